@@ -1,0 +1,165 @@
+"""Every zero of W, without a step size.
+
+W has at most one zero between neighbours among the fifth-order positions and the dead centres
+(docs/theory.md gives the reason). All of those have closed forms, so the signs of W there count
+the Chebyshev points and bracket each one. The brackets queue up, to be polished in full lanes.
+"""
+
+import math
+
+import numpy as np
+
+from .contact import line_determinant
+from .fifth_order import POSITIONS
+from .jit import formula, routine
+from .lanes import (
+    WIDTH,
+    Lanes,
+    Mask,
+    bits,
+    copysign,
+    lane,
+    load,
+    minimum,
+    scratch,
+    spread,
+    sqrt,
+    store,
+    where,
+)
+from .linkage import Linkage, has_points, load_linkage
+from .plane import Vector, angle, combine, norm, scaled
+from .points import chebyshev
+from .position import VERTICAL, at_crank_limit, at_flat_position, at_theta, snapped
+from .roots import narrowed, sort_rows, unit_bracket
+
+_SEPARATORS = POSITIONS + 6
+_ZERO = 1e-13
+_MOST_STEPS = 100
+
+# The queue's rows. The first four are the lengths, as `load_linkage` reads them.
+_GROUND, _MECHANISM, _FROM, _TO, _W_FROM, _W_TO = 3, 4, 5, 6, 7, 8
+QUEUE_ROWS = 9
+QUEUE_FULL = 16 * WIDTH
+QUEUE_ROOM = QUEUE_FULL + (_SEPARATORS + 1) * WIDTH
+
+
+@formula
+def _dead_centre(linkage: Linkage, along: Lanes, other: Lanes, side: float) -> Lanes:
+    """tan θ where a link of signed length `along` is parallel to the crank, or VERTICAL if it never is."""
+    r = linkage.r
+    joined = r + along
+    crank_low = r * (other - 1 + joined) * (other + 1 - joined)
+    crank_high = r * (1 + joined - other) * (1 + joined + other)
+    folded = along * (1 - joined + other) * (1 + joined - other)
+    stretched = along * (joined + other - 1) * (joined + other + 1)
+    low = where(linkage.low_gap > 0, crank_low, where(along > 0, folded, -stretched))
+    high = where(linkage.high_gap > 0, crank_high, where(along > 0, stretched, -folded))
+    return snapped(copysign(sqrt(low / high), side * along))
+
+
+@formula
+def _determinant(linkage: Linkage, tangent: Lanes) -> tuple[Lanes, Mask]:
+    """W, exactly zero if within rounding, and whether the position is a change point's flat one."""
+    at = at_theta(linkage, Vector(spread(1), tangent), 1.0)
+    w, size = line_determinant(at)
+    # In a Cardan position, two links are parallel and the third square to them. Every term is zero there.
+    r, b, c = linkage.r, linkage.b, linkage.c
+    alpha, beta, gamma, p, s = (
+        r * abs(at.alpha),
+        b * abs(at.beta),
+        c * abs(at.gamma),
+        r * abs(at.p),
+        c * abs(at.s),
+    )
+    cardan = minimum(minimum(beta, gamma) + p, alpha + s) < _ZERO * r * b * c
+    flat = at_flat_position(linkage, tangent)
+    return where(((abs(w) <= _ZERO * size) | cardan) & ~flat, 0, w), flat
+
+
+@routine
+def isolate(
+    linkage: Linkage, fifth_order: np.ndarray, first: int, queue: np.ndarray, queued: int
+) -> tuple[Lanes, int]:
+    """Count the zeros of W, and queue them unless `queued` is negative. Returns the count and `queued`."""
+    tangents = scratch(_SEPARATORS, WIDTH)
+    for j in range(POSITIONS):
+        store(tangents, (j, 0), load(fifth_order, (j, 0)))
+    for j in range(2):
+        sign = 1 - 2 * j
+        store(tangents, (POSITIONS + j, 0), _dead_centre(linkage, sign * linkage.b, linkage.c, 1.0))
+        store(tangents, (POSITIONS + 2 + j, 0), _dead_centre(linkage, sign * linkage.c, linkage.b, -1.0))
+    store(tangents, (_SEPARATORS - 2, 0), spread(0))
+    store(tangents, (_SEPARATORS - 1, 0), spread(VERTICAL))
+    sort_rows(tangents, _SEPARATORS - 1)
+
+    count = spread(0)
+    before = spread(-VERTICAL)
+    w_before, flat_before = _determinant(linkage, before)
+    for j in range(_SEPARATORS):
+        tangent = load(tangents, (j, 0))
+        w, flat = _determinant(linkage, tangent)
+        # Round lengths make separators coincide; they must not differ in a sign that is only noise.
+        repeated = tangent - before <= 1e-10 * abs(tangent)
+        w = where(repeated, w_before, w)
+        crosses = (((w > 0) & (w_before < 0)) | ((w < 0) & (w_before > 0))) & ~(flat & flat_before)
+        touches = (w == 0) & ~repeated & ~flat & ~at_crank_limit(linkage, tangent)
+        found = (crosses | touches) & has_points(linkage)
+        count = count + where(found, 1, 0)
+        if queued >= 0 and bits(found):
+            start, w_start = where(touches, tangent, before), where(touches, 0, w_before)
+            for n in range(WIDTH):
+                # Written whether found or not: a branch here is mispredicted half the time.
+                queue[_MECHANISM, queued] = first + n
+                queue[_FROM, queued], queue[_TO, queued] = lane(start, n), lane(tangent, n)
+                queue[_W_FROM, queued], queue[_W_TO, queued] = lane(w_start, n), lane(w, n)
+                queued += bits(found) >> n & 1
+        before, w_before, flat_before = tangent, w, flat
+    return count, queued
+
+
+@formula
+def _theta(tangent: Lanes) -> Vector:
+    theta = Vector(spread(1), tangent)
+    return scaled(1 / norm(theta), theta)
+
+
+@routine
+def polish(queue: np.ndarray, queued: int, lengths: np.ndarray, branch: float, out: np.ndarray) -> None:
+    """Refine the queued brackets, and sort their points into `out`, which is NaN where it is free."""
+    for entry in range(queued):
+        for row in range(_GROUND + 1):
+            queue[row, entry] = lengths[row, int(queue[_MECHANISM, entry])]
+    for row in range(QUEUE_ROWS):
+        store(queue, (row, queued), spread(0))
+
+    fields = scratch(4, WIDTH)
+    for first in range(0, queued, WIDTH):
+        linkage = load_linkage(queue, first)
+        start, end = _theta(load(queue, (_FROM, first))), _theta(load(queue, (_TO, first)))
+        bracket = unit_bracket(load(queue, (_W_FROM, first)), load(queue, (_W_TO, first)))
+        for _ in range(_MOST_STEPS):
+            if not bits(~bracket.done):
+                break
+            theta = combine(1 - bracket.trial, start, bracket.trial, end)
+            bracket = narrowed(bracket, line_determinant(at_theta(linkage, theta, 1.0))[0])
+
+        at = at_theta(linkage, combine(1 - bracket.trial, start, bracket.trial, end), branch)
+        point = chebyshev(linkage, at)
+        store(fields, (0, 0), angle(at.a))
+        store(fields, (1, 0), point.k * load(queue, (_GROUND, first)))
+        store(fields, (2, 0), point.omega)
+        store(fields, (3, 0), point.guide)
+        for n in range(min(WIDTH, queued - first)):
+            _insert(out, int(queue[_MECHANISM, first + n]), fields, n)
+
+
+@formula
+def _insert(out: np.ndarray, mechanism: int, fields: np.ndarray, n: int) -> None:
+    """Keep the slots in order of φ1. With no slot free the last point drops out, and the count shows it."""
+    for slot in range(out.shape[1]):
+        if not out[0, slot, mechanism] <= fields[0, n]:
+            for field in range(4):
+                out[field, slot, mechanism], fields[field, n] = fields[field, n], out[field, slot, mechanism]
+            if math.isnan(fields[0, n]):
+                return

@@ -1,0 +1,97 @@
+"""The path of any coupler point."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numba import types
+
+from .contact import accelerations
+from .jit import formula, kernel, reads, writes
+from .lanes import WIDTH, Lanes, Mask, load, maximum, store, where
+from .linkage import UNASSEMBLABLE, Linkage, load_linkage
+from .plane import Vector, combine, left_of, scaled, signed_angle, times, unit
+from .points import from_pole
+from .position import Clearance, Position, crank_clearance, limit_rounding, position_of
+
+# The rows of an array of designs, after r, b and c.
+GROUND, K, OMEGA, PHI1 = 3, 4, 5, 6
+# A change point's flat position is a corner of the path. It is approached to this sine from one side.
+_BESIDE_FLAT = 1e-7
+
+
+class Motion(NamedTuple):
+    """D, and its derivatives by φ1 in radians."""
+
+    place: Vector
+    velocity: Vector
+    acceleration: Vector
+
+
+@formula
+def motion(at: Position, z: Vector) -> Motion:
+    arm = times(z, at.b)
+    alpha1, beta1, _ = accelerations(at)
+    per_alpha = 1 / at.alpha
+    turn = at.beta * per_alpha
+    turn1 = (beta1 - turn * alpha1) * per_alpha * per_alpha
+    return Motion(
+        Vector(at.a.x + arm.x, at.a.y + arm.y),
+        scaled(per_alpha, left_of(from_pole(at, arm))),
+        combine(-1.0, at.a, 1.0, times(Vector(-turn * turn, turn1), arm)),
+    )
+
+
+@formula
+def coupler_point(b: Lanes, k: Lanes, omega: Lanes) -> Vector:
+    to_b = scaled(k / b, unit(omega))
+    return Vector(1 - to_b.x, -to_b.y)
+
+
+@formula
+def beside_flat(linkage: Linkage, theta: Vector) -> Vector:
+    return Vector(
+        where(linkage.flat_high & (abs(theta.x) < _BESIDE_FLAT), _BESIDE_FLAT, theta.x),
+        where(linkage.flat_low & (abs(theta.y) < _BESIDE_FLAT), _BESIDE_FLAT, theta.y),
+    )
+
+
+@formula
+def reach(linkage: Linkage, half_phi1: Vector) -> tuple[Clearance, Mask]:
+    """The clearances, and whether the crank gets there. Its limits count, to within rounding."""
+    clear = crank_clearance(linkage, half_phi1)
+    low, high = limit_rounding(linkage)
+    reached = (linkage.type > UNASSEMBLABLE) & (clear.dyad_low >= -low) & (clear.dyad_high >= -high)
+    return Clearance(
+        clear.crank_low, clear.crank_high, maximum(clear.dyad_low, 0), maximum(clear.dyad_high, 0)
+    ), reached
+
+
+@formula
+def _store_vector(out: np.ndarray, row: int, first: int, unit_length: Lanes, v: Vector) -> None:
+    store(out, (row, first), unit_length * v.x)
+    store(out, (row + 1, first), unit_length * v.y)
+
+
+@kernel(reads(2), types.float64, writes(2))
+def coupler_paths(designs: np.ndarray, branch: float, out: np.ndarray) -> None:
+    """Rows: x and y of D, D′, D″, A and B, then μ. NaN beyond the crank's reach."""
+    for first in range(0, designs.shape[1], WIDTH):
+        linkage, ground = load_linkage(designs, first), load(designs, (GROUND, first))
+        z = coupler_point(linkage.b, load(designs, (K, first)) / ground, load(designs, (OMEGA, first)))
+        half = unit(0.5 * load(designs, (PHI1, first)))
+        clear, reached = reach(linkage, half)
+        at = position_of(linkage, clear, half.x * half.y, branch)
+        # Only the derivatives, and a kite's coupler, are undefined in the flat position itself.
+        half = beside_flat(linkage, half)
+        beside = position_of(linkage, reach(linkage, half)[0], half.x * half.y, branch)
+        defined = at.b.x == at.b.x
+        coupler = Vector(where(defined, at.b.x, beside.b.x), where(defined, at.b.y, beside.b.y))
+        moving = motion(beside, z)
+        size = where(reached, ground, np.nan)
+        derivative_size = where(beside.alpha == 0, np.nan, size)
+        _store_vector(out, 0, first, size, combine(1.0, at.a, 1.0, times(z, coupler)))
+        _store_vector(out, 2, first, derivative_size, moving.velocity)
+        _store_vector(out, 4, first, derivative_size, moving.acceleration)
+        _store_vector(out, 6, first, size, at.a)
+        _store_vector(out, 8, first, size, combine(1.0, at.a, 1.0, coupler))
+        store(out, (10, first), where(reached, signed_angle(Vector(-at.p, abs(at.alpha))), np.nan))

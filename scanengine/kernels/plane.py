@@ -1,0 +1,132 @@
+"""Plane vectors, and trigonometry in degrees without calls to libm."""
+
+import math
+from typing import NamedTuple
+
+from .jit import formula
+from .lanes import Lanes, copysign, floor, maximum, minimum, spread, sqrt, where
+
+# Chebyshev fit of atan(z)/z in z², for |z| ≤ tan 22.5°, good to 2e-18. Highest power first.
+_ATAN = (
+    -0.017803896394812564,
+    0.03796390316111083,
+    -0.05035049795312439,
+    0.05846866752275139,
+    -0.06662950246036792,
+    0.07692045194561481,
+    -0.09090896801472813,
+    0.11111110744657099,
+    -0.14285714279244968,
+    0.19999999999940837,
+    -0.3333333333333312,
+    1.0,
+)
+_SIN = tuple((-1) ** n / math.factorial(2 * n + 1) for n in reversed(range(8)))
+_COS = tuple((-1) ** n / math.factorial(2 * n) for n in reversed(range(9)))
+_TAN_22_5 = math.sqrt(2) - 1
+RADIAN = 180 / math.pi
+
+
+class Vector(NamedTuple):
+    x: Lanes
+    y: Lanes
+
+
+@formula
+def dot(u: Vector, v: Vector) -> Lanes:
+    return u.x * v.x + u.y * v.y
+
+
+@formula
+def cross(u: Vector, v: Vector) -> Lanes:
+    return u.x * v.y - u.y * v.x
+
+
+@formula
+def norm(v: Vector) -> Lanes:
+    return sqrt(dot(v, v))
+
+
+@formula
+def scaled(factor: Lanes, v: Vector) -> Vector:
+    return Vector(factor * v.x, factor * v.y)
+
+
+@formula
+def combine(f: Lanes, u: Vector, g: Lanes, v: Vector) -> Vector:
+    """f·u + g·v"""
+    return Vector(f * u.x + g * v.x, f * u.y + g * v.y)
+
+
+@formula
+def times(u: Vector, v: Vector) -> Vector:
+    """The product as complex numbers."""
+    return Vector(u.x * v.x - u.y * v.y, u.x * v.y + u.y * v.x)
+
+
+@formula
+def over(u: Vector, v: Vector) -> Vector:
+    """The quotient as complex numbers."""
+    return scaled(1 / dot(v, v), Vector(dot(v, u), cross(v, u)))
+
+
+@formula
+def left_of(v: Vector) -> Vector:
+    """A quarter turn anticlockwise."""
+    return Vector(-v.y, v.x)
+
+
+@formula
+def _polynomial(coefficients: tuple[float, ...], x: Lanes) -> Lanes:
+    total = spread(coefficients[0])
+    for n in range(1, len(coefficients)):
+        total = total * x + coefficients[n]
+    return total
+
+
+@formula
+def acute_angle(v: Vector) -> Lanes:
+    """The angle between v and the x axis as lines, in [0, 90]."""
+    x, y = abs(v.x), abs(v.y)
+    low, high = minimum(x, y), maximum(y, x)
+    past = low > _TAN_22_5 * high
+    z = where(past, low - high, low) / where(past, low + high, maximum(1e-300, high))
+    octant = where(past, 45, 0) + RADIAN * z * _polynomial(_ATAN, z * z)
+    return where(y > x, 90 - octant, octant)
+
+
+@formula
+def signed_angle(v: Vector) -> Lanes:
+    """In [−180, 180]."""
+    acute = acute_angle(v)
+    return copysign(where(v.x < 0, 180 - acute, acute), v.y)
+
+
+@formula
+def _wrapped(degrees: Lanes, period: float) -> Lanes:
+    # An angle that is zero but for rounding must not come out as 359.99999999999.
+    return where(degrees < -1e-12, degrees + period, abs(degrees))
+
+
+@formula
+def angle(v: Vector) -> Lanes:
+    """In [0, 360)."""
+    return _wrapped(signed_angle(v), 360.0)
+
+
+@formula
+def line_angle(v: Vector) -> Lanes:
+    """The direction of a line along v, in [0, 180)."""
+    acute = acute_angle(v)
+    return _wrapped(where((v.x < 0) ^ (v.y < 0), -acute, acute), 180.0)
+
+
+@formula
+def unit(degrees: Lanes) -> Vector:
+    """(cos, sin), exact at multiples of 90°."""
+    quarters = floor(degrees * (1 / 90) + 0.5)
+    x = (degrees - 90 * quarters) * (1 / RADIAN)
+    cos, sin = _polynomial(_COS, x * x), x * _polynomial(_SIN, x * x)
+    quadrant = quarters - 4 * floor(0.25 * quarters)
+    odd = (quadrant == 1) | (quadrant == 3)
+    return scaled(where(quadrant > 1, -1, 1), Vector(where(odd, -sin, cos), where(odd, cos, sin)))

@@ -1,0 +1,1 @@
+"""Arrays in, labelled Datasets out. Kernels are imported at their first use."""

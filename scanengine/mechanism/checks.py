@@ -1,0 +1,94 @@
+"""Checks of the arguments that many functions share."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import InputError, unknown_name
+
+Floats = NDArray[np.float64]
+
+# The greatest ratio of a link to the ground, and of the ground to a link.
+LENGTH_RATIO_LIMIT = 1e4
+
+
+def as_floats(name: str, values: Any) -> Floats:
+    try:
+        if values is None or np.iscomplexobj(values):
+            raise TypeError
+        return np.asarray(values, dtype=np.float64)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be a number or an array of numbers, but is {values!r}") from None
+
+
+def check_length(name: str, values: Any) -> Floats:
+    lengths = as_floats(name, values)
+    if lengths.size and not (lengths.min() > 0 and lengths.max() < np.inf):
+        bad = lengths[~((lengths > 0) & (lengths < np.inf))].flat[0]
+        raise InputError(
+            f"{name} must be a positive, finite length, but {'has' if lengths.ndim else 'is'} {bad:g}"
+        )
+    return lengths
+
+
+def check_ratio(name: str, lengths: Floats | float, ground: Floats | float) -> None:
+    ratios = np.asarray(lengths / ground)
+    for ratio in (ratios.min(), ratios.max()) if ratios.size else ():
+        if not 0.999999 / LENGTH_RATIO_LIMIT <= ratio <= 1.000001 * LENGTH_RATIO_LIMIT:
+            raise InputError(
+                f"{name} reaches {ratio:g} times the ground; the limits are {1 / LENGTH_RATIO_LIMIT:g} and "
+                f"{LENGTH_RATIO_LIMIT:g} times. Is the ground given in the same unit?"
+            )
+
+
+def check_finite(name: str, values: Any) -> Floats:
+    numbers = as_floats(name, values)
+    if not np.isfinite(numbers).all():
+        raise InputError(f"{name} must be finite, but has {numbers[~np.isfinite(numbers)].flat[0]:g}")
+    return numbers
+
+
+def check_branch(branch: int) -> float:
+    if branch not in (1, -1):
+        raise InputError(f"branch must be 1 or -1, but is {branch!r}")
+    return float(branch)
+
+
+def check_guide(guide: str) -> None:
+    if guide not in ("line", "circle"):
+        raise unknown_name("guide", guide, ("line", "circle"))
+
+
+def within_turn(degrees: Floats) -> Floats:
+    """In [0, 360)."""
+    return np.mod(np.mod(degrees, 360.0), 360.0)  # once turns a tiny negative angle into 360
+
+
+@dataclass(frozen=True)
+class Tolerances:
+    """How far D may stray from its guide (a length), and the output from its dwell (a share of the stroke)."""
+
+    tolerance: float = 1e-3
+    dwell_tolerance: float = 1e-2
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if (
+                isinstance(value, bool)
+                or not isinstance(value, int | float | np.number)
+                or not 0 < value < math.inf
+            ):
+                raise InputError(f"{name} must be a positive, finite number, but is {value!r}")
+
+    @classmethod
+    def from_mapping(cls, given: Mapping[str, Any]) -> Self:
+        known = [field.name for field in fields(cls)]
+        if not isinstance(given, Mapping):
+            raise InputError(f"criteria must be a dict such as {{'tolerance': 1e-3}}, but is {given!r}")
+        for key in given.keys() - known:
+            raise unknown_name("criteria key", key, known)
+        return cls(**given)

@@ -1,0 +1,67 @@
+"""Arguments that are scalars, 1-D arrays or DataArrays, brought onto common named dimensions."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ..errors import InputError
+from .checks import Floats, as_floats, check_length, check_ratio
+from .variables import AXES, LENGTHS, attributes
+
+
+@dataclass(frozen=True)
+class Labelled:
+    """`values` broadcast against each other as NumPy arrays, with an axis for each of `dims`."""
+
+    values: dict[str, Floats]
+    dims: tuple[Hashable, ...]
+    coords: dict[Hashable, Any]
+
+    @property
+    def lengths(self) -> list[Floats]:
+        return [self.values[name] for name in LENGTHS]
+
+
+def label(arguments: Mapping[str, Any], dimension_of: Mapping[str, str] | None = None) -> Labelled:
+    """Plain 1-D arrays lie along `mechanism`, or along `dimension_of` their name. The lengths are checked."""
+    arrays = [value for value in arguments.values() if isinstance(value, xr.DataArray)]
+    try:
+        xr.align(*arrays, join="exact", copy=False)
+    except ValueError as error:
+        raise InputError(f"the DataArrays do not match along a shared dimension: {error}") from None
+    coords: dict[Hashable, Any] = {
+        name: coord.variable for array in arrays for name, coord in array.coords.items()
+    }
+
+    sizes: dict[Hashable, int] = {}
+    variables = {}
+    for name, given in arguments.items():
+        values = check_length(name, given) if name in LENGTHS else as_floats(name, given)
+        if isinstance(given, xr.DataArray):
+            dims = given.dims
+        elif values.ndim > 1:
+            raise InputError(
+                f"{name} has {values.ndim} dimensions; pass a DataArray, whose dimensions have names"
+            )
+        else:
+            dims = ((dimension_of or {}).get(name, "mechanism"),) * values.ndim
+        for dim, size in zip(dims, values.shape, strict=True):
+            if sizes.setdefault(dim, size) != size:
+                raise InputError(f"{name} has {size} values along {dim!r}, where others have {sizes[dim]}")
+        variables[name] = xr.Variable(dims, values, attributes(name))
+
+    for name, variable in variables.items():
+        if name not in sizes or variable.dims == (name,):
+            coords[name] = variable
+    spread = {name: _on_axes(variable, tuple(sizes)) for name, variable in variables.items()}
+    for name in AXES:
+        check_ratio(name, spread[name], spread["ground"])
+    return Labelled(spread, tuple(sizes), coords)
+
+
+def _on_axes(variable: xr.Variable, dims: tuple[Hashable, ...]) -> Floats:
+    order = [variable.dims.index(dim) for dim in dims if dim in variable.dims]
+    return np.transpose(variable.values, order).reshape([variable.sizes.get(dim, 1) for dim in dims])

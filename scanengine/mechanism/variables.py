@@ -1,0 +1,149 @@
+"""The one table of linkage types, kinds of point, their fields and the criteria."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from ..errors import InputError, unknown_name
+
+LENGTH = "length"  # the unit that the ground is given in
+DEGREE = "degree"
+NUMBER = "1"
+
+# A type's code is its place here.
+LINKAGE_TYPES = (
+    "unassemblable",
+    "degenerate",
+    "change_point",
+    "triple_rocker",
+    "crank_rocker",
+    "double_crank",
+    "double_rocker",
+    "rocker_crank",
+)
+NOT_COMPUTED = -1
+
+
+@dataclass(frozen=True)
+class Quantity:
+    meaning: str
+    units: str
+    best: Literal["least", "greatest"] = "least"
+
+
+LENGTHS = {
+    "r": Quantity("crank OA", LENGTH),
+    "b": Quantity("coupler AB", LENGTH),
+    "c": Quantity("rocker BC", LENGTH),
+    "ground": Quantity("ground OC", LENGTH),
+}
+AXES = ("r", "b", "c")
+
+FIELDS = {
+    "phi1": Quantity("crank angle φ1", DEGREE),
+    "k": Quantity("arm BD", LENGTH),
+    "omega": Quantity("bend Ω between BA and BD", DEGREE),
+    "direction": Quantity("direction of the guide line", DEGREE),
+    "radius": Quantity("radius of the guide circle", LENGTH),
+}
+
+CRITERIA = {
+    "span": Quantity("crank angle of the stretch", DEGREE, "greatest"),
+    "length": Quantity("length of guide that the stretch covers", LENGTH, "greatest"),
+    "speed_ratio": Quantity("least over greatest speed on the stretch", NUMBER, "greatest"),
+    "transmission": Quantity("least transmission angle on the stretch", DEGREE, "greatest"),
+    "transmission_cycle": Quantity("least transmission angle over a turn", DEGREE, "greatest"),
+    "size": Quantity("longest of the ground, r, b, c, k and AD", LENGTH),
+    "stroke": Quantity("travel of the dwell mechanism's output", LENGTH, "greatest"),
+    "dwell": Quantity("crank angle for which the output dwells", DEGREE, "greatest"),
+    "peak_velocity": Quantity("greatest output velocity per radian of crank", LENGTH),
+    "peak_acceleration": Quantity("greatest output acceleration per radian² of crank", LENGTH),
+}
+QUANTITIES = LENGTHS | FIELDS | CRITERIA
+
+
+@dataclass(frozen=True)
+class Kind:
+    name: str
+    title: str
+    guide: Literal["line", "circle"]
+    swept: bool  # found at each φ1 that is asked for, rather than at isolated ones
+    slots: int
+
+    @property
+    def fields(self) -> tuple[str, ...]:
+        """In the order that the kernels write them."""
+        place = ("k", "omega") if self.swept else ("phi1", "k", "omega")
+        return (*place, "direction" if self.guide == "line" else "radius")
+
+    @property
+    def count(self) -> str:
+        return f"{self.name}_count"
+
+    @property
+    def dims(self) -> tuple[str, ...]:
+        """The dimensions of its fields, after the mechanisms' own."""
+        return ("phi1",) * self.swept + (f"{self.name}_slot",) * (self.slots > 1)
+
+    def variable(self, quantity: str) -> str:
+        return f"{self.name}_{quantity}"
+
+
+KINDS = {
+    kind.name: kind
+    for kind in (
+        Kind("chebyshev", "Chebyshev point", "line", swept=False, slots=6),
+        Kind("burmester5", "fifth-order Burmester point", "circle", swept=False, slots=12),
+        Kind("ball", "Ball point", "line", swept=True, slots=1),
+        Kind("burmester", "Burmester point", "circle", swept=True, slots=2),
+        Kind("inflection4", "fourth-order inflection point", "line", swept=True, slots=1),
+    )
+}
+DEFAULT_KINDS = ("chebyshev", "burmester5")
+
+
+def kind_named(name: str) -> Kind:
+    if not isinstance(name, str) or name not in KINDS:
+        raise unknown_name("kind of point", name, KINDS)
+    return KINDS[name]
+
+
+def kinds_named(names: str | Iterable[str]) -> tuple[Kind, ...]:
+    """Each once, in the table's order."""
+    asked = {kind_named(name) for name in ([names] if isinstance(names, str) else names)}
+    if not asked:
+        raise InputError(f"points is empty. Choose from: {', '.join(KINDS)}")
+    return tuple(kind for kind in KINDS.values() if kind in asked)
+
+
+def attributes(quantity: str, kind: Kind | None = None) -> dict[str, Any]:
+    declared = QUANTITIES[quantity]
+    return {
+        "long_name": f"{kind.title}: {declared.meaning}" if kind else declared.meaning,
+        "units": declared.units,
+    }
+
+
+@dataclass(frozen=True)
+class Variable:
+    """A variable of a result or a store. `dims` follow the mechanisms' own."""
+
+    name: str
+    dims: tuple[str, ...]
+    dtype: str
+    attrs: dict[str, Any]
+
+
+def result_variables(kinds: Iterable[Kind], *, points: bool, criteria: bool) -> list[Variable]:
+    flags = {"flag_values": list(range(len(LINKAGE_TYPES))), "flag_meanings": " ".join(LINKAGE_TYPES)}
+    variables = [
+        Variable("linkage_type", (), "int8", {"long_name": "linkage type", "units": NUMBER, **flags})
+    ]
+    for kind in kinds:
+        described = {"long_name": f"number of {kind.title}s", "units": NUMBER}
+        variables.append(Variable(kind.count, (), "int32" if kind.swept else "int8", described))
+        for quantity in (*kind.fields, *(CRITERIA if criteria else ())) if points else ():
+            variables.append(
+                Variable(kind.variable(quantity), kind.dims, "float64", attributes(quantity, kind))
+            )
+    return variables

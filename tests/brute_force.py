@@ -1,0 +1,139 @@
+"""Slow, plain versions of the mathematics that share no code or formula with the package."""
+
+import mpmath as mp
+import numpy as np
+
+
+def joints(r, b, c, phi1, branch=1):
+    """A and B as complex numbers, by the law of cosines. NaN beyond the crank's reach."""
+    a = r * np.exp(1j * np.radians(phi1))
+    diagonal = 1 - a
+    cosine = (b * b + abs(diagonal) ** 2 - c * c) / (2 * b * abs(diagonal))
+    cosine = np.where(abs(cosine) < 1 + 1e-13, np.clip(cosine, -1, 1), np.nan)
+    return a, a + b * diagonal / abs(diagonal) * np.exp(1j * branch * np.arccos(cosine))
+
+
+def point(r, b, c, k, omega, phi1, branch=1):
+    a, pin = joints(r, b, c, phi1, branch)
+    return pin + k * (a - pin) / b * np.exp(1j * np.radians(omega))
+
+
+def derivatives(r, b, c, k, omega, phi1, branch=1):
+    """D, D′ and D″, from the differentiated loop equation."""
+    a, pin = joints(r, b, c, phi1, branch)
+    place, coupler, rocker = point(r, b, c, k, omega, phi1, branch), pin - a, 1 - pin
+    with np.errstate(all="ignore"):
+        lever = (rocker.conj() * coupler).imag
+        turn, swing = -(rocker.conj() * a).imag / lever, (coupler.conj() * a).imag / lever
+        turn1 = -(rocker.conj() * (a + turn**2 * coupler + swing**2 * rocker)).real / lever
+        return place, 1j * (a + turn * (place - a)), -a + (1j * turn1 - turn**2) * (place - a)
+
+
+def curvature_derivatives(r, b, c, k, omega, phi1, branch=1):
+    """K, K′, K″, K‴ by φ1 in radians and the tangent's direction, differentiated in 40-digit arithmetic."""
+    with mp.workdps(40):
+        r, b, c, k, omega, phi1 = (mp.mpf(float(x)) for x in (r, b, c, k, omega, phi1))
+
+        def path(phi):
+            a = r * mp.expj(phi)
+            delta = abs(1 - a)
+            turn = mp.acos((b * b + delta**2 - c * c) / (2 * b * delta))
+            return a + (b - k * mp.expj(mp.radians(omega))) * (1 - a) / delta * mp.expj(branch * turn)
+
+        series = mp.taylor(path, mp.radians(phi1), 5)
+
+        def curvature(step):
+            velocity = sum(n * series[n] * step ** (n - 1) for n in range(1, 6))
+            acceleration = sum(n * (n - 1) * series[n] * step ** (n - 2) for n in range(2, 6))
+            return (mp.conj(velocity) * acceleration).imag / abs(velocity) ** 3
+
+        return [float(x) for x in mp.diffs(curvature, 0, 3)], float(mp.degrees(mp.arg(series[1]))) % 180
+
+
+def chebyshev_sign_changes(r, b, c, steps=20_000):
+    """Zeros of the 4×4 Wronskian seen by a fine sweep of a crank that turns fully, by Fourier derivatives."""
+    phi1 = np.arange(steps) * 360 / steps
+    a, pin = joints(r, b, c, np.arange(256) * 360 / 256)
+    orders = np.fft.fftfreq(256, 1 / 256)
+    waves = np.exp(1j * np.outer(np.radians(phi1), orders))
+    rows = [waves @ (np.fft.fft([a, pin - a]) * (1j * orders) ** n).T for n in range(1, 5)]
+    signs = np.sign(np.linalg.det(np.stack([np.hstack([row.real, row.imag]) for row in rows], axis=1)))
+    return int((signs != np.roll(signs, 1)).sum())
+
+
+def _unbroken(inside_at, phi1, step):
+    """The ends of the interval around phi1 on which `inside_at` holds."""
+    ends = []
+    for way in -1, 1:
+        angles = phi1 + way * np.arange(0, 360 + step, step)
+        outside = np.flatnonzero(~inside_at(angles))
+        if not outside.size:
+            return phi1, phi1 + 360
+        inner, outer = angles[outside[0] - 1], angles[outside[0]]
+        for _ in range(40):
+            middle = (inner + outer) / 2
+            inner, outer = (middle, outer) if inside_at(np.array(middle)) else (inner, middle)
+        ends.append(inner)
+    return tuple(ends)
+
+
+def criteria(r, b, c, k, omega, phi1, guide, tolerance=1e-3, dwell_tolerance=1e-2, branch=1, step=0.005):
+    def moving(angles):
+        return derivatives(r, b, c, k, omega, angles, branch)
+
+    def least_transmission(angles):
+        a, pin = joints(r, b, c, angles, branch)
+        mu = np.degrees(abs(np.angle((a - pin) / (1 - pin))))
+        return np.minimum(mu, 180 - mu).min()
+
+    origin, velocity, acceleration = moving(np.array(phi1))
+    tangent = velocity / abs(velocity)
+    radius = abs(velocity) ** 3 / (velocity.conj() * acceleration).imag if guide == "circle" else np.inf
+    centre = origin + 1j * tangent * radius if guide == "circle" else None
+
+    def deviation(angles):
+        place = point(r, b, c, k, omega, angles, branch)
+        return ((place - origin) / tangent).imag if guide == "line" else abs(place - centre) - abs(radius)
+
+    def output(angles):
+        place, velocity, acceleration = moving(angles)
+        z, z1, z2 = (place - origin) / tangent, velocity / tangent, acceleration / tangent
+        if guide == "line":
+            return z.imag, z1.imag, z2.imag
+        with np.errstate(invalid="ignore"):
+            rod = np.sign(radius) * np.sqrt(radius**2 - z.real**2)
+            rod1 = -z.real * z1.real / rod
+            return (
+                z.imag + rod - radius,
+                z1.imag + rod1,
+                z2.imag - (z1.real**2 + z.real * z2.real + rod1**2) / rod,
+            )
+
+    start, end = _unbroken(lambda angles: abs(deviation(angles)) <= tolerance, phi1, step)
+    stretch = np.linspace(start + 1e-11, end - 1e-11, 100_001)
+    place, velocity, _ = moving(stretch)
+    if guide == "line":
+        length = np.ptp(((place - origin) / tangent).real)
+    else:
+        length = abs(radius) * min(np.ptp(np.unwrap(np.angle(place - centre))), 2 * np.pi)
+    at_limit = np.isnan(deviation(np.array([start - 1e-6, end + 1e-6]))).any()
+    slowest = stretch[np.clip(np.nanargmin(abs(velocity)) + np.array([-1, 1]), 0, stretch.size - 1)]
+    least_speed = abs(moving(np.linspace(*slowest, 100_001))[1]).min()
+    found = {
+        "span": end - start,
+        "length": length,
+        "speed_ratio": 0.0 if at_limit else least_speed / abs(velocity).max(),
+        "transmission": least_transmission(stretch),
+        "size": max(1, r, b, c, k, abs(origin - joints(r, b, c, phi1, branch)[0])),
+    }
+    turn = np.arange(0, 360, step)
+    found["transmission_cycle"] = least_transmission(turn)
+    travel, velocity, acceleration = output(turn)
+    found |= {"stroke": np.ptp(travel), "peak_velocity": abs(velocity).max(), "dwell": np.nan}
+    found["peak_acceleration"] = abs(acceleration).max()
+    if np.isfinite(found["stroke"]):
+        start, end = _unbroken(
+            lambda angles: abs(output(angles)[0]) <= dwell_tolerance * found["stroke"], phi1, step
+        )
+        found["dwell"] = end - start
+    return found
