@@ -1,9 +1,9 @@
 """Find the four-bar linkages that guide a point along a line or a circle, or make an output dwell."""
 
-import importlib
+import importlib.util
 from typing import TYPE_CHECKING, Any
 
-from ._version import __version__
+from ._version import __version__ as __version__
 from .errors import InputError, ScanError, UnfinishedScanWarning
 
 if TYPE_CHECKING:
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from .mechanism.sweep import sweep_curves
     from .mechanism.synthesis import linkage_through
     from .plots.drawing import draw
-    from .plots.maps import map
+    from .plots.maps import map as map
     from .scan.job import Job
     from .scan.reading import open_scan
     from .scan.running import run
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from .study.designs import designs
     from .study.optimize import optimize
     from .study.pareto import pareto
-    from .study.problem import LinkageProblem
+    from .study.problem import LinkageProblem as LinkageProblem
     from .study.study import Study
 
 # Imported at first use, so that a command loads only the libraries that it needs.
@@ -85,4 +85,5 @@ def __getattr__(name: str) -> Any:
 
 
 def __dir__() -> list[str]:
-    return sorted({*__all__, *_HOMES, "__version__"})
+    needs_extra = () if importlib.util.find_spec("pymoo") else ("LinkageProblem",)
+    return sorted({*__all__, *_HOMES, "__version__"}.difference(needs_extra))

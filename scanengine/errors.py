@@ -5,6 +5,8 @@ import importlib
 from collections.abc import Iterable
 from types import ModuleType
 
+GO_ON = "Finished blocks are kept: run the same job again, without --overwrite, to go on."
+
 
 class InputError(ValueError):
     """An argument, job, table or study that cannot be used. The message names the cause.

@@ -7,7 +7,7 @@ from .jit import formula, routine
 from .lanes import WIDTH, Lanes, bits, lane, load, scratch, spread, store, where
 from .linkage import TRIPLE_ROCKER, Linkage, has_points
 from .plane import Vector, angle
-from .points import Point, burmester
+from .points import Point, burmester, burmester_pair, may_be_singular
 from .position import at_crank_limit, at_flat_position, at_theta
 from .roots import sort_rows
 
@@ -52,8 +52,12 @@ def collect(
     count = spread(0)
     for j in range(_order_by_phi1(linkage, fifth_order, branch, tangents)):
         at = at_theta(linkage, Vector(spread(1), load(tangents, (j, 0))), branch)
-        near, far = burmester(linkage, at)
-        if out.shape[1] and bits(near.found):
+        pair = burmester_pair(linkage, at)
+        if not bits(pair.discriminant >= 0 if out.shape[1] else may_be_singular(pair)):
+            count = count + where(pair.discriminant >= 0, 2, 0)
+            continue
+        near, far = burmester(linkage, at, pair)
+        if out.shape[1]:
             phi1 = angle(at.a)
             _append(out, first, count, phi1, near, ground)
             _append(out, first, count + where(near.found, 1, 0), phi1, far, ground)

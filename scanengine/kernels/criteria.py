@@ -28,13 +28,13 @@ from .path import GROUND, OMEGA, PHI1, K, coupler_point, reach
 from .plane import Vector, acute_angle, dot, norm, signed_angle, unit
 from .search import (
     DOWN,
-    UP,
     GREATEST,
     LEAST,
     MAGNITUDE,
     TABLE_ROOM,
     TABLE_ROWS,
     THETA,
+    UP,
     extreme,
     first_exit,
     place_samples,

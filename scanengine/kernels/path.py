@@ -10,7 +10,6 @@ from .jit import formula, kernel, reads, writes
 from .lanes import WIDTH, Lanes, Mask, load, maximum, store, where
 from .linkage import UNASSEMBLABLE, Linkage, load_linkage
 from .plane import Vector, combine, left_of, scaled, signed_angle, times, unit
-from .points import from_pole
 from .position import Clearance, Position, crank_clearance, limit_rounding, position_of
 
 # The rows of an array of designs, after r, b and c.
@@ -36,7 +35,7 @@ def motion(at: Position, z: Vector) -> Motion:
     turn1 = (beta1 - turn * alpha1) * per_alpha * per_alpha
     return Motion(
         Vector(at.a.x + arm.x, at.a.y + arm.y),
-        scaled(per_alpha, left_of(from_pole(at, arm))),
+        left_of(combine(1.0, at.a, turn, arm)),
         combine(-1.0, at.a, 1.0, times(Vector(-turn * turn, turn1), arm)),
     )
 

@@ -4,25 +4,23 @@ import math
 from typing import NamedTuple
 
 from .jit import formula
-from .lanes import Lanes, copysign, floor, maximum, minimum, spread, sqrt, where
+from .lanes import Lanes, copysign, floor, maximum, minimum, sqrt, where
 
-# Chebyshev fit of atan(z)/z in z², for |z| ≤ tan 22.5°, good to 2e-18. Highest power first.
+# Chebyshev fit of atan(z)/z in z², for |z| ≤ tan 22.5°, good to 1e-15. Highest power first.
 _ATAN = (
-    -0.017803896394812564,
-    0.03796390316111083,
-    -0.05035049795312439,
-    0.05846866752275139,
-    -0.06662950246036792,
-    0.07692045194561481,
-    -0.09090896801472813,
-    0.11111110744657099,
-    -0.14285714279244968,
-    0.19999999999940837,
-    -0.3333333333333312,
-    1.0,
+    -0.02531472973194233,
+    0.050246342455960435,
+    -0.06505944155503311,
+    0.07673529098467827,
+    -0.09089529357362555,
+    0.11111048820585145,
+    -0.14285712660659053,
+    0.1999999997837687,
+    -0.33333333333221343,
+    0.999999999999999,
 )
 _SIN = tuple((-1) ** n / math.factorial(2 * n + 1) for n in reversed(range(8)))
-_COS = tuple((-1) ** n / math.factorial(2 * n) for n in reversed(range(9)))
+_COS = tuple((-1) ** n / math.factorial(2 * n) for n in reversed(range(10)))
 _TAN_22_5 = math.sqrt(2) - 1
 RADIAN = 180 / math.pi
 
@@ -78,9 +76,10 @@ def left_of(v: Vector) -> Vector:
 
 @formula
 def _polynomial(coefficients: tuple[float, ...], x: Lanes) -> Lanes:
-    total = spread(coefficients[0])
-    for n in range(1, len(coefficients)):
-        total = total * x + coefficients[n]
+    """Of odd degree. Horner's rule in x² on pairs of terms, which halves the chain that must wait."""
+    total = coefficients[0] * x + coefficients[1]
+    for n in range(2, len(coefficients), 2):
+        total = total * (x * x) + (coefficients[n] * x + coefficients[n + 1])
     return total
 
 

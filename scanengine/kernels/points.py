@@ -2,16 +2,17 @@
 
 from typing import NamedTuple
 
-from .contact import accelerations, centre_terms, osculation
+from .contact import Osculation, accelerations, centre_terms, osculation
 from .jit import formula
-from .lanes import Lanes, Mask, copysign, sqrt, where
+from .lanes import Lanes, Mask, copysign, minimum, sqrt, where
 from .linkage import Linkage
 from .plane import Vector, angle, combine, cross, dot, left_of, line_angle, norm, over, scaled, times
 from .position import Position
 
-# Nearer than this to a joint or the pole, or further than its inverse, only rounding has put a point.
+# Nearer than this to a singular place, only rounding has put a point or a position.
 _TINY = 1e-12
 _TINY2 = _TINY * _TINY
+_TINY_SPLIT2 = 4e-14
 
 
 class Point(NamedTuple):
@@ -24,19 +25,15 @@ class Point(NamedTuple):
 
 
 @formula
-def from_pole(at: Position, arm: Vector) -> Vector:
-    """β times the vector from the pole to D, where `arm` is D − A. D's velocity is a quarter turn on."""
-    return combine(at.alpha, at.a, at.beta, arm)
+def _point(found: Mask, b: Lanes, z: Vector, guide: Lanes) -> Point:
+    to_b = Vector(1 - z.x, -z.y)
+    return Point(found, b * norm(to_b), angle(to_b), guide)
 
 
 @formula
-def _point(at: Position, b: Lanes, z: Vector, guide: Lanes) -> Point:
-    to_b = Vector(1 - z.x, -z.y)
-    z2, to_b2 = dot(z, z), dot(to_b, to_b)
-    away = from_pole(at, times(z, at.b))
-    moves = dot(away, away) > _TINY2 * at.alpha * at.alpha * dot(at.a, at.a)
-    found = (z2 > _TINY2) & (to_b2 > _TINY2) & (z2 < 1 / _TINY2) & moves
-    return Point(found, b * sqrt(to_b2), angle(to_b), guide)
+def _coupler_turns(linkage: Linkage, at: Position) -> Mask:
+    """While the coupler translates, the pole and both inflection points are at infinity."""
+    return abs(at.beta) > _TINY * linkage.r * linkage.c
 
 
 @formula
@@ -51,7 +48,14 @@ def ball(linkage: Linkage, at: Position) -> Point:
     coupler_term = scaled(alpha, Vector(alpha * g - alpha1 * h, -both * h))
     z = over(times(at.a, coupler_term), times(at.b, crank_term))
     normal = Vector(dot(crank_term, at.a), cross(crank_term, at.a))
-    return _point(at, linkage.b, z, line_angle(left_of(normal)))
+    # With the rocker at rest, the point is B. At the pole, its path has a cusp.
+    off_joint = abs(at.gamma) > _TINY * linkage.r * linkage.b
+    off_pole = abs(g * at.c.y + h * (beta1 - alpha1)) > _TINY * (
+        abs(g * at.c.y) + abs(h * beta1) + abs(h * alpha1)
+    )
+    return _point(
+        _coupler_turns(linkage, at) & off_joint & off_pole, linkage.b, z, line_angle(left_of(normal))
+    )
 
 
 @formula
@@ -74,35 +78,83 @@ def inflection4(linkage: Linkage, at: Position) -> Point:
     p2 = Vector(-both * cy, -h)
     chord = cross(line, p2) / (dot(line, line) * square)
     arm = times(at.a, Vector(-chord * line.y - alpha, chord * line.x))
-    return _point(at, linkage.b, over(arm, scaled(beta, at.b)), line_angle(times(at.a, line)))
+    off_pole = abs(cross(line, p2)) > _TINY * (abs(line.x) + abs(line.y)) * (abs(p2.x) + abs(p2.y))
+    return _point(
+        _coupler_turns(linkage, at) & off_pole,
+        linkage.b,
+        over(arm, scaled(beta, at.b)),
+        line_angle(times(at.a, line)),
+    )
+
+
+class Pair(NamedTuple):
+    """The quadratic for the Burmester points.
+
+    z = (τ + i·f.alpha)/m̄ runs along a line, and meets the circle f.beta·|z|² = n×z.
+    """
+
+    f: Osculation
+    linear: Lanes
+    constant: Lanes
+    discriminant: Lanes
 
 
 @formula
-def _circle_point(linkage: Linkage, at: Position, z: Vector, m: Vector, n: Vector) -> Point:
+def burmester_pair(linkage: Linkage, at: Position) -> Pair:
+    f = osculation(at, linkage.r, linkage.b, linkage.c)
+    m, n = centre_terms(f)
+    linear, constant = cross(m, n), f.alpha * (f.alpha * f.beta - dot(m, n))
+    return Pair(f, linear, constant, linear * linear - 4 * f.beta * constant)
+
+
+@formula
+def may_be_singular(pair: Pair) -> Mask:
+    """Elsewhere the discriminant alone counts the points.
+
+    As f.alpha, f.beta, f.gamma or their sum vanishes, one point goes to A, to infinity, to B or onto a line.
+    """
+    f = pair.f
+    least = minimum(
+        minimum(abs(f.alpha), abs(f.beta)), minimum(abs(f.gamma), abs(f.alpha + f.beta + f.gamma))
+    )
+    return (pair.discriminant >= 0) & (least < 1e-9 * (1 + abs(f.p) + abs(f.q)))
+
+
+@formula
+def _joints(z: Vector) -> Vector:
+    """z(1 − z̄), which is zero at A and B."""
+    return Vector(z.x - dot(z, z), z.y)
+
+
+@formula
+def _ordinary(z: Vector, margin2: float) -> Mask:
+    return (dot(_joints(z), _joints(z)) > margin2) & (dot(z, z) < 1 / margin2)
+
+
+@formula
+def _circle_point(linkage: Linkage, at: Position, z: Vector, m: Vector, n: Vector, real: Mask) -> Point:
     # The radius comes from the centre, M = z − m/σ: the path's curvature loses its digits near the pole.
-    joints = Vector(z.x - dot(z, z), z.y)
+    joints = _joints(z)
     sigma = dot(joints, Vector(n.x - dot(m, z), n.y - cross(m, z)))
     arm = times(z, at.b)
     from_z = Vector(at.a.x + arm.x - z.x, at.a.y + arm.y - z.y)
     radius = norm(combine(sigma, from_z, dot(joints, joints), m)) / abs(sigma)
-    point = _point(at, linkage.b, z, radius)
-    return Point(point.found & (radius < 1e14 * (1 + point.k)), point.k, point.omega, radius)
+    found = real & _ordinary(z, _TINY2) & (radius < 1e13 * (1 + dot(z, z)))
+    return _point(found, linkage.b, z, radius)
 
 
 @formula
-def burmester(linkage: Linkage, at: Position) -> tuple[Point, Point]:
-    """The pair, by rising k. If only one is found, it is the first."""
-    f = osculation(at, linkage.r, linkage.b, linkage.c)
+def burmester(linkage: Linkage, at: Position, pair: Pair) -> tuple[Point, Point]:
+    """By rising k. If only one is found, it is the first."""
+    f = pair.f
     m, n = centre_terms(f)
-    # z = (τ + i·f.alpha)/m̄ runs along a line, and meets the circle f.beta·|z|² = n×z.
-    linear, constant = cross(m, n), f.alpha * (f.alpha * f.beta - dot(m, n))
-    larger = -0.5 * (linear + copysign(sqrt(linear * linear - 4 * f.beta * constant), linear))
+    larger = -0.5 * (pair.linear + copysign(sqrt(pair.discriminant), pair.linear))
     inverse = scaled(1 / dot(m, m), m)
-    z1, z2 = (
-        times(inverse, Vector(larger / f.beta, f.alpha)),
-        times(inverse, Vector(constant / larger, f.alpha)),
-    )
-    one, two = _circle_point(linkage, at, z1, m, n), _circle_point(linkage, at, z2, m, n)
+    z1 = times(inverse, Vector(larger / f.beta, f.alpha))
+    z2 = times(inverse, Vector(pair.constant / larger, f.alpha))
+    # Rounding splits a double root at a joint, or at infinity, by its square root.
+    apart = _ordinary(z1, _TINY_SPLIT2) | _ordinary(z2, _TINY_SPLIT2)
+    one, two = _circle_point(linkage, at, z1, m, n, apart), _circle_point(linkage, at, z2, m, n, apart)
     swap = two.found & (~one.found | (two.k < one.k))
     return _either(swap, two, one), _either(swap, one, two)
 
@@ -111,7 +163,8 @@ def burmester(linkage: Linkage, at: Position) -> tuple[Point, Point]:
 def chebyshev(linkage: Linkage, at: Position) -> Point:
     """The point at a zero of W. Unlike Ball's formula, this one holds in a Cardan position too."""
     m, n = centre_terms(osculation(at, linkage.r, linkage.b, linkage.c))
-    return _point(at, linkage.b, over(n, Vector(m.x, -m.y)), line_angle(left_of(m)))
+    z = over(n, Vector(m.x, -m.y))
+    return _point(dot(z, z) < 1 / _TINY2, linkage.b, z, line_angle(left_of(m)))
 
 
 @formula

@@ -9,66 +9,72 @@ import numpy as np
 from numba import types
 
 from .jit import formula, kernel, reads, writes
-from .lanes import WIDTH, Lanes, Mask, lane, lane_numbers, load, scratch, spread, store, where
-from .linkage import has_points, load_linkage
+from .lanes import WIDTH, Lanes, Mask, bits, lane, load, scratch, spread, store, where
+from .linkage import Linkage, has_points, load_linkage
 from .plane import Vector, unit
-from .points import Point, ball, burmester, inflection4
-from .position import crank_clearance, limit_rounding, position_of
+from .points import Point, ball, burmester, burmester_pair, inflection4, may_be_singular
+from .position import Position, crank_clearance, limit_rounding, position_of
 
 _COUNTS = writes(1, types.int32)
-_TILE = 32 * WIDTH
-_TILE_ROOM = _TILE + WIDTH
-# The tile's rows, after the four lengths that `load_linkage` reads.
-_GROUND, _COS, _SIN, _BALL, _BURMESTER, _INFLECTION4, _ROWS = 3, 4, 5, 6, 7, 8, 9
+# What the lanes hold: the four lengths that `load_linkage` reads, then which mechanism that is.
+_GROUND, _MECHANISM, _ROWS = 3, 4, 5
+
+
+@formula
+def _deal(lengths: np.ndarray, mechanism: int, step: int, angles: int, held: np.ndarray) -> None:
+    """Give each lane its mechanism. Lanes past the last one get the padding."""
+    for n in range(WIDTH):
+        for row in range(_GROUND + 1):
+            held[row, n] = lengths[row, min(mechanism, lengths.shape[1] - 1)]
+        held[_MECHANISM, n] = mechanism
+        step += 1
+        if step == angles:
+            mechanism, step = mechanism + 1, 0
+
+
+@formula
+def _credit(counts: np.ndarray, held: np.ndarray, found: Lanes) -> None:
+    for n in range(WIDTH):
+        if held[_MECHANISM, n] < counts.size:
+            counts[int(held[_MECHANISM, n])] += int(lane(found, n))
 
 
 @formula
 def _write(
-    out: np.ndarray, slot: int, first: int, point: Point, regular: Mask, unit: Lanes, scale: Lanes
+    out: np.ndarray, slot: int, first: int, point: Point, regular: Mask, ground: Lanes, guide_unit: Lanes
 ) -> Lanes:
     """Returns 1 where the point exists."""
     found = point.found & regular
     if out.shape[1]:
-        store(out, (0, slot, first), where(found, point.k * unit, np.nan))
-        store(out, (1, slot, first), where(found, point.omega, np.nan))
-        store(out, (2, slot, first), where(found, point.guide * scale, np.nan))
+        one = where(found, 1, np.nan)
+        store(out, (0, slot, first), one * point.k * ground)
+        store(out, (1, slot, first), one * point.omega)
+        store(out, (2, slot, first), one * point.guide * guide_unit)
     return where(found, 1, 0)
 
 
 @formula
-def _fill(tile: np.ndarray, lengths: np.ndarray, halves: np.ndarray, start: int, size: int) -> None:
-    """Each run of one mechanism is written in whole vectors, and the next run covers the excess."""
-    angles = halves.shape[1] - WIDTH
-    mechanism, step = divmod(start, angles)
-    filled = 0
-    while filled < size:
-        run = min(angles - step, size - filled)
-        for offset in range(0, run, WIDTH):
-            for row in range(_GROUND + 1):
-                store(tile, (row, filled + offset), spread(lengths[row, mechanism]))
-            store(tile, (_COS, filled + offset), load(halves, (0, step + offset)))
-            store(tile, (_SIN, filled + offset), load(halves, (1, step + offset)))
-        filled, mechanism, step = filled + run, mechanism + 1, 0
+def _write_pair(
+    out: np.ndarray, first: int, linkage: Linkage, at: Position, regular: Mask, ground: Lanes
+) -> Lanes:
+    pair = burmester_pair(linkage, at)
+    real = regular & (pair.discriminant >= 0)
+    if bits(real if out.shape[1] else may_be_singular(pair)):
+        near, far = burmester(linkage, at, pair)
+        return _write(out, 0, first, near, real, ground, ground) + _write(
+            out, 1, first, far, real, ground, ground
+        )
+    for field in range(out.shape[0]):
+        for slot in range(out.shape[1]):
+            store(out, (field, slot, first), spread(np.nan))
+    return where(real, 2, 0)
 
 
-@formula
-def _add_up(tile: np.ndarray, row: int, angles: int, start: int, size: int, counts: np.ndarray) -> None:
-    mechanism, step = divmod(start, angles)
-    added = 0
-    while added < size and counts.size:
-        run = min(angles - step, size - added)
-        total = spread(0)
-        for offset in range(0, run, WIDTH):
-            total = total + where(lane_numbers() < run - offset, load(tile, (row, added + offset)), 0)
-        for n in range(WIDTH):
-            counts[mechanism] += int(lane(total, n))
-        added, mechanism, step = added + run, mechanism + 1, 0
-
-
-@kernel(reads(2), types.intp, reads(1), writes(2), types.float64, *(_COUNTS, writes(3)) * 3)
+@kernel(reads(2), types.intp, types.intp, reads(1), writes(2), types.float64, *(_COUNTS, writes(3)) * 3)
 def swept_points(
     lengths: np.ndarray,
     mechanisms: int,
+    angles: int,
     phi1: np.ndarray,
     halves: np.ndarray,
     branch: float,
@@ -79,44 +85,41 @@ def swept_points(
     inflection4_count: np.ndarray,
     inflection4_out: np.ndarray,
 ) -> None:
-    """`phi1` ends in WIDTH spare entries, and `halves` is two rows as long, to work in. Counts start at zero."""
-    angles = phi1.size - WIDTH
-    for first in range(0, angles, WIDTH):
+    """Each mechanism takes the next `angles` of `phi1`, whose period is followed by 2·WIDTH entries of the next.
+
+    `halves` is two rows as long as `phi1`, to work in. The counts must start at zero.
+    """
+    period = phi1.size - 2 * WIDTH
+    for first in range(0, period + WIDTH, WIDTH):
         half = unit(0.5 * load(phi1, first))
         store(halves, (0, first), half.x)
         store(halves, (1, first), half.y)
 
-    tile = scratch(_ROWS, _TILE_ROOM)
-    for start in range(0, mechanisms * angles, _TILE):
-        size = min(_TILE, mechanisms * angles - start)
-        _fill(tile, lengths, halves, start, size)
-        for offset in range(0, size, WIDTH):
-            linkage, ground = load_linkage(tile, offset), load(tile, (_GROUND, offset))
-            half = Vector(load(tile, (_COS, offset)), load(tile, (_SIN, offset)))
+    held = scratch(_ROWS, WIDTH)
+    first = 0
+    while first < mechanisms * angles:
+        mechanism, step = divmod(first, angles)
+        _deal(lengths, mechanism, step, angles, held)
+        linkage, ground, degrees = load_linkage(held, 0), load(held, (_GROUND, 0)), spread(1)
+        low_rounding, high_rounding = limit_rounding(linkage)
+        balls = burmesters = inflections = spread(0)
+        entry = first % period
+        # Every whole vector of this mechanism, or the one vector that it shares with the next.
+        for _ in range(max((angles - step) // WIDTH, 1)):
+            half = Vector(load(halves, (0, entry)), load(halves, (1, entry)))
             clear = crank_clearance(linkage, half)
-            low_rounding, high_rounding = limit_rounding(linkage)
             regular = (
                 has_points(linkage) & (clear.dyad_low > low_rounding) & (clear.dyad_high > high_rounding)
             )
             at = position_of(linkage, clear, half.x * half.y, branch)
-            first, degrees = start + offset, spread(1)
             if ball_count.size:
-                store(
-                    tile,
-                    (_BALL, offset),
-                    _write(ball_out, 0, first, ball(linkage, at), regular, ground, degrees),
-                )
+                balls = balls + _write(ball_out, 0, first, ball(linkage, at), regular, ground, degrees)
             if inflection4_count.size:
-                found = _write(inflection4_out, 0, first, inflection4(linkage, at), regular, ground, degrees)
-                store(tile, (_INFLECTION4, offset), found)
+                point = inflection4(linkage, at)
+                inflections = inflections + _write(inflection4_out, 0, first, point, regular, ground, degrees)
             if burmester_count.size:
-                near, far = burmester(linkage, at)
-                found = _write(burmester_out, 0, first, near, regular, ground, ground)
-                store(
-                    tile,
-                    (_BURMESTER, offset),
-                    found + _write(burmester_out, 1, first, far, regular, ground, ground),
-                )
-        _add_up(tile, _BALL, angles, start, size, ball_count)
-        _add_up(tile, _BURMESTER, angles, start, size, burmester_count)
-        _add_up(tile, _INFLECTION4, angles, start, size, inflection4_count)
+                burmesters = burmesters + _write_pair(burmester_out, first, linkage, at, regular, ground)
+            first, entry = first + WIDTH, entry + WIDTH
+        _credit(ball_count, held, balls)
+        _credit(burmester_count, held, burmesters)
+        _credit(inflection4_count, held, inflections)

@@ -68,7 +68,7 @@ def find_points(lengths: Sequence[ArrayLike], request: Request, *, widen: bool =
     else:
         codes, found = linkage_types(list(packed)), {}
     if len(isolated) < len(request.kinds):
-        found |= _swept(packed, size, request)
+        found |= _swept(packed, size, request.phi1.size, request)
 
     arrays: Arrays = {"linkage_type": codes[:size].reshape(shape)}
     for kind in request.kinds:
@@ -107,19 +107,27 @@ def _isolated(packed: Floats, request: Request, slots: dict[str, int]) -> tuple[
     return codes, found
 
 
-def _swept(packed: Floats, size: int, request: Request) -> _Found:
+def _swept(packed: Floats, size: int, angles: int, request: Request) -> _Found:
+    """Each mechanism takes the next `angles` of the request's, which start again at their end."""
     from ..kernels.lanes import WIDTH
     from ..kernels.swept import swept_points
 
     found: _Found = {}
     for kind in KINDS["ball"], KINDS["burmester"], KINDS["inflection4"]:
         wanted = kind in request.kinds
-        shape = len(kind.fields), kind.slots * wanted * request.keep_points, _padded(size * request.phi1.size)
+        shape = len(kind.fields), kind.slots * wanted * request.keep_points, _padded(size * angles)
         found[kind.name] = np.zeros(size * wanted, np.int32), np.empty(shape)
-    phi1 = np.concatenate([request.phi1, np.zeros(WIDTH)])
+    phi1 = np.resize(request.phi1, request.phi1.size + 2 * WIDTH)
     outputs = (array for pair in found.values() for array in pair)
-    swept_points(packed, size, phi1, np.zeros((2, phi1.size)), request.branch, *outputs)
+    swept_points(packed, size, angles, phi1, np.zeros((2, phi1.size)), request.branch, *outputs)
     return found
+
+
+def points_at_own_angles(lengths: Sequence[Floats], phi1: Floats, kind: Kind, branch: float) -> Arrays:
+    """The fields of a swept kind as (mechanism, slot), for one angle of each mechanism."""
+    packed, _, size = _packed(lengths)
+    points = _swept(packed, size, 1, Request((kind,), phi1, branch=branch))[kind.name][1]
+    return {name: field[:, :size].T for name, field in zip(kind.fields, points, strict=True)}
 
 
 def design_criteria(design: Sequence[ArrayLike], guide: str, tolerances: Tolerances, branch: float) -> Arrays:

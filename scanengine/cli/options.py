@@ -1,0 +1,71 @@
+"""Arguments that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from cyclopts import Parameter
+
+from ..errors import InputError
+from ..mechanism.variables import KINDS
+
+Store = Annotated[str, Parameter(help="The scan store: a path or a URL.")]
+Kind = Annotated[str, Parameter(help=f"One of {', '.join(KINDS)}.")]
+Json = Annotated[bool, Parameter(help="Print JSON.", show_default=False)]
+Table = Annotated[
+    Path | None, Parameter(name=["--output", "-o"], help="Write the rows to a .csv, .json or .parquet file.")
+]
+Picture = Annotated[Path | None, Parameter(help="Draw it, to a .png, .svg or .pdf file.")]
+At = Annotated[
+    list[str] | None, Parameter(help="Fix an axis, as in b=1.2; it may lie between grid values. Repeatable.")
+]
+Where = Annotated[
+    list[str] | None,
+    Parameter(help='A condition on the points, as in "k < 2" or "linkage_type == crank_rocker". Repeatable.'),
+]
+Tolerance = Annotated[
+    float | None,
+    Parameter(
+        help="How far D may stray from its guide, as a length. By default the scan's or the row's, or 0.001."
+    ),
+]
+DwellTolerance = Annotated[
+    float | None,
+    Parameter(help="How far the output may stray in its dwell, as a share of the stroke. Likewise, or 0.01."),
+]
+Ground = Annotated[
+    float | None, Parameter(help="The distance OC, in the unit of the other lengths. By default 1.")
+]
+Branch = Annotated[
+    int | None, Parameter(help="1, the default, has B to the left of AC; -1 is the mirror image.")
+]
+
+
+def given(**options: float | None) -> dict[str, float]:
+    return {name: value for name, value in options.items() if value is not None}
+
+
+def numbers(option: str, text: str) -> list[float]:
+    try:
+        return [float(part) for part in text.split(",")]
+    except ValueError:
+        raise InputError(f"{option}: {text!r} is not a number") from None
+
+
+def panels(at: list[str] | None) -> dict[str, list[float]]:
+    found: dict[str, list[float]] = {}
+    for text in at or ():
+        name, equals, values = text.partition("=")
+        if not equals:
+            raise InputError(f"--at {text}: expected an axis and its value, as in --at b=1.2")
+        found.setdefault(name.strip(), []).extend(numbers(f"--at {text}", values))
+    return found
+
+
+def one_slice(at: list[str] | None) -> dict[str, float]:
+    found = panels(at)
+    for name, values in found.items():
+        if len(values) > 1:
+            raise InputError(
+                f"--at {name} has {len(values)} values, but only a map has panels. A decimal has a point: 1.2"
+            )
+    return {name: values[0] for name, values in found.items()}

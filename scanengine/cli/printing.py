@@ -1,0 +1,68 @@
+"""Results on standard output."""
+
+import json
+import math
+import textwrap
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+WIDTH = 100
+
+
+def _plain(value: Any) -> Any:
+    """As JSON can hold it: NaN and infinity become null."""
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def to_json(value: Any, indent: int | None = None) -> str:
+    return json.dumps(_plain(value), indent=indent)
+
+
+def print_json(value: Any) -> None:
+    print(to_json(value, indent=2))
+
+
+def say(text: str = "") -> None:
+    print(textwrap.fill(text, WIDTH, break_long_words=False, break_on_hyphens=False))
+
+
+def cell(value: Any, digits: int = 7) -> str:
+    value = value.item() if hasattr(value, "item") else value
+    if isinstance(value, float):
+        return "-" if math.isnan(value) else f"{value + 0.0:.{digits}g}"
+    if isinstance(value, int):
+        return f"{value:,}"
+    # A name from a user's table must not steer the terminal.
+    return textwrap.shorten(
+        "".join(letter if letter.isprintable() else " " for letter in str(value)), 40, placeholder="…"
+    )
+
+
+def print_table(columns: Mapping[str, Sequence[Any]], digits: int = 7) -> None:
+    """A table too wide for the page goes on below, under its first column again."""
+    blocks = []
+    for name, values in columns.items():
+        cells = [name, *(cell(value, digits) for value in values)]
+        align = str.ljust if len(values) and isinstance(values[0], str) else str.rjust
+        blocks.append([align(text, max(map(len, cells))) for text in cells])
+    pages = [blocks[:1]]
+    for block in blocks[1:]:
+        if sum(len(column[0]) + 2 for column in pages[-1]) + len(block[0]) > WIDTH:
+            pages.append(blocks[:1])
+        pages[-1].append(block)
+    print(
+        "\n\n".join("\n".join("  ".join(row).rstrip() for row in zip(*page, strict=True)) for page in pages)
+    )
+
+
+def wrote(output: object, json: bool = False) -> None:
+    if json:
+        print_json({"output": str(output)})
+    else:
+        print(f"Wrote {output}")

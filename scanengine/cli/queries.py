@@ -1,0 +1,235 @@
+"""The commands that question a scan, or search beyond it."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from cyclopts import Parameter
+
+from ..mechanism.variables import kind_named
+from ..output import PICTURES, TABLES, checked_output
+from .options import (
+    At,
+    DwellTolerance,
+    Json,
+    Kind,
+    Picture,
+    Store,
+    Table,
+    Tolerance,
+    Where,
+    given,
+    one_slice,
+    panels,
+)
+from .printing import print_json, say, wrote
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from ..study.pareto import Objectives
+
+_SORTED_UP_TO = 1_000_000  # rows; more are written chunk by chunk
+
+
+def map(
+    store: Store,
+    kind: Kind,
+    /,
+    *,
+    at: At = None,
+    where: Where = None,
+    color: str = "count",
+    tolerance: Tolerance = None,
+    dwell_tolerance: DwellTolerance = None,
+    output: Annotated[Path, Parameter(name=["--output", "-o"])] = Path("map.png"),
+    json: Json = False,
+) -> None:
+    """Draw where a kind of point exists in a slice. Several values of --at make panels.
+
+    Args:
+        color: What the colours show: count, a field such as k, or a criterion such as length.
+        output: The picture: a .png, .svg or .pdf file.
+    """
+    output = checked_output(output, PICTURES)
+    import numpy as np
+
+    from ..plots.maps import map as draw_map
+    from ..plots.style import save
+
+    criteria = given(tolerance=tolerance, dwell_tolerance=dwell_tolerance) or None
+    save(
+        np.ravel(draw_map(store, kind, at=panels(at), where=where, color=color, criteria=criteria))[0].figure,
+        output,
+    )
+    wrote(output, json)
+
+
+def boundary(
+    store: Store,
+    kind: Kind,
+    /,
+    *,
+    at: At = None,
+    where: Where = None,
+    tolerance: Tolerance = None,
+    dwell_tolerance: DwellTolerance = None,
+    output: Table = None,
+    json: Json = False,
+) -> None:
+    """Find where the number of points changes, to 1e-9: thresholds, curves or a surface."""
+    output = output and checked_output(output, TABLES)
+    from ..study.boundary import find_boundary
+    from ..study.query import ask
+    from .tables import deliver
+
+    query = ask(
+        store,
+        kind,
+        one_slice(at),
+        where,
+        given(tolerance=tolerance, dwell_tolerance=dwell_tolerance) or None,
+        progress=True,
+    )
+    edges = find_boundary(query)
+    intervals = edges.attrs.get("intervals")
+    if json and not output:
+        print_json({"crossings": edges.to_dict("records"), "intervals": intervals})
+        return
+    if not output:
+        edges = edges.drop(columns=[name for name in query.dims if query.scan.sizes[name] == 1])
+    deliver([edges], "crossings", output, json, shown=40, digits=12)
+    if intervals is not None and not json:
+        free = max(query.dims, key=query.scan.sizes.__getitem__)
+        ranges = " and ".join(f"{low:.12g} ≤ {free} ≤ {high:.12g}" for low, high in intervals)
+        say(f"Within the scan, {kind} points exist for {ranges or f'no {free}'}")
+
+
+def designs(
+    store: Store,
+    kind: Kind,
+    /,
+    *,
+    at: At = None,
+    where: Where = None,
+    criteria: bool = False,
+    tolerance: Tolerance = None,
+    dwell_tolerance: DwellTolerance = None,
+    output: Table = None,
+    json: Json = False,
+) -> None:
+    """List a scan's points, one to a row.
+
+    Args:
+        criteria: Add the criteria. They come unasked if the scan holds them, or another option needs them.
+    """
+    output = output and checked_output(output, TABLES)
+    from ..study.designs import design_tables, in_scan_order
+    from ..study.query import ask
+    from .tables import deliver
+
+    query = ask(
+        store,
+        kind,
+        one_slice(at),
+        where,
+        given(tolerance=tolerance, dwell_tolerance=dwell_tolerance) or criteria,
+        progress=True,
+    )
+
+    def parts() -> Iterator["pd.DataFrame"]:
+        tables, held, rows = design_tables(query), [], 0
+        while rows <= _SORTED_UP_TO and (table := next(tables, None)) is not None:
+            held.append(table)
+            rows += len(table)
+        held = [in_scan_order(held)]
+        yield held.pop()
+        yield from tables
+
+    deliver(parts(), "designs", output, json)
+
+
+def pareto(
+    store: Store,
+    kind: Kind,
+    /,
+    *,
+    maximize: list[str] | None = None,
+    minimize: list[str] | None = None,
+    at: At = None,
+    where: Where = None,
+    tolerance: Tolerance = None,
+    dwell_tolerance: DwellTolerance = None,
+    output: Table = None,
+    plot: Picture = None,
+    json: Json = False,
+) -> None:
+    """List the designs that no other beats in every objective.
+
+    Args:
+        maximize: A criterion, field or length of which more is better. Repeatable.
+        minimize: One of which less is better. Repeatable.
+    """
+    output, plot = output and checked_output(output, TABLES), plot and checked_output(plot, PICTURES)
+    from ..study.pareto import Objectives, find_front
+    from ..study.query import ask
+
+    up, down = (
+        [name.strip() for text in names or () for name in text.split(",")] for names in (maximize, minimize)
+    )
+    objectives = Objectives.of(up, down, kind_named(kind))
+    query = ask(
+        store,
+        kind,
+        one_slice(at),
+        where,
+        given(tolerance=tolerance, dwell_tolerance=dwell_tolerance),
+        progress=True,
+    )
+    _deliver_front(find_front(query, objectives), objectives, output, plot, json)
+
+
+def optimize(study: Path, /, *, output: Table = None, plot: Picture = None, json: Json = False) -> None:
+    """Search between a study's bounds for a Pareto front, with NSGA-II.
+
+    Args:
+        study: The study file. --output and --plot take the place of its own.
+    """
+    from ..errors import InputError
+    from ..study.optimize import optimize as search
+    from ..study.study import Study, objectives_of
+
+    settings = Study.from_file(study)
+    table, picture = output or settings.output, plot or settings.plot
+    output, plot = (
+        checked_output(table, TABLES) if table else None,
+        checked_output(picture, PICTURES) if picture else None,
+    )
+    try:
+        front = search(settings)
+    except InputError as error:
+        raise InputError(f"{study}: {error}") from None
+    _deliver_front(front, objectives_of(settings), output, plot, json)
+
+
+def _deliver_front(
+    front: "pd.DataFrame", objectives: "Objectives", output: Path | None, plot: Path | None, json: bool
+) -> None:
+    from .tables import deliver, show
+
+    if not json:
+        place = [name for name in ("name", "r", "b", "c", "phi1", "k", "omega") if name in front]
+        show(
+            front[list(dict.fromkeys([*place, *objectives.names]))].head(20),
+            len(front),
+            "designs on the front",
+        )
+    if json or output:
+        deliver([front], "designs", output, json)
+    if plot:
+        from ..plots.fronts import front_figure
+        from ..plots.style import save
+
+        save(front_figure(front, objectives), plot)
+        if not json:
+            wrote(plot)

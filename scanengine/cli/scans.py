@@ -1,0 +1,254 @@
+"""The commands that make a scan and report on it."""
+
+import contextlib
+import math
+import shlex
+from importlib import resources
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from cyclopts import Parameter
+
+from ..errors import InputError, ScanError
+from ..mechanism.variables import AXES, LINKAGE_TYPES
+from ..scan.progress import byte_size, duration
+from .options import Json, Store
+from .printing import print_json, print_table, say
+
+if TYPE_CHECKING:
+    from ..scan.running import Plan, Summary
+
+_FAULTS_SHOWN = 20
+
+
+def init(job: Path = Path("job.toml"), /) -> None:
+    """Write a commented job file to start from.
+
+    Args:
+        job: The file to write. One that exists is left alone.
+    """
+    try:
+        with job.open("x", encoding="utf-8") as file:
+            file.write(
+                resources.files(__package__)
+                .joinpath("starter.toml")
+                .read_text("utf-8")
+                .replace("THIS_FILE", job.name)
+            )
+    except OSError as error:
+        raise InputError(f"cannot write {job}: {error.strerror}; name another file") from None
+    print(f"Wrote {job}. Next: scanengine run {shlex.quote(str(job))}")
+
+
+def run(
+    job: Path,
+    /,
+    *,
+    output: Annotated[str | None, Parameter(name=["--output", "-o"])] = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    dry_run: bool = False,
+    overwrite: bool = False,
+    verify: bool = False,
+    block_size: int | None = None,
+    json: Json = False,
+) -> None:
+    """Scan a job's mechanisms into a store, or finish what is missing of it.
+
+    Args:
+        job: The job file.
+        output: The store, a path or a URL, in place of the job's own.
+        workers: The number of local threads; by default one for each core.
+        scheduler: The address of a dask scheduler to run on, as in tcp://host:8786.
+        dry_run: Tell the number of mechanisms, the disk and the time, and write nothing.
+        overwrite: Replace the scan store that is there. Nothing else is ever removed.
+        verify: Check every finished block's checksums, and compute the damaged ones again.
+        block_size: The most mechanisms in a block of a new store. It has no effect on the values.
+    """
+    from ..scan.runners import connected, local_workers
+    from ..scan.running import execute, plan
+
+    if scheduler and workers is not None:
+        raise InputError("--workers counts local threads; with --scheduler, the cluster decides")
+    planned = plan(job, output, overwrite, block_size)
+    if dry_run:
+        _forecast(planned, local_workers(workers), json)
+        return
+    with connected(scheduler) if scheduler else contextlib.nullcontext() as client:
+        summary = execute(planned, client, workers, verify, progress=True)
+    _summarise(planned, summary, json)
+
+
+def _short(store: object) -> str:
+    path = Path(str(store))
+    return str(path.relative_to(Path.cwd())) if path.is_relative_to(Path.cwd()) else str(store)
+
+
+def _forecast(planned: "Plan", workers: int, json: bool) -> None:
+    from ..scan.estimate import estimate
+    from ..scan.job import space_of
+
+    each, blocks, free = (
+        estimate(space_of(planned.job), planned.header),
+        planned.header.blocks,
+        planned.files.free_bytes(),
+    )
+    total, disk, seconds = (
+        math.prod(blocks.shape),
+        planned.missing * each.disk_bytes,
+        planned.missing * each.core_seconds / workers,
+    )
+    if json:
+        print_json(
+            {
+                "store": str(planned.files),
+                "mechanisms": total,
+                "missing": planned.missing,
+                "blocks": len(blocks),
+                "disk_bytes": round(disk),
+                "seconds": seconds,
+            }
+        )
+        return
+    print(f"store       {_short(planned.files)}")
+    print(f"mechanisms  {total:,} in {len(blocks):,} blocks; {planned.missing:,} to compute")
+    print(
+        f"disk        about {byte_size(disk)}" + (f" of {byte_size(free)} free" if free is not None else "")
+    )
+    print(
+        f"time        about {duration(seconds)} on {workers} of this machine's cores, plus start-up and the disk's own time"
+    )
+
+
+def _summarise(planned: "Plan", summary: "Summary", json: bool) -> None:
+    from ..scan.job import space_of
+
+    kinds, mechanisms = planned.job.points, summary.totals[0, :, 0]
+    if json:
+        by_type = {
+            name: {"mechanisms": mechanisms[code]}
+            | {
+                kind: {"mechanisms": totals[code, 1], "points": totals[code, 2]}
+                for kind, totals in zip(kinds, summary.totals, strict=True)
+            }
+            for code, name in enumerate(LINKAGE_TYPES)
+        }
+        computed = {
+            "computed": summary.mechanisms_computed,
+            "blocks_computed": summary.blocks_computed,
+            "seconds": summary.seconds,
+        }
+        print_json(
+            {
+                "store": str(planned.files),
+                "mechanisms": mechanisms.sum(),
+                **computed,
+                "linkage_types": by_type,
+            }
+        )
+        return
+
+    store, present = _short(planned.files), mechanisms.nonzero()[0]
+    if summary.blocks_computed:
+        blocks = f"{summary.blocks_computed:,} of {len(planned.header.blocks):,} blocks"
+        say(
+            f"Computed {summary.mechanisms_computed:,} mechanisms ({blocks}) in {duration(summary.seconds)}: {store}"
+        )
+    else:
+        say(f"Nothing to do: {store} is complete.")
+    columns: dict[str, list[Any]] = {
+        "linkage type": [*(LINKAGE_TYPES[code] for code in present), "all"],
+        "mechanisms": [*mechanisms[present], mechanisms.sum()],
+    }
+    for kind, totals in zip(kinds, summary.totals, strict=True):
+        columns[f"with {kind}"] = [*totals[present, 1], totals[:, 1].sum()]
+        columns[f"{kind} points"] = [*totals[present, 2], totals[:, 2].sum()]
+    print()
+    print_table(columns)
+
+    space = space_of(planned.job)
+    free = [name for name in AXES if name in space.dims and space.coords[name][1].size > 1]
+    middle = space.coords["b"][1][space.coords["b"][1].size // 2]
+    command, options = [
+        ("designs", " -o designs.csv"),
+        ("boundary", ""),
+        ("map", " -o map.png"),
+        ("map", f" --at b={middle:g} -o map.png"),
+    ][len(free)]
+    print(f"\nNext: scanengine {command} {shlex.quote(store)} {kinds[0]}{options}")
+
+
+def status(store: Store, /, *, verify: bool = False, json: Json = False) -> None:
+    """Show a store's job and its progress.
+
+    Args:
+        verify: Check every chunk. Damaged blocks are noted for the next run to repair, and the exit status is 1.
+    """
+    from ..scan.files import files_at
+    from ..scan.layout import FORMAT_VERSION
+    from ..scan.store import Store as ScanStore
+    from ..scan.verify import verify as find_faults
+
+    opened = ScanStore.open(files_at(store))
+    faults = find_faults(opened) if verify else None
+    header, damaged = opened.header, opened.damaged()
+    done, total = opened.done() - damaged, math.prod(header.blocks.shape)
+    computed = opened.mechanisms_in(done)
+    state = "damaged" if faults or damaged else "complete" if computed == total else "unfinished"
+    if json:
+        versions = {"format_version": FORMAT_VERSION, "engine_version": header.engine_version}
+        counts = {
+            "mechanisms": total,
+            "computed": computed,
+            "blocks": len(header.blocks),
+            "blocks_done": len(done),
+        }
+        print_json(
+            {
+                "store": str(opened.files),
+                "state": state,
+                **versions,
+                **counts,
+                "job": header.job,
+                "faults": faults,
+            }
+        )
+    else:
+        say(f"{store}: {state}, format {FORMAT_VERSION}, made by scanengine {header.engine_version}")
+        say(
+            f"{computed:,} of {total:,} mechanisms ({computed / total:.1%}), {len(done):,} of {len(header.blocks):,} blocks"
+        )
+        print(f"\n{_as_toml(header.job)}")
+        if faults:
+            print(
+                "",
+                *faults[:_FAULTS_SHOWN],
+                *[f"and {len(faults) - _FAULTS_SHOWN:,} more"] * (len(faults) > _FAULTS_SHOWN),
+                sep="\n",
+            )
+        elif state != "damaged":
+            print(
+                "\nEvery finished chunk is intact." * verify
+                + "\nRun the job again to go on." * (state == "unfinished"),
+                end="\n" * (verify or state == "unfinished"),
+            )
+    if state == "damaged":
+        raise ScanError(
+            f"{store} is damaged. `scanengine run JOB --verify` computes just the damaged blocks again"
+        )
+
+
+def _as_toml(job: dict[str, Any]) -> str:
+    def text(value: Any) -> str:
+        if isinstance(value, dict):
+            return "{ " + ", ".join(f"{key} = {text(item)}" for key, item in value.items()) + " }"
+        if isinstance(value, list):
+            items = value if len(value) <= 6 else [*value[:4], ..., value[-1]]
+            return f"[{', '.join(map(text, items))}]"
+        return f'"{value}"' if isinstance(value, str) else "..." if value is ... else str(value)
+
+    lines = [f"{key} = {text(value)}" for key, value in job.items() if not isinstance(value, dict)]
+    for name, section in job.items():
+        if isinstance(section, dict) and section:
+            lines += [f"[{name}]", *(f"{key} = {text(value)}" for key, value in section.items())]
+    return "\n".join(lines)

@@ -1,0 +1,136 @@
+"""A few finite poses of the coupler plane, and the circle through one point's positions."""
+
+import itertools
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from .checks import Floats, check_finite
+from .design import Complex
+
+POSE_COLUMNS = ("x", "y", "angle")
+_SAME = 1e-10
+
+
+@dataclass(frozen=True, eq=False)
+class Motion:
+    """Centred and scaled to a size of about 1. A point u + iv of the coupler plane is at `origins + turns * point`."""
+
+    origins: Complex
+    turns: Complex
+    centre: complex
+    size: float
+
+    @classmethod
+    def checked(cls, poses: Any, counts: tuple[int, ...]) -> Self:
+        if isinstance(poses, pd.DataFrame):
+            if not set(POSE_COLUMNS) <= set(poses.columns):
+                raise InputError("the poses need the columns x, y and angle")
+            poses = poses[list(POSE_COLUMNS)]
+        table = check_finite("poses", poses)
+        if table.ndim != 2 or table.shape[1] != 3:
+            raise InputError(f"poses must be rows of x, y and angle, but have the shape {table.shape}")
+        if len(table) not in counts:
+            raise InputError(
+                f"there must be {' or '.join(map(str, counts))} poses, but there are {len(table)}"
+            )
+        origins, turns = table[:, 0] + 1j * table[:, 1], np.exp(1j * np.radians(table[:, 2]))
+        centre = origins.mean()
+        size = abs(origins - centre).max()
+        size = size if size > 1e-14 * abs(centre) else 1.0
+        motion = cls((origins - centre) / size, turns, centre, size)
+        motion._refuse_degenerate()
+        return motion
+
+    def _refuse_degenerate(self) -> None:
+        for one, two in itertools.combinations(range(len(self.turns)), 2):
+            if abs(self.origins[one] - self.origins[two]) + abs(self.turns[one] - self.turns[two]) < _SAME:
+                raise InputError(
+                    f"poses {one + 1} and {two + 1} are the same; a repeated pose adds no condition"
+                )
+        swing = self.turns - self.turns.mean()
+        if abs(swing).max() < _SAME:
+            raise InputError(
+                "the poses are a pure translation: all points move alike, so every one is a circle point or none is"
+            )
+        still = -np.vdot(swing, self.origins) / np.vdot(swing, swing)
+        if abs(self.origins + swing * still).max() < _SAME:
+            pivot = np.round(self.fixed(self.positions(still)[0]), 9) + 0
+            raise InputError(
+                f"the poses are a rotation about one point, ({pivot.real:g}, {pivot.imag:g}): "
+                "every point is a circle point, and a single pivot there gives the motion"
+            )
+
+    def positions(self, point: Any) -> Complex:
+        return self.origins + self.turns * point
+
+    def fixed(self, place: Any) -> Any:
+        """In the user's frame and unit."""
+        return self.centre + self.size * place
+
+    def conditions(self, point: Any) -> Floats:
+        """One row for each later pose. (σ, σ·M) is a null vector if the positions lie on a circle about M."""
+        places = self.positions(point)
+        # |P|² without |point|², which all poses share: each entry is then linear in the point.
+        squares = abs(self.origins) ** 2 + 2 * (self.origins.conj() * self.turns * point).real
+        rows = np.column_stack([squares, -2 * places.real, -2 * places.imag])
+        return rows[1:] - rows[0]
+
+    def linear_conditions(self) -> tuple[Floats, Floats, Floats]:
+        """`conditions` at the reference point, and their slopes along u and v."""
+        base = self.conditions(0)
+        return base, self.conditions(1) - base, self.conditions(1j) - base
+
+    def circle(self, point: complex) -> Floats:
+        """(σ, σ·M) of length 1."""
+        return np.linalg.svd(self.conditions(point))[2][-1]
+
+    def table(self, points: list[complex]) -> pd.DataFrame:
+        """Circle points in the coupler's frame and at the first pose, with their circles. A line's radius is inf."""
+        rows = []
+        for point in points:
+            sigma, x, y = self.circle(point)
+            first = self.positions(point)[0]
+            centre = complex(x, y) / sigma if abs(sigma) > 1e-13 else complex(np.nan, np.nan)
+            places = self.size * point, self.fixed(first), self.fixed(centre)
+            radius = np.inf if np.isnan(centre) else self.size * abs(first - centre)
+            rows.append([*(part for place in places for part in (place.real, place.imag)), radius])
+        return pd.DataFrame(rows, columns=["u", "v", "x", "y", "centre_x", "centre_y", "radius"], dtype=float)
+
+    def polished(self, point: complex) -> complex | None:
+        """The circle point nearest to a guess, by Newton's method, or None if it does not converge."""
+        _, along_u, along_v = self.linear_conditions()
+        circle = self.circle(point)
+        for _ in range(30):
+            rows = self.conditions(point)
+            slopes = np.block(
+                [[np.column_stack([along_u @ circle, along_v @ circle]), rows], [np.zeros(2), circle]]
+            )
+            step = np.linalg.lstsq(slopes, -np.append(rows @ circle, 0), rcond=1e-14)[0]
+            point, circle = point + complex(*step[:2]), circle + step[2:]
+            circle /= np.linalg.norm(circle)
+            if abs(complex(*step[:2])) < 1e-14 * (1 + abs(point)):
+                break
+        rows = self.conditions(point)
+        return point if abs(rows @ circle).max() <= 1e-12 * max(abs(rows).max(), 1) else None
+
+    def chosen(self, name: str, given: Any) -> complex:
+        """A circle point that the user gives as (u, v), perhaps rounded."""
+        values = check_finite(name, given)
+        if values.shape != (2,):
+            raise InputError(f"{name} must be (u, v) in the coupler's frame, but is {given!r}")
+        guess = complex(*values) / self.size
+        point = self.polished(guess)
+        if point is None or abs(point - guess) > 2e-3 * (1 + abs(guess)):
+            near = (
+                ""
+                if point is None
+                else f"; a near one is ({self.size * point.real:.6g}, {self.size * point.imag:.6g})"
+            )
+            raise InputError(
+                f"{name} ({values[0]:g}, {values[1]:g}) is not a circle point of these poses{near}"
+            )
+        return point

@@ -1,0 +1,77 @@
+"""The four-bar on two circle points."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..errors import InputError
+from .checks import within_turn
+from .design import FourBar
+from .motion import Motion
+
+
+class PoseLinkage(NamedTuple):
+    r: float
+    b: float
+    c: float
+    ground: float
+    linkage_type: str
+    k: float
+    omega: float
+    phi1: tuple[float, ...]
+    branch: tuple[int, ...]
+    one_branch: bool
+    in_order: bool
+    crank_pivot: tuple[float, float]
+    rocker_pivot: tuple[float, float]
+
+
+def linkage_through(
+    poses: Any, crank_pin: tuple[float, float], rocker_pin: tuple[float, float]
+) -> PoseLinkage:
+    """The four-bar whose coupler passes through four or five poses, on two circle points given as (u, v).
+
+    Returns a named tuple. `r`, `b`, `c` and `ground` are in the poses' unit, and `k` and `omega` place their
+    reference point. `phi1` (from the ground line) and `branch` have an entry for each pose. `one_branch` says
+    that the crank alone can take the linkage through all of them, and `in_order` that it meets them in their
+    order, one way round or the other. `crank_pivot` and `rocker_pivot` are O and C in the poses' frame.
+
+    >>> poses = [(0, 0, 0), (1, 0.4, 10), (2, 0.5, 30), (2.5, 1.5, 60), (2.2, 2.5, 100)]
+    >>> crank_pin, rocker_pin = se.circle_points(poses)[["u", "v"]].values
+    >>> len(se.linkage_through(poses, crank_pin, rocker_pin).phi1)
+    5
+    """
+    motion = Motion.checked(poses, (4, 5))
+    pins = [motion.chosen("crank_pin", crank_pin), motion.chosen("rocker_pin", rocker_pin)]
+    if abs(pins[0] - pins[1]) < 1e-9:
+        raise InputError("the crank pin and the rocker pin are the same point; choose two")
+    circles = motion.table(pins)
+    if np.isinf(circles.radius).any():
+        raise InputError("one of the points moves on a line, so it needs a slider, not a link")
+    crank_pivot, rocker_pivot = circles.centre_x.to_numpy() + 1j * circles.centre_y.to_numpy()
+    a, b = (motion.fixed(motion.positions(pin)) for pin in pins)
+
+    ground = rocker_pivot - crank_pivot
+    branches = np.where(((b - a) * (rocker_pivot - a).conj()).imag < 0, -1, 1)
+    linkage = FourBar.checked(
+        circles.radius[0], abs(b[0] - a[0]), circles.radius[1], abs(ground), int(branches[0])
+    )
+    phi1 = within_turn(np.angle((a - crank_pivot) / ground, deg=True))
+    one_arc = len(linkage.arcs) == 1 or len(set(phi1 < 180)) == 1
+    one_branch = bool(one_arc and len(set(branches)) == 1)
+    if linkage.turns_fully:
+        travelled = (phi1[1:] - phi1[0]) % 360
+    else:
+        travelled = (phi1 - linkage.arc_around(phi1[0])[0] + 1e-9) % 360
+    return PoseLinkage(
+        *linkage.lengths,
+        linkage.type,
+        k=float(motion.size * abs(pins[1])),
+        omega=float(within_turn(np.angle(-pins[1] / (pins[0] - pins[1]), deg=True))),
+        phi1=tuple(phi1.tolist()),
+        branch=tuple(branches.tolist()),
+        one_branch=one_branch,
+        in_order=one_branch and len(set(np.sign(np.diff(travelled)))) == 1,
+        crank_pivot=(float(crank_pivot.real), float(crank_pivot.imag)),
+        rocker_pivot=(float(rocker_pivot.real), float(rocker_pivot.imag)),
+    )

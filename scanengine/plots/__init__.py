@@ -1,0 +1,1 @@
+"""Maps, fronts, drawings and CAD export."""

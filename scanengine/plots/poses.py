@@ -1,0 +1,126 @@
+"""Poses, their circle points and a linkage through them."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+
+from ..mechanism.contours import zero_curve
+from ..mechanism.motion import Motion
+from .style import BLUE, GREY, ORANGE, RED, frame, trace
+
+
+def poses_figure(
+    poses: Any, points: pd.DataFrame, chosen: pd.DataFrame, excluded: list[tuple[float, float]]
+) -> Figure:
+    """In the fixed frame, with the coupler at its first pose. Numbers beside points are their rows in the table."""
+    motion = Motion.checked(poses, (4, 5))
+    figure = Figure(figsize=(7.5, 7), layout="constrained")
+    ax = figure.add_subplot()
+    origins = motion.fixed(motion.origins)
+    for number, (origin, turn) in enumerate(zip(origins, motion.turns, strict=True), 1):
+        tip = origin + 0.4 * motion.size * turn
+        ax.annotate(
+            "",
+            (tip.real, tip.imag),
+            (origin.real, origin.imag),
+            arrowprops={"arrowstyle": "-|>", "color": "black", "shrinkA": 0},
+        )
+        ax.annotate(
+            f"pose {number}",
+            (origin.real, origin.imag),
+            xytext=(-14, 8),
+            textcoords="offset points",
+            fontsize="small",
+        )
+    trace(ax, origins, marker="o", linestyle="", color="black", markersize=4)
+
+    def places(table: pd.DataFrame) -> tuple[Any, Any]:
+        return (table.x + 1j * table.y).to_numpy(), (table.centre_x + 1j * table.centre_y).to_numpy()
+
+    pins, centres = places(points)
+    if len(origins) == 4:
+        for curve, colour in zip(_curves(motion), (BLUE, RED), strict=True):
+            trace(ax, motion.fixed(curve), color=colour, linewidth=0.9)
+    trace(ax, pins, marker="o", markersize=4, linestyle="", color=BLUE, label="circle points, at pose 1")
+    trace(ax, centres, marker="+", linestyle="", color=RED, label="centre points")
+    for row in range(0, len(pins), max(len(pins) // 20, 1)):
+        ax.annotate(
+            str(row + 1),
+            (pins[row].real, pins[row].imag),
+            xytext=(4, -10),
+            textcoords="offset points",
+            fontsize="x-small",
+            color=BLUE,
+        )
+    if len(origins) == 5:
+        for point, centre, radius in zip(points.u + 1j * points.v, centres, points.radius, strict=True):
+            trace(
+                ax, motion.fixed(motion.positions(point / motion.size)), marker=".", linestyle="", color=BLUE
+            )
+            if np.isfinite(radius):
+                trace(
+                    ax,
+                    centre + radius * np.exp(2j * np.pi * np.linspace(0, 1, 1441)),
+                    color=GREY,
+                    linewidth=0.6,
+                )
+
+    joints, pivots = places(chosen)
+    for n, (low, high) in enumerate(excluded):
+        fan = 100 * motion.size * motion.turns[0] * np.exp(1j * np.radians(np.linspace(low, high, 30)))
+        wedge = joints[0] + np.concatenate([[0], fan, [0], -fan])
+        ax.fill(
+            wedge.real,
+            wedge.imag,
+            color=ORANGE,
+            alpha=0.25,
+            linewidth=0,
+            label=None if n else "no coupler axis",
+        )
+    if len(chosen):
+        bars = np.concatenate([pivots[:1], joints, pivots[1:]])
+        trace(
+            ax,
+            bars,
+            color="black",
+            linewidth=2,
+            marker="o",
+            markerfacecolor="white",
+            label="chosen links",
+            zorder=4,
+        )
+
+    others = np.append(pins, centres)
+    distances = abs(others - motion.centre)
+    near = (
+        max(3 * motion.size, np.nanmedian(distances)) * (1 if len(origins) == 4 else 2) if others.size else 0
+    )
+    frame(
+        ax,
+        np.concatenate(
+            [origins, origins + 0.4 * motion.size * motion.turns, joints, pivots, others[distances <= near]]
+        ),
+    )
+    ax.set(xlabel="x", ylabel="y")
+    figure.legend(loc="outside lower center", ncols=4, frameon=False, fontsize="small")
+    return figure
+
+
+def _curves(motion: Motion) -> list[Any]:
+    """The circle-point curve, and the centre-point curve, which is that of the ground as the coupler sees it."""
+    back = motion.turns.conj()
+    inverse = Motion(-motion.origins * back, back, 0, 1)
+
+    def traced(moving: Motion) -> Any:
+        base, along_u, along_v = moving.linear_conditions()
+        return zero_curve(
+            lambda at: np.linalg.det(
+                base + at.real[..., None, None] * along_u + at.imag[..., None, None] * along_v
+            ),
+            0,
+            1.5,
+        )
+
+    return [motion.origins[0] + motion.turns[0] * traced(motion), traced(inverse)]

@@ -1,0 +1,50 @@
+"""Colours that colour-blind readers can tell apart (Okabe and Ito's), labels, and saving."""
+
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from ..mechanism.variables import DEGREE, QUANTITIES
+from ..output import replacing
+
+BLUE, SKY, GREEN, ORANGE, RED, PURPLE, GREY = (
+    "#0072b2",
+    "#56b4e9",
+    "#009e73",
+    "#e69f00",
+    "#d55e00",
+    "#cc79a7",
+    "#666666",
+)
+KIND_COLOURS = {"ball": RED, "burmester": BLUE, "inflection4": GREEN}
+_SYMBOLS = {"phi1": "φ1", "omega": "Ω"}
+
+
+def label(quantity: str) -> str:
+    return _SYMBOLS.get(quantity, quantity) + " (°)" * (QUANTITIES[quantity].units == DEGREE)
+
+
+def trace(ax: Axes, points: Any, **style: Any) -> Any:
+    """Plot complex points."""
+    return ax.plot(np.real(points), np.imag(points), **style)[0]
+
+
+def frame(ax: Axes, points: Any, margin: float = 0.1) -> None:
+    """True shape, around these complex points only."""
+    points = np.asarray(points)[np.isfinite(points)]
+    ends = [(part.min(), part.max()) for part in (points.real, points.imag)]
+    longest = max(high - low for low, high in ends)
+    for set_limits, (low, high), least in zip((ax.set_xlim, ax.set_ylim), ends, (1.0, 0.75), strict=True):
+        half = max(high - low, least * longest) / 2 + margin * longest
+        set_limits((low + high) / 2 - half, (low + high) / 2 + half)
+    ax.set_aspect("equal")
+
+
+def save(figure: Figure, path: Path) -> None:
+    # Text stays text, so that it can be searched and edited.
+    with replacing(path) as partial, matplotlib.rc_context({"svg.fonttype": "none", "pdf.fonttype": 42}):
+        figure.savefig(partial, dpi=150, bbox_inches="tight")

@@ -1,0 +1,1 @@
+"""The job model, its blocks, the store and the runners."""

@@ -1,0 +1,49 @@
+"""A chunk's bytes: slot axis first, blosc, then a CRC-32C.
+
+The store declares these as ordinary zarr codecs. Calling them directly spares each block two copies
+and the trip through zarr's event loop, which all threads would share.
+"""
+
+from typing import Any
+
+import google_crc32c
+import numpy as np
+from numcodecs import blosc
+from numpy.typing import NDArray
+
+
+def slot_first(dims: tuple[str, ...]) -> tuple[int, ...]:
+    """The order of the axes in a chunk's bytes."""
+    return tuple(sorted(range(len(dims)), key=lambda axis: not dims[axis].endswith("_slot")))
+
+
+def codecs(dims: tuple[str, ...]) -> dict[str, Any]:
+    """The arguments that tell zarr what `encode` does."""
+    from zarr.codecs import BloscCodec, BytesCodec, Crc32cCodec, TransposeCodec
+
+    order = slot_first(dims)
+    return {
+        "filters": [TransposeCodec(order=order)] if order != tuple(sorted(order)) else [],
+        "serializer": BytesCodec(endian="little"),
+        "compressors": [BloscCodec(cname="lz4", clevel=1, shuffle="shuffle"), Crc32cCodec()],
+    }
+
+
+def encode(values: NDArray[Any], dims: tuple[str, ...], dtype: str) -> bytes:
+    with np.errstate(over="ignore"):
+        ordered = np.ascontiguousarray(values.transpose(slot_first(dims)), np.dtype(dtype).newbyteorder("<"))
+    packed = blosc.compress(ordered, b"lz4", 1, blosc.SHUFFLE, blosc.AUTOBLOCKS)
+    return packed + google_crc32c.value(packed).to_bytes(4, "little")
+
+
+def fault(chunk: bytes | None) -> str | None:
+    """What is wrong with a chunk. Blosc must never see a damaged one: it can crash the process."""
+    if chunk is None:
+        return "is missing"
+    if len(chunk) <= 4 or google_crc32c.value(chunk[:-4]) != int.from_bytes(chunk[-4:], "little"):
+        return "fails its checksum"
+    return None
+
+
+def decode_integers(chunk: bytes, dtype: str, shape: tuple[int, ...]) -> NDArray[Any]:
+    return np.frombuffer(blosc.decompress(chunk[:-4]), np.dtype(dtype).newbyteorder("<")).reshape(shape)

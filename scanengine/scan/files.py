@@ -1,0 +1,175 @@
+"""The files of a store, on a disk or behind a URL. A write is atomic, and durable when it returns."""
+
+import contextlib
+import os
+import shutil
+import uuid
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, ScanError, import_extra
+
+
+@dataclass(frozen=True)
+class LocalFiles:
+    root: Path
+
+    def __str__(self) -> str:
+        return str(self.root)
+
+    def read(self, key: str) -> bytes | None:
+        try:
+            return (self.root / key).read_bytes()
+        except (FileNotFoundError, NotADirectoryError):
+            return None
+
+    def exists(self, key: str) -> bool:
+        return (self.root / key).exists()
+
+    def names(self, folder: str = "") -> list[str]:
+        try:
+            return os.listdir(self.root / folder)
+        except FileNotFoundError:
+            return []
+
+    def touch(self, key: str) -> None:
+        """An empty file. It may be lost in a power cut, but never appears before earlier writes."""
+        (self.root / key).parent.mkdir(parents=True, exist_ok=True)
+        (self.root / key).touch()
+
+    def write(self, contents: Mapping[str, bytes], staging: str) -> None:
+        """The files appear in the given order. They wait in the folder `staging` until they are whole."""
+        staged = {key: self.root / staging / f"{uuid.uuid4().hex}.partial" for key in contents}
+        try:
+            with contextlib.ExitStack() as stack:
+                handles = [stack.enter_context(path.open("wb")) for path in staged.values()]
+                for handle, content in zip(handles, contents.values(), strict=True):
+                    handle.write(content)
+                    handle.flush()
+                for handle in handles:
+                    os.fsync(handle.fileno())
+            for key, path in staged.items():
+                (self.root / key).parent.mkdir(parents=True, exist_ok=True)
+                path.replace(self.root / key)
+        except BaseException:
+            for path in staged.values():
+                path.unlink(missing_ok=True)
+            raise
+        for folder in {parent for key in contents for parent in Path(key).parents}:
+            _sync_folder(self.root / folder)
+
+    def remove(self, key: str) -> None:
+        path = self.root / key
+        if path.is_dir() and not path.is_symlink():
+            shutil.rmtree(path)
+        else:
+            path.unlink(missing_ok=True)
+        if path.parent.exists():
+            _sync_folder(path.parent)
+
+    def free_bytes(self) -> int | None:
+        return shutil.disk_usage(next(path for path in (self.root, *self.root.parents) if path.exists())).free
+
+    @contextlib.contextmanager
+    def lock(self) -> Iterator[bool]:
+        """Keep other runs out, and tell whether that worked. The system unlocks when the process dies."""
+        self.root.mkdir(parents=True, exist_ok=True)
+        if os.name != "posix":
+            yield False
+            return
+        import fcntl
+
+        handle = os.open(self.root, os.O_RDONLY)
+        try:
+            try:
+                fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                locked = True
+            except BlockingIOError:
+                raise ScanError(f"another run is writing {self}; wait for it to end, or stop it") from None
+            except OSError:  # some network file systems have no locks
+                locked = False
+            yield locked
+        finally:
+            os.close(handle)
+
+
+def _sync_folder(path: Path) -> None:
+    if os.name == "posix":
+        handle = os.open(path, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)
+
+
+@dataclass(frozen=True)
+class RemoteFiles:
+    """An object store, whose uploads are atomic and durable by themselves."""
+
+    url: str
+    options: Mapping[str, Any]
+
+    def __str__(self) -> str:
+        return self.url
+
+    @contextlib.contextmanager
+    def _at(self, key: str) -> Iterator[tuple[Any, str]]:
+        import fsspec
+
+        if self.url.startswith("s3://"):
+            import_extra("s3fs", "s3", "A store on S3")
+        try:
+            # Other processes write here, so a remembered listing would be wrong.
+            system, root = fsspec.url_to_fs(self.url, **{**self.options, "use_listings_cache": False})
+        except (ImportError, ValueError) as error:
+            raise InputError(f"{self.url}: {error}") from None
+        try:
+            yield system, f"{root.rstrip('/')}/{key}".rstrip("/")
+        except Exception as error:  # each service's client has its own classes
+            raise ScanError(f"cannot use {self.url}: {error}") from error
+
+    def read(self, key: str) -> bytes | None:
+        with self._at(key) as (system, path), contextlib.suppress(FileNotFoundError):
+            return system.cat_file(path)
+        return None
+
+    def exists(self, key: str) -> bool:
+        with self._at(key) as (system, path):
+            return system.exists(path)
+
+    def names(self, folder: str = "") -> list[str]:
+        with self._at(folder) as (system, path), contextlib.suppress(FileNotFoundError):
+            return [name.rstrip("/").rpartition("/")[2] for name in system.ls(path, detail=False)]
+        return []
+
+    def touch(self, key: str) -> None:
+        self.write({key: b""}, "")
+
+    def write(self, contents: Mapping[str, bytes], staging: str) -> None:
+        for key, content in contents.items():
+            with self._at(key) as (system, path):
+                system.pipe_file(path, content)
+
+    def remove(self, key: str) -> None:
+        with self._at(key) as (system, path), contextlib.suppress(FileNotFoundError):
+            system.rm(path, recursive=True)
+
+    def free_bytes(self) -> int | None:
+        return None
+
+    def lock(self) -> contextlib.AbstractContextManager[bool]:
+        return contextlib.nullcontext(False)
+
+
+Files = LocalFiles | RemoteFiles
+
+
+def files_at(location: str | os.PathLike[str], storage_options: Mapping[str, Any] | None = None) -> Files:
+    text = os.fspath(location).removeprefix("file://")
+    if not text:
+        raise InputError("the store's name is empty")
+    if "://" in text:
+        return RemoteFiles(text, dict(storage_options or {}))
+    return LocalFiles(Path(text).expanduser().absolute())

@@ -1,0 +1,199 @@
+"""What a scan computes."""
+
+import hashlib
+import json
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, ClassVar, Literal, Self
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import PrivateAttr, field_validator, model_validator
+
+from ..errors import InputError
+from ..mechanism.batch import Request
+from ..mechanism.checks import Floats, check_branch, check_length, check_ratio
+from ..mechanism.variables import AXES, DEFAULT_KINDS, Variable, kinds_named, result_variables
+from .axes import Axis
+from .settings import Criteria, Integer, Location, Names, Number, Section, Settings
+from .table import read_table
+
+MOST_MECHANISMS = 10**11
+MOST_POSITIONS = 10**12  # mechanisms times crank angles
+
+
+class Grid(Section):
+    r: Any = None
+    b: Any = None
+    c: Any = None
+    phi1: Any = None
+    mechanisms: Location | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Space:
+    """A job's mechanisms, and what to find of each. `coords` maps a name to its dimensions and values."""
+
+    dims: tuple[str, ...]
+    coords: dict[str, tuple[tuple[str, ...], NDArray[Any]]]
+    request: Request
+    precision: str
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(self.coords[name][1].size for name in AXES[: len(self.dims)])
+
+    @property
+    def variables(self) -> list[Variable]:
+        request = self.request
+        return result_variables(request.kinds, points=request.keep_points, criteria=bool(request.tolerances))
+
+    def lengths(self, region: tuple[slice, ...]) -> list[Floats]:
+        """r, b, c and the ground in a region, shaped to broadcast. Past the edge they are NaN."""
+        found = []
+        for name in (*AXES, "ground"):
+            dims, values = self.coords[name]
+            if dims:
+                part = region[self.dims.index(dims[0])]
+                values = np.pad(values[part], (0, max(part.stop - values.size, 0)), constant_values=np.nan)
+            found.append(values.reshape([-1 if dim in dims else 1 for dim in self.dims]))
+        return found
+
+    def fingerprint(self) -> str:
+        """Equal for jobs with equal results, however their axes were written."""
+        request = self.request
+        tolerances = request.tolerances and [request.tolerances.tolerance, request.tolerances.dwell_tolerance]
+        kinds = sorted(kind.name for kind in request.kinds)
+        digest = hashlib.sha256(
+            json.dumps([kinds, request.keep_points, tolerances, request.branch, self.precision]).encode()
+        )
+        for name, (dims, values) in sorted(self.coords.items()):
+            digest.update(json.dumps([name, dims, values.size]).encode())
+            digest.update(
+                json.dumps(values.tolist()).encode() if name == "name" else values.astype("<f8").tobytes()
+            )
+        return digest.hexdigest()
+
+
+class Job(Settings):
+    """A scan, with the keys of a job file as keyword arguments. `Job.from_file` reads one.
+
+    >>> job = se.Job(points=["chebyshev"], grid={"r": {"start": 0.1, "stop": 0.5, "step": 0.1}, "b": 1.2, "c": 1.4})
+    >>> se.run(job, "five.zarr").chebyshev_count.values.ravel()
+    array([0, 0, 0, 2, 2], dtype=int8)
+    """
+
+    output: Location | None = None
+    points: Names = DEFAULT_KINDS
+    keep: Literal["points", "counts"] = "points"
+    precision: Literal["float64", "float32"] = "float64"
+    ground: Number = 1.0
+    branch: Integer = 1
+    mechanisms: Location | None = None
+    encoding: str | None = None
+    grid: Grid = Grid()
+    criteria: Criteria | None = None
+
+    _locations: ClassVar[tuple[str, ...]] = ("output", "mechanisms")
+    _space: Space = PrivateAttr()
+
+    @field_validator("points")
+    @classmethod
+    def _known_kinds(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(kind.name for kind in kinds_named(names))
+
+    @model_validator(mode="after")
+    def _resolve(self) -> Self:
+        self._space = _space(self)
+        return self
+
+
+def space_of(job: Job) -> Space:
+    return job._space
+
+
+def describe(job: Job) -> dict[str, Any]:
+    """The keys that decide the result, as a store records them."""
+    keys = job.model_dump(exclude={"output", "encoding"}, exclude_none=True)
+    if table := keys["grid"].pop("mechanisms", None) or keys.get("mechanisms"):
+        keys["mechanisms"] = Path(table).name
+    return json.loads(json.dumps(keys, default=lambda values: np.asarray(values).tolist()))
+
+
+def _space(job: Job) -> Space:
+    kinds = kinds_named(job.points)
+    swept = any(kind.swept for kind in kinds)
+    if job.grid.phi1 is not None and not swept:
+        raise InputError(
+            'grid.phi1 applies to the swept kinds only; add "ball", "burmester" or "inflection4" to points'
+        )
+    if job.criteria and job.keep == "counts":
+        raise InputError(
+            '[criteria] belong to points, so they need keep = "points"; queries compute them on demand'
+        )
+    ground = check_length("ground", job.ground)
+    angles = Axis("grid.phi1", {"step": 1} if job.grid.phi1 is None else job.grid.phi1, angles=True)
+    positions = angles.size if swept else 1
+
+    coords: dict[str, tuple[tuple[str, ...], NDArray[Any]]] = {"ground": ((), ground)}
+    given = [name for name in AXES if getattr(job.grid, name) is not None]
+    if tables := [table for table in (job.mechanisms, job.grid.mechanisms) if table is not None]:
+        if given or len(tables) > 1:
+            raise InputError(
+                f"mechanisms takes the place of the axes; remove grid.{[*given, 'mechanisms'][0]}"
+            )
+        columns = _read_mechanisms(Path(tables[0]), job)
+        _check_size({"mechanisms": columns["r"].size}, positions)
+        dims: tuple[str, ...] = ("mechanism",)
+        coords |= {name: (dims, values) for name, values in columns.items()}
+    else:
+        for name in AXES:
+            if name not in given:
+                raise InputError(
+                    f'grid.{name} is missing; give r, b and c under [grid], or mechanisms = "list.csv"'
+                )
+        axes = {name: Axis(f"grid.{name}", getattr(job.grid, name)) for name in AXES}
+        _check_size({axis.key: axis.size for axis in axes.values()}, positions)
+        dims = AXES
+        for name, axis in axes.items():
+            coords[name] = (name,), axis.values()
+            check_ratio(axis.key, coords[name][1], ground)
+
+    phi1 = angles.values()
+    if swept:
+        coords["phi1"] = ("phi1",), phi1
+    tolerances = job.criteria.tolerances() if job.criteria else None
+    return Space(
+        dims,
+        coords,
+        Request(kinds, phi1, job.keep == "points", tolerances, check_branch(job.branch)),
+        job.precision,
+    )
+
+
+def _check_size(sizes: dict[str, int], angles: int) -> None:
+    total, limit = math.prod(sizes.values()), min(MOST_MECHANISMS, MOST_POSITIONS // angles)
+    if total > limit:
+        factors = " × ".join(f"{key} {size:,}" for key, size in sizes.items())
+        at_angles = f" at {angles:,} values of grid.phi1" if angles > 1 else ""
+        raise InputError(
+            f"the job has {total:,} mechanisms ({factors}); at most {limit:,} fit{at_angles}, "
+            f"such as {int(limit ** (1 / 3)):,} on each axis"
+        )
+
+
+def _read_mechanisms(path: Path, job: Job) -> dict[str, NDArray[Any]]:
+    table = read_table(path, AXES, optional=["ground"], text=["name"], encoding=job.encoding)
+    columns = {
+        name: np.array(cells, dtype=object if name == "name" else float)
+        for name, cells in table.columns.items()
+    }
+    if "ground" in columns and "ground" in job.model_fields_set and (columns["ground"] != job.ground).any():
+        raise InputError(f"ground is given both in the job and as a column of {path}; remove one")
+    ground = columns.get("ground", np.full(len(table.lines), job.ground))
+    for name, values in ({"ground": ground} | {name: columns[name] for name in AXES}).items():
+        for row in values.argmin(), *(pick(values / ground.clip(1e-300)) for pick in (np.argmin, np.argmax)):
+            cell = f"{path}, line {table.lines[row]}: column {name}"
+            check_ratio(cell, check_length(cell, values[row]), ground[row])
+    return columns

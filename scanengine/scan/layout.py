@@ -1,0 +1,160 @@
+"""Format 1 of the store: its header, its keys and its zarr metadata. docs/store.md describes it."""
+
+import json
+from dataclasses import dataclass
+from typing import Any, Self
+
+import numpy as np
+
+from .._version import __version__
+from ..errors import InputError
+from ..mechanism.variables import KINDS, NOT_COMPUTED, attributes
+from . import chunks
+from .blocks import Blocks
+from .job import Job, Space, describe, space_of
+
+FORMAT_VERSION = 1
+
+ROOT = "zarr.json"
+PROGRESS = "progress"
+CLAIM = f"{PROGRESS}/zarr.json"  # a copy of the header: the first file written and the last removed
+DONE = f"{PROGRESS}/done"
+DAMAGED = f"{PROGRESS}/damaged"
+RUNS = f"{PROGRESS}/runs"
+
+
+@dataclass(frozen=True)
+class Stored:
+    dims: tuple[str, ...]
+    dtype: str
+
+
+@dataclass(frozen=True)
+class Header:
+    job: dict[str, Any]
+    fingerprint: str
+    engine_version: str
+    blocks: Blocks
+    variables: dict[str, Stored]
+    coordinates: dict[str, str]  # the key of each one's single chunk
+
+    @classmethod
+    def of(cls, job: Job, blocks: Blocks) -> Self:
+        space = space_of(job)
+        variables = {
+            variable.name: Stored(
+                (*space.dims, *variable.dims), variable.dtype.replace("float64", job.precision)
+            )
+            for variable in space.variables
+        }
+        coordinates = {name: f"{name}/c" + "/0" * len(dims) for name, (dims, _) in space.coords.items()}
+        return cls(describe(job), space.fingerprint(), __version__, blocks, variables, coordinates)
+
+    def attributes(self) -> dict[str, Any]:
+        layout = {
+            "fingerprint": self.fingerprint,
+            "shape": self.blocks.shape,
+            "block_shape": self.blocks.block_shape,
+            "variables": {name: vars(stored) for name, stored in self.variables.items()},
+            "coordinates": self.coordinates,
+        }
+        return {
+            "format_version": FORMAT_VERSION,
+            "engine_version": self.engine_version,
+            "job": json.dumps(self.job),
+            "layout": json.dumps(layout),
+        }
+
+    @classmethod
+    def parse(cls, document: bytes | None, store: str) -> Self | None:
+        """From a group's zarr.json. None if that is not a scan's."""
+        try:
+            attrs = json.loads(document or b"")["attributes"]
+            if "engine_version" in attrs and attrs["format_version"] != FORMAT_VERSION:
+                raise InputError(
+                    f"{store} has format {attrs['format_version']}, from scanengine {attrs['engine_version']}; "
+                    f"this is {__version__}, which reads format {FORMAT_VERSION}. Upgrade scanengine"
+                )
+            layout = json.loads(attrs["layout"])
+            return cls(
+                json.loads(attrs["job"]),
+                layout["fingerprint"],
+                attrs["engine_version"],
+                Blocks(tuple(layout["shape"]), tuple(layout["block_shape"])),
+                {name: Stored(tuple(v["dims"]), v["dtype"]) for name, v in layout["variables"].items()},
+                layout["coordinates"],
+            )
+        except InputError:
+            raise
+        except (ValueError, KeyError, TypeError):
+            return None
+
+    @property
+    def arrays(self) -> list[str]:
+        return [*self.variables, *self.coordinates]
+
+    def chunk_key(self, name: str, block: int) -> str:
+        index = self.blocks.index(block)
+        index += (0,) * (len(self.variables[name].dims) - len(index))
+        return "/".join([name, "c", *map(str, index)])
+
+    def block_of(self, key: str) -> int | None:
+        """The block that a chunk's key belongs to; None for any other key."""
+        name, _, index = key.partition("/c/")
+        if name not in self.variables:
+            return None
+        return self.blocks.number(tuple(map(int, index.split("/")))[: len(self.blocks.shape)])
+
+    def claim(self) -> bytes:
+        return json.dumps({"zarr_format": 3, "node_type": "group", "attributes": self.attributes()}).encode()
+
+
+def skeleton(header: Header, space: Space) -> dict[str, bytes]:
+    """Every file of an empty store but the claim. The root comes last: with it, the store opens."""
+    import zarr
+    from zarr.codecs import Crc32cCodec
+
+    documents: dict[str, Any] = {}
+    request = space.request
+    attrs = (
+        header.attributes()
+        | {"branch": int(request.branch)}
+        | (vars(request.tolerances) if request.tolerances else {})
+    )
+    attrs["coordinates"] = " ".join(name for name, (dims, _) in space.coords.items() if dims != (name,))
+    root = zarr.create_group(zarr.storage.MemoryStore(documents), attributes=attrs)
+
+    for name, (dims, values) in space.coords.items():
+        root.create_array(
+            name,
+            shape=values.shape,
+            chunks=values.shape,
+            dtype=str if name == "name" else "float64",
+            fill_value="" if name == "name" else np.nan,
+            dimension_names=dims,
+            attributes={"long_name": "name of the mechanism"} if name == "name" else attributes(name),
+            compressors=[Crc32cCodec()],
+            config={"write_empty_chunks": True},
+        )[...] = values
+
+    whole = {"phi1": request.phi1.size} | {f"{kind.name}_slot": kind.slots for kind in KINDS.values()}
+    described = {variable.name: variable.attrs for variable in space.variables}
+    for name, stored in header.variables.items():
+        trailing = tuple(whole[dim] for dim in stored.dims[len(space.dims) :])
+        root.create_array(
+            name,
+            shape=header.blocks.shape + trailing,
+            chunks=header.blocks.block_shape + trailing,
+            dtype=stored.dtype,
+            fill_value=np.nan if stored.dtype.startswith("float") else NOT_COMPUTED,
+            dimension_names=stored.dims,
+            attributes=described[name],
+            **chunks.codecs(stored.dims),
+        )
+
+    files = {key: buffer.to_bytes() for key, buffer in documents.items()}
+    # zarr's own consolidation warns at each call that version 3 has not specified it yet.
+    metadata = {name: json.loads(files[f"{name}/{ROOT}"]) for name in header.arrays}
+    consolidated = {"kind": "inline", "must_understand": False, "metadata": metadata}
+    files[ROOT] = json.dumps(json.loads(files.pop(ROOT)) | {"consolidated_metadata": consolidated}).encode()
+    return files

@@ -1,0 +1,144 @@
+"""Tasks through dask, a bounded window at a time: on this machine's threads, or on a cluster."""
+
+import itertools
+import logging
+import os
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError, ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from ..errors import InputError, ScanError
+from .task import Assignment, Outcome, Task, perform, unfit
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+T = TypeVar("T")
+R = TypeVar("R")
+log = logging.getLogger("scanengine")
+
+_LOCAL_WINDOW = 2048
+_TASKS_PER_THREAD = 4
+_CONNECT_SECONDS = 10
+
+
+def local_workers(workers: int | None) -> int:
+    if workers is None:
+        from dask.system import CPU_COUNT
+
+        return CPU_COUNT or os.cpu_count() or 1
+    if workers < 1:
+        raise InputError(f"workers must be at least 1, but is {workers}")
+    return workers
+
+
+def on_threads(
+    work: Callable[[T], R], items: Iterable[T], workers: int, finished: Callable[[R], None]
+) -> None:
+    """Kernels release the GIL, so threads scale as processes do, and open no port."""
+    from dask.threaded import get
+
+    items = iter(items)
+    callbacks = (None, None, None, lambda key, result, *_: finished(result), None)
+    # Leaving the pool waits for the blocks under way, so none is written after the run has ended.
+    with ThreadPoolExecutor(workers, "scanengine") as pool:
+        while window := list(itertools.islice(items, _LOCAL_WINDOW)):
+            graph: dict[Any, Any] = {
+                ("block", -n): (lambda item=item: work(item),) for n, item in enumerate(window)
+            }
+            get(graph, list(graph), pool=pool, callbacks=[callbacks])
+
+
+@contextmanager
+def connected(address: str) -> Iterator["Client"]:
+    from distributed import Client
+
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except ValueError as error:
+        raise InputError(f"--scheduler {address}: {error}; an address looks like tcp://host:8786") from None
+    except OSError:
+        raise ScanError(f"no dask scheduler answers at {address}; start one with `dask scheduler`") from None
+    with client:
+        yield client
+
+
+def on_cluster(
+    client: "Client", assignment: Assignment, tasks: Iterable[Task], finished: Callable[[Outcome], None]
+) -> None:
+    from distributed import KilledWorker
+    from distributed.comm import CommClosedError
+
+    try:
+        _check_workers(client, assignment)
+        _stream(client, assignment, iter(tasks), finished)
+    except KilledWorker as error:
+        raise ScanError(
+            f"workers keep dying on one block ({error.last_worker.address} last); do they lack memory?"
+        ) from None
+    except Exception as error:
+        if (
+            isinstance(error, CancelledError | CommClosedError)
+            or client.status != "running"
+            or _is_cancellation(error)
+        ):
+            raise ScanError("the connection to the dask scheduler is lost") from None
+        raise
+
+
+def _is_cancellation(error: Exception) -> bool:
+    from distributed.client import FutureCancelledError
+
+    return isinstance(error, FutureCancelledError)
+
+
+def _threads(client: "Client") -> int:
+    try:
+        return sum(client.nthreads().values())
+    except (OSError, AttributeError) as error:  # a client that has lost its scheduler has None for it
+        raise CancelledError from error
+
+
+def _check_workers(client: "Client", assignment: Assignment) -> None:
+    """Workers that join later are checked by their first task."""
+    if not _threads(client):
+        log.warning("Waiting for the first dask worker ...")
+        client.wait_for_workers(1)
+    for worker, reason in client.run(unfit, assignment, on_error="return").items():
+        if isinstance(reason, Exception):
+            reason = f"it cannot run scanengine {assignment.engine_version}: {reason!r}"
+        if reason:
+            raise ScanError(f"worker {worker} cannot take part: {reason}")
+
+
+def _stream(
+    client: "Client", assignment: Assignment, tasks: Iterator[Task], finished: Callable[[Outcome], None]
+) -> None:
+    from distributed import wait
+
+    pending: set[Any] = set()
+    threads = 1
+    try:
+        while True:
+            had_workers, threads = threads, _threads(client)
+            if had_workers and not threads:
+                log.warning("All dask workers are gone; waiting for new ones. Ctrl-C stops the run.")
+            room = max(_TASKS_PER_THREAD * max(threads, 1) - len(pending), 0)
+            if batch := list(itertools.islice(tasks, room)):
+                keys = [f"block-{assignment.folder.rpartition('/')[2]}-{task.block}" for task in batch]
+                pending.update(client.map(perform, batch, key=keys))
+            if not pending:
+                return
+            try:
+                wait(pending, timeout=2, return_when="FIRST_COMPLETED")
+            except TimeoutError:
+                continue
+            ready = [future for future in pending if future.done()]
+            pending.difference_update(ready)
+            for outcome in client.gather(ready):
+                finished(outcome)
+    finally:
+        if pending and client.status == "running":
+            for future in pending:
+                future.release()

@@ -1,0 +1,171 @@
+"""A job in, a finished store out."""
+
+import errno
+import math
+import os
+import time
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._version import __version__
+from ..errors import GO_ON, InputError, ScanError
+from ..mechanism.batch import find_points
+from ..mechanism.variables import LINKAGE_TYPES
+from .blocks import cut
+from .estimate import check_room
+from .files import Files, LocalFiles, files_at
+from .job import Job, space_of
+from .layout import Header
+from .progress import progress_of
+from .runners import local_workers, on_cluster, on_threads
+from .session import resumable, session
+from .store import Store, find_header
+from .task import Assignment, Outcome, Task, perform
+
+if TYPE_CHECKING:
+    import xarray as xr
+    from distributed import Client
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A job that has passed every check, before anything is written."""
+
+    job: Job
+    files: Files
+    header: Header
+    overwrite: bool
+    missing: int  # mechanisms
+
+
+@dataclass
+class Summary:
+    totals: NDArray[np.int64]  # by kind and linkage type: mechanisms, those with a point, points
+    blocks_computed: int = 0
+    mechanisms_computed: int = 0
+    seconds: float = 0.0
+
+
+def plan(
+    job: Job | str | os.PathLike[str],
+    output: str | os.PathLike[str] | None = None,
+    overwrite: bool = False,
+    block_size: int | None = None,
+    storage_options: Mapping[str, Any] | None = None,
+) -> Plan:
+    beside_job = None
+    if not isinstance(job, Job):
+        job, beside_job = Job.from_file(job), Path(job).with_suffix(".zarr")
+    output = next((place for place in (output, job.output, beside_job) if place is not None), None)
+    if output is None:
+        raise InputError("the job has no output; pass output=")
+    if block_size is not None and block_size < 1:
+        raise InputError(f"block_size must be at least 1, but is {block_size}")
+    files, space = files_at(output, storage_options), space_of(job)
+    header = Header.of(job, cut(space, block_size))
+    missing = math.prod(space.shape)
+    try:
+        if found := resumable(files, header, overwrite):
+            store = Store(files, found)
+            header, missing = found, missing - store.mechanisms_in(store.done())
+        check_room(files, space, header, missing, _bytes_to_replace(files) if overwrite else 0)
+    except OSError as error:
+        raise InputError(f"cannot use {files} as a store: {error.strerror}") from None
+    return Plan(job, files, header, overwrite, missing)
+
+
+def _bytes_to_replace(files: Files) -> int:
+    header = find_header(files)
+    if not header or not isinstance(files, LocalFiles):
+        return 0
+    return sum(path.stat().st_size for name in header.arrays for path in (files.root / name).rglob("*"))
+
+
+def execute(
+    planned: Plan, client: "Client | None", workers: int | None, verify: bool, progress: bool
+) -> Summary:
+    if client is not None and workers is not None:
+        raise InputError("workers counts local threads; on a cluster, the cluster decides")
+    threads, space = local_workers(workers), space_of(planned.job)
+    summary = Summary(np.zeros((len(space.request.kinds), len(LINKAGE_TYPES), 3), np.int64))
+    crowded: list[int] = []
+    try:
+        with session(planned.files, planned.header, space, planned.overwrite) as (store, folder):
+            blocks, done, damaged = store.header.blocks, store.done(), store.damaged()
+            assignment = Assignment(store, folder, space.request, verify, __version__)
+            tasks = (
+                Task(assignment, n, space.lengths(blocks.region(n)), n in done, n in damaged)
+                for n in range(len(blocks))
+            )
+            if client is None and planned.missing:
+                find_points(
+                    space.lengths((slice(0, 1),) * len(space.dims)), space.request
+                )  # compile before the bar
+            started = time.perf_counter()
+            total = math.prod(blocks.shape) if verify else planned.missing
+            with progress_of(total, "mechanisms", show=progress) as advance:
+
+                def finished(outcome: Outcome) -> None:
+                    mechanisms = store.mechanisms_in([outcome.block])
+                    summary.totals += outcome.totals
+                    summary.blocks_computed += outcome.computed
+                    summary.mechanisms_computed += mechanisms * outcome.computed
+                    crowded.extend([outcome.crowded] if outcome.crowded else [])
+                    advance(mechanisms if verify or outcome.block not in done else 0)
+
+                if client is None:
+                    on_threads(perform, tasks, threads, finished)
+                else:
+                    on_cluster(client, assignment, tasks, finished)
+    except OSError as error:
+        cause = "the disk is full" if error.errno in (errno.ENOSPC, errno.EDQUOT) else error.strerror or error
+        raise ScanError(f"cannot write {planned.files}: {cause}. {GO_ON}") from error
+    except ScanError as error:
+        raise ScanError(f"{error}. {GO_ON}") from error
+    if crowded:
+        message = f"{sum(crowded)} mechanisms have more points than slots. Their counts are right, and `designs` lists all"
+        warnings.warn(message, stacklevel=3)
+    summary.seconds = time.perf_counter() - started
+    return summary
+
+
+def run(
+    job: Job | str | os.PathLike[str],
+    output: str | os.PathLike[str] | None = None,
+    *,
+    client: "Client | None" = None,
+    workers: int | None = None,
+    overwrite: bool = False,
+    verify: bool = False,
+    block_size: int | None = None,
+    storage_options: Mapping[str, Any] | None = None,
+    progress: bool = True,
+) -> "xr.Dataset":
+    """Run a scan, or what is missing of it, and open the result.
+
+    Args:
+        job: A `Job`, or the path of a job file.
+        output: The store, a path or a URL, in place of the job's own.
+        client: A dask.distributed Client to run on. By default the scan runs on local threads.
+        workers: The number of local threads; by default one for each core.
+        overwrite: Replace the scan store that is there. Nothing else is ever removed.
+        verify: Check every finished block's checksums, and compute the damaged ones again.
+        block_size: The most mechanisms in a block of a new store. It has no effect on the values.
+        storage_options: For fsspec, if the store is a URL.
+        progress: Show progress on standard error.
+
+    >>> scan = se.run("jobs/quickstart.toml", "quickstart.zarr")
+    >>> int(scan.chebyshev_count.sel(r=0.37, b=1.2, c=1.4))
+    2
+    """
+    from .reading import open_scan
+
+    planned = plan(job, output, overwrite, block_size, storage_options)
+    execute(planned, client, workers, verify, progress)
+    return open_scan(str(planned.files), storage_options=storage_options)

@@ -1,0 +1,116 @@
+"""One block's work, done wherever dask puts it. Only its totals travel back."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._version import __version__
+from ..errors import ScanError
+from ..mechanism.batch import Arrays, Request, find_points
+from ..mechanism.checks import Floats
+from ..mechanism.variables import LINKAGE_TYPES
+from . import chunks
+from .layout import DAMAGED, DONE
+from .store import Store
+
+
+@dataclass(frozen=True)
+class Assignment:
+    """What all tasks of a run share."""
+
+    store: Store
+    folder: str
+    request: Request
+    verify: bool
+    engine_version: str
+
+
+@dataclass(frozen=True)
+class Task:
+    assignment: Assignment
+    block: int
+    lengths: list[Floats]
+    done: bool
+    damaged: bool
+
+
+@dataclass(frozen=True)
+class Outcome:
+    block: int
+    computed: bool
+    totals: NDArray[np.int64]  # by kind and linkage type: mechanisms, those with a point, points
+    crowded: int  # mechanisms with more points than slots
+
+
+def unfit(assignment: Assignment) -> str | None:
+    """Why this process must not write for the run."""
+    if assignment.engine_version != __version__:
+        return f"it has scanengine {__version__}, and the run has {assignment.engine_version}"
+    if not assignment.store.files.exists(f"{assignment.folder}/open"):
+        return (
+            f"it does not see the run's store at {assignment.store.files}. Either it would write to a private "
+            "disk, and the store needs a shared file system or a URL; or the store has been removed or replaced"
+        )
+    return None
+
+
+def perform(task: Task) -> Outcome:
+    """Safe to repeat, also at the same time: it always writes the same bytes, atomically."""
+    assignment = task.assignment
+    if task.done and not task.damaged and (counts := _intact_counts(assignment, task.block)):
+        return _outcome(task, counts, computed=False)
+
+    files, header = assignment.store.files, assignment.store.header
+    arrays = find_points(task.lengths, assignment.request, widen=False)
+    # Counts appear after their points, so a reader that ignores the marks still sees no false "none".
+    names = sorted(header.variables, key=lambda name: (name == "linkage_type", name.endswith("_count")))
+    contents = {
+        header.chunk_key(name, task.block): chunks.encode(arrays[name], **vars(header.variables[name]))
+        for name in names
+    }
+    if reason := unfit(assignment):
+        raise ScanError(f"a worker cannot go on: {reason}")
+    files.write(contents, assignment.folder)
+    files.touch(f"{DONE}/{task.block}")
+    if task.damaged:
+        files.remove(f"{DAMAGED}/{task.block}")
+    return _outcome(task, arrays, computed=True)
+
+
+def _intact_counts(assignment: Assignment, block: int) -> Arrays | None:
+    """A finished block's types and counts, unless it has lost something."""
+    files, header = assignment.store.files, assignment.store.header
+    if assignment.verify and assignment.store.block_faults(block):
+        return None
+    counts = {}
+    for name, stored in header.variables.items():
+        key = header.chunk_key(name, block)
+        if stored.dtype.startswith("int"):
+            chunk = files.read(key)
+            if chunk is None or chunks.fault(chunk):
+                return None
+            counts[name] = chunks.decode_integers(chunk, stored.dtype, header.blocks.block_shape)
+        elif not files.exists(key):
+            return None
+    return counts
+
+
+def _outcome(task: Task, arrays: Arrays, *, computed: bool) -> Outcome:
+    from ..kernels.tally import tally_by_type
+
+    request = task.assignment.request
+    inside = tuple(map(slice, task.assignment.store.header.blocks.extent(task.block)))
+
+    def flat(name: str, dtype: type) -> NDArray[Any]:
+        return np.ascontiguousarray(arrays[name][inside], dtype).ravel()
+
+    totals = np.zeros((len(request.kinds), len(LINKAGE_TYPES), 3), np.int64)
+    crowded = 0
+    for kind, rows in zip(request.kinds, totals, strict=True):
+        counts = flat(kind.count, np.int32)
+        tally_by_type(flat("linkage_type", np.int8), counts, rows)
+        if request.keep_points and not kind.swept:
+            crowded += int(np.count_nonzero(counts > kind.slots))
+    return Outcome(task.block, computed, totals, crowded)

@@ -1,0 +1,101 @@
+"""The edges of the regions in which points exist."""
+
+from collections.abc import Mapping
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..mechanism.checks import Floats
+from ..mechanism.variables import AXES, NOT_COMPUTED
+from .conditions import Where
+from .crossings import BESIDE, Counter, crossings
+from .query import Criteria, Piece, Query, Scan, ask
+from .tracing import joined
+
+
+def boundary(
+    scan: Scan,
+    kind: str,
+    *,
+    at: Mapping[str, float] | None = None,
+    where: Where = None,
+    criteria: Criteria = None,
+) -> pd.DataFrame:
+    """Find neighbouring cells whose counts differ, and refine each crossing to 1e-9.
+
+    A row has `r`, `b`, `c`, the `axis` along which it was found, `count_below` and `count_above` on that axis,
+    and the `cause`: "merging", "linkage_type", "assembly" or "where". Where points merge, `phi1`, `k` and
+    `omega` give the merged point. With one axis free, `attrs["intervals"]` lists where points exist; with two,
+    rows are in order along each `curve`. A region thinner than the grid can be missed.
+    The arguments are those of `designs`.
+
+    >>> edge = se.boundary("scan.zarr", "chebyshev", at={"b": 1.2, "c": 1.4})
+    >>> float(edge.r[0]), edge.cause[0]
+    (0.319389084456, 'merging')
+    """
+    return find_boundary(ask(scan, kind, at, where, criteria))
+
+
+def find_boundary(query: Query) -> pd.DataFrame:
+    axes = query.axes("a boundary")
+    free = {name: values for name, values in axes.items() if values.size > 1}
+    if not free:
+        raise InputError("a boundary needs an axis with at least two values, but r, b and c are all fixed")
+    count = Counter(query.selection, query.ground)
+    found = query.stream(
+        partial(_in_chunk, count, list(axes.values())), points=query.selection.needs_points, split=False
+    )
+    table = _distinct(pd.concat(found, ignore_index=True), query.ground)
+    if len(free) == 2:
+        return joined(table, free, count.existence_only)
+    if len(free) == 1:
+        table.attrs["intervals"] = _intervals(count, axes, table)
+    return table
+
+
+def _in_chunk(count: Counter, axes: list[Floats], piece: Piece) -> pd.DataFrame:
+    levels = np.where(
+        piece.missing, NOT_COMPUTED, count.level(count.selection.counts(piece.mechanisms))
+    ).reshape(piece.shape)
+    own = [values[part] for values, part in zip(axes, piece.region, strict=True)]
+    tables = []
+    for axis, (values, part) in enumerate(zip(axes, piece.region, strict=True)):
+        # The next chunk's first plane costs less to compute than to read.
+        beyond = np.array(
+            np.meshgrid(*own[:axis], values[part.stop : part.stop + 1], *own[axis + 1 :], indexing="ij")
+        )
+        extended = np.concatenate(
+            [levels, count.level(count(beyond.reshape(3, -1))).reshape(beyond.shape[1:])], axis=axis
+        )
+        below, above = np.delete(extended, -1, axis), np.delete(extended, 0, axis)
+        cells = np.nonzero((below != above) & (below != NOT_COMPUTED))
+        lengths = np.array([line[index] for line, index in zip(own, cells, strict=True)])
+        tables.append(
+            crossings(count, lengths, axis, values[part.start + cells[axis] + 1], below[cells], above[cells])
+        )
+    return pd.concat(tables, ignore_index=True)
+
+
+def _distinct(table: pd.DataFrame, ground: float) -> pd.DataFrame:
+    """Sorted, and with a crossing on a grid value once, though the cells on both sides find it."""
+    axis = table.axis.cat.codes.to_numpy()
+    along, first, second = (
+        np.choose((axis + turn) % 3, [table[name].to_numpy() for name in AXES]) for turn in range(3)
+    )
+    order = np.lexsort((along, second, first, axis))
+    repeated = np.diff(along[order], prepend=-np.inf) < BESIDE * np.maximum(along[order], ground)
+    for line in axis, first, second:
+        repeated &= np.diff(line[order], prepend=-1) == 0
+    return table.take(order[~repeated]).reset_index(drop=True)
+
+
+def _intervals(count: Counter, axes: dict[str, Floats], table: pd.DataFrame) -> list[tuple[float, float]]:
+    name, values = max(axes.items(), key=lambda item: item[1].size)
+    ends = np.unique(np.concatenate([values[[0, -1]], table[name]]))
+    # Just above each end, as the row there reports it.
+    probes = ends[:-1] + BESIDE * np.maximum(ends[:-1], count.ground)
+    exists = count(np.array(np.broadcast_arrays(*(axes | {name: probes}).values()))) > 0
+    changes = np.flatnonzero(np.diff(exists, prepend=False, append=False))
+    return [(float(start), float(stop)) for start, stop in ends[changes].reshape(-1, 2)]

@@ -1,0 +1,146 @@
+"""`where`: comparisons such as `k < 2`. The text is parsed into data and never run."""
+
+import ast
+import math
+import operator
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import InputError, unknown_name
+from ..mechanism.batch import Arrays
+from ..mechanism.variables import CRITERIA, LENGTHS, LINKAGE_TYPES, Kind
+
+Where = str | Iterable[str] | None
+
+_OPERATORS: dict[type, str] = {
+    ast.Lt: "<",
+    ast.LtE: "<=",
+    ast.Gt: ">",
+    ast.GtE: ">=",
+    ast.Eq: "==",
+    ast.NotEq: "!=",
+}
+_TESTS = {
+    "<": operator.lt,
+    "<=": operator.le,
+    ">": operator.gt,
+    ">=": operator.ge,
+    "==": operator.eq,
+    "!=": operator.ne,
+}
+_EXAMPLES = "`k < 2`, `0.2 <= r < b` or `linkage_type == crank_rocker`"
+_LONGEST = 1000  # characters; Python's parser gives up on deep nesting
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Each side is a column's name or a number. For the operator "in", the right is a tuple of type codes."""
+
+    text: str
+    left: Any
+    operator: str
+    right: Any
+
+    @property
+    def names(self) -> set[str]:
+        return {side for side in (self.left, self.right) if isinstance(side, str)}
+
+    def sides(self, columns: Arrays) -> tuple[Any, Any]:
+        left, right = (columns[side] if isinstance(side, str) else side for side in (self.left, self.right))
+        return left, right
+
+    def holds(self, columns: Arrays) -> NDArray[np.bool_]:
+        """Never of a NaN."""
+        left, right = self.sides(columns)
+        if self.operator == "in":
+            return np.isin(left, right)
+        return _TESTS[self.operator](left, right) & ~np.isnan(left - right)
+
+
+def quantities(kind: Kind) -> tuple[str, ...]:
+    """The numbers that a design of this kind has."""
+    return (*LENGTHS, *dict.fromkeys(("phi1", *kind.fields)), *CRITERIA)
+
+
+def quantity_named(name: str, kind: Kind, what: str = "name", also: tuple[str, ...] = ()) -> str:
+    """As in a table, or with the kind in front as in a store."""
+    known = (*also, *quantities(kind))
+    short = str(name).removeprefix(f"{kind.name}_")
+    if short not in known:
+        raise unknown_name(what, name, known)
+    return short
+
+
+def parse_where(where: Where, kind: Kind) -> tuple[Comparison, ...]:
+    comparisons: list[Comparison] = []
+    for text in [where] if isinstance(where, str) else where or ():
+        try:
+            comparisons += _comparisons(_syntax(text), kind)
+        except InputError as error:
+            raise InputError(f"where {text!r:.200}: {error}") from None
+    return tuple(comparisons)
+
+
+def _malformed() -> InputError:
+    return InputError(f"expected a comparison such as {_EXAMPLES}")
+
+
+def _syntax(text: str) -> ast.expr:
+    if not isinstance(text, str) or len(text) > _LONGEST:
+        raise _malformed()
+    for typed, meant in ("≤", "<="), ("≥", ">="), ("≠", "!="), ("−", "-"), ("°", ""):
+        text = text.replace(typed, meant)
+    try:
+        return ast.parse(re.sub(r"(?<![<>=!])=(?![=<>])", "==", text).strip(), mode="eval").body
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        raise _malformed() from None
+
+
+def _comparisons(node: ast.expr, kind: Kind) -> list[Comparison]:
+    if isinstance(node, ast.BoolOp) and isinstance(node.op, ast.And):
+        return [comparison for part in node.values for comparison in _comparisons(part, kind)]
+    if not isinstance(node, ast.Compare):
+        raise _malformed()
+    sides = [node.left, *node.comparators]
+    return [_comparison(sides[n], op, sides[n + 1], kind) for n, op in enumerate(node.ops)]
+
+
+def _comparison(left: ast.expr, op: ast.cmpop, right: ast.expr, kind: Kind) -> Comparison:
+    text = ast.unparse(ast.Compare(left, [op], [right]))
+    for subject, types in (left, right), (right, left):
+        if isinstance(subject, ast.Name) and subject.id == "linkage_type":
+            return Comparison(text, "linkage_type", "in", _type_codes(op, types))
+    first, second = _operand(left, kind), _operand(right, kind)
+    if type(op) not in _OPERATORS or not (isinstance(first, str) or isinstance(second, str)):
+        raise _malformed()
+    return Comparison(text, first, _OPERATORS[type(op)], second)
+
+
+def _type_codes(op: ast.cmpop, node: ast.expr) -> tuple[int, ...]:
+    if not isinstance(op, ast.Eq | ast.NotEq | ast.In | ast.NotIn):
+        raise InputError("linkage_type is compared with ==, != or in (one, another)")
+    parts = node.elts if isinstance(node, ast.Tuple | ast.List | ast.Set) else [node]
+    names = [ast.unparse(part).strip("'") for part in parts]
+    for name in names:
+        if name not in LINKAGE_TYPES:
+            raise unknown_name("linkage type", name, LINKAGE_TYPES)
+    return tuple(
+        code for code, name in enumerate(LINKAGE_TYPES) if (name in names) == isinstance(op, ast.Eq | ast.In)
+    )
+
+
+def _operand(node: ast.expr, kind: Kind) -> str | float:
+    if isinstance(node, ast.Name):
+        return quantity_named(node.id, kind, also=("linkage_type",))
+    try:
+        number = float(ast.unparse(node))
+    except ValueError:
+        raise _malformed() from None
+    if not math.isfinite(number):
+        raise _malformed()
+    return number

@@ -1,0 +1,50 @@
+"""A scan's points as a table."""
+
+from collections.abc import Iterable, Iterator, Mapping
+
+import pandas as pd
+
+from .conditions import Where
+from .query import Criteria, Query, Scan, ask
+
+
+def design_tables(query: Query) -> Iterator[pd.DataFrame]:
+    """Chunk by chunk, each indexed by its mechanisms' places in the scan."""
+    if query.selection.kind.variable("span") in query.scan:
+        query = query.with_criteria()
+    selection = query.selection
+    return query.stream(
+        lambda piece: selection.table(selection.points(piece.mechanisms)), points=True, split=True
+    )
+
+
+def in_scan_order(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    kept: list[pd.DataFrame] = []
+    for table in tables:
+        if len(table) or not kept:
+            kept.append(table)
+    return pd.concat(kept).sort_index(kind="stable").reset_index(drop=True)
+
+
+def designs(
+    scan: Scan,
+    kind: str,
+    *,
+    at: Mapping[str, float] | None = None,
+    where: Where = None,
+    criteria: Criteria = None,
+) -> pd.DataFrame:
+    """One row for each point of a kind. What the scan has not stored is computed.
+
+    Args:
+        scan: A Dataset from `open_scan` or `special_points`, or a store's path.
+        at: Values that fix r, b or c, or phi1 of a swept kind. They may lie between grid values.
+        where: Comparisons that must all hold, such as "k < 2" or "linkage_type == crank_rocker".
+        criteria: True adds the criteria; a dict with `tolerance` or `dwell_tolerance` also sets those.
+            They are listed anyway if the scan holds them or `where` names one.
+
+    >>> found = se.designs("scan.zarr", "chebyshev", at={"r": 0.37, "b": 1.2, "c": 1.4}, where=["k < 2"])
+    >>> found.phi1.round(3).tolist()
+    [170.997, 209.086]
+    """
+    return in_scan_order(design_tables(ask(scan, kind, at, where, criteria)))

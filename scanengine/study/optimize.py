@@ -1,0 +1,125 @@
+"""Beyond the grid: NSGA-II over a study's bounds."""
+
+import contextlib
+import io
+import os
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..mechanism.batch import Arrays
+from ..mechanism.checks import Floats
+from ..mechanism.variables import AXES
+from ..scan.progress import progress_of
+from .pareto import find_front
+from .query import ask
+from .selection import take
+from .study import Study, limits_of, objectives_of, selection_of
+
+if TYPE_CHECKING:
+    from .problem import LinkageProblem
+
+
+def optimize(study: Study | str | os.PathLike[str], *, progress: bool = True) -> pd.DataFrame:
+    """Run a `Study`, or a study file, and return the front of every design met on the way, as `pareto` would.
+
+    It needs pymoo. The study's `output` and `plot` are for the command line; nothing is written here.
+
+    >>> bounds = {"r": [0.2, 0.6], "b": [0.8, 2.0], "c": [0.8, 2.0]}
+    >>> study = se.Study(kind="chebyshev", bounds=bounds, maximize=["dwell"], where=["size < 2"], generations=20)
+    >>> bool(se.optimize(study).dwell[0] > 150)
+    True
+    """
+    from .problem import LinkageProblem
+
+    study = study if isinstance(study, Study) else Study.from_file(study)
+    record = _Record(study, _start(study, progress))
+    problem = LinkageProblem(study)
+    problem._observer = record.add
+
+    from pymoo.algorithms.moo.nsga2 import NSGA2
+
+    # pymoo prints advice of its own, and standard output is for results.
+    with contextlib.redirect_stdout(io.StringIO()):
+        algorithm = NSGA2(pop_size=study.population, sampling=_first_population(study, problem, record.front))
+    algorithm.setup(problem, termination=("n_gen", study.generations), seed=study.seed)
+    with progress_of(study.generations, "generations", show=progress, after=1.0) as advance:
+        while algorithm.has_next():
+            algorithm.next()
+            advance(1)
+    return record.result()
+
+
+def _start(study: Study, progress: bool) -> pd.DataFrame | None:
+    """The scan's front within the bounds."""
+    if study.start is None:
+        return None
+    limits = limits_of(study)
+    within = [f"{limits[name][0]!r} <= {name} <= {limits[name][1]!r}" for name in AXES]
+    query = ask(study.start, study.kind, None, [*study.where, *within], study.criteria.model_dump(), progress)
+    if (query.scan["ground"] != study.ground).any() or query.selection.branch != study.branch:
+        raise InputError(f"start: {study.start} has another ground or branch than the study")
+    if "phi1" in limits:
+        low, high = limits["phi1"]
+        angles = query.selection.phi1[(query.selection.phi1 - low) % 360 <= high - low]
+        if not angles.size:
+            return None
+        query = replace(query, selection=replace(query.selection, phi1=angles), stored=query.stored[:1])
+    return find_front(query, objectives_of(study)).drop(columns="name", errors="ignore")
+
+
+def _first_population(study: Study, problem: "LinkageProblem", start: pd.DataFrame | None) -> Floats:
+    """Random, with up to half of it spread along the starting front."""
+    population = np.random.default_rng(study.seed).uniform(
+        problem.xl, problem.xu, (study.population, problem.n_var)
+    )
+    if start is not None:
+        rows = np.linspace(0, len(start) - 1, min(len(start), study.population // 2)).astype(int)
+        for column, name in enumerate(problem.variables[:-1]):
+            values, low = start[name].to_numpy()[rows], problem.xl[column]
+            population[: rows.size, column] = low + (values - low) % 360 if name == "phi1" else values
+    return population
+
+
+class _Record:
+    """The front of all points seen, and the nearest that any came to each constraint."""
+
+    def __init__(self, study: Study, start: pd.DataFrame | None) -> None:
+        self._study, self._selection, self._objectives = study, selection_of(study), objectives_of(study)
+        self.front = start
+        self._nearest: dict[int, tuple[float, Any]] = {}
+
+    def add(self, points: Arrays, violations: Floats) -> None:
+        feasible = self._selection.table(take(points, ~violations.any(axis=1)))
+        self.front = self._objectives.merged([feasible] if self.front is None else [self.front, feasible])
+        for column, row in enumerate(violations.argmin(axis=0) if len(violations) else ()):
+            if violations[row, column] < self._nearest.get(column, (np.inf,))[0]:
+                self._nearest[column] = violations[row, column], take(points, row)
+
+    def result(self) -> pd.DataFrame:
+        if self.front is not None and len(self.front):
+            return self.front.drop_duplicates(ignore_index=True)
+        if not self._nearest:
+            raise InputError(
+                f"no mechanism within the bounds has a {self._study.kind} point; widen the bounds"
+            )
+        unmet = []
+        for column, comparison in enumerate(self._selection.comparisons, 1):
+            violation, point = self._nearest[column]
+            nearest = ", ".join(
+                f"{name} = {point[name]:.6g}" for name in sorted(comparison.names - {"linkage_type"})
+            )
+            unmet += [f"`{comparison.text}`" + (f" (nearest: {nearest})" if nearest else "")] * bool(
+                violation
+            )
+        if unmet:
+            raise InputError(f"no design met {' or '.join(unmet)}; relax it, or widen the bounds")
+        if self._nearest[0][0]:
+            raise InputError(
+                f"{' or '.join(self._objectives.names)} is undefined for every design; can the crank turn fully?"
+            )
+        together = " and ".join(f"`{comparison.text}`" for comparison in self._selection.comparisons)
+        raise InputError(f"no design met {together} at once, though each was met alone; relax one")

@@ -1,0 +1,108 @@
+"""A study as a pymoo problem."""
+
+import os
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError, import_extra
+from ..mechanism.batch import Arrays
+from ..mechanism.checks import Floats, within_turn
+from ..mechanism.variables import AXES
+from .conditions import Comparison
+from .selection import take
+from .study import Study, limits_of, objectives_of, selection_of
+
+Problem: Any = import_extra("pymoo.core.problem", "optimize", "Optimisation").Problem
+
+_NO_POINT = 1e6  # worse than any point that misses its conditions
+_NO_COST = 1e30
+
+
+class LinkageProblem(Problem):
+    """A `Study`, or a study file, for any pymoo algorithm. It evaluates whole populations.
+
+    The variables, named by `variables`, are those of r, b, c and phi1 that the bounds leave free, and then
+    `pick`. It lies in [0, 1], and chooses among a mechanism's points that meet the conditions; if none does,
+    the one that comes nearest stands for it. The first constraint is that there is a point with defined
+    objectives, and the others are the study's `where`. Maximized objectives are negated.
+
+    >>> from pymoo.algorithms.moo.sms import SMSEMOA
+    >>> from pymoo.optimize import minimize
+    >>> problem = se.LinkageProblem("jobs/straight-line.toml")
+    >>> result = minimize(problem, SMSEMOA(pop_size=40), ("n_gen", 10), seed=1)
+    >>> bool((problem.designs(result.X).transmission > 30).all())
+    True
+    """
+
+    def __init__(self, study: Study | str | os.PathLike[str]) -> None:
+        self._study = study if isinstance(study, Study) else Study.from_file(study)
+        self._selection, self._objectives = selection_of(self._study), objectives_of(self._study)
+        self._limits = limits_of(self._study)
+        free = {name: ends for name, ends in self._limits.items() if ends[0] < ends[1]} | {"pick": (0.0, 1.0)}
+        self.variables = tuple(free)
+        self._observer: Callable[[Arrays, Floats], None] | None = (
+            None  # sees every point, not just those picked
+        )
+        low, high = np.array(list(free.values())).T
+        constraints = 1 + len(self._selection.comparisons)
+        super().__init__(
+            n_var=len(free), n_obj=len(self._objectives.names), n_ieq_constr=constraints, xl=low, xu=high
+        )
+
+    def designs(self, x: Any) -> pd.DataFrame:
+        """The design that each row of variables stands for, indexed by that row. Rows with no point are left out."""
+        points, violations, picks = self._candidates(x)
+        chosen = take(points, _chosen(points["row"], violations, picks))
+        return self._selection.table(chosen | {"order": chosen["row"]})
+
+    def _candidates(self, x: Any) -> tuple[Arrays, Floats, Floats]:
+        """Every point of the mechanisms, how far each misses each constraint, and each mechanism's pick."""
+        if x is None or np.atleast_2d(x).shape[1] != self.n_var:
+            raise InputError(f"expected rows of the variables {', '.join(self.variables)}, but got {x!r}")
+        x = np.atleast_2d(np.asarray(x, float))
+        given = {name: np.full(len(x), ends[0]) for name, ends in self._limits.items()} | dict(
+            zip(self.variables, x.T, strict=True)
+        )
+        mechanisms = {name: given[name] for name in AXES} | {"ground": np.full(len(x), self._study.ground)}
+        selection = self._selection.unconditional()
+        points = (
+            selection.points_at(mechanisms, within_turn(given["phi1"]))
+            if "phi1" in given
+            else selection.points(mechanisms)
+        )
+        undefined = ~np.isfinite(self._objectives.costs(points)).all(axis=1)
+        misses = [_violation(comparison, points) for comparison in self._selection.comparisons]
+        return points, np.column_stack([undefined * 1.0, *misses]), given["pick"]
+
+    def _evaluate(self, x: Floats, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
+        points, violations, picks = self._candidates(x)
+        if self._observer:
+            self._observer(points, violations)
+        chosen = _chosen(points["row"], violations, picks)
+        out["F"], out["G"] = np.full((len(x), self.n_obj), _NO_COST), np.zeros((len(x), self.n_ieq_constr))
+        out["G"][:, 0] = _NO_POINT
+        rows = points["row"][chosen]
+        out["F"][rows] = np.nan_to_num(self._objectives.costs(points)[chosen], nan=_NO_COST)
+        out["G"][rows] = violations[chosen]
+
+
+def _violation(comparison: Comparison, points: Arrays) -> Floats:
+    """0 where it holds; otherwise up to 1, the more the further it is missed."""
+    holds = comparison.holds(points)
+    if comparison.operator == "in":
+        return 1.0 - holds
+    left, right = comparison.sides(points)
+    share = abs(left - right) / (abs(left) + abs(right) + 1e-300)
+    return np.where(holds, 0.0, np.nan_to_num(share, nan=1.0).clip(1e-9))
+
+
+def _chosen(rows: Any, violations: Floats, picks: Floats) -> Any:
+    """The index of one point for each mechanism that has any."""
+    total = violations.sum(axis=1)
+    order = np.lexsort((total, rows))
+    mechanisms, first = np.unique(rows[order], return_index=True)
+    feasible = np.bincount(rows[total == 0], minlength=picks.size)[mechanisms]
+    return order[first + np.minimum(picks[mechanisms] * feasible, feasible - 1).clip(0).astype(int)]

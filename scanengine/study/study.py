@@ -1,0 +1,93 @@
+"""What an optimisation looks for."""
+
+from typing import Any, ClassVar, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from ..errors import InputError
+from ..mechanism.checks import check_branch, check_finite, check_length, check_ratio
+from ..mechanism.variables import AXES, kind_named
+from ..scan.settings import Criteria, Integer, Location, Names, Number, Section, Settings
+from .conditions import parse_where
+from .pareto import Objectives
+from .selection import Selection
+
+
+class Bounds(Section):
+    r: Any
+    b: Any
+    c: Any
+    phi1: Any = None
+
+
+class Study(Settings):
+    """An optimisation, with the keys of a study file as keyword arguments. `Study.from_file` reads one.
+
+    >>> bounds = {"r": [0.2, 0.6], "b": [0.8, 2.0], "c": 1.4}
+    >>> se.Study(kind="chebyshev", bounds=bounds, maximize=["length"], minimize=["size"]).generations
+    100
+    """
+
+    kind: str
+    bounds: Bounds
+    maximize: Names = ()
+    minimize: Names = ()
+    where: Names = ()
+    seed: Integer = Field(default=0, ge=0)
+    population: Integer = Field(default=200, ge=4, le=100_000)
+    generations: Integer = Field(default=100, ge=1)
+    start: Location | None = None
+    output: Location | None = None
+    plot: Location | None = None
+    ground: Number = 1.0
+    branch: Integer = 1
+    criteria: Criteria = Criteria()
+
+    _locations: ClassVar[tuple[str, ...]] = ("start", "output", "plot")
+
+    @model_validator(mode="after")
+    def _usable(self) -> Self:
+        for check in selection_of, objectives_of, limits_of:
+            check(self)
+        return self
+
+
+def selection_of(study: Study) -> Selection:
+    kind = kind_named(study.kind)
+    comparisons = parse_where(study.where, kind)
+    return Selection(
+        kind,
+        comparisons,
+        np.zeros(1),
+        check_branch(study.branch),
+        study.criteria.tolerances(),
+        with_criteria=True,
+    )
+
+
+def objectives_of(study: Study) -> Objectives:
+    return Objectives.of(study.maximize, study.minimize, kind_named(study.kind))
+
+
+def limits_of(study: Study) -> dict[str, tuple[float, float]]:
+    """The least and greatest value of r, b, c and, for a swept kind, phi1."""
+    given = {name: getattr(study.bounds, name) for name in AXES}
+    if kind_named(study.kind).swept:
+        given["phi1"] = [0, 360] if study.bounds.phi1 is None else study.bounds.phi1
+    elif study.bounds.phi1 is not None:
+        raise InputError(
+            f"bounds.phi1 applies to the swept kinds only; for {study.kind}, put `phi1 < 180` or the like in where"
+        )
+    limits = {}
+    for name, bound in given.items():
+        key = f"bounds.{name}"
+        values = np.atleast_1d((check_finite if name == "phi1" else check_length)(key, bound))
+        if values.shape not in ((1,), (2,)) or values[0] > values[-1]:
+            raise InputError(f"{key} must be a number or [least, greatest], but is {bound}")
+        if name in AXES:
+            check_ratio(key, values, check_length("ground", study.ground))
+        limits[name] = float(values[0]), float(values[-1])
+    if all(low == high for low, high in limits.values()):
+        raise InputError("bounds fix every variable; give at least one as [least, greatest]")
+    return limits
