@@ -38,8 +38,10 @@ def draw_linkage(ax: Axes, scene: Scene) -> Callable[[float], None]:
     ax.add_patch(plate)
     links = trace(ax, [0], color="black", linewidth=2.2, marker="o", markerfacecolor="white", zorder=4)
     point = trace(ax, [0], color=RED, marker="o", zorder=5)
+    offsets = {"O": (-18, -10), "A": (-13, 5), "B": (7, 5), "C": (11, -10), "D": (7, 5)}
     letters = [
-        ax.annotate(letter, (0, 0), xytext=(6, 6), textcoords="offset points", zorder=6) for letter in "OABCD"
+        ax.annotate(letter, (0, 0), xytext=offset, textcoords="offset points", zorder=6)
+        for letter, offset in offsets.items()
     ]
 
     def move(phi1: float) -> None:

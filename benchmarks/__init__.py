@@ -1,0 +1,1 @@
+"""Ratios measured within one run. docs/performance.md has the method and the figures."""
