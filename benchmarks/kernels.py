@@ -27,7 +27,9 @@ def peer_turn() -> Callable[[], object]:
 def measure() -> None:
     lengths, turn = crank_rockers(MECHANISMS), peer_turn()
 
-    def against_peer(what: str, work: Callable[[], object], items: int, least: float | None, peer_items: int = 1) -> None:
+    def against_peer(
+        what: str, work: Callable[[], object], items: int, least: float | None, peer_items: int = 1
+    ) -> None:
         peer, ours = best_times(lambda: [turn() for _ in range(20)], work)
         report(what, f"{ours / items * 1e9:,.1f} ns", peer / 20 / peer_items / (ours / items), least)
 

@@ -23,7 +23,9 @@ def _grid(size: tuple[int, int, int]) -> dict[str, tuple[float, float, int]]:
 
 
 def _job(folder: Path, name: str, size: tuple[int, int, int], keys: str, more: str = "") -> Path:
-    axes = "".join(f"{axis} = {{ start = {low}, stop = {high}, num = {num} }}\n" for axis, (low, high, num) in _grid(size).items())
+    axes = "".join(
+        f"{axis} = {{ start = {low}, stop = {high}, num = {num} }}\n" for axis, (low, high, num) in _grid(size).items()
+    )
     path = folder / f"{name}.toml"
     path.write_text(f"{keys}\n[grid]\n{axes}{more}")
     return path
@@ -54,7 +56,13 @@ def _zarr_alone(store: Path, copy: Path) -> float:
         if array.ndim < 3:
             continue
         target = zarr.create_array(
-            copy / name, shape=array.shape, chunks=array.chunks, dtype=array.dtype, fill_value=array.fill_value, filters=array.filters, compressors=array.compressors
+            copy / name,
+            shape=array.shape,
+            chunks=array.chunks,
+            dtype=array.dtype,
+            fill_value=array.fill_value,
+            filters=array.filters,
+            compressors=array.compressors,
         )
         # Slot axis first in memory, as the kernels leave it.
         blocks = {index: array.blocks[index] for index in np.ndindex(*array.cdata_shape)}

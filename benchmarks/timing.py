@@ -62,7 +62,9 @@ def crank_rockers(count: int) -> NDArray[np.float64]:
     return np.ascontiguousarray(chosen[:, :count])
 
 
-def report(what: str, measured: str, ratio: float | None = None, least: float | None = None, most: float | None = None) -> None:
+def report(
+    what: str, measured: str, ratio: float | None = None, least: float | None = None, most: float | None = None
+) -> None:
     verdict = ""
     if ratio is not None:
         verdict = f"{ratio:9.2f}" if ratio < 100 else f"{ratio:9.0f}"

@@ -103,11 +103,7 @@ def criteria(r, b, c, k, omega, phi1, guide, tolerance=1e-3, dwell_tolerance=1e-
         with np.errstate(invalid="ignore"):
             rod = np.sign(radius) * np.sqrt(radius**2 - z.real**2)
             rod1 = -z.real * z1.real / rod
-            return (
-                z.imag + rod - radius,
-                z1.imag + rod1,
-                z2.imag - (z1.real**2 + z.real * z2.real + rod1**2) / rod,
-            )
+            return (z.imag + rod - radius, z1.imag + rod1, z2.imag - (z1.real**2 + z.real * z2.real + rod1**2) / rod)
 
     start, end = _unbroken(lambda angles: abs(deviation(angles)) <= tolerance, phi1, step)
     stretch = np.linspace(start + 1e-11, end - 1e-11, 100_001)
@@ -132,8 +128,6 @@ def criteria(r, b, c, k, omega, phi1, guide, tolerance=1e-3, dwell_tolerance=1e-
     found |= {"stroke": np.ptp(travel), "peak_velocity": abs(velocity).max(), "dwell": np.nan}
     found["peak_acceleration"] = abs(acceleration).max()
     if np.isfinite(found["stroke"]):
-        start, end = _unbroken(
-            lambda angles: abs(output(angles)[0]) <= dwell_tolerance * found["stroke"], phi1, step
-        )
+        start, end = _unbroken(lambda angles: abs(output(angles)[0]) <= dwell_tolerance * found["stroke"], phi1, step)
         found["dwell"] = end - start
     return found

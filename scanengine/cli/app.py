@@ -1,11 +1,13 @@
 """The command line's entry point: its commands, and what becomes of errors."""
 
+import atexit
+import gc
 import os
 import signal
 import sys
 import threading
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from cyclopts import App, CycloptsError, Parameter
@@ -23,7 +25,7 @@ app = App(
     version=__version__,
     default_parameter=Parameter(negative=()),
 )
-_COMMANDS = (
+_COMMANDS: tuple[Callable[..., None], ...] = (
     scans.init,
     scans.run,
     scans.status,
@@ -73,6 +75,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _own_the_process(stopped: str) -> None:
+    # Collecting garbage among the libraries' own objects, as they load and at exit, costs a quarter second.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     os.environ["MPLBACKEND"] = "agg"
     # One message says what a lost cluster means; dask's own log would bury it.
     os.environ.setdefault("DASK_LOGGING__DISTRIBUTED", "critical")

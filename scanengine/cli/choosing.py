@@ -5,34 +5,36 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, import_extra
-from ..mechanism.variables import AXES, DEFAULT_KINDS, KINDS, kind_named
+from ..mechanism.variables import AXES, CRITERIA, KINDS, LINKAGE_TYPES, kind_named
 from .options import given
 
 _PLACE = ("k", "omega", "phi1")
 _SETTINGS = ("ground", "branch", "tolerance", "dwell_tolerance")
 
 
+def kinds_at(phi1: float | None) -> list[str]:
+    return [kind.name for kind in KINDS.values() if phi1 is not None or not kind.swept]
+
+
 def numbered_points(
     lengths: list[float], phi1: float | None, ground: float, branch: int, criteria: Any = None
 ) -> tuple[str, list[dict[str, Any]]]:
-    """A mechanism's type, and its points as `analyze` numbers them. The swept kinds come last, so φ1 changes no number."""
-    from ..mechanism.points import special_points
-    from ..mechanism.variables import CRITERIA, LINKAGE_TYPES
+    """A mechanism's type and points. The swept kinds come last, so φ1 changes no other point's number."""
+    # Not through `special_points`: importing xarray would double the wait.
+    from ..mechanism.batch import find_points
+    from ..mechanism.checks import check_linkage
+    from ..mechanism.request import checked_request
 
-    kinds = DEFAULT_KINDS if phi1 is None else tuple(KINDS)
     r, b, c = lengths
-    found = special_points(r, b, c, points=kinds, phi1=phi1, ground=ground, branch=branch, criteria=criteria)
+    request = checked_request(kinds_at(phi1), phi1, "points", criteria, branch)
+    found = find_points(check_linkage(r, b, c, ground), request)
     points: list[dict[str, Any]] = []
-    for kind in map(kind_named, kinds):
+    for kind in request.kinds:
+        names = (*kind.fields, *(CRITERIA if criteria else ()))
         for slot in range(int(found[kind.count])):
-            point = {"point": len(points) + 1, "kind": kind.name} | (
-                {"phi1": found.phi1.item()} if kind.swept else {}
-            )
-            names = (*kind.fields, *(CRITERIA if criteria else ()))
-            points.append(
-                point | {name: found[kind.variable(name)].values.flat[slot].item() for name in names}
-            )
-    return LINKAGE_TYPES[int(found.linkage_type)], points
+            point = {"point": len(points) + 1, "kind": kind.name, "phi1": request.phi1[0].item()}
+            points.append(point | {name: found[kind.variable(name)].flat[slot].item() for name in names})
+    return LINKAGE_TYPES[int(found["linkage_type"])], points
 
 
 def three_lengths(source: tuple[str, ...]) -> list[float]:
@@ -59,12 +61,8 @@ def choose(source: tuple[str, ...], point: int | None, row: int | None, **option
     if point is None and all(name in options for name in _PLACE):
         return design
     if point is None or "k" in options or "omega" in options:
-        raise InputError(
-            "give either --point N, as `scanengine analyze` numbers them, or --k, --omega and --phi1"
-        )
-    _, points = numbered_points(
-        lengths, options.get("phi1"), options.get("ground", 1.0), options.get("branch", 1)
-    )
+        raise InputError("give either --point N, as `scanengine analyze` numbers them, or --k, --omega and --phi1")
+    _, points = numbered_points(lengths, options.get("phi1"), options.get("ground", 1.0), options.get("branch", 1))
     if not 1 <= point <= len(points):
         more = "; --phi1 adds the swept kinds" * ("phi1" not in options)
         raise InputError(f"there is no point {point}: this linkage has {len(points)}{more}")
@@ -80,13 +78,7 @@ def _from_row(path: Path, row: int) -> dict[str, Any]:
     for name in (*AXES, *_PLACE):
         if not isinstance(cells, dict) or name not in cells:
             raise InputError(f"{path} is not a table of designs: it lacks {name}")
-    guide = (
-        kind_named(cells["kind"].lower()).guide
-        if cells.get("kind")
-        else "circle"
-        if "radius" in cells
-        else "line"
-    )
+    guide = kind_named(cells["kind"].lower()).guide if cells.get("kind") else "circle" if "radius" in cells else "line"
     return {name: cells[name] for name in (*AXES, *_PLACE, *_SETTINGS) if name in cells} | {"guide": guide}
 
 

@@ -8,7 +8,7 @@ from cyclopts import Parameter
 
 from ..errors import InputError
 from ..output import PICTURES, TABLES, checked_output
-from .choosing import choose, numbered_points, three_lengths
+from .choosing import choose, kinds_at, numbered_points, three_lengths
 from .options import Branch, DwellTolerance, Ground, Json, Table, Tolerance, given
 from .printing import print_json, print_table, say, wrote
 
@@ -19,9 +19,7 @@ Arm = Annotated[float | None, Parameter(name="--k", help="In place of --point: t
 Bend = Annotated[float | None, Parameter(help="In place of --point: the bend Ω in degrees.")]
 Phi1 = Annotated[
     float | None,
-    Parameter(
-        name="--phi1", help="The crank angle in degrees, for --k and --omega or a point of a swept kind."
-    ),
+    Parameter(name="--phi1", help="The crank angle in degrees, for --k and --omega or a point of a swept kind."),
 ]
 
 
@@ -48,9 +46,7 @@ def analyze(
         phi1: A crank angle in degrees, at which to add the ball, burmester and inflection4 points.
         criteria: Add each point's criteria.
     """
-    linkage: dict[str, Any] = {"r": r, "b": b, "c": c, "ground": 1.0, "branch": 1} | given(
-        ground=ground, branch=branch
-    )
+    linkage: dict[str, Any] = {"r": r, "b": b, "c": c, "ground": 1.0, "branch": 1} | given(ground=ground, branch=branch)
     tolerances = given(tolerance=tolerance, dwell_tolerance=dwell_tolerance) or criteria
     linkage_type, points = numbered_points([r, b, c], phi1, linkage["ground"], linkage["branch"], tolerances)
     if json:
@@ -58,8 +54,7 @@ def analyze(
         return
     say(f"{linkage_type}: " + ", ".join(f"{name} = {value:.12g}" for name, value in linkage.items()))
     kinds = [point["kind"] for point in points]
-    asked = ("chebyshev", "burmester5", *(("ball", "burmester", "inflection4") if phi1 is not None else ()))
-    say(", ".join(f"{kinds.count(kind)} {kind}" for kind in asked))
+    say(", ".join(f"{kinds.count(kind)} {kind}" for kind in kinds_at(phi1)))
     if points:
         print()
         names = dict.fromkeys(["point", "kind", "phi1", "k", "omega", "direction", "radius", *points[0]])
@@ -99,9 +94,7 @@ def draw(
         from ..plots.style import save
 
         if curves or given(point=point, row=row, k=k, omega=omega, phi1=phi1):
-            raise InputError(
-                "--sweep shows a whole turn of the lengths R B C, so it takes no point and no --curves"
-            )
+            raise InputError("--sweep shows a whole turn of the lengths R B C, so it takes no point and no --curves")
         r, b, c = three_lengths(source)
         linkage = FourBar.checked(r, b, c, 1.0 if ground is None else ground, 1 if branch is None else branch)
         save(sweep_figure(linkage), checked_output(output, PICTURES))
@@ -110,12 +103,7 @@ def draw(
         from ..plots.drawing import draw as draw_design
 
         output = checked_output(output, DRAWINGS)
-        settings = {
-            "ground": ground,
-            "branch": branch,
-            "tolerance": tolerance,
-            "dwell_tolerance": dwell_tolerance,
-        }
+        settings = {"ground": ground, "branch": branch, "tolerance": tolerance, "dwell_tolerance": dwell_tolerance}
         design = choose(source, point, row, k=k, omega=omega, phi1=phi1, guide=guide, **settings)
         draw_design(**design, diagram=diagram, curves=curves, output=output)
     wrote(output, json)
@@ -146,12 +134,8 @@ def dwell(
     from .tables import write_table
 
     design = choose(source, point, row, k=k, omega=omega, phi1=phi1, ground=ground, branch=branch)
-    follower = follower or (
-        "rocker" if pivot is not None else "slider" if design.get("guide") == "circle" else "yoke"
-    )
-    design = {
-        name: value for name, value in design.items() if name not in ("guide", "tolerance", "dwell_tolerance")
-    }
+    follower = follower or ("rocker" if pivot is not None else "slider" if design.get("guide") == "circle" else "yoke")
+    design = {name: value for name, value in design.items() if name not in ("guide", "tolerance", "dwell_tolerance")}
     motion = dwell_mechanism(**design, follower=follower, pivot=pivot)
     names = [str(name) for name in motion.data_vars if motion[name].ndim]
     peaks = {name: float(motion[f"peak_{name}"]) for name in names}
@@ -161,8 +145,6 @@ def dwell(
         print_json({"follower": follower, "peaks": peaks, "output": output and str(output)})
         return
     say(f"The {follower}, under a unit load:")
-    print_table(
-        {"quantity": names, "peak": list(peaks.values()), "units": [motion[name].units for name in names]}
-    )
+    print_table({"quantity": names, "peak": list(peaks.values()), "units": [motion[name].units for name in names]})
     if output:
         wrote(output)

@@ -1,7 +1,7 @@
 """Arguments that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from cyclopts import Parameter
 
@@ -24,23 +24,17 @@ Where = Annotated[
 ]
 Tolerance = Annotated[
     float | None,
-    Parameter(
-        help="How far D may stray from its guide, as a length. By default the scan's or the row's, or 0.001."
-    ),
+    Parameter(help="How far D may stray from its guide, as a length. By default the scan's or the row's, or 0.001."),
 ]
 DwellTolerance = Annotated[
     float | None,
     Parameter(help="How far the output may stray in its dwell, as a share of the stroke. Likewise, or 0.01."),
 ]
-Ground = Annotated[
-    float | None, Parameter(help="The distance OC, in the unit of the other lengths. By default 1.")
-]
-Branch = Annotated[
-    int | None, Parameter(help="1, the default, has B to the left of AC; -1 is the mirror image.")
-]
+Ground = Annotated[float | None, Parameter(help="The distance OC, in the unit of the other lengths. By default 1.")]
+Branch = Annotated[int | None, Parameter(help="1, the default, has B to the left of AC; -1 is the mirror image.")]
 
 
-def given(**options: float | None) -> dict[str, float]:
+def given(**options: Any) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value is not None}
 
 

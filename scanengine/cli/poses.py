@@ -47,9 +47,7 @@ def poses(
         points = circle_point_curve(given, step=step) if len(given) == 4 else circle_points(given)
         pins = [_pin(text, points) for text in pivot or ()]
         if len(pins) > 2 or (len(pins), len(given)) == (1, 5):
-            raise InputError(
-                "give --pivot twice for a four-bar, or with four poses once for the excluded directions"
-            )
+            raise InputError("give --pivot twice for a four-bar, or with four poses once for the excluded directions")
         excluded = excluded_directions(given, pins[0]) if len(pins) == 1 else None
         linkage = linkage_through(given, *pins) if len(pins) == 2 else None
     except InputError as error:
@@ -62,9 +60,7 @@ def poses(
         from ..plots.style import save
 
         save(
-            poses_figure(
-                given, points, motion.table([motion.chosen("pivot", pin) for pin in pins]), excluded or []
-            ),
+            poses_figure(given, points, motion.table([motion.chosen("pivot", pin) for pin in pins]), excluded or []),
             plot,
         )
     if json:
@@ -101,27 +97,17 @@ def _pin(text: str, points: "pd.DataFrame") -> Any:
 
 
 def _describe(linkage: "PoseLinkage") -> None:
-    say(
-        f"{linkage.linkage_type}, on the fixed pivots ({linkage.crank_pivot[0]:.7g}, {linkage.crank_pivot[1]:.7g}) and ({linkage.rocker_pivot[0]:.7g}, {linkage.rocker_pivot[1]:.7g})"
-    )
-    print_table(
-        {name: [getattr(linkage, name)] for name in ("r", "b", "c", "ground", "k", "omega")}, digits=10
-    )
+    pivots = " and ".join(f"({x:.7g}, {y:.7g})" for x, y in (linkage.crank_pivot, linkage.rocker_pivot))
+    say(f"{linkage.linkage_type}, on the fixed pivots {pivots}")
+    print_table({name: [getattr(linkage, name)] for name in ("r", "b", "c", "ground", "k", "omega")}, digits=10)
     print()
     print_table({"pose": range(1, len(linkage.phi1) + 1), "phi1": linkage.phi1, "branch": linkage.branch})
-    verdict = (
-        "on one branch and in order"
-        if linkage.in_order
-        else "on one branch, but out of order"
-        if linkage.one_branch
-        else "on different branches or arcs, so its crank alone cannot take it through them"
-    )
-    say(f"It meets the poses {verdict}.")
-    lengths = (
-        f"{linkage.r:.10g} {linkage.b:.10g} {linkage.c:.10g} --ground {linkage.ground:.10g}"
-        + " --branch -1" * (linkage.branch[0] < 0)
-    )
+    if linkage.one_branch:
+        say(f"It meets the poses on one branch{' and in order' if linkage.in_order else ', but out of order'}.")
+    else:
+        say("It meets the poses on different branches or arcs, so its crank cannot take it through them.")
+    lengths = f"{linkage.r:.10g} {linkage.b:.10g} {linkage.c:.10g} --ground {linkage.ground:.10g}"
+    lengths += " --branch -1" * (linkage.branch[0] < 0)
     print(f"\nNext: scanengine analyze {lengths}")
-    print(
-        f"      scanengine draw {lengths} \\\n        --k {linkage.k:.10g} --omega {linkage.omega:.10g} --phi1 {linkage.phi1[0]:.10g}"
-    )
+    print(f"      scanengine draw {lengths} \\")
+    print(f"        --k {linkage.k:.10g} --omega {linkage.omega:.10g} --phi1 {linkage.phi1[0]:.10g}")

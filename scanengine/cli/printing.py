@@ -56,9 +56,7 @@ def print_table(columns: Mapping[str, Sequence[Any]], digits: int = 7) -> None:
         if sum(len(column[0]) + 2 for column in pages[-1]) + len(block[0]) > WIDTH:
             pages.append(blocks[:1])
         pages[-1].append(block)
-    print(
-        "\n\n".join("\n".join("  ".join(row).rstrip() for row in zip(*page, strict=True)) for page in pages)
-    )
+    print("\n\n".join("\n".join("  ".join(row).rstrip() for row in zip(*page, strict=True)) for page in pages))
 
 
 def wrote(output: object, json: bool = False) -> None:

@@ -1,35 +1,19 @@
 """The commands that question a scan, or search beyond it."""
 
-from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 from cyclopts import Parameter
 
-from ..mechanism.variables import kind_named
+from ..mechanism.variables import AXES, kind_named
 from ..output import PICTURES, TABLES, checked_output
-from .options import (
-    At,
-    DwellTolerance,
-    Json,
-    Kind,
-    Picture,
-    Store,
-    Table,
-    Tolerance,
-    Where,
-    given,
-    one_slice,
-    panels,
-)
-from .printing import print_json, say, wrote
+from .options import At, DwellTolerance, Json, Kind, Picture, Store, Table, Tolerance, Where, given, one_slice, panels
+from .printing import say, wrote
 
 if TYPE_CHECKING:
     import pandas as pd
 
     from ..study.pareto import Objectives
-
-_SORTED_UP_TO = 1_000_000  # rows; more are written chunk by chunk
 
 
 def map(
@@ -58,10 +42,7 @@ def map(
     from ..plots.style import save
 
     criteria = given(tolerance=tolerance, dwell_tolerance=dwell_tolerance) or None
-    save(
-        np.ravel(draw_map(store, kind, at=panels(at), where=where, color=color, criteria=criteria))[0].figure,
-        output,
-    )
+    save(np.ravel(draw_map(store, kind, at=panels(at), where=where, color=color, criteria=criteria))[0].figure, output)
     wrote(output, json)
 
 
@@ -79,9 +60,9 @@ def boundary(
 ) -> None:
     """Find where the number of points changes, to 1e-9: thresholds, curves or a surface."""
     output = output and checked_output(output, TABLES)
-    from ..study.boundary import find_boundary
+    from ..study.boundary import crossing_tables, find_boundary, free_axes, in_order
     from ..study.query import ask
-    from .tables import deliver
+    from .tables import deliver, sorted_while_few
 
     query = ask(
         store,
@@ -91,18 +72,18 @@ def boundary(
         given(tolerance=tolerance, dwell_tolerance=dwell_tolerance) or None,
         progress=True,
     )
-    edges = find_boundary(query)
-    intervals = edges.attrs.get("intervals")
-    if json and not output:
-        print_json({"crossings": edges.to_dict("records"), "intervals": intervals})
+    free = list(free_axes(query))
+    if len(free) == len(AXES):
+        deliver(sorted_while_few(crossing_tables(query), in_order), "crossings", output, json, digits=12)
         return
-    if not output:
-        edges = edges.drop(columns=[name for name in query.dims if query.scan.sizes[name] == 1])
+    edges = find_boundary(query)
+    if not (output or json):
+        edges = edges.drop(columns=[name for name in AXES if name not in free])
     deliver([edges], "crossings", output, json, shown=40, digits=12)
-    if intervals is not None and not json:
-        free = max(query.dims, key=query.scan.sizes.__getitem__)
-        ranges = " and ".join(f"{low:.12g} ≤ {free} ≤ {high:.12g}" for low, high in intervals)
-        say(f"Within the scan, {kind} points exist for {ranges or f'no {free}'}")
+    if len(free) == 1 and not json:
+        intervals = edges.attrs["intervals"]
+        ranges = " and ".join(f"{low:.12g} ≤ {free[0]} ≤ {high:.12g}" for low, high in intervals)
+        say(f"Within the scan, {kind} points exist for {ranges or f'no {free[0]}'}")
 
 
 def designs(
@@ -126,7 +107,7 @@ def designs(
     output = output and checked_output(output, TABLES)
     from ..study.designs import design_tables, in_scan_order
     from ..study.query import ask
-    from .tables import deliver
+    from .tables import deliver, sorted_while_few
 
     query = ask(
         store,
@@ -136,17 +117,7 @@ def designs(
         given(tolerance=tolerance, dwell_tolerance=dwell_tolerance) or criteria,
         progress=True,
     )
-
-    def parts() -> Iterator["pd.DataFrame"]:
-        tables, held, rows = design_tables(query), [], 0
-        while rows <= _SORTED_UP_TO and (table := next(tables, None)) is not None:
-            held.append(table)
-            rows += len(table)
-        held = [in_scan_order(held)]
-        yield held.pop()
-        yield from tables
-
-    deliver(parts(), "designs", output, json)
+    deliver(sorted_while_few(design_tables(query), in_scan_order), "designs", output, json)
 
 
 def pareto(
@@ -174,17 +145,10 @@ def pareto(
     from ..study.pareto import Objectives, find_front
     from ..study.query import ask
 
-    up, down = (
-        [name.strip() for text in names or () for name in text.split(",")] for names in (maximize, minimize)
-    )
+    up, down = ([name.strip() for text in names or () for name in text.split(",")] for names in (maximize, minimize))
     objectives = Objectives.of(up, down, kind_named(kind))
     query = ask(
-        store,
-        kind,
-        one_slice(at),
-        where,
-        given(tolerance=tolerance, dwell_tolerance=dwell_tolerance),
-        progress=True,
+        store, kind, one_slice(at), where, given(tolerance=tolerance, dwell_tolerance=dwell_tolerance), progress=True
     )
     _deliver_front(find_front(query, objectives), objectives, output, plot, json)
 
@@ -219,11 +183,7 @@ def _deliver_front(
 
     if not json:
         place = [name for name in ("name", "r", "b", "c", "phi1", "k", "omega") if name in front]
-        show(
-            front[list(dict.fromkeys([*place, *objectives.names]))].head(20),
-            len(front),
-            "designs on the front",
-        )
+        show(front[list(dict.fromkeys([*place, *objectives.names]))].head(20), len(front), "designs on the front")
     if json or output:
         deliver([front], "designs", output, json)
     if plot:

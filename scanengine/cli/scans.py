@@ -30,10 +30,7 @@ def init(job: Path = Path("job.toml"), /) -> None:
     try:
         with job.open("x", encoding="utf-8") as file:
             file.write(
-                resources.files(__package__)
-                .joinpath("starter.toml")
-                .read_text("utf-8")
-                .replace("THIS_FILE", job.name)
+                resources.files(__package__).joinpath("starter.toml").read_text("utf-8").replace("THIS_FILE", job.name)
             )
     except OSError as error:
         raise InputError(f"cannot write {job}: {error.strerror}; name another file") from None
@@ -112,12 +109,8 @@ def _forecast(planned: "Plan", workers: int, json: bool) -> None:
         return
     print(f"store       {_short(planned.files)}")
     print(f"mechanisms  {total:,} in {len(blocks):,} blocks; {planned.missing:,} to compute")
-    print(
-        f"disk        about {byte_size(disk)}" + (f" of {byte_size(free)} free" if free is not None else "")
-    )
-    print(
-        f"time        about {duration(seconds)} on {workers} of this machine's cores, plus start-up and the disk's own time"
-    )
+    print(f"disk        about {byte_size(disk)}" + (f" of {byte_size(free)} free" if free is not None else ""))
+    print(f"time        about {duration(seconds)} on {workers} of these cores, plus start-up and writing")
 
 
 def _summarise(planned: "Plan", summary: "Summary", json: bool) -> None:
@@ -138,22 +131,13 @@ def _summarise(planned: "Plan", summary: "Summary", json: bool) -> None:
             "blocks_computed": summary.blocks_computed,
             "seconds": summary.seconds,
         }
-        print_json(
-            {
-                "store": str(planned.files),
-                "mechanisms": mechanisms.sum(),
-                **computed,
-                "linkage_types": by_type,
-            }
-        )
+        print_json({"store": str(planned.files), "mechanisms": mechanisms.sum(), **computed, "linkage_types": by_type})
         return
 
     store, present = _short(planned.files), mechanisms.nonzero()[0]
     if summary.blocks_computed:
         blocks = f"{summary.blocks_computed:,} of {len(planned.header.blocks):,} blocks"
-        say(
-            f"Computed {summary.mechanisms_computed:,} mechanisms ({blocks}) in {duration(summary.seconds)}: {store}"
-        )
+        say(f"Computed {summary.mechanisms_computed:,} mechanisms ({blocks}) in {duration(summary.seconds)}: {store}")
     else:
         say(f"Nothing to do: {store} is complete.")
     columns: dict[str, list[Any]] = {
@@ -197,45 +181,24 @@ def status(store: Store, /, *, verify: bool = False, json: Json = False) -> None
     state = "damaged" if faults or damaged else "complete" if computed == total else "unfinished"
     if json:
         versions = {"format_version": FORMAT_VERSION, "engine_version": header.engine_version}
-        counts = {
-            "mechanisms": total,
-            "computed": computed,
-            "blocks": len(header.blocks),
-            "blocks_done": len(done),
-        }
+        counts = {"mechanisms": total, "computed": computed, "blocks": len(header.blocks), "blocks_done": len(done)}
         print_json(
-            {
-                "store": str(opened.files),
-                "state": state,
-                **versions,
-                **counts,
-                "job": header.job,
-                "faults": faults,
-            }
+            {"store": str(opened.files), "state": state, **versions, **counts, "job": header.job, "faults": faults}
         )
     else:
         say(f"{store}: {state}, format {FORMAT_VERSION}, made by scanengine {header.engine_version}")
-        say(
-            f"{computed:,} of {total:,} mechanisms ({computed / total:.1%}), {len(done):,} of {len(header.blocks):,} blocks"
-        )
+        blocks = f"{len(done):,} of {len(header.blocks):,} blocks"
+        say(f"{computed:,} of {total:,} mechanisms ({computed / total:.1%}), {blocks}")
         print(f"\n{_as_toml(header.job)}")
         if faults:
-            print(
-                "",
-                *faults[:_FAULTS_SHOWN],
-                *[f"and {len(faults) - _FAULTS_SHOWN:,} more"] * (len(faults) > _FAULTS_SHOWN),
-                sep="\n",
-            )
-        elif state != "damaged":
-            print(
-                "\nEvery finished chunk is intact." * verify
-                + "\nRun the job again to go on." * (state == "unfinished"),
-                end="\n" * (verify or state == "unfinished"),
-            )
+            more = len(faults) - _FAULTS_SHOWN
+            print("", *faults[:_FAULTS_SHOWN], *[f"and {more:,} more"] * (more > 0), sep="\n")
+        elif verify:
+            print("\nEvery finished chunk is intact.")
+        if state == "unfinished":
+            print("\nRun the job again to go on.")
     if state == "damaged":
-        raise ScanError(
-            f"{store} is damaged. `scanengine run JOB --verify` computes just the damaged blocks again"
-        )
+        raise ScanError(f"{store} is damaged. `scanengine run JOB --verify` computes just the damaged blocks again")
 
 
 def _as_toml(job: dict[str, Any]) -> str:

@@ -2,7 +2,7 @@
 
 import itertools
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import TextIO
 
@@ -14,15 +14,24 @@ from .printing import cell, print_json, print_table, say, to_json
 
 _SETTINGS = ("kind", "ground", "branch", "linkage_type", "tolerance", "dwell_tolerance", "axis")
 _JSON_ROWS = 10_000
+_SORTED_UP_TO = 1_000_000  # rows
+
+
+def sorted_while_few(
+    tables: Iterator[pd.DataFrame], sort: Callable[[list[pd.DataFrame]], pd.DataFrame]
+) -> Iterator[pd.DataFrame]:
+    """As one sorted table. What is too much to hold follows chunk by chunk."""
+    held, rows = [], 0
+    while rows <= _SORTED_UP_TO and (table := next(tables, None)) is not None:
+        held.append(table)
+        rows += len(table)
+    held = [sort(held)]
+    yield held.pop()
+    yield from tables
 
 
 def deliver(
-    parts: Iterable[pd.DataFrame],
-    what: str,
-    output: Path | None,
-    json: bool,
-    shown: int = 20,
-    digits: int = 7,
+    parts: Iterable[pd.DataFrame], what: str, output: Path | None, json: bool, shown: int = 20, digits: int = 7
 ) -> None:
     """There is at least one part, which may be empty."""
     if output:

@@ -12,21 +12,7 @@ import numpy as np
 from .contact import line_determinant
 from .fifth_order import POSITIONS
 from .jit import formula, routine
-from .lanes import (
-    WIDTH,
-    Lanes,
-    Mask,
-    bits,
-    copysign,
-    lane,
-    load,
-    minimum,
-    scratch,
-    spread,
-    sqrt,
-    store,
-    where,
-)
+from .lanes import WIDTH, Lanes, Mask, bits, copysign, lane, load, minimum, scratch, spread, sqrt, store, where
 from .linkage import Linkage, has_points, load_linkage
 from .plane import Vector, angle, combine, norm, scaled
 from .points import chebyshev
@@ -65,22 +51,14 @@ def _determinant(linkage: Linkage, tangent: Lanes) -> tuple[Lanes, Mask]:
     w, size = line_determinant(at)
     # In a Cardan position, two links are parallel and the third square to them. Every term is zero there.
     r, b, c = linkage.r, linkage.b, linkage.c
-    alpha, beta, gamma, p, s = (
-        r * abs(at.alpha),
-        b * abs(at.beta),
-        c * abs(at.gamma),
-        r * abs(at.p),
-        c * abs(at.s),
-    )
+    alpha, beta, gamma, p, s = (r * abs(at.alpha), b * abs(at.beta), c * abs(at.gamma), r * abs(at.p), c * abs(at.s))
     cardan = minimum(minimum(beta, gamma) + p, alpha + s) < _ZERO * r * b * c
     flat = at_flat_position(linkage, tangent)
     return where(((abs(w) <= _ZERO * size) | cardan) & ~flat, 0, w), flat
 
 
 @routine
-def isolate(
-    linkage: Linkage, fifth_order: np.ndarray, first: int, queue: np.ndarray, queued: int
-) -> tuple[Lanes, int]:
+def isolate(linkage: Linkage, fifth_order: np.ndarray, first: int, queue: np.ndarray, queued: int) -> tuple[Lanes, int]:
     """Count the zeros of W, and queue them unless `queued` is negative. Returns the count and `queued`."""
     tangents = scratch(_SEPARATORS, WIDTH)
     for j in range(POSITIONS):

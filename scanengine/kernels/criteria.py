@@ -53,9 +53,7 @@ ROWS = (
     "peak_velocity",
     "peak_acceleration",
 )
-_SPAN, _LENGTH, _SPEED_RATIO, _TRANSMISSION, _CYCLE, _SIZE, _STROKE, _DWELL, _VELOCITY, _ACCELERATION = range(
-    10
-)
+_SPAN, _LENGTH, _SPEED_RATIO, _TRANSMISSION, _CYCLE, _SIZE, _STROKE, _DWELL, _VELOCITY, _ACCELERATION = range(10)
 # At a limit itself the crank stands still, and derivatives by its angle are infinite.
 _SHORT_OF_LIMIT = 1e-10
 
@@ -125,9 +123,7 @@ def _crank_and_transmission(design: Design, start: float, end: float) -> tuple[f
     # μ is monotonic between multiples of 90° of θ, so the candidates are the ends and the next two of those.
     lanes, quarter = lane_numbers(), 90 * math.ceil(start / 90)
     at = position(
-        design.linkage,
-        where(lanes == 0, start, where(lanes == 1, end, quarter + 90 * (lanes - 2))),
-        design.branch,
+        design.linkage, where(lanes == 0, start, where(lanes == 1, end, quarter + 90 * (lanes - 2))), design.branch
     )
     flat = (design.linkage.flat_low | design.linkage.flat_high) & (abs(at.alpha) < 1e-6 * abs(at.p))
     mu = where(flat, 0, acute_angle(Vector(at.p, at.alpha)))
@@ -182,10 +178,7 @@ def _judge(
     clear, reached = reach(linkage, half)
     if not bits(reached):
         return
-    sine, cosine = (
-        sqrt(minimum(clear.crank_low, clear.dyad_low)),
-        sqrt(minimum(clear.crank_high, clear.dyad_high)),
-    )
+    sine, cosine = (sqrt(minimum(clear.crank_low, clear.dyad_low)), sqrt(minimum(clear.crank_high, clear.dyad_high)))
     theta = math.copysign(lane(acute_angle(Vector(cosine, sine)), 0), branch * lane(half.x * half.y, 0))
     theta, low, high, whole_turn = _arc(linkage, theta)
     design = design_at(linkage, z, theta, branch, circle)
@@ -211,12 +204,7 @@ def _judge(
 
 @kernel(reads(2), types.float64, types.boolean, types.float64, types.float64, writes(2))
 def design_criteria(
-    designs: np.ndarray,
-    branch: float,
-    circle: bool,
-    tolerance: float,
-    dwell_tolerance: float,
-    out: np.ndarray,
+    designs: np.ndarray, branch: float, circle: bool, tolerance: float, dwell_tolerance: float, out: np.ndarray
 ) -> None:
     """Fill one column of `out` for each of its designs. Where the crank does not reach φ1, all is NaN."""
     row = scratch(1, 10)

@@ -47,10 +47,6 @@ def fifth_order_tangents(linkage: Linkage, tangents: np.ndarray) -> None:
         for step in range(_STEPS - 1, -1, -1):
             complement = load(complements, (step, 0))
             share = 1 / (1 + (1 - complement) * (sn * sn))
-            sn, cn, dn = (
-                (2 - complement) * sn * share,
-                cn * dn * share,
-                (cn * cn + complement * sn * sn) * share,
-            )
+            sn, cn, dn = ((2 - complement) * sn * share, cn * dn * share, (cn * cn + complement * sn * sn) * share)
         store(tangents, (j, 0), snapped(low_factor * sn / cn))
         store(tangents, (j + 3, 0), snapped(-cn / (high_factor * sn)))

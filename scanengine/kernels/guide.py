@@ -3,7 +3,7 @@
 Here all lanes hold the same design, and differ in θ.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from .position import Position, at_theta
 
 # What can be measured. Each is also a row of a table of samples.
 # NumPy integers, because Numba compiles a routine again for each literal one.
-DEVIATION, ALONG, SPEED2, OUTPUT, VELOCITY, ACCELERATION, ROD_SINE = np.arange(7)
+DEVIATION, ALONG, SPEED2, OUTPUT, VELOCITY, ACCELERATION, ROD_SINE = cast("list[int]", np.arange(7))
 CHANNELS = 7
 
 
@@ -43,9 +43,7 @@ def design_at(linkage: Linkage, z: Vector, theta: float, branch: float, circle: 
     speed = norm(velocity)
     bend = cross(velocity, acceleration) / (speed * speed * speed)
     normal = scaled(copysign(1 / speed, bend), left_of(velocity))
-    return Design(
-        linkage, z, branch, circle, place, normal, maximum(abs(bend), 1e-100) if circle else spread(0)
-    )
+    return Design(linkage, z, branch, circle, place, normal, maximum(abs(bend), 1e-100) if circle else spread(0))
 
 
 @formula

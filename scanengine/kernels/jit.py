@@ -20,18 +20,19 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 # Without the runtime a kernel cannot allocate, and passing an array costs no reference count.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_INNER: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True}
 _compiling = threading.RLock()
 log = logging.getLogger("scanengine")
 
 
 def formula(function: F) -> F:
     """A small piece of a kernel, always inlined so that its unused results cost nothing."""
-    return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(F, numba.njit(forceinline=True, **_INNER)(function))
 
 
 def routine(function: F) -> F:
     """A large piece of a kernel, compiled once and called."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(F, numba.njit(**_INNER)(function))
 
 
 def reads(dimensions: int, dtype: Any = types.float64) -> Any:

@@ -11,15 +11,17 @@ from collections.abc import Callable
 from typing import Any, TypeAlias
 
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
 
 WIDTH = 8
 
 # These exist in compiled code only; the aliases are for the reader.
 Lanes: TypeAlias = Any
 Mask: TypeAlias = Any
+# Callers do not pass `typing`, which Numba's own annotation would demand of them.
+intrinsic: Callable[..., Any] = extending.intrinsic
 
 _DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
 _BITS = ir.VectorType(ir.IntType(1), WIDTH)
@@ -52,9 +54,7 @@ def _as_vectors(context: Any, builder: Any, signature: Any, values: Any) -> list
 
 
 def _lowering(emit: Callable[..., Any]) -> Callable[..., Any]:
-    return lambda context, builder, signature, values: emit(
-        builder, *_as_vectors(context, builder, signature, values)
-    )
+    return lambda context, builder, signature, values: emit(builder, *_as_vectors(context, builder, signature, values))
 
 
 def _unary(function: Any, operand: _Vector, emit: Callable[..., Any]) -> None:
@@ -170,7 +170,7 @@ def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     array_type, index_type = signature.args[:2]
     array = context.make_array(array_type)(context, builder, values[0])
     if isinstance(index_type, types.BaseTuple):
-        parts = zip(cgutils.unpack_tuple(builder, values[1]), index_type, strict=True)
+        parts = zip(cgutils.unpack_tuple(builder, values[1]), signature.args[1], strict=True)
     else:
         parts = zip([values[1]], [index_type], strict=True)
     index = [context.cast(builder, value, numba_type, types.intp) for value, numba_type in parts]

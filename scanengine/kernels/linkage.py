@@ -45,9 +45,7 @@ def linkage_of(r: Lanes, b: Lanes, c: Lanes) -> Linkage:
     zero1, zero2, zero3 = abs(t1) <= zero, abs(t2) <= zero, abs(t3) <= zero
     flat_low = zero1 | zero2
 
-    kind = where(
-        t1 > 0, where(t2 > 0, CRANK_ROCKER, ROCKER_CRANK), where(t2 > 0, DOUBLE_ROCKER, DOUBLE_CRANK)
-    )
+    kind = where(t1 > 0, where(t2 > 0, CRANK_ROCKER, ROCKER_CRANK), where(t2 > 0, DOUBLE_ROCKER, DOUBLE_CRANK))
     kind = where(t1 * t2 * t3 < 0, TRIPLE_ROCKER, kind)
     kind = where(flat_low | zero3, CHANGE_POINT, kind)
     kind = where((zero1 & zero2) | (flat_low & zero3), DEGENERATE, kind)

@@ -50,12 +50,8 @@ def ball(linkage: Linkage, at: Position) -> Point:
     normal = Vector(dot(crank_term, at.a), cross(crank_term, at.a))
     # With the rocker at rest, the point is B. At the pole, its path has a cusp.
     off_joint = abs(at.gamma) > _TINY * linkage.r * linkage.b
-    off_pole = abs(g * at.c.y + h * (beta1 - alpha1)) > _TINY * (
-        abs(g * at.c.y) + abs(h * beta1) + abs(h * alpha1)
-    )
-    return _point(
-        _coupler_turns(linkage, at) & off_joint & off_pole, linkage.b, z, line_angle(left_of(normal))
-    )
+    off_pole = abs(g * at.c.y + h * (beta1 - alpha1)) > _TINY * (abs(g * at.c.y) + abs(h * beta1) + abs(h * alpha1))
+    return _point(_coupler_turns(linkage, at) & off_joint & off_pole, linkage.b, z, line_angle(left_of(normal)))
 
 
 @formula
@@ -80,10 +76,7 @@ def inflection4(linkage: Linkage, at: Position) -> Point:
     arm = times(at.a, Vector(-chord * line.y - alpha, chord * line.x))
     off_pole = abs(cross(line, p2)) > _TINY * (abs(line.x) + abs(line.y)) * (abs(p2.x) + abs(p2.y))
     return _point(
-        _coupler_turns(linkage, at) & off_pole,
-        linkage.b,
-        over(arm, scaled(beta, at.b)),
-        line_angle(times(at.a, line)),
+        _coupler_turns(linkage, at) & off_pole, linkage.b, over(arm, scaled(beta, at.b)), line_angle(times(at.a, line))
     )
 
 
@@ -114,9 +107,7 @@ def may_be_singular(pair: Pair) -> Mask:
     As f.alpha, f.beta, f.gamma or their sum vanishes, one point goes to A, to infinity, to B or onto a line.
     """
     f = pair.f
-    least = minimum(
-        minimum(abs(f.alpha), abs(f.beta)), minimum(abs(f.gamma), abs(f.alpha + f.beta + f.gamma))
-    )
+    least = minimum(minimum(abs(f.alpha), abs(f.beta)), minimum(abs(f.gamma), abs(f.alpha + f.beta + f.gamma)))
     return (pair.discriminant >= 0) & (least < 1e-9 * (1 + abs(f.p) + abs(f.q)))
 
 
@@ -171,8 +162,5 @@ def chebyshev(linkage: Linkage, at: Position) -> Point:
 def _either(first: Mask, one: Point, two: Point) -> Point:
     found = (first & one.found) | (~first & two.found)
     return Point(
-        found,
-        where(first, one.k, two.k),
-        where(first, one.omega, two.omega),
-        where(first, one.guide, two.guide),
+        found, where(first, one.k, two.k), where(first, one.omega, two.omega), where(first, one.guide, two.guide)
     )

@@ -47,8 +47,7 @@ def position_of(linkage: Linkage, clear: Clearance, side: Lanes, branch: float) 
     """`side` has the sign of sin φ1."""
     r, b, c = linkage.r, linkage.b, linkage.c
     a = Vector(
-        0.25 * (clear.crank_high - clear.crank_low),
-        copysign(0.5 * sqrt(clear.crank_low * clear.crank_high), side),
+        0.25 * (clear.crank_high - clear.crank_low), copysign(0.5 * sqrt(clear.crank_low * clear.crank_high), side)
     )
     alpha = -0.5 * branch * sqrt(clear.dyad_low * clear.dyad_high)
     # Each link times the conjugate of the diagonal AC. These sums keep their digits for any lengths.

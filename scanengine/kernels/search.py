@@ -4,6 +4,7 @@ Zooming needs no derivative, so it serves corners, cusps and the ends of an inte
 """
 
 import math
+from typing import cast
 
 import numpy as np
 
@@ -14,8 +15,8 @@ from .plane import RADIAN
 
 THETA = CHANNELS  # the table's last row
 TABLE_ROWS, TABLE_ROOM = CHANNELS + 1, 640
-LEAST, MAGNITUDE, GREATEST = np.arange(-1, 2)
-DOWN, UP = np.array([-1, 1])
+LEAST, MAGNITUDE, GREATEST = cast("list[int]", np.arange(-1, 2))
+DOWN, UP = LEAST, GREATEST
 
 _STEP = 180 / 72
 _MOST_ZOOMS = 16
@@ -110,9 +111,7 @@ def extreme(design: Design, table: np.ndarray, count: int, channel: int, sense: 
 
 
 @routine
-def _crossing(
-    design: Design, channel: int, limit: float, start: float, inside: float, outside: float
-) -> float:
+def _crossing(design: Design, channel: int, limit: float, start: float, inside: float, outside: float) -> float:
     """The first θ after `inside` at which the channel's magnitude is `limit`."""
     share = 0.0
     for _ in range(_MOST_ZOOMS):
@@ -145,9 +144,7 @@ def first_exit(design: Design, table: np.ndarray, count: int, channel: int, limi
             return _crossing(design, channel, limit, start, inside, table[THETA, n])
         following = n if n == last else n + way
         if _could_reach(before, value, abs(table[channel, following]), limit):
-            height, place = _summit(
-                design, channel, MAGNITUDE, inside, table[THETA, following], 0.0, 0.0, 1e-10
-            )
+            height, place = _summit(design, channel, MAGNITUDE, inside, table[THETA, following], 0.0, 0.0, 1e-10)
             if height > limit:
                 return _crossing(design, channel, limit, start, inside, place)
         before = value

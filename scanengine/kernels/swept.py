@@ -54,16 +54,12 @@ def _write(
 
 
 @formula
-def _write_pair(
-    out: np.ndarray, first: int, linkage: Linkage, at: Position, regular: Mask, ground: Lanes
-) -> Lanes:
+def _write_pair(out: np.ndarray, first: int, linkage: Linkage, at: Position, regular: Mask, ground: Lanes) -> Lanes:
     pair = burmester_pair(linkage, at)
     real = regular & (pair.discriminant >= 0)
     if bits(real if out.shape[1] else may_be_singular(pair)):
         near, far = burmester(linkage, at, pair)
-        return _write(out, 0, first, near, real, ground, ground) + _write(
-            out, 1, first, far, real, ground, ground
-        )
+        return _write(out, 0, first, near, real, ground, ground) + _write(out, 1, first, far, real, ground, ground)
     for field in range(out.shape[0]):
         for slot in range(out.shape[1]):
             store(out, (field, slot, first), spread(np.nan))
@@ -108,9 +104,7 @@ def swept_points(
         for _ in range(max((angles - step) // WIDTH, 1)):
             half = Vector(load(halves, (0, entry)), load(halves, (1, entry)))
             clear = crank_clearance(linkage, half)
-            regular = (
-                has_points(linkage) & (clear.dyad_low > low_rounding) & (clear.dyad_high > high_rounding)
-            )
+            regular = has_points(linkage) & (clear.dyad_low > low_rounding) & (clear.dyad_high > high_rounding)
             at = position_of(linkage, clear, half.x * half.y, branch)
             if ball_count.size:
                 balls = balls + _write(ball_out, 0, first, ball(linkage, at), regular, ground, degrees)

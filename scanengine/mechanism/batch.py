@@ -1,34 +1,24 @@
 """Flat arrays through the kernels. Every result of the package is computed here."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .checks import Floats, Tolerances
+from .request import Request
 from .variables import CRITERIA, KINDS, Kind
 
 Arrays = dict[str, NDArray[Any]]
 
 
-@dataclass(frozen=True)
-class Request:
-    """What to find of each mechanism."""
-
-    kinds: tuple[Kind, ...]
-    phi1: Floats
-    keep_points: bool = True
-    tolerances: Tolerances | None = None
-    branch: float = 1.0
-
-
 def _padded(size: int) -> int:
     from ..kernels.lanes import WIDTH
 
-    # An odd number of cache lines, or rows would all fall into the same cache set.
-    return (-(-size // WIDTH) | 1) * WIDTH
+    vectors = -(-size // WIDTH)
+    # Rows a multiple of 2 kB long would all fall into the same cache sets.
+    return (vectors + (vectors % 32 == 0)) * WIDTH
 
 
 def _packed(rows: Sequence[ArrayLike]) -> tuple[Floats, tuple[int, ...], int]:
@@ -136,9 +126,7 @@ def design_criteria(design: Sequence[ArrayLike], guide: str, tolerances: Toleran
 
     packed, shape, size = _packed(design)
     out = np.empty((len(criteria.ROWS), size))
-    criteria.design_criteria(
-        packed, branch, guide == "circle", tolerances.tolerance, tolerances.dwell_tolerance, out
-    )
+    criteria.design_criteria(packed, branch, guide == "circle", tolerances.tolerance, tolerances.dwell_tolerance, out)
     return {name: out[criteria.ROWS.index(name)].reshape(shape) for name in CRITERIA}
 
 

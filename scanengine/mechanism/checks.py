@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..errors import InputError, unknown_name
 
-Floats = NDArray[np.float64]
+Floats = NDArray[np.floating[Any]]
 
 # The greatest ratio of a link to the ground, and of the ground to a link.
 LENGTH_RATIO_LIMIT = 1e4
@@ -29,9 +29,7 @@ def check_length(name: str, values: Any) -> Floats:
     lengths = as_floats(name, values)
     if lengths.size and not (lengths.min() > 0 and lengths.max() < np.inf):
         bad = lengths[~((lengths > 0) & (lengths < np.inf))].flat[0]
-        raise InputError(
-            f"{name} must be a positive, finite length, but {'has' if lengths.ndim else 'is'} {bad:g}"
-        )
+        raise InputError(f"{name} must be a positive, finite length, but {'has' if lengths.ndim else 'is'} {bad:g}")
     return lengths
 
 
@@ -43,6 +41,21 @@ def check_ratio(name: str, lengths: Floats | float, ground: Floats | float) -> N
                 f"{name} reaches {ratio:g} times the ground; the limits are {1 / LENGTH_RATIO_LIMIT:g} and "
                 f"{LENGTH_RATIO_LIMIT:g} times. Is the ground given in the same unit?"
             )
+
+
+def one_number(name: str, values: Floats) -> float:
+    if values.size != 1:
+        raise InputError(f"{name} must be one number here, but has {values.size}")
+    return values.item()
+
+
+def check_linkage(r: Any, b: Any, c: Any, ground: Any) -> list[float]:
+    """The four lengths of one mechanism."""
+    given = {"r": r, "b": b, "c": c, "ground": ground}
+    lengths = [one_number(name, check_length(name, value)) for name, value in given.items()]
+    for name, length in zip(given, lengths, strict=True):
+        check_ratio(name, length, lengths[-1])
+    return lengths
 
 
 def check_finite(name: str, values: Any) -> Floats:
@@ -63,7 +76,7 @@ def check_guide(guide: str) -> None:
         raise unknown_name("guide", guide, ("line", "circle"))
 
 
-def within_turn(degrees: Floats) -> Floats:
+def within_turn(degrees: Floats | float) -> Floats:
     """In [0, 360)."""
     return np.mod(np.mod(degrees, 360.0), 360.0)  # once turns a tiny negative angle into 360
 
@@ -77,11 +90,7 @@ class Tolerances:
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
-            if (
-                isinstance(value, bool)
-                or not isinstance(value, int | float | np.number)
-                or not 0 < value < math.inf
-            ):
+            if isinstance(value, bool) or not isinstance(value, int | float | np.number) or not 0 < value < math.inf:
                 raise InputError(f"{name} must be a positive, finite number, but is {value!r}")
 
     @classmethod

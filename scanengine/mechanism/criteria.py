@@ -26,9 +26,7 @@ _PATH = {
 
 
 def _label_design(arguments: tuple[Any, ...], dimension_of: dict[str, str] | None = None) -> Labelled:
-    design = label(
-        dict(zip(("r", "b", "c", "ground", "k", "omega", "phi1"), arguments, strict=True)), dimension_of
-    )
+    design = label(dict(zip(("r", "b", "c", "ground", "k", "omega", "phi1"), arguments, strict=True)), dimension_of)
     # NaN passes, as it marks the empty slots of `special_points`.
     if (design.values["k"] < 0).any():
         raise InputError("k is the distance BD and cannot be negative; turn omega by 180° instead")

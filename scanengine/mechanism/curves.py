@@ -21,9 +21,7 @@ CURVES = {
 _NOWHERE = complex(np.nan, np.nan)
 
 
-def position_curves(
-    r: float, b: float, c: float, phi1: float, *, ground: float = 1.0, branch: int = 1
-) -> xr.Dataset:
+def position_curves(r: float, b: float, c: float, phi1: float, *, ground: float = 1.0, branch: int = 1) -> xr.Dataset:
     """The constructions of one crank angle, as `<name>_x` and `<name>_y` in the fixed frame.
 
     Points: `a`, `b`, `pole`, `inflection_centre`, `ball`, `inflection4` and `burmester`. Curves, whose branches
@@ -58,9 +56,7 @@ def position_curves(
         "pole": ((), pole, "pole"),
         "inflection_centre": ((), centre, "centre of the inflection circle"),
     }
-    for (name, title), condition in zip(
-        CURVES.items(), _conditions(crank, coupler, beta, beta1), strict=True
-    ):
+    for (name, title), condition in zip(CURVES.items(), _conditions(crank, coupler, beta, beta1), strict=True):
         if name == "inflection_circle" and abs(centre - pole) < 5 * size:
             points = centre + (pole - centre) * np.exp(2j * np.pi * np.linspace(0, 1, 721))
         else:
@@ -68,9 +64,9 @@ def position_curves(
         places[name] = (f"{name}_point",), points, title
 
     swept = [kind for kind in KINDS.values() if kind.swept]
-    found = special_points(
-        r, b, c, points=[kind.name for kind in swept], phi1=phi1, ground=ground, branch=branch
-    ).isel(phi1=0)
+    found = special_points(r, b, c, points=[kind.name for kind in swept], phi1=phi1, ground=ground, branch=branch).isel(
+        phi1=0
+    )
     for kind in swept:
         point = linkage.pose(phi1, found[kind.variable("k")].values, found[kind.variable("omega")].values).d
         places[kind.name] = kind.dims[1:], point, kind.title
@@ -92,9 +88,7 @@ def position_curves(
     return xr.Dataset(variables, found.coords, found.attrs)
 
 
-def _conditions(
-    crank: Complex, coupler: Complex, beta: float, beta1: float
-) -> list[Callable[[Complex], Floats]]:
+def _conditions(crank: Complex, coupler: Complex, beta: float, beta1: float) -> list[Callable[[Complex], Floats]]:
     """The three curves as polynomials without the pole, from the two links and their four derivatives."""
 
     def derivatives(place: Complex) -> list[Complex]:

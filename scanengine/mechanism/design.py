@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
 from .batch import coupler_paths, linkage_types
-from .checks import Floats, check_branch, check_finite, check_guide, check_length, check_ratio
+from .checks import Floats, check_branch, check_finite, check_guide, check_linkage, one_number
 from .variables import AXES, LINKAGE_TYPES
 
-Complex = NDArray[np.complex128]
+Complex = NDArray[Any]  # NumPy's annotations cannot follow a complex array through abs()
 
 
 class Pose(NamedTuple):
@@ -27,12 +27,6 @@ class Pose(NamedTuple):
     b: Complex
 
 
-def _scalar(name: str, values: Floats) -> float:
-    if values.size != 1:
-        raise InputError(f"{name} must be one number here, but has {values.size}")
-    return values.item()
-
-
 @dataclass(frozen=True)
 class FourBar:
     r: float
@@ -43,15 +37,10 @@ class FourBar:
 
     @classmethod
     def checked(cls, r: Any, b: Any, c: Any, ground: Any, branch: int) -> Self:
-        given = {"r": r, "b": b, "c": c, "ground": ground}
-        lengths = {name: _scalar(name, check_length(name, value)) for name, value in given.items()}
-        for name in AXES:
-            check_ratio(name, lengths[name], lengths["ground"])
-        linkage = cls(**lengths, branch=int(check_branch(branch)))
+        r, b, c, ground = check_linkage(r, b, c, ground)
+        linkage = cls(r, b, c, ground, int(check_branch(branch)))
         if linkage.type == "unassemblable":
-            raise InputError(
-                "the linkage cannot be assembled: its longest link is at least the sum of the others"
-            )
+            raise InputError("the linkage cannot be assembled: its longest link is at least the sum of the others")
         return linkage
 
     def __str__(self) -> str:
@@ -113,9 +102,7 @@ class Design:
         check_guide(guide)
         given = {"k": k, "omega": omega, "phi1": phi1}
         design = cls(
-            linkage,
-            **{name: _scalar(name, check_finite(name, value)) for name, value in given.items()},
-            guide=guide,
+            linkage, **{name: one_number(name, check_finite(name, value)) for name, value in given.items()}, guide=guide
         )
         if design.k < 0:
             raise InputError("k is the distance BD and cannot be negative; turn omega by 180° instead")
@@ -143,9 +130,7 @@ class Design:
 
     @cached_property
     def curvature(self) -> float:
-        return (
-            float(abs((self.here.d2 / self.here.d1).imag / self.here.d1)) if self.guide == "circle" else 0.0
-        )
+        return float(abs((self.here.d2 / self.here.d1).imag / self.here.d1)) if self.guide == "circle" else 0.0
 
     def local(self, vector: Any) -> Any:
         """With the real axis along the guide, and the imaginary one along its normal."""

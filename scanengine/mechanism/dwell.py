@@ -63,25 +63,15 @@ def dwell_mechanism(
 
 
 def follow(design: Design, follower: str, pivot: float | None, angles: ArrayLike | None) -> xr.Dataset:
-    if (follower == "rocker") != (pivot is not None) or (
-        pivot is not None and not check_finite("pivot", pivot)
-    ):
-        raise InputError(
-            'the follower "rocker", and no other, needs a pivot: a distance other than 0 along the guide'
-        )
+    if (follower == "rocker") != (pivot is not None) or (pivot is not None and not check_finite("pivot", pivot)):
+        raise InputError('the follower "rocker", and no other, needs a pivot: a distance other than 0 along the guide')
     if not design.linkage.turns_fully:
-        raise InputError(
-            f"a dwell mechanism needs a crank that turns fully, but this is a {design.linkage.type}"
-        )
-    given = np.atleast_1d(
-        check_finite("angles", np.arange(0, 360, 0.5) if angles is None else angles)
-    ).ravel()
+        raise InputError(f"a dwell mechanism needs a crank that turns fully, but this is a {design.linkage.type}")
+    given = np.atleast_1d(check_finite("angles", np.arange(0, 360, 0.5) if angles is None else angles)).ravel()
 
     search = _analyse(design, pivot, _SEARCH)
     if np.isnan(search["position"]).any():
-        raise InputError(
-            f"the rod of length {1 / design.curvature:g} is too short to follow D over a whole turn"
-        )
+        raise InputError(f"the rod of length {1 / design.curvature:g} is too short to follow D over a whole turn")
     found = _analyse(design, pivot, given)
     if pivot is not None:
         # Through the dwell the rocker's angle runs on from zero, also if the path goes round the pivot.
@@ -89,26 +79,16 @@ def follow(design: Design, follower: str, pivot: float | None, angles: ArrayLike
         track = np.unwrap(_analyse(design, pivot, onward)["position"], period=360)
         track -= 360 * np.rint(track[track.size // 2] / 360)
         for values, at in (found["position"], given), (search["position"], _SEARCH):
-            values += 360 * np.rint(
-                (np.interp((at - onward[0]) % 360 + onward[0], onward, track) - values) / 360
-            )
+            values += 360 * np.rint((np.interp((at - onward[0]) % 360 + onward[0], onward, track) - values) / 360)
 
     motion, force = (LENGTH, NUMBER) if pivot is None else (NUMBER, f"1/{LENGTH}")
     variables = {}
     for name, meaning in _MEANINGS.items():
-        units = (
-            force
-            if name.startswith("force")
-            else DEGREE
-            if name == "position" and pivot is not None
-            else motion
-        )
+        units = force if name.startswith("force") else DEGREE if name == "position" and pivot is not None else motion
         variables[name] = xr.Variable("phi1", found[name], {"long_name": meaning, "units": units})
         around = _SEARCH[np.nanargmax(abs(search[name]))] + np.linspace(-0.05, 0.05, 201)
         peak = max(np.nanmax(abs(search[name])), np.nanmax(abs(_analyse(design, pivot, around)[name])))
-        variables[f"peak_{name}"] = xr.Variable(
-            (), peak, {"long_name": f"greatest {meaning}", "units": units}
-        )
+        variables[f"peak_{name}"] = xr.Variable((), peak, {"long_name": f"greatest {meaning}", "units": units})
     return xr.Dataset(variables, {"phi1": ("phi1", given, attributes("phi1"))}, {"follower": follower})
 
 

@@ -32,9 +32,7 @@ def label(arguments: Mapping[str, Any], dimension_of: Mapping[str, str] | None =
         xr.align(*arrays, join="exact", copy=False)
     except ValueError as error:
         raise InputError(f"the DataArrays do not match along a shared dimension: {error}") from None
-    coords: dict[Hashable, Any] = {
-        name: coord.variable for array in arrays for name, coord in array.coords.items()
-    }
+    coords: dict[Hashable, Any] = {name: coord.variable for array in arrays for name, coord in array.coords.items()}
 
     sizes: dict[Hashable, int] = {}
     variables = {}
@@ -43,9 +41,7 @@ def label(arguments: Mapping[str, Any], dimension_of: Mapping[str, str] | None =
         if isinstance(given, xr.DataArray):
             dims = given.dims
         elif values.ndim > 1:
-            raise InputError(
-                f"{name} has {values.ndim} dimensions; pass a DataArray, whose dimensions have names"
-            )
+            raise InputError(f"{name} has {values.ndim} dimensions; pass a DataArray, whose dimensions have names")
         else:
             dims = ((dimension_of or {}).get(name, "mechanism"),) * values.ndim
         for dim, size in zip(dims, values.shape, strict=True):

@@ -34,9 +34,7 @@ class Motion:
         if table.ndim != 2 or table.shape[1] != 3:
             raise InputError(f"poses must be rows of x, y and angle, but have the shape {table.shape}")
         if len(table) not in counts:
-            raise InputError(
-                f"there must be {' or '.join(map(str, counts))} poses, but there are {len(table)}"
-            )
+            raise InputError(f"there must be {' or '.join(map(str, counts))} poses, but there are {len(table)}")
         origins, turns = table[:, 0] + 1j * table[:, 1], np.exp(1j * np.radians(table[:, 2]))
         centre = origins.mean()
         size = abs(origins - centre).max()
@@ -48,9 +46,7 @@ class Motion:
     def _refuse_degenerate(self) -> None:
         for one, two in itertools.combinations(range(len(self.turns)), 2):
             if abs(self.origins[one] - self.origins[two]) + abs(self.turns[one] - self.turns[two]) < _SAME:
-                raise InputError(
-                    f"poses {one + 1} and {two + 1} are the same; a repeated pose adds no condition"
-                )
+                raise InputError(f"poses {one + 1} and {two + 1} are the same; a repeated pose adds no condition")
         swing = self.turns - self.turns.mean()
         if abs(swing).max() < _SAME:
             raise InputError(
@@ -106,9 +102,7 @@ class Motion:
         circle = self.circle(point)
         for _ in range(30):
             rows = self.conditions(point)
-            slopes = np.block(
-                [[np.column_stack([along_u @ circle, along_v @ circle]), rows], [np.zeros(2), circle]]
-            )
+            slopes = np.block([[np.column_stack([along_u @ circle, along_v @ circle]), rows], [np.zeros(2), circle]])
             step = np.linalg.lstsq(slopes, -np.append(rows @ circle, 0), rcond=1e-14)[0]
             point, circle = point + complex(*step[:2]), circle + step[2:]
             circle /= np.linalg.norm(circle)
@@ -126,11 +120,7 @@ class Motion:
         point = self.polished(guess)
         if point is None or abs(point - guess) > 2e-3 * (1 + abs(guess)):
             near = (
-                ""
-                if point is None
-                else f"; a near one is ({self.size * point.real:.6g}, {self.size * point.imag:.6g})"
+                "" if point is None else f"; a near one is ({self.size * point.real:.6g}, {self.size * point.imag:.6g})"
             )
-            raise InputError(
-                f"{name} ({values[0]:g}, {values[1]:g}) is not a circle point of these poses{near}"
-            )
+            raise InputError(f"{name} ({values[0]:g}, {values[1]:g}) is not a circle point of these poses{near}")
         return point

@@ -3,15 +3,13 @@
 from collections.abc import Iterable, Mapping
 from typing import Literal
 
-import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ..errors import InputError, unknown_name
-from .batch import Request, find_points
-from .checks import Tolerances, check_branch, check_finite, within_turn
+from .batch import find_points
 from .labels import label
-from .variables import DEFAULT_KINDS, attributes, kinds_named, result_variables
+from .request import checked_request
+from .variables import DEFAULT_KINDS, attributes
 
 
 def special_points(
@@ -43,32 +41,12 @@ def special_points(
     >>> found.chebyshev_phi1.dropna("chebyshev_slot").values.round(2)
     array([177.93, 190.19])
     """
-    kinds = kinds_named(points)
-    if keep not in ("points", "counts"):
-        raise unknown_name("value of keep", keep, ("points", "counts"))
-    tolerances = None
-    if criteria is not None and criteria is not False:
-        if keep == "counts":
-            raise InputError('criteria belong to points, so they need keep="points"')
-        tolerances = Tolerances.from_mapping({} if criteria is True else criteria)
-
-    swept = any(kind.swept for kind in kinds)
-    if phi1 is not None and not swept:
-        raise InputError(
-            'phi1 applies to the swept kinds only; add "ball", "burmester" or "inflection4" to points'
-        )
-    angles = np.atleast_1d(check_finite("phi1", np.arange(360.0) if phi1 is None else phi1))
-    if angles.ndim > 1 or not angles.size:
-        raise InputError(f"phi1 must be an angle or a 1-D array of angles, but has shape {angles.shape}")
-    angles = within_turn(angles)
-
+    request = checked_request(points, phi1, keep, criteria, branch)
     given = label({"r": r, "b": b, "c": c, "ground": ground})
-    arrays = find_points(
-        given.lengths, Request(kinds, angles, keep == "points", tolerances, check_branch(branch))
-    )
+    arrays = find_points(given.lengths, request)
     variables = {
         variable.name: ((*given.dims, *variable.dims), arrays[variable.name], variable.attrs)
-        for variable in result_variables(kinds, points=keep == "points", criteria=bool(tolerances))
+        for variable in request.variables
     }
-    coords = given.coords | ({"phi1": ("phi1", angles, attributes("phi1"))} if swept else {})
-    return xr.Dataset(variables, coords, {"branch": int(branch), **(vars(tolerances) if tolerances else {})})
+    angles = {"phi1": ("phi1", request.phi1, attributes("phi1"))} if request.swept else {}
+    return xr.Dataset(variables, {**given.coords, **angles}, request.attributes)

@@ -62,20 +62,14 @@ def circle_point_curve(poses: Any, *, step: float = 5.0) -> pd.DataFrame:
     motion = Motion.checked(poses, (4,))
     if not 180 / _MOST_RAYS <= check_finite("step", step) <= 180:
         raise InputError(f"step must be from {180 / _MOST_RAYS:g} to 180 degrees, but is {step:g}")
-    if all(
-        (abs(cubic) < rounding).all()
-        for cubic, rounding in (_along(motion, 0, ray) for ray in (10, 50, 100, 140))
-    ):
+    if all((abs(cubic) < rounding).all() for cubic, rounding in (_along(motion, 0, ray) for ray in (10, 50, 100, 140))):
         raise InputError("every point of the coupler plane is a circle point of these poses")
-    rays, distances = [], []
+    rays: list[float] = []
+    distances: list[float] = []
     for ray in np.round(step * np.arange(math.ceil(180 / step - 1e-9)), 10).astype(float):
         cubic, rounding = _along(motion, 0, ray)
         # A ray that is itself a part of the curve has no roots to find; it is sampled.
-        roots = (
-            np.linspace(-2, 2, 9).tolist()
-            if (abs(cubic) < 0.01 * rounding).all()
-            else _real_roots(cubic, rounding)
-        )
+        roots = np.linspace(-2, 2, 9).tolist() if (abs(cubic) < 0.01 * rounding).all() else _real_roots(cubic, rounding)
         rays += [ray] * len(roots)
         distances += roots
     table = motion.table(list(np.array(distances) * np.exp(1j * np.radians(rays))))
@@ -107,9 +101,7 @@ def excluded_directions(poses: Any, pivot: tuple[float, float]) -> list[tuple[fl
     ends = sorted(np.angle(roots[abs(abs(roots) - 1) < 1e-6], deg=True) / 2 % 180) or [0.0]
     intervals = zip(ends, [*ends[1:], ends[0] + 180], strict=True)
     return [
-        (float(low), float(high))
-        for low, high in intervals
-        if high - low > 1e-6 and discriminant((low + high) / 2) < 0
+        (float(low), float(high)) for low, high in intervals if high - low > 1e-6 and discriminant((low + high) / 2) < 0
     ]
 
 
@@ -125,9 +117,7 @@ def circle_points(poses: Any) -> pd.DataFrame:
     motion = Motion.checked(poses, (5,))
     base, along_u, along_v = motion.linear_conditions()
     # The conditions are linear in σ·(1, X, M, M̄X), for the point X and the centre M.
-    linear = np.column_stack(
-        [base[:, 0], along_u[:, 0], along_v[:, 0], base[:, 1:], along_u[:, 1], along_v[:, 1]]
-    )
+    linear = np.column_stack([base[:, 0], along_u[:, 0], along_v[:, 0], base[:, 1:], along_u[:, 1], along_v[:, 1]])
     sigma, xu, xv, mx, my, real, imaginary = _null_space(linear, 3)
     conics = [
         np.outer(sigma, real) - np.outer(mx, xu) - np.outer(my, xv),
@@ -138,10 +128,8 @@ def circle_points(poses: Any) -> pd.DataFrame:
         factors = np.array([sigma, mx - 1j * my]) @ weights
         if np.linalg.norm(factors) < 1e-11:
             continue  # the point is at infinity
-        guess = np.vdot(factors, np.array([xu + 1j * xv, real + 1j * imaginary]) @ weights) / np.vdot(
-            factors, factors
-        )
-        point = motion.polished(guess)
+        guess = np.vdot(factors, np.array([xu + 1j * xv, real + 1j * imaginary]) @ weights) / np.vdot(factors, factors)
+        point = motion.polished(complex(guess))
         if point is not None and all(abs(point - other) > 1e-7 * (1 + abs(point)) for other in points):
             points.append(point)
     return motion.table(points).sort_values("radius", ignore_index=True)
@@ -158,16 +146,14 @@ def _null_space(matrix: Floats, dimension: int) -> Floats:
 
 def _common_points(conics: list[Floats]) -> list[Floats]:
     """The real meetings of two conics of the projective plane, as eigenvectors. No chart is needed."""
-    cubes = list(itertools.combinations_with_replacement(range(3), 3))
+    cubes: list[tuple[int, ...]] = list(itertools.combinations_with_replacement(range(3), 3))
     squares = list(itertools.combinations_with_replacement(range(3), 2))
     macaulay = np.zeros((6, len(cubes)))
     for row, (conic, factor) in enumerate(itertools.product(conics, range(3))):
         for i, j in np.ndindex(3, 3):
             macaulay[row, cubes.index(tuple(sorted((i, j, factor))))] += conic[i, j] / abs(conic).max()
     basis = _null_space(macaulay, 4)
-    shifts = np.array(
-        [[basis[cubes.index(tuple(sorted((*square, n))))] for square in squares] for n in range(3)]
-    )
+    shifts = np.array([[basis[cubes.index(tuple(sorted((*square, n))))] for square in squares] for n in range(3)])
     # Any two linear forms will do that vanish at no solution and tell the solutions apart.
     forms = [[0.62, 0.41, -0.67], [-0.29, 0.91, 0.31], [0.73, -0.09, 0.68]]
     divisor, *others = sorted(np.tensordot(forms, shifts, 1), key=np.linalg.cond)

@@ -17,9 +17,7 @@ def product(u: Series, v: Series) -> Series:
 def power(u: Series, exponent: float) -> Series:
     terms = [u[0] ** exponent]
     for n in range(1, len(u)):
-        terms.append(
-            sum((exponent * j - (n - j)) * u[j] * terms[n - j] for j in range(1, n + 1)) / (n * u[0])
-        )
+        terms.append(sum((exponent * j - (n - j)) * u[j] * terms[n - j] for j in range(1, n + 1)) / (n * u[0]))
     return np.array(terms)
 
 

@@ -29,24 +29,14 @@ def sweep_curves(
     linkage = FourBar.checked(r, b, c, ground, branch)
     swept = [kind for kind in KINDS.values() if kind.swept]
     angles = np.arange(0, 360, 0.25) if phi1 is None else phi1
-    found = special_points(
-        r, b, c, points=[kind.name for kind in swept], phi1=angles, ground=ground, branch=branch
-    )
+    found = special_points(r, b, c, points=[kind.name for kind in swept], phi1=angles, ground=ground, branch=branch)
     for kind in swept:
         k, omega, at = (
-            array.values
-            for array in xr.broadcast(found[kind.variable("k")], found[kind.variable("omega")], found.phi1)
+            array.values for array in xr.broadcast(found[kind.variable("k")], found[kind.variable("omega")], found.phi1)
         )
         place = linkage.b - k * np.exp(1j * np.radians(omega))
-        for name, values, meaning in (
-            ("u", place.real, "along AB from A"),
-            ("v", place.imag, "to the left of AB"),
-        ):
-            found[kind.variable(name)] = (
-                kind.dims,
-                values,
-                {"long_name": f"{kind.title}: {meaning}", "units": LENGTH},
-            )
+        for name, values, meaning in (("u", place.real, "along AB from A"), ("v", place.imag, "to the left of AB")):
+            found[kind.variable(name)] = (kind.dims, values, {"long_name": f"{kind.title}: {meaning}", "units": LENGTH})
         if kind.name in _NEXT_DERIVATIVE:
             order, symbol = _NEXT_DERIVATIVE[kind.name]
             values = _curvature_derivative(linkage.pose(at, k, omega), linkage.ground, order)
@@ -57,14 +47,10 @@ def sweep_curves(
 
 def _curvature_derivative(pose: Pose, ground: float, order: int) -> Floats:
     with np.errstate(all="ignore"):
-        a, b, c = series.link_series(
-            pose.a / ground, (pose.b - pose.a) / ground, 1 - pose.b / ground, order + 2
-        )
+        a, b, c = series.link_series(pose.a / ground, (pose.b - pose.a) / ground, 1 - pose.b / ground, order + 2)
         velocity = series.derivative(a + b * (pose.d - pose.a) / (pose.b - pose.a))
         bending = series.cross(velocity, series.derivative(velocity))
-        curvature = series.product(
-            bending, series.power(series.product(velocity.conj(), velocity).real, -1.5)
-        )
+        curvature = series.product(bending, series.power(series.product(velocity.conj(), velocity).real, -1.5))
         per_crank = series.power(series.cross(b, c), -1)
         curvature = curvature * np.sign(per_crank[0])  # as the crank turns anticlockwise
         for _ in range(order):

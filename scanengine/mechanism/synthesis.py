@@ -26,9 +26,7 @@ class PoseLinkage(NamedTuple):
     rocker_pivot: tuple[float, float]
 
 
-def linkage_through(
-    poses: Any, crank_pin: tuple[float, float], rocker_pin: tuple[float, float]
-) -> PoseLinkage:
+def linkage_through(poses: Any, crank_pin: tuple[float, float], rocker_pin: tuple[float, float]) -> PoseLinkage:
     """The four-bar whose coupler passes through four or five poses, on two circle points given as (u, v).
 
     Returns a named tuple. `r`, `b`, `c` and `ground` are in the poses' unit, and `k` and `omega` place their
@@ -53,9 +51,7 @@ def linkage_through(
 
     ground = rocker_pivot - crank_pivot
     branches = np.where(((b - a) * (rocker_pivot - a).conj()).imag < 0, -1, 1)
-    linkage = FourBar.checked(
-        circles.radius[0], abs(b[0] - a[0]), circles.radius[1], abs(ground), int(branches[0])
-    )
+    linkage = FourBar.checked(circles.radius[0], abs(b[0] - a[0]), circles.radius[1], abs(ground), int(branches[0]))
     phi1 = within_turn(np.angle((a - crank_pivot) / ground, deg=True))
     one_arc = len(linkage.arcs) == 1 or len(set(phi1 < 180)) == 1
     one_branch = bool(one_arc and len(set(branches)) == 1)

@@ -118,10 +118,7 @@ def kinds_named(names: str | Iterable[str]) -> tuple[Kind, ...]:
 
 def attributes(quantity: str, kind: Kind | None = None) -> dict[str, Any]:
     declared = QUANTITIES[quantity]
-    return {
-        "long_name": f"{kind.title}: {declared.meaning}" if kind else declared.meaning,
-        "units": declared.units,
-    }
+    return {"long_name": f"{kind.title}: {declared.meaning}" if kind else declared.meaning, "units": declared.units}
 
 
 @dataclass(frozen=True)
@@ -136,14 +133,10 @@ class Variable:
 
 def result_variables(kinds: Iterable[Kind], *, points: bool, criteria: bool) -> list[Variable]:
     flags = {"flag_values": list(range(len(LINKAGE_TYPES))), "flag_meanings": " ".join(LINKAGE_TYPES)}
-    variables = [
-        Variable("linkage_type", (), "int8", {"long_name": "linkage type", "units": NUMBER, **flags})
-    ]
+    variables = [Variable("linkage_type", (), "int8", {"long_name": "linkage type", "units": NUMBER, **flags})]
     for kind in kinds:
         described = {"long_name": f"number of {kind.title}s", "units": NUMBER}
         variables.append(Variable(kind.count, (), "int32" if kind.swept else "int8", described))
         for quantity in (*kind.fields, *(CRITERIA if criteria else ())) if points else ():
-            variables.append(
-                Variable(kind.variable(quantity), kind.dims, "float64", attributes(quantity, kind))
-            )
+            variables.append(Variable(kind.variable(quantity), kind.dims, "float64", attributes(quantity, kind)))
     return variables

@@ -37,11 +37,7 @@ def deviation_diagram(ax: Axes, scene: Scene) -> None:
         ax.axhline(level, color=GREY, linestyle=":", linewidth=1)
     ax.plot(angles, design.deviation(design.pose(angles).d), color=BLUE)
     ax.plot(design.phi1, 0, "o", color=RED)
-    ax.set(
-        xlim=angles[[0, -1]],
-        ylim=(-2 * tolerance, 2 * tolerance),
-        ylabel=f"deviation from the {design.guide}",
-    )
+    ax.set(xlim=angles[[0, -1]], ylim=(-2 * tolerance, 2 * tolerance), ylabel=f"deviation from the {design.guide}")
     ax.set_title(
         f"Within {tolerance:g} for {end - start:.1f}°, over a length of {scene.criteria['length']:.4g}",
         fontsize="medium",
@@ -56,28 +52,19 @@ def dwell_diagram(ax: Axes, scene: Scene) -> None:
     start, end = scene.interval(motion.position.values, share * stroke, dwell)
     for turn in -360, 0, 360:
         ax.axvspan(start + turn, end + turn, color=ORANGE, alpha=0.2, linewidth=0)
-    for name, colour, dashes in (
-        ("position", BLUE, "-"),
-        ("velocity", GREEN, "--"),
-        ("acceleration", GREY, ":"),
-    ):
+    for name, colour, dashes in (("position", BLUE, "-"), ("velocity", GREEN, "--"), ("acceleration", GREY, ":")):
         ax.plot(scene.angles, motion[name], color=colour, linestyle=dashes, label=name)
     ax.set(xlim=scene.angles[[0, -1]], ylabel=f"output of the {follower}, and its derivatives per radian")
-    ax.set_title(
-        f"Dwells for {dwell:.1f}° within {100 * share:g}% of the stroke {stroke:.4g}", fontsize="medium"
-    )
+    ax.set_title(f"Dwells for {dwell:.1f}° within {100 * share:g}% of the stroke {stroke:.4g}", fontsize="medium")
     ax.legend(fontsize="small", frameon=False)
     _crank_axis(ax)
 
 
 def _followed(sweep: xr.Dataset, kind: str) -> dict[str, Floats]:
     """Each quantity as (φ1, slot), with a pair ordered so that each point runs on from its last place."""
-    names = [
-        name for name in sweep.data_vars if str(name).startswith(f"{kind}_") and "phi1" in sweep[name].dims
-    ]
+    names = [name for name in sweep.data_vars if str(name).startswith(f"{kind}_") and "phi1" in sweep[name].dims]
     found = {
-        str(name).removeprefix(f"{kind}_"): sweep[name].values.reshape(sweep.phi1.size, -1).copy()
-        for name in names
+        str(name).removeprefix(f"{kind}_"): sweep[name].values.reshape(sweep.phi1.size, -1).copy() for name in names
     }
     place = (found["u"] + 1j * found["v"]) / float(sweep.b)
     if place.shape[1] == 2:
@@ -123,23 +110,16 @@ def sweep_figure(linkage: FourBar) -> Figure:
 
     for kind, colour in KIND_COLOURS.items():
         found = _followed(sweep, kind)
-        for slot, (place, omega) in enumerate(
-            zip((found["u"] + 1j * found["v"]).T, found["omega"].T, strict=True)
-        ):
+        for slot, (place, omega) in enumerate(zip((found["u"] + 1j * found["v"]).T, found["omega"].T, strict=True)):
             name = None if slot else KINDS[kind].title
             loci.plot(
-                *_broken(place.real, place.imag, abs(np.diff(place)) > size),
-                color=colour,
-                linewidth=1.2,
-                label=name,
+                *_broken(place.real, place.imag, abs(np.diff(place)) > size), color=colour, linewidth=1.2, label=name
             )
             axes["omega"].plot(*_broken(phi1, omega, abs(np.diff(omega)) > 45), color=colour, linewidth=1.2)
         for derivative, target in ("curvature2", "chebyshev"), ("curvature3", "burmester5"):
             if derivative in found:
                 roots = np.unique(isolated[f"{target}_phi1"].dropna(f"{target}_slot"))
-                _plot_derivative(
-                    axes[kind], phi1, found[derivative], roots, colour, f"{KINDS[target].title}s"
-                )
+                _plot_derivative(axes[kind], phi1, found[derivative], roots, colour, f"{KINDS[target].title}s")
                 points = (
                     linkage.b - isolated[f"{target}_k"] * np.exp(1j * np.radians(isolated[f"{target}_omega"]))
                 ).values
@@ -176,14 +156,7 @@ def sweep_figure(linkage: FourBar) -> Figure:
         ):
             legend = text if name == "omega" and shaded.any() else None
             ax.fill_between(
-                phi1,
-                0,
-                1,
-                where=shaded,
-                transform=ax.get_xaxis_transform(),
-                color=colour,
-                linewidth=0,
-                label=legend,
+                phi1, 0, 1, where=shaded, transform=ax.get_xaxis_transform(), color=colour, linewidth=0, label=legend
             )
         ax.set(xlim=(0, 360), xticks=range(0, 361, 45), ylabel=title)
     axes["omega"].set(ylim=(0, 360), yticks=range(0, 361, 90), xlabel="φ1 (°)")

@@ -63,15 +63,10 @@ def draw(
         draw_curves(left, scene, constructions)
     _DIAGRAMS[diagram](right, scene)
     figure.legend(
-        *left.get_legend_handles_labels(),
-        loc="outside lower center",
-        ncols=4,
-        frameon=False,
-        fontsize="small",
+        *left.get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False, fontsize="small"
     )
     figure.suptitle(
-        f"{design.linkage};  k = {design.k:.6g}, Ω = {design.omega:.6g}°, φ1 = {design.phi1:.6g}°",
-        fontsize="medium",
+        f"{design.linkage};  k = {design.k:.6g}, Ω = {design.omega:.6g}°, φ1 = {design.phi1:.6g}°", fontsize="medium"
     )
 
     if path is not None and path.suffix.lower() == ".dxf":

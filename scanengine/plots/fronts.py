@@ -18,9 +18,7 @@ def front_figure(front: pd.DataFrame, objectives: Objectives) -> Figure:
     pairs = list(itertools.combinations(names, 2))
     columns = min(len(pairs), 3)
     rows = -(-len(pairs) // columns)
-    figure = Figure(
-        figsize=(5.6, 4.2) if len(pairs) == 1 else (4 * columns, 3.4 * rows), layout="constrained"
-    )
+    figure = Figure(figsize=(5.6, 4.2) if len(pairs) == 1 else (4 * columns, 3.4 * rows), layout="constrained")
     senses = dict.fromkeys(objectives.maximize, ", more is better") | dict.fromkeys(
         objectives.minimize, ", less is better"
     )

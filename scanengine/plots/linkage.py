@@ -20,14 +20,7 @@ def draw_linkage(ax: Axes, scene: Scene) -> Callable[[float], None]:
     trace(ax, design.pose(scene.angles).a, color="#bbbbbb", linewidth=0.7)
     trace(ax, scene.stretch, color=ORANGE, linewidth=5, solid_capstyle="butt", label="stretch")
     trace(ax, scene.path, color=BLUE, linewidth=1.2, label="coupler curve")
-    trace(
-        ax,
-        scene.guide(2 * scene.extent),
-        color=GREY,
-        linewidth=0.8,
-        linestyle="-.",
-        label=f"guide {design.guide}",
-    )
+    trace(ax, scene.guide(2 * scene.extent), color=GREY, linewidth=0.8, linestyle="-.", label=f"guide {design.guide}")
     if design.guide == "circle":
         trace(ax, scene.centre, marker="+", color=GREY)
     for pivot in 0, ground:
@@ -68,15 +61,7 @@ def draw_curves(ax: Axes, scene: Scene, curves: xr.Dataset) -> None:
     for (name, title), colour, dashes in zip(
         CURVES.items(), (RED, GREEN, PURPLE), ("--", "-", (0, (1, 1))), strict=True
     ):
-        trace(
-            ax,
-            points_of(curves, name),
-            color=colour,
-            linestyle=dashes,
-            linewidth=1.1,
-            label=title,
-            zorder=1.5,
-        )
+        trace(ax, points_of(curves, name), color=colour, linestyle=dashes, linewidth=1.1, label=title, zorder=1.5)
     for (kind, colour), marker in zip(KIND_COLOURS.items(), "sD^", strict=True):
         if np.isfinite(points := points_of(curves, kind)).any():
             trace(

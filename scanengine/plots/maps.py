@@ -57,10 +57,7 @@ def map(
     >>> ax.figure.savefig("map.png")
     """
     scan = as_dataset(scan)
-    choices = {
-        name: np.atleast_1d(check_finite(f"at {name}", values)).tolist()
-        for name, values in (at or {}).items()
-    }
+    choices = {name: np.atleast_1d(check_finite(f"at {name}", values)).tolist() for name, values in (at or {}).items()}
     if not 0 < math.prod(len(values) for values in choices.values()) <= _MOST_PANELS:
         raise InputError(f"at must make from 1 to {_MOST_PANELS} panels")
     queries = [
@@ -104,9 +101,7 @@ def _panels(given: Any, count: int) -> list[Any]:
 
     columns = 2 if count == 4 else min(count, _MOST_COLUMNS)
     rows = -(-count // columns)
-    figure = plt.figure(
-        figsize=(6.4, 5.6) if count == 1 else (3.7 * columns, 3.4 * rows + 0.8), layout="constrained"
-    )
+    figure = plt.figure(figsize=(6.4, 5.6) if count == 1 else (3.7 * columns, 3.4 * rows + 0.8), layout="constrained")
     return [figure.add_subplot(rows, columns, n + 1) for n in range(count)]
 
 
@@ -129,9 +124,7 @@ def _colour_scale(planes: list[Plane], kind: Kind, color: str) -> tuple[Any, Any
         return ListedColormap(colours), BoundaryNorm(np.arange(kind.slots + 1) + 0.5, kind.slots)
     low, usual, high = np.percentile(values, [0, 95, 100]) if values.size else (0, 1, 1)
     # Points run off to infinity, and a few far ones would leave all the others in one colour.
-    return matplotlib.colormaps["viridis"], Normalize(
-        low, usual if high - low > 3 * (usual - low) > 0 else high
-    )
+    return matplotlib.colormaps["viridis"], Normalize(low, usual if high - low > 3 * (usual - low) > 0 else high)
 
 
 def _is_logarithmic(values: Floats) -> bool:
@@ -147,9 +140,7 @@ def _cell_edges(values: Floats) -> Floats:
 def _draw_cells(ax: Axes, cells: Plane, colours: Any, scale: Any) -> Any:
     edges = [_cell_edges(values) for values in cells.axes.values()]
     states = ListedColormap([colour for _, colour in _STATES.values()])
-    ax.pcolormesh(
-        *edges, cells.state.T, cmap=states, vmin=min(_STATES) - 0.5, vmax=max(_STATES) + 0.5, rasterized=True
-    )
+    ax.pcolormesh(*edges, cells.state.T, cmap=states, vmin=min(_STATES) - 0.5, vmax=max(_STATES) + 0.5, rasterized=True)
     mesh = ax.pcolormesh(*edges, cells.values.T, cmap=colours, norm=scale, rasterized=True)
     for letter, axis, (name, values) in zip("xy", (ax.xaxis, ax.yaxis), cells.axes.items(), strict=True):
         if _is_logarithmic(values):
@@ -157,12 +148,7 @@ def _draw_cells(ax: Axes, cells: Plane, colours: Any, scale: Any) -> Any:
             axis.set_major_locator(LogLocator(subs=(1, 2, 5) if values[-1] < 1000 * values[0] else (1,)))
             axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
             axis.set_minor_formatter(NullFormatter())
-        ax.set(
-            **{
-                f"{letter}label": f"{LENGTHS[name].meaning.split()[0]} {name}",
-                f"{letter}lim": values[[0, -1]],
-            }
-        )
+        ax.set(**{f"{letter}label": f"{LENGTHS[name].meaning.split()[0]} {name}", f"{letter}lim": values[[0, -1]]})
     return mesh
 
 
@@ -190,9 +176,7 @@ def _legend_entries(planes: list[Plane], colours: Any, scale: Any) -> list[Any]:
     if isinstance(scale, BoundaryNorm):
         counts = np.unique(np.concatenate([cells.values[cells.state == HAS_VALUE] for cells in planes]))
         patches = [(f"{count:g} point{'s' * bool(count > 1)}", colours(scale(count))) for count in counts]
-    patches += [
-        entry for state, entry in _STATES.items() if any((cells.state == state).any() for cells in planes)
-    ]
+    patches += [entry for state, entry in _STATES.items() if any((cells.state == state).any() for cells in planes)]
     return [
         *(Patch(facecolor=colour, edgecolor=GREY, linewidth=0.5, label=text) for text, colour in patches),
         Line2D([], [], label="boundary", **_EDGE),

@@ -11,9 +11,7 @@ from ..mechanism.motion import Motion
 from .style import BLUE, GREY, ORANGE, RED, frame, trace
 
 
-def poses_figure(
-    poses: Any, points: pd.DataFrame, chosen: pd.DataFrame, excluded: list[tuple[float, float]]
-) -> Figure:
+def poses_figure(poses: Any, points: pd.DataFrame, chosen: pd.DataFrame, excluded: list[tuple[float, float]]) -> Figure:
     """In the fixed frame, with the coupler at its first pose. Numbers beside points are their rows in the table."""
     motion = Motion.checked(poses, (4, 5))
     figure = Figure(figsize=(7.5, 7), layout="constrained")
@@ -28,11 +26,7 @@ def poses_figure(
             arrowprops={"arrowstyle": "-|>", "color": "black", "shrinkA": 0},
         )
         ax.annotate(
-            f"pose {number}",
-            (origin.real, origin.imag),
-            xytext=(-14, 8),
-            textcoords="offset points",
-            fontsize="small",
+            f"pose {number}", (origin.real, origin.imag), xytext=(-14, 8), textcoords="offset points", fontsize="small"
         )
     trace(ax, origins, marker="o", linestyle="", color="black", markersize=4)
 
@@ -56,47 +50,22 @@ def poses_figure(
         )
     if len(origins) == 5:
         for point, centre, radius in zip(points.u + 1j * points.v, centres, points.radius, strict=True):
-            trace(
-                ax, motion.fixed(motion.positions(point / motion.size)), marker=".", linestyle="", color=BLUE
-            )
+            trace(ax, motion.fixed(motion.positions(point / motion.size)), marker=".", linestyle="", color=BLUE)
             if np.isfinite(radius):
-                trace(
-                    ax,
-                    centre + radius * np.exp(2j * np.pi * np.linspace(0, 1, 1441)),
-                    color=GREY,
-                    linewidth=0.6,
-                )
+                trace(ax, centre + radius * np.exp(2j * np.pi * np.linspace(0, 1, 1441)), color=GREY, linewidth=0.6)
 
     joints, pivots = places(chosen)
     for n, (low, high) in enumerate(excluded):
         fan = 100 * motion.size * motion.turns[0] * np.exp(1j * np.radians(np.linspace(low, high, 30)))
         wedge = joints[0] + np.concatenate([[0], fan, [0], -fan])
-        ax.fill(
-            wedge.real,
-            wedge.imag,
-            color=ORANGE,
-            alpha=0.25,
-            linewidth=0,
-            label=None if n else "no coupler axis",
-        )
+        ax.fill(wedge.real, wedge.imag, color=ORANGE, alpha=0.25, linewidth=0, label=None if n else "no coupler axis")
     if len(chosen):
         bars = np.concatenate([pivots[:1], joints, pivots[1:]])
-        trace(
-            ax,
-            bars,
-            color="black",
-            linewidth=2,
-            marker="o",
-            markerfacecolor="white",
-            label="chosen links",
-            zorder=4,
-        )
+        trace(ax, bars, color="black", linewidth=2, marker="o", markerfacecolor="white", label="chosen links", zorder=4)
 
     others = np.append(pins, centres)
     distances = abs(others - motion.centre)
-    near = (
-        max(3 * motion.size, np.nanmedian(distances)) * (1 if len(origins) == 4 else 2) if others.size else 0
-    )
+    near = max(3 * motion.size, float(np.nanmedian(distances))) * (1 if len(origins) == 4 else 2) if others.size else 0
     frame(
         ax,
         np.concatenate(
@@ -116,9 +85,7 @@ def _curves(motion: Motion) -> list[Any]:
     def traced(moving: Motion) -> Any:
         base, along_u, along_v = moving.linear_conditions()
         return zero_curve(
-            lambda at: np.linalg.det(
-                base + at.real[..., None, None] * along_u + at.imag[..., None, None] * along_v
-            ),
+            lambda at: np.linalg.det(base + at.real[..., None, None] * along_u + at.imag[..., None, None] * along_v),
             0,
             1.5,
         )

@@ -21,10 +21,7 @@ class Scene:
     def criteria(self) -> dict[str, float]:
         design, linkage = self.design, self.design.linkage
         found = design_criteria(
-            [*linkage.lengths, design.k, design.omega, design.phi1],
-            design.guide,
-            self.tolerances,
-            linkage.branch,
+            [*linkage.lengths, design.k, design.omega, design.phi1], design.guide, self.tolerances, linkage.branch
         )
         return {name: float(value) for name, value in found.items()}
 
@@ -32,9 +29,7 @@ class Scene:
         """The crank's arc on this branch. D moves fast near a limit, so the angles crowd there."""
         start, end = self.design.linkage.arc_around(self.design.phi1)
         share = np.linspace(0, 1, samples)
-        return start + (end - start) * (
-            share if self.design.linkage.turns_fully else np.sin(share * np.pi / 2) ** 2
-        )
+        return start + (end - start) * (share if self.design.linkage.turns_fully else np.sin(share * np.pi / 2) ** 2)
 
     @cached_property
     def angles(self) -> Floats:
@@ -89,6 +84,4 @@ class Scene:
         """The guide, to at most `reach` either side of D."""
         design, bend = self.design, self.design.curvature
         arc = np.linspace(-1, 1, 721) * min(reach, np.pi / bend if bend else np.inf)
-        return design.here.d + arc * np.sinc(bend * arc / (2 * np.pi)) * np.exp(
-            0.5j * bend * arc
-        ) / design.local(1)
+        return design.here.d + arc * np.sinc(bend * arc / (2 * np.pi)) * np.exp(0.5j * bend * arc) / design.local(1)

@@ -38,9 +38,9 @@ def frame(ax: Axes, points: Any, margin: float = 0.1) -> None:
     points = np.asarray(points)[np.isfinite(points)]
     ends = [(part.min(), part.max()) for part in (points.real, points.imag)]
     longest = max(high - low for low, high in ends)
-    for set_limits, (low, high), least in zip((ax.set_xlim, ax.set_ylim), ends, (1.0, 0.75), strict=True):
+    for name, (low, high), least in zip(("xlim", "ylim"), ends, (1.0, 0.75), strict=True):
         half = max(high - low, least * longest) / 2 + margin * longest
-        set_limits((low + high) / 2 - half, (low + high) / 2 + half)
+        ax.set(**{name: ((low + high) / 2 - half, (low + high) / 2 + half)})
     ax.set_aspect("equal")
 
 

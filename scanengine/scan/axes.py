@@ -70,9 +70,7 @@ class Axis:
 
     def _count(self, given: _Range) -> int:
         if given.stop < given.start:
-            raise InputError(
-                f"{self.key}: the range is reversed: stop {given.stop:g} is below start {given.start:g}"
-            )
+            raise InputError(f"{self.key}: the range is reversed: stop {given.stop:g} is below start {given.start:g}")
         if given.scale == "log" and (given.num is None or given.start <= 0):
             raise InputError(f'{self.key}: scale = "log" needs num and a positive start')
         if given.step is None:

@@ -38,15 +38,13 @@ class Blocks:
     def region(self, number: int) -> tuple[slice, ...]:
         """At the far edges it reaches past the scan, as a chunk does."""
         return tuple(
-            slice(n * edge, (n + 1) * edge)
-            for n, edge in zip(self.index(number), self.block_shape, strict=True)
+            slice(n * edge, (n + 1) * edge) for n, edge in zip(self.index(number), self.block_shape, strict=True)
         )
 
     def extent(self, number: int) -> tuple[int, ...]:
         """The shape of the block's part inside the scan."""
         return tuple(
-            min(part.stop, size) - part.start
-            for part, size in zip(self.region(number), self.shape, strict=True)
+            min(part.stop, size) - part.start for part, size in zip(self.region(number), self.shape, strict=True)
         )
 
 

@@ -29,11 +29,12 @@ def codecs(dims: tuple[str, ...]) -> dict[str, Any]:
     }
 
 
-def encode(values: NDArray[Any], dims: tuple[str, ...], dtype: str) -> bytes:
+def encode(values: NDArray[Any], dims: tuple[str, ...], dtype: str) -> tuple[bytes, bytes]:
+    """In two parts, since joining them would copy megabytes."""
     with np.errstate(over="ignore"):
         ordered = np.ascontiguousarray(values.transpose(slot_first(dims)), np.dtype(dtype).newbyteorder("<"))
     packed = blosc.compress(ordered, b"lz4", 1, blosc.SHUFFLE, blosc.AUTOBLOCKS)
-    return packed + google_crc32c.value(packed).to_bytes(4, "little")
+    return packed, google_crc32c.value(packed).to_bytes(4, "little")
 
 
 def fault(chunk: bytes | None) -> str | None:

@@ -36,9 +36,8 @@ def estimate(space: Space, header: Header) -> Estimate:
     size, mechanisms, started = 0, 0, time.perf_counter()
     for block in chosen:
         arrays = find_points(space.lengths(samples.region(block)), space.request, widen=False)
-        size += sum(
-            len(chunks.encode(arrays[name], **vars(stored))) for name, stored in header.variables.items()
-        )
+        for name, stored in header.variables.items():
+            size += sum(map(len, chunks.encode(arrays[name], **vars(stored))))
         mechanisms += math.prod(samples.extent(block))
     return Estimate(size / mechanisms, (time.perf_counter() - started) / mechanisms)
 

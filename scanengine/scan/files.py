@@ -4,12 +4,14 @@ import contextlib
 import os
 import shutil
 import uuid
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, ScanError, import_extra
+
+Contents = Iterable[tuple[str, Sequence[bytes]]]  # each key, with the parts of its file
 
 
 @dataclass(frozen=True)
@@ -39,15 +41,20 @@ class LocalFiles:
         (self.root / key).parent.mkdir(parents=True, exist_ok=True)
         (self.root / key).touch()
 
-    def write(self, contents: Mapping[str, bytes], staging: str) -> None:
+    def write(self, contents: Contents, staging: str) -> None:
         """The files appear in the given order. They wait in the folder `staging` until they are whole."""
-        staged = {key: self.root / staging / f"{uuid.uuid4().hex}.partial" for key in contents}
+        staged: dict[str, Path] = {}
         try:
             with contextlib.ExitStack() as stack:
-                handles = [stack.enter_context(path.open("wb")) for path in staged.values()]
-                for handle, content in zip(handles, contents.values(), strict=True):
-                    handle.write(content)
-                    handle.flush()
+                handles = []
+                for key, parts in contents:
+                    staged[key] = self.root / staging / f"{uuid.uuid4().hex}.partial"
+                    handles.append(stack.enter_context(staged[key].open("wb")))
+                    handles[-1].writelines(parts)
+                    handles[-1].flush()
+                    if hasattr(os, "posix_fadvise"):
+                        # This starts the disk on one file while the next is being compressed.
+                        os.posix_fadvise(handles[-1].fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
                 for handle in handles:
                     os.fsync(handle.fileno())
             for key, path in staged.items():
@@ -57,7 +64,7 @@ class LocalFiles:
             for path in staged.values():
                 path.unlink(missing_ok=True)
             raise
-        for folder in {parent for key in contents for parent in Path(key).parents}:
+        for folder in {parent for key in staged for parent in Path(key).parents}:
             _sync_folder(self.root / folder)
 
     def remove(self, key: str) -> None:
@@ -145,12 +152,12 @@ class RemoteFiles:
         return []
 
     def touch(self, key: str) -> None:
-        self.write({key: b""}, "")
+        self.write([(key, [])], "")
 
-    def write(self, contents: Mapping[str, bytes], staging: str) -> None:
-        for key, content in contents.items():
+    def write(self, contents: Contents, staging: str) -> None:
+        for key, parts in contents:
             with self._at(key) as (system, path):
-                system.pipe_file(path, content)
+                system.pipe_file(path, b"".join(parts))
 
     def remove(self, key: str) -> None:
         with self._at(key) as (system, path), contextlib.suppress(FileNotFoundError):

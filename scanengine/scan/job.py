@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from pydantic import PrivateAttr, field_validator, model_validator
 
 from ..errors import InputError
-from ..mechanism.batch import Request
-from ..mechanism.checks import Floats, check_branch, check_length, check_ratio
-from ..mechanism.variables import AXES, DEFAULT_KINDS, Variable, kinds_named, result_variables
+from ..mechanism.checks import Floats, check_length, check_ratio
+from ..mechanism.request import Request, checked_request
+from ..mechanism.variables import AXES, DEFAULT_KINDS, kinds_named
 from .axes import Axis
 from .settings import Criteria, Integer, Location, Names, Number, Section, Settings
 from .table import read_table
@@ -44,11 +44,6 @@ class Space:
     def shape(self) -> tuple[int, ...]:
         return tuple(self.coords[name][1].size for name in AXES[: len(self.dims)])
 
-    @property
-    def variables(self) -> list[Variable]:
-        request = self.request
-        return result_variables(request.kinds, points=request.keep_points, criteria=bool(request.tolerances))
-
     def lengths(self, region: tuple[slice, ...]) -> list[Floats]:
         """r, b, c and the ground in a region, shaped to broadcast. Past the edge they are NaN."""
         found = []
@@ -70,9 +65,7 @@ class Space:
         )
         for name, (dims, values) in sorted(self.coords.items()):
             digest.update(json.dumps([name, dims, values.size]).encode())
-            digest.update(
-                json.dumps(values.tolist()).encode() if name == "name" else values.astype("<f8").tobytes()
-            )
+            digest.update(json.dumps(values.tolist()).encode() if name == "name" else values.astype("<f8").tobytes())
         return digest.hexdigest()
 
 
@@ -122,27 +115,18 @@ def describe(job: Job) -> dict[str, Any]:
 
 
 def _space(job: Job) -> Space:
-    kinds = kinds_named(job.points)
-    swept = any(kind.swept for kind in kinds)
-    if job.grid.phi1 is not None and not swept:
-        raise InputError(
-            'grid.phi1 applies to the swept kinds only; add "ball", "burmester" or "inflection4" to points'
-        )
-    if job.criteria and job.keep == "counts":
-        raise InputError(
-            '[criteria] belong to points, so they need keep = "points"; queries compute them on demand'
-        )
+    phi1 = None if job.grid.phi1 is None else Axis("grid.phi1", job.grid.phi1, angles=True).values()
+    request = checked_request(
+        job.points, phi1, job.keep, job.criteria.model_dump() if job.criteria else None, job.branch
+    )
     ground = check_length("ground", job.ground)
-    angles = Axis("grid.phi1", {"step": 1} if job.grid.phi1 is None else job.grid.phi1, angles=True)
-    positions = angles.size if swept else 1
+    positions = request.phi1.size if request.swept else 1
 
     coords: dict[str, tuple[tuple[str, ...], NDArray[Any]]] = {"ground": ((), ground)}
     given = [name for name in AXES if getattr(job.grid, name) is not None]
     if tables := [table for table in (job.mechanisms, job.grid.mechanisms) if table is not None]:
         if given or len(tables) > 1:
-            raise InputError(
-                f"mechanisms takes the place of the axes; remove grid.{[*given, 'mechanisms'][0]}"
-            )
+            raise InputError(f"mechanisms takes the place of the axes; remove grid.{[*given, 'mechanisms'][0]}")
         columns = _read_mechanisms(Path(tables[0]), job)
         _check_size({"mechanisms": columns["r"].size}, positions)
         dims: tuple[str, ...] = ("mechanism",)
@@ -150,9 +134,7 @@ def _space(job: Job) -> Space:
     else:
         for name in AXES:
             if name not in given:
-                raise InputError(
-                    f'grid.{name} is missing; give r, b and c under [grid], or mechanisms = "list.csv"'
-                )
+                raise InputError(f'grid.{name} is missing; give r, b and c under [grid], or mechanisms = "list.csv"')
         axes = {name: Axis(f"grid.{name}", getattr(job.grid, name)) for name in AXES}
         _check_size({axis.key: axis.size for axis in axes.values()}, positions)
         dims = AXES
@@ -160,16 +142,9 @@ def _space(job: Job) -> Space:
             coords[name] = (name,), axis.values()
             check_ratio(axis.key, coords[name][1], ground)
 
-    phi1 = angles.values()
-    if swept:
-        coords["phi1"] = ("phi1",), phi1
-    tolerances = job.criteria.tolerances() if job.criteria else None
-    return Space(
-        dims,
-        coords,
-        Request(kinds, phi1, job.keep == "points", tolerances, check_branch(job.branch)),
-        job.precision,
-    )
+    if request.swept:
+        coords["phi1"] = ("phi1",), request.phi1
+    return Space(dims, coords, request, job.precision)
 
 
 def _check_size(sizes: dict[str, int], angles: int) -> None:
@@ -186,8 +161,7 @@ def _check_size(sizes: dict[str, int], angles: int) -> None:
 def _read_mechanisms(path: Path, job: Job) -> dict[str, NDArray[Any]]:
     table = read_table(path, AXES, optional=["ground"], text=["name"], encoding=job.encoding)
     columns = {
-        name: np.array(cells, dtype=object if name == "name" else float)
-        for name, cells in table.columns.items()
+        name: np.array(cells, dtype=object if name == "name" else float) for name, cells in table.columns.items()
     }
     if "ground" in columns and "ground" in job.model_fields_set and (columns["ground"] != job.ground).any():
         raise InputError(f"ground is given both in the job and as a column of {path}; remove one")

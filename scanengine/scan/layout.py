@@ -42,10 +42,8 @@ class Header:
     def of(cls, job: Job, blocks: Blocks) -> Self:
         space = space_of(job)
         variables = {
-            variable.name: Stored(
-                (*space.dims, *variable.dims), variable.dtype.replace("float64", job.precision)
-            )
-            for variable in space.variables
+            variable.name: Stored((*space.dims, *variable.dims), variable.dtype.replace("float64", job.precision))
+            for variable in space.request.variables
         }
         coordinates = {name: f"{name}/c" + "/0" * len(dims) for name, (dims, _) in space.coords.items()}
         return cls(describe(job), space.fingerprint(), __version__, blocks, variables, coordinates)
@@ -116,11 +114,7 @@ def skeleton(header: Header, space: Space) -> dict[str, bytes]:
 
     documents: dict[str, Any] = {}
     request = space.request
-    attrs = (
-        header.attributes()
-        | {"branch": int(request.branch)}
-        | (vars(request.tolerances) if request.tolerances else {})
-    )
+    attrs = header.attributes() | request.attributes
     attrs["coordinates"] = " ".join(name for name, (dims, _) in space.coords.items() if dims != (name,))
     root = zarr.create_group(zarr.storage.MemoryStore(documents), attributes=attrs)
 
@@ -138,7 +132,7 @@ def skeleton(header: Header, space: Space) -> dict[str, bytes]:
         )[...] = values
 
     whole = {"phi1": request.phi1.size} | {f"{kind.name}_slot": kind.slots for kind in KINDS.values()}
-    described = {variable.name: variable.attrs for variable in space.variables}
+    described = {variable.name: variable.attrs for variable in space.request.variables}
     for name, stored in header.variables.items():
         trailing = tuple(whole[dim] for dim in stored.dims[len(space.dims) :])
         root.create_array(

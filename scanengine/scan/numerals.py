@@ -25,7 +25,8 @@ class Notation:
 
     @classmethod
     def of(cls, cells: Iterable[str], delimiter: str) -> Self:
-        decimal, group = set(), set()
+        decimal: set[str] = set()
+        group: set[str] = set()
         for cell in map(_tidy, cells):
             if _MAY_BE_THOUSANDS.fullmatch(cell):
                 continue

@@ -23,9 +23,7 @@ def byte_size(size: float) -> str:
 
 
 @contextmanager
-def progress_of(
-    total: int, what: str, *, show: bool = True, after: float = 0.0
-) -> Iterator[Callable[[int], None]]:
+def progress_of(total: int, what: str, *, show: bool = True, after: float = 0.0) -> Iterator[Callable[[int], None]]:
     """Yields a function to call with each amount done. Nothing is shown for the first `after` seconds."""
     started = printed = time.monotonic()
     done = 0

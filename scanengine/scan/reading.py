@@ -65,9 +65,7 @@ class _CheckedStore(zarr.abc.store.Store):
     list = list_dir = list_prefix  # type: ignore[assignment]
 
 
-def open_scan(
-    store: str | os.PathLike[str], *, storage_options: Mapping[str, Any] | None = None
-) -> xr.Dataset:
+def open_scan(store: str | os.PathLike[str], *, storage_options: Mapping[str, Any] | None = None) -> xr.Dataset:
     """Open a scan lazily, with the variables of `special_points` over its grid.
 
     Unfinished blocks read as -1 and NaN, with an `UnfinishedScanWarning` here. A damaged or lost chunk

@@ -3,9 +3,11 @@
 import itertools
 import logging
 import os
+import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..errors import InputError, ScanError
@@ -33,9 +35,7 @@ def local_workers(workers: int | None) -> int:
     return workers
 
 
-def on_threads(
-    work: Callable[[T], R], items: Iterable[T], workers: int, finished: Callable[[R], None]
-) -> None:
+def on_threads(work: Callable[[T], R], items: Iterable[T], workers: int, finished: Callable[[R], None]) -> None:
     """Kernels release the GIL, so threads scale as processes do, and open no port."""
     from dask.threaded import get
 
@@ -44,10 +44,13 @@ def on_threads(
     # Leaving the pool waits for the blocks under way, so none is written after the run has ended.
     with ThreadPoolExecutor(workers, "scanengine") as pool:
         while window := list(itertools.islice(items, _LOCAL_WINDOW)):
-            graph: dict[Any, Any] = {
-                ("block", -n): (lambda item=item: work(item),) for n, item in enumerate(window)
-            }
+            graph: dict[Any, Any] = {("block", -n): (lambda item=item: work(item),) for n, item in enumerate(window)}
             get(graph, list(graph), pool=pool, callbacks=[callbacks])
+
+
+def on_cores(tasks: Iterable[Task], cores: int, finished: Callable[[Outcome], None]) -> None:
+    """Twice as many threads take turns, so that a core does not idle while its block is flushed to disk."""
+    on_threads(partial(perform, core=threading.Semaphore(cores)), tasks, 2 * cores, finished)
 
 
 @contextmanager
@@ -78,11 +81,7 @@ def on_cluster(
             f"workers keep dying on one block ({error.last_worker.address} last); do they lack memory?"
         ) from None
     except Exception as error:
-        if (
-            isinstance(error, CancelledError | CommClosedError)
-            or client.status != "running"
-            or _is_cancellation(error)
-        ):
+        if isinstance(error, CancelledError | CommClosedError) or client.status != "running" or _is_cancellation(error):
             raise ScanError("the connection to the dask scheduler is lost") from None
         raise
 

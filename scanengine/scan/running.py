@@ -23,10 +23,10 @@ from .files import Files, LocalFiles, files_at
 from .job import Job, space_of
 from .layout import Header
 from .progress import progress_of
-from .runners import local_workers, on_cluster, on_threads
+from .runners import local_workers, on_cluster, on_cores
 from .session import resumable, session
 from .store import Store, find_header
-from .task import Assignment, Outcome, Task, perform
+from .task import Assignment, Outcome, Task
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -61,7 +61,8 @@ def plan(
 ) -> Plan:
     beside_job = None
     if not isinstance(job, Job):
-        job, beside_job = Job.from_file(job), Path(job).with_suffix(".zarr")
+        beside_job = Path(job).with_suffix(".zarr") if Path(job).name else None
+        job = Job.from_file(job)
     output = next((place for place in (output, job.output, beside_job) if place is not None), None)
     if output is None:
         raise InputError("the job has no output; pass output=")
@@ -87,9 +88,7 @@ def _bytes_to_replace(files: Files) -> int:
     return sum(path.stat().st_size for name in header.arrays for path in (files.root / name).rglob("*"))
 
 
-def execute(
-    planned: Plan, client: "Client | None", workers: int | None, verify: bool, progress: bool
-) -> Summary:
+def execute(planned: Plan, client: "Client | None", workers: int | None, verify: bool, progress: bool) -> Summary:
     if client is not None and workers is not None:
         raise InputError("workers counts local threads; on a cluster, the cluster decides")
     threads, space = local_workers(workers), space_of(planned.job)
@@ -104,9 +103,7 @@ def execute(
                 for n in range(len(blocks))
             )
             if client is None and planned.missing:
-                find_points(
-                    space.lengths((slice(0, 1),) * len(space.dims)), space.request
-                )  # compile before the bar
+                find_points(space.lengths((slice(0, 1),) * len(space.dims)), space.request)  # compile before the bar
             started = time.perf_counter()
             total = math.prod(blocks.shape) if verify else planned.missing
             with progress_of(total, "mechanisms", show=progress) as advance:
@@ -120,7 +117,7 @@ def execute(
                     advance(mechanisms if verify or outcome.block not in done else 0)
 
                 if client is None:
-                    on_threads(perform, tasks, threads, finished)
+                    on_cores(tasks, threads, finished)
                 else:
                     on_cluster(client, assignment, tasks, finished)
     except OSError as error:
@@ -129,7 +126,7 @@ def execute(
     except ScanError as error:
         raise ScanError(f"{error}. {GO_ON}") from error
     if crowded:
-        message = f"{sum(crowded)} mechanisms have more points than slots. Their counts are right, and `designs` lists all"
+        message = f"{sum(crowded)} mechanisms have more points than slots; the counts and `designs` have them all"
         warnings.warn(message, stacklevel=3)
     summary.seconds = time.perf_counter() - started
     return summary

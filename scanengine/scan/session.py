@@ -18,9 +18,7 @@ def resumable(files: Files, wanted: Header, overwrite: bool) -> Header | None:
         return None
     if found.fingerprint != wanted.fingerprint:
         old, new = ({**header.job.get("grid", {}), **header.job, "grid": None} for header in (found, wanted))
-        changed = sorted(key for key in old.keys() | new.keys() if old.get(key) != new.get(key)) or [
-            "mechanisms"
-        ]
+        changed = sorted(key for key in old.keys() | new.keys() if old.get(key) != new.get(key)) or ["mechanisms"]
         raise InputError(
             f"{files} holds another job, which differs in {', '.join(changed)}. "
             "Name another output, or replace it with --overwrite"
@@ -47,10 +45,10 @@ def session(files: Files, wanted: Header, space: Space, overwrite: bool) -> Iter
         files.touch(f"{folder}/open")
         try:
             if not found:
-                files.write({CLAIM: wanted.claim()}, folder)
+                files.write([(CLAIM, [wanted.claim()])], folder)
             if faults := store.skeleton_faults():
                 whole = {CLAIM: store.header.claim()} | skeleton(store.header, space)
-                files.write({key: content for key, content in whole.items() if key in faults}, folder)
+                files.write([(key, [content]) for key, content in whole.items() if key in faults], folder)
             if Store.open(files).header.fingerprint != wanted.fingerprint:
                 raise ScanError(f"another job has just taken {files}")
             yield store, folder

@@ -117,5 +117,6 @@ def explain(model: type[BaseModel], problem: Mapping[str, Any]) -> str:
     elif problem["type"] == "model_type":
         cause = f"must be a [section], but is {problem['input']!r}"
     else:
-        cause = f"{problem['msg'].replace('Input should', 'must').replace('valid tuple', 'list')}, but is {problem['input']!r}"
+        rule = problem["msg"].replace("Input should", "must").replace("valid tuple", "list")
+        cause = f"{rule}, but is {problem['input']!r}"
     return f"{'.'.join(keys)}: {cause}" if keys else cause

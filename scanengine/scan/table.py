@@ -108,9 +108,7 @@ class _Parser:
         """The delimiter, the number of rows above the header, its line and its cells."""
         nearest: tuple[int, set[str]] = (1, set())
         for delimiter in _DELIMITERS:
-            for skipped, (line, row) in enumerate(
-                itertools.islice(self._rows(content, delimiter), _HEADER_WITHIN)
-            ):
+            for skipped, (line, row) in enumerate(itertools.islice(self._rows(content, delimiter), _HEADER_WITHIN)):
                 present = {_heading(cell)[0] for cell in row} & set(self.required)
                 # A title such as "Lengths, r, b, c" has no numbers under it.
                 if len(present) == len(self.required) and self._heads_numbers(content, delimiter, skipped):
@@ -118,9 +116,7 @@ class _Parser:
                 nearest = max(nearest, (line, present), key=lambda candidate: len(candidate[1]))
         missing = [name for name in self.required if name not in nearest[1]]
         cause = f"it lacks {', '.join(missing)}" if missing else "no numbers follow it"
-        raise self._error(
-            nearest[0], f"expected a header with the columns {', '.join(self.required)}, but {cause}"
-        )
+        raise self._error(nearest[0], f"expected a header with the columns {', '.join(self.required)}, but {cause}")
 
     def _heads_numbers(self, content: str, delimiter: str, skipped: int) -> bool:
         below = itertools.islice(self._rows(content, delimiter), skipped + 1, None)

@@ -1,5 +1,6 @@
 """One block's work, done wherever dask puts it. Only its totals travel back."""
 
+from contextlib import AbstractContextManager, ExitStack, nullcontext
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,10 +9,12 @@ from numpy.typing import NDArray
 
 from .._version import __version__
 from ..errors import ScanError
-from ..mechanism.batch import Arrays, Request, find_points
+from ..mechanism.batch import Arrays, find_points
 from ..mechanism.checks import Floats
+from ..mechanism.request import Request
 from ..mechanism.variables import LINKAGE_TYPES
 from . import chunks
+from .files import Contents
 from .layout import DAMAGED, DONE
 from .store import Store
 
@@ -56,27 +59,34 @@ def unfit(assignment: Assignment) -> str | None:
     return None
 
 
-def perform(task: Task) -> Outcome:
-    """Safe to repeat, also at the same time: it always writes the same bytes, atomically."""
-    assignment = task.assignment
-    if task.done and not task.damaged and (counts := _intact_counts(assignment, task.block)):
-        return _outcome(task, counts, computed=False)
+def perform(task: Task, core: AbstractContextManager[Any] | None = None) -> Outcome:
+    """Safe to repeat, also at the same time: it always writes the same bytes, atomically.
 
+    `core` is held while the task computes, and let go while it waits for the disk.
+    """
+    assignment = task.assignment
     files, header = assignment.store.files, assignment.store.header
-    arrays = find_points(task.lengths, assignment.request, widen=False)
-    # Counts appear after their points, so a reader that ignores the marks still sees no false "none".
-    names = sorted(header.variables, key=lambda name: (name == "linkage_type", name.endswith("_count")))
-    contents = {
-        header.chunk_key(name, task.block): chunks.encode(arrays[name], **vars(header.variables[name]))
-        for name in names
-    }
-    if reason := unfit(assignment):
-        raise ScanError(f"a worker cannot go on: {reason}")
-    files.write(contents, assignment.folder)
+    with ExitStack() as working:
+        working.enter_context(core or nullcontext())
+        if task.done and not task.damaged and (counts := _intact_counts(assignment, task.block)):
+            return _outcome(task, counts, computed=False)
+        arrays = find_points(task.lengths, assignment.request, widen=False)
+        if reason := unfit(assignment):
+            raise ScanError(f"a worker cannot go on: {reason}")
+        outcome = _outcome(task, arrays, computed=True)
+
+        def contents() -> Contents:
+            # Counts appear after their points, so a reader that ignores the marks sees no false "none".
+            for name in sorted(header.variables, key=lambda name: (name == "linkage_type", "_count" in name)):
+                chunk = chunks.encode(arrays.pop(name), **vars(header.variables[name]))
+                yield header.chunk_key(name, task.block), chunk
+            working.close()
+
+        files.write(contents(), assignment.folder)
     files.touch(f"{DONE}/{task.block}")
     if task.damaged:
         files.remove(f"{DAMAGED}/{task.block}")
-    return _outcome(task, arrays, computed=True)
+    return outcome
 
 
 def _intact_counts(assignment: Assignment, block: int) -> Arrays | None:

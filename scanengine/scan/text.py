@@ -32,14 +32,10 @@ def parse_file(path: Path, parse: Callable[[str], T], encoding: str | None = Non
         try:
             return parse(_tidy(data.decode(name)))
         except LookupError:
-            raise InputError(
-                f"{path}: unknown encoding {name!r}; names look like cp1251 or shift_jis"
-            ) from None
+            raise InputError(f"{path}: unknown encoding {name!r}; names look like cp1251 or shift_jis") from None
         except UnicodeDecodeError as error:
             line = data[: error.start].decode(name).count("\n") + 1
-            raise InputError(
-                f"{path}, line {line}: this is not valid {name} text; save the file as UTF-8"
-            ) from None
+            raise InputError(f"{path}, line {line}: this is not valid {name} text; save the file as UTF-8") from None
 
     readings = {page: _tidy(data.decode(page, errors="replace")) for page in _CODE_PAGES}
     likely = [page for page, text in readings.items() if _looks_written(text)]

@@ -1,6 +1,6 @@
 """The edges of the regions in which points exist."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 
 import numpy as np
@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..errors import InputError
 from ..mechanism.checks import Floats
-from ..mechanism.variables import AXES, NOT_COMPUTED
+from ..mechanism.variables import NOT_COMPUTED
 from .conditions import Where
 from .crossings import BESIDE, Counter, crossings
 from .query import Criteria, Piece, Query, Scan, ask
@@ -16,12 +16,7 @@ from .tracing import joined
 
 
 def boundary(
-    scan: Scan,
-    kind: str,
-    *,
-    at: Mapping[str, float] | None = None,
-    where: Where = None,
-    criteria: Criteria = None,
+    scan: Scan, kind: str, *, at: Mapping[str, float] | None = None, where: Where = None, criteria: Criteria = None
 ) -> pd.DataFrame:
     """Find neighbouring cells whose counts differ, and refine each crossing to 1e-9.
 
@@ -38,57 +33,52 @@ def boundary(
     return find_boundary(ask(scan, kind, at, where, criteria))
 
 
-def find_boundary(query: Query) -> pd.DataFrame:
-    axes = query.axes("a boundary")
-    free = {name: values for name, values in axes.items() if values.size > 1}
+def free_axes(query: Query) -> dict[str, Floats]:
+    free = {name: values for name, values in query.axes("a boundary").items() if values.size > 1}
     if not free:
         raise InputError("a boundary needs an axis with at least two values, but r, b and c are all fixed")
-    count = Counter(query.selection, query.ground)
-    found = query.stream(
-        partial(_in_chunk, count, list(axes.values())), points=query.selection.needs_points, split=False
-    )
-    table = _distinct(pd.concat(found, ignore_index=True), query.ground)
+    return free
+
+
+def crossing_tables(query: Query) -> Iterator[pd.DataFrame]:
+    """Chunk by chunk, with no crossing twice."""
+    work = partial(_in_chunk, Counter(query.selection, query.ground), list(query.axes("a boundary").values()))
+    return query.stream(work, points=query.selection.needs_points, split=False)
+
+
+def in_order(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    table = pd.concat(tables, ignore_index=True)
+    return table.take(np.lexsort([table.c, table.b, table.r, table.axis.cat.codes])).reset_index(drop=True)
+
+
+def find_boundary(query: Query) -> pd.DataFrame:
+    free, count = free_axes(query), Counter(query.selection, query.ground)
+    table = in_order(crossing_tables(query))
     if len(free) == 2:
         return joined(table, free, count.existence_only)
     if len(free) == 1:
-        table.attrs["intervals"] = _intervals(count, axes, table)
+        table.attrs["intervals"] = _intervals(count, query.axes("a boundary"), table)
     return table
 
 
 def _in_chunk(count: Counter, axes: list[Floats], piece: Piece) -> pd.DataFrame:
-    levels = np.where(
-        piece.missing, NOT_COMPUTED, count.level(count.selection.counts(piece.mechanisms))
-    ).reshape(piece.shape)
+    levels = np.where(piece.missing, NOT_COMPUTED, count.level(count.selection.counts(piece.mechanisms))).reshape(
+        piece.shape
+    )
     own = [values[part] for values, part in zip(axes, piece.region, strict=True)]
     tables = []
     for axis, (values, part) in enumerate(zip(axes, piece.region, strict=True)):
         # The next chunk's first plane costs less to compute than to read.
-        beyond = np.array(
-            np.meshgrid(*own[:axis], values[part.stop : part.stop + 1], *own[axis + 1 :], indexing="ij")
-        )
+        beyond = np.array(np.meshgrid(*own[:axis], values[part.stop : part.stop + 1], *own[axis + 1 :], indexing="ij"))
         extended = np.concatenate(
             [levels, count.level(count(beyond.reshape(3, -1))).reshape(beyond.shape[1:])], axis=axis
         )
         below, above = np.delete(extended, -1, axis), np.delete(extended, 0, axis)
         cells = np.nonzero((below != above) & (below != NOT_COMPUTED))
         lengths = np.array([line[index] for line, index in zip(own, cells, strict=True)])
-        tables.append(
-            crossings(count, lengths, axis, values[part.start + cells[axis] + 1], below[cells], above[cells])
-        )
+        high = values[part.start + cells[axis] + 1]
+        tables.append(crossings(count, lengths, axis, high, below[cells], above[cells], values[0]))
     return pd.concat(tables, ignore_index=True)
-
-
-def _distinct(table: pd.DataFrame, ground: float) -> pd.DataFrame:
-    """Sorted, and with a crossing on a grid value once, though the cells on both sides find it."""
-    axis = table.axis.cat.codes.to_numpy()
-    along, first, second = (
-        np.choose((axis + turn) % 3, [table[name].to_numpy() for name in AXES]) for turn in range(3)
-    )
-    order = np.lexsort((along, second, first, axis))
-    repeated = np.diff(along[order], prepend=-np.inf) < BESIDE * np.maximum(along[order], ground)
-    for line in axis, first, second:
-        repeated &= np.diff(line[order], prepend=-1) == 0
-    return table.take(order[~repeated]).reset_index(drop=True)
 
 
 def _intervals(count: Counter, axes: dict[str, Floats], table: pd.DataFrame) -> list[tuple[float, float]]:

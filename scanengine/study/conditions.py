@@ -17,14 +17,7 @@ from ..mechanism.variables import CRITERIA, LENGTHS, LINKAGE_TYPES, Kind
 
 Where = str | Iterable[str] | None
 
-_OPERATORS: dict[type, str] = {
-    ast.Lt: "<",
-    ast.LtE: "<=",
-    ast.Gt: ">",
-    ast.GtE: ">=",
-    ast.Eq: "==",
-    ast.NotEq: "!=",
-}
+_OPERATORS: dict[type, str] = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==", ast.NotEq: "!="}
 _TESTS = {
     "<": operator.lt,
     "<=": operator.le,
@@ -129,9 +122,7 @@ def _type_codes(op: ast.cmpop, node: ast.expr) -> tuple[int, ...]:
     for name in names:
         if name not in LINKAGE_TYPES:
             raise unknown_name("linkage type", name, LINKAGE_TYPES)
-    return tuple(
-        code for code, name in enumerate(LINKAGE_TYPES) if (name in names) == isinstance(op, ast.Eq | ast.In)
-    )
+    return tuple(code for code, name in enumerate(LINKAGE_TYPES) if (name in names) == isinstance(op, ast.Eq | ast.In))
 
 
 def _operand(node: ast.expr, kind: Kind) -> str | float:

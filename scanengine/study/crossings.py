@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..mechanism.batch import Arrays, Request, find_points, linkage_types
+from ..mechanism.batch import Arrays, find_points, linkage_types
 from ..mechanism.checks import Floats, within_turn
+from ..mechanism.request import Request
 from ..mechanism.variables import AXES, LINKAGE_TYPES
 from .selection import Selection
 
@@ -47,33 +48,40 @@ def _moved(lengths: Floats, axis: int, values: Floats) -> Floats:
     return moved
 
 
-def crossings(
+def _bisected(
     count: Counter, lengths: Floats, axis: int, high: Floats, below: Counts, above: Counts
-) -> pd.DataFrame:
-    """Between `lengths`, and the same with `high` on one axis, whose levels are `below` and `above`."""
-    low = lengths[axis]
+) -> tuple[Counts, Floats]:
+    """The bracket that each crossing came from, and its place; in that order."""
+    bracket, low = np.arange(high.size), lengths[axis]
     while (high - low > _WIDTH * np.maximum(high, count.ground)).any():
         middle = (low + high) / 2
-        level = count.level(count(_moved(lengths, axis, middle)))
+        level = count.level(count(_moved(lengths[:, bracket], axis, middle)))
         # A third level in the middle means two crossings; both halves go on.
-        lower, upper = level != below, level != above
-        lengths = np.concatenate([lengths[:, lower], lengths[:, upper]], axis=1)
-        low, high = np.concatenate([low[lower], middle[upper]]), np.concatenate([middle[lower], high[upper]])
-        below, above = (
-            np.concatenate([below[lower], level[upper]]),
-            np.concatenate([level[lower], above[upper]]),
+        kept = np.column_stack([level != below, level != above])
+        bracket, low, high, below, above = (
+            np.column_stack(halves)[kept]
+            for halves in ((bracket, bracket), (low, middle), (middle, high), (below, level), (level, above))
         )
+    digits = 10.0 ** (12 - np.floor(np.log10(np.maximum(high, count.ground))))
+    return bracket, np.rint((low + high) / 2 * digits) / digits
 
-    scale = np.maximum(high, count.ground)
-    digits = 10.0 ** (12 - np.floor(np.log10(scale)))
-    lengths = _moved(lengths, axis, np.rint((low + high) / 2 * digits) / digits)
+
+def crossings(
+    count: Counter, lengths: Floats, axis: int, high: Floats, below: Counts, above: Counts, first: float
+) -> pd.DataFrame:
+    """Between `lengths`, and the same with `high` on an axis that starts at `first`. The levels must differ."""
+    bracket, place = _bisected(count, lengths, axis, high, below, above)
+    start, level_at_start = lengths[axis, bracket], below[bracket]
+    lengths, beside = _moved(lengths[:, bracket], axis, place), BESIDE * np.maximum(place, count.ground)
     # A singular mechanism, such as r = 1, can differ from both its sides. Only the sides matter.
-    sides = [_moved(lengths, axis, lengths[axis] + way * BESIDE * scale) for way in (-1, 1)]
+    sides = [_moved(lengths, axis, place + way * beside) for way in (-1, 1)]
     below, above = map(count, sides)
     real = count.level(below) != count.level(above)
-    return _explained(
-        count, lengths[:, real], axis, [side[:, real] for side in sides], below[real], above[real]
-    )
+    real &= (np.diff(bracket, prepend=-1) > 0) | (np.diff(place, prepend=0) > beside)
+    # A crossing on a grid value is found from the cell below too, unless that value counts as its side.
+    real &= (place - start > beside) | (level_at_start == count.level(below)) | (start == first)
+    sides = [side[:, real] for side in sides]
+    return _explained(count, lengths[:, real], axis, sides, below[real], above[real])
 
 
 def _explained(
@@ -88,20 +96,14 @@ def _explained(
     )
     unassemblable = LINKAGE_TYPES.index("unassemblable")
     cause = np.select(
-        [
-            (types[0] == unassemblable) | (types[1] == unassemblable),
-            types[0] != types[1],
-            whole[0] != whole[1],
-        ],
+        [(types[0] == unassemblable) | (types[1] == unassemblable), types[0] != types[1], whole[0] != whole[1]],
         [CAUSES.index(name) for name in ("assembly", "linkage_type", "merging")],
         CAUSES.index("where"),
     )
     # A condition on the mechanism has the last word, where its bound falls on another edge.
     for comparison in selection.comparisons:
         if comparison.names <= {*AXES, "ground"}:
-            cause[np.not_equal(*(comparison.holds(count.columns(side)) for side in sides))] = CAUSES.index(
-                "where"
-            )
+            cause[np.not_equal(*(comparison.holds(count.columns(side)) for side in sides))] = CAUSES.index("where")
 
     merged = np.full((3, cause.size), np.nan)
     merging = np.flatnonzero(cause == CAUSES.index("merging"))
@@ -115,8 +117,8 @@ def _explained(
         {
             **dict(zip(AXES, lengths, strict=True)),
             "axis": pd.Categorical.from_codes(np.full(cause.size, axis), AXES),
-            "count_below": below,
-            "count_above": above,
+            "count_below": below.astype(np.int32),
+            "count_above": above.astype(np.int32),
             "cause": pd.Categorical.from_codes(cause, CAUSES),
             **dict(zip(("phi1", "k", "omega"), merged, strict=True)),
         }
@@ -128,9 +130,7 @@ def _merged_point(count: Counter, lengths: Floats) -> Floats:
     selection, kind = count.selection, count.selection.kind
     if kind.slots == 1:
         return np.full((3, lengths.shape[1]), np.nan)
-    found = find_points(
-        [*lengths, count.ground], Request((kind,), selection.phi1, True, None, selection.branch)
-    )
+    found = find_points([*lengths, count.ground], Request((kind,), selection.phi1, True, None, selection.branch))
     k, omega = found[kind.variable("k")], found[kind.variable("omega")]
     phi1 = np.broadcast_to(selection.phi1[:, None], k.shape) if kind.swept else found[kind.variable("phi1")]
     crank, arm = np.exp(1j * np.radians(phi1)), k * np.exp(1j * np.radians(omega))
@@ -147,7 +147,5 @@ def _merged_point(count: Counter, lengths: Floats) -> Floats:
     closest = np.nan_to_num(apart, nan=np.inf).argmin(axis=1)
     rows = np.arange(len(k))
     crank, arm = ((one + two)[rows, closest] / 2 for one, two in pairs)
-    merged = np.array(
-        [within_turn(np.angle(crank, deg=True)), abs(arm), within_turn(np.angle(arm, deg=True))]
-    )
+    merged = np.array([within_turn(np.angle(crank, deg=True)), abs(arm), within_turn(np.angle(arm, deg=True))])
     return np.where(apart[rows, closest] < (0.05 if kind.swept else np.inf), merged, np.nan)

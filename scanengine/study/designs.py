@@ -13,9 +13,7 @@ def design_tables(query: Query) -> Iterator[pd.DataFrame]:
     if query.selection.kind.variable("span") in query.scan:
         query = query.with_criteria()
     selection = query.selection
-    return query.stream(
-        lambda piece: selection.table(selection.points(piece.mechanisms)), points=True, split=True
-    )
+    return query.stream(lambda piece: selection.table(selection.points(piece.mechanisms)), points=True, split=True)
 
 
 def in_scan_order(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
@@ -27,12 +25,7 @@ def in_scan_order(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
 
 
 def designs(
-    scan: Scan,
-    kind: str,
-    *,
-    at: Mapping[str, float] | None = None,
-    where: Where = None,
-    criteria: Criteria = None,
+    scan: Scan, kind: str, *, at: Mapping[str, float] | None = None, where: Where = None, criteria: Criteria = None
 ) -> pd.DataFrame:
     """One row for each point of a kind. What the scan has not stored is computed.
 

@@ -73,9 +73,7 @@ def _start(study: Study, progress: bool) -> pd.DataFrame | None:
 
 def _first_population(study: Study, problem: "LinkageProblem", start: pd.DataFrame | None) -> Floats:
     """Random, with up to half of it spread along the starting front."""
-    population = np.random.default_rng(study.seed).uniform(
-        problem.xl, problem.xu, (study.population, problem.n_var)
-    )
+    population = np.random.default_rng(study.seed).uniform(problem.xl, problem.xu, (study.population, problem.n_var))
     if start is not None:
         rows = np.linspace(0, len(start) - 1, min(len(start), study.population // 2)).astype(int)
         for column, name in enumerate(problem.variables[:-1]):
@@ -103,18 +101,12 @@ class _Record:
         if self.front is not None and len(self.front):
             return self.front.drop_duplicates(ignore_index=True)
         if not self._nearest:
-            raise InputError(
-                f"no mechanism within the bounds has a {self._study.kind} point; widen the bounds"
-            )
+            raise InputError(f"no mechanism within the bounds has a {self._study.kind} point; widen the bounds")
         unmet = []
         for column, comparison in enumerate(self._selection.comparisons, 1):
             violation, point = self._nearest[column]
-            nearest = ", ".join(
-                f"{name} = {point[name]:.6g}" for name in sorted(comparison.names - {"linkage_type"})
-            )
-            unmet += [f"`{comparison.text}`" + (f" (nearest: {nearest})" if nearest else "")] * bool(
-                violation
-            )
+            nearest = ", ".join(f"{name} = {point[name]:.6g}" for name in sorted(comparison.names - {"linkage_type"}))
+            unmet += [f"`{comparison.text}`" + (f" (nearest: {nearest})" if nearest else "")] * bool(violation)
         if unmet:
             raise InputError(f"no design met {' or '.join(unmet)}; relax it, or widen the bounds")
         if self._nearest[0][0]:

@@ -71,9 +71,7 @@ def find_front(query: Query, objectives: Objectives) -> pd.DataFrame:
     query = query.with_criteria()
     selection = query.selection
     fronts = query.stream(
-        lambda piece: objectives.front(selection.table(selection.points(piece.mechanisms))),
-        points=True,
-        split=True,
+        lambda piece: objectives.front(selection.table(selection.points(piece.mechanisms))), points=True, split=True
     )
     return objectives.merged(fronts)
 

@@ -43,14 +43,10 @@ class LinkageProblem(Problem):
         self._limits = limits_of(self._study)
         free = {name: ends for name, ends in self._limits.items() if ends[0] < ends[1]} | {"pick": (0.0, 1.0)}
         self.variables = tuple(free)
-        self._observer: Callable[[Arrays, Floats], None] | None = (
-            None  # sees every point, not just those picked
-        )
+        self._observer: Callable[[Arrays, Floats], None] | None = None  # sees every point, not just those picked
         low, high = np.array(list(free.values())).T
         constraints = 1 + len(self._selection.comparisons)
-        super().__init__(
-            n_var=len(free), n_obj=len(self._objectives.names), n_ieq_constr=constraints, xl=low, xu=high
-        )
+        super().__init__(n_var=len(free), n_obj=len(self._objectives.names), n_ieq_constr=constraints, xl=low, xu=high)
 
     def designs(self, x: Any) -> pd.DataFrame:
         """The design that each row of variables stands for, indexed by that row. Rows with no point are left out."""

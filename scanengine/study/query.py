@@ -85,7 +85,7 @@ class Query:
         return float(self.scan["ground"])
 
     def stream(self, work: Callable[[Piece], R], *, points: bool, split: bool) -> Iterator[R]:
-        """`work` on each chunk, a few at a time. With `split`, on runs of few enough mechanisms to list their points."""
+        """`work` on each chunk, a few at a time. With `split`, on runs short enough to list their points."""
         kind = self.selection.kind
         wanted = [
             name
@@ -128,13 +128,8 @@ class Query:
         self, work: Callable[[Piece], R], lazy: dict[str, Any], edges: Any, split: bool
     ) -> Iterator[tuple[Any, Any]]:
         shape, name = self.scan.linkage_type.shape, f"query-{os.urandom(8).hex()}"
-        coords = {
-            key: self.scan[key].variable.load() for key in ("name", *LENGTHS) if key in self.scan.variables
-        }
-        spread = {
-            key: coord.set_dims(dict(zip(self.dims, shape, strict=True))).values
-            for key, coord in coords.items()
-        }
+        coords = {key: self.scan[key].variable.load() for key in ("name", *LENGTHS) if key in self.scan.variables}
+        spread = {key: coord.set_dims(dict(zip(self.dims, shape, strict=True))).values for key, coord in coords.items()}
         starts = [np.cumsum((0, *sizes)).tolist() for sizes in edges]
         for index in np.ndindex(*map(len, edges)):
             region = tuple(slice(start[n], start[n + 1]) for start, n in zip(starts, index, strict=True))
@@ -163,30 +158,20 @@ def _perform(
     *chunks: NDArray[Any],
 ) -> tuple[R, int, int]:
     extent = tuple(side.stop - side.start for side in region)
-    steps = np.ix_(
-        *(np.arange(side.start, side.stop) * math.prod(shape[n + 1 :]) for n, side in enumerate(region))
-    )
+    steps = np.ix_(*(np.arange(side.start, side.stop) * math.prod(shape[n + 1 :]) for n, side in enumerate(region)))
     columns = {name: np.broadcast_to(values, extent) for name, values in labels.items()}
     columns |= {"order": np.asarray(sum(steps))} | dict(zip(names, chunks, strict=True))
     # Whole planes around the run are flattened, which is much quicker than indexing.
     plane = math.prod(extent[1:])
     first, last = part.start // plane, -(-part.stop // plane)
     run = slice(part.start - first * plane, part.stop - first * plane)
-    flat = {
-        name: values[first:last].reshape(-1, *values.shape[len(extent) :])[run]
-        for name, values in columns.items()
-    }
+    flat = {name: values[first:last].reshape(-1, *values.shape[len(extent) :])[run] for name, values in columns.items()}
     piece = Piece(region, flat)
     return work(piece), len(flat["r"]), int(piece.missing.sum())
 
 
 def ask(
-    scan: Scan,
-    kind: str,
-    at: Mapping[str, float] | None,
-    where: Where,
-    criteria: Criteria,
-    progress: bool = False,
+    scan: Scan, kind: str, at: Mapping[str, float] | None, where: Where, criteria: Criteria, progress: bool = False
 ) -> Query:
     """`criteria` gives tolerances in place of the scan's own, or is True to keep those; either way they are listed."""
     chosen, dataset = kind_named(kind), as_dataset(scan)
@@ -205,9 +190,7 @@ def ask(
         held_here = (dataset.get(chosen.variable(name)) for name in group)
         # Rounded to float32, a point would no longer be special; it is computed again.
         if not all(
-            array is not None
-            and array.dims == dataset.linkage_type.dims + chosen.dims
-            and array.dtype == float
+            array is not None and array.dims == dataset.linkage_type.dims + chosen.dims and array.dtype == float
             for array in held_here
         ):
             break
@@ -226,9 +209,7 @@ def ask(
             stored = stored if on_grid else []
 
     listed = criteria is not None and criteria is not False
-    selection = Selection(
-        chosen, comparisons, phi1, float(dataset.attrs.get("branch", 1)), tolerances, listed
-    )
+    selection = Selection(chosen, comparisons, phi1, float(dataset.attrs.get("branch", 1)), tolerances, listed)
     return Query(dataset, selection, tuple(stored), progress)
 
 
@@ -239,9 +220,7 @@ def _standard(scan: xr.Dataset) -> xr.Dataset:
     if set(scan.linkage_type.dims) <= set(AXES):
         scan = scan.expand_dims([name for name in AXES if name not in scan.dims]).transpose(*AXES, ...)
         scan = (
-            scan.sortby(unsorted)
-            if (unsorted := [name for name in AXES if (np.diff(scan[name]) < 0).any()])
-            else scan
+            scan.sortby(unsorted) if (unsorted := [name for name in AXES if (np.diff(scan[name]) < 0).any()]) else scan
         )
     if scan.linkage_type.chunks is None:
         edge = int(65_536 ** (1 / scan.linkage_type.ndim))
@@ -251,15 +230,11 @@ def _standard(scan: xr.Dataset) -> xr.Dataset:
 
 def _slice(scan: xr.Dataset, name: str, value: float) -> tuple[xr.Dataset, bool]:
     if name not in scan.dims:
-        raise InputError(
-            f"at needs a scan of a grid; for a table of mechanisms use where, as in `{name} == {value:g}`"
-        )
+        raise InputError(f"at needs a scan of a grid; for a table of mechanisms use where, as in `{name} == {value:g}`")
     axis = scan[name].values
     nearest = int(abs(axis - value).argmin())
     if math.isclose(axis[nearest], value, rel_tol=1e-14):
         return scan.isel({name: [nearest]}), True
     if not axis[0] < value < axis[-1]:
-        raise InputError(
-            f"at {name}={value:g} is outside the scan, whose {name} runs from {axis[0]:g} to {axis[-1]:g}"
-        )
+        raise InputError(f"at {name}={value:g} is outside the scan, whose {name} runs from {axis[0]:g} to {axis[-1]:g}")
     return scan.isel({name: [nearest]}).assign_coords({name: [value]}), False

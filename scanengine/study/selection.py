@@ -7,15 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..mechanism.batch import (
-    Arrays,
-    Request,
-    design_criteria,
-    find_points,
-    linkage_types,
-    points_at_own_angles,
-)
+from ..mechanism.batch import Arrays, design_criteria, find_points, linkage_types, points_at_own_angles
 from ..mechanism.checks import Floats, Tolerances
+from ..mechanism.request import Request
 from ..mechanism.variables import CRITERIA, KINDS, LENGTHS, LINKAGE_TYPES, Kind
 from .conditions import Comparison
 
@@ -40,9 +34,7 @@ class Selection:
 
     @property
     def needs_criteria(self) -> bool:
-        return self.with_criteria or any(
-            comparison.names & CRITERIA.keys() for comparison in self.comparisons
-        )
+        return self.with_criteria or any(comparison.names & CRITERIA.keys() for comparison in self.comparisons)
 
     @property
     def needs_points(self) -> bool:
@@ -80,9 +72,7 @@ class Selection:
             mechanisms |= self._find(mechanisms, keep_points=True)
 
         place = np.nonzero(~np.isnan(mechanisms["k"]))
-        columns = {
-            name: values[place[: values.ndim]] for name, values in mechanisms.items() if name != "count"
-        }
+        columns = {name: values[place[: values.ndim]] for name, values in mechanisms.items() if name != "count"}
         if "phi1" not in columns:
             columns["phi1"] = self.phi1[place[1]]
         if self.needs_criteria and "span" not in columns:
@@ -103,17 +93,11 @@ class Selection:
     def counts(self, mechanisms: Arrays) -> NDArray[np.int64]:
         """How many points of each mechanism are selected."""
         if not self.needs_points:
-            known = (
-                mechanisms
-                if "count" in mechanisms
-                else mechanisms | self._find(mechanisms, keep_points=False)
-            )
+            known = mechanisms if "count" in mechanisms else mechanisms | self._find(mechanisms, keep_points=False)
             return np.where(self._passes(known, _OF_MECHANISM), known["count"], 0).astype(np.int64)
         counts = np.zeros(len(mechanisms["r"]), np.int64)
         for part in self.batches(counts.size):
-            counts[part] = np.bincount(
-                self.points(take(mechanisms, part))["row"], minlength=counts[part].size
-            )
+            counts[part] = np.bincount(self.points(take(mechanisms, part))["row"], minlength=counts[part].size)
         return counts
 
     def batches(self, mechanisms: int) -> list[slice]:

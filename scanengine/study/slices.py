@@ -38,17 +38,13 @@ def plane(query: Query, quantity: str) -> Plane:
     shape = query.scan.linkage_type.shape
     state, values = np.empty(shape, np.int8), np.empty(shape)
     needs_points = query.selection.needs_points or quantity != "count"
-    for region, *found in query.stream(
-        partial(_in_chunk, query.selection, quantity), points=needs_points, split=False
-    ):
+    for region, *found in query.stream(partial(_in_chunk, query.selection, quantity), points=needs_points, split=False):
         state[region], values[region] = (part.reshape(state[region].shape) for part in found)
     fixed = {name: float(line[0]) for name, line in axes.items() if name not in free}
     return Plane(free, fixed, state.squeeze(), values.squeeze())
 
 
-def _in_chunk(
-    selection: Selection, quantity: str, piece: Piece
-) -> tuple[tuple[slice, ...], NDArray[np.int64], Floats]:
+def _in_chunk(selection: Selection, quantity: str, piece: Piece) -> tuple[tuple[slice, ...], NDArray[np.int64], Floats]:
     mechanisms = piece.mechanisms
     if quantity == "count":
         values = selection.counts(mechanisms).astype(float)

@@ -57,12 +57,7 @@ def selection_of(study: Study) -> Selection:
     kind = kind_named(study.kind)
     comparisons = parse_where(study.where, kind)
     return Selection(
-        kind,
-        comparisons,
-        np.zeros(1),
-        check_branch(study.branch),
-        study.criteria.tolerances(),
-        with_criteria=True,
+        kind, comparisons, np.zeros(1), check_branch(study.branch), study.criteria.tolerances(), with_criteria=True
     )
 
 

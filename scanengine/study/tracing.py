@@ -19,7 +19,7 @@ def joined(crossings: pd.DataFrame, axes: dict[str, Floats], existence_only: boo
     counts = np.sort(crossings[["count_below", "count_above"]].to_numpy(), axis=1)
     # A curve through a grid point is found along both axes.
     keys = pd.DataFrame(np.column_stack([crossings.cause.cat.codes, counts, np.rint(place / _ON_LINE)]))
-    kept = np.flatnonzero(~keys.duplicated())
+    kept = np.flatnonzero(~keys.duplicated()).tolist()
     counts = np.minimum(counts, 1) if existence_only else counts
 
     cells = defaultdict(list)

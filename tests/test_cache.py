@@ -1,0 +1,51 @@
+"""The compile cache, tried with the smallest kernel on a copy of the package."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from support import finish
+
+import scanengine as se
+
+PROGRAM = "from scanengine.mechanism.batch import linkage_types; print(linkage_types([0.2, 1.2, 1.4, 1]))"
+
+
+@pytest.fixture
+def package(tmp_path):
+    return shutil.copytree(
+        Path(se.__file__).parent, tmp_path / "scanengine", ignore=shutil.ignore_patterns("__pycache__")
+    )
+
+
+def launch(package, cache):
+    environment = os.environ | {"SCANENGINE_CACHE": str(package.parent / cache), "PYTHONDONTWRITEBYTECODE": "1"}
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    return subprocess.Popen([sys.executable, "-c", PROGRAM], cwd=package.parent, env=environment, **pipes)
+
+
+def test_started_together_then_damaged_then_upgraded(package):
+    installed = sorted(package.rglob("*"))
+    results = [finish(process) for process in [launch(package, "cache") for _ in range(3)]]
+    assert [out for _, out, _ in results] == ["4\n"] * 3 and any(
+        "Compiling linkage_types" in err for *_, err in results
+    )
+    assert finish(launch(package, "cache")) == (0, "4\n", "")
+    assert sorted(package.rglob("*")) == installed  # so a read-only install serves
+
+    (compiled,) = package.parent.glob("cache/**/*.nbc")
+    compiled.write_bytes(compiled.read_bytes()[:100])
+    assert finish(launch(package, "cache"))[:2] == (0, "4\n")
+
+    callee = package / "kernels" / "linkage.py"
+    callee.write_text(callee.read_text("utf-8").replace("= 4, 5, 6, 7", "= 44, 5, 6, 7"), "utf-8")
+    assert finish(launch(package, "cache"))[1] == "44\n"
+
+
+def test_nowhere_to_write(package):
+    (package.parent / "file").touch()
+    status, out, err = finish(launch(package, "file/cache"))
+    assert (status, out) == (0, "4\n") and "set SCANENGINE_CACHE" in err

@@ -1,0 +1,144 @@
+"""A real scheduler, real workers and an S3 server, all on 127.0.0.1."""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import xarray as xr
+from distributed import Client
+from support import SMALL_BLOCKS, assert_same_values, blocks_done, finish, start, wait_until
+
+import scanengine as se
+
+LOOPBACK = ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-dashboard"]
+# dask's client leaves sockets and coroutines for the garbage collector.
+pytestmark = pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
+
+
+class Cluster:
+    def __init__(self, folder):
+        self.folder, self.processes = folder, []
+        file = folder / "scheduler.json"
+        self.scheduler = self._start("scheduler", "--port", "0", "--scheduler-file", file)
+        wait_until(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
+        self.address = json.loads(file.read_text())["address"]
+
+    def _start(self, *arguments, **environment):
+        command = [sys.executable, "-m", "dask", *arguments, *LOOPBACK]
+        self.processes.append(
+            subprocess.Popen(command, cwd=self.folder, stderr=subprocess.DEVNULL, env=os.environ | environment)
+        )
+        return self.processes[-1]
+
+    def workers(self, count, **environment):
+        started = [
+            self._start("worker", self.address, "--no-nanny", "--nthreads", "1", **environment) for _ in range(count)
+        ]
+        with Client(self.address, set_as_default=False) as client:
+            client.wait_for_workers(len(self.processes) - 1, timeout=120)
+        return started
+
+
+@pytest.fixture
+def cluster(tmp_path_factory):
+    running = Cluster(tmp_path_factory.mktemp("cluster"))
+    yield running
+    for process in running.processes:
+        process.kill()
+        process.wait()
+
+
+def test_a_client(cluster, job, undisturbed):
+    cluster.workers(2)
+    with Client(cluster.address) as client:
+        scan = se.run(job, client=client, block_size=200)
+        assert len(se.designs(scan, "chebyshev")) == undisturbed.chebyshev_count.sum()
+        log = client.run_on_scheduler(lambda dask_scheduler: [entry[:3] for entry in dask_scheduler.transition_log])
+    # Never are more tasks waiting than a few for each thread.
+    waiting = most = 0
+    for key, before, after in log:
+        if str(key).startswith("block-"):
+            waiting += (before == "released" and after == "waiting") - (after == "memory")
+            most = max(most, waiting)
+    assert 2 <= most <= 8
+    assert_same_values(job.with_suffix(".zarr"), undisturbed)
+
+
+def test_a_worker_killed(cluster, job, undisturbed):
+    victim, _ = cluster.workers(2)
+    process = start("run", job, "--scheduler", cluster.address, *SMALL_BLOCKS)
+    wait_until(lambda: blocks_done(job.with_suffix(".zarr")) > 5)
+    victim.kill()
+    status, out, _ = finish(process)
+    assert status == 0 and "Computed 12,000 mechanisms" in out
+    assert_same_values(job.with_suffix(".zarr"), undisturbed)
+
+
+def test_the_scheduler_lost(cluster, job, undisturbed):
+    cluster.workers(2)
+    process = start("run", job, "--scheduler", cluster.address, *SMALL_BLOCKS)
+    wait_until(lambda: blocks_done(job.with_suffix(".zarr")) > 5)
+    cluster.scheduler.kill()
+    status, _, err = finish(process)
+    assert status == 1 and "scheduler is lost" in err and "run the same job again" in err
+    assert finish(start("run", job))[0] == 0
+    assert_same_values(job.with_suffix(".zarr"), undisturbed)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a path that differs between processes")
+def test_a_worker_with_a_private_disk(cluster, job):
+    cluster.workers(1)
+    process = start("run", job, "--scheduler", cluster.address, "-o", "/proc/self/cwd/scan.zarr", cwd=job.parent)
+    status, _, err = finish(process)
+    assert status == 1 and "would write to a private disk" in err
+    assert not (cluster.folder / "scan.zarr").exists()
+
+
+def test_a_worker_with_another_version(cluster, job, tmp_path):
+    other = shutil.copytree(Path(se.__file__).parent, tmp_path / "other" / "scanengine")
+    (other / "_version.py").write_text('__version__ = "0.0.1"')
+    cluster.workers(1, PYTHONPATH=str(other.parent))
+    status, _, err = finish(start("run", job, "--scheduler", cluster.address))
+    assert status == 1 and "it has scanengine 0.0.1" in err and not blocks_done(job.with_suffix(".zarr"))
+
+
+@pytest.fixture
+def bucket(monkeypatch):
+    import s3fs
+    from moto.server import ThreadedMotoServer
+
+    server = ThreadedMotoServer("127.0.0.1", 0, verbose=False)
+    server.start()
+    endpoint = f"http://127.0.0.1:{server.get_host_and_port()[1]}"
+    settings = {"ACCESS_KEY_ID": "dummy", "SECRET_ACCESS_KEY": "dummy", "ENDPOINT_URL": endpoint}
+    for name, value in (settings | {"DEFAULT_REGION": "us-east-1", "EC2_METADATA_DISABLED": "true"}).items():
+        monkeypatch.setenv(f"AWS_{name}", value)
+    monkeypatch.setenv("NO_PROXY", "127.0.0.1")
+    options = {"key": "dummy", "secret": "dummy", "endpoint_url": endpoint}
+    system = s3fs.S3FileSystem(**options, use_listings_cache=False)
+    system.mkdir("scans")
+    yield system, options
+    server.stop()
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_a_store_on_s3(bucket, cluster, job, undisturbed):
+    (system, options), url = bucket, "s3://scans/scan.zarr"
+    cluster.workers(2)
+    assert finish(start("run", job, "-o", url, "--scheduler", cluster.address, "--block-size", 4000))[0] == 0
+    xr.testing.assert_equal(xr.open_zarr(url, storage_options=options).load(), undisturbed)
+
+    system.rm("scans/scan.zarr/chebyshev_k/c/0/0/0/0")
+    assert finish(start("status", url, "--verify"))[0] == 1
+    xr.testing.assert_equal(se.run(job, url, storage_options=options).load(), undisturbed)
+
+    other = se.Job(grid={"r": 0.37, "b": 1.2, "c": 1.4}, keep="counts")
+    with pytest.raises(se.InputError, match="holds another job"):
+        se.run(other, url, storage_options=options)
+    assert se.run(other, url, storage_options=options, overwrite=True).chebyshev_count == 2
+    with pytest.raises(se.ScanError, match="bucket"):
+        se.run(other, "s3://no-such-bucket/scan.zarr", storage_options=options)

@@ -1,0 +1,124 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import scanengine as se
+from scanengine.mechanism.variables import CRITERIA
+from scanengine.study import selection
+
+
+@pytest.fixture(scope="module")
+def everything(stores):
+    return se.designs(stores["criteria"], "chebyshev")
+
+
+def test_a_row_for_each_stored_point(stores, everything):
+    scan = se.open_scan(stores["criteria"])
+    names = ["phi1", "k", "omega", "direction", *CRITERIA]
+    expected = scan[[f"chebyshev_{name}" for name in names]].to_dataframe(["r", "b", "c", "chebyshev_slot"])
+    expected = expected.dropna(subset="chebyshev_k").rename(columns=lambda name: name.removeprefix("chebyshev_"))
+    pd.testing.assert_frame_equal(everything[["r", "b", "c", *names]], expected.reset_index()[["r", "b", "c", *names]])
+
+
+@pytest.mark.parametrize("store", ["points", "counts"])
+def test_what_a_store_lacks_is_computed(stores, everything, store, monkeypatch):
+    monkeypatch.setattr(selection, "MOST_ROWS", 1999)
+    pd.testing.assert_frame_equal(se.designs(stores[store], "chebyshev", criteria=True), everything)
+    assert "span" not in se.designs(stores[store], "chebyshev", at={"r": 0.4})
+
+
+def test_other_tolerances_and_a_slice_between_grid_values(stores):
+    for r in 0.35, 0.37:
+        found = se.designs(
+            stores["criteria"], "chebyshev", at={"r": r, "b": 1.2, "c": 1.4}, criteria={"tolerance": 0.02}
+        )
+        expected = se.special_points(r, 1.2, 1.4, criteria={"tolerance": 0.02}).chebyshev_span[:2]
+        assert found.span.tolist() == expected.values.tolist()
+
+
+def test_a_swept_kind():
+    found = se.special_points([0.2, 0.3], 1.2, 1.4, points="burmester", phi1=[10, 50, 200])
+    table = se.designs(found, "burmester", where="phi1 > 20")
+    assert table.radius.tolist() == found.burmester_radius[:, 1:].to_series().dropna().tolist()
+
+
+@pytest.mark.parametrize(
+    ("where", "expected"),
+    [
+        ("k < 2", "k < 2"),
+        (["0.5 <= k < b", "r=0.4"], "0.5 <= k < b and r == 0.4"),
+        ("2 ≥ chebyshev_k and transmission>30°", "k <= 2 and transmission > 30"),
+        ("linkage_type == crank_rocker", "linkage_type == 'crank_rocker'"),
+        (
+            "linkage_type not in (triple_rocker, 'change_point')",
+            "linkage_type not in ('triple_rocker', 'change_point')",
+        ),
+        ("dwell != 3", "dwell.notna()"),
+        ("k < -1", "k < -1"),
+    ],
+)
+def test_where(stores, everything, where, expected):
+    found = se.designs(stores["counts"], "chebyshev", where=where)
+    pd.testing.assert_frame_equal(found, everything.query(expected).reset_index(drop=True)[found.columns])
+
+
+@pytest.mark.parametrize(
+    ("where", "message"),
+    [
+        ("lenght > 1", "Did you mean 'length'. Choose from: linkage_type, r, b, c"),
+        ("radius < 2", "unknown name 'radius'"),
+        ("linkage_type == crank", "unknown linkage type"),
+        ("linkage_type < 3", "compared with =="),
+        *(
+            (text, "expected a comparison")
+            for text in ("k", "k < 1,5", "k + 1 < 2", "k < 1 or k > 2", "1 < 2", "(" * 500)
+        ),
+        ("k < open('made', 'w').write('x')", "expected a comparison"),
+    ],
+)
+def test_a_bad_condition(cli, stores, tmp_path, where, message):
+    with pytest.raises(se.InputError, match=message):
+        se.designs(stores["counts"], "chebyshev", where=where)
+    assert cli("designs", stores["counts"], "chebyshev", "--where", where).status == 2
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("sorted_up_to", [10**6, 0])
+@pytest.mark.parametrize("suffix", ["csv", "json", "parquet"])
+def test_files(cli, stores, everything, suffix, sorted_up_to, monkeypatch):
+    monkeypatch.setattr("scanengine.cli.tables._SORTED_UP_TO", sorted_up_to)
+    assert cli("designs", stores["criteria"], "chebyshev", "--where", "k < 0.5", "-o", f"out.{suffix}").status == 0
+    found = getattr(pd, f"read_{suffix}")(f"out.{suffix}").sort_values(["r", "b", "c", "phi1"])
+    expected = everything[everything.k < 0.5]
+    np.testing.assert_allclose(found[["k", "dwell"]], expected[["k", "dwell"]], rtol=1e-13)
+    assert found.linkage_type.tolist() == expected.linkage_type.tolist()
+
+
+def test_no_rows(cli, stores):
+    arguments = "designs", stores["points"], "burmester5", "--where", "k < 0"
+    assert cli(*arguments).out == "No designs.\n" and json.loads(cli(*arguments, "--json").out) == []
+    assert se.pareto(stores["points"], "chebyshev", minimize="k", where="k < 0").empty
+
+
+@pytest.mark.parametrize("store", ["counts", "criteria"])
+@pytest.mark.parametrize(
+    ("maximize", "minimize"), [(["length"], ["size"]), (["dwell", "stroke"], ["k"]), ([], ["size"])]
+)
+def test_the_front_equals_a_brute_force_one(stores, everything, store, maximize, minimize):
+    table = everything[everything.transmission > 45].dropna(subset=maximize + minimize)
+    costs = np.hstack([-table[maximize], table[minimize]]).astype(float)
+    expected = table[[not ((costs <= row).all(axis=1) & (costs < row).any(axis=1)).any() for row in costs]]
+    front = se.pareto(stores[store], "chebyshev", maximize=maximize, minimize=minimize, where="transmission > 45")
+    pd.testing.assert_frame_equal(
+        front.sort_values(["r", "b", "c", "phi1"], ignore_index=True), expected.reset_index(drop=True)
+    )
+
+
+@pytest.mark.parametrize(
+    ("objectives", "message"), [({}, "at least one"), ({"maximize": "k", "minimize": "k"}, "both")]
+)
+def test_bad_objectives(stores, objectives, message):
+    with pytest.raises(se.InputError, match=message):
+        se.pareto(stores["counts"], "chebyshev", **objectives)

@@ -1,0 +1,100 @@
+import pandas as pd
+import pytest
+import xarray as xr
+
+import scanengine as se
+from scanengine.scan.table import read_table
+
+CLEAN = "name,r,b,c\nЧебышёв,0.24,1,1.125\nвторой,0.5,1.25,1.25\n"
+COLUMNS = {"r": [0.24, 0.5], "b": [1, 1.25], "c": [1.125, 1.25], "name": ["Чебышёв", "второй"]}
+SEMICOLONS = CLEAN.replace(",", ";").replace(".", ",")
+
+
+def read(tmp_path, content, encoding=None):
+    path = tmp_path / "list.csv"
+    path.write_bytes(content.encode() if isinstance(content, str) else content)
+    return read_table(path, "rbc", ["ground"], ["name"], encoding).columns
+
+
+VARIANTS = {
+    "BOM": CLEAN.encode("utf-8-sig"),
+    "Unicode text": CLEAN.replace(",", "\t").replace("\n", "\r\n").encode("utf-16"),
+    "Russian Excel": SEMICOLONS.replace("\n", "\r\n").encode("cp1251"),
+    "old Mac": CLEAN.replace("\n", "\r"),
+    "sep line": "sep=;\n" + SEMICOLONS,
+    "case and spaces": CLEAN.replace("name,r,b,c", "Name,R,B,C").replace(",", " , "),
+    "Cyrillic c": CLEAN.replace(",c", ",с"),
+    "units and long names": CLEAN.replace("r,b,c", 'crank (mm),b [mm],"c, mm"'),
+    "title and empty rows": "Lengths, r, b, c\n,,,\n\n" + CLEAN.replace("\n", "\n\n,,,\n"),
+    "comments": CLEAN.replace("\n", "\n# checked\n"),
+    "offset table": "".join(f",{line},,\n" for line in CLEAN.splitlines()),
+    "quoted commas": 'name,r,b,c\nЧебышёв,"0,24",1,"1,125"\nвторой,"0,5","1,25","1,25"',
+    "aligned with spaces": CLEAN.replace(",", "   "),
+    "other columns": "c,note,name,b,r\n1.125,x,Чебышёв,1,2.4e-1\n1.25,,второй,1.25,.5",
+}
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_a_table_as_people_save_it(tmp_path, variant):
+    assert read(tmp_path, VARIANTS[variant]) == COLUMNS
+
+
+def test_code_pages(tmp_path, caplog):
+    assert read(tmp_path, "name;r;b;c\nKurbel Müller;1;2;3\n".encode("cp1252"))["name"] == ["Kurbel Müller"]
+    assert "read as cp1252" in caplog.text
+    japanese = "name,r,b,c\nリンク,1,2,3\n".encode("shift_jis")
+    with pytest.raises(se.InputError, match=r"line 2: .* code page is ambiguous"):
+        read(tmp_path, japanese)
+    assert read(tmp_path, japanese, "shift_jis")["name"] == ["リンク"]
+
+
+def test_thousands(tmp_path):
+    assert read(tmp_path, "r;b;c\n1.250,5;1.300;1 400\n") == {"r": [1250.5], "b": [1300], "c": [1400]}
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("r,b,c\n0,2,1,2,1,4\n", "line 2: 6 cells under a header of 3. A decimal comma"),
+        ('r,b,c\n0.5,1,1\n0.2,"1,250",1\n', "line 3: column b: '1,250' is ambiguous"),
+        ("r;b;c\n0,5;1.250;1\n", "line 2: column b: '1.250' is ambiguous"),
+        ("r,b,c\n1,2,3\n\n1,,3\n", "line 4: column b: the cell is empty"),
+        ("r,b,c\n1,2,nan\n", "line 2: column c: 'nan' is not a finite number"),
+        ("r,b\n1,2\n", "line 1: .* it lacks c"),
+        ("r,b,c,R\n1,2,3,4\n", "2 columns for r"),
+        ("r,b,c,grund\n1,2,3,4\n", "Did you mean 'ground'"),
+        ("r (mm),b (cm),c\n1,2,3\n", "different units"),
+        ("r,b,c\n", "no numbers follow"),
+        ("", "expected a header"),
+        (b"PK\x03\x04", "save it as CSV"),
+    ],
+)
+def test_a_doubt_names_the_line(tmp_path, content, message):
+    with pytest.raises(se.InputError, match=message):
+        read(tmp_path, content)
+
+
+def test_a_bad_length_names_the_line(tmp_path):
+    (tmp_path / "list.csv").write_text("r,b,c\n1,2,2\n1,-2,2\n")
+    with pytest.raises(se.InputError, match="line 3: column b must be a positive"):
+        se.Job(mechanisms=tmp_path / "list.csv")
+
+
+@pytest.mark.parametrize("section", ["", "[grid]\n"])
+def test_scanning_a_table(cli, tmp_path, section):
+    (tmp_path / "list.csv").write_text("name,r,b,c,ground\n=1+1,24,100,110,100\nЧебышёв,0.5,1.25,1.25,1\n", "utf-8")
+    (tmp_path / "job.toml").write_text(f'{section}mechanisms = "list.csv"')
+    assert cli("run", "job.toml", "--block-size", 1).status == 0
+    scan = xr.open_zarr("job.zarr").load()
+    assert scan["name"].values.tolist() == ["=1+1", "Чебышёв"]
+    xr.testing.assert_equal(
+        scan.drop_vars("name"), se.special_points([24, 0.5], [100, 1.25], [110, 1.25], ground=[100, 1])
+    )
+
+    cli("designs", "job.zarr", "chebyshev", "-o", "designs.csv")
+    assert pd.read_csv("designs.csv")["name"].tolist() == ["'=1+1"] * 2 + ["Чебышёв"] * 2
+    assert read(tmp_path, (tmp_path / "designs.csv").read_bytes())["name"][0] == "=1+1"
+    assert "not of a table" in cli("boundary", "job.zarr", "chebyshev").err
+
+    (tmp_path / "list.csv").write_text("r,b,c\n0.3,1,1\n")
+    assert "differs in mechanisms" in cli("run", "job.toml").err
