@@ -32,7 +32,7 @@ def derivatives(r, b, c, k, omega, phi1, branch=1):
 def curvature_derivatives(r, b, c, k, omega, phi1, branch=1):
     """K, K′, K″, K‴ by φ1 in radians and the tangent's direction, differentiated in 40-digit arithmetic."""
     with mp.workdps(40):
-        r, b, c, k, omega, phi1 = (mp.mpf(float(x)) for x in (r, b, c, k, omega, phi1))
+        r, b, c, k, omega, phi1 = (mp.mpmathify(x) for x in (r, b, c, k, omega, phi1))
 
         def path(phi):
             a = r * mp.expj(phi)
@@ -77,6 +77,7 @@ def _unbroken(inside_at, phi1, step):
     return tuple(ends)
 
 
+@np.errstate(invalid="ignore")
 def criteria(r, b, c, k, omega, phi1, guide, tolerance=1e-3, dwell_tolerance=1e-2, branch=1, step=0.005):
     def moving(angles):
         return derivatives(r, b, c, k, omega, angles, branch)
@@ -100,10 +101,9 @@ def criteria(r, b, c, k, omega, phi1, guide, tolerance=1e-3, dwell_tolerance=1e-
         z, z1, z2 = (place - origin) / tangent, velocity / tangent, acceleration / tangent
         if guide == "line":
             return z.imag, z1.imag, z2.imag
-        with np.errstate(invalid="ignore"):
-            rod = np.sign(radius) * np.sqrt(radius**2 - z.real**2)
-            rod1 = -z.real * z1.real / rod
-            return (z.imag + rod - radius, z1.imag + rod1, z2.imag - (z1.real**2 + z.real * z2.real + rod1**2) / rod)
+        rod = np.sign(radius) * np.sqrt(radius**2 - z.real**2)
+        rod1 = -z.real * z1.real / rod
+        return (z.imag + rod - radius, z1.imag + rod1, z2.imag - (z1.real**2 + z.real * z2.real + rod1**2) / rod)
 
     start, end = _unbroken(lambda angles: abs(deviation(angles)) <= tolerance, phi1, step)
     stretch = np.linspace(start + 1e-11, end - 1e-11, 100_001)

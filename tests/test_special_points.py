@@ -1,5 +1,6 @@
 import threading
 from dataclasses import replace
+from fractions import Fraction
 
 import brute_force
 import numpy as np
@@ -114,6 +115,20 @@ def test_a_grid_of_round_numbers(kind):
     for rows in table.nsmallest(6, "k"), table.nlargest(6, "k"), singular.sample(25, random_state=0):
         for row in rows.to_dict("records"):
             assert_special(kind, (row["r"], row["b"], row["c"]), row)
+
+
+@pytest.mark.parametrize("offset", [0.001, 0.05, 0.5, 3])
+@pytest.mark.parametrize(("lengths", "flat", "real_side"), [((0.7, 0.1, 1.6), 180, -1), ((0.1, 0.7, 1.6), 0, 1)])
+def test_burmester_points_next_to_a_flat_position(lengths, flat, real_side, offset):
+    points, none = (
+        points_of(se.special_points(*lengths, points="burmester", phi1=flat + side * offset), "burmester")
+        for side in (real_side, -real_side)
+    )
+    assert (len(points), len(none)) == (2, 0)
+    # In binary the lengths miss the change point by 1e-17, which would matter this near to it.
+    exact = [Fraction(str(length)) for length in lengths]
+    for point in points if offset >= 0.5 else ():
+        assert_special("burmester", exact, point)
 
 
 def test_a_translating_coupler_has_its_line_points_at_infinity():

@@ -6,8 +6,10 @@ The polynomials are grouped by powers of h, so that this is their only cancellat
 
 from typing import NamedTuple
 
+from .flat import flat_ratios
 from .jit import formula
-from .lanes import Lanes
+from .lanes import Lanes, bits, where
+from .linkage import Linkage
 from .plane import Vector
 from .position import Position
 
@@ -61,7 +63,8 @@ class Osculation(NamedTuple):
 
 
 @formula
-def osculation(at: Position, r: Lanes, b: Lanes, c: Lanes) -> Osculation:
+def osculation(linkage: Linkage, at: Position) -> Osculation:
+    r, b, c = linkage.r, linkage.b, linkage.c
     # The weight of each rate is the Wronskian of the other four functions: W of an inversion.
     f_alpha = r * r * _held_at_rocker(_cycled(at))
     f_beta = b * b * _held_at_rocker(_cycled(_cycled(at)))
@@ -78,6 +81,10 @@ def osculation(at: Position, r: Lanes, b: Lanes, c: Lanes) -> Osculation:
     f2 = f_alpha * alpha2 + f_beta * beta2 + f_gamma * gamma2
     pivot = p1 * q2 - q1 * p2
     f_p, f_q = f2 * q1 - f1 * q2, f1 * p2 - f2 * p1
+    if bits(linkage.flat_low | linkage.flat_high):
+        near, p_ratio, q_ratio = flat_ratios(linkage, at)
+        f_p = where(near, p_ratio * (f_gamma + f_alpha) * pivot, f_p)
+        f_q = where(near, q_ratio * (f_gamma + f_beta) * pivot, f_q)
 
     scale = 1 / (abs(pivot) * (abs(f_alpha) + abs(f_beta) + abs(f_gamma)))
     odd = scale * pivot

@@ -94,7 +94,7 @@ class Pair(NamedTuple):
 
 @formula
 def burmester_pair(linkage: Linkage, at: Position) -> Pair:
-    f = osculation(at, linkage.r, linkage.b, linkage.c)
+    f = osculation(linkage, at)
     m, n = centre_terms(f)
     linear, constant = cross(m, n), f.alpha * (f.alpha * f.beta - dot(m, n))
     return Pair(f, linear, constant, linear * linear - 4 * f.beta * constant)
@@ -153,7 +153,7 @@ def burmester(linkage: Linkage, at: Position, pair: Pair) -> tuple[Point, Point]
 @formula
 def chebyshev(linkage: Linkage, at: Position) -> Point:
     """The point at a zero of W. Unlike Ball's formula, this one holds in a Cardan position too."""
-    m, n = centre_terms(osculation(at, linkage.r, linkage.b, linkage.c))
+    m, n = centre_terms(osculation(linkage, at))
     z = over(n, Vector(m.x, -m.y))
     return _point(dot(z, z) < 1 / _TINY2, linkage.b, z, line_angle(left_of(m)))
 

@@ -18,6 +18,7 @@ from .position import Position, crank_clearance, limit_rounding, position_of
 _COUNTS = writes(1, types.int32)
 # What the lanes hold: the four lengths that `load_linkage` reads, then which mechanism that is.
 _GROUND, _MECHANISM, _ROWS = 3, 4, 5
+_FLAT = 1e-12  # within 0.0001° of a flat position, rounding would decide the points
 
 
 @formula
@@ -98,6 +99,8 @@ def swept_points(
         _deal(lengths, mechanism, step, angles, held)
         linkage, ground, degrees = load_linkage(held, 0), load(held, (_GROUND, 0)), spread(1)
         low_rounding, high_rounding = limit_rounding(linkage)
+        low_rounding = where(linkage.flat_low, _FLAT * linkage.width, low_rounding)
+        high_rounding = where(linkage.flat_high, _FLAT * linkage.width, high_rounding)
         balls = burmesters = inflections = spread(0)
         entry = first % period
         # Every whole vector of this mechanism, or the one vector that it shares with the next.
