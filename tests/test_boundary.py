@@ -71,7 +71,9 @@ def test_a_surface_is_the_same_from_any_blocks(stores):
     surface = se.boundary(stores["points"], "chebyshev")
     pd.testing.assert_frame_equal(surface, se.boundary(stores["counts"], "chebyshev"))
     pd.testing.assert_frame_equal(surface, se.boundary(se.open_scan(stores["counts"]).load(), "chebyshev"))
-    assert set(surface.cause) == {"merging", "linkage_type", "assembly"}
+    # No Chebyshev point survives up to the assembly limit, but fifth-order points do.
+    assert set(surface.cause) == {"merging", "linkage_type"}
+    assert set(se.boundary(stores["counts"], "burmester5").cause) == {"merging", "linkage_type", "assembly"}
     assert not surface[["r", "b", "c", "axis"]].round(8).duplicated().any()
 
 

@@ -56,8 +56,8 @@ def test_a_client(cluster, job, undisturbed):
     cluster.workers(2)
     with Client(cluster.address) as client:
         scan = se.run(job, client=client, block_size=200)
-        assert len(se.designs(scan, "chebyshev")) == undisturbed.chebyshev_count.sum()
         log = client.run_on_scheduler(lambda dask_scheduler: [entry[:3] for entry in dask_scheduler.transition_log])
+        assert len(se.designs(scan, "chebyshev")) == undisturbed.chebyshev_count.sum()
     # Never are more tasks waiting than a few for each thread.
     waiting = most = 0
     for key, before, after in log:

@@ -35,8 +35,8 @@ def test_ordinary_points_near_a_change_point(c, guide):
 
 
 def test_a_brief_excursion_ends_the_stretch():
-    design = 0.37, 1.2, 1.4, 0.9, 181.0, 171.0
-    angles = np.arange(171, 260, 0.001)
+    design = 0.5, 1.25, 1.25, 1.25, 180.0, 179.0
+    angles = np.arange(179, 300, 0.001)
     place, velocity, _ = brute_force.derivatives(*design[:5], angles)
     deviation = abs(((place - place[0]) / (velocity[0] / abs(velocity[0]))).imag)
     summit = np.flatnonzero(np.diff(deviation) < 0)[0]

@@ -90,7 +90,8 @@ def test_a_bad_condition(cli, stores, tmp_path, where, message):
 def test_files(cli, stores, everything, suffix, sorted_up_to, monkeypatch):
     monkeypatch.setattr("scanengine.cli.tables._SORTED_UP_TO", sorted_up_to)
     assert cli("designs", stores["criteria"], "chebyshev", "--where", "k < 0.5", "-o", f"out.{suffix}").status == 0
-    found = getattr(pd, f"read_{suffix}")(f"out.{suffix}").sort_values(["r", "b", "c", "phi1"])
+    exactly = {"precise_float": True} if suffix == "json" else {}
+    found = getattr(pd, f"read_{suffix}")(f"out.{suffix}", **exactly).sort_values(["r", "b", "c", "phi1"])
     expected = everything[everything.k < 0.5]
     np.testing.assert_allclose(found[["k", "dwell"]], expected[["k", "dwell"]], rtol=1e-13)
     assert found.linkage_type.tolist() == expected.linkage_type.tolist()

@@ -29,7 +29,7 @@ def test_motion_and_virtual_work(follower, pivot, branch):
         )
     np.testing.assert_allclose(found.torque, found.velocity, atol=1e-12)
     for name in "position", "velocity", "acceleration", "torque", "force_a", "force_b", "force_d":
-        assert found[f"peak_{name}"] == pytest.approx(abs(found[name]).max(), rel=1e-6)
+        assert found[f"peak_{name}"] == pytest.approx(float(abs(found[name]).max()), rel=1e-6)
 
 
 def test_the_rockers_force_by_virtual_work():
@@ -48,8 +48,8 @@ def test_the_rockers_force_by_virtual_work():
 def test_it_is_the_mechanism_of_the_criteria(follower, guide):
     design = design_for(follower)
     found, criteria = se.dwell_mechanism(*design, follower=follower), se.evaluate(*design, guide=guide)
-    assert np.ptp(found.position.values) == pytest.approx(criteria.stroke, rel=1e-3)
-    assert found.peak_acceleration == pytest.approx(criteria.peak_acceleration, rel=1e-4)
+    assert np.ptp(found.position.values) == pytest.approx(float(criteria.stroke), rel=1e-3)
+    assert found.peak_acceleration == pytest.approx(float(criteria.peak_acceleration), rel=1e-4)
 
 
 @pytest.mark.parametrize(

@@ -80,7 +80,7 @@ def _own_the_process(stopped: str) -> None:
     atexit.register(gc.freeze)
     os.environ["MPLBACKEND"] = "agg"
     # One message says what a lost cluster means; dask's own log would bury it.
-    os.environ.setdefault("DASK_LOGGING__DISTRIBUTED", "critical")
+    os.environ.setdefault("DASK_LOGGING", '{"distributed": "critical", "distributed.client": "critical"}')
     # No command multiplies large matrices, and idle BLAS threads spin on the cores that a scan needs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in sys.stdout, sys.stderr:

@@ -1,7 +1,9 @@
 """The command that synthesises a linkage through finite poses."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Annotated, Any
+
+from cyclopts import Parameter
 
 from ..errors import InputError
 from ..output import PICTURES, TABLES, checked_output
@@ -19,7 +21,7 @@ def poses(
     /,
     *,
     step: float = 5.0,
-    pivot: list[str] | None = None,
+    pivot: Annotated[list[str] | None, Parameter(allow_leading_hyphen=True)] = None,
     output: Table = None,
     plot: Picture = None,
     json: Json = False,

@@ -92,7 +92,7 @@ def _plot_derivative(ax: Axes, phi1: Floats, values: Floats, roots: Floats, colo
         at_root = (abs((phi1[:-1, None] - roots + 180) % 360 - 180) < 2 * (phi1[1] - phi1[0])).any(axis=1)
         ax.plot(*_broken(phi1, curve, (curve[1:] * curve[:-1] < 0) & ~at_root), color=colour, linewidth=1.2)
     ax.axhline(0, color="black", linewidth=0.6)
-    ax.plot(roots, 0 * roots, "o", color="black", markersize=5, clip_on=False)
+    ax.plot(roots, 0 * roots, "o", color="black", markersize=5, clip_on=False, in_layout=False)
     ax.set_title(f"{marked}: {', '.join(f'{root:.2f}°' for root in roots) or 'none'}", fontsize="small")
     ax.set_yscale("symlog", linthresh=linear)
     ax.set_ylim(-1e4 * linear, 1e4 * linear)

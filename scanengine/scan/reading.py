@@ -90,4 +90,4 @@ def open_scan(store: str | os.PathLike[str], *, storage_options: Mapping[str, An
     scan = xr.open_zarr(_CheckedStore(opened, done), consolidated=True, zarr_format=3)
     for name in opened.header.coordinates:
         scan.variables[name].load()
-    return scan[list(opened.header.variables)]
+    return scan[list(opened.header.variables)].assign_coords(scan.coords)

@@ -3,6 +3,7 @@
 import itertools
 import logging
 import os
+import queue
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
@@ -114,9 +115,8 @@ def _check_workers(client: "Client", assignment: Assignment) -> None:
 def _stream(
     client: "Client", assignment: Assignment, tasks: Iterator[Task], finished: Callable[[Outcome], None]
 ) -> None:
-    from distributed import wait
-
     pending: set[Any] = set()
+    ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threads = 1
     try:
         while True:
@@ -126,18 +126,19 @@ def _stream(
             room = max(_TASKS_PER_THREAD * max(threads, 1) - len(pending), 0)
             if batch := list(itertools.islice(tasks, room)):
                 keys = [f"block-{assignment.folder.rpartition('/')[2]}-{task.block}" for task in batch]
-                pending.update(client.map(perform, batch, key=keys))
+                for future in client.map(perform, batch, key=keys):
+                    pending.add(future)
+                    future.add_done_callback(ended.put)
             if not pending:
                 return
             try:
-                wait(pending, timeout=2, return_when="FIRST_COMPLETED")
-            except TimeoutError:
+                ready = [ended.get(timeout=2), *(ended.get() for _ in range(ended.qsize()))]
+            except queue.Empty:
                 continue
-            ready = [future for future in pending if future.done()]
-            pending.difference_update(ready)
             for outcome in client.gather(ready):
                 finished(outcome)
+            pending.difference_update(ready)
     finally:
-        if pending and client.status == "running":
+        if client.status == "running":
             for future in pending:
                 future.release()
