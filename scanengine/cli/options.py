@@ -28,7 +28,10 @@ Tolerance = Annotated[
 ]
 DwellTolerance = Annotated[
     float | None,
-    Parameter(help="How far the output may stray in its dwell, as a share of the stroke. Likewise, or 0.01."),
+    Parameter(
+        help="How far the output may stray in its dwell, as a share of the stroke. "
+        "By default the scan's or the row's, or 0.01."
+    ),
 ]
 Ground = Annotated[float | None, Parameter(help="The distance OC, in the unit of the other lengths. By default 1.")]
 Branch = Annotated[int | None, Parameter(help="1, the default, has B to the left of AC; -1 is the mirror image.")]

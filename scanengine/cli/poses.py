@@ -84,7 +84,7 @@ def poses(
             else "A coupler axis through this pivot can lie in any direction."
         )
     elif not output:
-        show(points.head(200), len(points), "circle points")
+        show(points.head(200).round(12), len(points), "circle points", digits=6)
     for written in filter(None, (output, plot)):
         wrote(written)
 

@@ -179,17 +179,20 @@ def optimize(study: Path, /, *, output: Table = None, plot: Picture = None, json
 def _deliver_front(
     front: "pd.DataFrame", objectives: "Objectives", output: Path | None, plot: Path | None, json: bool
 ) -> None:
-    from .tables import deliver, show
+    from .tables import deliver, show, write_table
 
-    if not json:
-        place = [name for name in ("name", "r", "b", "c", "phi1", "k", "omega") if name in front]
-        show(front[list(dict.fromkeys([*place, *objectives.names]))].head(20), len(front), "designs on the front")
-    if json or output:
-        deliver([front], "designs", output, json)
+    # Files first: a reader such as `head` may end the command at any line that it prints.
     if plot:
         from ..plots.fronts import front_figure
         from ..plots.style import save
 
         save(front_figure(front, objectives), plot)
-        if not json:
-            wrote(plot)
+    if json:
+        deliver([front], "designs", output, json)
+        return
+    if output:
+        write_table([front], output)
+    place = [name for name in ("name", "r", "b", "c", "phi1", "k", "omega") if name in front]
+    show(front[list(dict.fromkeys([*place, *objectives.names]))].head(20), len(front), "designs on the front")
+    for written in filter(None, (output, plot)):
+        wrote(written)

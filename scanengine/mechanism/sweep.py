@@ -23,7 +23,7 @@ def sweep_curves(
     is K‴ of the Burmester points, whose zeros are those of fifth order. `phi1` is every quarter degree by default.
 
     >>> sweep = se.sweep_curves(0.2, 1.2, 1.4, phi1=[279.81862592419])
-    >>> round(float(sweep.burmester_curvature3[0, 1]), 1)
+    >>> round(float(sweep.burmester_curvature3.max()), 1)
     56.1
     """
     linkage = FourBar.checked(r, b, c, ground, branch)

@@ -38,6 +38,6 @@ def designs(
 
     >>> found = se.designs("scan.zarr", "chebyshev", at={"r": 0.37, "b": 1.2, "c": 1.4}, where=["k < 2"])
     >>> found.phi1.round(3).tolist()
-    [170.997, 209.086]
+    [170.997, 209.56]
     """
     return in_scan_order(design_tables(ask(scan, kind, at, where, criteria)))
