@@ -51,3 +51,7 @@ def measure() -> None:
     some = np.ascontiguousarray(lengths[:, :4000])
     against_peer("published sweep, Chebyshev angles only, a mechanism", partial(published.sweep, some), 4000, None)
     report("  reference Chebyshev points that it misses", "{} of {}".format(*published.missed()))
+    any_type = np.random.default_rng(0).uniform(0.02, 3, (3, MECHANISMS))
+    surplus = np.isfinite(published.sweep(any_type)).sum(axis=1) - se.special_points(*any_type).chebyshev_count.values
+    report("  random mechanisms in which it finds more than we do", f"{(surplus > 0).sum()} of {MECHANISMS:,}")
+    report("  and fewer", f"{(surplus < 0).sum()} of {MECHANISMS:,}")

@@ -4,6 +4,7 @@ import csv
 import difflib
 import io
 import itertools
+import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -26,6 +27,9 @@ _ALIASES = {
     "label": "name",
 }
 _HEADING = re.compile(r"#?\s*(?P<name>.*?)\s*([(\[,/]\s*(?P<unit>[^)\]]*?)\s*[)\]]?)?", re.DOTALL)
+_UNIT = re.compile(r"[(\[]?([mcd]?m|in|inch|ft|[мс]?м|(deg|rad|град)\w*\.?|°|-|)[)\]]?", re.IGNORECASE)
+_ERROR_CELL = re.compile(r"#(N/A|Н/Д|NV|\S+[!?]|#+)")  # such as #DIV/0!, which is no comment
+_TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|итого|всего):?", re.IGNORECASE)
 # A spreadsheet runs a cell that starts with one of these, unless an apostrophe comes first.
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -84,12 +88,16 @@ class _Parser:
         cells: dict[str, list[Any]] = {name: [] for name in places}
         lines = []
         for line, row in itertools.islice(self._rows(content, delimiter), skipped + 1, None):
-            if row == header or (row[0].startswith("#") and (places.get("name") != 0 or len(row) < width)):
+            if row == header or (_is_comment(row) and (places.get("name") != 0 or len(row) < width)):
+                continue
+            if not lines and _are_units(row):
+                self._check_units(line, [cell.strip("([])") for cell in row])
                 continue
             if any(row[width:]):
                 hint = " A decimal comma needs semicolons between the columns." * (delimiter == ",")
                 raise self._error(line, f"{len(row)} cells under a header of {width}.{hint}")
             lines.append(line)
+            last = row
             for name, place in places.items():
                 cells[name].append(row[place] if place < len(row) else "")
         if not lines:
@@ -102,6 +110,9 @@ class _Parser:
                     column[n] = notation.read(cell) if name in numeric else _unescaped(cell)
                 except ValueError as error:
                     raise self._error(lines[n], f"column {name}: {error}") from None
+        sums = all(math.isclose(sum(cells[name][:-1]), cells[name][-1], rel_tol=1e-3) for name in self.required)
+        if sums and any(map(_TOTAL.fullmatch, last)):
+            return Table({name: column[:-1] for name, column in cells.items()}, lines[:-1])
         return Table(cells, lines)
 
     def _find_header(self, content: str) -> tuple[str, int, int, list[str]]:
@@ -120,7 +131,7 @@ class _Parser:
 
     def _heads_numbers(self, content: str, delimiter: str, skipped: int) -> bool:
         below = itertools.islice(self._rows(content, delimiter), skipped + 1, None)
-        first = next((row for _, row in below if not row[0].startswith("#") or len(row) > 2), [])
+        first = next((row for _, row in below if (not _is_comment(row) or len(row) > 2) and not _are_units(row)), [])
         return sum(bool(re.search(r"\d", cell)) for cell in first) > 1
 
     def _places(self, line: int, header: list[str]) -> dict[str, int]:
@@ -133,13 +144,24 @@ class _Parser:
                 places[name] = names.index(name)
             elif near := difflib.get_close_matches(name, names, n=1, cutoff=0.8):
                 raise self._error(line, f"unknown column {near[0]!r}. Did you mean {name!r}?")
-        stated = {units[place] for name, place in places.items() if name not in self.text}
+        self._check_units(line, [units[place] for name, place in places.items() if name not in self.text])
+        return places
+
+    def _check_units(self, line: int, units: list[str]) -> None:
+        stated = {unit.casefold() for unit in units} - {"-"}
         if any(unit.startswith("rad") for unit in stated):
             raise self._error(line, "angles must be in degrees, not radians")
         lengths = sorted(unit for unit in stated if unit and not unit.startswith(("deg", "°", "град")))
         if len(lengths) > 1:
             raise self._error(line, f"the lengths have different units ({', '.join(lengths)}); use one")
-        return places
+
+
+def _is_comment(row: list[str]) -> bool:
+    return row[0].startswith("#") and not _ERROR_CELL.fullmatch(row[0])
+
+
+def _are_units(row: list[str]) -> bool:
+    return len(row) > 2 and all(map(_UNIT.fullmatch, row))
 
 
 def _unescaped(cell: str) -> str:
