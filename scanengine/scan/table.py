@@ -86,7 +86,7 @@ class _Parser:
         numeric = [name for name in places if name not in self.text]
         width = max(n for n, cell in enumerate(header) if cell) + 1
         cells: dict[str, list[Any]] = {name: [] for name in places}
-        lines = []
+        lines: list[int] = []
         for line, row in itertools.islice(self._rows(content, delimiter), skipped + 1, None):
             if row == header or (_is_comment(row) and (places.get("name") != 0 or len(row) < width)):
                 continue
