@@ -15,7 +15,7 @@ from scanengine.kernels.jit import formula
 from scanengine.kernels.lanes import WIDTH, Lanes, lane, load, spread, store
 from scanengine.kernels.linkage import Linkage, linkage_of
 from scanengine.kernels.plane import Vector, unit
-from scanengine.kernels.position import crank_clearance, position_of
+from scanengine.kernels.position import at_phi1, crank_clearance
 
 STEPS = 3600
 REFERENCE = Path(__file__).parents[1] / "tests" / "data" / "isolated.jsonl"
@@ -23,7 +23,7 @@ REFERENCE = Path(__file__).parents[1] / "tests" / "data" / "isolated.jsonl"
 
 @formula
 def _determinant(linkage: Linkage, half: Vector) -> Lanes:
-    return line_determinant(position_of(linkage, crank_clearance(linkage, half), half.x * half.y, 1.0))[0]
+    return line_determinant(at_phi1(linkage, crank_clearance(linkage, half), half, 1.0))[0]
 
 
 @numba.njit(error_model="numpy")

@@ -1,5 +1,7 @@
 """Slow, plain versions of the mathematics that share no code or formula with the package."""
 
+from fractions import Fraction
+
 import mpmath as mp
 import numpy as np
 
@@ -32,7 +34,9 @@ def derivatives(r, b, c, k, omega, phi1, branch=1):
 def curvature_derivatives(r, b, c, k, omega, phi1, branch=1):
     """K, K′, K″, K‴ by φ1 in radians and the tangent's direction, differentiated in 40-digit arithmetic."""
     with mp.workdps(40):
-        r, b, c, k, omega, phi1 = (mp.mpmathify(x) for x in (r, b, c, k, omega, phi1))
+        r, b, c, k, omega, phi1 = (
+            mp.mpmathify(x if isinstance(x, Fraction) else float(x)) for x in (r, b, c, k, omega, phi1)
+        )
 
         def path(phi):
             a = r * mp.expj(phi)

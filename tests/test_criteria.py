@@ -34,6 +34,21 @@ def test_ordinary_points_near_a_change_point(c, guide):
     assert_agrees((0.4, 0.9, c, 0.7, 130.0, 100.0), guide, skip, step=0.002)
 
 
+@pytest.mark.parametrize("lengths", [(0.5, 1, 1.5), (0.5, 1.5, 1), (0.5, 1.75, 1.25)])
+def test_a_peak_velocity_at_the_jump_of_a_flat_position(lengths):
+    point = points_of(se.special_points(*lengths), "chebyshev")[0]
+    design = *lengths, point["k"], point["omega"]
+    tangent = brute_force.derivatives(*design, np.array(point["phi1"]))[1]
+    angles = np.arange(0.0005, 360, 0.001)
+    across = (brute_force.point(*design, angles) / tangent * abs(tangent)).imag
+    expected = abs(np.diff(across)).max() / np.radians(0.001)
+    assert float(se.evaluate(*design, point["phi1"]).peak_velocity) == pytest.approx(expected, rel=1e-4)
+
+
+def test_an_output_at_rest_dwells_all_the_time():
+    assert se.evaluate(0.37, 1.2, 1.4, 0, 0, 30, guide="circle").dwell == 360
+
+
 def test_a_brief_excursion_ends_the_stretch():
     design = 0.5, 1.25, 1.25, 1.25, 180.0, 179.0
     angles = np.arange(179, 300, 0.001)

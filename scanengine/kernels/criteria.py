@@ -56,6 +56,7 @@ ROWS = (
 _SPAN, _LENGTH, _SPEED_RATIO, _TRANSMISSION, _CYCLE, _SIZE, _STROKE, _DWELL, _VELOCITY, _ACCELERATION = range(10)
 # At a limit itself the crank stands still, and derivatives by its angle are infinite.
 _SHORT_OF_LIMIT = 1e-10
+_AT_REST = 1e-13  # an output that moves only by rounding dwells all the time
 
 
 @formula
@@ -149,7 +150,7 @@ def _judge_dwell(design: Design, table: np.ndarray, count: int, tolerance: float
     if design.circle and extreme(design, table, count, ROD_SINE, MAGNITUDE, 0.0) >= 1:
         return
     stroke = _travel_of(design, table, count, OUTPUT)
-    start, end = _around(design, table, count, OUTPUT, tolerance * stroke)
+    start, end = _around(design, table, count, OUTPUT, max(tolerance * stroke, _AT_REST))
     out[0, _STROKE], out[0, _DWELL] = stroke, 2 * (end - start)
     out[0, _VELOCITY] = extreme(design, table, count, VELOCITY, MAGNITUDE, 0.0)
     out[0, _ACCELERATION] = extreme(design, table, count, ACCELERATION, MAGNITUDE, 0.0)

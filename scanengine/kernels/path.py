@@ -10,7 +10,7 @@ from .jit import formula, kernel, reads, writes
 from .lanes import WIDTH, Lanes, Mask, load, maximum, store, where
 from .linkage import UNASSEMBLABLE, Linkage, load_linkage
 from .plane import Vector, combine, left_of, scaled, signed_angle, times, unit
-from .position import Clearance, Position, crank_clearance, limit_rounding, position_of
+from .position import Clearance, Position, at_phi1, crank_clearance, limit_rounding
 
 # The rows of an array of designs, after r, b and c.
 GROUND, K, OMEGA, PHI1 = 3, 4, 5, 6
@@ -79,10 +79,10 @@ def coupler_paths(designs: np.ndarray, branch: float, out: np.ndarray) -> None:
         z = coupler_point(linkage.b, load(designs, (K, first)) / ground, load(designs, (OMEGA, first)))
         half = unit(0.5 * load(designs, (PHI1, first)))
         clear, reached = reach(linkage, half)
-        at = position_of(linkage, clear, half.x * half.y, branch)
+        at = at_phi1(linkage, clear, half, branch)
         # Only the derivatives, and a kite's coupler, are undefined in the flat position itself.
         half = beside_flat(linkage, half)
-        beside = position_of(linkage, reach(linkage, half)[0], half.x * half.y, branch)
+        beside = at_phi1(linkage, reach(linkage, half)[0], half, branch)
         defined = at.b.x == at.b.x
         coupler = Vector(where(defined, at.b.x, beside.b.x), where(defined, at.b.y, beside.b.y))
         moving = motion(beside, z)

@@ -43,12 +43,10 @@ class Clearance(NamedTuple):
 
 
 @formula
-def position_of(linkage: Linkage, clear: Clearance, side: Lanes, branch: float) -> Position:
-    """`side` has the sign of sin φ1."""
+def _position(linkage: Linkage, clear: Clearance, height: Lanes, branch: float) -> Position:
+    """`height` is A's, r·sin φ1."""
     r, b, c = linkage.r, linkage.b, linkage.c
-    a = Vector(
-        0.25 * (clear.crank_high - clear.crank_low), copysign(0.5 * sqrt(clear.crank_low * clear.crank_high), side)
-    )
+    a = Vector(0.25 * (clear.crank_high - clear.crank_low), height)
     alpha = -0.5 * branch * sqrt(clear.dyad_low * clear.dyad_high)
     # Each link times the conjugate of the diagonal AC. These sums keep their digits for any lengths.
     ground = Vector((1 - r) + 0.5 * clear.crank_low, a.y)
@@ -73,7 +71,14 @@ def at_theta(linkage: Linkage, theta: Vector, branch: float) -> Position:
         low + maximum(linkage.low_gap, 0),
         high + maximum(linkage.high_gap, 0),
     )
-    return position_of(linkage, clear, branch * copysign(1, theta.x) * theta.y, branch)
+    height = copysign(0.5 * sqrt(clear.crank_low * clear.crank_high), branch * copysign(1, theta.x) * theta.y)
+    return _position(linkage, clear, height, branch)
+
+
+@formula
+def at_phi1(linkage: Linkage, clear: Clearance, half_phi1: Vector, branch: float) -> Position:
+    """`half_phi1` is the unit vector at φ1/2."""
+    return _position(linkage, clear, 2 * linkage.r * (half_phi1.x * half_phi1.y), branch)
 
 
 @formula

@@ -60,7 +60,7 @@ def _summit(
 ) -> tuple[float, float]:
     """The greatest oriented value in [low, high] and its θ, to within `error` plus a `share` of itself."""
     values = scratch(1, WIDTH)
-    value = place = math.nan
+    sampled = math.nan, math.nan
     for _ in range(_MOST_ZOOMS):
         step = (high - low) / _LAST
         measured = measure(design, channel, low + step * lane_numbers(), near)
@@ -68,7 +68,7 @@ def _summit(
         best = 0
         for n in range(1, WIDTH):
             best = n if values[0, n] > values[0, best] else best
-        value, place = values[0, best], low + step * best
+        value, place = sampled = values[0, best], low + step * best
 
         middle = min(max(best, 1), _LAST - 1)
         before, centre, after = values[0, middle - 1], values[0, middle], values[0, middle + 1]
@@ -81,9 +81,9 @@ def _summit(
         n = min(middle - 1, _LAST - 3)
         third = values[0, n + 3] - values[0, n] + 3 * (values[0, n + 1] - values[0, n + 2])
         if not abs(third) > 16 * (error + share * abs(value)):
-            break
+            return value, place
         low, high = low + step * max(best - 1, 0), low + step * min(best + 1, _LAST)
-    return value, place
+    return sampled  # at a jump no parabola fits, and the last one overshoots
 
 
 @formula

@@ -13,7 +13,7 @@ from .lanes import WIDTH, Lanes, Mask, bits, lane, load, scratch, spread, store,
 from .linkage import Linkage, has_points, load_linkage
 from .plane import Vector, unit
 from .points import Point, ball, burmester, burmester_pair, inflection4, may_be_singular
-from .position import Position, crank_clearance, limit_rounding, position_of
+from .position import Position, at_phi1, crank_clearance, limit_rounding
 
 _COUNTS = writes(1, types.int32)
 # What the lanes hold: the four lengths that `load_linkage` reads, then which mechanism that is.
@@ -108,7 +108,7 @@ def swept_points(
             half = Vector(load(halves, (0, entry)), load(halves, (1, entry)))
             clear = crank_clearance(linkage, half)
             regular = has_points(linkage) & (clear.dyad_low > low_rounding) & (clear.dyad_high > high_rounding)
-            at = position_of(linkage, clear, half.x * half.y, branch)
+            at = at_phi1(linkage, clear, half, branch)
             if ball_count.size:
                 balls = balls + _write(ball_out, 0, first, ball(linkage, at), regular, ground, degrees)
             if inflection4_count.size:
