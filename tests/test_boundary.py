@@ -98,6 +98,22 @@ def test_a_singular_mechanism_on_the_grid_is_no_boundary(stores):
     assert se.boundary(scan, "burmester5").empty
 
 
+@pytest.mark.parametrize("kind", ["chebyshev", "burmester5"])
+@pytest.mark.parametrize("at", [{"b": 1}, {"c": 1}, {"r": 1}, {"b": 1, "c": 0.65}])
+def test_parallelograms_and_kites_make_no_false_edge(stores, kind, at):
+    edges = se.boundary(stores["counts"], kind, at=at).query("cause == 'merging'")
+    assert (counts_beside(edges, kind, -1e-7) == edges.count_below).all()
+    assert (counts_beside(edges, kind, 1e-7) == edges.count_above).all()
+
+
+def test_intervals_of_an_unfinished_scan(cli, tmp_path):
+    se.run(se.Job(grid={"r": {"start": 0.05, "stop": 0.8, "step": 0.05}, **LINE}), "line.zarr", block_size=4)
+    for block in 1, 2:
+        (tmp_path / f"line.zarr/progress/done/{block}").unlink()
+    with pytest.warns(se.UnfinishedScanWarning):
+        assert se.boundary("line.zarr", "chebyshev").attrs["intervals"] == [(0.65, 0.8)]
+
+
 def test_a_swept_kind_at_one_angle(tmp_path):
     scan = se.run(
         se.Job(points="burmester", keep="counts", grid=GRID | {"phi1": {"step": 90}}), tmp_path / "swept.zarr"

@@ -60,7 +60,7 @@ def boundary(
 ) -> None:
     """Find where the number of points changes, to 1e-9: thresholds, curves or a surface."""
     output = output and checked_output(output, TABLES)
-    from ..study.boundary import crossing_tables, find_boundary, free_axes, in_order
+    from ..study.boundary import computed_cells, crossing_tables, find_boundary, free_axes, in_order
     from ..study.query import ask
     from .tables import deliver, sorted_while_few
 
@@ -83,7 +83,9 @@ def boundary(
     if len(free) == 1 and not json:
         intervals = edges.attrs["intervals"]
         ranges = " and ".join(f"{low:.12g} ≤ {free[0]} ≤ {high:.12g}" for low, high in intervals)
-        say(f"Within the scan, {kind} points exist for {ranges or f'no {free[0]}'}")
+        computed = computed_cells(query)
+        part = "the scan" if computed.all() else f"the {computed.sum():,} of {computed.size:,} cells computed so far"
+        say(f"Within {part}, {kind} points exist for {ranges or f'no {free[0]}'}")
 
 
 def designs(
@@ -193,6 +195,7 @@ def _deliver_front(
     if output:
         write_table([front], output)
     place = [name for name in ("name", "r", "b", "c", "phi1", "k", "omega") if name in front]
-    show(front[list(dict.fromkeys([*place, *objectives.names]))].head(20), len(front), "designs on the front")
+    columns = list(dict.fromkeys([*place, *objectives.names]))
+    show(front[columns].head(20), len(front), "designs on the front", written=output is not None)
     for written in filter(None, (output, plot)):
         wrote(written)

@@ -48,7 +48,7 @@ def deliver(
         show(first.head(shown), len(first) + sum(map(len, parts)), what, digits)
 
 
-def show(table: pd.DataFrame, rows: int, what: str, digits: int = 7) -> None:
+def show(table: pd.DataFrame, rows: int, what: str, digits: int = 7, *, written: bool = False) -> None:
     """Rows are numbered from 1, as `--row` and `--pivot` take them."""
     if not rows:
         say(f"No {what}.")
@@ -59,7 +59,7 @@ def show(table: pd.DataFrame, rows: int, what: str, digits: int = 7) -> None:
     columns = {str(name): table[name].tolist() for name in table if name not in constant}
     print_table({"row": range(1, len(table) + 1), **columns}, digits)
     if rows > len(table):
-        say(f"The first {len(table)} of {rows:,} {what}; -o FILE.csv writes them all.")
+        say(f"The first {len(table)} of {rows:,} {what}{'' if written else '; -o FILE.csv writes them all'}.")
 
 
 def write_table(parts: Iterable[pd.DataFrame], path: Path) -> int:

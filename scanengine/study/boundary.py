@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..mechanism.checks import Floats
@@ -57,7 +58,7 @@ def find_boundary(query: Query) -> pd.DataFrame:
     if len(free) == 2:
         return joined(table, free, count.existence_only)
     if len(free) == 1:
-        table.attrs["intervals"] = _intervals(count, query.axes("a boundary"), table)
+        table.attrs["intervals"] = _intervals(count, query.axes("a boundary"), computed_cells(query), table)
     return table
 
 
@@ -81,11 +82,21 @@ def _in_chunk(count: Counter, axes: list[Floats], piece: Piece) -> pd.DataFrame:
     return pd.concat(tables, ignore_index=True)
 
 
-def _intervals(count: Counter, axes: dict[str, Floats], table: pd.DataFrame) -> list[tuple[float, float]]:
+def computed_cells(query: Query) -> NDArray[np.bool_]:
+    """Of a line. Between grid values nothing is stored, and all is computed anew."""
+    if not query.stored:
+        return np.ones(query.scan.linkage_type.size, bool)
+    return query.scan[query.selection.kind.count].values.ravel() != NOT_COMPUTED
+
+
+def _intervals(
+    count: Counter, axes: dict[str, Floats], computed: NDArray[np.bool_], table: pd.DataFrame
+) -> list[tuple[float, float]]:
     name, values = max(axes.items(), key=lambda item: item[1].size)
-    ends = np.unique(np.concatenate([values[[0, -1]], table[name]]))
+    ends = np.unique(np.concatenate([values[[0, -1]], values[1:][np.diff(computed)], table[name]]))
     # Just above each end, as the row there reports it.
     probes = ends[:-1] + BESIDE * np.maximum(ends[:-1], count.ground)
     exists = count(np.array(np.broadcast_arrays(*(axes | {name: probes}).values()))) > 0
+    exists &= computed[np.searchsorted(values, probes) - 1]
     changes = np.flatnonzero(np.diff(exists, prepend=False, append=False))
     return [(float(start), float(stop)) for start, stop in ends[changes].reshape(-1, 2)]

@@ -1,5 +1,6 @@
 """Where the count changes between two mechanisms, to the last digits, and why."""
 
+import itertools
 from dataclasses import dataclass
 
 import numpy as np
@@ -16,6 +17,7 @@ CAUSES = ("merging", "linkage_type", "assembly", "where")
 # As shares of the ground, or of the length if that is longer.
 _WIDTH = 2e-13
 BESIDE = 1e-9
+_BESIDE_DEGENERATE = 2e-5
 
 Counts = NDArray[np.int64]
 
@@ -66,13 +68,28 @@ def _bisected(
     return bracket, np.rint((low + high) / 2 * digits) / digits
 
 
+def _clear_of_degenerates(lengths: Floats, axis: int, ground: float) -> tuple[Floats, Floats]:
+    """Each crossing's place, and how far from it its sides are counted.
+
+    Close to a parallelogram or a kite, points run onto the joints or to infinity, and rounding decides their count.
+    A crossing there belongs to that linkage, in which this length equals one of the others and the other two agree.
+    """
+    place, scale = lengths[axis], np.maximum(lengths[axis], ground)
+    beside, others = BESIDE * scale, [*np.delete(lengths, axis, 0), np.full(place.size, ground)]
+    for twin, one, two in itertools.permutations(others):
+        close = (abs(one - two) < _WIDTH * scale) & (abs(place - twin) < _BESIDE_DEGENERATE * scale)
+        place, beside = np.where(close, twin, place), np.where(close, _BESIDE_DEGENERATE * scale, beside)
+    return place, beside
+
+
 def crossings(
     count: Counter, lengths: Floats, axis: int, high: Floats, below: Counts, above: Counts, first: float
 ) -> pd.DataFrame:
     """Between `lengths`, and the same with `high` on an axis that starts at `first`. The levels must differ."""
     bracket, place = _bisected(count, lengths, axis, high, below, above)
     start, level_at_start = lengths[axis, bracket], below[bracket]
-    lengths, beside = _moved(lengths[:, bracket], axis, place), BESIDE * np.maximum(place, count.ground)
+    place, beside = _clear_of_degenerates(_moved(lengths[:, bracket], axis, place), axis, count.ground)
+    lengths = _moved(lengths[:, bracket], axis, place)
     # A singular mechanism, such as r = 1, can differ from both its sides. Only the sides matter.
     sides = [_moved(lengths, axis, place + way * beside) for way in (-1, 1)]
     below, above = map(count, sides)
