@@ -61,6 +61,8 @@ def test_tables_fit_100_columns(cli, stores):
         ("analyze 0.2 1,2 1.4", "1,2"),
         ("analyze 0.2 1.2 1.4 --ground 0", "ground must be a positive"),
         ("run missing.toml", "missing.toml: No such file"),
+        ("run JOBS/dwell.toml", "it is a study"),
+        ("optimize JOBS/quickstart.toml", "it is a job"),
         ("run .", "Is a directory"),
         ("status nowhere.zarr", "there is no scan store"),
         ("designs STORE chebyshev -o out.xlsx", "must end in one of .csv"),
@@ -78,7 +80,8 @@ def test_tables_fit_100_columns(cli, stores):
     ],
 )
 def test_a_mistake_gets_one_message(cli, stores, command, message):
-    status, out, err = cli(*(stores["counts"] if word == "STORE" else word for word in command.split()))
+    words = (word.replace("JOBS", str(ROOT / "jobs")) for word in command.split())
+    status, out, err = cli(*(stores["counts"] if word == "STORE" else word for word in words))
     assert (status, out) == (2, "") and message in err
 
 

@@ -3,6 +3,7 @@ import json
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 
 import scanengine as se
 from scanengine.mechanism.variables import CRITERIA
@@ -95,6 +96,40 @@ def test_files(cli, stores, everything, suffix, sorted_up_to, monkeypatch):
     expected = everything[everything.k < 0.5]
     np.testing.assert_allclose(found[["k", "dwell"]], expected[["k", "dwell"]], rtol=1e-13)
     assert found.linkage_type.tolist() == expected.linkage_type.tolist()
+
+
+def test_a_family_that_is_no_grid():
+    r, b = xr.DataArray([0.3, 0.4, 0.5], dims="r"), xr.DataArray([1.2, 1.3], dims="b")
+    found = se.special_points(r, b, b)
+    table = se.designs(found, "burmester5")
+    assert len(table) == found.burmester5_count.sum() and (table.b == table.c).all()
+    with pytest.raises(se.InputError, match="needs a scan of a grid"):
+        se.boundary(found, "burmester5")
+
+
+@pytest.mark.parametrize(
+    ("ask", "message"),
+    [
+        (lambda scan: se.designs(scan.where(scan.chebyshev_k < 1), "chebyshev"), "has been masked"),
+        (lambda scan: se.designs(scan.sel(r=slice(50, 60)), "chebyshev"), "no mechanisms"),
+        (lambda scan: se.designs(scan, "chebyshev", where=scan.chebyshev_k < 1), "where takes text"),
+        (lambda scan: se.designs(scan, "chebyshev", criteria=["length"]), "criteria must be a dict"),
+        (lambda scan: se.designs(scan, "chebyshev", at="b=1.2"), "at must be a dict"),
+        (lambda scan: se.designs(pd.DataFrame(), "chebyshev"), "but is a DataFrame"),
+    ],
+)
+def test_mistakes_in_python(stores, ask, message):
+    with pytest.raises(se.InputError, match=message):
+        ask(se.open_scan(stores["points"]))
+
+
+def test_a_slice_that_xarray_saved(stores, tmp_path):
+    part = se.open_scan(stores["points"]).sel(b=[1.2]).load().drop_encoding()
+    part.to_zarr(tmp_path / "part.zarr", consolidated=False)
+    with pytest.raises(se.InputError, match="If xarray saved it"):
+        se.open_scan(tmp_path / "part.zarr")
+    saved = xr.open_zarr(tmp_path / "part.zarr", consolidated=False)
+    assert len(se.designs(saved, "chebyshev")) == part.chebyshev_count.sum()
 
 
 def test_no_rows(cli, stores):

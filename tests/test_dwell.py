@@ -52,11 +52,18 @@ def test_it_is_the_mechanism_of_the_criteria(follower, guide):
     assert found.peak_acceleration == pytest.approx(float(criteria.peak_acceleration), rel=1e-4)
 
 
+def test_a_flat_position_takes_infinite_forces():
+    found = se.dwell_mechanism(0.4, 0.9, 0.5, 0.7, 130, 100)
+    assert found.peak_force_b == np.inf and found.force_b.sel(phi1=180).isnull()
+    assert float(found.peak_torque) == pytest.approx(float(found.peak_velocity), rel=1e-4)
+
+
 @pytest.mark.parametrize(
     ("design", "options", "message"),
     [
         ((1.5, 0.4, 0.5, 1, 10, 10), {}, "needs a crank that turns fully"),
         ((*LENGTHS, 1, 10, 10), {"follower": "rocker"}, "needs a pivot"),
+        ((1, 1.5, 1.5, 1, 180, 90), {}, "free to swing"),
         ((*LENGTHS, 1, 10, 10), {"pivot": 1}, "needs a pivot"),
         ((0.2, 1.2, 1.4, 1.2585146, 63.6029, 6.0641), {"follower": "slider"}, "too short to follow"),
     ],

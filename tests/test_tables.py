@@ -84,6 +84,13 @@ def test_a_bad_length_names_the_line(tmp_path):
         se.Job(mechanisms=tmp_path / "list.csv")
 
 
+def test_a_branch_column_must_agree_with_the_job(tmp_path):
+    (tmp_path / "list.csv").write_text("r,b,c,branch\n1,2,2,-1\n")
+    assert se.Job(mechanisms=tmp_path / "list.csv", branch=-1).branch == -1
+    with pytest.raises(se.InputError, match="line 2: column branch differs"):
+        se.Job(mechanisms=tmp_path / "list.csv")
+
+
 @pytest.mark.parametrize("section", ["", "[grid]\n"])
 def test_scanning_a_table(cli, tmp_path, section):
     (tmp_path / "list.csv").write_text("name,r,b,c,ground\n=1+1,24,100,110,100\nЧебышёв,0.5,1.25,1.25,1\n", "utf-8")

@@ -53,7 +53,11 @@ def choose(source: tuple[str, ...], point: int | None, row: int | None, **option
     if len(source) == 1 and Path(source[0]).suffix[1:2].isalpha():
         if point is not None:
             raise InputError("a file's design is chosen with --row, not --point")
-        return _from_row(Path(source[0]), 1 if row is None else row) | options
+        design = _from_row(Path(source[0]), 1 if row is None else row)
+        for name in "ground", "branch":
+            if name in design and options.get(name, design[name]) != design[name]:
+                raise InputError(f"the row has {name} {design[name]:g}, and its point belongs to that; drop --{name}")
+        return design | options
     lengths = three_lengths(source)
     design = dict(zip(AXES, lengths, strict=True)) | options
     if row is not None:

@@ -55,10 +55,27 @@ def analyze(
     say(f"{linkage_type}: " + ", ".join(f"{name} = {value:.12g}" for name, value in linkage.items()))
     kinds = [point["kind"] for point in points]
     say(", ".join(f"{kinds.count(kind)} {kind}" for kind in kinds_at(phi1)))
+    if note := _why_none(linkage_type, linkage, phi1):
+        say(note)
     if points:
         print()
         names = dict.fromkeys(["point", "kind", "phi1", "k", "omega", "direction", "radius", *points[0]])
         print_table({name: [point.get(name, math.nan) for point in points] for name in names}, digits=10)
+
+
+def _why_none(linkage_type: str, linkage: dict[str, Any], phi1: float | None) -> str | None:
+    from ..mechanism.design import FourBar
+
+    if linkage_type == "unassemblable":
+        return "Its longest link is at least the sum of the others."
+    if linkage_type == "degenerate":
+        return "The special points of a parallelogram or a kite are not isolated, so none is listed."
+    try:
+        if phi1 is not None:
+            FourBar(**linkage).arc_around(phi1)
+    except InputError as beyond_reach:
+        return f"Note: {beyond_reach}."
+    return None
 
 
 def draw(

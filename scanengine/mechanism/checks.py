@@ -66,7 +66,7 @@ def check_finite(name: str, values: Any) -> Floats:
 
 
 def check_branch(branch: int) -> float:
-    if branch not in (1, -1):
+    if np.ndim(branch) or branch not in (1, -1):
         raise InputError(f"branch must be 1 or -1, but is {branch!r}")
     return float(branch)
 

@@ -77,6 +77,11 @@ class FourBar:
     def turns_fully(self) -> bool:
         return self.arcs == [(0.0, 360.0)]
 
+    @property
+    def jumps(self) -> bool:
+        """Whether it is a kite whose crank pin passes through C. There its branch goes on from another position."""
+        return self.type == "degenerate" and math.isclose(self.r, self.ground)
+
     def arc_around(self, phi1: float) -> tuple[float, float]:
         """The crank's travel from `phi1`, in angles that run on through it."""
         if self.turns_fully:

@@ -67,6 +67,8 @@ def follow(design: Design, follower: str, pivot: float | None, angles: ArrayLike
         raise InputError('the follower "rocker", and no other, needs a pivot: a distance other than 0 along the guide')
     if not design.linkage.turns_fully:
         raise InputError(f"a dwell mechanism needs a crank that turns fully, but this is a {design.linkage.type}")
+    if design.linkage.jumps:
+        raise InputError("a kite's coupler is free to swing where A meets C, so it cannot drive a dwell mechanism")
     given = np.atleast_1d(check_finite("angles", np.arange(0, 360, 0.5) if angles is None else angles)).ravel()
 
     search = _analyse(design, pivot, _SEARCH)
@@ -88,6 +90,8 @@ def follow(design: Design, follower: str, pivot: float | None, angles: ArrayLike
         variables[name] = xr.Variable("phi1", found[name], {"long_name": meaning, "units": units})
         around = _SEARCH[np.nanargmax(abs(search[name]))] + np.linspace(-0.05, 0.05, 201)
         peak = max(np.nanmax(abs(search[name])), np.nanmax(abs(_analyse(design, pivot, around)[name])))
+        if name in ("force_a", "force_b") and design.linkage.type in ("change_point", "degenerate"):
+            peak = np.float64(np.inf)  # in the flat position the rocker has no lever
         variables[f"peak_{name}"] = xr.Variable((), peak, {"long_name": f"greatest {meaning}", "units": units})
     return xr.Dataset(variables, {"phi1": ("phi1", given, attributes("phi1"))}, {"follower": follower})
 
@@ -127,6 +131,8 @@ def _statics(pose: Pose, load: Complex, ground: float) -> tuple[Floats, Floats, 
         return (arm.conj() * force).imag
 
     rocker = pose.b - ground
-    at_b = -rocker * moment(pose.d - pose.a, load) / moment(pose.b - pose.a, rocker)
+    lever = moment(pose.b - pose.a, rocker)
+    lever = np.where(abs(lever) > 1e-8 * abs((pose.b - pose.a) * rocker), lever, np.nan)
+    at_b = -rocker * moment(pose.d - pose.a, load) / lever
     at_a = -load - at_b
     return moment(pose.a, at_a), abs(at_a), abs(at_b), abs(load)

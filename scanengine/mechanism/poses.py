@@ -44,7 +44,7 @@ def _real_roots(cubic: Floats, rounding: float) -> list[float]:
             found.append(float(distance))
         elif root.imag > 0 and abs(polynomial.polyval(distance, cubic)) < 0.01 * rounding:
             found.append(float(distance))  # the ray touches the curve
-    return sorted(0.0 if abs(distance) < 1e-12 else distance for distance in found)
+    return sorted({0.0 if abs(distance) < 1e-12 else distance for distance in found})
 
 
 def circle_point_curve(poses: Any, *, step: float = 5.0) -> pd.DataFrame:

@@ -27,7 +27,9 @@ def write_dxf(scene: Scene, curves: xr.Dataset | None, path: Path) -> None:
     space = document.modelspace()
 
     def polyline(points: Any, layer: str) -> None:
-        space.add_lwpolyline([_xy(point) for point in points], dxfattribs={"layer": layer})
+        for piece in np.ma.clump_unmasked(np.ma.masked_invalid(points)):
+            if len(points[piece]) > 1:
+                space.add_lwpolyline([_xy(point) for point in points[piece]], dxfattribs={"layer": layer})
 
     design, here = scene.design, scene.design.here
     o, a, b, c, d = map(_xy, (0, here.a, here.b, design.linkage.ground, here.d))
@@ -41,13 +43,9 @@ def write_dxf(scene: Scene, curves: xr.Dataset | None, path: Path) -> None:
         space.add_circle(_xy(scene.centre), 1 / design.curvature, dxfattribs={"layer": "GUIDE"})
     else:
         polyline(scene.guide(scene.extent)[:: 1 if design.curvature else 720], "GUIDE")
-    for name in CURVES if curves is not None else ():
-        assert curves is not None
-        points = points_of(curves, name)
-        outside = np.flatnonzero(~(abs(points - here.a) < 3 * scene.extent))
-        for branch in np.split(points, outside):
-            if len(branch) > 2:
-                polyline(branch[1:], "CURVES")
+    if curves is not None:
+        for points in (points_of(curves, name) for name in CURVES):
+            polyline(np.where(abs(points - here.a) < 3 * scene.extent, points, np.nan), "CURVES")
     document.set_modelspace_vport(1.4 * scene.extent, _xy(np.nanmean(scene.outline)))
     with replacing(path) as partial:
         document.saveas(partial)

@@ -14,6 +14,7 @@ from ..mechanism.checks import Tolerances
 from ..mechanism.curves import position_curves
 from ..mechanism.design import Design, FourBar
 from ..output import PICTURES, checked_output, replacing
+from ..scan.progress import progress_of
 from .cad import write_dxf
 from .diagrams import deviation_diagram, dwell_diagram
 from .linkage import draw_curves, draw_linkage
@@ -89,8 +90,13 @@ def _animate(figure: Figure, scene: Scene, move: Callable[[float], None], path: 
     figure.draw_without_rendering()
     figure.set_layout_engine("none")  # or the moving letters would shake the axes
     writer = PillowWriter(fps=16)
-    with replacing(path) as partial, writer.saving(figure, str(partial), dpi=80):
+    with (
+        replacing(path) as partial,
+        writer.saving(figure, str(partial), dpi=80),
+        progress_of(len(angles), "frames", after=1.0) as advance,
+    ):
         for phi1 in angles:
             move(phi1)
             writer.grab_frame()
+            advance(1)
     move(scene.design.phi1)

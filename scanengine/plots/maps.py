@@ -21,7 +21,7 @@ from ..mechanism.checks import Floats, check_finite
 from ..mechanism.variables import AXES, CRITERIA, LENGTHS, QUANTITIES, Kind
 from ..study.boundary import find_boundary
 from ..study.conditions import Where, quantity_named
-from ..study.query import Criteria, Query, Scan, as_dataset, ask
+from ..study.query import Criteria, Query, Scan, as_dataset, ask, fixed_axes
 from ..study.slices import HAS_VALUE, NO_POINT, UNASSEMBLABLE, UNDEFINED, UNFINISHED, Plane, plane
 from .style import GREY, label
 
@@ -57,7 +57,9 @@ def map(
     >>> ax.figure.savefig("map.png")
     """
     scan = as_dataset(scan)
-    choices = {name: np.atleast_1d(check_finite(f"at {name}", values)).tolist() for name, values in (at or {}).items()}
+    choices = {
+        name: np.atleast_1d(check_finite(f"at {name}", values)).tolist() for name, values in fixed_axes(at).items()
+    }
     if not 0 < math.prod(len(values) for values in choices.values()) <= _MOST_PANELS:
         raise InputError(f"at must make from 1 to {_MOST_PANELS} panels")
     queries = [

@@ -37,8 +37,14 @@ class Scene:
 
     @cached_property
     def path(self) -> Complex:
-        path = self.design.pose(self.angles).d
-        return path[np.isfinite(path)]
+        return self._traced(self.angles)
+
+    def _traced(self, angles: Floats) -> Complex:
+        """D's places, parted by NaN where it jumps."""
+        places = self.design.pose(angles).d
+        if not self.design.linkage.jumps:
+            return places[np.isfinite(places)]
+        return np.insert(places, np.flatnonzero(np.diff(angles // 360)) + 1, np.nan)
 
     def interval(self, values: Floats, limit: float, span: float) -> tuple[float, float]:
         """The ends of an interval of a known `span` around φ1, where `values` at `angles` stay within `limit`."""
@@ -61,8 +67,7 @@ class Scene:
 
     @cached_property
     def stretch(self) -> Complex:
-        stretch = self.design.pose(np.linspace(*self.stretch_ends, 721)).d
-        return stretch[np.isfinite(stretch)]
+        return self._traced(np.linspace(*self.stretch_ends, 721))
 
     @cached_property
     def outline(self) -> Complex:

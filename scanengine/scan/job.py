@@ -89,6 +89,7 @@ class Job(Settings):
     criteria: Criteria | None = None
 
     _locations: ClassVar[tuple[str, ...]] = ("output", "mechanisms")
+    _mistaken_for: ClassVar[tuple[str, str]] = "bounds", "a study, for `scanengine optimize`. A job has [grid]"
     _space: Space = PrivateAttr()
 
     @field_validator("points")
@@ -159,10 +160,15 @@ def _check_size(sizes: dict[str, int], angles: int) -> None:
 
 
 def _read_mechanisms(path: Path, job: Job) -> dict[str, NDArray[Any]]:
-    table = read_table(path, AXES, optional=["ground"], text=["name"], encoding=job.encoding)
+    table = read_table(path, AXES, optional=["ground", "branch"], text=["name"], encoding=job.encoding)
     columns = {
         name: np.array(cells, dtype=object if name == "name" else float) for name, cells in table.columns.items()
     }
+    for row in np.flatnonzero(columns.pop("branch", job.branch) != np.array([job.branch]))[:1]:
+        raise InputError(
+            f"{path}, line {table.lines[row]}: column branch differs from the job's branch = {job.branch}. "
+            "A scan has one branch: set that key, or remove the column"
+        )
     if "ground" in columns and "ground" in job.model_fields_set and (columns["ground"] != job.ground).any():
         raise InputError(f"ground is given both in the job and as a column of {path}; remove one")
     ground = columns.get("ground", np.full(len(table.lines), job.ground))

@@ -61,8 +61,8 @@ def plan(
 ) -> Plan:
     beside_job = None
     if not isinstance(job, Job):
-        beside_job = Path(job).with_suffix(".zarr") if Path(job).name else None
-        job = Job.from_file(job)
+        file, job = job, Job.from_file(job)
+        beside_job = Path(file).with_suffix(".zarr")
     output = next((place for place in (output, job.output, beside_job) if place is not None), None)
     if output is None:
         raise InputError("the job has no output; pass output=")

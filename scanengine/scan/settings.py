@@ -46,6 +46,7 @@ class Settings(Section):
     """The top level of a file."""
 
     _locations: ClassVar[tuple[str, ...]] = ()  # keys that are relative to the file
+    _mistaken_for: ClassVar[tuple[str, str]]  # the section that marks the other kind of file, and what that is
 
     def __init__(self, /, **keys: Any) -> None:
         try:
@@ -58,8 +59,13 @@ class Settings(Section):
     @classmethod
     def from_file(cls, path: str | PathLike[str]) -> Self:
         """Read a TOML file. Paths in it are relative to its folder."""
+        if not isinstance(path, str | PathLike):
+            raise InputError(f"expected a {cls.__name__} or a file's path, but got a {type(path).__name__}")
         path = Path(path).expanduser()
         keys = parse_file(path, lambda text: _parse_toml(path, text))
+        section_name, other = cls._mistaken_for
+        if section_name in keys:
+            raise InputError(f"{path} has [{section_name}], so it is {other}")
         for section in keys, keys.get("grid"):
             for key in cls._locations:
                 if (

@@ -20,6 +20,11 @@ def find_header(files: Files) -> Header | None:
     # A run that was killed before its claim leaves at most the progress folder.
     if not (root or claim) and (set(files.names()) - {PROGRESS} or set(files.names(PROGRESS)) - {"runs"}):
         raise InputError(f"{files} is not a scan store, and scanengine leaves it alone; name another place")
+    if root and not claim and not files.names(PROGRESS):
+        raise InputError(
+            f"{files} is not a scan store: it has no {PROGRESS} folder. If xarray saved it, open it with "
+            "xarray.open_zarr, and give that Dataset to the queries"
+        )
     return root or claim
 
 

@@ -37,7 +37,13 @@ def as_dataset(scan: Scan) -> xr.Dataset:
     if isinstance(scan, xr.Dataset):
         if not {"linkage_type", *AXES} <= scan.variables.keys():
             raise InputError("the Dataset is not a scan: it needs linkage_type, r, b and c")
+        if not scan.linkage_type.size:
+            raise InputError("the Dataset has no mechanisms")
+        if scan.linkage_type.dtype.kind != "i":
+            raise InputError('the Dataset has been masked. Select with .sel, or pass a condition: where="k < 2"')
         return scan
+    if not isinstance(scan, str | os.PathLike):
+        raise InputError(f"scan must be a Dataset or a store's path, but is a {type(scan).__name__}")
     # The question warns by itself, of just the part that it reads.
     with warnings.catch_warnings(action="ignore", category=UnfinishedScanWarning):
         return open_scan(scan)
@@ -76,7 +82,7 @@ class Query:
         return replace(self, selection=replace(self.selection, with_criteria=True))
 
     def axes(self, purpose: str) -> dict[str, Floats]:
-        if self.dims != AXES:
+        if self.dims != AXES or self.scan["ground"].ndim:
             raise InputError(f"{purpose} needs a scan of a grid, not of a table of mechanisms")
         return {name: self.scan[name].values for name in AXES}
 
@@ -170,6 +176,12 @@ def _perform(
     return work(piece), len(flat["r"]), int(piece.missing.sum())
 
 
+def fixed_axes(at: Any) -> Mapping[str, Any]:
+    if at is not None and not isinstance(at, Mapping):
+        raise InputError(f"at must be a dict such as {{'b': 1.2}}, but is {at!r}")
+    return at or {}
+
+
 def ask(
     scan: Scan, kind: str, at: Mapping[str, float] | None, where: Where, criteria: Criteria, progress: bool = False
 ) -> Query:
@@ -182,9 +194,8 @@ def ask(
     dataset = _standard(dataset)
 
     own = {name: dataset.attrs[name] for name in vars(Tolerances()) if name in dataset.attrs}
-    tolerances = Tolerances.from_mapping(
-        own if criteria is None or isinstance(criteria, bool) else own | dict(criteria)
-    )
+    asked = {} if criteria is None or isinstance(criteria, bool) else criteria
+    tolerances = Tolerances.from_mapping(own | dict(asked) if isinstance(asked, Mapping) else asked)
     stored = ["count"]
     for group in chosen.fields, tuple(CRITERIA) if vars(tolerances) == own else ():
         held_here = (dataset.get(chosen.variable(name)) for name in group)
@@ -197,7 +208,7 @@ def ask(
         stored += group
 
     phi1 = np.atleast_1d(dataset["phi1"].values) if chosen.swept else np.zeros(1)
-    for name, value in (at or {}).items():
+    for name, value in fixed_axes(at).items():
         if name not in (*AXES, *["phi1"] * chosen.swept):
             raise unknown_name("axis", name, (*AXES, *["phi1"] * chosen.swept))
         if check_finite(f"at {name}", value).ndim:
@@ -217,7 +228,7 @@ def _standard(scan: xr.Dataset) -> xr.Dataset:
     """With a ground, in chunks, and for a grid with all of r, b and c as rising dimensions."""
     if "ground" not in scan.variables:
         scan = scan.assign_coords(ground=1.0)
-    if set(scan.linkage_type.dims) <= set(AXES):
+    if set(scan.linkage_type.dims) <= set(AXES) and all(set(scan[name].dims) <= {name} for name in AXES):
         scan = scan.expand_dims([name for name in AXES if name not in scan.dims]).transpose(*AXES, ...)
         scan = (
             scan.sortby(unsorted) if (unsorted := [name for name in AXES if (np.diff(scan[name]) < 0).any()]) else scan

@@ -45,6 +45,7 @@ class Study(Settings):
     criteria: Criteria = Criteria()
 
     _locations: ClassVar[tuple[str, ...]] = ("start", "output", "plot")
+    _mistaken_for: ClassVar[tuple[str, str]] = "grid", "a job, for `scanengine run`. A study has [bounds]"
 
     @model_validator(mode="after")
     def _usable(self) -> Self:
@@ -79,7 +80,8 @@ def limits_of(study: Study) -> dict[str, tuple[float, float]]:
         key = f"bounds.{name}"
         values = np.atleast_1d((check_finite if name == "phi1" else check_length)(key, bound))
         if values.shape not in ((1,), (2,)) or values[0] > values[-1]:
-            raise InputError(f"{key} must be a number or [least, greatest], but is {bound}")
+            hint = ". A range through 0° is written [-30, 30]" * (name == "phi1")
+            raise InputError(f"{key} must be a number or [least, greatest], but is {bound}{hint}")
         if name in AXES:
             check_ratio(key, values, check_length("ground", study.ground))
         limits[name] = float(values[0]), float(values[-1])
