@@ -42,10 +42,12 @@ def _scan(job: Path, workers: int, rounds: int = ROUNDS) -> tuple[Process, float
     return best, json.loads(best.output)["seconds"]
 
 
-def _kernel_rate(keep: str) -> float:
-    """Mechanisms a second on one core, over the same box of lengths."""
+def _kernel_rate(keep: str, threads: int = 1) -> float:
+    """Mechanisms a second, over the same box of lengths."""
     axes = {name: xr.DataArray(np.linspace(*axis), dims=name) for name, axis in _grid((6, 200, 200)).items()}
-    return 240_000 / best_times(lambda: se.special_points(**axes, keep=keep))[0]
+    with ThreadPoolExecutor(threads) as pool:
+        (seconds,) = best_times(lambda: list(pool.map(lambda _: se.special_points(**axes, keep=keep), range(threads))))
+    return threads * 240_000 / seconds
 
 
 def _zarr_alone(store: Path, copy: Path) -> float:
@@ -94,6 +96,7 @@ def _report_memory(what: str, run: Process) -> None:
 
 def measure_scans(folder: Path) -> None:
     command("run", _job(folder, "warm", (2, 2, 2), 'points = ["chebyshev", "ball"]'))
+    report("the kernel alone, two threads against one", "", _kernel_rate("counts", 2) / _kernel_rate("counts"))
     job = _job(folder, "points", (250, 200, 200), "")
     one, two = _scan(job, 1), _scan(job, 2)
     _report_scan("10 million, points", 10**7, "points", two, None)
