@@ -69,7 +69,7 @@ def test_a_point_that_never_leaves_its_guide():
 
 def test_what_cannot_be_judged_is_nan():
     found = se.evaluate([0.1, 1.5, 0.3], [0.1, 0.4, 1.2], [0.1, 0.5, 1.4], [1, 1, np.nan], 10, 180)
-    assert found.to_array().isnull().all()
+    assert found.to_dataarray().isnull().all()
     rocking = se.evaluate(1.5, 0.4, 0.5, 1, 10, 10)
     assert rocking.span > 0 and rocking.stroke.isnull() and rocking.transmission_cycle.isnull()
 

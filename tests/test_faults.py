@@ -24,7 +24,7 @@ def test_kill_at_any_moment(job, store, undisturbed):
     rng = random.Random(0)
     for moment in "progress", "progress/zarr.json", "r/zarr.json", "zarr.json":
         shutil.rmtree(store, ignore_errors=True)
-        process = start("run", job, *SMALL_BLOCKS)
+        process = start("run", job)
         wait_until((store / moment).exists)
         process.kill()
         finish(process)
