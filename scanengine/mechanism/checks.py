@@ -94,10 +94,10 @@ class Tolerances:
                 raise InputError(f"{name} must be a positive, finite number, but is {value!r}")
 
     @classmethod
-    def from_mapping(cls, given: Mapping[str, Any]) -> Self:
+    def from_mapping(cls, given: Mapping[str, Any], **defaults: float) -> Self:
         known = [field.name for field in fields(cls)]
         if not isinstance(given, Mapping):
             raise InputError(f"criteria must be a dict such as {{'tolerance': 1e-3}}, but is {given!r}")
         for key in given.keys() - known:
             raise unknown_name("criteria key", key, known)
-        return cls(**given)
+        return cls(**{**defaults, **given})

@@ -11,7 +11,7 @@ from .contours import zero_curve
 from .design import Complex, FourBar
 from .points import special_points
 from .series import cross, link_series
-from .variables import DEGREE, KINDS, LENGTH
+from .variables import DEGREE, LENGTH, SWEPT_KINDS
 
 CURVES = {
     "inflection_circle": "inflection circle",
@@ -63,11 +63,8 @@ def position_curves(r: float, b: float, c: float, phi1: float, *, ground: float 
             points = zero_curve(condition, middle, size / 2)
         places[name] = (f"{name}_point",), points, title
 
-    swept = [kind for kind in KINDS.values() if kind.swept]
-    found = special_points(r, b, c, points=[kind.name for kind in swept], phi1=phi1, ground=ground, branch=branch).isel(
-        phi1=0
-    )
-    for kind in swept:
+    found = special_points(r, b, c, points=SWEPT_KINDS, phi1=phi1, ground=ground, branch=branch).isel(phi1=0)
+    for kind in SWEPT_KINDS.values():
         point = linkage.pose(phi1, found[kind.variable("k")].values, found[kind.variable("omega")].values).d
         places[kind.name] = kind.dims[1:], point, kind.title
 

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from ..errors import InputError, unknown_name
 from .checks import Floats, Tolerances, check_branch, check_finite, within_turn
-from .variables import KINDS, Kind, Variable, kinds_named, result_variables
+from .variables import SWEPT_KINDS, Kind, Variable, kinds_named, result_variables
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,8 +52,7 @@ def checked_request(
         tolerances = Tolerances.from_mapping({} if criteria is True else criteria)
 
     if phi1 is not None and not any(kind.swept for kind in kinds):
-        swept = ", ".join(kind.name for kind in KINDS.values() if kind.swept)
-        raise InputError(f"phi1 applies to the swept kinds only; add one to points: {swept}")
+        raise InputError(f"phi1 applies to the swept kinds only; add one to points: {', '.join(SWEPT_KINDS)}")
     angles = np.atleast_1d(check_finite("phi1", np.arange(360.0) if phi1 is None else phi1))
     if angles.ndim > 1 or not angles.size:
         raise InputError(f"phi1 must be an angle or a 1-D array of angles, but has shape {angles.shape}")

@@ -8,7 +8,7 @@ from . import series
 from .checks import Floats
 from .design import FourBar, Pose
 from .points import special_points
-from .variables import KINDS, LENGTH
+from .variables import LENGTH, SWEPT_KINDS
 
 _NEXT_DERIVATIVE = {"ball": (2, "K″"), "burmester": (3, "K‴")}
 
@@ -27,10 +27,9 @@ def sweep_curves(
     56.1
     """
     linkage = FourBar.checked(r, b, c, ground, branch)
-    swept = [kind for kind in KINDS.values() if kind.swept]
     angles = np.arange(0, 360, 0.25) if phi1 is None else phi1
-    found = special_points(r, b, c, points=[kind.name for kind in swept], phi1=angles, ground=ground, branch=branch)
-    for kind in swept:
+    found = special_points(r, b, c, points=SWEPT_KINDS, phi1=angles, ground=ground, branch=branch)
+    for kind in SWEPT_KINDS.values():
         k, omega, at = (
             array.values for array in xr.broadcast(found[kind.variable("k")], found[kind.variable("omega")], found.phi1)
         )

@@ -100,6 +100,7 @@ KINDS = {
     )
 }
 DEFAULT_KINDS = ("chebyshev", "burmester5")
+SWEPT_KINDS = {name: kind for name, kind in KINDS.items() if kind.swept}
 
 
 def kind_named(name: str) -> Kind:

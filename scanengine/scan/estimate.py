@@ -29,9 +29,14 @@ class Estimate:
     core_seconds: float
 
 
+def load_kernels(space: Space) -> None:
+    """By way of one mechanism, so that compiling counts toward no rate."""
+    find_points(space.lengths((slice(0, 1),) * len(space.dims)), space.request)
+
+
 def estimate(space: Space, header: Header) -> Estimate:
     samples: Blocks = cut(space, max(math.prod(header.blocks.block_shape) // _SHRINK, 1))
-    find_points(space.lengths((slice(0, 1),) * len(space.dims)), space.request)  # compiling is not timed
+    load_kernels(space)
     chosen = np.random.default_rng(0).choice(len(samples), min(_SAMPLES, len(samples)), replace=False)
     size, mechanisms, started = 0, 0, time.perf_counter()
     for block in chosen:

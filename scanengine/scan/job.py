@@ -164,10 +164,10 @@ def _read_mechanisms(path: Path, job: Job) -> dict[str, NDArray[Any]]:
     columns = {
         name: np.array(cells, dtype=object if name == "name" else float) for name, cells in table.columns.items()
     }
-    for row in np.flatnonzero(columns.pop("branch", job.branch) != np.array([job.branch]))[:1]:
+    if "branch" in columns and (differs := columns.pop("branch") != job.branch).any():
         raise InputError(
-            f"{path}, line {table.lines[row]}: column branch differs from the job's branch = {job.branch}. "
-            "A scan has one branch: set that key, or remove the column"
+            f"{path}, line {table.lines[differs.argmax()]}: column branch differs from the job's "
+            f"branch = {job.branch}. A scan has one branch: set that key, or remove the column"
         )
     if "ground" in columns and "ground" in job.model_fields_set and (columns["ground"] != job.ground).any():
         raise InputError(f"ground is given both in the job and as a column of {path}; remove one")

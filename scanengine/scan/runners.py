@@ -82,15 +82,9 @@ def on_cluster(
             f"workers keep dying on one block ({error.last_worker.address} last); do they lack memory?"
         ) from None
     except Exception as error:
-        if isinstance(error, CancelledError | CommClosedError) or client.status != "running" or _is_cancellation(error):
+        if isinstance(error, CancelledError | CommClosedError) or client.status != "running":
             raise ScanError("the connection to the dask scheduler is lost") from None
         raise
-
-
-def _is_cancellation(error: Exception) -> bool:
-    from distributed.client import FutureCancelledError
-
-    return isinstance(error, FutureCancelledError)
 
 
 def _threads(client: "Client") -> int:

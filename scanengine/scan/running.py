@@ -15,10 +15,9 @@ from numpy.typing import NDArray
 
 from .._version import __version__
 from ..errors import GO_ON, InputError, ScanError
-from ..mechanism.batch import find_points
 from ..mechanism.variables import LINKAGE_TYPES
 from .blocks import cut
-from .estimate import check_room
+from .estimate import check_room, load_kernels
 from .files import Files, LocalFiles, files_at
 from .job import Job, space_of
 from .layout import Header
@@ -103,7 +102,7 @@ def execute(planned: Plan, client: "Client | None", workers: int | None, verify:
                 for n in range(len(blocks))
             )
             if client is None and planned.missing:
-                find_points(space.lengths((slice(0, 1),) * len(space.dims)), space.request)  # compile before the bar
+                load_kernels(space)
             started = time.perf_counter()
             total = math.prod(blocks.shape) if verify else planned.missing
             with progress_of(total, "mechanisms", show=progress) as advance:

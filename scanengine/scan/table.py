@@ -110,8 +110,9 @@ class _Parser:
                     column[n] = notation.read(cell) if name in numeric else _unescaped(cell)
                 except ValueError as error:
                     raise self._error(lines[n], f"column {name}: {error}") from None
-        sums = all(math.isclose(sum(cells[name][:-1]), cells[name][-1], rel_tol=1e-3) for name in self.required)
-        if sums and any(map(_TOTAL.fullmatch, last)):
+        if any(map(_TOTAL.fullmatch, last)) and all(
+            math.isclose(sum(cells[name][:-1]), cells[name][-1], rel_tol=1e-3) for name in self.required
+        ):
             return Table({name: column[:-1] for name, column in cells.items()}, lines[:-1])
         return Table(cells, lines)
 

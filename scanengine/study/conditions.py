@@ -70,10 +70,12 @@ def quantity_named(name: str, kind: Kind, what: str = "name", also: tuple[str, .
 
 
 def parse_where(where: Where, kind: Kind) -> tuple[Comparison, ...]:
-    comparisons: list[Comparison] = []
-    if where is not None and (not isinstance(where, Iterable) or hasattr(where, "dims")):
+    if where is None:
+        return ()
+    if not isinstance(where, Iterable) or hasattr(where, "dims"):
         raise InputError(f"where takes text, such as {_EXAMPLES}, but is a {type(where).__name__}")
-    for text in [where] if isinstance(where, str) else () if where is None else where:
+    comparisons: list[Comparison] = []
+    for text in [where] if isinstance(where, str) else where:
         try:
             comparisons += _comparisons(_syntax(text), kind)
         except InputError as error:

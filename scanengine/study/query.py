@@ -194,8 +194,7 @@ def ask(
     dataset = _standard(dataset)
 
     own = {name: dataset.attrs[name] for name in vars(Tolerances()) if name in dataset.attrs}
-    asked = {} if criteria is None or isinstance(criteria, bool) else criteria
-    tolerances = Tolerances.from_mapping(own | dict(asked) if isinstance(asked, Mapping) else asked)
+    tolerances = Tolerances.from_mapping({} if criteria is None or isinstance(criteria, bool) else criteria, **own)
     stored = ["count"]
     for group in chosen.fields, tuple(CRITERIA) if vars(tolerances) == own else ():
         held_here = (dataset.get(chosen.variable(name)) for name in group)
