@@ -11,20 +11,20 @@ if TYPE_CHECKING:
     from .mechanism.curves import position_curves
     from .mechanism.dwell import dwell_mechanism
     from .mechanism.points import special_points
-    from .mechanism.poses import circle_point_curve, circle_points, excluded_directions
     from .mechanism.sweep import sweep_curves
-    from .mechanism.synthesis import linkage_through
     from .plots.drawing import draw
     from .plots.maps import map as map
+    from .queries.boundary import boundary
+    from .queries.designs import designs
+    from .queries.pareto import pareto
     from .scan.job import Job
     from .scan.reading import open_scan
-    from .scan.running import run
-    from .study.boundary import boundary
-    from .study.designs import designs
-    from .study.optimize import optimize
-    from .study.pareto import pareto
-    from .study.problem import LinkageProblem as LinkageProblem
-    from .study.study import Study
+    from .scan.run import run
+    from .synthesis.circle_points import circle_point_curve, circle_points, excluded_directions
+    from .synthesis.optimize import optimize
+    from .synthesis.pose_linkage import linkage_through
+    from .synthesis.problem import LinkageProblem as LinkageProblem
+    from .synthesis.study import Study
 
 # Imported at first use, so that a command loads only the libraries that it needs.
 _HOMES = {
@@ -34,19 +34,19 @@ _HOMES = {
     "dwell_mechanism": "mechanism.dwell",
     "position_curves": "mechanism.curves",
     "sweep_curves": "mechanism.sweep",
-    "circle_point_curve": "mechanism.poses",
-    "circle_points": "mechanism.poses",
-    "excluded_directions": "mechanism.poses",
-    "linkage_through": "mechanism.synthesis",
+    "circle_point_curve": "synthesis.circle_points",
+    "circle_points": "synthesis.circle_points",
+    "excluded_directions": "synthesis.circle_points",
+    "linkage_through": "synthesis.pose_linkage",
     "Job": "scan.job",
-    "run": "scan.running",
+    "run": "scan.run",
     "open_scan": "scan.reading",
-    "boundary": "study.boundary",
-    "designs": "study.designs",
-    "pareto": "study.pareto",
-    "Study": "study.study",
-    "optimize": "study.optimize",
-    "LinkageProblem": "study.problem",
+    "boundary": "queries.boundary",
+    "designs": "queries.designs",
+    "pareto": "queries.pareto",
+    "Study": "synthesis.study",
+    "optimize": "synthesis.optimize",
+    "LinkageProblem": "synthesis.problem",
     "map": "plots.maps",
     "draw": "plots.drawing",
 }

@@ -7,7 +7,7 @@ import xarray as xr
 
 import scanengine as se
 from scanengine.mechanism.variables import CRITERIA
-from scanengine.study import selection
+from scanengine.queries import selection
 
 
 @pytest.fixture(scope="module")

@@ -3,17 +3,20 @@ from pathlib import Path
 
 import scanengine as se
 
-LAYERS = ["cli", "plots", "study", "scan", "mechanism", "kernels"]
+PACKAGE = Path(se.__file__).parent
+LAYERS = [["cli", "explorer"], ["plots"], ["synthesis"], ["queries"], ["scan"], ["mechanism"], ["kernels"], ["files"]]
+DEPTH = {name: depth for depth, names in enumerate(LAYERS) for name in names}
 
 
 def test_imports_run_one_way():
-    for place, layer in enumerate(LAYERS):
-        for source in (Path(se.__file__).parent / layer).glob("*.py"):
-            for node in ast.walk(ast.parse(source.read_text("utf-8"))):
-                if isinstance(node, ast.ImportFrom) and node.level == 2:
-                    assert node.module.split(".")[0] not in LAYERS[: place + 1], source
-                if isinstance(node, ast.Import | ast.ImportFrom) and layer != "kernels":
-                    assert "numba" not in ast.unparse(node), source
+    for source in PACKAGE.glob("*/*.py"):
+        layer = source.parent.name
+        for node in ast.walk(ast.parse(source.read_text("utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.level == 2:
+                target = node.module.split(".")[0]
+                assert target in ("errors", "_version") or DEPTH[target] > DEPTH[layer], source
+            if isinstance(node, ast.Import | ast.ImportFrom) and layer != "kernels":
+                assert "numba" not in ast.unparse(node), source
 
 
 def test_the_kernels_agree_with_the_declarations():

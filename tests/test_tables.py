@@ -3,7 +3,7 @@ import pytest
 import xarray as xr
 
 import scanengine as se
-from scanengine.scan.table import read_table
+from scanengine.files.table import read_table
 
 CLEAN = "name,r,b,c\nЧебышёв,0.24,1,1.125\nвторой,0.5,1.25,1.25\n"
 COLUMNS = {"r": [0.24, 0.5], "b": [1, 1.25], "c": [1.125, 1.25], "name": ["Чебышёв", "второй"]}

@@ -87,8 +87,8 @@ def _from_row(path: Path, row: int) -> dict[str, Any]:
 
 
 def _read_rows(path: Path) -> list[Any]:
-    from ..scan.table import read_table
-    from ..scan.text import parse_file
+    from ..files.table import read_table
+    from ..files.text import parse_file
 
     try:
         if path.suffix.lower() == ".json":

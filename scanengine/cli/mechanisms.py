@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 from cyclopts import Parameter
 
 from ..errors import InputError
-from ..output import PICTURES, TABLES, checked_output
+from ..files.output import PICTURES, TABLES, checked_output
 from .choosing import choose, kinds_at, numbered_points, three_lengths
 from .options import Branch, DwellTolerance, Ground, Json, Table, Tolerance, given
 from .printing import print_json, print_table, say, wrote
@@ -147,8 +147,8 @@ def dwell(
         pivot: The rocker's pivot, as a signed distance from D along the guide line's direction.
     """
     output = output and checked_output(output, TABLES)
+    from ..files.writing import write_table
     from ..mechanism.dwell import dwell_mechanism
-    from .tables import write_table
 
     design = choose(source, point, row, k=k, omega=omega, phi1=phi1, ground=ground, branch=branch)
     follower = follower or ("rocker" if pivot is not None else "slider" if design.get("guide") == "circle" else "yoke")

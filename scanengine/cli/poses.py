@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 from cyclopts import Parameter
 
 from ..errors import InputError
-from ..output import PICTURES, TABLES, checked_output
+from ..files.output import PICTURES, TABLES, checked_output
 from .options import Json, Picture, Table, numbers
 from .printing import print_json, print_table, say, wrote
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from ..mechanism.synthesis import PoseLinkage
+    from ..synthesis.pose_linkage import PoseLinkage
 
 
 def poses(
@@ -37,15 +37,16 @@ def poses(
     output, plot = output and checked_output(output, TABLES), plot and checked_output(plot, PICTURES)
     import pandas as pd
 
-    from ..mechanism.motion import POSE_COLUMNS, Motion
-    from ..mechanism.poses import circle_point_curve, circle_points, excluded_directions
-    from ..mechanism.synthesis import linkage_through
-    from ..scan.table import read_table
-    from .tables import show, write_table
+    from ..files.table import read_table
+    from ..files.writing import write_table
+    from ..synthesis.circle_points import circle_point_curve, circle_points, excluded_directions
+    from ..synthesis.pose_linkage import linkage_through
+    from ..synthesis.poses import POSE_COLUMNS, Poses
+    from .tables import show
 
     given = pd.DataFrame(read_table(table, POSE_COLUMNS).columns)
     try:
-        motion = Motion.checked(given, (4, 5))
+        motion = Poses.checked(given, (4, 5))
         points = circle_point_curve(given, step=step) if len(given) == 4 else circle_points(given)
         pins = [_pin(text, points) for text in pivot or ()]
         if len(pins) > 2 or (len(pins), len(given)) == (1, 5):

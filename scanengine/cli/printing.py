@@ -1,27 +1,13 @@
 """Results on standard output."""
 
-import json
 import math
 import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ..files.json_text import to_json
+
 WIDTH = 100
-
-
-def _plain(value: Any) -> Any:
-    """As JSON can hold it: NaN and infinity become null."""
-    if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
-    if hasattr(value, "tolist"):
-        value = value.tolist()
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def to_json(value: Any, indent: int | None = None) -> str:
-    return json.dumps(_plain(value), indent=indent)
 
 
 def print_json(value: Any) -> None:

@@ -5,15 +5,15 @@ from typing import TYPE_CHECKING, Annotated
 
 from cyclopts import Parameter
 
+from ..files.output import PICTURES, TABLES, checked_output
 from ..mechanism.variables import AXES, kind_named
-from ..output import PICTURES, TABLES, checked_output
 from .options import At, DwellTolerance, Json, Kind, Picture, Store, Table, Tolerance, Where, given, one_slice, panels
 from .printing import say, wrote
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from ..study.pareto import Objectives
+    from ..queries.pareto import Objectives
 
 
 def map(
@@ -60,8 +60,8 @@ def boundary(
 ) -> None:
     """Find where the number of points changes, to 1e-9: thresholds, curves or a surface."""
     output = output and checked_output(output, TABLES)
-    from ..study.boundary import computed_cells, crossing_tables, find_boundary, free_axes, in_order
-    from ..study.query import ask
+    from ..queries.boundary import computed_cells, crossing_tables, find_boundary, free_axes, in_order
+    from ..queries.query import ask
     from .tables import deliver, sorted_while_few
 
     query = ask(
@@ -107,8 +107,8 @@ def designs(
         criteria: Add the criteria. They come unasked if the scan holds them, or another option needs them.
     """
     output = output and checked_output(output, TABLES)
-    from ..study.designs import design_tables, in_scan_order
-    from ..study.query import ask
+    from ..queries.designs import design_tables, in_scan_order
+    from ..queries.query import ask
     from .tables import deliver, sorted_while_few
 
     query = ask(
@@ -144,8 +144,8 @@ def pareto(
         minimize: One of which less is better. Repeatable.
     """
     output, plot = output and checked_output(output, TABLES), plot and checked_output(plot, PICTURES)
-    from ..study.pareto import Objectives, find_front
-    from ..study.query import ask
+    from ..queries.pareto import Objectives, find_front
+    from ..queries.query import ask
 
     up, down = ([name.strip() for text in names or () for name in text.split(",")] for names in (maximize, minimize))
     objectives = Objectives.of(up, down, kind_named(kind))
@@ -162,8 +162,8 @@ def optimize(study: Path, /, *, output: Table = None, plot: Picture = None, json
         study: The study file. --output and --plot take the place of its own.
     """
     from ..errors import InputError
-    from ..study.optimize import optimize as search
-    from ..study.study import Study, objectives_of
+    from ..synthesis.optimize import optimize as search
+    from ..synthesis.study import Study, objectives_of
 
     settings = Study.from_file(study)
     table, picture = output or settings.output, plot or settings.plot
@@ -181,7 +181,8 @@ def optimize(study: Path, /, *, output: Table = None, plot: Picture = None, json
 def _deliver_front(
     front: "pd.DataFrame", objectives: "Objectives", output: Path | None, plot: Path | None, json: bool
 ) -> None:
-    from .tables import deliver, show, write_table
+    from ..files.writing import write_table
+    from .tables import deliver, show
 
     # Files first: a reader such as `head` may end the command at any line that it prints.
     if plot:

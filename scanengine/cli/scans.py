@@ -16,7 +16,7 @@ from .options import Json, Store
 from .printing import print_json, print_table, say
 
 if TYPE_CHECKING:
-    from ..scan.running import Plan, Summary
+    from ..scan.run import Plan, Summary
 
 _FAULTS_SHOWN = 20
 
@@ -62,8 +62,8 @@ def run(
         verify: Check every finished block's checksums, and compute the damaged ones again.
         block_size: The most mechanisms in a block of a new store. It has no effect on the values.
     """
-    from ..scan.runners import connected, local_workers
-    from ..scan.running import execute, plan
+    from ..scan.executors import connected, local_workers
+    from ..scan.run import execute, plan
 
     if scheduler and workers is not None:
         raise InputError("--workers counts local threads; with --scheduler, the cluster decides")
@@ -168,8 +168,8 @@ def status(store: Store, /, *, verify: bool = False, json: Json = False) -> None
     Args:
         verify: Check every chunk. Damaged blocks are noted for the next run to repair, and the exit status is 1.
     """
-    from ..scan.files import files_at
     from ..scan.layout import FORMAT_VERSION
+    from ..scan.storage import files_at
     from ..scan.store import Store as ScanStore
     from ..scan.verify import verify as find_faults
 

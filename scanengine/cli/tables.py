@@ -1,19 +1,15 @@
-"""Tables of rows, to the screen or to a file, a part at a time."""
+"""Tables of rows, on the screen or handed to a file."""
 
-import itertools
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import TextIO
 
 import pandas as pd
 
-from ..output import replacing
-from ..scan.table import FORMULA_STARTS
-from .printing import cell, print_json, print_table, say, to_json
+from ..files.writing import write_json, write_table
+from .printing import cell, print_json, print_table, say
 
 _SETTINGS = ("kind", "ground", "branch", "linkage_type", "tolerance", "dwell_tolerance", "axis")
-_JSON_ROWS = 10_000
 _SORTED_UP_TO = 1_000_000  # rows
 
 
@@ -41,7 +37,7 @@ def deliver(
         else:
             say(f"Wrote {rows:,} {what} to {output}")
     elif json:
-        _write_json(parts, sys.stdout)
+        write_json(parts, sys.stdout)
     else:
         parts = iter(parts)
         first = next(parts)
@@ -60,56 +56,3 @@ def show(table: pd.DataFrame, rows: int, what: str, digits: int = 7, *, written:
     print_table({"row": range(1, len(table) + 1), **columns}, digits)
     if rows > len(table):
         say(f"The first {len(table)} of {rows:,} {what}{'' if written else '; -o FILE.csv writes them all'}.")
-
-
-def write_table(parts: Iterable[pd.DataFrame], path: Path) -> int:
-    rows = 0
-
-    def counted() -> Iterator[pd.DataFrame]:
-        nonlocal rows
-        for part in parts:
-            rows += len(part)
-            yield part
-
-    stream = counted()
-    first = next(stream)
-    whole = itertools.chain([first], stream)
-    with replacing(path) as partial:
-        if partial.suffix == ".parquet":
-            _write_parquet(first, whole, partial)
-        elif partial.suffix == ".json":
-            with partial.open("w") as file:
-                _write_json(whole, file)
-        else:
-            # Excel takes a file for UTF-8 only if it has a byte-order mark.
-            marked = "name" in first and not all(map(str.isascii, first["name"]))
-            with partial.open("w", encoding="utf-8-sig" if marked else "utf-8", newline="") as file:
-                for n, part in enumerate(whole):
-                    _as_text(part).to_csv(file, header=not n, index=False)
-    return rows
-
-
-def _as_text(table: pd.DataFrame) -> pd.DataFrame:
-    if "name" not in table:
-        return table
-    return table.assign(name=["'" * name.startswith(FORMULA_STARTS) + name for name in table["name"]])
-
-
-def _write_json(parts: Iterable[pd.DataFrame], file: TextIO) -> None:
-    opening = "["
-    for part in parts:
-        for start in range(0, len(part), _JSON_ROWS):
-            for row in part.iloc[start : start + _JSON_ROWS].to_dict("records"):
-                file.write(f"{opening}\n{to_json(row)}")
-                opening = ","
-    file.write("[]\n" if opening == "[" else "\n]\n")
-
-
-def _write_parquet(first: pd.DataFrame, parts: Iterable[pd.DataFrame], path: Path) -> None:
-    import pyarrow
-    import pyarrow.parquet
-
-    schema = pyarrow.Schema.from_pandas(first, preserve_index=False)
-    with pyarrow.parquet.ParquetWriter(path, schema) as writer:
-        for part in parts:
-            writer.write_table(pyarrow.Table.from_pandas(part, schema, preserve_index=False))

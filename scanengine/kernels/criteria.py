@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numba import types
 
+from .coupler import GROUND, OMEGA, PHI1, K, coupler_point, reach
 from .guide import (
     ACCELERATION,
     ALONG,
@@ -24,7 +25,6 @@ from .guide import (
 from .jit import formula, kernel, reads, routine, writes
 from .lanes import WIDTH, bits, lane, lane_numbers, load, minimum, scratch, spread, sqrt, store, where
 from .linkage import Linkage, linkage_of
-from .path import GROUND, OMEGA, PHI1, K, coupler_point, reach
 from .plane import Vector, acute_angle, dot, norm, signed_angle, unit
 from .search import (
     DOWN,

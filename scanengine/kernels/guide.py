@@ -7,10 +7,10 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
+from .coupler import Motion, beside_flat, motion
 from .jit import formula, routine
 from .lanes import Lanes, copysign, floor, maximum, spread, sqrt
 from .linkage import Linkage
-from .path import Motion, beside_flat, motion
 from .plane import RADIAN, Vector, cross, dot, left_of, norm, scaled, signed_angle, unit
 from .position import Position, at_theta
 

@@ -132,7 +132,7 @@ def design_criteria(design: Sequence[ArrayLike], guide: str, tolerances: Toleran
 
 def coupler_paths(design: Sequence[ArrayLike], branch: float) -> Floats:
     """Of r, b, c, ground, k, Ω and φ1. The first axis: x and y of D, D′, D″, A and B, then μ."""
-    from ..kernels.path import coupler_paths as kernel
+    from ..kernels.coupler import coupler_paths as kernel
 
     packed, shape, size = _packed(design)
     out = np.empty((11, packed.shape[1]))

@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 
 from ..errors import import_extra
+from ..files.output import replacing
 from ..mechanism.curves import CURVES
-from ..output import replacing
 from .linkage import points_of
 from .scene import Scene
 

@@ -10,10 +10,10 @@ from matplotlib.animation import PillowWriter
 from matplotlib.figure import Figure
 
 from ..errors import unknown_name
+from ..files.output import PICTURES, checked_output, replacing
 from ..mechanism.checks import Tolerances
 from ..mechanism.curves import position_curves
 from ..mechanism.design import Design, FourBar
-from ..output import PICTURES, checked_output, replacing
 from ..scan.progress import progress_of
 from .cad import write_dxf
 from .diagrams import deviation_diagram, dwell_diagram

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ..study.pareto import Objectives
+from ..queries.pareto import Objectives
 from .style import BLUE, label
 
 

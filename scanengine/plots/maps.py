@@ -19,10 +19,10 @@ from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 from ..errors import InputError
 from ..mechanism.checks import Floats, check_finite
 from ..mechanism.variables import AXES, CRITERIA, LENGTHS, QUANTITIES, Kind
-from ..study.boundary import find_boundary
-from ..study.conditions import Where, quantity_named
-from ..study.query import Criteria, Query, Scan, as_dataset, ask, fixed_axes
-from ..study.slices import HAS_VALUE, NO_POINT, UNASSEMBLABLE, UNDEFINED, UNFINISHED, Plane, plane
+from ..queries.boundary import find_boundary
+from ..queries.conditions import Where, quantity_named
+from ..queries.query import Criteria, Query, Scan, as_dataset, ask, fixed_axes
+from ..queries.slices import HAS_VALUE, NO_POINT, UNASSEMBLABLE, UNDEFINED, UNFINISHED, Plane, plane
 from .style import GREY, label
 
 _STATES = {

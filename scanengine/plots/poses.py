@@ -7,13 +7,13 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ..mechanism.contours import zero_curve
-from ..mechanism.motion import Motion
+from ..synthesis.poses import Poses
 from .style import BLUE, GREY, ORANGE, RED, frame, trace
 
 
 def poses_figure(poses: Any, points: pd.DataFrame, chosen: pd.DataFrame, excluded: list[tuple[float, float]]) -> Figure:
     """In the fixed frame, with the coupler at its first pose. Numbers beside points are their rows in the table."""
-    motion = Motion.checked(poses, (4, 5))
+    motion = Poses.checked(poses, (4, 5))
     figure = Figure(figsize=(7.5, 7), layout="constrained")
     ax = figure.add_subplot()
     origins = motion.fixed(motion.origins)
@@ -77,12 +77,12 @@ def poses_figure(poses: Any, points: pd.DataFrame, chosen: pd.DataFrame, exclude
     return figure
 
 
-def _curves(motion: Motion) -> list[Any]:
+def _curves(motion: Poses) -> list[Any]:
     """The circle-point curve, and the centre-point curve, which is that of the ground as the coupler sees it."""
     back = motion.turns.conj()
-    inverse = Motion(-motion.origins * back, back, 0, 1)
+    inverse = Poses(-motion.origins * back, back, 0, 1)
 
-    def traced(moving: Motion) -> Any:
+    def traced(moving: Poses) -> Any:
         base, along_u, along_v = moving.linear_conditions()
         return zero_curve(
             lambda at: np.linalg.det(base + at.real[..., None, None] * along_u + at.imag[..., None, None] * along_v),

@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ..files.output import replacing
 from ..mechanism.variables import DEGREE, QUANTITIES
-from ..output import replacing
 
 BLUE, SKY, GREEN, ORANGE, RED, PURPLE, GREY = (
     "#0072b2",

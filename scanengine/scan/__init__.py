@@ -1,1 +1,1 @@
-"""The job model, its blocks, the store and the runners."""
+"""A job, its blocks, the store, and dask."""

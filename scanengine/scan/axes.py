@@ -9,8 +9,8 @@ import numpy as np
 from pydantic import ValidationError
 
 from ..errors import InputError
+from ..files.settings import Integer, Number, Section, explain
 from ..mechanism.checks import Floats, as_floats, check_finite, check_length
-from .settings import Integer, Number, Section, explain
 
 MOST_LENGTHS = 1_000_000  # on one axis
 MOST_ANGLES = 360_000

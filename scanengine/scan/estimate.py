@@ -10,10 +10,10 @@ from ..errors import InputError
 from ..mechanism.batch import find_points
 from . import chunks
 from .blocks import Blocks, bytes_per_mechanism, cut
-from .files import Files
 from .job import Space
 from .layout import Header
 from .progress import byte_size
+from .storage import Files
 
 _SAMPLES = 48
 _SHRINK = 24  # a sample is this much smaller than a block

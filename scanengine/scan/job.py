@@ -12,15 +12,23 @@ from numpy.typing import NDArray
 from pydantic import PrivateAttr, field_validator, model_validator
 
 from ..errors import InputError
-from ..mechanism.checks import Floats, check_length, check_ratio
+from ..files.settings import Integer, Location, Names, Number, Section, Settings
+from ..files.table import read_table
+from ..mechanism.checks import Floats, Tolerances, check_length, check_ratio
 from ..mechanism.request import Request, checked_request
 from ..mechanism.variables import AXES, DEFAULT_KINDS, kinds_named
 from .axes import Axis
-from .settings import Criteria, Integer, Location, Names, Number, Section, Settings
-from .table import read_table
 
 MOST_MECHANISMS = 10**11
 MOST_POSITIONS = 10**12  # mechanisms times crank angles
+
+
+class Criteria(Section):
+    tolerance: Number = Tolerances.tolerance
+    dwell_tolerance: Number = Tolerances.dwell_tolerance
+
+    def tolerances(self) -> Tolerances:
+        return Tolerances(self.tolerance, self.dwell_tolerance)
 
 
 class Grid(Section):

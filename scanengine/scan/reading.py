@@ -12,8 +12,8 @@ import zarr.abc.store
 
 from ..errors import ScanError, UnfinishedScanWarning
 from . import chunks
-from .files import files_at
 from .layout import ROOT
+from .storage import files_at
 from .store import Store
 
 REPAIR = "`scanengine run JOB --verify` repairs it"

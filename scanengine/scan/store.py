@@ -8,8 +8,8 @@ from typing import Self
 
 from ..errors import InputError
 from . import chunks
-from .files import Files, LocalFiles
 from .layout import CLAIM, DAMAGED, DONE, PROGRESS, ROOT, Header
+from .storage import Files, LocalFiles
 
 
 def find_header(files: Files) -> Header | None:

@@ -14,8 +14,8 @@ from ..mechanism.checks import Floats
 from ..mechanism.request import Request
 from ..mechanism.variables import LINKAGE_TYPES
 from . import chunks
-from .files import Contents
 from .layout import DAMAGED, DONE
+from .storage import Contents
 from .store import Store
 
 

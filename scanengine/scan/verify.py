@@ -3,9 +3,9 @@
 import contextlib
 
 from ..errors import ScanError
+from .executors import local_workers, on_threads
 from .layout import DAMAGED, ROOT
 from .progress import progress_of
-from .runners import local_workers, on_threads
 from .store import Store
 
 

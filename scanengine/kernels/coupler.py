@@ -1,4 +1,4 @@
-"""The path of any coupler point."""
+"""Any coupler point, with its velocity and acceleration."""
 
 from typing import NamedTuple
 

@@ -5,9 +5,9 @@ import uuid
 from collections.abc import Iterator
 
 from ..errors import InputError, ScanError
-from .files import Files
 from .job import Space
 from .layout import CLAIM, DAMAGED, DONE, ROOT, RUNS, Header, skeleton
+from .storage import Files
 from .store import Store, find_header
 
 
@@ -27,7 +27,7 @@ def resumable(files: Files, wanted: Header, overwrite: bool) -> Header | None:
 
 
 @contextlib.contextmanager
-def session(files: Files, wanted: Header, space: Space, overwrite: bool) -> Iterator[tuple[Store, str]]:
+def claimed(files: Files, wanted: Header, space: Space, overwrite: bool) -> Iterator[tuple[Store, str]]:
     """The store, ready for blocks, and this run's own folder in it.
 
     A task writes only while it sees that folder. That stops a worker which has a private disk,

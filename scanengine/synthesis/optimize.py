@@ -13,10 +13,10 @@ from ..errors import InputError
 from ..mechanism.batch import Arrays
 from ..mechanism.checks import Floats
 from ..mechanism.variables import AXES
+from ..queries.pareto import find_front
+from ..queries.query import ask
+from ..queries.selection import take
 from ..scan.progress import progress_of
-from .pareto import find_front
-from .query import ask
-from .selection import take
 from .study import Study, limits_of, objectives_of, selection_of
 
 if TYPE_CHECKING:

@@ -10,7 +10,6 @@ from typing import Annotated, Any, ClassVar, Self, get_args
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
 
 from ..errors import InputError, unknown_name
-from ..mechanism.checks import Tolerances
 from .text import parse_file
 
 
@@ -32,14 +31,6 @@ Location = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance
 
 class Section(BaseModel):
     model_config = ConfigDict(extra="forbid", frozen=True)
-
-
-class Criteria(Section):
-    tolerance: Number = Tolerances.tolerance
-    dwell_tolerance: Number = Tolerances.dwell_tolerance
-
-    def tolerances(self) -> Tolerances:
-        return Tolerances(self.tolerance, self.dwell_tolerance)
 
 
 class Settings(Section):
@@ -104,7 +95,7 @@ def explain(model: type[BaseModel], problem: Mapping[str, Any]) -> str:
     """One of pydantic's errors, in the file's own terms."""
     keys = [part for part in problem["loc"] if isinstance(part, str)]
     if problem["type"] == "extra_forbidden":
-        section = model
+        section: Any = model
         for key in keys[:-1]:
             annotation = section.model_fields[key].annotation
             section = next(t for t in (annotation, *get_args(annotation)) if hasattr(t, "model_fields"))

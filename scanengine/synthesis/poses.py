@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from .checks import Floats, check_finite
-from .design import Complex
+from ..mechanism.checks import Floats, check_finite
+from ..mechanism.design import Complex
 
 POSE_COLUMNS = ("x", "y", "angle")
 _SAME = 1e-10
 
 
 @dataclass(frozen=True, eq=False)
-class Motion:
+class Poses:
     """Centred and scaled to a size of about 1. A point u + iv of the coupler plane is at `origins + turns * point`."""
 
     origins: Complex

@@ -9,8 +9,8 @@ import pandas as pd
 from numpy.polynomial import polynomial
 
 from ..errors import InputError
-from .checks import Floats, check_finite
-from .motion import Motion
+from ..mechanism.checks import Floats, check_finite
+from .poses import Poses
 
 _ROUNDING = 1e-13
 _MOST_RAYS = 180_000
@@ -24,7 +24,7 @@ def _determinant(constant: Floats, slope: Floats) -> tuple[Floats, float]:
     return coefficients, _ROUNDING * float(np.prod(np.linalg.norm(abs(constant) + abs(slope), axis=0)))
 
 
-def _along(motion: Motion, start: complex, degrees: float) -> tuple[Floats, float]:
+def _along(motion: Poses, start: complex, degrees: float) -> tuple[Floats, float]:
     """The cubic in the signed distance along a ray."""
     _, along_u, along_v = motion.linear_conditions()
     angle = math.radians(degrees)
@@ -59,7 +59,7 @@ def circle_point_curve(poses: Any, *, step: float = 5.0) -> pd.DataFrame:
     >>> sorted(set(curve.ray))
     [0.0, 45.0, 90.0, 135.0]
     """
-    motion = Motion.checked(poses, (4,))
+    motion = Poses.checked(poses, (4,))
     if not 180 / _MOST_RAYS <= check_finite("step", step) <= 180:
         raise InputError(f"step must be from {180 / _MOST_RAYS:g} to 180 degrees, but is {step:g}")
     if all((abs(cubic) < rounding).all() for cubic, rounding in (_along(motion, 0, ray) for ray in (10, 50, 100, 140))):
@@ -88,7 +88,7 @@ def excluded_directions(poses: Any, pivot: tuple[float, float]) -> list[tuple[fl
     >>> len(se.excluded_directions(poses, pivot))
     1
     """
-    motion = Motion.checked(poses, (4,))
+    motion = Poses.checked(poses, (4,))
     start = motion.chosen("pivot", pivot)
 
     def discriminant(degrees: float) -> float:
@@ -114,7 +114,7 @@ def circle_points(poses: Any) -> pd.DataFrame:
     >>> len(se.circle_points(poses))
     2
     """
-    motion = Motion.checked(poses, (5,))
+    motion = Poses.checked(poses, (5,))
     base, along_u, along_v = motion.linear_conditions()
     # The conditions are linear in σ·(1, X, M, M̄X), for the point X and the centre M.
     linear = np.column_stack([base[:, 0], along_u[:, 0], along_v[:, 0], base[:, 1:], along_u[:, 1], along_v[:, 1]])

@@ -6,12 +6,13 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from ..errors import InputError
+from ..files.settings import Integer, Location, Names, Number, Section, Settings
 from ..mechanism.checks import check_branch, check_finite, check_length, check_ratio
 from ..mechanism.variables import AXES, kind_named
-from ..scan.settings import Criteria, Integer, Location, Names, Number, Section, Settings
-from .conditions import parse_where
-from .pareto import Objectives
-from .selection import Selection
+from ..queries.conditions import parse_where
+from ..queries.pareto import Objectives
+from ..queries.selection import Selection
+from ..scan.job import Criteria
 
 
 class Bounds(Section):

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from .errors import InputError, ScanError, import_extra
+from ..errors import InputError, ScanError, import_extra
 
 PICTURES = (".png", ".svg", ".pdf")
 TABLES = (".csv", ".json", ".parquet")

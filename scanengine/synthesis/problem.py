@@ -11,8 +11,8 @@ from ..errors import InputError, import_extra
 from ..mechanism.batch import Arrays
 from ..mechanism.checks import Floats, within_turn
 from ..mechanism.variables import AXES
-from .conditions import Comparison
-from .selection import take
+from ..queries.conditions import Comparison
+from ..queries.selection import take
 from .study import Study, limits_of, objectives_of, selection_of
 
 Problem: Any = import_extra("pymoo.core.problem", "optimize", "Optimisation").Problem

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..errors import InputError
-from .checks import within_turn
-from .design import FourBar
-from .motion import Motion
+from ..mechanism.checks import within_turn
+from ..mechanism.design import FourBar
+from .poses import Poses
 
 
 class PoseLinkage(NamedTuple):
@@ -39,7 +39,7 @@ def linkage_through(poses: Any, crank_pin: tuple[float, float], rocker_pin: tupl
     >>> len(se.linkage_through(poses, crank_pin, rocker_pin).phi1)
     5
     """
-    motion = Motion.checked(poses, (4, 5))
+    motion = Poses.checked(poses, (4, 5))
     pins = [motion.chosen("crank_pin", crank_pin), motion.chosen("rocker_pin", rocker_pin)]
     if abs(pins[0] - pins[1]) < 1e-9:
         raise InputError("the crank pin and the rocker pin are the same point; choose two")

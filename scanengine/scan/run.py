@@ -17,13 +17,13 @@ from .._version import __version__
 from ..errors import GO_ON, InputError, ScanError
 from ..mechanism.variables import LINKAGE_TYPES
 from .blocks import cut
+from .claim import claimed, resumable
 from .estimate import check_room, load_kernels
-from .files import Files, LocalFiles, files_at
+from .executors import local_workers, on_cluster, on_cores
 from .job import Job, space_of
 from .layout import Header
 from .progress import progress_of
-from .runners import local_workers, on_cluster, on_cores
-from .session import resumable, session
+from .storage import Files, LocalFiles, files_at
 from .store import Store, find_header
 from .task import Assignment, Outcome, Task
 
@@ -94,7 +94,7 @@ def execute(planned: Plan, client: "Client | None", workers: int | None, verify:
     summary = Summary(np.zeros((len(space.request.kinds), len(LINKAGE_TYPES), 3), np.int64))
     crowded: list[int] = []
     try:
-        with session(planned.files, planned.header, space, planned.overwrite) as (store, folder):
+        with claimed(planned.files, planned.header, space, planned.overwrite) as (store, folder):
             blocks, done, damaged = store.header.blocks, store.done(), store.damaged()
             assignment = Assignment(store, folder, space.request, verify, __version__)
             tasks = (

@@ -1,0 +1,1 @@
+"""Users' tables and settings, read and written. Nothing here knows of linkages."""

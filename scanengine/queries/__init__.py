@@ -1,0 +1,1 @@
+"""Questions to a scan: conditions, designs, boundaries and fronts."""

@@ -1,0 +1,1 @@
+"""From a wish to designs: studies, requirements, poses and cognates."""
