@@ -11,6 +11,7 @@ import numpy as np
 
 from .contact import line_determinant
 from .fifth_order import POSITIONS
+from .flat import line_determinant_beside_flat
 from .jit import formula, routine
 from .lanes import WIDTH, Lanes, Mask, bits, copysign, lane, load, minimum, scratch, spread, sqrt, store, where
 from .linkage import Linkage, has_points, load_linkage
@@ -54,7 +55,8 @@ def _determinant(linkage: Linkage, tangent: Lanes) -> tuple[Lanes, Mask]:
     alpha, beta, gamma, p, s = (r * abs(at.alpha), b * abs(at.beta), c * abs(at.gamma), r * abs(at.p), c * abs(at.s))
     cardan = minimum(minimum(beta, gamma) + p, alpha + s) < _ZERO * r * b * c
     flat = at_flat_position(linkage, tangent)
-    return where(((abs(w) <= _ZERO * size) | cardan) & ~flat, 0, w), flat
+    w = where((abs(w) <= _ZERO * size) | cardan, 0, w)
+    return where(flat, line_determinant_beside_flat(at), w) if bits(flat) else w, flat
 
 
 @routine

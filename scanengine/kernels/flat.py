@@ -1,4 +1,4 @@
-"""The circle condition near a change point's flat position.
+"""The contact conditions near a change point's flat position.
 
 There the general formula loses five digits for each one that the position comes nearer. But the motion
 is rational, and the condition's residues give two ratios as products. docs/theory.md has the formula.
@@ -43,3 +43,12 @@ def flat_ratios(linkage: Linkage, at: Position) -> tuple[Mask, Lanes, Lanes]:
     tau2 = _quarter_tangent(rocker, crank, coupler)
     tau3 = _quarter_tangent(crank, coupler, rocker)
     return near, -_residue_slope(tau2, tau3 * tau1), _residue_slope(tau1, tau2 * tau3)
+
+
+@formula
+def line_determinant_beside_flat(at: Position) -> Lanes:
+    """W's leading term. Round lengths can make the rates sum to zero; the next term is then positive."""
+    both, total = at.alpha * at.beta, at.alpha + at.beta + at.gamma
+    leading = -0.25 * both * both * both * at.gamma * at.c.y * at.c.y
+    vanishes = abs(total) < 1e-9 * (abs(at.alpha) + abs(at.beta) + abs(at.gamma))
+    return where(vanishes, abs(leading * both * at.gamma), leading * total)

@@ -13,6 +13,8 @@ from .position import Position
 _TINY = 1e-12
 _TINY2 = _TINY * _TINY
 _TINY_SPLIT2 = 4e-14
+_DOUBLE = 1e-13
+_TIE = 1e-9
 
 
 class Point(NamedTuple):
@@ -97,7 +99,12 @@ def burmester_pair(linkage: Linkage, at: Position) -> Pair:
     f = osculation(linkage, at)
     m, n = centre_terms(f)
     linear, constant = cross(m, n), f.alpha * (f.alpha * f.beta - dot(m, n))
-    return Pair(f, linear, constant, linear * linear - 4 * f.beta * constant)
+    discriminant = linear * linear - 4 * f.beta * constant
+    # Round lengths give double roots, which rounding must neither split nor lose. Only beside a flat position
+    # does a pair come this close in its own right.
+    terms = linear * linear + 4 * abs(f.alpha * f.beta) * (abs(f.alpha * f.beta) + abs(m.x * n.x) + abs(m.y * n.y))
+    bent = abs(at.a.y) + abs(at.c.y) > 0.03 * minimum(linkage.r, linkage.c)
+    return Pair(f, linear, constant, where((abs(discriminant) <= _DOUBLE * terms) & bent, 0, discriminant))
 
 
 @formula
@@ -108,7 +115,7 @@ def may_be_singular(pair: Pair) -> Mask:
     """
     f = pair.f
     least = minimum(minimum(abs(f.alpha), abs(f.beta)), minimum(abs(f.gamma), abs(f.alpha + f.beta + f.gamma)))
-    return (pair.discriminant >= 0) & (least < 1e-9 * (1 + abs(f.p) + abs(f.q)))
+    return (pair.discriminant == 0) | ((pair.discriminant > 0) & (least < 1e-9 * (1 + abs(f.p) + abs(f.q))))
 
 
 @formula
@@ -136,7 +143,7 @@ def _circle_point(linkage: Linkage, at: Position, z: Vector, m: Vector, n: Vecto
 
 @formula
 def burmester(linkage: Linkage, at: Position, pair: Pair) -> tuple[Point, Point]:
-    """By rising k. If only one is found, it is the first."""
+    """By rising k, or Ω where k ties. If only one is found, it is the first."""
     f = pair.f
     m, n = centre_terms(f)
     larger = -0.5 * (pair.linear + copysign(sqrt(pair.discriminant), pair.linear))
@@ -145,8 +152,10 @@ def burmester(linkage: Linkage, at: Position, pair: Pair) -> tuple[Point, Point]
     z2 = times(inverse, Vector(pair.constant / larger, f.alpha))
     # Rounding splits a double root at a joint, or at infinity, by its square root.
     apart = _ordinary(z1, _TINY_SPLIT2) | _ordinary(z2, _TINY_SPLIT2)
-    one, two = _circle_point(linkage, at, z1, m, n, apart), _circle_point(linkage, at, z2, m, n, apart)
-    swap = two.found & (~one.found | (two.k < one.k))
+    one = _circle_point(linkage, at, z1, m, n, apart)
+    two = _circle_point(linkage, at, z2, m, n, apart & (pair.discriminant > 0))
+    tie = abs(two.k - one.k) < _TIE * one.k
+    swap = two.found & (~one.found | (where(tie, two.omega - one.omega, two.k - one.k) < 0))
     return _either(swap, two, one), _either(swap, one, two)
 
 
