@@ -13,6 +13,7 @@ from scanengine.mechanism.variables import KINDS, LINKAGE_TYPES
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"
+INPUTS = DATA / "inputs"
 COMMAND = [sys.executable, "-m", "scanengine"]
 REGULAR_TYPES = LINKAGE_TYPES[3:]
 

@@ -7,12 +7,14 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
 import pytest
 import xarray as xr
-from distributed import Client
+from distributed import Client, LocalCluster
 from support import SMALL_BLOCKS, assert_same_values, blocks_done, finish, start, wait_until
 
 import scanengine as se
+from scanengine.scan.storage import RemoteFiles
 
 LOOPBACK = ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-dashboard"]
 # dask's client leaves sockets and coroutines for the garbage collector.
@@ -106,6 +108,15 @@ def test_a_worker_with_another_version(cluster, job, tmp_path):
     assert status == 1 and "it has scanengine 0.0.1" in err and not blocks_done(job.with_suffix(".zarr"))
 
 
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_an_adaptive_cluster_that_starts_empty(job, undisturbed):
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
+    with LocalCluster(n_workers=0, **options) as cluster, Client(cluster) as client:
+        cluster.adapt(minimum=0, maximum=1, interval="200ms")
+        se.run(job, client=client)
+    assert_same_values(job.with_suffix(".zarr"), undisturbed)
+
+
 @pytest.fixture
 def bucket(monkeypatch):
     import s3fs
@@ -122,6 +133,9 @@ def bucket(monkeypatch):
     system = s3fs.S3FileSystem(**options, use_listings_cache=False)
     system.mkdir("scans")
     yield system, options
+    for name in system.find("scans"):
+        system.rm_file(name)  # moto keeps its buckets for the whole process
+    system.rmdir("scans")
     server.stop()
 
 
@@ -142,3 +156,63 @@ def test_a_store_on_s3(bucket, cluster, job, undisturbed):
     assert se.run(other, url, storage_options=options, overwrite=True).chebyshev_count == 2
     with pytest.raises(se.ScanError, match="bucket"):
         se.run(other, "s3://no-such-bucket/scan.zarr", storage_options=options)
+
+
+def small(r):
+    return se.Job(grid={"r": r, "b": 1.2, "c": 1.4}, points="chebyshev")
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_a_path_is_no_pattern(bucket):
+    system, options = bucket
+    for name in "scan1", "scan[1]", "scan*":
+        se.run(small(0.37), f"s3://scans/{name}.zarr", storage_options=options)
+    kept = system.find("scans/scan1.zarr")
+    for name in "scan[1]", "scan*":
+        assert (
+            se.run(small(0.2), f"s3://scans/{name}.zarr", storage_options=options, overwrite=True).chebyshev_count == 0
+        )
+    assert system.find("scans/scan1.zarr") == kept
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+@pytest.mark.parametrize("withdraws", [True, False])
+def test_a_store_replaced_between_the_check_and_the_upload(bucket, monkeypatch, withdraws):
+    options, url = bucket[1], "s3://scans/scan.zarr"
+    write, replaced = RemoteFiles.write, []
+
+    def late(files, contents, staging):
+        contents = list(contents)
+        if "chebyshev_k/c/0/0/0/0" in dict(contents) and not replaced:
+            replaced.append(True)
+            se.run(small(0.5), url, storage_options=options, overwrite=True)
+        write(files, contents, staging)
+
+    monkeypatch.setattr(RemoteFiles, "write", late)
+    if not withdraws:  # as if it were killed before it could
+        monkeypatch.setattr("scanengine.scan.task._withdraw_if_replaced", lambda *_: None)
+    with pytest.raises(se.ScanError):
+        se.run(small(0.37), url, storage_options=options).load()
+    with pytest.raises(se.ScanError, match="damaged"):
+        se.open_scan(url, storage_options=options).load()
+    repaired = se.run(small(0.5), url, storage_options=options, verify=True)
+    np.testing.assert_array_equal(repaired.chebyshev_k.squeeze(), se.special_points(0.5, 1.2, 1.4).chebyshev_k)
+
+
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
+def test_a_folder_marker_and_a_refused_deletion(bucket, monkeypatch):
+    (system, options), url = bucket, "s3://scans/scan.zarr"
+    system.call_s3("put_object", Bucket="scans", Key="scan.zarr/", Body=b"")
+    assert se.run(small(0.37), url, storage_options=options).chebyshev_count == 2
+
+    call = type(system)._call_s3
+
+    async def no_deletions(self, method, *arguments, **keys):
+        if method.startswith("delete"):
+            raise PermissionError("Access Denied")
+        return await call(self, method, *arguments, **keys)
+
+    with monkeypatch.context() as patch, pytest.raises(se.ScanError, match=r"deleting .* was refused: Access Denied"):
+        patch.setattr(type(system), "_call_s3", no_deletions)
+        se.run(small(0.2), url, storage_options=options, overwrite=True)
+    assert se.open_scan(url, storage_options=options).chebyshev_count == 2

@@ -1,11 +1,14 @@
 """Each fault ends in a store whose values equal an undisturbed run's."""
 
+import errno
+import fcntl
 import json
 import os
 import random
 import resource
 import shutil
 import signal
+import stat
 import subprocess
 import time
 
@@ -166,3 +169,44 @@ def test_a_block_is_marked_only_after_its_data_is_flushed(job, store, monkeypatc
     monkeypatch.setattr(os, "fsync", fsync)
     se.run(job, block_size=10**6)
     assert {path.stat().st_ino for path in store.glob("*/c/**/*")} <= flushed
+
+
+@pytest.mark.parametrize("keys", [["chebyshev_k/c/0/0/0/0"], ["chebyshev_count/c/0/0/0", "progress/done/0"], ["r/c/0"]])
+def test_a_chunk_of_another_job(cli, job, store, undisturbed, tmp_path, keys):
+    other = tmp_path / "other.toml"
+    other.write_text(job.read_text().replace("start = 0.05, stop = 1.5", "start = 0.06, stop = 1.51"))
+    for each in job, other:
+        se.run(each, block_size=2000)
+    for key in keys:
+        shutil.copy(tmp_path / "other.zarr" / key, store / key)
+    with pytest.raises(se.ScanError, match="not recorded as this job's"):
+        se.open_scan(store).load()
+    assert cli("status", store, "--verify").status == 1
+    se.run(job)
+    assert_same_values(store, undisturbed)
+
+
+@pytest.mark.parametrize("code", [errno.EINVAL, errno.ENOTSUP, errno.EBADF, errno.EIO])
+def test_a_share_that_cannot_flush_a_folder(job, store, undisturbed, monkeypatch, code):
+    def fsync(handle):
+        if stat.S_ISDIR(os.fstat(handle).st_mode):
+            raise OSError(code, os.strerror(code))
+
+    monkeypatch.setattr(os, "fsync", fsync)
+    if code == errno.EIO:
+        with pytest.raises(se.ScanError, match="Input/output error"):
+            se.run(job)
+    else:
+        se.run(job)
+        assert_same_values(store, undisturbed)
+
+
+def test_the_lock_is_one_that_nfs_shares(job, monkeypatch):
+    locked = []
+
+    def flock(handle, operation):
+        locked.append((stat.S_ISREG(os.fstat(handle).st_mode), fcntl.fcntl(handle, fcntl.F_GETFL) & os.O_ACCMODE))
+
+    monkeypatch.setattr(fcntl, "flock", flock)
+    se.run(job)
+    assert locked == [(True, os.O_WRONLY)]

@@ -140,9 +140,21 @@ def test_format_1_opens_whole(name, tmp_path, cli):
     assert len(se.designs(store, "chebyshev")) == old.chebyshev_count.sum() > 0
 
 
+@pytest.mark.parametrize("name", ["grid", "table"])
+@pytest.mark.parametrize("lost", ["progress/done/0", "zarr.json", "r/c/0"])
+def test_an_unfinished_store_of_format_1_resumes_as_it_was(name, lost, tmp_path):
+    original = DATA / f"format1-{name}.zarr"
+    store = shutil.copytree(original, tmp_path / "old.zarr")
+    (store / lost).unlink()
+    resumed = se.run(DATA / f"format1-{name}.toml", store)
+    xr.testing.assert_allclose(resumed, se.open_scan(original), rtol=1e-5)
+    assert resumed.attrs["format_version"] == 1 and not (store / "progress/done/0").read_bytes()
+    assert resumed.attrs["layout"][:] == se.open_scan(original).attrs["layout"][:] and not (store / "branch").exists()
+
+
 def test_a_later_format_is_refused(tmp_path):
     store = shutil.copytree(DATA / "format1-grid.zarr", tmp_path / "later.zarr")
     root = store / "zarr.json"
-    root.write_text(root.read_text().replace('"format_version": 1', '"format_version": 2'))
-    with pytest.raises(se.InputError, match=r"has format 2.*Upgrade scanengine"):
+    root.write_text(root.read_text().replace('"format_version": 1', '"format_version": 99'))
+    with pytest.raises(se.InputError, match=r"has format 99.*Upgrade scanengine"):
         se.open_scan(store)

@@ -1,9 +1,13 @@
+import json
+
 import pandas as pd
 import pytest
 import xarray as xr
+from support import INPUTS
 
 import scanengine as se
 from scanengine.files.table import read_table
+from scanengine.mechanism.columns import LINK_COLUMNS
 
 CLEAN = "name,r,b,c\nЧебышёв,0.24,1,1.125\nвторой,0.5,1.25,1.25\n"
 COLUMNS = {"r": [0.24, 0.5], "b": [1, 1.25], "c": [1.125, 1.25], "name": ["Чебышёв", "второй"]}
@@ -13,7 +17,7 @@ SEMICOLONS = CLEAN.replace(",", ";").replace(".", ",")
 def read(tmp_path, content, encoding=None):
     path = tmp_path / "list.csv"
     path.write_bytes(content.encode() if isinstance(content, str) else content)
-    return read_table(path, "rbc", ["ground"], ["name"], encoding).columns
+    return read_table(path, LINK_COLUMNS, encoding=encoding).columns
 
 
 VARIANTS = {
@@ -32,6 +36,9 @@ VARIANTS = {
     "offset table": "".join(f",{line},,\n" for line in CLEAN.splitlines()),
     "quoted commas": 'name,r,b,c\nЧебышёв,"0,24",1,"1,125"\nвторой,"0,5","1,25","1,25"',
     "aligned with spaces": CLEAN.replace(",", "   "),
+    "Markdown fence": f"Here are 2 linkages:\n\n```csv\n{CLEAN}```\nTry both.\n",
+    "Markdown table": "```\n" + CLEAN.replace(",", " | ").replace("c\n", "c\n--- | :-: | --: | ---\n") + "```",
+    "spelt out": CLEAN.replace("r,b,c", "Crank length (L2),CouplerLength,length of the rocker"),
     "other columns": "c,note,name,b,r\n1.125,x,Чебышёв,1,2.4e-1\n1.25,,второй,1.25,.5",
 }
 
@@ -109,3 +116,72 @@ def test_scanning_a_table(cli, tmp_path, section):
 
     (tmp_path / "list.csv").write_text("r,b,c\n0.3,1,1\n")
     assert "differs in mechanisms" in cli("run", "job.toml").err
+
+
+def scanned(tmp_path, table, **keys):
+    return se.run(se.Job(mechanisms=table, points="chebyshev", **keys), tmp_path / "scan.zarr", progress=False)
+
+
+@pytest.mark.parametrize(
+    ("name", "keys"),
+    [("frame", {}), ("d", {}), ("abcd", {"columns": {"r": "a", "ground": "d"}}), ("long-headings", {})],
+)
+def test_the_ground_under_another_name(tmp_path, caplog, name, keys):
+    scan = scanned(tmp_path, INPUTS / f"links-{name}.csv", **keys)
+    assert (scan.ground == 80).all() and (scan.linkage_type == 4).all() and (scan.chebyshev_count == 2).all()
+    assert ("'d' is taken as the ground" in caplog.text) == (name == "d")
+
+
+@pytest.mark.parametrize("heading", ["base", "Ground link", "fixed link [mm]", "frame_length", "Gestell", "OC"])
+def test_names_of_the_ground(tmp_path, heading):
+    assert read(tmp_path, f"r,b,c,{heading}\n1,2,3,4\n")["ground"] == [4]
+
+
+def test_a_sure_name_beats_a_guess(tmp_path):
+    (tmp_path / "list.csv").write_text("r,b,c,d,ground,crank angle\n20,70,92,6,80,30\n")
+    with pytest.warns(UserWarning, match="columns 'd', 'crank angle' are not used; the ground is the column 'ground'"):
+        assert scanned(tmp_path, tmp_path / "list.csv").ground == 80
+
+
+def test_unused_numbers_are_named_with_the_ground_that_applies(cli, tmp_path):
+    (tmp_path / "list.csv").write_text(",r,b,c,pitch,note\n0,20,70,92,80,first\n")
+    (tmp_path / "job.toml").write_text('mechanisms = "list.csv"')
+    status, out, err = cli("run", "job.toml")
+    assert status == 0 and "the column 'pitch' is not used; the ground is 1, the default" in err
+    assert "The ground is 1." in out and 'columns = { ground = "pitch" }' in err
+
+
+@pytest.mark.parametrize("header", ["name,a,b,c,d", "name,L1,L2,L3,L4"])
+def test_textbook_letters_need_the_key_that_the_refusal_shows(cli, tmp_path, header):
+    (tmp_path / "list.csv").write_text(f"{header}\nfirst,20,70,92,80\n")
+    (tmp_path / "job.toml").write_text('mechanisms = "list.csv"\n')
+    status, _, err = cli("run", "job.toml")
+    assert status == 2
+    (tmp_path / "job.toml").write_text('mechanisms = "list.csv"\n' + err.partition("For example: ")[2])
+    assert json.loads(cli("run", "job.toml", "--json").out)["linkage_types"]["crank_rocker"]["mechanisms"] == 1
+
+
+def test_columns_in_another_order(tmp_path):
+    (tmp_path / "list.csv").write_text("a,b,c,d\n80,20,70,92\n")
+    scan = scanned(tmp_path, tmp_path / "list.csv", columns={"ground": "a", "r": "b", "b": "c", "c": "D"})
+    assert [scan[name].item() for name in ("r", "b", "c", "ground")] == [20, 70, 92, 80]
+    for columns, message in ({"a": "r"}, "unknown key 'a'"), ({"r": "x"}, "it lacks x"), ({"r": "b"}, "it lacks b"):
+        with pytest.raises(se.InputError, match=message):
+            se.Job(mechanisms=tmp_path / "list.csv", columns=columns)
+
+
+def test_an_angle_called_theta(cli):
+    status, out, err = cli("poses", INPUTS / "poses-theta.csv", "--json")
+    expected = se.circle_points(pd.read_csv(INPUTS / "poses-theta.csv").iloc[:, 1:].to_numpy())
+    assert status == 0 and len(json.loads(out)["circle_points"]) == len(expected) and "'Position' is not used" in err
+
+
+def test_angles_in_radians(cli, tmp_path):
+    table = INPUTS / "poses-radians.csv"
+    assert "look like radians" in cli("poses", table).err and not cli("poses", table, "--degrees").err
+    (tmp_path / "marked.csv").write_text(table.read_text().replace("angle", "angle (rad)"))
+    assert cli("poses", table, "--radians") == cli("poses", "marked.csv") == (0, "No circle points.\n", "")
+    assert "drop --degrees" in cli("poses", "marked.csv", "--degrees").err
+    with pytest.warns(UserWarning, match="radians=True"):
+        se.circle_points(pd.read_csv(table))
+    assert se.circle_points(pd.read_csv(table), radians=True).empty

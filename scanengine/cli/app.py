@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import logging
 import os
 import signal
 import sys
@@ -47,14 +48,25 @@ def _say(message: object) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
+class _Notes(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        _say(record.getMessage())
+
+
+_NOTES = _Notes()
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
     words = list(sys.argv[1:] if arguments is None else arguments)
     stopped = "Stopped." + f" {GO_ON}" * (words[:1] == ["run"])
     if arguments is None:
         _own_the_process(stopped)
+    logging.getLogger("scanengine").addHandler(_NOTES)
     try:
         with warnings.catch_warnings():
+            if not sys.warnoptions:
+                warnings.filterwarnings("default", category=UserWarning)
             warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
             command, bound, _ = app.parse_args(words, exit_on_error=False, print_error=False)
             command(*bound.args, **bound.kwargs)
@@ -71,6 +83,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         _say(stopped)
         return INTERRUPTED
+    finally:
+        logging.getLogger("scanengine").removeHandler(_NOTES)
     return 0
 
 

@@ -5,6 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError, import_extra
+from ..files.headings import Column
+from ..mechanism.columns import LINK_COLUMNS
 from ..mechanism.variables import AXES, CRITERIA, KINDS, LINKAGE_TYPES, kind_named
 from .options import given
 
@@ -99,5 +101,15 @@ def _read_rows(path: Path) -> list[Any]:
         raise
     except (OSError, TypeError, ValueError) as error:
         raise InputError(f"{path} is not a table of designs: {error}") from None
-    columns = read_table(path, (*AXES, *_PLACE), (*_SETTINGS, "radius"), ["kind"]).columns
+    columns = read_table(
+        path,
+        [
+            *LINK_COLUMNS,
+            *(
+                Column(n, required=n in _PLACE, holds="number")
+                for n in (*_PLACE, "tolerance", "dwell_tolerance", "radius")
+            ),
+            Column("kind", "text"),
+        ],
+    ).columns
     return [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]

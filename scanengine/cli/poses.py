@@ -22,6 +22,7 @@ def poses(
     *,
     step: float = 5.0,
     pivot: Annotated[list[str] | None, Parameter(allow_leading_hyphen=True)] = None,
+    radians: Annotated[bool | None, Parameter(negative="--degrees")] = None,
     output: Table = None,
     plot: Picture = None,
     json: Json = False,
@@ -29,30 +30,32 @@ def poses(
     """Find the circle points of four or five poses, and a four-bar through them.
 
     Args:
-        table: A table with the columns x, y and angle (in degrees), one pose to a row.
+        table: A table with the columns x, y and angle, one pose to a row.
         step: For four poses, the angle between the rays from the reference point, in degrees.
         pivot: A circle point, as its row or as u,v. One gives the directions in which no coupler axis can lie;
             two give the four-bar, with the crank on the first.
+        radians: The unit of the table's angles. By default that of their heading, or degrees.
     """
     output, plot = output and checked_output(output, TABLES), plot and checked_output(plot, PICTURES)
-    import pandas as pd
-
-    from ..files.table import read_table
     from ..files.writing import write_table
     from ..synthesis.circle_points import circle_point_curve, circle_points, excluded_directions
     from ..synthesis.pose_linkage import linkage_through
-    from ..synthesis.poses import POSE_COLUMNS, Poses
+    from ..synthesis.poses import Poses, read_poses
     from .tables import show
 
-    given = pd.DataFrame(read_table(table, POSE_COLUMNS).columns)
+    given = read_poses(table, radians)[0]
     try:
         motion = Poses.checked(given, (4, 5))
-        points = circle_point_curve(given, step=step) if len(given) == 4 else circle_points(given)
+        points = (
+            circle_point_curve(given, step=step, radians=False)
+            if len(given) == 4
+            else circle_points(given, radians=False)
+        )
         pins = [_pin(text, points) for text in pivot or ()]
         if len(pins) > 2 or (len(pins), len(given)) == (1, 5):
             raise InputError("give --pivot twice for a four-bar, or with four poses once for the excluded directions")
-        excluded = excluded_directions(given, pins[0]) if len(pins) == 1 else None
-        linkage = linkage_through(given, *pins) if len(pins) == 2 else None
+        excluded = excluded_directions(given, pins[0], radians=False) if len(pins) == 1 else None
+        linkage = linkage_through(given, *pins, radians=False) if len(pins) == 2 else None
     except InputError as error:
         raise InputError(f"{table}: {error}") from None
 

@@ -140,6 +140,9 @@ def _summarise(planned: "Plan", summary: "Summary", json: bool) -> None:
         say(f"Computed {summary.mechanisms_computed:,} mechanisms ({blocks}) in {duration(summary.seconds)}: {store}")
     else:
         say(f"Nothing to do: {store} is complete.")
+    space = space_of(planned.job)
+    if (ground := space.coords["ground"][1]).size == 1 and "mechanism" in space.dims:
+        say(f"The ground is {ground.item():g}.")
     columns: dict[str, list[Any]] = {
         "linkage type": [*(LINKAGE_TYPES[code] for code in present), "all"],
         "mechanisms": [*mechanisms[present], mechanisms.sum()],
@@ -150,7 +153,6 @@ def _summarise(planned: "Plan", summary: "Summary", json: bool) -> None:
     print()
     print_table(columns)
 
-    space = space_of(planned.job)
     free = [name for name in AXES if name in space.dims and space.coords[name][1].size > 1]
     middle = space.coords["b"][1][space.coords["b"][1].size // 2]
     command, options = [
@@ -168,7 +170,6 @@ def status(store: Store, /, *, verify: bool = False, json: Json = False) -> None
     Args:
         verify: Check every chunk. Damaged blocks are noted for the next run to repair, and the exit status is 1.
     """
-    from ..scan.layout import FORMAT_VERSION
     from ..scan.storage import files_at
     from ..scan.store import Store as ScanStore
     from ..scan.verify import verify as find_faults
@@ -180,13 +181,13 @@ def status(store: Store, /, *, verify: bool = False, json: Json = False) -> None
     computed = opened.mechanisms_in(done)
     state = "damaged" if faults or damaged else "complete" if computed == total else "unfinished"
     if json:
-        versions = {"format_version": FORMAT_VERSION, "engine_version": header.engine_version}
+        versions = {"format_version": header.version, "engine_version": header.engine_version}
         counts = {"mechanisms": total, "computed": computed, "blocks": len(header.blocks), "blocks_done": len(done)}
         print_json(
             {"store": str(opened.files), "state": state, **versions, **counts, "job": header.job, "faults": faults}
         )
     else:
-        say(f"{store}: {state}, format {FORMAT_VERSION}, made by scanengine {header.engine_version}")
+        say(f"{store}: {state}, format {header.version}, made by scanengine {header.engine_version}")
         blocks = f"{len(done):,} of {len(header.blocks):,} blocks"
         say(f"{computed:,} of {total:,} mechanisms ({computed / total:.1%}), {blocks}")
         print(f"\n{_as_toml(header.job)}")

@@ -1,33 +1,27 @@
 """The one reader of users' tables."""
 
-import csv
-import difflib
-import io
 import itertools
+import logging
 import math
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..errors import InputError
+from .headings import Column, candidates, misspelling, name_and_unit
 from .numerals import Notation
+from .rows import Reading, text_readings
 from .text import parse_file
 
-_DELIMITERS = ",;\t| "
+log = logging.getLogger("scanengine")
+
 _HEADER_WITHIN = 200  # rows
-_ALIASES = {
-    "crank": "r",
-    "coupler": "b",
-    "rocker": "c",
-    "с": "c",  # Cyrillic letters that look Latin
-    "х": "x",
-    "у": "y",
-    "label": "name",
-}
-_HEADING = re.compile(r"#?\s*(?P<name>.*?)\s*([(\[,/]\s*(?P<unit>[^)\]]*?)\s*[)\]]?)?", re.DOTALL)
-_UNIT = re.compile(r"[(\[]?([mcd]?m|in|inch|ft|[мс]?м|(deg|rad|град)\w*\.?|°|-|)[)\]]?", re.IGNORECASE)
+_UNIT = re.compile(r"[(\[]?([mcd]?m|in|inch|ft|[мс]?м|(deg|rad|град|рад)\w*\.?|°|-|)[)\]]?", re.IGNORECASE)
+_RADIANS, _DEGREES = ("rad", "рад"), ("deg", "°", "град")
+_SPELLINGS = {"inch": "in", "inches": "in", "мм": "mm", "см": "cm", "м": "m", "-": ""}
+_NUMBER = re.compile(r"[+−-]?[\d.,'’\s]*\d[.,]?([eE][+-]?\d+)?\s*(°|[mc]?m|in)?")
 _ERROR_CELL = re.compile(r"#(N/A|Н/Д|NV|\S+[!?]|#+)")  # such as #DIV/0!, which is no comment
 _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|итого|всего):?", re.IGNORECASE)
 # A spreadsheet runs a cell that starts with one of these, unless an apostrophe comes first.
@@ -36,125 +30,190 @@ FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 @dataclass(frozen=True)
 class Table:
+    """Angles that were marked as radians have become degrees."""
+
     columns: dict[str, list[Any]]
     lines: list[int]
+    headings: dict[str, str]  # as the file has them
+    unit: str  # of the lengths, where it is stated
+    angle_units: dict[str, str]  # "deg" or "rad", where it is stated
+    unused: list[str]  # the headings of other columns of numbers
+
+    @property
+    def unused_note(self) -> str:
+        names = ", ".join(map(repr, self.unused))
+        return f"the columns {names} are not used" if len(self.unused) > 1 else f"the column {names} is not used"
+
+
+class MissingColumnsError(InputError):
+    def __init__(self, message: str, header: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.header = header
 
 
 def read_table(
     path: Path,
-    required: Sequence[str],
-    optional: Sequence[str] = (),
-    text: Sequence[str] = (),
+    columns: Sequence[Column],
+    *,
+    chosen: Mapping[str, str] | None = None,
+    known: Collection[str] = (),
+    may_be_empty: Collection[str] = (),
     encoding: str | None = None,
 ) -> Table:
-    """The `required` and `optional` columns as floats, and the optional `text` ones. Others are ignored."""
-    return parse_file(path, _Parser(path, required, optional, text).parse, encoding)
+    """`chosen` gives columns their headings outright. `known` headings are passed over without a word."""
+    parser = _Parser(path, columns, chosen or {}, known, may_be_empty)
+    table = parse_file(path, lambda content: parser.parse(text_readings(path, content)), encoding)
+    for column in columns:
+        if column.name not in parser.chosen and column.rank(table.headings.get(column.name, "")) == 2:
+            log.warning("%s: the column %r is taken as the %s", path, table.headings[column.name], column.name)
+    return table
 
 
-def _heading(cell: str) -> tuple[str, str]:
-    """A column's name and its unit."""
-    parts = _HEADING.fullmatch(cell.casefold())
-    assert parts is not None
-    return _ALIASES.get(parts["name"], parts["name"]), parts["unit"] or ""
+class _Header(NamedTuple):
+    reading: Reading
+    skipped: int
+    line: int
+    cells: list[str]
 
 
 @dataclass(frozen=True)
 class _Parser:
     path: Path
-    required: Sequence[str]
-    optional: Sequence[str]
-    text: Sequence[str]
+    columns: Sequence[Column]
+    chosen: Mapping[str, str] = field(default_factory=dict)
+    known: Collection[str] = ()
+    may_be_empty: Collection[str] = ()
 
     def _error(self, line: int, cause: str) -> InputError:
         return InputError(f"{self.path}, line {line}: {cause}")
 
-    def _rows(self, content: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
-        if delimiter == " ":
-            content = content.replace("\t", " ")
-        reader = csv.reader(io.StringIO(content), delimiter=delimiter, skipinitialspace=True)
-        try:
-            for row in reader:
-                cells = [cell.replace("\u200b", "").strip() for cell in row]
-                if any(cells):
-                    yield reader.line_num, cells
-        except csv.Error as error:
-            raise self._error(reader.line_num, str(error)) from None
+    @property
+    def _required(self) -> list[str]:
+        return [column.name for column in self.columns if column.required or column.name in self.chosen]
 
-    def parse(self, content: str) -> Table:
-        delimiter, skipped, line, header = self._find_header(content)
-        places = self._places(line, header)
-        numeric = [name for name in places if name not in self.text]
-        width = max(n for n, cell in enumerate(header) if cell) + 1
-        cells: dict[str, list[Any]] = {name: [] for name in places}
+    def parse(self, readings: list[Reading]) -> Table:
+        header = self._find_header(readings)
+        places = self._places(header)
+        holds = {column.name: column.holds for column in self.columns if column.name in places}
+        lines, rows, (unit_line, units) = self._body(header, named_first=places.get("name") == 0)
+        stated = {name: _SPELLINGS.get(units[place], units[place]) for name, place in places.items()}
+        length_units = sorted({unit for name, unit in stated.items() if unit and holds[name] == "length"})
+        if len(length_units) > 1:
+            raise self._error(unit_line, f"the lengths have different units ({', '.join(length_units)}); use one")
+
+        numeric = [place for name, place in places.items() if holds[name] != "text"]
+        notation = Notation.of((row[place] for place in numeric for row in rows), header.reading.delimiter)
+        cells: dict[str, list[Any]] = {}
+        for name, place in places.items():
+            column = [row[place] for row in rows]
+            cells[name] = (
+                list(map(_unescaped, column)) if holds[name] == "text" else self._numbers(name, column, lines, notation)
+            )
+        angles = {
+            name: "rad" if unit.startswith(_RADIANS) else "deg"
+            for name, unit in stated.items()
+            if unit and holds[name] == "angle"
+        }
+        for name, unit in angles.items():
+            if unit == "rad":
+                cells[name] = list(map(math.degrees, cells[name]))
+            elif not stated[name].startswith(_DEGREES):
+                raise self._error(unit_line, f"column {name}: angles are in deg or rad, not {stated[name]!r}")
+
+        if any(map(_TOTAL.fullmatch, rows[-1])) and all(
+            math.isclose(sum(cells[name][:-1]), cells[name][-1], rel_tol=1e-3)
+            for name in self._required
+            if holds[name] != "text"
+        ):
+            cells, lines = {name: column[:-1] for name, column in cells.items()}, lines[:-1]
+        headings = {name: header.cells[place] for name, place in places.items()}
+        return Table(cells, lines, headings, "".join(length_units), angles, self._unused(header, places, rows))
+
+    def _body(self, header: _Header, named_first: bool) -> tuple[list[int], list[list[str]], tuple[int, list[str]]]:
+        """The lines, their cells, and the line of the units with each column's."""
+        width = max(n for n, cell in enumerate(header.cells) if cell) + 1
+        unit_line, units = header.line, [name_and_unit(cell)[1] for cell in header.cells]
         lines: list[int] = []
-        for line, row in itertools.islice(self._rows(content, delimiter), skipped + 1, None):
-            if row == header or (_is_comment(row) and (places.get("name") != 0 or len(row) < width)):
+        rows = []
+        for line, row in itertools.islice(header.reading.rows(), header.skipped + 1, None):
+            if row == header.cells or (_is_comment(row) and (not named_first or len(row) < width)):
                 continue
             if not lines and _are_units(row):
-                self._check_units(line, [cell.strip("([])") for cell in row])
+                below = [cell.strip("([])").casefold() for cell in row] + [""] * len(units)
+                unit_line, units = line, [new or old for old, new in zip(units, below, strict=False)]
                 continue
             if any(row[width:]):
-                hint = " A decimal comma needs semicolons between the columns." * (delimiter == ",")
+                hint = " A decimal comma needs semicolons between the columns." * (header.reading.delimiter == ",")
                 raise self._error(line, f"{len(row)} cells under a header of {width}.{hint}")
             lines.append(line)
-            last = row
-            for name, place in places.items():
-                cells[name].append(row[place] if place < len(row) else "")
+            rows.append(row[:width] + [""] * (width - len(row)))
         if not lines:
-            raise self._error(line, "there are no rows under the header")
+            raise self._error(header.line, "the table is empty: there are no rows under the header")
+        return lines, rows, (unit_line, units)
 
-        notation = Notation.of(itertools.chain.from_iterable(cells[name] for name in numeric), delimiter)
-        for name, column in cells.items():
-            for n, cell in enumerate(column):
-                try:
-                    column[n] = notation.read(cell) if name in numeric else _unescaped(cell)
-                except ValueError as error:
-                    raise self._error(lines[n], f"column {name}: {error}") from None
-        if any(map(_TOTAL.fullmatch, last)) and all(
-            math.isclose(sum(cells[name][:-1]), cells[name][-1], rel_tol=1e-3) for name in self.required
-        ):
-            return Table({name: column[:-1] for name, column in cells.items()}, lines[:-1])
-        return Table(cells, lines)
+    def _numbers(self, name: str, cells: list[str], lines: list[int], notation: Notation) -> list[float]:
+        numbers = []
+        for line, cell in zip(lines, cells, strict=True):
+            try:
+                numbers.append(math.nan if not cell and name in self.may_be_empty else notation.read(cell))
+            except ValueError as error:
+                raise self._error(line, f"column {name}: {error}") from None
+        return numbers
 
-    def _find_header(self, content: str) -> tuple[str, int, int, list[str]]:
-        """The delimiter, the number of rows above the header, its line and its cells."""
-        nearest: tuple[int, set[str]] = (1, set())
-        for delimiter in _DELIMITERS:
-            for skipped, (line, row) in enumerate(itertools.islice(self._rows(content, delimiter), _HEADER_WITHIN)):
-                present = {_heading(cell)[0] for cell in row} & set(self.required)
+    def _unused(self, header: _Header, places: dict[str, int], rows: list[list[str]]) -> list[str]:
+        unused = []
+        for place, heading in enumerate(header.cells[: len(rows[0])]):
+            if place in places.values() or name_and_unit(heading)[0] in self.known:
+                continue
+            filled = [row[place] for row in rows if row[place]]
+            counts_rows = filled in ([str(n + first) for n in range(len(rows))] for first in (0, 1))
+            if (heading or not counts_rows) and 2 * sum(bool(_NUMBER.fullmatch(cell)) for cell in filled) >= len(
+                filled
+            ) > 0:
+                unused.append(heading or f"number {place + 1}")
+        return unused
+
+    def _find_header(self, readings: list[Reading]) -> _Header:
+        nearest: tuple[tuple[int, bool, int], _Header, list[str]] | None = None
+        for reading in readings:
+            for skipped, (line, row) in enumerate(itertools.islice(reading.rows(), _HEADER_WITHIN)):
+                header, present = _Header(reading, skipped, line, row), candidates(row, self.columns, self.chosen)
+                missing = [name for name in self._required if name not in present]
                 # A title such as "Lengths, r, b, c" has no numbers under it.
-                if len(present) == len(self.required) and self._heads_numbers(content, delimiter, skipped):
-                    return delimiter, skipped, line, row
-                nearest = max(nearest, (line, present), key=lambda candidate: len(candidate[1]))
-        missing = [name for name in self.required if name not in nearest[1]]
-        cause = f"it lacks {', '.join(missing)}" if missing else "no numbers follow it"
-        raise self._error(nearest[0], f"expected a header with the columns {', '.join(self.required)}, but {cause}")
+                if not missing and _heads_numbers(header):
+                    return header
+                merit = -len(missing), len(row) > 2 and not any(map(_NUMBER.fullmatch, row)), -line
+                if nearest is None or merit > nearest[0]:
+                    nearest = merit, header, missing
+        expected = (
+            f"expected a header with the columns {', '.join(self.chosen.get(name, name) for name in self._required)}"
+        )
+        if nearest is None:
+            raise InputError(f"{self.path} is empty; {expected}")
+        _, header, missing = nearest
+        if not missing:
+            raise self._error(header.line, "the table is empty: no numbers follow its header")
+        lacking = ", ".join(self.chosen.get(name, name) for name in missing)
+        raise MissingColumnsError(f"{self.path}, line {header.line}: {expected}, but it lacks {lacking}", header.cells)
 
-    def _heads_numbers(self, content: str, delimiter: str, skipped: int) -> bool:
-        below = itertools.islice(self._rows(content, delimiter), skipped + 1, None)
-        first = next((row for _, row in below if (not _is_comment(row) or len(row) > 2) and not _are_units(row)), [])
-        return sum(bool(re.search(r"\d", cell)) for cell in first) > 1
+    def _places(self, header: _Header) -> dict[str, int]:
+        found = candidates(header.cells, self.columns, self.chosen)
+        for name, places in found.items():
+            if len(places) > 1:
+                twins = " and ".join(repr(header.cells[place]) for place in places)
+                raise self._error(header.line, f"there are {len(places)} columns for {name}: {twins}")
+        taken = [places[0] for places in found.values()]
+        spare = [cell for n, cell in enumerate(header.cells) if n not in taken and cell not in self.known]
+        for column in self.columns:
+            if column.name not in found and (near := misspelling(column.name, spare)):
+                raise self._error(header.line, f"unknown column {near!r}. Did you mean {column.name!r}?")
+        return {column.name: found[column.name][0] for column in self.columns if column.name in found}
 
-    def _places(self, line: int, header: list[str]) -> dict[str, int]:
-        names, units = zip(*map(_heading, header), strict=True)
-        places = {}
-        for name in (*self.required, *self.optional, *self.text):
-            if names.count(name) > 1:
-                raise self._error(line, f"there are {names.count(name)} columns for {name}")
-            if name in names:
-                places[name] = names.index(name)
-            elif near := difflib.get_close_matches(name, names, n=1, cutoff=0.8):
-                raise self._error(line, f"unknown column {near[0]!r}. Did you mean {name!r}?")
-        self._check_units(line, [units[place] for name, place in places.items() if name not in self.text])
-        return places
 
-    def _check_units(self, line: int, units: list[str]) -> None:
-        stated = {unit.casefold() for unit in units} - {"-"}
-        if any(unit.startswith("rad") for unit in stated):
-            raise self._error(line, "angles must be in degrees, not radians")
-        lengths = sorted(unit for unit in stated if unit and not unit.startswith(("deg", "°", "град")))
-        if len(lengths) > 1:
-            raise self._error(line, f"the lengths have different units ({', '.join(lengths)}); use one")
+def _heads_numbers(header: _Header) -> bool:
+    below = itertools.islice(header.reading.rows(), header.skipped + 1, None)
+    first = next((row for _, row in below if (not _is_comment(row) or len(row) > 2) and not _are_units(row)), [])
+    return sum(bool(re.search(r"\d", cell)) for cell in first) > 1
 
 
 def _is_comment(row: list[str]) -> bool:

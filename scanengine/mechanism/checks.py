@@ -65,6 +65,13 @@ def check_finite(name: str, values: Any) -> Floats:
     return numbers
 
 
+def check_positive(name: str, value: Any) -> float:
+    number = value.item() if getattr(value, "shape", None) == () else value
+    if isinstance(number, bool) or not isinstance(number, int | float) or not 0 < number < math.inf:
+        raise InputError(f"{name} must be a positive, finite number, but is {value!r}")
+    return number
+
+
 def check_branch(branch: int) -> float:
     if np.ndim(branch) or branch not in (1, -1):
         raise InputError(f"branch must be 1 or -1, but is {branch!r}")
@@ -90,8 +97,7 @@ class Tolerances:
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
-            if isinstance(value, bool) or not isinstance(value, int | float | np.number) or not 0 < value < math.inf:
-                raise InputError(f"{name} must be a positive, finite number, but is {value!r}")
+            object.__setattr__(self, name, check_positive(name, value))
 
     @classmethod
     def from_mapping(cls, given: Mapping[str, Any], **defaults: float) -> Self:

@@ -9,7 +9,7 @@ import xarray as xr
 
 from ..errors import InputError
 from .checks import Floats, as_floats, check_length, check_ratio
-from .variables import AXES, LENGTHS, attributes
+from .variables import AXES, LENGTHS, SETTINGS, attributes
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,12 @@ def label(arguments: Mapping[str, Any], dimension_of: Mapping[str, str] | None =
         xr.align(*arrays, join="exact", copy=False)
     except ValueError as error:
         raise InputError(f"the DataArrays do not match along a shared dimension: {error}") from None
-    coords: dict[Hashable, Any] = {name: coord.variable for array in arrays for name, coord in array.coords.items()}
+    coords: dict[Hashable, Any] = {
+        name: coord.variable
+        for array in arrays
+        for name, coord in array.coords.items()
+        if name not in SETTINGS or coord.ndim
+    }
 
     sizes: dict[Hashable, int] = {}
     variables = {}

@@ -49,4 +49,5 @@ def special_points(
         for variable in request.variables
     }
     angles = {"phi1": ("phi1", request.phi1, attributes("phi1"))} if request.swept else {}
-    return xr.Dataset(variables, {**given.coords, **angles}, request.attributes)
+    settings = {name: ((), value, attributes(name)) for name, value in request.attributes.items()}
+    return xr.Dataset(variables, {**given.coords, **angles, **settings}, request.attributes)

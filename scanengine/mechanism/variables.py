@@ -60,6 +60,14 @@ CRITERIA = {
     "peak_acceleration": Quantity("greatest output acceleration per radian² of crank", LENGTH),
 }
 QUANTITIES = LENGTHS | FIELDS | CRITERIA
+# What a result's points were found and judged with. As coordinates they outlast attributes, and show in a join.
+SETTINGS = {
+    "branch": Quantity("assembly branch", NUMBER),
+    "tolerance": Quantity("how far D may stray from its guide", LENGTH),
+    "dwell_tolerance": Quantity("how far the output may stray, as a share of its stroke", NUMBER),
+}
+# Every column of the tables that are written here.
+ROW_NAMES = {*QUANTITIES, *SETTINGS, "name", "linkage_type", "kind"}
 
 
 @dataclass(frozen=True)
@@ -118,7 +126,7 @@ def kinds_named(names: str | Iterable[str]) -> tuple[Kind, ...]:
 
 
 def attributes(quantity: str, kind: Kind | None = None) -> dict[str, Any]:
-    declared = QUANTITIES[quantity]
+    declared = (QUANTITIES | SETTINGS)[quantity]
     return {"long_name": f"{kind.title}: {declared.meaning}" if kind else declared.meaning, "units": declared.units}
 
 

@@ -21,8 +21,9 @@ from ..mechanism.checks import Floats, check_finite
 from ..mechanism.variables import AXES, CRITERIA, LENGTHS, QUANTITIES, Kind
 from ..queries.boundary import find_boundary
 from ..queries.conditions import Where, quantity_named
-from ..queries.query import Criteria, Query, Scan, as_dataset, ask, fixed_axes
+from ..queries.query import Criteria, Query, ask, fixed_axes
 from ..queries.slices import HAS_VALUE, NO_POINT, UNASSEMBLABLE, UNDEFINED, UNFINISHED, Plane, plane
+from ..queries.source import Scan, source_of
 from .style import GREY, label
 
 _STATES = {
@@ -56,14 +57,14 @@ def map(
     >>> ax = se.map("scan.zarr", "chebyshev", at={"b": 1.2})
     >>> ax.figure.savefig("map.png")
     """
-    scan = as_dataset(scan)
+    source = source_of(scan)
     choices = {
         name: np.atleast_1d(check_finite(f"at {name}", values)).tolist() for name, values in fixed_axes(at).items()
     }
     if not 0 < math.prod(len(values) for values in choices.values()) <= _MOST_PANELS:
         raise InputError(f"at must make from 1 to {_MOST_PANELS} panels")
     queries = [
-        ask(scan, kind, dict(zip(choices, values, strict=True)), where, criteria)
+        ask(source, kind, dict(zip(choices, values, strict=True)), where, criteria)
         for values in itertools.product(*choices.values())
     ]
     selection = queries[0].selection

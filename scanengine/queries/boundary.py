@@ -12,7 +12,9 @@ from ..mechanism.checks import Floats
 from ..mechanism.variables import NOT_COMPUTED
 from .conditions import Where
 from .crossings import BESIDE, Counter, crossings
-from .query import Criteria, Piece, Query, Scan, ask
+from .query import Criteria, Query, ask
+from .source import Scan
+from .streaming import Piece, stream
 from .tracing import joined
 
 
@@ -44,7 +46,7 @@ def free_axes(query: Query) -> dict[str, Floats]:
 def crossing_tables(query: Query) -> Iterator[pd.DataFrame]:
     """Chunk by chunk, with no crossing twice."""
     work = partial(_in_chunk, Counter(query.selection, query.ground), list(query.axes("a boundary").values()))
-    return query.stream(work, points=query.selection.needs_points, split=False)
+    return stream(query, work, points=query.selection.needs_points, split=False)
 
 
 def in_order(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
@@ -86,7 +88,7 @@ def computed_cells(query: Query) -> NDArray[np.bool_]:
     """Of a line. Between grid values nothing is stored, and all is computed anew."""
     if not query.stored:
         return np.ones(query.scan.linkage_type.size, bool)
-    return query.scan[query.selection.kind.count].values.ravel() != NOT_COMPUTED
+    return query.scan[query.selection.kind.count].values.ravel() >= 0
 
 
 def _intervals(

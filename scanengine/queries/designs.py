@@ -5,7 +5,9 @@ from collections.abc import Iterable, Iterator, Mapping
 import pandas as pd
 
 from .conditions import Where
-from .query import Criteria, Query, Scan, ask
+from .query import Criteria, Query, ask
+from .source import Scan
+from .streaming import stream
 
 
 def design_tables(query: Query) -> Iterator[pd.DataFrame]:
@@ -13,7 +15,7 @@ def design_tables(query: Query) -> Iterator[pd.DataFrame]:
     if query.selection.kind.variable("span") in query.scan:
         query = query.with_criteria()
     selection = query.selection
-    return query.stream(lambda piece: selection.table(selection.points(piece.mechanisms)), points=True, split=True)
+    return stream(query, lambda piece: selection.table(selection.points(piece.mechanisms)), points=True, split=True)
 
 
 def in_scan_order(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:

@@ -12,7 +12,9 @@ from ..errors import InputError
 from ..mechanism.checks import Floats
 from ..mechanism.variables import Kind, kind_named
 from .conditions import Where, quantity_named
-from .query import Criteria, Query, Scan, ask
+from .query import Criteria, Query, ask
+from .source import Scan
+from .streaming import stream
 
 
 @dataclass(frozen=True)
@@ -70,8 +72,11 @@ class Objectives:
 def find_front(query: Query, objectives: Objectives) -> pd.DataFrame:
     query = query.with_criteria()
     selection = query.selection
-    fronts = query.stream(
-        lambda piece: objectives.front(selection.table(selection.points(piece.mechanisms))), points=True, split=True
+    fronts = stream(
+        query,
+        lambda piece: objectives.front(selection.table(selection.points(piece.mechanisms))),
+        points=True,
+        split=True,
     )
     return objectives.merged(fronts)
 

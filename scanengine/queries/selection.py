@@ -47,7 +47,7 @@ class Selection:
     def unconditional(self) -> Self:
         return replace(self, comparisons=())
 
-    def _find(self, mechanisms: Arrays, keep_points: bool) -> Arrays:
+    def find(self, mechanisms: Arrays, keep_points: bool) -> Arrays:
         request = Request((self.kind,), self.phi1, keep_points, None, self.branch)
         found = find_points([mechanisms[name] for name in LENGTHS], request)
         return {name.removeprefix(f"{self.kind.name}_"): values for name, values in found.items()}
@@ -59,8 +59,8 @@ class Selection:
                 passes &= comparison.holds(columns)
         return passes
 
-    def points(self, mechanisms: Arrays) -> Arrays:
-        """One row a point; `row` is its mechanism's place. The cheapest conditions go first."""
+    def listed(self, mechanisms: Arrays) -> Arrays:
+        """One row a point, of the mechanisms that pass; `row` is its mechanism's place."""
         mechanisms = mechanisms | {"row": np.arange(len(mechanisms["r"]))}
         if "linkage_type" not in mechanisms:
             mechanisms["linkage_type"] = linkage_types([mechanisms[name] for name in LENGTHS])
@@ -69,13 +69,18 @@ class Selection:
         crowded = not self.kind.swept and np.any(mechanisms.get("count", 0) > self.kind.slots)
         if crowded or not all(field in mechanisms for field in self.kind.fields):
             mechanisms = {name: values for name, values in mechanisms.items() if values.ndim == 1}
-            mechanisms |= self._find(mechanisms, keep_points=True)
+            mechanisms |= self.find(mechanisms, keep_points=True)
 
         place = np.nonzero(~np.isnan(mechanisms["k"]))
         columns = {name: values[place[: values.ndim]] for name, values in mechanisms.items() if name != "count"}
         if "phi1" not in columns:
             columns["phi1"] = self.phi1[place[1]]
-        if self.needs_criteria and "span" not in columns:
+        return columns
+
+    def points(self, mechanisms: Arrays) -> Arrays:
+        """Those of `listed` that pass. The cheapest conditions go first."""
+        columns = self.listed(mechanisms)
+        if self.needs_criteria and not columns.keys() >= CRITERIA.keys():
             columns = take(columns, self._passes(columns, set(columns)))
             design = [columns[name] for name in (*LENGTHS, "k", "omega", "phi1")]
             columns |= design_criteria(design, self.kind.guide, self.tolerances, self.branch)
@@ -93,7 +98,7 @@ class Selection:
     def counts(self, mechanisms: Arrays) -> NDArray[np.int64]:
         """How many points of each mechanism are selected."""
         if not self.needs_points:
-            known = mechanisms if "count" in mechanisms else mechanisms | self._find(mechanisms, keep_points=False)
+            known = mechanisms if "count" in mechanisms else mechanisms | self.find(mechanisms, keep_points=False)
             return np.where(self._passes(known, _OF_MECHANISM), known["count"], 0).astype(np.int64)
         counts = np.zeros(len(mechanisms["r"]), np.int64)
         for part in self.batches(counts.size):

@@ -10,8 +10,9 @@ from ..errors import InputError
 from ..mechanism.batch import linkage_types
 from ..mechanism.checks import Floats
 from ..mechanism.variables import LENGTHS, LINKAGE_TYPES, QUANTITIES
-from .query import Piece, Query
+from .query import Query
 from .selection import Selection, take
+from .streaming import Piece, stream
 
 # What a cell is, where it has no value.
 HAS_VALUE, NO_POINT, UNDEFINED, UNASSEMBLABLE, UNFINISHED = range(5)
@@ -38,7 +39,9 @@ def plane(query: Query, quantity: str) -> Plane:
     shape = query.scan.linkage_type.shape
     state, values = np.empty(shape, np.int8), np.empty(shape)
     needs_points = query.selection.needs_points or quantity != "count"
-    for region, *found in query.stream(partial(_in_chunk, query.selection, quantity), points=needs_points, split=False):
+    for region, *found in stream(
+        query, partial(_in_chunk, query.selection, quantity), points=needs_points, split=False
+    ):
         state[region], values[region] = (part.reshape(state[region].shape) for part in found)
     fixed = {name: float(line[0]) for name, line in axes.items() if name not in free}
     return Plane(free, fixed, state.squeeze(), values.squeeze())

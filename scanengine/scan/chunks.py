@@ -8,7 +8,7 @@ from typing import Any
 
 import google_crc32c
 import numpy as np
-from numcodecs import blosc
+from numcodecs import VLenUTF8, blosc
 from numpy.typing import NDArray
 
 
@@ -44,6 +44,19 @@ def fault(chunk: bytes | None) -> str | None:
     if len(chunk) <= 4 or google_crc32c.value(chunk[:-4]) != int.from_bytes(chunk[-4:], "little"):
         return "fails its checksum"
     return None
+
+
+def checksum(chunk: bytes) -> str:
+    """The one that it ends in."""
+    return chunk[-4:].hex()
+
+
+def coordinate_checksum(values: NDArray[Any]) -> str:
+    """That of the one uncompressed chunk which zarr makes of these."""
+    encoded = (
+        VLenUTF8().encode(values) if values.dtype == object else values.astype(values.dtype.newbyteorder("<")).tobytes()
+    )
+    return checksum(google_crc32c.value(bytes(encoded)).to_bytes(4, "little"))
 
 
 def decode_integers(chunk: bytes, dtype: str, shape: tuple[int, ...]) -> NDArray[Any]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from ..errors import InputError, ScanError
 from .job import Space
-from .layout import CLAIM, DAMAGED, DONE, ROOT, RUNS, Header, skeleton
+from .layout import CLAIM, DAMAGED, DONE, LOCK, ROOT, RUNS, Header, skeleton
 from .storage import Files
 from .store import Store, find_header
 
@@ -21,7 +21,9 @@ def resumable(files: Files, wanted: Header, overwrite: bool) -> Header | None:
         changed = sorted(key for key in old.keys() | new.keys() if old.get(key) != new.get(key)) or ["mechanisms"]
         raise InputError(
             f"{files} holds another job, which differs in {', '.join(changed)}. "
-            "Name another output, or replace it with --overwrite"
+            "Name another output, or replace it with --overwrite. To extend a scan, run just the new range to "
+            "another output, and join the two with xarray.merge. Criteria need no new scan: queries compute them "
+            "with --criteria or --tolerance"
         )
     return found
 
@@ -33,10 +35,11 @@ def claimed(files: Files, wanted: Header, space: Space, overwrite: bool) -> Iter
     A task writes only while it sees that folder. That stops a worker which has a private disk,
     and a run whose store was replaced under it where there are no locks.
     """
-    with files.lock() as alone:
+    with files.lock(LOCK) as alone:
         found = resumable(files, wanted, overwrite)
         if alone or not found:
-            files.remove(RUNS)
+            for key in {f"{RUNS}/{name}" for name in files.names(RUNS)} - {LOCK}:
+                files.remove(key)
         if not found and (replaced := find_header(files)):
             # First what vouches for the data; and only the store's own names, never a user's file.
             for key in DONE, DAMAGED, ROOT, *replaced.arrays:
@@ -49,7 +52,7 @@ def claimed(files: Files, wanted: Header, space: Space, overwrite: bool) -> Iter
             if faults := store.skeleton_faults():
                 whole = {CLAIM: store.header.claim()} | skeleton(store.header, space)
                 files.write([(key, [content]) for key, content in whole.items() if key in faults], folder)
-            if Store.open(files).header.fingerprint != wanted.fingerprint:
+            if Store.open(files).header.identity != store.header.identity:
                 raise ScanError(f"another job has just taken {files}")
             yield store, folder
         finally:

@@ -23,6 +23,7 @@ log = logging.getLogger("scanengine")
 
 _LOCAL_WINDOW = 2048
 _TASKS_PER_THREAD = 4
+_TASKS_PER_ADAPTIVE_THREAD = 128  # such a cluster grows only while it sees over five seconds of work for each
 _CONNECT_SECONDS = 10
 
 
@@ -97,9 +98,12 @@ def _threads(client: "Client") -> int:
 def _check_workers(client: "Client", assignment: Assignment) -> None:
     """Workers that join later are checked by their first task."""
     if not _threads(client):
+        # Tasks go out all the same: an adaptive cluster starts no worker until it sees some.
         log.warning("Waiting for the first dask worker ...")
-        client.wait_for_workers(1)
+        return
     for worker, reason in client.run(unfit, assignment, on_error="return").items():
+        if isinstance(reason, OSError):
+            continue  # it has just retired
         if isinstance(reason, Exception):
             reason = f"it cannot run scanengine {assignment.engine_version}: {reason!r}"
         if reason:
@@ -111,13 +115,15 @@ def _stream(
 ) -> None:
     pending: set[Any] = set()
     ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
-    threads = 1
+    threads = _threads(client)
+    adaptive = getattr(getattr(client, "cluster", None), "_adaptive", None) is not None
+    window = _TASKS_PER_ADAPTIVE_THREAD if adaptive else _TASKS_PER_THREAD
     try:
         while True:
             had_workers, threads = threads, _threads(client)
             if had_workers and not threads:
                 log.warning("All dask workers are gone; waiting for new ones. Ctrl-C stops the run.")
-            room = max(_TASKS_PER_THREAD * max(threads, 1) - len(pending), 0)
+            room = max(window * max(threads, 1) - len(pending), 0)
             if batch := list(itertools.islice(tasks, room)):
                 keys = [f"block-{assignment.folder.rpartition('/')[2]}-{task.block}" for task in batch]
                 for future in client.map(perform, batch, key=keys):

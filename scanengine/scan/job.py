@@ -13,11 +13,11 @@ from pydantic import PrivateAttr, field_validator, model_validator
 
 from ..errors import InputError
 from ..files.settings import Integer, Location, Names, Number, Section, Settings
-from ..files.table import read_table
 from ..mechanism.checks import Floats, Tolerances, check_length, check_ratio
 from ..mechanism.request import Request, checked_request
 from ..mechanism.variables import AXES, DEFAULT_KINDS, kinds_named
 from .axes import Axis
+from .listed import read_mechanisms
 
 MOST_MECHANISMS = 10**11
 MOST_POSITIONS = 10**12  # mechanisms times crank angles
@@ -51,6 +51,11 @@ class Space:
     @property
     def shape(self) -> tuple[int, ...]:
         return tuple(self.coords[name][1].size for name in AXES[: len(self.dims)])
+
+    @property
+    def labels(self) -> dict[str, tuple[tuple[str, ...], NDArray[Any]]]:
+        """Every coordinate of the result."""
+        return self.coords | {name: ((), np.asarray(value)) for name, value in self.request.attributes.items()}
 
     def lengths(self, region: tuple[slice, ...]) -> list[Floats]:
         """r, b, c and the ground in a region, shaped to broadcast. Past the edge they are NaN."""
@@ -92,6 +97,7 @@ class Job(Settings):
     ground: Number = 1.0
     branch: Integer = 1
     mechanisms: Location | None = None
+    columns: dict[str, str] | None = None
     encoding: str | None = None
     grid: Grid = Grid()
     criteria: Criteria | None = None
@@ -136,11 +142,14 @@ def _space(job: Job) -> Space:
     if tables := [table for table in (job.mechanisms, job.grid.mechanisms) if table is not None]:
         if given or len(tables) > 1:
             raise InputError(f"mechanisms takes the place of the axes; remove grid.{[*given, 'mechanisms'][0]}")
-        columns = _read_mechanisms(Path(tables[0]), job)
+        own_ground = job.ground if "ground" in job.model_fields_set else None
+        columns, _ = read_mechanisms(Path(tables[0]), job.columns or {}, job.encoding, job.branch, own_ground)
         _check_size({"mechanisms": columns["r"].size}, positions)
         dims: tuple[str, ...] = ("mechanism",)
         coords |= {name: (dims, values) for name, values in columns.items()}
     else:
+        if job.columns:
+            raise InputError('columns names the headings of a table; give one, as in mechanisms = "list.csv"')
         for name in AXES:
             if name not in given:
                 raise InputError(f'grid.{name} is missing; give r, b and c under [grid], or mechanisms = "list.csv"')
@@ -165,23 +174,3 @@ def _check_size(sizes: dict[str, int], angles: int) -> None:
             f"the job has {total:,} mechanisms ({factors}); at most {limit:,} fit{at_angles}, "
             f"such as {int(limit ** (1 / 3)):,} on each axis"
         )
-
-
-def _read_mechanisms(path: Path, job: Job) -> dict[str, NDArray[Any]]:
-    table = read_table(path, AXES, optional=["ground", "branch"], text=["name"], encoding=job.encoding)
-    columns = {
-        name: np.array(cells, dtype=object if name == "name" else float) for name, cells in table.columns.items()
-    }
-    if "branch" in columns and (differs := columns.pop("branch") != job.branch).any():
-        raise InputError(
-            f"{path}, line {table.lines[differs.argmax()]}: column branch differs from the job's "
-            f"branch = {job.branch}. A scan has one branch: set that key, or remove the column"
-        )
-    if "ground" in columns and "ground" in job.model_fields_set and (columns["ground"] != job.ground).any():
-        raise InputError(f"ground is given both in the job and as a column of {path}; remove one")
-    ground = columns.get("ground", np.full(len(table.lines), job.ground))
-    for name, values in ({"ground": ground} | {name: columns[name] for name in AXES}).items():
-        for row in values.argmin(), *(pick(values / ground.clip(1e-300)) for pick in (np.argmin, np.argmax)):
-            cell = f"{path}, line {table.lines[row]}: column {name}"
-            check_ratio(cell, check_length(cell, values[row]), ground[row])
-    return columns

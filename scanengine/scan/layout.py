@@ -1,4 +1,4 @@
-"""Format 1 of the store: its header, its keys and its zarr metadata. docs/store.md describes it."""
+"""The store's format: its header, its keys and its zarr metadata. docs/store.md describes it."""
 
 import json
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from . import chunks
 from .blocks import Blocks
 from .job import Job, Space, describe, space_of
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 ROOT = "zarr.json"
 PROGRESS = "progress"
@@ -21,6 +21,7 @@ CLAIM = f"{PROGRESS}/zarr.json"  # a copy of the header: the first file written 
 DONE = f"{PROGRESS}/done"
 DAMAGED = f"{PROGRESS}/damaged"
 RUNS = f"{PROGRESS}/runs"
+LOCK = f"{RUNS}/lock"
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,8 @@ class Header:
     blocks: Blocks
     variables: dict[str, Stored]
     coordinates: dict[str, str]  # the key of each one's single chunk
+    checksums: dict[str, str]  # of those chunks; format 1 has none
+    version: int = FORMAT_VERSION
 
     @classmethod
     def of(cls, job: Job, blocks: Blocks) -> Self:
@@ -45,8 +48,9 @@ class Header:
             variable.name: Stored((*space.dims, *variable.dims), variable.dtype.replace("float64", job.precision))
             for variable in space.request.variables
         }
-        coordinates = {name: f"{name}/c" + "/0" * len(dims) for name, (dims, _) in space.coords.items()}
-        return cls(describe(job), space.fingerprint(), __version__, blocks, variables, coordinates)
+        coordinates = {name: f"{name}/c" + "/0" * len(dims) for name, (dims, _) in space.labels.items()}
+        checksums = {name: chunks.coordinate_checksum(values) for name, (_, values) in space.labels.items()}
+        return cls(describe(job), space.fingerprint(), __version__, blocks, variables, coordinates, checksums)
 
     def attributes(self) -> dict[str, Any]:
         layout = {
@@ -55,9 +59,9 @@ class Header:
             "block_shape": self.blocks.block_shape,
             "variables": {name: vars(stored) for name, stored in self.variables.items()},
             "coordinates": self.coordinates,
-        }
+        } | ({"checksums": self.checksums} if self.version > 1 else {})
         return {
-            "format_version": FORMAT_VERSION,
+            "format_version": self.version,
             "engine_version": self.engine_version,
             "job": json.dumps(self.job),
             "layout": json.dumps(layout),
@@ -68,10 +72,10 @@ class Header:
         """From a group's zarr.json. None if that is not a scan's."""
         try:
             attrs = json.loads(document or b"")["attributes"]
-            if "engine_version" in attrs and attrs["format_version"] != FORMAT_VERSION:
+            if "engine_version" in attrs and attrs["format_version"] not in range(1, FORMAT_VERSION + 1):
                 raise InputError(
                     f"{store} has format {attrs['format_version']}, from scanengine {attrs['engine_version']}; "
-                    f"this is {__version__}, which reads format {FORMAT_VERSION}. Upgrade scanengine"
+                    f"this is {__version__}, which reads formats 1 to {FORMAT_VERSION}. Upgrade scanengine"
                 )
             layout = json.loads(attrs["layout"])
             return cls(
@@ -81,6 +85,8 @@ class Header:
                 Blocks(tuple(layout["shape"]), tuple(layout["block_shape"])),
                 {name: Stored(tuple(v["dims"]), v["dtype"]) for name, v in layout["variables"].items()},
                 layout["coordinates"],
+                layout.get("checksums", {}),
+                attrs["format_version"],
             )
         except InputError:
             raise
@@ -90,6 +96,15 @@ class Header:
     @property
     def arrays(self) -> list[str]:
         return [*self.variables, *self.coordinates]
+
+    @property
+    def identity(self) -> str:
+        """Stores that share it have the same values in the same chunks."""
+        return f"{self.fingerprint}/{'x'.join(map(str, self.blocks.block_shape))}"
+
+    def receipt(self, checksums: dict[str, str]) -> bytes:
+        """What marks a block as done. It binds the block's chunks to this job."""
+        return json.dumps({"store": self.identity, "checksums": checksums}).encode() if self.version > 1 else b""
 
     def chunk_key(self, name: str, block: int) -> str:
         index = self.blocks.index(block)
@@ -114,17 +129,18 @@ def skeleton(header: Header, space: Space) -> dict[str, bytes]:
 
     documents: dict[str, Any] = {}
     request = space.request
+    labels = {name: space.labels[name] for name in header.coordinates}
     attrs = header.attributes() | request.attributes
-    attrs["coordinates"] = " ".join(name for name, (dims, _) in space.coords.items() if dims != (name,))
+    attrs["coordinates"] = " ".join(name for name, (dims, _) in labels.items() if dims != (name,))
     root = zarr.create_group(zarr.storage.MemoryStore(documents), attributes=attrs)
 
-    for name, (dims, values) in space.coords.items():
+    for name, (dims, values) in labels.items():
         root.create_array(
             name,
             shape=values.shape,
             chunks=values.shape,
-            dtype=str if name == "name" else "float64",
-            fill_value="" if name == "name" else np.nan,
+            dtype=str if name == "name" else values.dtype,
+            fill_value={"name": "", "branch": 0}.get(name, np.nan),
             dimension_names=dims,
             attributes={"long_name": "name of the mechanism"} if name == "name" else attributes(name),
             compressors=[Crc32cCodec()],

@@ -11,12 +11,32 @@ import xarray as xr
 import zarr.abc.store
 
 from ..errors import ScanError, UnfinishedScanWarning
-from . import chunks
+from ..mechanism.variables import SETTINGS, attributes
 from .layout import ROOT
 from .storage import files_at
 from .store import Store
 
 REPAIR = "`scanengine run JOB --verify` repairs it"
+_ONE_CHUNK_BYTES = 128 * 2**20  # dask's own chunk size
+_PROVENANCE = ("format_version", "engine_version", "job", "layout")
+
+
+class _Provenance:
+    """An attribute that says where a scan came from. Those of two scans never conflict, so xarray joins them."""
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Provenance) or super().__eq__(other)
+
+    def __hash__(self) -> int:
+        return super().__hash__()
+
+
+class _Text(_Provenance, str):
+    pass
+
+
+class _Version(_Provenance, int):
+    pass
 
 
 class _CheckedStore(zarr.abc.store.Store):
@@ -32,13 +52,21 @@ class _CheckedStore(zarr.abc.store.Store):
         return isinstance(other, _CheckedStore) and (self._store, self._done) == (other._store, other._done)
 
     def _read(self, key: str) -> bytes | None:
-        files, header = self._store.files, self._store.header
-        block = header.block_of(key)
-        if block is not None and block not in self._done:
+        store, name = self._store, key.partition("/")[0]
+        block = store.header.block_of(key)
+        if block in self._done:
+            ((_, content, fault),) = store.read_block(block, [name])
+        elif block is not None:
             return None
-        content = files.read(key)
-        if (block is not None or key in header.coordinates.values()) and (fault := chunks.fault(content)):
-            raise ScanError(f"{files} is damaged: {key} {fault}. {REPAIR}")
+        elif key == store.header.coordinates.get(name):
+            content, fault = store.read_coordinate(name)
+        else:
+            return store.files.read(key)
+        # Format 1 has no receipts, so only its header can tell whose chunk this was.
+        if (fault or store.header.version == 1) and store.replaced():
+            raise ScanError(f"{store.files} has been replaced or removed since it was opened; open it again")
+        if fault:
+            raise ScanError(f"{store.files} is damaged: {key} {fault}. {REPAIR}")
         return content
 
     async def get(self, key: str, prototype: Any, byte_range: Any = None) -> Any:
@@ -69,25 +97,44 @@ def open_scan(store: str | os.PathLike[str], *, storage_options: Mapping[str, An
     """Open a scan lazily, with the variables of `special_points` over its grid.
 
     Unfinished blocks read as -1 and NaN, with an `UnfinishedScanWarning` here. A damaged or lost chunk
-    raises `ScanError` when it is read. `storage_options` go to fsspec if the store is a URL.
+    raises `ScanError` when it is read, as does any once the store has been replaced.
+    `storage_options` go to fsspec if the store is a URL.
 
     >>> scan = se.open_scan("scan.zarr")
     >>> scan.chebyshev_k.dims
     ('r', 'b', 'c', 'chebyshev_slot')
     """
     opened = Store.open(files_at(store, storage_options))
-    done, blocks = opened.done(), opened.header.blocks
-    if fault := opened.skeleton_faults().get(ROOT):
-        raise ScanError(f"{opened.files} is incomplete: {ROOT} {fault}. Run its job again")
-    if len(done) < len(blocks):
-        total = math.prod(blocks.shape)
+    done, header = opened.done(), opened.header
+    total = math.prod(header.blocks.shape)
+    scan = as_lazy_dataset(opened, done, whole=True)
+    if len(done) < len(header.blocks):
         warnings.warn(
             f"{opened.files} is unfinished: {total - opened.mechanisms_in(done):,} of {total:,} mechanisms "
             "are not computed, and read as -1 and NaN. Run its job again to finish it",
             UnfinishedScanWarning,
             stacklevel=2,
         )
-    scan = xr.open_zarr(_CheckedStore(opened, done), consolidated=True, zarr_format=3)
-    for name in opened.header.coordinates:
+    return scan
+
+
+def as_lazy_dataset(store: Store, done: frozenset[int], *, whole: bool = False) -> xr.Dataset:
+    """A dask chunk is a block. With `whole` a small scan is one chunk, so that xarray can save any slice of it.
+
+    A slice reads only its own blocks either way.
+    """
+    if fault := store.skeleton_faults().get(ROOT):
+        raise ScanError(f"{store.files} is incomplete: {ROOT} {fault}. Run its job again")
+    scan = xr.open_zarr(_CheckedStore(store, done), consolidated=True, zarr_format=3)
+    if whole and max(variable.nbytes for variable in scan.variables.values()) <= _ONE_CHUNK_BYTES:
+        scan = xr.open_zarr(_CheckedStore(store, done), consolidated=True, zarr_format=3, chunks=-1)
+    for name in store.header.coordinates:
         scan.variables[name].load()
-    return scan[list(opened.header.variables)].assign_coords(scan.coords)
+    # Format 1 has the settings as attributes only.
+    settings = {name: ((), scan.attrs[name], attributes(name)) for name in SETTINGS if name in scan.attrs}
+    scan = scan[list(store.header.variables)].assign_coords(scan.coords).assign_coords(settings).drop_encoding()
+    scan.attrs = {
+        name: (_Text if isinstance(value, str) else _Version)(value) if name in _PROVENANCE else value
+        for name, value in scan.attrs.items()
+    }
+    return scan

@@ -1,10 +1,12 @@
 """The files of a store, on a disk or behind a URL. A write is atomic, and durable when it returns."""
 
 import contextlib
+import errno
 import os
 import shutil
 import uuid
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -12,6 +14,20 @@ from typing import Any
 from ..errors import InputError, ScanError, import_extra
 
 Contents = Iterable[tuple[str, Sequence[bytes]]]  # each key, with the parts of its file
+
+# What shares answer where they cannot flush. A failure of the disk itself is none of these.
+_UNSUPPORTED = {
+    errno.EINVAL,
+    errno.ENOTSUP,
+    errno.ENOSYS,
+    errno.EBADF,
+    errno.EACCES,
+    errno.EPERM,
+    errno.EISDIR,
+    errno.ESPIPE,
+    errno.ENOTTY,
+}
+_DELETERS = 16
 
 
 @dataclass(frozen=True)
@@ -41,6 +57,19 @@ class LocalFiles:
         (self.root / key).parent.mkdir(parents=True, exist_ok=True)
         (self.root / key).touch()
 
+    def mark(self, key: str, content: bytes, staging: str) -> None:
+        """As `touch`, for a file that appears whole."""
+        partial = self._partial(staging)
+        try:
+            partial.write_bytes(content)
+            (self.root / key).parent.mkdir(parents=True, exist_ok=True)
+            partial.replace(self.root / key)
+        finally:
+            partial.unlink(missing_ok=True)
+
+    def _partial(self, staging: str) -> Path:
+        return self.root / staging / f"{uuid.uuid4().hex}.partial"
+
     def write(self, contents: Contents, staging: str) -> None:
         """The files appear in the given order. They wait in the folder `staging` until they are whole."""
         staged: dict[str, Path] = {}
@@ -48,15 +77,17 @@ class LocalFiles:
             with contextlib.ExitStack() as stack:
                 handles = []
                 for key, parts in contents:
-                    staged[key] = self.root / staging / f"{uuid.uuid4().hex}.partial"
+                    staged[key] = self._partial(staging)
                     handles.append(stack.enter_context(staged[key].open("wb")))
                     handles[-1].writelines(parts)
                     handles[-1].flush()
                     if hasattr(os, "posix_fadvise"):
                         # This starts the disk on one file while the next is being compressed.
-                        os.posix_fadvise(handles[-1].fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+                        with _where_supported():
+                            os.posix_fadvise(handles[-1].fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
                 for handle in handles:
-                    os.fsync(handle.fileno())
+                    with _where_supported():
+                        os.fsync(handle.fileno())
             for key, path in staged.items():
                 (self.root / key).parent.mkdir(parents=True, exist_ok=True)
                 path.replace(self.root / key)
@@ -80,30 +111,37 @@ class LocalFiles:
         return shutil.disk_usage(next(path for path in (self.root, *self.root.parents) if path.exists())).free
 
     @contextlib.contextmanager
-    def lock(self) -> Iterator[bool]:
+    def lock(self, key: str) -> Iterator[bool]:
         """Keep other runs out, and tell whether that worked. The system unlocks when the process dies."""
-        self.root.mkdir(parents=True, exist_ok=True)
+        (self.root / key).parent.mkdir(parents=True, exist_ok=True)
         if os.name != "posix":
             yield False
             return
         import fcntl
 
-        handle = os.open(self.root, os.O_RDONLY)
-        try:
+        # NFS tells other nodes only of a lock on a file that is open for writing.
+        with (self.root / key).open("ab") as file:
             try:
-                fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                fcntl.flock(file.fileno(), fcntl.LOCK_EX | fcntl.LOCK_NB)
                 locked = True
-            except BlockingIOError:
+            except (BlockingIOError, PermissionError):
                 raise ScanError(f"another run is writing {self}; wait for it to end, or stop it") from None
             except OSError:  # some network file systems have no locks
                 locked = False
             yield locked
-        finally:
-            os.close(handle)
+
+
+@contextlib.contextmanager
+def _where_supported() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        if error.errno not in _UNSUPPORTED:
+            raise
 
 
 def _sync_folder(path: Path) -> None:
-    if os.name == "posix":
+    with _where_supported():
         handle = os.open(path, os.O_RDONLY)
         try:
             os.fsync(handle)
@@ -148,11 +186,16 @@ class RemoteFiles:
 
     def names(self, folder: str = "") -> list[str]:
         with self._at(folder) as (system, path), contextlib.suppress(FileNotFoundError):
-            return [name.rstrip("/").rpartition("/")[2] for name in system.ls(path, detail=False)]
+            # An empty object of the folder's own name is how consoles mark a folder.
+            entries = [(entry["name"].rstrip("/"), entry["size"]) for entry in system.ls(path, detail=True)]
+            return [name.rpartition("/")[2] for name, size in entries if size or name != path]
         return []
 
     def touch(self, key: str) -> None:
-        self.write([(key, [])], "")
+        self.mark(key, b"", "")
+
+    def mark(self, key: str, content: bytes, staging: str) -> None:
+        self.write([(key, [content])], staging)
 
     def write(self, contents: Contents, staging: str) -> None:
         for key, parts in contents:
@@ -160,13 +203,23 @@ class RemoteFiles:
                 system.pipe_file(path, b"".join(parts))
 
     def remove(self, key: str) -> None:
-        with self._at(key) as (system, path), contextlib.suppress(FileNotFoundError):
-            system.rm(path, recursive=True)
+        # Not fsspec's rm, which takes a path for a pattern, and hides a refusal among many deletions.
+        with self._at(key) as (system, path), ThreadPoolExecutor(_DELETERS) as pool:
+
+            def delete(name: str) -> None:
+                try:
+                    system.rm_file(name)
+                except FileNotFoundError:
+                    pass
+                except OSError as error:
+                    raise OSError(f"deleting {name} was refused: {error}") from error
+
+            list(pool.map(delete, [name for name in system.find(path) if f"{name}/".startswith(f"{path}/")]))
 
     def free_bytes(self) -> int | None:
         return None
 
-    def lock(self) -> contextlib.AbstractContextManager[bool]:
+    def lock(self, key: str) -> contextlib.AbstractContextManager[bool]:
         return contextlib.nullcontext(False)
 
 

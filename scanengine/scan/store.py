@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Self
 
@@ -54,13 +54,45 @@ class Store:
     def mechanisms_in(self, blocks: Iterable[int]) -> int:
         return sum(math.prod(self.header.blocks.extent(block)) for block in blocks)
 
+    def replaced(self) -> bool:
+        """Whether something else is now where this store was."""
+        found = (Header.parse(self.files.read(key), str(self.files)) for key in (CLAIM, ROOT))
+        header = next(filter(None, found), None)
+        return header is None or header.identity != self.header.identity
+
+    def read_block(self, block: int, names: Iterable[str]) -> Iterator[tuple[str, bytes, str | None]]:
+        """Of a finished block: each variable's key, its chunk, and what is wrong with that."""
+        vouched = self._receipt(block)
+        for name in names:
+            key = self.header.chunk_key(name, block)
+            yield key, *self._checked(key, None if vouched is None else vouched.get(name, ""))
+
+    def read_coordinate(self, name: str) -> tuple[bytes, str | None]:
+        return self._checked(self.header.coordinates[name], self.header.checksums.get(name))
+
+    def _receipt(self, block: int) -> dict[str, str] | None:
+        """The checksums that this job gave the block's chunks. Format 1 does not record them."""
+        if self.header.version == 1:
+            return None
+        try:
+            receipt = json.loads(self.files.read(f"{DONE}/{block}") or b"")
+            return receipt["checksums"] if receipt["store"] == self.header.identity else {}
+        except (ValueError, KeyError, TypeError):
+            return {}
+
+    def _checked(self, key: str, expected: str | None) -> tuple[bytes, str | None]:
+        chunk = self.files.read(key)
+        fault = chunks.fault(chunk)
+        if chunk and not fault and expected not in (None, chunks.checksum(chunk)):
+            fault = "is not recorded as this job's"
+        return chunk or b"", fault
+
     def block_faults(self, block: int) -> list[str]:
-        keys = (self.header.chunk_key(name, block) for name in self.header.variables)
-        return [f"{key} {fault}" for key in keys if (fault := chunks.fault(self.files.read(key)))]
+        return [f"{key} {fault}" for key, _, fault in self.read_block(block, self.header.variables) if fault]
 
     def skeleton_faults(self) -> dict[str, str]:
         """What is wrong with the metadata and the coordinates, by key."""
-        faults = {key: chunks.fault(self.files.read(key)) for key in self.header.coordinates.values()}
+        faults = {key: self.read_coordinate(name)[1] for name, key in self.header.coordinates.items()}
         for key in (*(f"{name}/{ROOT}" for name in self.header.arrays), CLAIM, ROOT):
             document = self.files.read(key)
             try:

@@ -75,36 +75,47 @@ def perform(task: Task, core: AbstractContextManager[Any] | None = None) -> Outc
             raise ScanError(f"a worker cannot go on: {reason}")
         outcome = _outcome(task, arrays, computed=True)
 
+        checksums = {}
+
         def contents() -> Contents:
             # Counts appear after their points, so a reader that ignores the marks sees no false "none".
             for name in sorted(header.variables, key=lambda name: (name == "linkage_type", "_count" in name)):
                 chunk = chunks.encode(arrays.pop(name), **vars(header.variables[name]))
+                checksums[name] = chunks.checksum(chunk[-1])
                 yield header.chunk_key(name, task.block), chunk
             working.close()
 
         files.write(contents(), assignment.folder)
-    files.touch(f"{DONE}/{task.block}")
+    _withdraw_if_replaced(assignment, task.block)
+    files.mark(f"{DONE}/{task.block}", header.receipt(checksums), assignment.folder)
     if task.damaged:
         files.remove(f"{DAMAGED}/{task.block}")
     return outcome
 
 
+def _withdraw_if_replaced(assignment: Assignment, block: int) -> None:
+    """Receipts expose a late chunk to our own readers. Plain zarr reads none, so it must not find the chunk."""
+    store = assignment.store
+    if reason := unfit(assignment):
+        if store.replaced():
+            for name in store.header.variables:
+                store.files.remove(store.header.chunk_key(name, block))
+        raise ScanError(f"a worker cannot go on: {reason}")
+
+
 def _intact_counts(assignment: Assignment, block: int) -> Arrays | None:
     """A finished block's types and counts, unless it has lost something."""
-    files, header = assignment.store.files, assignment.store.header
-    if assignment.verify and assignment.store.block_faults(block):
+    store, header = assignment.store, assignment.store.header
+    if assignment.verify and store.block_faults(block):
         return None
+    integers = {name: stored.dtype for name, stored in header.variables.items() if stored.dtype.startswith("int")}
     counts = {}
-    for name, stored in header.variables.items():
-        key = header.chunk_key(name, block)
-        if stored.dtype.startswith("int"):
-            chunk = files.read(key)
-            if chunk is None or chunks.fault(chunk):
-                return None
-            counts[name] = chunks.decode_integers(chunk, stored.dtype, header.blocks.block_shape)
-        elif not files.exists(key):
+    for (name, dtype), (_, chunk, fault) in zip(integers.items(), store.read_block(block, integers), strict=True):
+        if fault:
             return None
-    return counts
+        counts[name] = chunks.decode_integers(chunk, dtype, header.blocks.block_shape)
+    whole = all(store.files.exists(header.chunk_key(name, block)) for name in header.variables.keys() - integers)
+    return counts if whole else None
 
 
 def _outcome(task: Task, arrays: Arrays, *, computed: bool) -> Outcome:

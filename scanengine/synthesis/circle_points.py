@@ -47,19 +47,20 @@ def _real_roots(cubic: Floats, rounding: float) -> list[float]:
     return sorted({0.0 if abs(distance) < 1e-12 else distance for distance in found})
 
 
-def circle_point_curve(poses: Any, *, step: float = 5.0) -> pd.DataFrame:
+def circle_point_curve(poses: Any, *, step: float = 5.0, radians: bool | None = None) -> pd.DataFrame:
     """The points whose four positions lie on a circle, on rays from the reference point every `step` degrees.
 
     `poses` has the rows (x, y, angle), or is a DataFrame with those columns. A result row has the `ray`'s
     angle from the coupler's axis, the signed `distance` along it, the point as `u`, `v` in the coupler's frame
     and `x`, `y` at the first pose, and its circle: `centre_x`, `centre_y` and `radius`.
+    The poses' angles are degrees unless `radians` is True; False spares small ones a warning.
 
     >>> poses = [(0, 0, 0), (1, 0.4, 10), (2, 0.5, 30), (2.5, 1.5, 60)]
     >>> curve = se.circle_point_curve(poses, step=45)
     >>> sorted(set(curve.ray))
     [0.0, 45.0, 90.0, 135.0]
     """
-    motion = Poses.checked(poses, (4,))
+    motion = Poses.checked(poses, (4,), radians)
     if not 180 / _MOST_RAYS <= check_finite("step", step) <= 180:
         raise InputError(f"step must be from {180 / _MOST_RAYS:g} to 180 degrees, but is {step:g}")
     if all((abs(cubic) < rounding).all() for cubic, rounding in (_along(motion, 0, ray) for ray in (10, 50, 100, 140))):
@@ -78,7 +79,9 @@ def circle_point_curve(poses: Any, *, step: float = 5.0) -> pd.DataFrame:
     return table
 
 
-def excluded_directions(poses: Any, pivot: tuple[float, float]) -> list[tuple[float, float]]:
+def excluded_directions(
+    poses: Any, pivot: tuple[float, float], *, radians: bool | None = None
+) -> list[tuple[float, float]]:
     """The directions from a circle point (u, v) of four poses in which there is no other, so no coupler axis.
 
     Each interval is in degrees from the coupler's axis. It starts in [0, 180), and may end beyond 180.
@@ -88,7 +91,7 @@ def excluded_directions(poses: Any, pivot: tuple[float, float]) -> list[tuple[fl
     >>> len(se.excluded_directions(poses, pivot))
     1
     """
-    motion = Poses.checked(poses, (4,))
+    motion = Poses.checked(poses, (4,), radians)
     start = motion.chosen("pivot", pivot)
 
     def discriminant(degrees: float) -> float:
@@ -105,7 +108,7 @@ def excluded_directions(poses: Any, pivot: tuple[float, float]) -> list[tuple[fl
     ]
 
 
-def circle_points(poses: Any) -> pd.DataFrame:
+def circle_points(poses: Any, *, radians: bool | None = None) -> pd.DataFrame:
     """All real points whose five positions lie on a circle, by rising radius: none, two or four.
 
     The columns are those of `circle_point_curve`, less the ray. A point that moves on a line has the radius inf.
@@ -114,7 +117,7 @@ def circle_points(poses: Any) -> pd.DataFrame:
     >>> len(se.circle_points(poses))
     2
     """
-    motion = Poses.checked(poses, (5,))
+    motion = Poses.checked(poses, (5,), radians)
     base, along_u, along_v = motion.linear_conditions()
     # The conditions are linear in σ·(1, X, M, M̄X), for the point X and the centre M.
     linear = np.column_stack([base[:, 0], along_u[:, 0], along_v[:, 0], base[:, 1:], along_u[:, 1], along_v[:, 1]])

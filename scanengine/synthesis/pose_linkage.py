@@ -26,7 +26,9 @@ class PoseLinkage(NamedTuple):
     rocker_pivot: tuple[float, float]
 
 
-def linkage_through(poses: Any, crank_pin: tuple[float, float], rocker_pin: tuple[float, float]) -> PoseLinkage:
+def linkage_through(
+    poses: Any, crank_pin: tuple[float, float], rocker_pin: tuple[float, float], *, radians: bool | None = None
+) -> PoseLinkage:
     """The four-bar whose coupler passes through four or five poses, on two circle points given as (u, v).
 
     Returns a named tuple. `r`, `b`, `c` and `ground` are in the poses' unit, and `k` and `omega` place their
@@ -39,7 +41,7 @@ def linkage_through(poses: Any, crank_pin: tuple[float, float], rocker_pin: tupl
     >>> len(se.linkage_through(poses, crank_pin, rocker_pin).phi1)
     5
     """
-    motion = Poses.checked(poses, (4, 5))
+    motion = Poses.checked(poses, (4, 5), radians)
     pins = [motion.chosen("crank_pin", crank_pin), motion.chosen("rocker_pin", rocker_pin)]
     if abs(pins[0] - pins[1]) < 1e-9:
         raise InputError("the crank pin and the rocker pin are the same point; choose two")

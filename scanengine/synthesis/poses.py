@@ -1,18 +1,48 @@
 """A few finite poses of the coupler plane, and the circle through one point's positions."""
 
 import itertools
+import warnings
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from ..errors import InputError
+from ..files.table import read_table
 from ..mechanism.checks import Floats, check_finite
+from ..mechanism.columns import POSE_COLUMNS
 from ..mechanism.design import Complex
 
-POSE_COLUMNS = ("x", "y", "angle")
+_NAMES = [column.name for column in POSE_COLUMNS]
 _SAME = 1e-10
+
+
+def read_poses(path: Path, radians: bool | None) -> tuple[pd.DataFrame, str]:
+    """In degrees, with the unit of the lengths if the table states it."""
+    table = read_table(path, POSE_COLUMNS)
+    if table.unused:
+        warnings.warn(f"{path}: {table.unused_note}", stacklevel=2)
+    poses = pd.DataFrame(table.columns)
+    if not table.angle_units:
+        poses["angle"] = _in_degrees(poses.angle.to_numpy(), radians, "add --radians; if not, --degrees")
+    elif radians is not None and radians != (table.angle_units["angle"] == "rad"):
+        raise InputError(
+            f"{path} gives its angles in {table.angle_units['angle']}; drop --{'radians' if radians else 'degrees'}"
+        )
+    return poses, table.unit
+
+
+def _in_degrees(angles: Floats, radians: bool | None, mend: str = "pass radians=True; if not, radians=False") -> Floats:
+    """With no word on their unit, angles are degrees, and get a warning if they look like radians."""
+    if radians is None and abs(angles).max() < 2 * np.pi + 0.01 and (angles % 1).any():
+        warnings.warn(
+            f"the angles look like radians, but are read as degrees: the coupler turns by only {np.ptp(angles):.3g}°. "
+            f"If they are radians, {mend}",
+            stacklevel=4,
+        )
+    return np.degrees(angles) if radians else angles
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,17 +55,17 @@ class Poses:
     size: float
 
     @classmethod
-    def checked(cls, poses: Any, counts: tuple[int, ...]) -> Self:
+    def checked(cls, poses: Any, counts: tuple[int, ...], radians: bool | None = False) -> Self:
         if isinstance(poses, pd.DataFrame):
-            if not set(POSE_COLUMNS) <= set(poses.columns):
+            if not set(_NAMES) <= set(poses.columns):
                 raise InputError("the poses need the columns x, y and angle")
-            poses = poses[list(POSE_COLUMNS)]
+            poses = poses[_NAMES]
         table = check_finite("poses", poses)
         if table.ndim != 2 or table.shape[1] != 3:
             raise InputError(f"poses must be rows of x, y and angle, but have the shape {table.shape}")
         if len(table) not in counts:
             raise InputError(f"there must be {' or '.join(map(str, counts))} poses, but there are {len(table)}")
-        origins, turns = table[:, 0] + 1j * table[:, 1], np.exp(1j * np.radians(table[:, 2]))
+        origins, turns = table[:, 0] + 1j * table[:, 1], np.exp(1j * np.radians(_in_degrees(table[:, 2], radians)))
         centre = origins.mean()
         size = abs(origins - centre).max()
         size = size if size > 1e-14 * abs(centre) else 1.0

@@ -1,0 +1,60 @@
+"""Which heading of a user's table stands for which column."""
+
+import difflib
+import re
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+_HEADING = re.compile(r"#?\s*(?P<name>.*?)\s*([(\[,/]\s*(?P<unit>[^)\]]*?)\s*[)\]]?)?", re.DOTALL)
+_SYMBOL = re.compile(r"[a-dglr]\d?|oa|ab|bc|oc")  # as in "crank r" or "Crank (L2)"
+_FILLER = re.compile(r"^(length(of)?(the)?|len|link|длина)|(length|len|link|länge)+$")
+_LOOKALIKES = {"с": "c", "х": "x", "у": "y"}  # Cyrillic
+
+
+@dataclass(frozen=True)
+class Column:
+    """`aliases` are spelt without spaces. `guesses` are too short to be sure of, so their use is announced."""
+
+    name: str
+    holds: Literal["length", "angle", "number", "text"] = "length"
+    required: bool = False
+    aliases: tuple[str, ...] = ()
+    guesses: tuple[str, ...] = ()
+
+    def rank(self, heading: str) -> int | None:
+        """How far the heading is from the name, or None if it means something else."""
+        name = name_and_unit(heading)[0]
+        words = re.findall(r"[^\W_]+", name)
+        gist = _FILLER.sub("", "".join([word for word in words if not _SYMBOL.fullmatch(word)] or words))
+        if name in (self.name, *self.aliases[:1]):
+            return 0
+        if gist in (self.name.replace("_", ""), *self.aliases):
+            return 1
+        return 2 if gist in self.guesses else None
+
+
+def name_and_unit(heading: str) -> tuple[str, str]:
+    parts = _HEADING.fullmatch(heading.casefold().strip("*`"))
+    assert parts is not None
+    unit = (parts["unit"] or "").removeprefix("in ")
+    return _LOOKALIKES.get(parts["name"], parts["name"]), "" if _SYMBOL.fullmatch(unit) else unit
+
+
+def candidates(header: Sequence[str], columns: Sequence[Column], chosen: Mapping[str, str]) -> dict[str, list[int]]:
+    """The places that fit each column best. `chosen` names headings outright, and no other column may take those."""
+    found = {
+        name: [n for n, cell in enumerate(header) if heading.casefold() in (cell.casefold(), name_and_unit(cell)[0])]
+        for name, heading in chosen.items()
+    }
+    taken = {place for places in found.values() for place in places}
+    for column in columns:
+        if column.name not in chosen:
+            ranks = {n: column.rank(cell) for n, cell in enumerate(header) if n not in taken}
+            best = min((rank for rank in ranks.values() if rank is not None), default=-1)
+            found[column.name] = [n for n, rank in ranks.items() if rank == best]
+    return {name: places for name, places in found.items() if places}
+
+
+def misspelling(name: str, spare: Collection[str]) -> str | None:
+    return next(iter(difflib.get_close_matches(name, [name_and_unit(cell)[0] for cell in spare], 1, 0.8)), None)

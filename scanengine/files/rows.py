@@ -1,0 +1,66 @@
+"""A text or a workbook as rows of cells."""
+
+import csv
+import io
+import re
+import warnings
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from ..errors import InputError
+
+Row = tuple[int, list[str]]  # its line, and its cells
+
+_DELIMITERS = ",;\t| "
+_FENCE = re.compile(r"\s*(```|~~~)")
+_RULE = re.compile(r":?-+:?|")  # under the header of a Markdown table
+
+
+class Reading(NamedTuple):
+    """One way to cut a file into rows: by a delimiter, or as one sheet."""
+
+    rows: Callable[[], Iterator[Row]]
+    delimiter: str = ""
+    sheet: str = ""
+
+
+def text_readings(path: Path, content: str) -> list[Reading]:
+    content = _fenced(path, content)
+    return [Reading(partial(_rows, path, content, delimiter), delimiter) for delimiter in _DELIMITERS]
+
+
+def _fenced(path: Path, content: str) -> str:
+    """Where Markdown fences hold numbers, all around them is prose. Lines keep their numbers."""
+    if "```" not in content and "~~~" not in content:
+        return content
+    lines, inside, outside, within = content.split("\n"), [], [], False
+    for line in lines:
+        fence = bool(_FENCE.match(line))
+        within ^= fence
+        inside.append(line if within and not fence else "")
+        outside.append("" if within or fence else line)
+    if not any(map(_looks_like_row, inside)):
+        return "\n".join(outside)
+    if stray := [str(n) for n, line in enumerate(outside, 1) if _looks_like_row(line)]:
+        warnings.warn(f"{path}: numbers outside the fence are not read, in line {', '.join(stray[:5])}", stacklevel=2)
+    return "\n".join(inside)
+
+
+def _looks_like_row(line: str) -> bool:
+    numbers = len(re.findall(r"\d+(?:\.\d+)?", line))
+    return numbers > 2 and len(re.findall(r"[^\W\d]{2,}", line)) <= numbers
+
+
+def _rows(path: Path, content: str, delimiter: str) -> Iterator[Row]:
+    if delimiter == " ":
+        content = content.replace("\t", " ")
+    reader = csv.reader(io.StringIO(content), delimiter=delimiter, skipinitialspace=True)
+    try:
+        for row in reader:
+            cells = [cell.replace("\u200b", "").strip() for cell in row]
+            if any(cells) and not (delimiter == "|" and all(map(_RULE.fullmatch, cells))):
+                yield reader.line_num, cells
+    except csv.Error as error:
+        raise InputError(f"{path}, line {reader.line_num}: {error}") from None

@@ -1,0 +1,72 @@
+"""The columns of a Dataset that has been through xarray, made consistent or refused."""
+
+import numpy as np
+
+from ..errors import InputError
+from ..mechanism.batch import Arrays, design_criteria, linkage_types
+from ..mechanism.variables import CRITERIA, LENGTHS, LINKAGE_TYPES, NOT_COMPUTED
+from .selection import Selection, take
+
+_SAMPLE = 64
+_FIRST_REGULAR = LINKAGE_TYPES.index("triple_rocker")
+
+
+def reconciled(selection: Selection, mechanisms: Arrays) -> Arrays:
+    """Gaps become unfinished cells. What a join or a selection has left stale or blank is dropped or computed anew."""
+    kind = selection.kind
+    present = mechanisms["count"] >= 0
+    columns: Arrays = mechanisms | {
+        name: np.where(present, mechanisms[name], NOT_COMPUTED).astype(dtype)
+        for name, dtype in (("count", np.int32), ("linkage_type", np.int8))
+    }
+    _check_sample(selection, columns)
+    if kind.swept:  # the count is over all of the scan's angles, whichever are left
+        columns["count"] = np.where(present, selection.find(columns, keep_points=False)["count"], NOT_COMPUTED)
+    if "k" not in columns:
+        return columns
+    found = ~np.isnan(columns["k"])
+    if ((columns["count"] > 0) & ~found.reshape(len(found), -1).any(axis=1)).any() and _all_slots(selection, columns):
+        return {name: values for name, values in columns.items() if name not in (*kind.fields, *CRITERIA)}
+    # A join with a scan that lacks a criterion leaves it blank, and only computing it tells that from undefined.
+    blank = {name for name in CRITERIA if name in columns and np.isnan(columns[name][found]).any()}
+    return {name: values for name, values in columns.items() if name not in blank}
+
+
+def _all_slots(selection: Selection, columns: Arrays) -> bool:
+    return selection.kind.slots == 1 or columns["k"].shape[-1] >= selection.kind.slots
+
+
+def _check_sample(selection: Selection, columns: Arrays) -> None:
+    """Attributes and coordinates can be lost or overridden, so some mechanisms are computed again."""
+    rows = np.flatnonzero((columns["linkage_type"] >= _FIRST_REGULAR) & (columns["count"] > 0))
+    if not rows.size:
+        return
+    sample = take(columns, rows[np.unique(np.linspace(0, rows.size - 1, _SAMPLE).astype(int))])
+    lengths = [sample[name] for name in LENGTHS]
+    _refuse(linkage_types(lengths) != sample["linkage_type"], "linkage types are not those of its lengths and ground")
+    if "k" not in sample:
+        return
+    arms = [
+        (found["k"] * np.exp(1j * np.radians(found["omega"]))).reshape(len(lengths[0]), -1)
+        for found in (sample, selection.find(sample, keep_points=True))
+    ]
+    slot = np.isnan(arms[0]).argmin(axis=1)
+    first = np.take_along_axis(arms[0], slot[:, None], 1)
+    matched = (abs(first - arms[1]) < 1e-4 * (abs(first) + sample["ground"][:, None])).any(axis=1)
+    _refuse(~matched & ~np.isnan(first[:, 0]), f"points are not those of its lengths on branch {selection.branch:g}")
+
+    if held := [name for name in ("span", "length", "dwell") if name in sample]:
+        points = selection.unconditional().listed(sample)
+        design = [points[name] for name in (*LENGTHS, "k", "omega", "phi1")]
+        fresh = design_criteria(design, selection.kind.guide, selection.tolerances, selection.branch)
+        differs = np.any([abs(points[name] - fresh[name]) > 0.01 * abs(fresh[name]) for name in held], axis=0)
+        _refuse(differs, "criteria are not those of its tolerances")
+
+
+def _refuse(wrong: np.ndarray, cause: str) -> None:
+    # One in a large sample may be a singular case that an earlier release rounded the other way.
+    if wrong.sum() > 0.02 * wrong.size:
+        raise InputError(
+            f"the Dataset's {cause}. Was it rescaled, or joined from scans that differ in ground, branch or "
+            "tolerance? Put the question to each scan, and join the answers with pandas.concat"
+        )

@@ -1,0 +1,149 @@
+"""A query's mechanisms through dask, a few chunks at a time."""
+
+import itertools
+import math
+import os
+import warnings
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, TypeVar
+
+import dask
+import dask.threaded
+import numpy as np
+from dask.optimization import cull
+from dask.system import CPU_COUNT
+from numpy.typing import NDArray
+
+from ..errors import UnfinishedScanWarning
+from ..mechanism.batch import Arrays
+from ..mechanism.variables import CRITERIA, LENGTHS, NOT_COMPUTED
+from ..scan.progress import progress_of
+from .edited import reconciled
+from .query import Query
+
+R = TypeVar("R")
+
+_TASKS_PER_CORE = 4
+_IN_MEMORY_CHUNK = 65_536  # mechanisms
+
+
+@dataclass(frozen=True, eq=False)
+class Piece:
+    """A chunk of the scan, or a run of its mechanisms, as flat columns."""
+
+    region: tuple[slice, ...]
+    mechanisms: Arrays
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(part.stop - part.start for part in self.region)
+
+    @property
+    def missing(self) -> NDArray[np.bool_]:
+        counts = self.mechanisms.get("count")
+        return np.zeros(len(self.mechanisms["r"]), bool) if counts is None else counts == NOT_COMPUTED
+
+
+def in_parallel(tasks: Iterator[tuple[Any, ...]], graph: dict[Any, Any] | None = None) -> Iterator[Any]:
+    """Each task's result, in order, from the current dask client or else threads. Arguments are keys of `graph`."""
+    get = dask.base.get_scheduler() or dask.threaded.get
+    named = zip(zip(itertools.repeat(f"query-{os.urandom(8).hex()}"), itertools.count()), tasks, strict=False)
+    while window := dict(itertools.islice(named, _TASKS_PER_CORE * CPU_COUNT)):
+        inputs = cull(graph or {}, [key for task in window.values() for key in task[1:]])[0]
+        results = list(get(inputs | window, list(window)))[::-1]
+        while results:
+            yield results.pop()
+
+
+def stream(query: Query, work: Callable[[Piece], R], *, points: bool, split: bool) -> Iterator[R]:
+    """`work` on each chunk. With `split`, on runs short enough to list their points."""
+    kind, scan = query.selection.kind, query.scan
+    wanted = [
+        name
+        for name in query.stored
+        if name == "count" or (points and (name not in CRITERIA or query.selection.needs_criteria))
+    ]
+    arrays = {name: scan[kind.variable(name)].variable for name in wanted}
+    arrays |= {"linkage_type": scan.linkage_type.variable} if wanted else {}
+    edges = scan.linkage_type.chunks
+    if not wanted or edges is None or (query.source.edited and max(map(len, edges)) == 1):
+        edges = _even_edges(scan.linkage_type.shape)
+        arrays = {name: array.compute() for name, array in arrays.items()}
+    chunking = dict(zip(query.dims, edges, strict=True)) | dict.fromkeys(kind.dims, -1)
+    lazy = dask.optimize(*(_chunked(array, chunking) for array in arrays.values()))
+    graph = dict(lazy[0].__dask_graph__()) if lazy else {}
+
+    missing, total = 0, scan.linkage_type.size
+    tasks = _tasks(query, work, dict(zip(arrays, lazy, strict=True)), edges, split)
+    with progress_of(total, "mechanisms", show=query.progress, after=2.0) as advance:
+        for result, size, lacking in in_parallel(tasks, graph):
+            missing += lacking
+            advance(size)
+            yield result
+    if missing and query.warns:
+        gaps = scan.linkage_type.dtype.kind == "f"
+        warnings.warn(
+            f"the {'Dataset has gaps' if gaps else 'scan is unfinished'}: {missing:,} of the {total:,} mechanisms asked "
+            f"about are {'masked, or in neither of the joined scans' if gaps else 'not computed'}, "
+            f"and are missing from this answer{'' if gaps else '. Run its job again to finish it'}",
+            UnfinishedScanWarning,
+            stacklevel=4,
+        )
+
+
+def _chunked(array: Any, chunking: dict[Any, Any]) -> Any:
+    import dask.array
+
+    chunks = tuple(chunking[dim] for dim in array.dims)
+    # With no name of its own, dask would hash the whole array.
+    return array.data.rechunk(chunks) if array.chunks else dask.array.from_array(array.values, chunks, name=False)
+
+
+def _even_edges(shape: tuple[int, ...]) -> tuple[tuple[int, ...], ...]:
+    edge = int(_IN_MEMORY_CHUNK ** (1 / max(sum(size > 1 for size in shape), 1)))
+    return tuple(tuple(min(edge, size - start) for start in range(0, size, edge)) for size in shape)
+
+
+def _tasks(query: Query, work: Callable[[Piece], R], lazy: dict[str, Any], edges: Any, split: bool) -> Iterator[Any]:
+    shape = query.scan.linkage_type.shape
+    coords = {key: query.scan[key].variable.load() for key in ("name", *LENGTHS) if key in query.scan.variables}
+    spread = {key: coord.set_dims(dict(zip(query.dims, shape, strict=True))).values for key, coord in coords.items()}
+    reconcile = partial(reconciled, query.selection) if query.source.edited and lazy else None
+    starts = [np.cumsum((0, *sizes)).tolist() for sizes in edges]
+    for index in np.ndindex(*map(len, edges)):
+        region = tuple(slice(start[n], start[n + 1]) for start, n in zip(starts, index, strict=True))
+        size = math.prod(part.stop - part.start for part in region)
+        chunks = [(array.name, *index, *[0] * (array.ndim - len(index))) for array in lazy.values()]
+        labels = {key: _compact(values[region]) for key, values in spread.items()}
+        for part in query.selection.batches(size) if split else [slice(0, size)]:
+            yield (partial(_perform, work, reconcile, shape, region, part, labels, tuple(lazy)), *chunks)
+
+
+def _compact(values: NDArray[Any]) -> NDArray[Any]:
+    """Undo broadcasting, so that a task is small."""
+    return values[tuple(slice(None if stride else 1) for stride in values.strides)]
+
+
+def _perform(
+    work: Callable[[Piece], R],
+    reconcile: Callable[[Arrays], Arrays] | None,
+    shape: tuple[int, ...],
+    region: tuple[slice, ...],
+    part: slice,
+    labels: Arrays,
+    names: tuple[str, ...],
+    *chunks: NDArray[Any],
+) -> tuple[R, int, int]:
+    extent = tuple(side.stop - side.start for side in region)
+    steps = np.ix_(*(np.arange(side.start, side.stop) * math.prod(shape[n + 1 :]) for n, side in enumerate(region)))
+    columns = {name: np.broadcast_to(values, extent) for name, values in labels.items()}
+    columns |= {"order": np.asarray(sum(steps))} | dict(zip(names, chunks, strict=True))
+    # Whole planes around the run are flattened, which is much quicker than indexing.
+    plane = math.prod(extent[1:])
+    first, last = part.start // plane, -(-part.stop // plane)
+    run = slice(part.start - first * plane, part.stop - first * plane)
+    flat = {name: values[first:last].reshape(-1, *values.shape[len(extent) :])[run] for name, values in columns.items()}
+    piece = Piece(region, reconcile(flat) if reconcile else flat)
+    return work(piece), len(flat["r"]), int(piece.missing.sum())
