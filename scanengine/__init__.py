@@ -7,9 +7,11 @@ from ._version import __version__ as __version__
 from .errors import InputError, ScanError, UnfinishedScanWarning
 
 if TYPE_CHECKING:
-    from .mechanism.criteria import coupler_path, evaluate
+    from .mechanism.criteria import evaluate
     from .mechanism.curves import position_curves
     from .mechanism.dwell import dwell_mechanism
+    from .mechanism.machining import machining
+    from .mechanism.paths import coupler_path
     from .mechanism.points import special_points
     from .mechanism.sweep import sweep_curves
     from .plots.drawing import draw
@@ -21,15 +23,17 @@ if TYPE_CHECKING:
     from .scan.reading import open_scan
     from .scan.run import run
     from .synthesis.circle_points import circle_point_curve, circle_points, excluded_directions
+    from .synthesis.cognates import cognates
     from .synthesis.optimize import optimize
     from .synthesis.pose_linkage import linkage_through
     from .synthesis.problem import LinkageProblem as LinkageProblem
     from .synthesis.study import Study
+    from .synthesis.synthesize import synthesize
 
 # Imported at first use, so that a command loads only the libraries that it needs.
 _HOMES = {
     "special_points": "mechanism.points",
-    "coupler_path": "mechanism.criteria",
+    "coupler_path": "mechanism.paths",
     "evaluate": "mechanism.criteria",
     "dwell_mechanism": "mechanism.dwell",
     "position_curves": "mechanism.curves",
@@ -38,6 +42,9 @@ _HOMES = {
     "circle_points": "synthesis.circle_points",
     "excluded_directions": "synthesis.circle_points",
     "linkage_through": "synthesis.pose_linkage",
+    "machining": "mechanism.machining",
+    "cognates": "synthesis.cognates",
+    "synthesize": "synthesis.synthesize",
     "Job": "scan.job",
     "run": "scan.run",
     "open_scan": "scan.reading",
@@ -61,6 +68,7 @@ __all__ = [
     "boundary",
     "circle_point_curve",
     "circle_points",
+    "cognates",
     "coupler_path",
     "designs",
     "draw",
@@ -68,6 +76,7 @@ __all__ = [
     "evaluate",
     "excluded_directions",
     "linkage_through",
+    "machining",
     "open_scan",
     "optimize",
     "pareto",
@@ -75,6 +84,7 @@ __all__ = [
     "run",
     "special_points",
     "sweep_curves",
+    "synthesize",
 ]
 
 

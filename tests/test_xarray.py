@@ -112,10 +112,12 @@ def test_a_join_with_a_scan_that_stores_less(scan, leaner):
     pd.testing.assert_frame_equal(se.designs(joined, "chebyshev"), se.designs(scan(criteria={}), "chebyshev"))
 
 
+@pytest.mark.filterwarnings("ignore:Increasing number of chunks")
 def test_a_join_with_gaps(scan):
     parts = [scan(LOW), scan(grid={"r": HIGH, "b": 1.2, "c": 1.4})]
+    joined = xr.merge(parts, join="outer", compat="no_conflicts")
     with pytest.warns(se.UnfinishedScanWarning, match="in neither of the joined scans"):
-        assert len(se.designs(xr.merge(parts), "chebyshev")) == sum(part.chebyshev_count.sum() for part in parts)
+        assert len(se.designs(joined, "chebyshev")) == sum(part.chebyshev_count.sum() for part in parts)
     with pytest.raises(se.InputError, match=r"r = 0\.1 twice"):
         se.designs(xr.concat([parts[0], parts[0]], "r"), "chebyshev")
 

@@ -15,7 +15,7 @@ from cyclopts import App, CycloptsError, Parameter
 
 from .._version import __version__
 from ..errors import GO_ON, InputError, ScanError
-from . import mechanisms, poses, queries, scans
+from . import analyze, designs, explore, export, poses, queries, scans, synthesis
 
 BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
 _GRACE_SECONDS = 4
@@ -30,16 +30,22 @@ _COMMANDS: tuple[Callable[..., None], ...] = (
     scans.init,
     scans.run,
     scans.status,
-    mechanisms.analyze,
+    export.export,
+    analyze.analyze,
     queries.map,
     queries.boundary,
     queries.designs,
     queries.pareto,
-    queries.optimize,
-    mechanisms.draw,
-    mechanisms.dwell,
+    synthesis.optimize,
     poses.poses,
+    designs.evaluate,
+    designs.draw,
+    designs.dwell,
+    designs.machining,
+    designs.cognates,
+    explore.explore,
 )
+app.command(synthesis.synthesize)
 for _place, _command in enumerate(_COMMANDS):
     app.command(_command, sort_key=_place)
 

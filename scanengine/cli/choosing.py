@@ -1,42 +1,116 @@
-"""One design from the command line: a numbered point, k with Ω and φ1, or a row of a file."""
+"""One design from the command line: a numbered point, k with Ω and φ1, its joints, or a row of a file."""
 
-import json
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any, Literal
 
-from ..errors import InputError, import_extra
-from ..files.headings import Column
-from ..mechanism.columns import LINK_COLUMNS
-from ..mechanism.variables import AXES, CRITERIA, KINDS, LINKAGE_TYPES, kind_named
-from .options import given
+from cyclopts import Parameter
 
+from ..errors import InputError
+from ..mechanism.variables import AXES
+from .options import Branch, Ground, Judging, given, numbers
+
+Source = Annotated[
+    str, Parameter(help="The lengths R B C; the joints, as in O=0,0 A=0,2 B=4,5 C=4,0 D=8,8; or a file of designs.")
+]
 _PLACE = ("k", "omega", "phi1")
-_SETTINGS = ("ground", "branch", "tolerance", "dwell_tolerance")
 
 
-def kinds_at(phi1: float | None) -> list[str]:
-    return [kind.name for kind in KINDS.values() if phi1 is not None or not kind.swept]
+def _number(text: str, group: str = "Design", **keys: Any) -> Any:
+    return Parameter(help=text, group=group, **keys)
 
 
-def numbered_points(
-    lengths: list[float], phi1: float | None, ground: float, branch: int, criteria: Any = None
-) -> tuple[str, list[dict[str, Any]]]:
-    """A mechanism's type and points. The swept kinds come last, so φ1 changes no other point's number."""
-    # Not through `special_points`: importing xarray would double the wait.
-    from ..mechanism.batch import find_points
-    from ..mechanism.checks import check_linkage
-    from ..mechanism.request import checked_request
+@Parameter(name="*")
+@dataclass(frozen=True, kw_only=True)
+class Choice(Judging):
+    point: Annotated[int | None, _number("With lengths: the point, as analyze numbers it.")] = None
+    row: Annotated[int | None, _number("With a file: the row, counted from 1. By default the first.")] = None
+    k: Annotated[float | None, _number("In place of --point: the arm BD.", name="--k")] = None
+    omega: Annotated[float | None, _number("In place of --point: the bend Ω in degrees.")] = None
+    phi1: Annotated[float | None, _number("The crank angle, for --k or a point of a swept kind.", name="--phi1")] = None
+    ground: Annotated[Ground, Parameter(group="Design")] = None
+    branch: Annotated[Branch, Parameter(group="Design")] = None
+    guide: Annotated[Literal["line", "circle"] | None, _number("By default the point's own, or a line.")] = None
+    length: Annotated[float | None, _number("A best fit on the stretch that covers this length.")] = None
+    span: Annotated[float | None, _number("A best fit on the stretch of this crank angle.")] = None
+    radius: Annotated[float | None, _number("A best fit to a circle of this radius.")] = None
+    origin_x: Annotated[float | None, _number("Where O lies in the drawing.", "Placement")] = None
+    origin_y: Annotated[float | None, _number("Likewise.", "Placement")] = None
+    rotation: Annotated[float | None, _number("The direction of O→C in degrees.", "Placement")] = None
+    pivot_x: Annotated[float | None, _number("The lever's pivot F, with O at 0 and C on +x.", "Six-bar")] = None
+    pivot_y: Annotated[float | None, _number("Likewise.", "Six-bar")] = None
+    rod: Annotated[float | None, _number("The rod DE.", "Six-bar")] = None
+    lever: Annotated[float | None, _number("The lever FE.", "Six-bar")] = None
+    side: Annotated[int | None, _number("1 has E to the left of D→F, and -1 to the right.", "Six-bar")] = None
+    slide: Annotated[float | None, _number("In place of a lever: a slide's direction through F.", "Six-bar")] = None
+    dwell: Annotated[float | None, _number("The crank angle over which to judge the dwell.", "Six-bar")] = None
+    within: Annotated[float | None, _number("How far the output may stray in its dwell.", "Six-bar")] = None
 
-    r, b, c = lengths
-    request = checked_request(kinds_at(phi1), phi1, "points", criteria, branch)
-    found = find_points(check_linkage(r, b, c, ground), request)
-    points: list[dict[str, Any]] = []
-    for kind in request.kinds:
-        names = (*kind.fields, *(CRITERIA if criteria else ()))
-        for slot in range(int(found[kind.count])):
-            point = {"point": len(points) + 1, "kind": kind.name, "phi1": request.phi1[0].item()}
-            points.append(point | {name: found[kind.variable(name)].flat[slot].item() for name in names})
-    return LINKAGE_TYPES[int(found["linkage_type"])], points
+    def design(self, source: tuple[str, ...]) -> dict[str, Any]:
+        """The keywords of `evaluate`. Options take the place of what a row says."""
+        from ..mechanism.rows import row_arguments
+
+        options = given(**vars(self) | {"point": None, "row": None})
+        if self.radius is not None:
+            options.setdefault("guide", "circle")
+        if len(source) == 1 and Path(source[0]).suffix[1:2].isalpha():
+            if self.point is not None:
+                raise InputError("a file's design is chosen with --row, not --point")
+            cells = _row(Path(source[0]), 1 if self.row is None else self.row)
+            try:
+                return row_arguments(cells, options)
+            except InputError as error:
+                raise InputError(f"{source[0]}: {error}") from None
+        if self.row is not None:
+            raise InputError("--row chooses from a file; with lengths, use --point")
+        if any("=" in word for word in source):
+            for name in given(point=self.point, k=self.k, omega=self.omega):
+                raise InputError(f"the joint D is the coupler point; drop --{name}")
+            return row_arguments(_joints(source), options)
+        cells = dict(zip(AXES, three_lengths(source), strict=True)) | self._point(source)
+        return row_arguments(cells, options)
+
+    def _point(self, source: tuple[str, ...]) -> dict[str, Any]:
+        if self.point is None and all(getattr(self, name) is not None for name in _PLACE):
+            return {}
+        if self.point is None or given(k=self.k, omega=self.omega):
+            raise InputError("give either --point N, as `scanengine analyze` numbers them, or --k, --omega and --phi1")
+        from ..mechanism.fourbar import FourBar
+        from ..mechanism.listing import numbered_points
+
+        linkage: dict[str, Any] = {"ground": 1.0, "branch": 1} | given(ground=self.ground, branch=self.branch)
+        r, b, c = three_lengths(source)
+        linkage_type, points = numbered_points([r, b, c], self.phi1, **linkage)
+        if linkage_type == "unassemblable":
+            FourBar.checked(r, b, c, **linkage)  # which says why
+        if not 1 <= self.point <= len(points):
+            more = "; --phi1 adds the swept kinds" * (self.phi1 is None)
+            raise InputError(f"there is no point {self.point}: this linkage has {len(points)}{more}")
+        return {name: points[self.point - 1][name] for name in ("kind", *_PLACE)}
+
+
+CHOICE = Choice()
+
+
+def _row(path: Path, row: int) -> dict[str, Any]:
+    from ..mechanism.design_files import read_designs
+
+    rows = read_designs(path)
+    if not 1 <= row <= len(rows):
+        raise InputError(f"{path} has {len(rows):,} rows, counted from 1; there is no row {row}")
+    return rows[row - 1]
+
+
+def _joints(source: tuple[str, ...]) -> dict[str, Any]:
+    from ..mechanism.rows import JOINTS
+
+    joints = {}
+    for word in source:
+        name, _, place = word.partition("=")
+        if name not in JOINTS or name in joints:
+            raise InputError(f"{word}: expected each of the joints {', '.join(JOINTS)} once, as in O=10,5")
+        joints[name] = numbers(word, place.strip("()"))
+    return joints
 
 
 def three_lengths(source: tuple[str, ...]) -> list[float]:
@@ -44,72 +118,6 @@ def three_lengths(source: tuple[str, ...]) -> list[float]:
         r, b, c = map(float, source)
     except ValueError:
         raise InputError(
-            f"expected the three lengths R B C, or a file of designs, but got: {' '.join(source) or 'nothing'}"
+            f"expected the three lengths R B C, five joints or a file of designs, but got: {' '.join(source) or 'nothing'}"
         ) from None
     return [r, b, c]
-
-
-def choose(source: tuple[str, ...], point: int | None, row: int | None, **options: Any) -> dict[str, Any]:
-    """The arguments of `evaluate`. `options` that are not None override what a row says."""
-    options = given(**options)
-    if len(source) == 1 and Path(source[0]).suffix[1:2].isalpha():
-        if point is not None:
-            raise InputError("a file's design is chosen with --row, not --point")
-        design = _from_row(Path(source[0]), 1 if row is None else row)
-        for name in "ground", "branch":
-            if name in design and options.get(name, design[name]) != design[name]:
-                raise InputError(f"the row has {name} {design[name]:g}, and its point belongs to that; drop --{name}")
-        return design | options
-    lengths = three_lengths(source)
-    design = dict(zip(AXES, lengths, strict=True)) | options
-    if row is not None:
-        raise InputError("--row chooses from a file; with lengths, use --point")
-    if point is None and all(name in options for name in _PLACE):
-        return design
-    if point is None or "k" in options or "omega" in options:
-        raise InputError("give either --point N, as `scanengine analyze` numbers them, or --k, --omega and --phi1")
-    _, points = numbered_points(lengths, options.get("phi1"), options.get("ground", 1.0), options.get("branch", 1))
-    if not 1 <= point <= len(points):
-        more = "; --phi1 adds the swept kinds" * ("phi1" not in options)
-        raise InputError(f"there is no point {point}: this linkage has {len(points)}{more}")
-    chosen = points[point - 1]
-    return {"guide": KINDS[chosen["kind"]].guide} | design | {name: chosen[name] for name in _PLACE}
-
-
-def _from_row(path: Path, row: int) -> dict[str, Any]:
-    rows = _read_rows(path)
-    if not 1 <= row <= len(rows):
-        raise InputError(f"{path} has {len(rows):,} rows, counted from 1; there is no row {row}")
-    cells = rows[row - 1]
-    for name in (*AXES, *_PLACE):
-        if not isinstance(cells, dict) or name not in cells:
-            raise InputError(f"{path} is not a table of designs: it lacks {name}")
-    guide = kind_named(cells["kind"].lower()).guide if cells.get("kind") else "circle" if "radius" in cells else "line"
-    return {name: cells[name] for name in (*AXES, *_PLACE, *_SETTINGS) if name in cells} | {"guide": guide}
-
-
-def _read_rows(path: Path) -> list[Any]:
-    from ..files.table import read_table
-    from ..files.text import parse_file
-
-    try:
-        if path.suffix.lower() == ".json":
-            return list(parse_file(path, json.loads))
-        if path.suffix.lower() == ".parquet":
-            return import_extra("pyarrow.parquet", "parquet", "Parquet").read_table(path).to_pylist()
-    except InputError:
-        raise
-    except (OSError, TypeError, ValueError) as error:
-        raise InputError(f"{path} is not a table of designs: {error}") from None
-    columns = read_table(
-        path,
-        [
-            *LINK_COLUMNS,
-            *(
-                Column(n, required=n in _PLACE, holds="number")
-                for n in (*_PLACE, "tolerance", "dwell_tolerance", "radius")
-            ),
-            Column("kind", "text"),
-        ],
-    ).columns
-    return [dict(zip(columns, cells, strict=True)) for cells in zip(*columns.values(), strict=True)]

@@ -1,18 +1,24 @@
 """Arguments that several commands share."""
 
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from cyclopts import Parameter
 
 from ..errors import InputError
 from ..mechanism.variables import KINDS
 
+if TYPE_CHECKING:
+    from ..queries.query import Query
+
 Store = Annotated[str, Parameter(help="The scan store: a path or a URL.")]
+Scan = Annotated[str, Parameter(help="The scan store, a path or a URL; or a job file, which needs no scan.")]
 Kind = Annotated[str, Parameter(help=f"One of {', '.join(KINDS)}.")]
 Json = Annotated[bool, Parameter(help="Print JSON.", show_default=False)]
 Table = Annotated[
-    Path | None, Parameter(name=["--output", "-o"], help="Write the rows to a .csv, .json or .parquet file.")
+    Path | None,
+    Parameter(name=["--output", "-o"], help="Write the rows to a .csv, .xlsx, .json, .parquet or .mat file."),
 ]
 Picture = Annotated[Path | None, Parameter(help="Draw it, to a .png, .svg or .pdf file.")]
 At = Annotated[
@@ -35,6 +41,11 @@ DwellTolerance = Annotated[
 ]
 Ground = Annotated[float | None, Parameter(help="The distance OC, in the unit of the other lengths. By default 1.")]
 Branch = Annotated[int | None, Parameter(help="1, the default, has B to the left of AC; -1 is the mirror image.")]
+Fit = Annotated[
+    Literal["contact", "best"] | None,
+    Parameter(help="The guide touches the path at φ1, as by default, or is the best on a stretch centred there."),
+]
+Unit = Annotated[Literal["mm", "cm", "m", "in"] | None, Parameter(help="A label for the lengths. It converts nothing.")]
 
 
 def given(**options: Any) -> dict[str, Any]:
@@ -66,3 +77,33 @@ def one_slice(at: list[str] | None) -> dict[str, float]:
                 f"--at {name} has {len(values)} values, but only a map has panels. A decimal has a point: 1.2"
             )
     return {name: values[0] for name, values in found.items()}
+
+
+@Parameter(name="*")
+@dataclass(frozen=True, kw_only=True)
+class Judging:
+    """How designs are judged, and what their lengths are called."""
+
+    tolerance: Tolerance = None
+    dwell_tolerance: DwellTolerance = None
+    fit: Fit = None
+    unit: Unit = None
+
+    @property
+    def criteria(self) -> dict[str, Any]:
+        return given(tolerance=self.tolerance, dwell_tolerance=self.dwell_tolerance, fit=self.fit)
+
+
+@Parameter(name="*")
+@dataclass(frozen=True, kw_only=True)
+class Asking(Judging):
+    at: At = None
+    where: Where = None
+
+    def query(self, store: str, kind: str, criteria: bool = False) -> "Query":
+        from ..queries.query import ask
+
+        return ask(store, kind, one_slice(self.at), self.where, self.criteria or criteria, True, self.unit)
+
+
+JUDGING, ASKING = Judging(), Asking()

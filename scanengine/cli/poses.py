@@ -7,7 +7,8 @@ from cyclopts import Parameter
 
 from ..errors import InputError
 from ..files.output import PICTURES, TABLES, checked_output
-from .options import Json, Picture, Table, numbers
+from ..mechanism.variables import PLACEMENT, UNITS
+from .options import Json, Picture, Unit, numbers
 from .printing import print_json, print_table, say, wrote
 
 if TYPE_CHECKING:
@@ -22,64 +23,85 @@ def poses(
     *,
     step: float = 5.0,
     pivot: Annotated[list[str] | None, Parameter(allow_leading_hyphen=True)] = None,
+    fixed: Annotated[list[str] | None, Parameter(allow_leading_hyphen=True)] = None,
     radians: Annotated[bool | None, Parameter(negative="--degrees")] = None,
-    output: Table = None,
+    unit: Unit = None,
+    output: Annotated[Path | None, Parameter(name=["--output", "-o"])] = None,
+    design: Path | None = None,
     plot: Picture = None,
     json: Json = False,
 ) -> None:
-    """Find the circle points of four or five poses, and a four-bar through them.
+    """Find a four-bar through three, four or five poses, and their circle points.
 
     Args:
         table: A table with the columns x, y and angle, one pose to a row.
         step: For four poses, the angle between the rays from the reference point, in degrees.
-        pivot: A circle point, as its row or as u,v. One gives the directions in which no coupler axis can lie;
-            two give the four-bar, with the crank on the first.
+        pivot: A moving pivot: a circle point, as its row or as u,v. Two give the four-bar, with the crank on the
+            first. Of four poses, one gives the directions in which no coupler axis can lie.
+        fixed: A fixed pivot x,y, in place of a moving one. Beside one --pivot, it is the rocker's.
         radians: The unit of the table's angles. By default that of their heading, or degrees.
+        output: A table of the circle points; or a .dxf of the four-bar, where the poses are.
+        design: Write the four-bar as a design's row, for draw and evaluate.
     """
-    output, plot = output and checked_output(output, TABLES), plot and checked_output(plot, PICTURES)
+    output = output and checked_output(output, (*TABLES, ".dxf"))
+    design, plot = design and checked_output(design, TABLES), plot and checked_output(plot, PICTURES)
+    import pandas as pd
+
     from ..files.writing import write_table
     from ..synthesis.circle_points import circle_point_curve, circle_points, excluded_directions
     from ..synthesis.pose_linkage import linkage_through
     from ..synthesis.poses import Poses, read_poses
     from .tables import show
 
-    given = read_poses(table, radians)[0]
+    given, stated = read_poses(table, radians)
+    if unit and stated and unit != stated:
+        raise InputError(f"{table} gives its lengths in {stated}, and a unit converts nothing; drop --unit")
+    labels = {"unit": unit or stated} if (unit or stated) in UNITS else {}
+    drawing = output if output and output.suffix.lower() == ".dxf" else None
     try:
-        motion = Poses.checked(given, (4, 5))
-        points = (
-            circle_point_curve(given, step=step, radians=False)
-            if len(given) == 4
-            else circle_points(given, radians=False)
-        )
-        pins = [_pin(text, points) for text in pivot or ()]
-        if len(pins) > 2 or (len(pins), len(given)) == (1, 5):
-            raise InputError("give --pivot twice for a four-bar, or with four poses once for the excluded directions")
-        excluded = excluded_directions(given, pins[0], radians=False) if len(pins) == 1 else None
-        linkage = linkage_through(given, *pins, radians=False) if len(pins) == 2 else None
+        motion = Poses.checked(given, (3, 4, 5))
+        points = motion.table([])
+        if len(given) > 3:
+            points = (
+                circle_points(given, radians=False)
+                if len(given) == 5
+                else circle_point_curve(given, step=step, radians=False)
+            )
+        pins = [motion.chosen("--pivot", _pin(text, points)) for text in pivot or ()]
+        pins += [motion.pin("fixed", None, numbers("--fixed", text)) for text in fixed or ()]
+        if len(pins) != 2 and (design or drawing or (len(pins), len(given)) not in ((0, 4), (1, 4), (0, 5))):
+            few = "for circle points there must be 4 or 5 poses, but there are 3, of which any point is one; "
+            raise InputError(
+                few * (len(given) == 3)
+                + "a four-bar needs two pivots: moving ones as --pivot u,v, or fixed ones as --fixed x,y"
+            )
+        chosen = motion.table(pins)
+        first, second = [*chosen[["u", "v"]].to_numpy(), None, None][:2]
+        excluded = excluded_directions(given, first, radians=False) if len(pins) == 1 else None
+        linkage = linkage_through(given, first, second, radians=False) if len(pins) == 2 else None
     except InputError as error:
         raise InputError(f"{table}: {error}") from None
 
-    if output:
+    points, row = points if len(given) > 3 else chosen, linkage.row() | labels if linkage else {}
+    if drawing:
+        from ..plots.drawing import draw
+
+        draw(row, output=drawing)
+    elif output:
         write_table([points], output)
+    if design:
+        write_table([pd.DataFrame([row])], design)
     if plot:
         from ..plots.poses import poses_figure
         from ..plots.style import save
 
-        save(
-            poses_figure(given, points, motion.table([motion.chosen("pivot", pin) for pin in pins]), excluded or []),
-            plot,
-        )
+        save(poses_figure(given, points, chosen, excluded or [], labels.get("unit", "")), plot)
     if json:
-        print_json(
-            {
-                "circle_points": points.to_dict("records"),
-                "excluded_directions": excluded,
-                "linkage": linkage and linkage._asdict(),
-            }
-        )
+        found = {"excluded_directions": excluded, "linkage": linkage and linkage._asdict(), "design": row or None}
+        print_json({"circle_points": points.to_dict("records"), **found})
         return
     if linkage:
-        _describe(linkage)
+        _describe(linkage, row)
     elif excluded is not None:
         ranges = " or ".join(f"from {low:.4f}° to {high:.4f}°" for low, high in excluded)
         say(
@@ -89,7 +111,7 @@ def poses(
         )
     elif not output:
         show(points.head(200).round(12), len(points), "circle points", digits=6)
-    for written in filter(None, (output, plot)):
+    for written in filter(None, (output, design, plot)):
         wrote(written)
 
 
@@ -102,7 +124,7 @@ def _pin(text: str, points: "pd.DataFrame") -> Any:
     return points[["u", "v"]].to_numpy()[int(values[0]) - 1]
 
 
-def _describe(linkage: "PoseLinkage") -> None:
+def _describe(linkage: "PoseLinkage", row: dict[str, Any]) -> None:
     pivots = " and ".join(f"({x:.7g}, {y:.7g})" for x, y in (linkage.crank_pivot, linkage.rocker_pivot))
     say(f"{linkage.linkage_type}, on the fixed pivots {pivots}")
     print_table({name: [getattr(linkage, name)] for name in ("r", "b", "c", "ground", "k", "omega")}, digits=10)
@@ -116,4 +138,6 @@ def _describe(linkage: "PoseLinkage") -> None:
     lengths += " --branch -1" * (linkage.branch[0] < 0)
     print(f"\nNext: scanengine analyze {lengths}")
     print(f"      scanengine draw {lengths} \\")
-    print(f"        --k {linkage.k:.10g} --omega {linkage.omega:.10g} --phi1 {linkage.phi1[0]:.10g}")
+    print(f"        --k {linkage.k:.10g} --omega {linkage.omega:.10g} --phi1 {linkage.phi1[0]:.10g} \\")
+    placement = " ".join(f"--{name.replace('_', '-')} {round(row[name], 9) + 0:.10g}" for name in PLACEMENT)
+    print(f"        {placement}" + (f" --unit {row['unit']}" if "unit" in row else ""))

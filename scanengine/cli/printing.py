@@ -20,6 +20,8 @@ def say(text: str = "") -> None:
 
 def cell(value: Any, digits: int = 7) -> str:
     value = value.item() if hasattr(value, "item") else value
+    if type(value).__name__ == "NAType":
+        return "-"
     if isinstance(value, float):
         return "-" if math.isnan(value) else f"{value + 0.0:.{digits}g}"
     if isinstance(value, int):

@@ -1,15 +1,21 @@
 """Tables of rows, on the screen or handed to a file."""
 
+import shlex
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from ..files.writing import write_json, write_table
-from .printing import cell, print_json, print_table, say
+from ..mechanism.variables import AXES, DYAD, LENGTHS
+from .printing import cell, print_json, print_table, say, wrote
 
-_SETTINGS = ("kind", "ground", "branch", "linkage_type", "tolerance", "dwell_tolerance", "axis")
+if TYPE_CHECKING:
+    from ..queries.pareto import Objectives
+
+_SETTINGS = ("kind", "ground", "branch", "linkage_type", "tolerance", "dwell_tolerance", "fit", "unit", "axis")
 _SORTED_UP_TO = 1_000_000  # rows
 
 
@@ -44,15 +50,67 @@ def deliver(
         show(first.head(shown), len(first) + sum(map(len, parts)), what, digits)
 
 
-def show(table: pd.DataFrame, rows: int, what: str, digits: int = 7, *, written: bool = False) -> None:
+def show(
+    table: pd.DataFrame,
+    rows: int,
+    what: str,
+    digits: int = 7,
+    *,
+    written: bool = False,
+    settings: tuple[str, ...] = _SETTINGS,
+) -> None:
     """Rows are numbered from 1, as `--row` and `--pivot` take them."""
     if not rows:
         say(f"No {what}.")
         return
-    constant = [name for name in _SETTINGS if name in table and table[name].nunique() == 1]
+    constant = [name for name in settings if name in table and table[name].nunique() == 1]
     if constant:
         say(", ".join(f"{name} {cell(table[name].iloc[0])}" for name in constant))
     columns = {str(name): table[name].tolist() for name in table if name not in constant}
     print_table({"row": range(1, len(table) + 1), **columns}, digits)
     if rows > len(table):
         say(f"The first {len(table)} of {rows:,} {what}{'' if written else '; -o FILE.csv writes them all'}.")
+
+
+def deliver_designs(designs: pd.DataFrame, shown: list[str], what: str, output: Path | None, json: bool) -> None:
+    """Every digit of each design is shown, and the `shown` columns that the table has."""
+    if json:
+        deliver([designs], what, output, json)
+        return
+    if output:
+        write_table([designs], output)
+    exact = [name for name in (*LENGTHS, "k", "omega", "phi1", "span", *DYAD) if name in designs]
+    table = designs[
+        [name for name in dict.fromkeys([*LENGTHS, "k", "omega", "phi1", *shown, "unit"]) if name in designs]
+    ]
+    rounded = {
+        name: [float(f"{value:.6g}") for value in table[name]]
+        for name in table.select_dtypes(float)
+        if name not in exact
+    }
+    show(table.assign(**rounded), len(table), what, digits=12, settings=("unit",))
+    if output:
+        wrote(output)
+        print(f"Next: scanengine draw {shlex.quote(str(output))}")
+
+
+def deliver_front(
+    front: pd.DataFrame, objectives: "Objectives", output: Path | None, plot: Path | None, json: bool
+) -> None:
+    # Files first: a reader such as `head` may end the command at any line that it prints.
+    if plot:
+        from ..plots.fronts import front_figure
+        from ..plots.style import save
+
+        save(front_figure(front, objectives), plot)
+    if json:
+        deliver([front], "designs", output, json)
+        return
+    if output:
+        write_table([front], output)
+    refined = "guide" in front
+    place = [name for name in ("name", *AXES, "phi1", "k", "omega", *["span"] * refined, "unit") if name in front]
+    columns = list(dict.fromkeys([*place, *objectives.names]))
+    show(front[columns].head(20), len(front), "designs on the front", 10 if refined else 7, written=output is not None)
+    for written in filter(None, (output, plot)):
+        wrote(written)

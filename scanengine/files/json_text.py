@@ -10,6 +10,8 @@ def _plain(value: Any) -> Any:
     """As JSON can hold it: NaN and infinity become null."""
     if isinstance(value, Mapping):
         return {key: _plain(item) for key, item in value.items()}
+    if type(value).__name__ == "NAType":
+        return None
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, list | tuple):

@@ -8,8 +8,13 @@ from pathlib import Path
 from ..errors import InputError, ScanError, import_extra
 
 PICTURES = (".png", ".svg", ".pdf")
-TABLES = (".csv", ".json", ".parquet")
-_EXTRAS = {".parquet": ("pyarrow", "parquet", "Parquet"), ".dxf": ("ezdxf", "dxf", "DXF")}
+TABLES = (".csv", ".json", ".parquet", ".xlsx", ".mat")
+ARRAYS = (".nc", ".mat")
+_EXTRAS = {
+    ".parquet": ("pyarrow", "parquet", "Parquet"),
+    ".dxf": ("ezdxf", "dxf", "DXF"),
+    ".xlsx": ("openpyxl", "excel", "A workbook"),
+}
 
 
 def checked_output(path: str | os.PathLike[str], suffixes: Collection[str]) -> Path:

@@ -14,6 +14,7 @@ from .headings import Column, candidates, misspelling, name_and_unit
 from .numerals import Notation
 from .rows import Reading, text_readings
 from .text import parse_file
+from .workbooks import WORKBOOKS, sheet_readings
 
 log = logging.getLogger("scanengine")
 
@@ -62,7 +63,10 @@ def read_table(
 ) -> Table:
     """`chosen` gives columns their headings outright. `known` headings are passed over without a word."""
     parser = _Parser(path, columns, chosen or {}, known, may_be_empty)
-    table = parse_file(path, lambda content: parser.parse(text_readings(path, content)), encoding)
+    if path.suffix.lower() in WORKBOOKS:
+        table = parser.parse_sheets(sheet_readings(path))
+    else:
+        table = parse_file(path, lambda content: parser.parse(text_readings(path, content)), encoding)
     for column in columns:
         if column.name not in parser.chosen and column.rank(table.headings.get(column.name, "")) == 2:
             log.warning("%s: the column %r is taken as the %s", path, table.headings[column.name], column.name)
@@ -85,11 +89,17 @@ class _Parser:
     may_be_empty: Collection[str] = ()
 
     def _error(self, line: int, cause: str) -> InputError:
-        return InputError(f"{self.path}, line {line}: {cause}")
+        return InputError(f"{self.path}, {'row' if self.path.suffix.lower() in WORKBOOKS else 'line'} {line}: {cause}")
 
     @property
     def _required(self) -> list[str]:
         return [column.name for column in self.columns if column.required or column.name in self.chosen]
+
+    def parse_sheets(self, sheets: list[Reading]) -> Table:
+        chosen = self._find_header(sheets).reading
+        if others := [sheet.sheet for sheet in sheets if sheet is not chosen and next(sheet.rows(), None)]:
+            log.warning("%s: the sheet %r is read, and not %s", self.path, chosen.sheet, ", ".join(map(repr, others)))
+        return self.parse([chosen])
 
     def parse(self, readings: list[Reading]) -> Table:
         header = self._find_header(readings)
@@ -203,7 +213,8 @@ class _Parser:
                 twins = " and ".join(repr(header.cells[place]) for place in places)
                 raise self._error(header.line, f"there are {len(places)} columns for {name}: {twins}")
         taken = [places[0] for places in found.values()]
-        spare = [cell for n, cell in enumerate(header.cells) if n not in taken and cell not in self.known]
+        spare = [cell for n, cell in enumerate(header.cells) if n not in taken]
+        spare = [cell for cell in spare if name_and_unit(cell)[0] not in self.known]
         for column in self.columns:
             if column.name not in found and (near := misspelling(column.name, spare)):
                 raise self._error(header.line, f"unknown column {near!r}. Did you mean {column.name!r}?")

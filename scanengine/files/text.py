@@ -65,7 +65,7 @@ def _read(path: Path) -> bytes:
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise InputError(f"{path} is a workbook or an archive, not text; save it as CSV")
+        raise InputError(f"{path} is a workbook or an archive, not text; save it as CSV or .xlsx")
     return data
 
 

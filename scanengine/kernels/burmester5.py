@@ -3,16 +3,16 @@
 import numpy as np
 
 from .fifth_order import POSITIONS
-from .jit import formula, routine
+from .jit import inlined, routine
 from .lanes import WIDTH, Lanes, bits, lane, load, scratch, spread, store, where
 from .linkage import TRIPLE_ROCKER, Linkage, has_points
 from .plane import Vector, angle
-from .points import Point, burmester, burmester_pair, may_be_singular
+from .points import Point, burmester_pair, may_be_singular, solved_pair
 from .position import at_crank_limit, at_flat_position, at_theta
 from .roots import sort_rows
 
 
-@formula
+@inlined
 def _order_by_phi1(linkage: Linkage, fifth_order: np.ndarray, branch: float, tangents: np.ndarray) -> int:
     """Fill `tangents` with the real positions by rising φ1, then NaN. Returns how many rows are in use."""
     # As φ1 rises, tan θ runs from 0 to +∞ and from −∞ to 0. So does −1/tan θ from −∞ to +∞.
@@ -31,7 +31,7 @@ def _order_by_phi1(linkage: Linkage, fifth_order: np.ndarray, branch: float, tan
     return used
 
 
-@formula
+@inlined
 def _append(out: np.ndarray, first: int, count: Lanes, phi1: Lanes, point: Point, unit: Lanes) -> None:
     """Write the point, or NaN, into each mechanism's next free slot."""
     phi1, k = where(point.found, phi1, np.nan), where(point.found, point.k * unit, np.nan)
@@ -56,7 +56,7 @@ def collect(
         if not bits(pair.discriminant >= 0 if out.shape[1] else may_be_singular(pair)):
             count = count + where(pair.discriminant >= 0, 2, 0)
             continue
-        near, far = burmester(linkage, at, pair)
+        near, far = solved_pair(linkage, at, pair, pair.discriminant >= 0)
         if out.shape[1]:
             phi1 = angle(at.a)
             _append(out, first, count, phi1, near, ground)

@@ -12,17 +12,19 @@ import numpy as np
 from .contact import line_determinant
 from .fifth_order import POSITIONS
 from .flat import line_determinant_beside_flat
-from .jit import formula, routine
-from .lanes import WIDTH, Lanes, Mask, bits, copysign, lane, load, minimum, scratch, spread, sqrt, store, where
+from .jit import inlined, routine
+from .lanes import WIDTH, Lanes, Mask, bits, copysign, lane, load, minimum, scratch, seldom, spread, sqrt, store, where
 from .linkage import Linkage, has_points, load_linkage
 from .plane import Vector, angle, combine, norm, scaled
 from .points import chebyshev
-from .position import VERTICAL, at_crank_limit, at_flat_position, at_theta, snapped
+from .position import VERTICAL, Position, at_crank_limit, at_flat_position, at_theta, snapped
 from .roots import narrowed, sort_rows, unit_bracket
+from .tracing import formula
 
 _SEPARATORS = POSITIONS + 6
 _ZERO = 1e-13
 _MOST_STEPS = 100
+_LAST_STEP = 1e-10  # it estimates the error before it is taken; after it, the error is near rounding
 
 # The queue's rows. The first four are the lengths, as `load_linkage` reads them.
 _GROUND, _MECHANISM, _FROM, _TO, _W_FROM, _W_TO = 3, 4, 5, 6, 7, 8
@@ -46,17 +48,27 @@ def _dead_centre(linkage: Linkage, along: Lanes, other: Lanes, side: float) -> L
 
 
 @formula
+def dead_centres(linkage: Linkage) -> tuple[Lanes, ...]:
+    b, c = linkage.b, linkage.c
+    return tuple(_dead_centre(linkage, *link) for link in ((b, c, 1.0), (-b, c, 1.0), (c, b, -1.0), (-c, b, -1.0)))
+
+
+@formula
+def cardan_defect(linkage: Linkage, at: Position) -> Lanes:
+    """Zero in a Cardan position, where two links are parallel and the third is square to them."""
+    r, b, c = linkage.r, linkage.b, linkage.c
+    return minimum(minimum(b * abs(at.beta), c * abs(at.gamma)) + r * abs(at.p), r * abs(at.alpha) + c * abs(at.s))
+
+
+@formula
 def _determinant(linkage: Linkage, tangent: Lanes) -> tuple[Lanes, Mask]:
     """W, exactly zero if within rounding, and whether the position is a change point's flat one."""
     at = at_theta(linkage, Vector(spread(1), tangent), 1.0)
     w, size = line_determinant(at)
-    # In a Cardan position, two links are parallel and the third square to them. Every term is zero there.
-    r, b, c = linkage.r, linkage.b, linkage.c
-    alpha, beta, gamma, p, s = (r * abs(at.alpha), b * abs(at.beta), c * abs(at.gamma), r * abs(at.p), c * abs(at.s))
-    cardan = minimum(minimum(beta, gamma) + p, alpha + s) < _ZERO * r * b * c
+    cardan = cardan_defect(linkage, at) < _ZERO * linkage.r * linkage.b * linkage.c  # every term is zero there
     flat = at_flat_position(linkage, tangent)
     w = where((abs(w) <= _ZERO * size) | cardan, 0, w)
-    return where(flat, line_determinant_beside_flat(at), w) if bits(flat) else w, flat
+    return seldom(flat, line_determinant_beside_flat(at), w), flat
 
 
 @routine
@@ -65,10 +77,9 @@ def isolate(linkage: Linkage, fifth_order: np.ndarray, first: int, queue: np.nda
     tangents = scratch(_SEPARATORS, WIDTH)
     for j in range(POSITIONS):
         store(tangents, (j, 0), load(fifth_order, (j, 0)))
-    for j in range(2):
-        sign = 1 - 2 * j
-        store(tangents, (POSITIONS + j, 0), _dead_centre(linkage, sign * linkage.b, linkage.c, 1.0))
-        store(tangents, (POSITIONS + 2 + j, 0), _dead_centre(linkage, sign * linkage.c, linkage.b, -1.0))
+    centres = dead_centres(linkage)
+    for j in range(4):
+        store(tangents, (POSITIONS + j, 0), centres[j])
     store(tangents, (_SEPARATORS - 2, 0), spread(0))
     store(tangents, (_SEPARATORS - 1, 0), spread(VERTICAL))
     sort_rows(tangents, _SEPARATORS - 1)
@@ -122,7 +133,7 @@ def polish(queue: np.ndarray, queued: int, lengths: np.ndarray, branch: float, o
             if not bits(~bracket.done):
                 break
             theta = combine(1 - bracket.trial, start, bracket.trial, end)
-            bracket = narrowed(bracket, line_determinant(at_theta(linkage, theta, 1.0))[0])
+            bracket = narrowed(bracket, line_determinant(at_theta(linkage, theta, 1.0))[0], _LAST_STEP)
 
         at = at_theta(linkage, combine(1 - bracket.trial, start, bracket.trial, end), branch)
         point = chebyshev(linkage, at)
@@ -134,7 +145,7 @@ def polish(queue: np.ndarray, queued: int, lengths: np.ndarray, branch: float, o
             _insert(out, int(queue[_MECHANISM, first + n]), fields, n)
 
 
-@formula
+@inlined
 def _insert(out: np.ndarray, mechanism: int, fields: np.ndarray, n: int) -> None:
     """Keep the slots in order of φ1. With no slot free the last point drops out, and the count shows it."""
     for slot in range(out.shape[1]):

@@ -7,11 +7,11 @@ The polynomials are grouped by powers of h, so that this is their only cancellat
 from typing import NamedTuple
 
 from .flat import flat_ratios
-from .jit import formula
-from .lanes import Lanes, bits, where
+from .lanes import Lanes, seldom, where
 from .linkage import Linkage
 from .plane import Vector
 from .position import Position
+from .tracing import formula
 
 
 @formula
@@ -63,12 +63,19 @@ class Osculation(NamedTuple):
 
 
 @formula
-def osculation(linkage: Linkage, at: Position) -> Osculation:
+def rate_weights(linkage: Linkage, at: Position) -> tuple[Lanes, Lanes, Lanes]:
+    """Of α, β and γ. Each is the Wronskian of the other four functions: W of an inversion."""
     r, b, c = linkage.r, linkage.b, linkage.c
-    # The weight of each rate is the Wronskian of the other four functions: W of an inversion.
-    f_alpha = r * r * _held_at_rocker(_cycled(at))
-    f_beta = b * b * _held_at_rocker(_cycled(_cycled(at)))
-    f_gamma = c * c * _held_at_rocker(at)
+    return (
+        r * r * _held_at_rocker(_cycled(at)),
+        b * b * _held_at_rocker(_cycled(_cycled(at))),
+        c * c * _held_at_rocker(at),
+    )
+
+
+@formula
+def osculation(linkage: Linkage, at: Position) -> Osculation:
+    f_alpha, f_beta, f_gamma = rate_weights(linkage, at)
 
     # The first two derivatives give the weights of p and q. No real position makes this pivot zero.
     alpha1, beta1, gamma1 = accelerations(at)
@@ -81,10 +88,9 @@ def osculation(linkage: Linkage, at: Position) -> Osculation:
     f2 = f_alpha * alpha2 + f_beta * beta2 + f_gamma * gamma2
     pivot = p1 * q2 - q1 * p2
     f_p, f_q = f2 * q1 - f1 * q2, f1 * p2 - f2 * p1
-    if bits(linkage.flat_low | linkage.flat_high):
-        near, p_ratio, q_ratio = flat_ratios(linkage, at)
-        f_p = where(near, p_ratio * (f_gamma + f_alpha) * pivot, f_p)
-        f_q = where(near, q_ratio * (f_gamma + f_beta) * pivot, f_q)
+    flat, (near, p_ratio, q_ratio) = linkage.flat_low | linkage.flat_high, flat_ratios(linkage, at)
+    f_p = seldom(flat, where(near, p_ratio * (f_gamma + f_alpha) * pivot, f_p), f_p)
+    f_q = seldom(flat, where(near, q_ratio * (f_gamma + f_beta) * pivot, f_q), f_q)
 
     scale = 1 / (abs(pivot) * (abs(f_alpha) + abs(f_beta) + abs(f_gamma)))
     odd = scale * pivot

@@ -6,11 +6,12 @@ import numpy as np
 from numba import types
 
 from .contact import accelerations
-from .jit import formula, kernel, reads, writes
+from .jit import inlined, kernel, reads, writes
 from .lanes import WIDTH, Lanes, Mask, load, maximum, store, where
 from .linkage import UNASSEMBLABLE, Linkage, load_linkage
 from .plane import Vector, combine, left_of, scaled, signed_angle, times, unit
 from .position import Clearance, Position, at_phi1, crank_clearance, limit_rounding
+from .tracing import formula
 
 # The rows of an array of designs, after r, b and c.
 GROUND, K, OMEGA, PHI1 = 3, 4, 5, 6
@@ -27,17 +28,27 @@ class Motion(NamedTuple):
 
 
 @formula
-def motion(at: Position, z: Vector) -> Motion:
-    arm = times(z, at.b)
+def turning(at: Position) -> Vector:
+    """The coupler angle's first two derivatives by φ1."""
     alpha1, beta1, _ = accelerations(at)
     per_alpha = 1 / at.alpha
     turn = at.beta * per_alpha
-    turn1 = (beta1 - turn * alpha1) * per_alpha * per_alpha
+    return Vector(turn, (beta1 - turn * alpha1) * (per_alpha * per_alpha))
+
+
+@formula
+def carried(crank: Vector, coupler: Vector, turns: Vector, z: Vector) -> Motion:
+    arm, (turn, turn1) = times(z, coupler), turns
     return Motion(
-        Vector(at.a.x + arm.x, at.a.y + arm.y),
-        left_of(combine(1.0, at.a, turn, arm)),
-        combine(-1.0, at.a, 1.0, times(Vector(-turn * turn, turn1), arm)),
+        Vector(crank.x + arm.x, crank.y + arm.y),
+        left_of(combine(1.0, crank, turn, arm)),
+        combine(-1.0, crank, 1.0, times(Vector(-turn * turn, turn1), arm)),
     )
+
+
+@formula
+def motion(at: Position, z: Vector) -> Motion:
+    return carried(at.a, at.b, turning(at), z)
 
 
 @formula
@@ -65,7 +76,7 @@ def reach(linkage: Linkage, half_phi1: Vector) -> tuple[Clearance, Mask]:
     ), reached
 
 
-@formula
+@inlined
 def _store_vector(out: np.ndarray, row: int, first: int, unit_length: Lanes, v: Vector) -> None:
     store(out, (row, first), unit_length * v.x)
     store(out, (row + 1, first), unit_length * v.y)

@@ -1,226 +1,246 @@
-"""How long and how well a design guides, and how its dwell mechanism moves."""
-
-import math
+"""How long and how well a design guides, and how its dwell mechanism moves. Only what is asked for is computed."""
 
 import numpy as np
 from numba import types
 
-from .coupler import GROUND, OMEGA, PHI1, K, coupler_point, reach
-from .guide import (
+from .coupler import GROUND, PHI1, K, motion
+from .guide import Guide, local, touching
+from .jit import inlined, kernel, reads, routine, writes
+from .lanes import WIDTH, Lanes, Mask, bits, load, maximum, minimum, scratch, spread, sqrt, store, where
+from .linkage import load_linkage
+from .plane import Vector, norm, scaled
+from .sampling import (
     ACCELERATION,
     ALONG,
+    COLUMNS,
     DEVIATION,
     OUTPUT,
     ROD_SINE,
+    ROWS,
+    SENSITIVITY,
     SPEED2,
     VELOCITY,
     Design,
-    against_guide,
-    along,
-    design_at,
-    deviation,
-    output,
-    position,
+    load_design,
+    tabulate,
 )
-from .jit import formula, kernel, reads, routine, writes
-from .lanes import WIDTH, bits, lane, lane_numbers, load, minimum, scratch, spread, sqrt, store, where
-from .linkage import Linkage, linkage_of
-from .plane import Vector, acute_angle, dot, norm, signed_angle, unit
-from .search import (
-    DOWN,
-    GREATEST,
-    LEAST,
-    MAGNITUDE,
-    TABLE_ROOM,
-    TABLE_ROWS,
-    THETA,
-    UP,
-    extreme,
-    first_exit,
-    place_samples,
-)
+from .search import DOWN, GREATEST, LEAST, MAGNITUDE, UP, Peak, extent, extreme, first_exit, largest_sample
+from .tracing import formula
+from .travel import Travel, centred, crank_turn, least_transmission, position, transmission_cycle, travel_from
 
-# The rows of the result.
-ROWS = (
-    "span",
-    "length",
-    "speed_ratio",
-    "transmission",
-    "transmission_cycle",
-    "size",
-    "stroke",
-    "dwell",
-    "peak_velocity",
-    "peak_acceleration",
+# A guide with its span, as it is given and reported. It passes through (x, y) beside D(φ1).
+FITTED = ("guide_x", "guide_y", "normal_x", "normal_y", "curvature", "span")
+_ON_STRETCH = ("lead", "transmission", "length", "speed_ratio", "deviation", "sensitivity")
+_OF_OUTPUT = ("stroke", "dwell", "dwell_lead", "peak_velocity", "peak_acceleration")
+# A `lead` is the part of the span, or of the dwell, that lies below φ1.
+RESULTS = (*FITTED, *_ON_STRETCH, *_OF_OUTPUT, "transmission_cycle", "size", "shortest")
+_X, _Y, _NORMAL_X, _NORMAL_Y, _CURVATURE, _SPAN, _LEAD, _TRANSMISSION, _LENGTH, _SPEED_RATIO = range(10)
+_DEVIATION, _SENSITIVITY, _STROKE, _DWELL, _DWELL_LEAD, _VELOCITY, _ACCELERATION, _CYCLE, _SIZE, _SHORTEST = range(
+    10, 20
 )
-_SPAN, _LENGTH, _SPEED_RATIO, _TRANSMISSION, _CYCLE, _SIZE, _STROKE, _DWELL, _VELOCITY, _ACCELERATION = range(10)
-# At a limit itself the crank stands still, and derivatives by its angle are infinite.
-_SHORT_OF_LIMIT = 1e-10
+_STRETCH_RESULTS, _OUTPUT_RESULTS = (1 << _STROKE) - (1 << _SPAN), (1 << _CYCLE) - (1 << _STROKE)
+
+_SHARE = 3e-5  # of a value, to which it is refined
+_BEHIND_ROWS, _RESULT_ROWS = DEVIATION + 1, len(RESULTS)
+_TIGHT = 0.95  # the sine of the rod's lean
 _AT_REST = 1e-13  # an output that moves only by rounding dwells all the time
+RIPPLE_STEPS = 32  # on a stretch whose deviation swings to and fro
+
+
+@inlined
+def _put(results: np.ndarray, row: int, value: Lanes) -> None:
+    store(results, (row, 0), value)
+
+
+@routine
+def _peak(design: Design, table: np.ndarray, count: int, row: int, wanted: Mask, share: float) -> Lanes:
+    found = extreme(design, table, count, row, MAGNITUDE, where(wanted, -np.inf, np.inf), spread(0), share)
+    return where(wanted, found.height, np.nan)
 
 
 @formula
-def _arc(linkage: Linkage, theta: float) -> tuple[float, float, float, bool]:
-    """θ brought into the arc that the crank can travel, that arc's ends, and whether it is a whole turn."""
-    passes_low = bits((linkage.low_gap > 0) | linkage.flat_low) != 0
-    passes_high = bits((linkage.high_gap > 0) | linkage.flat_high) != 0
-    if passes_low and passes_high:
-        return theta, theta, theta + 180, True
-    if passes_high:
-        low, high, theta = 0.0, 180.0, theta + 180 if math.copysign(1, theta) < 0 else theta
-    elif passes_low:
-        low, high = -90.0, 90.0
-    else:
-        low, high = (-90.0, 0.0) if math.copysign(1, theta) < 0 else (0.0, 90.0)
-    low, high = low + _SHORT_OF_LIMIT, high - _SHORT_OF_LIMIT
-    return min(max(theta, low), high), low, high, False
+def _around(travel: Travel, back: Lanes, on: Lanes) -> tuple[Lanes, Lanes]:
+    """The interval between two exits, which are NaN where there is none."""
+    start = where(travel.whole_turn, where(on == on, back - 180, np.nan), back)
+    return where(start == start, start, travel.low), where(on == on, on, travel.high)
 
 
-@routine
-def _tabulate_output(design: Design, start: float, end: float, table: np.ndarray) -> int:
-    count = place_samples(design, start, end, table)
-    for first in range(0, count, WIDTH):
-        moving = against_guide(design, load(table, (THETA, first)))
-        place, velocity, acceleration = output(design, moving)
-        store(table, (DEVIATION, first), deviation(design, moving.place))
-        store(table, (ROD_SINE, first), design.curvature * moving.place.x)
-        store(table, (OUTPUT, first), place)
-        store(table, (VELOCITY, first), velocity)
-        store(table, (ACCELERATION, first), acceleration)
-    return count
+@formula
+def _lead(design: Design, travel: Travel, start: Lanes, span: Lanes) -> Lanes:
+    """On branch −1, φ1 falls as θ rises."""
+    back = crank_turn(design.linkage, travel, start, travel.theta)
+    return where(span < 360, where(design.branch > 0, back, span - back), 180)
 
 
-@routine
-def _tabulate_stretch(design: Design, start: float, end: float, table: np.ndarray) -> int:
-    count = place_samples(design, start, end, table)
-    for first in range(0, count, WIDTH):
-        moving = against_guide(design, load(table, (THETA, first)))
-        store(table, (ALONG, first), along(design, moving.place, 0.0))
-        store(table, (SPEED2, first), dot(moving.velocity, moving.velocity))
+@inlined
+def _judge_output(
+    design: Design, travel: Travel, table: np.ndarray, count: int, tolerance: float, wanted: int, results: np.ndarray
+) -> None:
+    follows = travel.whole_turn & (travel.theta == travel.theta)
+    rod = Peak(spread(0), spread(0))
     if design.circle:
-        circumference, turns = 2 * math.pi / lane(design.curvature, 0), 0.0
-        before = table[ALONG, 0]
-        for n in range(1, count):
-            arc = table[ALONG, n]
-            if abs(arc - before) > 0.5 * circumference:
-                turns += math.copysign(circumference, before - arc)
-            table[ALONG, n], before = arc + turns, arc
-    return count
+        follows = follows & (largest_sample(table, count, ROD_SINE) < 1)
+        rod = extreme(design, table, count, ROD_SINE, MAGNITUDE, where(follows, _TIGHT, np.inf), spread(0), 1e-7)
+        follows = follows & (rod.height < 1)
+    if wanted & (1 << _STROKE | 1 << _DWELL | 1 << _DWELL_LEAD):
+        stroke = extent(design, table, count, OUTPUT, follows, _SHARE)
+        _put(results, _STROKE, stroke)
+        if wanted & (1 << _DWELL | 1 << _DWELL_LEAD):
+            limit = maximum(_AT_REST, tolerance * stroke)
+            back = first_exit(design, table, count, OUTPUT, limit, DOWN)
+            start, end = _around(travel, back, first_exit(design, table, count, OUTPUT, limit, UP))
+            dwell = where(follows, minimum(360, 2 * (end - start)), np.nan)
+            _put(results, _DWELL, dwell)
+            _put(results, _DWELL_LEAD, _lead(design, travel, start, dwell))
+    for result in _VELOCITY, _ACCELERATION:
+        _put(results, result, spread(0))
+    # Where the rod lies nearly square to the slider, the peaks are narrower than the table's steps.
+    for part in range(2 if wanted & (1 << _VELOCITY | 1 << _ACCELERATION) else 0):
+        within = follows & (rod.height > _TIGHT) if part else follows
+        if part and not bits(within):
+            break
+        if part:
+            theta = where(within, rod.theta, np.nan)
+            count = tabulate(design, 1 << OUTPUT, table, theta - 4, theta + 4, WIDTH)
+        for result, row in (_VELOCITY, VELOCITY), (_ACCELERATION, ACCELERATION):
+            if wanted >> result & 1:
+                peak = maximum(_peak(design, table, count, row, within, _SHARE), load(results, (result, 0)))
+                _put(results, result, where(follows, peak, np.nan))
+
+
+@inlined
+def _contact_stretch(
+    design: Design, travel: Travel, table: np.ndarray, count: int, tolerance: Lanes
+) -> tuple[Lanes, Lanes]:
+    """The table runs from φ1 on."""
+    on = first_exit(design, table, count, DEVIATION, tolerance, UP)
+    back = first_exit(design, table, count, DEVIATION, where(travel.whole_turn, tolerance, np.nan), DOWN)
+    if bits(travel.low < travel.theta):
+        behind = scratch(_BEHIND_ROWS, COLUMNS)
+        count = tabulate(design, 1 << DEVIATION, behind, travel.low, travel.theta, WIDTH - 1)
+        rocking = first_exit(design, behind, count, DEVIATION, where(travel.whole_turn, np.nan, tolerance), DOWN)
+        back = where(travel.whole_turn, back, rocking)
+    return _around(travel, back, on)
 
 
 @routine
-def _travel_of(design: Design, table: np.ndarray, count: int, channel: int) -> float:
-    """The greatest less the least value."""
-    largest = 0.0
-    for n in range(count):
-        largest = max(largest, abs(table[channel, n]))
-    least = extreme(design, table, count, channel, LEAST, 5e-6 * largest)
-    return extreme(design, table, count, channel, GREATEST, 5e-6 * largest) - least
+def covered_length(design: Design, table: np.ndarray, count: int, wanted: Mask, share: float) -> Lanes:
+    return minimum(2 * np.pi / design.guide.curvature, extent(design, table, count, ALONG, wanted, share))
 
 
-@routine
-def _crank_and_transmission(design: Design, start: float, end: float) -> tuple[float, float, float]:
-    """The crank's angle from start to end, and the least transmission angle there and over a whole turn."""
-    # μ is monotonic between multiples of 90° of θ, so the candidates are the ends and the next two of those.
-    lanes, quarter = lane_numbers(), 90 * math.ceil(start / 90)
-    at = position(
-        design.linkage, where(lanes == 0, start, where(lanes == 1, end, quarter + 90 * (lanes - 2))), design.branch
-    )
-    flat = (design.linkage.flat_low | design.linkage.flat_high) & (abs(at.alpha) < 1e-6 * abs(at.p))
-    mu = where(flat, 0, acute_angle(Vector(at.p, at.alpha)))
-    least = min(lane(mu, 0), lane(mu, 1))
-    for n in range(2):
-        least = min(least, lane(mu, 2 + n)) if quarter + 90 * n <= end else least
-    phi1 = design.branch * signed_angle(at.a)
-    turned = (lane(phi1, 1) - lane(phi1, 0) + 1e-9) % 360 - 1e-9
-    return max(turned, 0.0), least, min(lane(mu, 2), lane(mu, 3))
+@inlined
+def _judge_stretch(
+    design: Design,
+    travel: Travel,
+    start: Lanes,
+    end: Lanes,
+    fitted: bool,
+    table: np.ndarray,
+    wanted: int,
+    results: np.ndarray,
+) -> None:
+    span = crank_turn(design.linkage, travel, start, end)
+    at_limit = ~travel.whole_turn & ((start == travel.low) | (end == travel.high))
+    _put(results, _SPAN, span)
+    _put(results, _LEAD, _lead(design, travel, start, span))
+    _put(results, _TRANSMISSION, where(at_limit, 0, least_transmission(design.linkage, start, end)))
 
-
-@formula
-def _around(design: Design, table: np.ndarray, count: int, channel: int, limit: float) -> tuple[float, float]:
-    """The unbroken interval of θ around the start of a whole turn's table, on which the channel stays small."""
-    end = first_exit(design, table, count, channel, limit, UP)
-    if end == table[THETA, count - 1]:
-        return table[THETA, 0], end
-    return first_exit(design, table, count, channel, limit, DOWN) - 180, end
-
-
-@routine
-def _judge_dwell(design: Design, table: np.ndarray, count: int, tolerance: float, out: np.ndarray) -> None:
-    if design.circle and extreme(design, table, count, ROD_SINE, MAGNITUDE, 0.0) >= 1:
+    rows = 0
+    for result, row in (_LENGTH, ALONG), (_SPEED_RATIO, SPEED2), (_DEVIATION, DEVIATION), (_SENSITIVITY, SENSITIVITY):
+        rows |= (wanted >> result & 1) << row
+    if not rows:
         return
-    stroke = _travel_of(design, table, count, OUTPUT)
-    start, end = _around(design, table, count, OUTPUT, max(tolerance * stroke, _AT_REST))
-    out[0, _STROKE], out[0, _DWELL] = stroke, 2 * (end - start)
-    out[0, _VELOCITY] = extreme(design, table, count, VELOCITY, MAGNITUDE, 0.0)
-    out[0, _ACCELERATION] = extreme(design, table, count, ACCELERATION, MAGNITUDE, 0.0)
+    count, valid = tabulate(design, rows, table, start, end, RIPPLE_STEPS if fitted else WIDTH - 1), start <= end
+    if rows & 1 << ALONG:
+        _put(results, _LENGTH, covered_length(design, table, count, valid, 1e-10 if fitted else _SHARE))
+    if rows & 1 << SPEED2:
+        floor = where(valid & ~at_limit, -np.inf, np.inf)
+        greatest = extreme(design, table, count, SPEED2, GREATEST, floor, spread(0), _SHARE).height
+        least = -extreme(design, table, count, SPEED2, LEAST, floor, spread(0), _SHARE).height
+        _put(results, _SPEED_RATIO, where(at_limit, 0, sqrt(maximum(least, 0) / greatest)))
+    if rows & 1 << DEVIATION:
+        _put(results, _DEVIATION, _peak(design, table, count, DEVIATION, valid, 1e-8))
+    if rows & 1 << SENSITIVITY:
+        # At a dead point, the least error jams the linkage.
+        jams = load(results, (_TRANSMISSION, 0)) == 0
+        _put(
+            results, _SENSITIVITY, where(jams, np.inf, _peak(design, table, count, SENSITIVITY, valid & ~jams, _SHARE))
+        )
 
 
-@routine
-def _judge_stretch(design: Design, start: float, end: float, table: np.ndarray, out: np.ndarray) -> None:
-    count = _tabulate_stretch(design, start, end, table)
-    out[0, _LENGTH] = min(_travel_of(design, table, count, ALONG), 2 * math.pi / lane(design.curvature, 0))
-    greatest = extreme(design, table, count, SPEED2, GREATEST, 0.0)
-    least = extreme(design, table, count, SPEED2, LEAST, 0.0)
-    out[0, _SPEED_RATIO] = math.sqrt(max(least, 0.0) / greatest)
+@inlined
+def store_guide(guide: Guide, out: np.ndarray, first: int, ground: Lanes) -> None:
+    store(out, (_X, first), guide.origin.x * ground)
+    store(out, (_Y, first), guide.origin.y * ground)
+    store(out, (_NORMAL_X, first), guide.normal.x)
+    store(out, (_NORMAL_Y, first), guide.normal.y)
+    store(out, (_CURVATURE, first), guide.curvature / ground)
 
 
-@routine
-def _judge(
-    linkage: Linkage,
-    z: Vector,
-    phi1: float,
+@inlined
+def _load_guide(fits: np.ndarray, first: int, ground: Lanes) -> Guide:
+    origin = scaled(1 / ground, Vector(load(fits, (_X, first)), load(fits, (_Y, first))))
+    normal = Vector(load(fits, (_NORMAL_X, first)), load(fits, (_NORMAL_Y, first)))
+    return Guide(origin, normal, load(fits, (_CURVATURE, first)) * ground)
+
+
+@kernel(reads(2), reads(2), types.float64, types.boolean, types.float64, types.float64, types.int64, writes(2))
+def design_criteria(
+    designs: np.ndarray,
+    fits: np.ndarray,
     branch: float,
     circle: bool,
-    tolerances: tuple[float, float],
+    tolerance: float,
+    dwell_tolerance: float,
+    wanted: int,
     out: np.ndarray,
 ) -> None:
-    half = unit(spread(0.5 * phi1))
-    clear, reached = reach(linkage, half)
-    if not bits(reached):
-        return
-    sine, cosine = (sqrt(minimum(clear.crank_low, clear.dyad_low)), sqrt(minimum(clear.crank_high, clear.dyad_high)))
-    theta = math.copysign(lane(acute_angle(Vector(cosine, sine)), 0), branch * lane(half.x * half.y, 0))
-    theta, low, high, whole_turn = _arc(linkage, theta)
-    design = design_at(linkage, z, theta, branch, circle)
-    if not math.isfinite(lane(design.normal.x, 0)):
-        return  # D is at the pole, where its path has no tangent
+    """`out` gets a row for each bit of `wanted`, in the order of RESULTS. Beyond the crank's reach, all is NaN.
 
-    table = scratch(TABLE_ROWS, TABLE_ROOM)
-    count = _tabulate_output(design, theta, high, table)
-    if whole_turn:
-        start, end = _around(design, table, count, DEVIATION, tolerances[0])
-        _judge_dwell(design, table, count, tolerances[1], out)
-    else:
-        end = first_exit(design, table, count, DEVIATION, tolerances[0], UP)
-        count = _tabulate_output(design, low, theta, table)
-        start = first_exit(design, table, count, DEVIATION, tolerances[0], DOWN)
-    _judge_stretch(design, start, end, table, out)
-    turned, transmission, cycle = _crank_and_transmission(design, start, end)
-    out[0, _SPAN] = min(2 * (end - start), 360.0) if whole_turn else turned
-    out[0, _TRANSMISSION], out[0, _CYCLE] = transmission, cycle if whole_turn else math.nan
-    if not whole_turn and (start == low or end == high):
-        out[0, _TRANSMISSION] = out[0, _SPEED_RATIO] = 0.0
+    `fits` has the rows FITTED, or none for the guide that touches the path at φ1.
+    """
+    table, results, fitted = scratch(ROWS, COLUMNS), scratch(_RESULT_ROWS, WIDTH), fits.shape[0] > 0
+    for first in range(0, designs.shape[1], WIDTH):
+        linkage, z = load_design(designs, first)
+        ground, phi1 = load(designs, (GROUND, first)), load(designs, (PHI1, first))
+        travel = travel_from(linkage, phi1, branch)
+        here = motion(position(linkage, travel.theta, branch), z)
+        guide = _load_guide(fits, first, ground) if fitted else touching(here, circle)
+        start = end = travel.theta
+        if fitted:
+            start, end = centred(linkage, travel, phi1, branch, load(fits, (_SPAN, first)))
+        valid = (abs(guide.normal.x) < np.inf) & (start <= end)  # at the pole, D's path has no tangent
+        if bits(valid):
+            design = Design(linkage, z, branch, circle, guide, local(guide, here.place).y)
+            rows = (wanted & _STRETCH_RESULTS and not fitted) << DEVIATION | (wanted & _OUTPUT_RESULTS > 0) << OUTPUT
+            count = tabulate(design, rows, table, travel.theta, travel.high, WIDTH - 1) if rows else 0
+            if rows & 1 << DEVIATION:
+                start, end = _contact_stretch(design, travel, table, count, where(valid, tolerance / ground, np.nan))
+            if rows & 1 << OUTPUT:
+                _judge_output(design, travel, table, count, dwell_tolerance, wanted, results)
+            if wanted & _STRETCH_RESULTS:
+                _judge_stretch(design, travel, start, end, fitted, table, wanted, results)
+
+        store_guide(guide, results, 0, ground)
+        for result in _LENGTH, _DEVIATION, _STROKE, _VELOCITY, _ACCELERATION:
+            _put(results, result, load(results, (result, 0)) * ground)
+        if not fitted:
+            _put(results, _DEVIATION, minimum(tolerance, load(results, (_DEVIATION, 0))))
+        size = shortest = load(designs, (1, first)) * norm(z)
+        for row in range(K + 1):
+            size, shortest = maximum(load(designs, (row, first)), size), minimum(load(designs, (row, first)), shortest)
+        _put(results, _SIZE, size)
+        _put(results, _SHORTEST, shortest)
+        _put(results, _CYCLE, transmission_cycle(linkage))
+        row = 0
+        for result in range(_RESULT_ROWS):
+            if wanted >> result & 1:
+                store(out, (row, first), where(valid, load(results, (result, 0)), np.nan))
+                row += 1
 
 
-@kernel(reads(2), types.float64, types.boolean, types.float64, types.float64, writes(2))
-def design_criteria(
-    designs: np.ndarray, branch: float, circle: bool, tolerance: float, dwell_tolerance: float, out: np.ndarray
-) -> None:
-    """Fill one column of `out` for each of its designs. Where the crank does not reach φ1, all is NaN."""
-    row = scratch(1, 10)
-    for n in range(out.shape[1]):
-        for criterion in range(10):
-            row[0, criterion] = math.nan
-        ground, k = designs[GROUND, n], designs[K, n]
-        r, b, c = designs[0, n], designs[1, n], designs[2, n]
-        linkage = linkage_of(spread(r / ground), spread(b / ground), spread(c / ground))
-        z = coupler_point(spread(b), spread(k), spread(designs[OMEGA, n]))
-        if math.isfinite(lane(z.x, 0)):
-            _judge(linkage, z, designs[PHI1, n], branch, circle, (tolerance / ground, dwell_tolerance), row)
-        if not math.isnan(row[0, _SPAN]):
-            row[0, _SIZE] = max(ground, r, b, c, k, b * lane(norm(z), 0))
-        for criterion in _LENGTH, _STROKE, _VELOCITY, _ACCELERATION:
-            row[0, criterion] *= ground
-        for criterion in range(10):
-            out[criterion, n] = row[0, criterion]
+@kernel(reads(2), writes(1))
+def cycle_transmissions(lengths: np.ndarray, out: np.ndarray) -> None:
+    """The one criterion that the lengths decide alone."""
+    for first in range(0, lengths.shape[1], WIDTH):
+        store(out, first, transmission_cycle(load_linkage(lengths, first)))

@@ -4,11 +4,11 @@ There the general formula loses five digits for each one that the position comes
 is rational, and the condition's residues give two ratios as products. docs/theory.md has the formula.
 """
 
-from .jit import formula, routine
 from .lanes import Lanes, Mask, copysign, spread, sqrt, where
 from .linkage import Linkage
 from .plane import Vector, norm, scaled, times
 from .position import Position
+from .tracing import formula
 
 _NEAR = 0.95  # the cosine of each link's turn from flat; it keeps the ratios finite
 
@@ -29,7 +29,7 @@ def _residue_slope(own: Lanes, others: Lanes) -> Lanes:
     return residue.y / residue.x
 
 
-@routine
+@formula
 def flat_ratios(linkage: Linkage, at: Position) -> tuple[Mask, Lanes, Lanes]:
     """Where they hold, and in the terms of `Osculation`, p/(γ + α) and q/(γ + β)."""
     r, b, c = linkage.r, linkage.b, linkage.c

@@ -1,109 +1,120 @@
-"""A design's motion against its guide, as functions of θ in degrees.
+"""A guide, which is a line or a circle, and how a point moves against it."""
 
-Here all lanes hold the same design, and differ in θ.
-"""
+from typing import NamedTuple
 
-from typing import NamedTuple, cast
+from .coupler import Motion
+from .lanes import Lanes, copysign, floor, maximum, sqrt, where
+from .plane import RADIAN, Vector, combine, cross, dot, left_of, minus, norm, scaled, signed_angle, times
+from .position import Position
+from .tracing import formula
 
-import numpy as np
-
-from .coupler import Motion, beside_flat, motion
-from .jit import formula, routine
-from .lanes import Lanes, copysign, floor, maximum, spread, sqrt
-from .linkage import Linkage
-from .plane import RADIAN, Vector, cross, dot, left_of, norm, scaled, signed_angle, unit
-from .position import Position, at_theta
-
-# What can be measured. Each is also a row of a table of samples.
-# NumPy integers, because Numba compiles a routine again for each literal one.
-DEVIATION, ALONG, SPEED2, OUTPUT, VELOCITY, ACCELERATION, ROD_SINE = cast("list[int]", np.arange(7))
-CHANNELS = 7
+LEAST_CURVATURE = 1e-100  # of a circle, which tells it from a line
 
 
-class Design(NamedTuple):
-    """The guide passes through `origin`, and bends toward `normal`."""
+class Guide(NamedTuple):
+    """It passes through `origin`, and bends toward the unit vector `normal`."""
 
-    linkage: Linkage
-    z: Vector
-    branch: float
-    circle: bool
     origin: Vector
     normal: Vector
     curvature: Lanes
 
 
 @formula
-def position(linkage: Linkage, theta: Lanes, branch: float) -> Position:
-    return at_theta(linkage, beside_flat(linkage, unit(theta)), branch)
-
-
-@routine
-def design_at(linkage: Linkage, z: Vector, theta: float, branch: float, circle: bool) -> Design:
-    place, velocity, acceleration = motion(position(linkage, spread(theta), branch), z)
-    speed = norm(velocity)
-    bend = cross(velocity, acceleration) / (speed * speed * speed)
-    normal = scaled(copysign(1 / speed, bend), left_of(velocity))
-    return Design(linkage, z, branch, circle, place, normal, maximum(abs(bend), 1e-100) if circle else spread(0))
+def touching(moving: Motion, circle: Lanes) -> Guide:
+    """The path's osculating circle, or its tangent."""
+    per_speed = 1 / norm(moving.velocity)
+    bend = cross(moving.velocity, moving.acceleration) * (per_speed * per_speed * per_speed)
+    normal = scaled(copysign(per_speed, bend), left_of(moving.velocity))
+    return Guide(moving.place, normal, where(circle, maximum(abs(bend), LEAST_CURVATURE), 0))
 
 
 @formula
-def against_guide(design: Design, theta: Lanes) -> Motion:
-    """The motion in a frame at the origin, with x along the guide and y along its normal."""
-    place, velocity, acceleration = motion(position(design.linkage, theta, design.branch), design.z)
-    normal, offset = design.normal, Vector(place.x - design.origin.x, place.y - design.origin.y)
-    return Motion(
-        Vector(cross(offset, normal), dot(offset, normal)),
-        Vector(cross(velocity, normal), dot(velocity, normal)),
-        Vector(cross(acceleration, normal), dot(acceleration, normal)),
-    )
+def turned(guide: Guide, v: Vector) -> Vector:
+    """With x along the guide and y along its normal."""
+    return Vector(cross(v, guide.normal), dot(v, guide.normal))
 
 
 @formula
-def deviation(design: Design, place: Vector) -> Lanes:
-    if not design.circle:
-        return place.y
-    # R − |D − M|, in a form that holds as R grows without bound.
-    power = 2 * place.y - design.curvature * dot(place, place)
-    return power / (1 + sqrt(abs(1 - design.curvature * power)))
+def turned_back(guide: Guide, v: Vector) -> Vector:
+    return combine(v.y, guide.normal, -v.x, left_of(guide.normal))
 
 
 @formula
-def along(design: Design, place: Vector, near: float) -> Lanes:
-    """On a circle, the arc is taken on the turn nearest to `near`."""
-    if not design.circle:
-        return place.x
-    per_length = design.curvature * RADIAN
-    degrees = signed_angle(Vector(1 - design.curvature * place.y, design.curvature * place.x))
-    return (degrees - 360 * floor((degrees - near * per_length) * (1 / 360) + 0.5)) / per_length
+def local(guide: Guide, place: Vector) -> Vector:
+    return turned(guide, minus(place, guide.origin))
 
 
 @formula
-def output(design: Design, moving: Motion) -> tuple[Lanes, Lanes, Lanes]:
-    """The dwell mechanism's output and two derivatives. A yoke is the rod of a guide without curvature."""
+def against(guide: Guide, moving: Motion) -> Motion:
+    return Motion(local(guide, moving.place), turned(guide, moving.velocity), turned(guide, moving.acceleration))
+
+
+@formula
+def deviation(curvature: Lanes, place: Vector) -> Lanes:
+    """R − |D − M| of a local place, in a form that holds as R grows without bound."""
+    power = 2 * place.y - curvature * dot(place, place)
+    return power / (1 + sqrt(abs(1 - curvature * power)))
+
+
+@formula
+def along(curvature: Lanes, place: Vector, near: Lanes) -> Lanes:
+    """The arc to a local place, on the turn nearest to `near`."""
+    radius = 1 / (maximum(curvature, LEAST_CURVATURE) * RADIAN)
+    arc = radius * signed_angle(Vector(1 - curvature * place.y, maximum(curvature, LEAST_CURVATURE) * place.x))
+    return arc - 360 * radius * floor((arc - near) * (curvature * (RADIAN / 360)) + 0.5)
+
+
+@formula
+def normal_at(guide: Guide, place: Vector) -> Vector:
+    """The direction in which the deviation grows."""
+    inward = combine(1.0, guide.normal, -guide.curvature, minus(place, guide.origin))
+    return scaled(1 / norm(inward), inward)
+
+
+@formula
+def starting_at(guide: Guide, place: Vector) -> Guide:
+    """The same guide, with its origin beside `place` and its curvature positive."""
+    normal = normal_at(guide, place)
+    foot = combine(1.0, place, -deviation(guide.curvature, local(guide, place)), normal)
+    return Guide(foot, scaled(copysign(1, guide.curvature), normal), abs(guide.curvature))
+
+
+@formula
+def output(curvature: Lanes, moving: Motion) -> tuple[Lanes, Lanes, Lanes]:
+    """A slider on the normal and two derivatives, from the local motion. Without curvature, its rod is a yoke."""
     place, velocity, acceleration = moving
-    if not design.circle:
-        return place.y, velocity.y, acceleration.y
-    sine = design.curvature * place.x
+    sine = curvature * place.x
     cosine = sqrt(1 - sine * sine)
-    secant = 1 / cosine
-    swing = design.curvature * velocity.x * velocity.x * secant * secant
+    share = 1 / (cosine * (1 + cosine))
+    secant = share * (1 + cosine)
+    swing = curvature * velocity.x * velocity.x * secant * secant
     return (
-        place.y - sine * place.x / (1 + cosine),
+        place.y - sine * place.x * (share * cosine),
         velocity.y - sine * secant * velocity.x,
         acceleration.y - (sine * acceleration.x + swing) * secant,
     )
 
 
-@routine
-def measure(design: Design, channel: int, theta: Lanes, near: float) -> Lanes:
-    moving = against_guide(design, theta)
-    if channel == DEVIATION:
-        return deviation(design, moving.place)
-    if channel == ALONG:
-        return along(design, moving.place, near)
-    if channel == SPEED2:
-        return dot(moving.velocity, moving.velocity)
-    if channel == ROD_SINE:
-        return design.curvature * moving.place.x
-    place, velocity, acceleration = output(design, moving)
-    return place if channel == OUTPUT else velocity if channel == VELOCITY else acceleration
+@formula
+def influences(a: Vector, b: Vector, c: Vector, arm: Vector, normal: Vector) -> tuple[Lanes, ...]:
+    """D's shift along `normal` for a unit more of the ground, r, b, c, and its places along and across AB.
+
+    From the links OA, AB and BC, and the arm AD.
+    """
+    crank, coupler, rocker = (scaled(1 / norm(link), link) for link in (a, b, c))
+    # What a link adds along the rocker, the coupler takes up by turning about A.
+    turn = cross(arm, normal) / cross(b, rocker)
+    return (
+        turn * rocker.x,
+        dot(normal, crank) - turn * dot(rocker, crank),
+        -turn * dot(rocker, coupler),
+        -turn,
+        dot(normal, coupler),
+        cross(coupler, normal),
+    )
+
+
+@formula
+def sensitivity(at: Position, z: Vector, normal: Vector) -> Lanes:
+    first, *others = map(abs, influences(at.a, at.b, at.c, times(z, at.b), normal))
+    return sum(others, first)

@@ -10,21 +10,22 @@ from numba import types
 from .burmester5 import collect
 from .chebyshev import QUEUE_FULL, QUEUE_ROOM, QUEUE_ROWS, isolate, polish
 from .fifth_order import POSITIONS, fifth_order_tangents
-from .jit import formula, kernel, reads, writes
+from .jit import inlined, kernel, reads, writes
 from .lanes import WIDTH, Lanes, bits, lane, load, scratch, spread, store
 from .linkage import has_points, load_linkage
 
 _COUNTS = writes(1, types.int8)
 _TILE = 32 * WIDTH
+ISOLATED = ("chebyshev", "burmester5")  # in the order of the kernel's arguments
 
 
-@formula
+@inlined
 def _store_integers(out: np.ndarray, first: int, values: Lanes) -> None:
     for n in range(WIDTH):
         out[np.uint64(first + n)] = lane(values, n)
 
 
-@formula
+@inlined
 def _blank(points: np.ndarray, start: int, stop: int) -> None:
     for field in range(points.shape[0]):
         for slot in range(points.shape[1]):

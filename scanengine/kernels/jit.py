@@ -9,30 +9,69 @@ import tempfile
 import threading
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 import llvmlite.binding as llvm
 import numba
 import platformdirs
 from numba import types
+from numba.core import compiler
+from numba.core.codegen import JITCodeLibrary
+from numba.core.registry import cpu_target
+from numba.extending import lower_builtin, type_callable
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Without the runtime a kernel cannot allocate, and passing an array costs no reference count.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
-_INNER: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True}
 _compiling = threading.RLock()
 log = logging.getLogger("scanengine")
 
 
-def formula(function: F) -> F:
-    """A small piece of a kernel, always inlined so that its unused results cost nothing."""
-    return cast(F, numba.njit(forceinline=True, **_INNER)(function))
+class _PartLibrary(JITCodeLibrary):
+    """Code that is only ever linked into a kernel, so optimising it and making machine code can wait for that."""
+
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+
+    def _optimize_final_module(self) -> None:
+        pass
+
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+
+
+def _part(function: F, forceinline: bool) -> F:
+    @functools.cache
+    def compiled(*arguments: Any) -> Any:
+        flags, context = compiler.Flags(), cpu_target.target_context
+        flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = flags.no_rewrites = True
+        flags.error_model, flags.forceinline = _OPTIONS["error_model"], forceinline
+        library = _PartLibrary(context.codegen(), function.__name__)
+        return compiler.compile_extra(cpu_target.typing_context, context, function, arguments, None, flags, {}, library)
+
+    @functools.wraps(function)
+    def typer(*arguments: Any) -> Any:
+        return compiled(*map(types.unliteral, arguments)).signature
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        result = compiled(*signature.args)
+        context.add_linking_libs([result.library])
+        return context.call_internal(builder, result.fndesc, signature, values)
+
+    type_callable(function)(lambda context: typer)
+    lower_builtin(function, types.VarArg(types.Any))(lower)
+    return function
+
+
+def inlined(function: F) -> F:
+    """A piece of a kernel that has loops or arrays, and so is no formula; but whose call should cost nothing."""
+    return _part(function, forceinline=True)
 
 
 def routine(function: F) -> F:
     """A large piece of a kernel, compiled once and called."""
-    return cast(F, numba.njit(**_INNER)(function))
+    return _part(function, forceinline=False)
 
 
 def reads(dimensions: int, dtype: Any = types.float64) -> Any:

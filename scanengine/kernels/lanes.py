@@ -10,154 +10,128 @@ import operator
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
+import numpy as np
 from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
-from numba.extending import lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, type_callable
 
-WIDTH = 8
+from .tracing import (
+    ARITHMETIC,
+    COMPARISONS,
+    DOUBLES,
+    INT32,
+    LANES,
+    LOGIC,
+    MASK,
+    Term,
+    VectorType,
+    as_vector,
+    formula,
+    instruction,
+)
+from .tracing import WIDTH as WIDTH
 
-# These exist in compiled code only; the aliases are for the reader.
+# In a formula they may be NumPy arrays as well; the aliases are for the reader.
 Lanes: TypeAlias = Any
 Mask: TypeAlias = Any
 # Callers do not pass `typing`, which Numba's own annotation would demand of them.
 intrinsic: Callable[..., Any] = extending.intrinsic
 
-_DOUBLES = ir.VectorType(ir.DoubleType(), WIDTH)
-_BITS = ir.VectorType(ir.IntType(1), WIDTH)
-_INT32 = ir.IntType(32)
+
+def _lowering(name: str) -> Callable[..., Any]:
+    return lambda context, builder, signature, values: instruction(
+        builder, name, *(as_vector(context, builder, *pair) for pair in zip(signature.args, values, strict=True))
+    )
 
 
-class _Vector(types.Type):
-    """Numba's type for `Lanes` and `Mask`."""
-
-
-_lanes, _mask = _Vector("Lanes"), _Vector("Mask")
-
-
-@register_model(_Vector)
-class _VectorModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, numba_type: Any) -> None:
-        super().__init__(manager, numba_type, _DOUBLES if numba_type == _lanes else _BITS)
-
-
-def _as_vectors(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
-    """The arguments, with each scalar copied into every lane."""
-    vectors = []
-    for numba_type, value in zip(signature.args, values, strict=True):
-        if not isinstance(numba_type, _Vector):
-            scalar = context.cast(builder, value, numba_type, types.float64)
-            first = builder.insert_element(_DOUBLES(ir.Undefined), scalar, _INT32(0))
-            value = builder.shuffle_vector(first, first, ir.VectorType(_INT32, WIDTH)(None))
-        vectors.append(value)
-    return vectors
-
-
-def _lowering(emit: Callable[..., Any]) -> Callable[..., Any]:
-    return lambda context, builder, signature, values: emit(builder, *_as_vectors(context, builder, signature, values))
-
-
-def _unary(function: Any, operand: _Vector, emit: Callable[..., Any]) -> None:
+def _unary(function: Any, operand: VectorType, name: str) -> None:
     type_callable(function)(lambda context: lambda x: operand if x == operand else None)
-    lower_builtin(function, _Vector)(_lowering(emit))
+    lower_builtin(function, VectorType)(_lowering(name))
 
 
-def _binary(function: Any, operand: _Vector, result: _Vector, emit: Callable[..., Any]) -> None:
+def _binary(name: str, operand: VectorType, result: VectorType) -> None:
     def typer(x: Any, y: Any) -> Any:
         fits = all(t == operand or isinstance(t, types.Float | types.Integer) for t in (x, y))
         return result if fits and operand in (x, y) else None
 
-    type_callable(function)(lambda context: typer)
-    for pair in (_Vector, _Vector), (_Vector, types.Number), (types.Number, _Vector):
-        lower_builtin(function, *pair)(_lowering(emit))
+    type_callable(getattr(operator, name))(lambda context: typer)
+    for pair in (VectorType, VectorType), (VectorType, types.Number), (types.Number, VectorType):
+        lower_builtin(getattr(operator, name), *pair)(_lowering(name))
 
 
-def _llvm(name: str) -> Callable[..., Any]:
-    def emit(builder: Any, *vectors: Any) -> Any:
-        shape = ir.FunctionType(_DOUBLES, [_DOUBLES] * len(vectors))
-        function = cgutils.get_or_insert_function(builder.module, shape, f"llvm.{name}.v{WIDTH}f64")
-        return builder.call(function, vectors)
-
-    return emit
-
-
-def _arithmetic(name: str) -> Callable[..., Any]:
-    # Fused multiply-add is the only liberty: other fast-math flags break NaN tests.
-    return lambda builder, x, y: getattr(builder, name)(x, y, flags=("contract",))
+for _names, _operand, _result in (ARITHMETIC, LANES, LANES), (COMPARISONS, LANES, MASK), (LOGIC, MASK, MASK):
+    for _name in _names:
+        _binary(_name, _operand, _result)
+_unary(operator.invert, MASK, "invert")
+_unary(operator.neg, LANES, "fneg")
+_unary(abs, LANES, "fabs")
 
 
-def _comparison(symbol: str) -> Callable[..., Any]:
-    return lambda builder, x, y: builder.fcmp_ordered(symbol, x, y)
+def _apply(name: str, on_arrays: Callable[..., Any], *operands: Any) -> Any:
+    return Term(name, *operands) if any(isinstance(operand, Term) for operand in operands) else on_arrays(*operands)
 
 
-for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
-    _binary(getattr(operator, _name), _lanes, _lanes, _arithmetic(_instruction))
-for _name, _symbol in {"lt": "<", "le": "<=", "gt": ">", "ge": ">=", "eq": "=="}.items():
-    _binary(getattr(operator, _name), _lanes, _mask, _comparison(_symbol))
-_binary(operator.and_, _mask, _mask, ir.IRBuilder.and_)
-_binary(operator.or_, _mask, _mask, ir.IRBuilder.or_)
-_binary(operator.xor, _mask, _mask, ir.IRBuilder.xor)
-_unary(operator.invert, _mask, lambda builder, x: builder.xor(x, _BITS([1] * WIDTH)))
-_unary(operator.neg, _lanes, lambda builder, x: builder.fneg(x))
-_unary(abs, _lanes, _llvm("fabs"))
-
-
-def _choose(symbol: str) -> Callable[..., Any]:
-    return lambda builder, x, y: builder.select(builder.fcmp_ordered(symbol, x, y), x, y)
-
-
-@intrinsic
-def spread(typing: Any, x: Any) -> Any:
+@formula
+def spread(x: float) -> Lanes:
     """One number in every lane."""
-    return _lanes(x), _lowering(lambda builder, vector: vector)
+    return x
 
 
-@intrinsic
-def lane_numbers(typing: Any) -> Any:
-    """0, 1, 2, ..."""
-    return _lanes(), _lowering(lambda builder: _DOUBLES([float(lane) for lane in range(WIDTH)]))
+@formula
+def sqrt(x: Lanes) -> Lanes:
+    return _apply("sqrt", np.sqrt, x)
 
 
-@intrinsic
-def sqrt(typing: Any, x: Any) -> Any:
-    return _lanes(x), _lowering(_llvm("sqrt"))
+@formula
+def floor(x: Lanes) -> Lanes:
+    return _apply("floor", np.floor, x)
 
 
-@intrinsic
-def floor(typing: Any, x: Any) -> Any:
-    return _lanes(x), _lowering(_llvm("floor"))
+@formula
+def copysign(x: Lanes, sign: Lanes) -> Lanes:
+    return _apply("copysign", np.copysign, x, sign)
 
 
-@intrinsic
-def copysign(typing: Any, x: Any, sign: Any) -> Any:
-    return _lanes(x, sign), _lowering(_llvm("copysign"))
+@formula
+def where(mask: Mask, x: Lanes, y: Lanes) -> Lanes:
+    return _apply("select", np.where, mask, x, y)
 
 
-@intrinsic
-def minimum(typing: Any, x: Any, y: Any) -> Any:
+@formula
+def seldom(mask: Mask, x: Lanes, y: Lanes) -> Lanes:
+    """As `where`. Within a formula, what only x needs is skipped unless some lane takes it."""
+    return _apply("seldom", np.where, mask, x, y)
+
+
+@formula
+def either(mask: Mask, one: Any, two: Any) -> Any:
+    """`where` for masks and named tuples."""
+    if isinstance(one, tuple):
+        return type(one)(*(either(mask, *pair) for pair in zip(one, two, strict=True)))
+    if getattr(one, "is_mask", False) or getattr(one, "dtype", None) == np.bool_:
+        return (mask & one) | (~mask & two)
+    return where(mask, one, two)
+
+
+@formula
+def minimum(x: Lanes, y: Lanes) -> Lanes:
     """The lesser, or y where either is NaN."""
-    return _lanes(x, y), _lowering(_choose("<"))
+    return where(x < y, x, y)
 
 
-@intrinsic
-def maximum(typing: Any, x: Any, y: Any) -> Any:
+@formula
+def maximum(x: Lanes, y: Lanes) -> Lanes:
     """The greater, or y where either is NaN."""
-    return _lanes(x, y), _lowering(_choose(">"))
-
-
-@intrinsic
-def where(typing: Any, mask: Any, x: Any, y: Any) -> Any:
-    return _lanes(mask, x, y), _lowering(ir.IRBuilder.select)
+    return where(x > y, x, y)
 
 
 @intrinsic
 def bits(typing: Any, mask: Any) -> Any:
     """The mask as an integer whose bit n is lane n."""
-
-    def emit(builder: Any, vector: Any) -> Any:
-        return builder.zext(builder.bitcast(vector, ir.IntType(WIDTH)), ir.IntType(64))
-
-    return types.int64(mask), _lowering(emit)
+    return types.int64(mask), lambda context, builder, _, values: builder.zext(
+        builder.bitcast(values[0], ir.IntType(WIDTH)), ir.IntType(64)
+    )
 
 
 @intrinsic
@@ -175,13 +149,13 @@ def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         parts = zip([values[1]], [index_type], strict=True)
     index = [context.cast(builder, value, numba_type, types.intp) for value, numba_type in parts]
     pointer = cgutils.get_item_pointer(context, builder, array_type, array, index)
-    return builder.bitcast(pointer, _DOUBLES.as_pointer())
+    return builder.bitcast(pointer, DOUBLES.as_pointer())
 
 
 @intrinsic
 def load(typing: Any, array: Any, index: Any) -> Any:
     """WIDTH neighbours along the last axis of a float64 array, from `index` on. Bounds are not checked."""
-    return _lanes(array, index), lambda context, builder, signature, values: builder.load(
+    return LANES(array, index), lambda context, builder, signature, values: builder.load(
         _address(context, builder, signature, values), align=8
     )
 
@@ -193,7 +167,7 @@ def store(typing: Any, array: Any, index: Any, x: Any) -> Any:
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
         builder.store(values[2], _address(context, builder, signature, values), align=8)
 
-    return types.void(array, index, _lanes), emit
+    return types.void(array, index, LANES), emit
 
 
 @intrinsic(prefer_literal=True)
@@ -211,3 +185,21 @@ def scratch(typing: Any, rows: Any, columns: Any) -> Any:
         return array._getvalue()
 
     return array_type(rows, columns), emit
+
+
+@intrinsic
+def gather(typing: Any, array: Any, row: Any, column: Any) -> Any:
+    """Of a row that holds one vector after another: each lane's entry in the vector that `column` numbers."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        array_type = signature.args[0]
+        table, result = context.make_array(array_type)(context, builder, values[0]), DOUBLES(ir.Undefined)
+        columns = builder.fptosi(values[2], ir.VectorType(INT32, WIDTH))
+        for n in range(WIDTH):
+            vector = builder.sext(builder.extract_element(columns, INT32(n)), cgutils.intp_t)
+            place = builder.add(builder.mul(vector, cgutils.intp_t(WIDTH)), cgutils.intp_t(n))
+            pointer = cgutils.get_item_pointer(context, builder, array_type, table, [values[1], place])
+            result = builder.insert_element(result, builder.load(pointer), INT32(n))
+        return result
+
+    return LANES(array, types.intp, LANES), emit

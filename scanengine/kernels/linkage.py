@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import formula
+from .jit import inlined
 from .lanes import Lanes, Mask, copysign, load, maximum, minimum, where
+from .tracing import formula
 
 # Stored in scans: the numbers never change.
 UNASSEMBLABLE, DEGENERATE, CHANGE_POINT, TRIPLE_ROCKER = 0, 1, 2, 3
@@ -62,7 +63,7 @@ def linkage_of(r: Lanes, b: Lanes, c: Lanes) -> Linkage:
     return Linkage(r, b, c, kind, width, low_gap, high_gap, flat_low, zero3)
 
 
-@formula
+@inlined
 def load_linkage(lengths: np.ndarray, first: int) -> Linkage:
     """From an array whose first rows are r, b, c and the ground, in any unit."""
     ground = load(lengths, (3, first))

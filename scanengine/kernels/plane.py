@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from .jit import formula
 from .lanes import Lanes, copysign, floor, maximum, minimum, sqrt, where
+from .tracing import formula
 
 # Chebyshev fit of atan(z)/z in z², for |z| ≤ tan 22.5°, good to 1e-15. Highest power first.
 _ATAN = (
@@ -54,6 +54,11 @@ def scaled(factor: Lanes, v: Vector) -> Vector:
 def combine(f: Lanes, u: Vector, g: Lanes, v: Vector) -> Vector:
     """f·u + g·v"""
     return Vector(f * u.x + g * v.x, f * u.y + g * v.y)
+
+
+@formula
+def minus(u: Vector, v: Vector) -> Vector:
+    return Vector(u.x - v.x, u.y - v.y)
 
 
 @formula

@@ -1,13 +1,14 @@
 """The special points of one position. A coupler point is the complex z with D = A + z·b."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .contact import Osculation, accelerations, centre_terms, osculation
-from .jit import formula
-from .lanes import Lanes, Mask, copysign, minimum, sqrt, where
+from .jit import inlined
+from .lanes import Lanes, Mask, bits, copysign, either, minimum, sqrt, where
 from .linkage import Linkage
 from .plane import Vector, angle, combine, cross, dot, left_of, line_angle, norm, over, scaled, times
 from .position import Position
+from .tracing import F, formula
 
 # Nearer than this to a singular place, only rounding has put a point or a position.
 _TINY = 1e-12
@@ -26,6 +27,18 @@ class Point(NamedTuple):
     guide: Lanes
 
 
+SWEPT: dict[str, Any] = {}
+
+
+def swept(function: F) -> F:
+    """Declare the swept kind of this name. It gives a point for each slot, found only where the position is `real`.
+
+    While `counting`, nothing but `found` is looked at.
+    """
+    SWEPT[function.__name__] = function
+    return function
+
+
 @formula
 def _point(found: Mask, b: Lanes, z: Vector, guide: Lanes) -> Point:
     to_b = Vector(1 - z.x, -z.y)
@@ -38,8 +51,9 @@ def _coupler_turns(linkage: Linkage, at: Position) -> Mask:
     return abs(at.beta) > _TINY * linkage.r * linkage.c
 
 
+@swept
 @formula
-def ball(linkage: Linkage, at: Position) -> Point:
+def ball(linkage: Linkage, at: Position, real: Mask, counting: bool) -> tuple[Point]:
     alpha, beta = at.alpha, at.beta
     alpha1, beta1, _ = accelerations(at)
     h = alpha * beta1 - beta * alpha1
@@ -53,11 +67,13 @@ def ball(linkage: Linkage, at: Position) -> Point:
     # With the rocker at rest, the point is B. At the pole, its path has a cusp.
     off_joint = abs(at.gamma) > _TINY * linkage.r * linkage.b
     off_pole = abs(g * at.c.y + h * (beta1 - alpha1)) > _TINY * (abs(g * at.c.y) + abs(h * beta1) + abs(h * alpha1))
-    return _point(_coupler_turns(linkage, at) & off_joint & off_pole, linkage.b, z, line_angle(left_of(normal)))
+    found = real & _coupler_turns(linkage, at) & off_joint & off_pole
+    return (_point(found, linkage.b, z, line_angle(left_of(normal))),)
 
 
+@swept
 @formula
-def inflection4(linkage: Linkage, at: Position) -> Point:
+def inflection4(linkage: Linkage, at: Position, real: Mask, counting: bool) -> tuple[Point]:
     alpha, beta, gamma, cy = at.alpha, at.beta, at.gamma, at.c.y
     alpha1, beta1, gamma1 = accelerations(at)
     beta2 = -beta * (at.b.x * at.q + at.b.y * at.b.y)
@@ -77,9 +93,8 @@ def inflection4(linkage: Linkage, at: Position) -> Point:
     chord = cross(line, p2) / (dot(line, line) * square)
     arm = times(at.a, Vector(-chord * line.y - alpha, chord * line.x))
     off_pole = abs(cross(line, p2)) > _TINY * (abs(line.x) + abs(line.y)) * (abs(p2.x) + abs(p2.y))
-    return _point(
-        _coupler_turns(linkage, at) & off_pole, linkage.b, over(arm, scaled(beta, at.b)), line_angle(times(at.a, line))
-    )
+    found = real & _coupler_turns(linkage, at) & off_pole
+    return (_point(found, linkage.b, over(arm, scaled(beta, at.b)), line_angle(times(at.a, line))),)
 
 
 class Pair(NamedTuple):
@@ -95,10 +110,24 @@ class Pair(NamedTuple):
 
 
 @formula
+def pair_terms(f: Osculation, m: Vector, n: Vector) -> tuple[Lanes, Lanes]:
+    return cross(m, n), f.alpha * (f.alpha * f.beta - dot(m, n))
+
+
+@formula
+def double_point(linkage: Linkage, at: Position) -> Point:
+    """Where the discriminant is zero, and the pair is one point. Its guide is not given."""
+    f = osculation(linkage, at)
+    m, n = centre_terms(f)
+    z = over(Vector(-0.5 * pair_terms(f, m, n)[0] / f.beta, f.alpha), Vector(m.x, -m.y))
+    return _point(_ordinary(z, _TINY2), linkage.b, z, 0.0)
+
+
+@formula
 def burmester_pair(linkage: Linkage, at: Position) -> Pair:
     f = osculation(linkage, at)
     m, n = centre_terms(f)
-    linear, constant = cross(m, n), f.alpha * (f.alpha * f.beta - dot(m, n))
+    linear, constant = pair_terms(f, m, n)
     discriminant = linear * linear - 4 * f.beta * constant
     # Round lengths give double roots, which rounding must neither split nor lose. Only beside a flat position
     # does a pair come this close in its own right.
@@ -142,7 +171,7 @@ def _circle_point(linkage: Linkage, at: Position, z: Vector, m: Vector, n: Vecto
 
 
 @formula
-def burmester(linkage: Linkage, at: Position, pair: Pair) -> tuple[Point, Point]:
+def solved_pair(linkage: Linkage, at: Position, pair: Pair, real: Mask) -> tuple[Point, Point]:
     """By rising k, or Ω where k ties. If only one is found, it is the first."""
     f = pair.f
     m, n = centre_terms(f)
@@ -151,12 +180,23 @@ def burmester(linkage: Linkage, at: Position, pair: Pair) -> tuple[Point, Point]
     z1 = times(inverse, Vector(larger / f.beta, f.alpha))
     z2 = times(inverse, Vector(pair.constant / larger, f.alpha))
     # Rounding splits a double root at a joint, or at infinity, by its square root.
-    apart = _ordinary(z1, _TINY_SPLIT2) | _ordinary(z2, _TINY_SPLIT2)
+    apart = real & (_ordinary(z1, _TINY_SPLIT2) | _ordinary(z2, _TINY_SPLIT2))
     one = _circle_point(linkage, at, z1, m, n, apart)
     two = _circle_point(linkage, at, z2, m, n, apart & (pair.discriminant > 0))
     tie = abs(two.k - one.k) < _TIE * one.k
     swap = two.found & (~one.found | (where(tie, two.omega - one.omega, two.k - one.k) < 0))
-    return _either(swap, two, one), _either(swap, one, two)
+    return either(swap, two, one), either(swap, one, two)
+
+
+@swept
+@inlined
+def burmester(linkage: Linkage, at: Position, real: Mask, counting: bool) -> tuple[Point, Point]:
+    pair = burmester_pair(linkage, at)
+    real = real & (pair.discriminant >= 0)
+    if not bits(may_be_singular(pair) if counting else real):
+        unsolved = Point(real, pair.linear, pair.linear, pair.linear)
+        return unsolved, unsolved
+    return solved_pair(linkage, at, pair, real)
 
 
 @formula
@@ -165,11 +205,3 @@ def chebyshev(linkage: Linkage, at: Position) -> Point:
     m, n = centre_terms(osculation(linkage, at))
     z = over(n, Vector(m.x, -m.y))
     return _point(dot(z, z) < 1 / _TINY2, linkage.b, z, line_angle(left_of(m)))
-
-
-@formula
-def _either(first: Mask, one: Point, two: Point) -> Point:
-    found = (first & one.found) | (~first & two.found)
-    return Point(
-        found, where(first, one.k, two.k), where(first, one.omega, two.omega), where(first, one.guide, two.guide)
-    )

@@ -7,10 +7,10 @@ also at the crank's limits, and for a crank that turns fully θ = φ1/2.
 
 from typing import NamedTuple
 
-from .jit import formula
 from .lanes import Lanes, Mask, copysign, maximum, sqrt, where
 from .linkage import ROUNDING, Linkage
 from .plane import Vector, cross, dot, scaled, times
+from .tracing import formula
 
 # Stands for tan 90°, and has a finite square.
 VERTICAL = 1e60
@@ -63,7 +63,15 @@ def _position(linkage: Linkage, clear: Clearance, height: Lanes, branch: float) 
 @formula
 def at_theta(linkage: Linkage, theta: Vector, branch: float) -> Position:
     """`theta` is any vector at the angle θ."""
-    share = linkage.width / dot(theta, theta)
+    return _at_theta(linkage, linkage.width / dot(theta, theta), theta, branch)
+
+
+@formula
+def at_unit_theta(linkage: Linkage, theta: Vector, branch: float) -> Position:
+    return _at_theta(linkage, linkage.width, theta, branch)
+
+
+def _at_theta(linkage: Linkage, share: Lanes, theta: Vector, branch: float) -> Position:
     low, high = share * (theta.y * theta.y), share * (theta.x * theta.x)
     clear = Clearance(
         low + maximum(-linkage.low_gap, 0),

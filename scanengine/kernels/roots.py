@@ -4,14 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import formula
+from .jit import inlined
 from .lanes import Lanes, Mask, load, maximum, minimum, spread, store, where
-
-# The step is an estimate of the error before it is taken; after it, the error is near rounding.
-_LAST_STEP = 1e-10
+from .tracing import formula
 
 
-@formula
+@inlined
 def sort_rows(rows: np.ndarray, count: int) -> None:
     """Sort each lane's first `count` rows, without branches."""
     for last in range(1, count):
@@ -24,7 +22,7 @@ def sort_rows(rows: np.ndarray, count: int) -> None:
 
 
 class Bracket(NamedTuple):
-    """A sign change in [0, 1], narrowed by Chandrupatla's method. Once `done`, `trial` is the root."""
+    """A sign change, narrowed by Chandrupatla's method. Once `done`, `trial` is the root."""
 
     trial: Lanes
     done: Mask
@@ -40,7 +38,7 @@ def unit_bracket(f0: Lanes, f1: Lanes) -> Bracket:
 
 
 @formula
-def narrowed(old: Bracket, fa: Lanes) -> Bracket:
+def narrowed(old: Bracket, fa: Lanes, last_step: Lanes) -> Bracket:
     """The next bracket, given the function's value at the trial point."""
     a = old.trial
     crossed = (fa < 0) ^ (old.f_newest < 0)
@@ -51,5 +49,10 @@ def narrowed(old: Bracket, fa: Lanes) -> Bracket:
     smooth = (phi * phi < xi) & ((1 - phi) * (1 - phi) < 1 - xi)
     interpolated = fa / (fc - fb) * ((c - a) * fb / (fc - fa) - (b - a) * fc / (fb - fa))
     step = where(fa == 0, 0, where(smooth, interpolated, 0.5 * (b - a)))
-    done = abs(step) < where(smooth, _LAST_STEP, 1e-15)
+    done = abs(step) < where(smooth, last_step, 1e-15)
     return Bracket(where(old.done, a, a + step), old.done | done, a, fa, b, fb)
+
+
+@formula
+def ended(bracket: Bracket, done: Mask) -> Bracket:
+    return bracket._replace(done=bracket.done | done)

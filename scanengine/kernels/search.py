@@ -1,151 +1,245 @@
-"""Extremes and crossings of a measured channel: sample, then zoom in with all lanes at once.
+"""Extremes and crossings in a row of samples, refined by measuring anew.
 
-Zooming needs no derivative, so it serves corners, cusps and the ends of an interval alike.
+Halving needs no derivative, so it serves corners, cusps and the ends of an interval alike.
 """
 
-import math
-from typing import cast
+from typing import NamedTuple
 
 import numpy as np
 
-from .guide import CHANNELS, Design, measure
-from .jit import formula, routine
-from .lanes import WIDTH, bits, lane, lane_numbers, scratch, spread, store
-from .plane import RADIAN
+from .jit import routine
+from .lanes import (
+    WIDTH,
+    Lanes,
+    Mask,
+    bits,
+    copysign,
+    either,
+    gather,
+    load,
+    maximum,
+    minimum,
+    spread,
+    sqrt,
+    store,
+    where,
+)
+from .roots import Bracket, narrowed
+from .sampling import ACCELERATION, OUTPUT, ROD_SINE, SPARE, THETA, Design, measure
+from .tracing import formula
 
-THETA = CHANNELS  # the table's last row
-TABLE_ROWS, TABLE_ROOM = CHANNELS + 1, 640
-LEAST, MAGNITUDE, GREATEST = cast("list[int]", np.arange(-1, 2))
-DOWN, UP = LEAST, GREATEST
+# A value's height is its greater product with the two.
+LEAST, MAGNITUDE, GREATEST = (-1.0, -1.0), (-1.0, 1.0), (1.0, 1.0)
+DOWN, UP = -1, 1
+_MOST_STEPS = 32
+_FIRST, _SECOND, _THIRD = (WIDTH * (SPARE + n) for n in range(3))
 
-_STEP = 180 / 72
-_MOST_ZOOMS = 16
-_LAST = WIDTH - 1
+Sense = tuple[Lanes, Lanes]
 
 
-@routine
-def place_samples(design: Design, start: float, end: float, table: np.ndarray) -> int:
-    """Fill the table's θ from `start` to `end`, and return how many.
+class Peak(NamedTuple):
+    height: Lanes
+    theta: Lanes
 
-    Steps shrink toward θ = 0 and 90° in proportion to the distance from the nearest singularity,
-    so the quick swing of a linkage near a change point is sampled like any other motion.
-    They shrink toward the ends too, where a tight tolerance is decided.
-    """
-    width = lane(design.linkage.width, 0)
-    low_neck = max(RADIAN * math.sqrt(abs(lane(design.linkage.low_gap, 0)) / width), 1e-5)
-    high_neck = max(RADIAN * math.sqrt(abs(lane(design.linkage.high_gap, 0)) / width), 1e-5)
-    longest = min(_STEP, (end - start) / _LAST)
-    smooth = min(low_neck, high_neck) > 4 * longest
-    theta, count = start, 0
-    while theta < end - 0.1 * longest * smooth and count < TABLE_ROOM - WIDTH:
-        table[THETA, count] = theta
-        count += 1
-        step = min(longest, 0.5 * min(theta - start, end - theta) + 0.4 * longest)
-        if not smooth:
-            from_low = abs(theta - 180 * np.rint(theta * (1 / 180)))
-            step = min(step, 0.25 * (from_low + low_neck), 0.25 * (90 - from_low + high_neck))
-        theta += step
-    store(table, (THETA, count), spread(end))
-    return count + 1
+
+class _Window(NamedTuple):
+    """Two steps of θ from `low`, with the heights at their three ends."""
+
+    low: Lanes
+    step: Lanes
+    before: Lanes
+    centre: Lanes
+    after: Lanes
 
 
 @formula
-def _oriented(value: float, sense: int) -> float:
-    return abs(value) if sense == MAGNITUDE else sense * value
+def _height(value: Lanes, sense: Sense) -> Lanes:
+    return maximum(sense[0] * value, sense[1] * value)
+
+
+@formula
+def _halved(old: _Window, left: Lanes, right: Lanes) -> tuple[_Window, Peak, Peak, Lanes]:
+    """With the heights between the three: the higher half, its best sample, its summit, and that one's error."""
+    heights, step = (old.before, left, old.centre, right, old.after), 0.5 * old.step
+    best = Peak(heights[0], 0)
+    for n in range(1, 5):
+        best = either(heights[n] > best.height, Peak(heights[n], n), best)
+    lower, middle, upper = (_Window(old.low + n * step, step, *heights[n : n + 3]) for n in range(3))
+    new = either(best.theta < 2, lower, either(best.theta > 2, upper, middle))
+
+    # The quartic through the five, by its derivatives in the middle. Its summit is sought from the parabola's.
+    odd, even = 0.5 * (right - left), left + right - 2 * old.centre
+    third, fourth = 0.5 * (old.after - old.before) - 2 * odd, old.before + old.after - 2 * old.centre - 4 * even
+    first, second = odd - third * (1 / 6), even - fourth * (1 / 12)
+    slope, bend = 0.5 * (new.after - new.before), new.before - 2 * new.centre + new.after
+    centre = minimum(maximum(best.theta - 2, -1), 1)
+    x = centre + where(bend < 0, minimum(maximum(-slope / bend, -1), 1), best.theta - 2 - centre)
+    rise, arch = (
+        first + x * (second + x * (0.5 * third + x * fourth * (1 / 6))),
+        second + x * (third + 0.5 * x * fourth),
+    )
+    x = minimum(maximum(where(arch < 0, x - rise / arch, x), centre - 1), centre + 1)
+    height = old.centre + x * (first + x * (0.5 * second + x * (third * (1 / 6) + x * fourth * (1 / 24))))
+
+    sampled = Peak(best.height, old.low + step * best.theta)
+    summit = either(height > best.height, Peak(height, old.low + step * (2 + x)), sampled)
+    # It errs by a fraction of the fifth difference, which is judged by how quickly the others fall off.
+    fall = minimum(maximum(abs(third / even), sqrt(abs(fourth / even))), 1)
+    return new, sampled, summit, fall * (abs(fourth) + fall * abs(third)) * (1 / 16)
+
+
+@routine
+def _rows_of(row: int) -> int:
+    return 1 << (OUTPUT if ROD_SINE <= row <= ACCELERATION else row)
 
 
 @routine
 def _summit(
-    design: Design, channel: int, sense: int, low: float, high: float, near: float, error: float, share: float
-) -> tuple[float, float]:
-    """The greatest oriented value in [low, high] and its θ, to within `error` plus a `share` of itself."""
-    values = scratch(1, WIDTH)
-    sampled = math.nan, math.nan
-    for _ in range(_MOST_ZOOMS):
-        step = (high - low) / _LAST
-        measured = measure(design, channel, low + step * lane_numbers(), near)
-        store(values, (0, 0), abs(measured) if sense == MAGNITUDE else sense * measured)
-        best = 0
-        for n in range(1, WIDTH):
-            best = n if values[0, n] > values[0, best] else best
-        value, place = sampled = values[0, best], low + step * best
-
-        middle = min(max(best, 1), _LAST - 1)
-        before, centre, after = values[0, middle - 1], values[0, middle], values[0, middle + 1]
-        slope, bend = 0.5 * (after - before), before - 2 * centre + after
-        if abs(slope) < -bend:
-            value, place = centre - 0.5 * slope * slope / bend, low + step * (middle - slope / bend)
-        elif best != middle and bend >= 0:
-            break  # it climbs ever faster to the end
-        # A parabola errs by about a sixteenth of the third difference.
-        n = min(middle - 1, _LAST - 3)
-        third = values[0, n + 3] - values[0, n] + 3 * (values[0, n + 1] - values[0, n + 2])
-        if not abs(third) > 16 * (error + share * abs(value)):
-            return value, place
-        low, high = low + step * max(best - 1, 0), low + step * min(best + 1, _LAST)
-    return sampled  # at a jump no parabola fits, and the last one overshoots
+    design: Design,
+    table: np.ndarray,
+    count: int,
+    row: int,
+    sense: Sense,
+    column: Lanes,
+    pending: Mask,
+    error: Lanes,
+    share: float,
+    level: Lanes,
+) -> Peak:
+    """The peak beside a column, to `error` plus a `share` of itself, or until it is clear of `level`."""
+    before, after = maximum(column - 1, 0), minimum(column + 1, count - 1)
+    low, near = gather(table, THETA, before), gather(table, row, column)
+    step = 0.5 * (gather(table, THETA, after) - low)
+    ends = _height(gather(table, row, before), sense), _height(gather(table, row, after), sense)
+    window, peak = _Window(low, step, ends[0], near, ends[1]), Peak(near, low)
+    store(table, (THETA, _THIRD), low + step)
+    for halving in range(_MOST_STEPS):
+        store(table, (THETA, _FIRST), window.low + 0.5 * window.step)
+        store(table, (THETA, _SECOND), window.low + 1.5 * window.step)
+        measure(design, _rows_of(row), table, SPARE, 2 if halving else 3, near)
+        if not halving:
+            window = _Window(low, step, ends[0], _height(load(table, (row, _THIRD)), sense), ends[1])
+        left, right = _height(load(table, (row, _FIRST)), sense), _height(load(table, (row, _SECOND)), sense)
+        window, sampled, summit, doubt = _halved(window, left, right)
+        unsure = doubt > maximum(0.01 * abs(summit.height - level), error + share * abs(summit.height))
+        # At a jump no polynomial ever fits, and the best sample stands.
+        peak = either(pending, either(unsure, sampled, summit), peak)
+        pending = pending & unsure
+        if not bits(pending):
+            break
+    return peak
 
 
 @formula
-def _could_reach(before: float, value: float, after: float, level: float) -> bool:
-    """Whether a sample stands above its neighbours, and the summit near it may be as high as `level`."""
-    return (value + 1.5 * (value - min(before, after)) >= level) & (value >= before) & (value >= after)
+def _potential(before: Lanes, value: Lanes, after: Lanes, caution: float) -> Lanes:
+    """How high a summit beside this sample may be, if it stands above its neighbours. A parabola needs a caution of ⅛."""
+    return where(value >= maximum(before, after), value + caution * (value - minimum(before, after)), -np.inf)
 
 
 @routine
-def extreme(design: Design, table: np.ndarray, count: int, channel: int, sense: int, error: float) -> float:
-    """The channel's greatest value, least value or greatest magnitude, to 5e-6 of itself plus `error`."""
-    sampled = -math.inf
-    for n in range(count):
-        sampled = max(sampled, _oriented(table[channel, n], sense))
-    best = sampled
-    before = value = _oriented(table[channel, 0], sense)
-    for n in range(count):
-        following = min(n + 1, count - 1)
-        after = _oriented(table[channel, following], sense)
-        if _could_reach(before, value, after, best):
-            low, high = table[THETA, max(n - 1, 0)], table[THETA, following]
-            best = max(best, _summit(design, channel, sense, low, high, table[channel, n], error, 5e-6)[0])
-        before, value = value, after
-    return -best if sense == LEAST else best
+def extreme(
+    design: Design, table: np.ndarray, count: int, row: int, sense: Sense, floor: Lanes, error: Lanes, share: float
+) -> Peak:
+    """The greatest height, to `error` plus a `share` of itself. None below `floor` is looked for."""
+    best, ceiling, pending = Peak(floor, floor), spread(np.inf), floor < np.inf
+    while bits(pending):
+        top = second = spread(-np.inf)
+        column = spread(0)
+        before = value = _height(load(table, (row, 0)), sense)
+        for n in range(count):
+            after = _height(load(table, (row, min(n + 1, count - 1) * WIDTH)), sense)
+            potential = _potential(before, value, after, 0.75)
+            potential = where(potential < ceiling, potential, -np.inf)
+            column = where(potential > top, n, column)
+            top, second = maximum(potential, top), maximum(minimum(potential, top), second)
+            before, value = value, after
+
+        sample = Peak(_height(gather(table, row, column), sense), gather(table, THETA, column))
+        best = either(pending & (sample.height > best.height), sample, best)
+        pending = pending & (top > best.height + error + 0.1 * share * abs(top))
+        if bits(pending):
+            peak = _summit(
+                design,
+                table,
+                count,
+                row,
+                (spread(sense[0]), spread(sense[1])),
+                column,
+                pending,
+                error,
+                share,
+                spread(np.nan),
+            )
+            best = either(pending & (peak.height > best.height), peak, best)
+        ceiling, pending = top, pending & (second > best.height + error + 0.1 * share * abs(top))
+    return best
+
+
+@formula
+def excess(value: Lanes, limit: Lanes) -> Lanes:
+    """Zero at the limit. A deviation grows like a fourth power or so, whose root is nearly straight."""
+    return sqrt(sqrt(abs(value) / limit)) - 1
 
 
 @routine
-def _crossing(design: Design, channel: int, limit: float, start: float, inside: float, outside: float) -> float:
-    """The first θ after `inside` at which the channel's magnitude is `limit`."""
-    share = 0.0
-    for _ in range(_MOST_ZOOMS):
-        step = (outside - inside) / _LAST
-        excess = abs(measure(design, channel, inside + step * lane_numbers(), 0.0)) - limit
-        beyond = bits(excess > 0) | 1 << _LAST
-        n = 1
-        while not beyond >> n & 1:
-            n += 1
-        inside, outside = inside + step * (n - 1), inside + step * n
-        share = min(max(0.0, lane(excess, n - 1) / (lane(excess, n - 1) - lane(excess, n))), 1.0)
-        # Linear interpolation errs by an eighth of the second difference, over the slope.
-        middle = min(n, _LAST - 1)
-        bend = lane(excess, middle - 1) - 2 * lane(excess, middle) + lane(excess, middle + 1)
-        allowed = min(2e-4, 2e-6 * abs(inside - start))
-        if abs(bend * step) <= 8 * allowed * abs(lane(excess, n) - lane(excess, n - 1)):
+def first_exit(design: Design, table: np.ndarray, count: int, row: int, limit: Lanes, way: int) -> Lanes:
+    """Walk the table UP or DOWN to where the magnitude first exceeds `limit`. NaN if it never does."""
+    first = 0 if way > 0 else count - 1
+    pending, passed = limit > 0, spread(0)
+    inside = outside = Peak(spread(np.nan), spread(np.nan))
+    while bits(pending):
+        steps = where(pending, np.inf, 1)
+        before, value = load(table, (row, first * WIDTH)), load(table, (row, (first + way) * WIDTH))
+        for n in range(1, count):
+            after, side = load(table, (row, (first + way * min(n + 1, count - 1)) * WIDTH)), copysign(1, value)
+            suspect = (maximum(abs(value), _potential(side * before, abs(value), side * after, 1.5)) > limit) & (
+                passed < n
+            )
+            steps = where(suspect, minimum(steps, n), steps)
+            if not bits(steps > n):
+                break
+            before, value = value, after
+
+        pending = pending & (steps < count)
+        column = first + way * where(pending, steps, 1)
+        peak = Peak(abs(gather(table, row, column)), gather(table, THETA, column))
+        ripple = pending & (peak.height <= limit)
+        if bits(ripple):
+            side = copysign(1, gather(table, row, column))
+            summit = _summit(design, table, count, row, (side, side), column, ripple, spread(0), 1e-10, limit)
+            peak = either(ripple, summit, peak)
+        leaves = pending & (peak.height > limit)
+        last = Peak(gather(table, row, column - way), gather(table, THETA, column - way))
+        inside, outside = either(leaves, last, inside), either(leaves, peak, outside)
+        pending, passed = pending & ~leaves, steps
+
+    below, above = minimum(excess(inside.height, limit), 0), excess(outside.height, limit)
+    width = outside.theta - inside.theta
+    behind = abs((inside.theta - load(table, (THETA, first * WIDTH))) / width)
+    bracket = Bracket(below / (below - above), ~(above > 0), spread(0), below, spread(1), above)
+    for _ in range(2 * _MOST_STEPS):
+        if not bits(~bracket.done):
             break
-    return inside + share * (outside - inside)
+        store(table, (THETA, _FIRST), inside.theta + width * bracket.trial)
+        measure(design, _rows_of(row), table, SPARE, 1, width)
+        last_step = minimum(1e-3, 2e-4 * (behind + bracket.trial))
+        bracket = narrowed(bracket, excess(load(table, (row, _FIRST)), limit), last_step)
+    return inside.theta + width * bracket.trial
 
 
 @routine
-def first_exit(design: Design, table: np.ndarray, count: int, channel: int, limit: float, way: int) -> float:
-    """Walk the table UP or DOWN to where the magnitude first exceeds `limit`, or to its end."""
-    first, last = (0, count - 1) if way > 0 else (count - 1, 0)
-    start = table[THETA, first]
-    before = abs(table[channel, first])
-    for n in range(first + way, last + way, way):
-        value, inside = abs(table[channel, n]), table[THETA, n - way]
-        if value > limit:
-            return _crossing(design, channel, limit, start, inside, table[THETA, n])
-        following = n if n == last else n + way
-        if _could_reach(before, value, abs(table[channel, following]), limit):
-            height, place = _summit(design, channel, MAGNITUDE, inside, table[THETA, following], 0.0, 0.0, 1e-10)
-            if height > limit:
-                return _crossing(design, channel, limit, start, inside, place)
-        before = value
-    return table[THETA, last]
+def largest_sample(table: np.ndarray, count: int, row: int) -> Lanes:
+    largest = spread(0)
+    for n in range(count):
+        largest = maximum(abs(load(table, (row, n * WIDTH))), largest)
+    return largest
+
+
+@routine
+def extent(design: Design, table: np.ndarray, count: int, row: int, wanted: Mask, share: float) -> Lanes:
+    """The greatest less the least value."""
+    largest = largest_sample(table, count, row)
+    floor, total = where(wanted, -np.inf, np.inf), spread(0)
+    for sign in -1.0, 1.0:
+        total = total + extreme(design, table, count, row, (sign, sign), floor, share * largest, 0.0).height
+    return where(wanted, total, np.nan)

@@ -1,6 +1,7 @@
 """Flat arrays through the kernels. Every result of the package is computed here."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .checks import Floats, Tolerances
 from .request import Request
-from .variables import CRITERIA, KINDS, Kind
+from .variables import CLOSED_FORMS, KINDS, Kind
 
 Arrays = dict[str, NDArray[Any]]
 
@@ -23,8 +24,8 @@ def _padded(size: int) -> int:
 
 def _packed(rows: Sequence[ArrayLike]) -> tuple[Floats, tuple[int, ...], int]:
     """The rows broadcast, flattened and padded with NaN to whole vectors; with their shape and size."""
-    shape = np.broadcast_shapes(*map(np.shape, rows))
-    size = int(np.prod(shape))
+    shape = np.broadcast(*rows).shape
+    size = math.prod(shape)
     packed = np.empty((len(rows), _padded(size)))
     packed[:, size:] = np.nan
     for row, values in zip(packed, rows, strict=True):
@@ -70,19 +71,36 @@ def find_points(lengths: Sequence[ArrayLike], request: Request, *, widen: bool =
         values = points[..., : size * int(np.prod(angles))].reshape(*points.shape[:2], *shape, *angles)
         fields = dict(zip(kind.fields, values, strict=True))
         if request.tolerances:
-            widened = [row[:size].reshape(shape + (1,) * kind.swept) for row in packed]
-            design = [*widened, fields["k"], fields["omega"], fields.get("phi1", request.phi1)]
-            fields |= design_criteria(design, kind.guide, request.tolerances, request.branch)
+            fields |= _slot_criteria(packed, fields, kind, request, request.tolerances)
         for name, field in fields.items():
             arrays[kind.variable(name)] = np.moveaxis(field, 0, -1) if kind.slots > 1 else field[0]
     return arrays
+
+
+def _slot_criteria(packed: Floats, fields: Arrays, kind: Kind, request: Request, tolerances: Tolerances) -> Arrays:
+    """The empty slots are left out, and a mechanism's points go side by side, since they need like samples."""
+    shape, angles = fields["k"].shape, request.phi1.size if kind.swept else 1
+    flat = {name: field.reshape(shape[0], -1) for name, field in fields.items()}
+    position, slot = np.nonzero(~np.isnan(flat["k"].T))
+    if kind.guide == "circle":
+        # Small circles need other refinements than large ones, and eight designs take as long as their slowest.
+        octaves = np.frexp(flat["radius"][slot, position] / packed[0, position // angles])[1].clip(-2, 4)
+        order = np.argsort(octaves.astype(np.int8), kind="stable")
+        position, slot = position[order], slot[order]
+    phi1 = request.phi1[position % angles] if kind.swept else flat["phi1"][slot, position]
+    design = [*packed[:, position // angles], flat["k"][slot, position], flat["omega"][slot, position], phi1]
+    found = design_criteria(design, kind.guide, tolerances, request.branch, request.criteria)
+    criteria, places = {name: np.full(shape, np.nan) for name in found}, slot * flat["k"].shape[1] + position
+    for name, values in found.items():
+        criteria[name].reshape(-1)[places] = values
+    return criteria
 
 
 _Found = dict[str, tuple[NDArray[Any], Floats]]
 
 
 def _isolated(packed: Floats, request: Request, slots: dict[str, int]) -> tuple[NDArray[np.int8], _Found]:
-    from ..kernels.isolated import isolated_points
+    from ..kernels.isolated import ISOLATED, isolated_points
 
     columns = packed.shape[1]
     found: _Found = {
@@ -90,26 +108,27 @@ def _isolated(packed: Floats, request: Request, slots: dict[str, int]) -> tuple[
             np.zeros(columns * (name in slots), np.int8),
             np.empty((len(KINDS[name].fields), slots.get(name, 0) * request.keep_points, columns)),
         )
-        for name in ("chebyshev", "burmester5")
+        for name in ISOLATED
     }
     codes = np.empty(columns, np.int8)
-    isolated_points(packed, request.branch, codes, *found["chebyshev"], *found["burmester5"])
+    isolated_points(packed, request.branch, codes, *(array for pair in found.values() for array in pair))
     return codes, found
 
 
 def _swept(packed: Floats, size: int, angles: int, request: Request) -> _Found:
     """Each mechanism takes the next `angles` of the request's, which start again at their end."""
     from ..kernels.lanes import WIDTH
-    from ..kernels.swept import swept_points
+    from ..kernels.swept import SWEPT, swept_points
 
     found: _Found = {}
-    for kind in KINDS["ball"], KINDS["burmester"], KINDS["inflection4"]:
+    for kind in map(KINDS.__getitem__, SWEPT):
         wanted = kind in request.kinds
         shape = len(kind.fields), kind.slots * wanted * request.keep_points, _padded(size * angles)
         found[kind.name] = np.zeros(size * wanted, np.int32), np.empty(shape)
     phi1 = np.resize(request.phi1, request.phi1.size + 2 * WIDTH)
-    outputs = (array for pair in found.values() for array in pair)
-    swept_points(packed, size, angles, phi1, np.zeros((2, phi1.size)), request.branch, *outputs)
+    circles = sum((KINDS[name].guide == "circle") << n for n, name in enumerate(SWEPT))
+    counts, points = zip(*found.values(), strict=True)
+    swept_points(packed, size, angles, phi1, np.zeros((2, phi1.size)), request.branch, counts, points, circles)
     return found
 
 
@@ -120,14 +139,55 @@ def points_at_own_angles(lengths: Sequence[Floats], phi1: Floats, kind: Kind, br
     return {name: field[:, :size].T for name, field in zip(kind.fields, points, strict=True)}
 
 
-def design_criteria(design: Sequence[ArrayLike], guide: str, tolerances: Tolerances, branch: float) -> Arrays:
-    """Of r, b, c, ground, k, Ω and φ1, which broadcast. A design with a NaN has NaN criteria."""
+def best_fits(
+    design: Sequence[ArrayLike],
+    guide: str,
+    branch: float,
+    rule: str,
+    target: ArrayLike,
+    radius: ArrayLike | None = None,
+) -> Floats:
+    """The best guide and its span, as the rows FITTED. By the `rule`, the target is a "tolerance", "length" or "span"."""
+    from ..kernels import fitting
+
+    packed, shape, size = _packed([*design, target, np.nan if radius is None else radius])
+    out = np.empty((len(fitting.FITTED), packed.shape[1]))
+    fitting.best_fits(packed, branch, guide == "circle", getattr(fitting, f"BY_{rule.upper()}"), out)
+    return out[:, :size].reshape(len(out), *shape)
+
+
+def design_criteria(
+    design: Sequence[ArrayLike],
+    guide: str,
+    tolerances: Tolerances,
+    branch: float,
+    names: Collection[str],
+    fits: Floats | None = None,
+) -> Arrays:
+    """Of r, b, c, ground, k, Ω and φ1, which broadcast. A design with a NaN has NaN criteria.
+
+    `names` are any of the kernel's RESULTS. `fits` gives the guides and spans, in place of the tolerances' fit.
+    """
     from ..kernels import criteria
 
-    packed, shape, size = _packed(design)
-    out = np.empty((len(criteria.ROWS), size))
-    criteria.design_criteria(packed, branch, guide == "circle", tolerances.tolerance, tolerances.dwell_tolerance, out)
-    return {name: out[criteria.ROWS.index(name)].reshape(shape) for name in CRITERIA}
+    if fits is None and tolerances.fit == "best" and not set(names) <= set(CLOSED_FORMS):
+        fits = best_fits(design, guide, branch, "tolerance", tolerances.tolerance)
+    packed, shape, size = _packed([*design, *(() if fits is None else fits)])
+    rows = [name for name in criteria.RESULTS if name in names]
+    wanted, out = sum(1 << criteria.RESULTS.index(name) for name in rows), np.empty((len(rows), packed.shape[1]))
+    limits = tolerances.tolerance, tolerances.dwell_tolerance
+    criteria.design_criteria(packed, packed[len(design) :], branch, guide == "circle", *limits, wanted, out)
+    return {name: out[rows.index(name), :size].reshape(shape) for name in names}
+
+
+def cycle_transmissions(lengths: Sequence[ArrayLike]) -> Floats:
+    """`transmission_cycle`, from r, b, c and ground alone."""
+    from ..kernels.criteria import cycle_transmissions as kernel
+
+    packed, shape, size = _packed(lengths)
+    out = np.empty(packed.shape[1])
+    kernel(packed, out)
+    return out[:size].reshape(shape)
 
 
 def coupler_paths(design: Sequence[ArrayLike], branch: float) -> Floats:
@@ -137,4 +197,41 @@ def coupler_paths(design: Sequence[ArrayLike], branch: float) -> Floats:
     packed, shape, size = _packed(design)
     out = np.empty((11, packed.shape[1]))
     kernel(packed, branch, out)
+    return out[:, :size].reshape(len(out), *shape)
+
+
+def _wall_values(lengths: Sequence[ArrayLike], guide: str) -> tuple[Floats, Floats]:
+    """As the kernel writes them, with a vector's room after each row; and in the lengths' shape."""
+    from ..kernels import walls
+
+    packed, shape, size = _packed(lengths)
+    out = np.empty((walls.POSITIONS, packed.shape[1] + walls.WIDTH))
+    walls.wall_values(packed, guide == "circle", out)
+    return out, out[:, :size].reshape(len(out), *shape)
+
+
+def wall_values(lengths: Sequence[ArrayLike], guide: str) -> Floats:
+    """Of r, b, c and ground. The first axis has a function for each fifth-order position."""
+    return _wall_values(lengths, guide)[1]
+
+
+def suspect_steps(
+    lengths: Sequence[ArrayLike], guide: str, sought: NDArray[np.bool_], caution: float
+) -> tuple[Floats, tuple[Any, ...], Floats]:
+    """`wall_values` by (position, sample, line); the steps that may hold a zero; and their second differences."""
+    from ..kernels.walls import suspect_steps as kernel
+
+    out, values = _wall_values(lengths, guide)
+    places, bends = np.empty(values.size + 1, np.intp), np.empty(values.size + 1)
+    found = kernel(out, values.shape[1] - 1, sought, caution, places, bends)
+    return values, np.unravel_index(places[:found], values.shape), bends[:found]
+
+
+def merged_points(lengths: Sequence[ArrayLike], position: ArrayLike, guide: str, branch: float) -> Floats:
+    """φ1, k and Ω on the wall of a fifth-order position, or with −1 on a Cardan quadric."""
+    from ..kernels import walls
+
+    packed, shape, size = _packed([*lengths, position])
+    out = np.empty((3, packed.shape[1]))
+    walls.merged_points(packed, branch, guide == "circle", out)
     return out[:, :size].reshape(len(out), *shape)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError, unknown_name
+from .variables import FITS, UNITS
 
 Floats = NDArray[np.floating[Any]]
 
@@ -72,6 +73,11 @@ def check_positive(name: str, value: Any) -> float:
     return number
 
 
+def check_arm(k: Floats | float) -> None:
+    if np.any(k < 0):
+        raise InputError("k is the distance BD and cannot be negative; turn omega by 180° instead")
+
+
 def check_branch(branch: int) -> float:
     if np.ndim(branch) or branch not in (1, -1):
         raise InputError(f"branch must be 1 or -1, but is {branch!r}")
@@ -79,7 +85,7 @@ def check_branch(branch: int) -> float:
 
 
 def check_guide(guide: str) -> None:
-    if guide not in ("line", "circle"):
+    if not isinstance(guide, str) or guide not in ("line", "circle"):
         raise unknown_name("guide", guide, ("line", "circle"))
 
 
@@ -88,22 +94,38 @@ def within_turn(degrees: Floats | float) -> Floats:
     return np.mod(np.mod(degrees, 360.0), 360.0)  # once turns a tiny negative angle into 360
 
 
+def check_unit(unit: Any) -> str:
+    """Empty where there is none."""
+    if unit is not None and (not isinstance(unit, str) or unit not in ("", *UNITS)):
+        raise unknown_name("unit", unit, UNITS)
+    return unit or ""
+
+
 @dataclass(frozen=True)
 class Tolerances:
     """How far D may stray from its guide (a length), and the output from its dwell (a share of the stroke)."""
 
     tolerance: float = 1e-3
     dwell_tolerance: float = 1e-2
+    fit: str = "contact"
 
     def __post_init__(self) -> None:
-        for name, value in vars(self).items():
-            object.__setattr__(self, name, check_positive(name, value))
+        for name in "tolerance", "dwell_tolerance":
+            object.__setattr__(self, name, check_positive(name, getattr(self, name)))
+        if not isinstance(self.fit, str) or self.fit not in FITS:
+            raise unknown_name("fit", self.fit, FITS)
+
+    @property
+    def stated(self) -> dict[str, Any]:
+        """As results record them: the fit only where it is not the default."""
+        return {name: value for name, value in vars(self).items() if value != "contact"}
 
     @classmethod
-    def from_mapping(cls, given: Mapping[str, Any], **defaults: float) -> Self:
+    def from_mapping(cls, given: Mapping[str, Any], **defaults: Any) -> Self:
+        """Of a `criteria` argument, whose `names` are left to the caller."""
         known = [field.name for field in fields(cls)]
         if not isinstance(given, Mapping):
             raise InputError(f"criteria must be a dict such as {{'tolerance': 1e-3}}, but is {given!r}")
-        for key in given.keys() - known:
-            raise unknown_name("criteria key", key, known)
-        return cls(**{**defaults, **given})
+        for key in given.keys() - {*known, "names"}:
+            raise unknown_name("criteria key", key, [*known, "names"])
+        return cls(**{name: value for name, value in {**defaults, **given}.items() if name in known})

@@ -1,6 +1,9 @@
 """The names that people give the columns of their tables."""
 
+from typing import Any
+
 from ..files.headings import Column
+from .variables import DEGREE, DYAD, LENGTH, NUMBER, PLACEMENT, QUANTITIES, SETTINGS
 
 _LINKS = {
     "r": "crank crankradius input driver driving oa kurbel кривошип кривошипа",
@@ -27,4 +30,19 @@ POSE_COLUMNS = (
         aliases=("angle", "theta", "θ", "phi", "φ", "rotation", "orientation", "couplerangle", "winkel", "угол"),
         guesses=("alpha", "α", "beta", "β", "gamma", "γ", "psi", "ψ"),
     ),
+)
+
+JOINT_COLUMNS = (Column("joint", "text", required=True, aliases=("joint", "point", "name", "pin")), *POSE_COLUMNS[:2])
+
+_HOLDS: dict[str, Any] = {LENGTH: "length", DEGREE: "angle", NUMBER: "number"}
+_SYMBOLS = {"k": ("k", "arm", "bd"), "omega": ("ω", "bend"), "phi1": ("φ1", "crankangle")}
+_OPTIONAL = {
+    name: (QUANTITIES | SETTINGS)[name] for name in (*PLACEMENT, *DYAD, "span", "radius", "dwell", "tolerance")
+}
+DESIGN_COLUMNS = (
+    *LINK_COLUMNS,
+    *(Column(name, _HOLDS[QUANTITIES[name].units], True, aliases) for name, aliases in _SYMBOLS.items()),
+    *(Column(name, _HOLDS[quantity.units]) for name, quantity in _OPTIONAL.items()),
+    *(Column(name, "number") for name in ("dwell_tolerance", "within")),
+    *(Column(name, "text") for name in ("kind", "guide", "fit", "unit")),
 )

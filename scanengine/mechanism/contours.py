@@ -6,7 +6,7 @@ import contourpy
 import numpy as np
 
 from .checks import Floats
-from .design import Complex
+from .fourbar import Complex
 
 _NODES = 600
 _REACH = 5.0  # sinh of it, 74 sizes

@@ -1,68 +1,47 @@
-"""The path and the criteria of any design, special point or not."""
+"""The criteria of any design, special point or not."""
 
+import functools
+from collections.abc import Callable, Mapping
 from typing import Any, Literal
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ..errors import InputError
-from .batch import coupler_paths, design_criteria
-from .checks import Tolerances, check_branch, check_guide
-from .labels import Labelled, label
-from .variables import DEGREE, LENGTH, attributes
+from .batch import Arrays, design_criteria
+from .checks import Tolerances, check_branch, check_guide, check_unit
+from .design import GUIDE_RESULTS, Design, Wish
+from .labels import Labelled, label_design
+from .machine import Machine
+from .rows import SHARED, takes_row
+from .variables import CRITERIA, DYAD, LENGTH, LENGTHS, OF_SIX_BAR, attributes
 
-_PATH = {
-    f"{prefix}{axis}": {"long_name": meaning.format(axis), "units": LENGTH}
-    for prefix, meaning in (
-        ("", "{} of the coupler point D"),
-        ("d", "first derivative of {} by φ1 in radians"),
-        ("dd", "second derivative of {} by φ1 in radians"),
-        ("a_", "{} of the crank pin A"),
-        ("b_", "{} of the rocker pin B"),
-    )
-    for axis in "xy"
-} | {"mu": {"long_name": "transmission angle ABC", "units": DEGREE}}
+_DESIGN = (*LENGTHS, "k", "omega", "phi1")
 
 
-def _label_design(arguments: tuple[Any, ...], dimension_of: dict[str, str] | None = None) -> Labelled:
-    design = label(dict(zip(("r", "b", "c", "ground", "k", "omega", "phi1"), arguments, strict=True)), dimension_of)
-    # NaN passes, as it marks the empty slots of `special_points`.
-    if (design.values["k"] < 0).any():
-        raise InputError("k is the distance BD and cannot be negative; turn omega by 180° instead")
-    for name in "k", "omega", "phi1":
-        if np.isinf(design.values[name]).any():
-            raise InputError(f"{name} must be finite")
-    return design
+def _by_groups(function: Callable[..., xr.Dataset]) -> Callable[..., xr.Dataset]:
+    """The rows of a DataFrame may differ in what one call shares, such as the branch. Like rows go together."""
+
+    @functools.wraps(function)
+    def call(*numbers: Any, **given: Any) -> xr.Dataset:
+        table: Any = numbers[0] if len(numbers) == 1 and hasattr(numbers[0], "columns") else None
+        keys = [] if table is None else [name for name in (*SHARED, "kind") if name in table]
+        if not keys or not len(table):
+            return function(*numbers, **given) if table is None else function(table.drop(columns=keys), **given)
+        groups = list(table.groupby([table[name].astype(str).fillna("") for name in keys]).indices.values())
+        parts = [function(table.iloc[rows], **given) for rows in groups]
+        if len(parts) == 1:
+            return parts[0]
+        names = dict.fromkeys(name for part in parts for name in part.data_vars)
+        parts = [part.assign({name: part["span"] * np.nan for name in names if name not in part}) for part in parts]
+        joined = xr.concat(parts, "mechanism", coords="all", compat="equals", combine_attrs="drop_conflicts")
+        return joined.isel(mechanism=np.argsort(np.concatenate(groups)))
+
+    return call
 
 
-def coupler_path(
-    r: ArrayLike,
-    b: ArrayLike,
-    c: ArrayLike,
-    k: ArrayLike,
-    omega: ArrayLike,
-    phi1: ArrayLike,
-    *,
-    ground: ArrayLike = 1.0,
-    branch: int = 1,
-) -> xr.Dataset:
-    """The coupler point with arm `k` and bend `omega`, at the crank angles `phi1` in degrees.
-
-    Gives `x`, `y`, their derivatives by φ1 in radians (`dx`, `dy`, `ddx`, `ddy`), the joints (`a_x`, `a_y`,
-    `b_x`, `b_y`) and the transmission angle `mu`; NaN beyond the crank's reach. A plain array of angles
-    lies along `phi1`, and any other along `mechanism`. DataArrays broadcast by name.
-
-    >>> path = se.coupler_path(0.5, 1.25, 1.25, 1.25, 180, [90, 180, 270])
-    >>> path.y.values.round(3)
-    array([2., 2., 2.])
-    """
-    design = _label_design((r, b, c, ground, k, omega, phi1), {"phi1": "phi1"})
-    rows = coupler_paths(list(design.values.values()), check_branch(branch))
-    variables = {name: (design.dims, row, _PATH[name]) for name, row in zip(_PATH, rows, strict=True)}
-    return xr.Dataset(variables, design.coords, {"branch": int(branch)})
-
-
+@_by_groups
+@takes_row
 def evaluate(
     r: ArrayLike,
     b: ArrayLike,
@@ -74,23 +53,68 @@ def evaluate(
     guide: Literal["line", "circle"] = "line",
     tolerance: float = Tolerances.tolerance,
     dwell_tolerance: float = Tolerances.dwell_tolerance,
+    fit: Literal["contact", "best"] = "contact",
+    length: ArrayLike | None = None,
+    span: ArrayLike | None = None,
+    radius: ArrayLike | None = None,
     ground: ArrayLike = 1.0,
     branch: int = 1,
+    **more: Any,
 ) -> xr.Dataset:
     """Every criterion of designs: how well the point follows its guide around `phi1`, and how it dwells.
 
-    The guide is the path's tangent line or osculating circle at `phi1`. `tolerance` is a length, and
-    `dwell_tolerance` a share of the stroke. Plain arrays all lie along `mechanism`, one entry a design;
-    DataArrays broadcast by name. A design with a NaN, or one whose crank does not reach `phi1`, gives NaN.
+    A row, or a DataFrame of rows, serves in place of the numbers. Plain arrays all lie along `mechanism`, one entry a
+    design; DataArrays broadcast by name. A design with a NaN, or one whose crank does not reach `phi1`, gives NaN.
+
+    Args:
+        tolerance, dwell_tolerance: A length, and a share of the stroke.
+        fit: With "contact" the guide is the path's tangent or osculating circle at `phi1`. With "best" it is the line
+            or circle that holds the tolerance for longest, on a stretch centred on `phi1`; its `direction` or
+            `radius` is then given too.
+        length, span: A best fit on the centred stretch that covers this length, or this crank angle.
+        radius: Holds a best circle to this radius.
 
     >>> found = se.special_points(0.37, 1.2, 1.4).isel(chebyshev_slot=0)
     >>> scores = se.evaluate(0.37, 1.2, 1.4, found.chebyshev_k, found.chebyshev_omega, found.chebyshev_phi1)
     >>> round(float(scores.stroke), 4), round(float(scores.dwell), 1)
     (0.2772, 131.1)
+    >>> round(float(se.evaluate(40, 100, 100, 100, 180, 180, ground=80, tolerance=0.2, fit="best").length), 2)
+    177.63
     """
     check_guide(guide)
-    tolerances = Tolerances(tolerance, dwell_tolerance)
-    design = _label_design((r, b, c, ground, k, omega, phi1))
-    scores = design_criteria(list(design.values.values()), guide, tolerances, check_branch(branch))
-    variables = {name: (design.dims, values, attributes(name)) for name, values in scores.items()}
-    return xr.Dataset(variables, design.coords, {"branch": int(branch), "guide": guide, **vars(tolerances)})
+    chosen = {
+        name: value for name, value in (("length", length), ("span", span), ("radius", radius)) if value is not None
+    }
+    chosen |= {name: more[name] for name in (*DYAD, "dwell", "within") if more.get(name) is not None}
+    design = label_design(dict(zip(_DESIGN, (r, b, c, ground, k, omega, phi1), strict=True)) | chosen, branch)
+    wish = Wish.of(guide, {"tolerance": tolerance, "dwell_tolerance": dwell_tolerance, "fit": fit} | design.values)
+    numbers, way = [design.values[name] for name in _DESIGN], check_branch(branch)
+    scores = design_criteria(numbers, guide, wish.tolerances, way, [*CRITERIA, *GUIDE_RESULTS], wish.fits(numbers, way))
+
+    normal, curvature = scores["normal_x"] + 1j * scores["normal_y"], scores["curvature"]
+    scores = {name: scores[name] for name in CRITERIA}
+    if wish.tolerances.fit == "best":
+        scores |= {"radius": 1 / curvature} if guide == "circle" else {"direction": (np.angle(normal, True) + 90) % 180}
+    described = {name: attributes(name) for name in (*scores, *OF_SIX_BAR)}
+    if chosen.keys() & DYAD.keys():
+        scores |= {"stroke": np.full(scores["span"].shape, np.nan)} | _of_six_bars(
+            design, {"branch": branch, "dwell_tolerance": dwell_tolerance}
+        )
+        described["within"] |= {} if "lever" in chosen else {"units": LENGTH}
+        for name in ("peak_velocity", "peak_acceleration") if "lever" in chosen else ():
+            described[name] |= {"units": "1"}
+    unit = check_unit(more.get("unit"))
+    return xr.Dataset(
+        {name: (design.dims, values, described[name]) for name, values in scores.items()},
+        {name: coord for name, coord in design.coords.items() if name not in scores},
+        {"branch": int(branch), "guide": guide, **wish.tolerances.stated} | ({"unit": unit} if unit else {}),
+    )
+
+
+def _of_six_bars(designs: Labelled, settings: Mapping[str, Any]) -> Arrays:
+    every = np.broadcast(*designs.values.values())
+    rows = [
+        Machine.of(Design.of(dict(zip(designs.values, cells, strict=True)) | dict(settings))).criteria
+        for cells in every
+    ]
+    return {name: np.reshape([row[name] for row in rows], every.shape) for name in (rows[0] if rows else ())}

@@ -8,7 +8,7 @@ import xarray as xr
 
 from .checks import Floats, check_finite
 from .contours import zero_curve
-from .design import Complex, FourBar
+from .fourbar import Complex, FourBar
 from .points import special_points
 from .series import cross, link_series
 from .variables import DEGREE, LENGTH, SWEPT_KINDS

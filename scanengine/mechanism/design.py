@@ -1,122 +1,127 @@
-"""One design, and its guide, in complex numbers: what dwell mechanisms and drawings start from."""
+"""One design, as every drawing, dwell mechanism and analysis takes it."""
 
 import cmath
 import math
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from ..errors import InputError
-from .batch import coupler_paths, linkage_types
-from .checks import Floats, check_branch, check_finite, check_guide, check_linkage, one_number
-from .variables import AXES, LINKAGE_TYPES
+from .batch import best_fits, design_criteria
+from .checks import Floats, Tolerances, check_arm, check_finite, check_guide, check_unit, one_number
+from .followers import Dyad
+from .fourbar import Complex, FourBar, Pose
+from .guide import Guide
+from .variables import CRITERIA, PLACEMENT
 
-Complex = NDArray[Any]  # NumPy's annotations cannot follow a complex array through abs()
+GUIDE_RESULTS = ("guide_x", "guide_y", "normal_x", "normal_y", "curvature")
 
 
-class Pose(NamedTuple):
-    """D with its two derivatives by φ1, and the pins."""
-
-    d: Complex
-    d1: Complex
-    d2: Complex
-    a: Complex
-    b: Complex
+def _number(given: Mapping[str, Any], name: str, default: Any = None) -> Any:
+    return default if given.get(name) is None else one_number(name, check_finite(name, given[name]))
 
 
 @dataclass(frozen=True)
-class FourBar:
-    r: float
-    b: float
-    c: float
-    ground: float
-    branch: int
+class Placement:
+    """Called on points of the linkage's own frame, it gives them in the user's drawing."""
+
+    origin: complex = 0j
+    rotation: float = 0.0
 
     @classmethod
-    def checked(cls, r: Any, b: Any, c: Any, ground: Any, branch: int) -> Self:
-        r, b, c, ground = check_linkage(r, b, c, ground)
-        linkage = cls(r, b, c, ground, int(check_branch(branch)))
-        if linkage.type == "unassemblable":
-            raise InputError("the linkage cannot be assembled: its longest link is at least the sum of the others")
-        return linkage
-
-    def __str__(self) -> str:
-        named = {"r": self.r, "b": self.b, "c": self.c, "ground": self.ground, "branch": self.branch}
-        shown = (f"{name} = {value:.6g}" for name, value in named.items() if name in AXES or value != 1)
-        return f"{self.type.replace('_', ' ')}: {', '.join(shown)}"
+    def of(cls, given: Mapping[str, Any]) -> Self:
+        x, y, rotation = (_number(given, name, 0.0) for name in PLACEMENT)
+        return cls(complex(x, y), rotation)
 
     @property
-    def lengths(self) -> tuple[float, float, float, float]:
-        return self.r, self.b, self.c, self.ground
+    def turn(self) -> complex:
+        return cmath.exp(1j * math.radians(self.rotation))
 
-    @cached_property
-    def type(self) -> str:
-        return LINKAGE_TYPES[linkage_types(self.lengths).item()]
-
-    def pose(self, phi1: ArrayLike, k: ArrayLike = 0.0, omega: ArrayLike = 0.0) -> Pose:
-        rows = coupler_paths([*self.lengths, k, omega, phi1], self.branch)
-        return Pose(*(rows[0:10:2] + 1j * rows[1:10:2]))
-
-    @cached_property
-    def arcs(self) -> list[tuple[float, float]]:
-        """The crank's reach. An arc through 0° starts below zero."""
-        r, b, c, ground = self.lengths
-        cosines = [(ground**2 + r**2 - diagonal**2) / (2 * r * ground) for diagonal in (b - c, b + c)]
-        low, high = np.degrees(np.arccos(np.clip(cosines, -1, 1))).tolist()
-        passes_0, passes_180 = np.isfinite(self.pose([0, 180]).a)
-        if passes_0 and passes_180:
-            return [(0.0, 360.0)]
-        if passes_0 or passes_180:
-            return [(-high, high) if passes_0 else (low, 360 - low)]
-        return [(low, high), (360 - high, 360 - low)]
-
-    @property
-    def turns_fully(self) -> bool:
-        return self.arcs == [(0.0, 360.0)]
-
-    @property
-    def jumps(self) -> bool:
-        """Whether it is a kite whose crank pin passes through C. There its branch goes on from another position."""
-        return self.type == "degenerate" and math.isclose(self.r, self.ground)
-
-    def arc_around(self, phi1: float) -> tuple[float, float]:
-        """The crank's travel from `phi1`, in angles that run on through it."""
-        if self.turns_fully:
-            return phi1 - 180, phi1 + 180
-        for start, end in self.arcs:
-            turns = 360 * round((phi1 - (start + end) / 2) / 360)
-            if start - 1e-9 <= phi1 - turns <= end + 1e-9:
-                return start + turns, end + turns
-        reach = " and ".join(f"{start:.6g}° to {end:.6g}°" for start, end in self.arcs)
-        raise InputError(f"the crank does not reach phi1 = {phi1:g}°; it reaches {reach}")
+    def __call__(self, points: Any) -> Any:
+        return self.origin + self.turn * np.asarray(points)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
+class Wish:
+    """What decides the guide and the stretch. By the `rule`, the `target` is a tolerance, a length or a span."""
+
+    guide: str
+    tolerances: Tolerances
+    rule: str
+    target: Any
+    radius: Any
+
+    @classmethod
+    def of(cls, guide: str, given: Mapping[str, Any]) -> Self:
+        check_guide(guide)
+        chosen = {name: given[name] for name in ("length", "span", "radius") if given.get(name) is not None}
+        for name, values in chosen.items():
+            if np.any((values <= 0) | (values > (360 if name == "span" else 1e300))):
+                raise InputError(f"{name} must be positive and {'at most 360' if name == 'span' else 'finite'}")
+        if chosen.keys() >= {"length", "span"}:
+            raise InputError("length and span each decide the stretch; give one")
+        if "radius" in chosen and guide != "circle":
+            raise InputError('a radius needs the guide "circle"')
+        settings = {name: given[name] for name in vars(Tolerances()) if given.get(name) is not None}
+        tolerances = Tolerances(**vars(Tolerances(**settings)) | ({"fit": "best"} if chosen else {}))
+        rule = next((name for name in ("length", "span") if name in chosen), "tolerance")
+        return cls(guide, tolerances, rule, chosen.get(rule, tolerances.tolerance), chosen.get("radius"))
+
+    def fits(self, design: Sequence[ArrayLike], branch: float) -> Floats | None:
+        best = self.tolerances.fit == "best"
+        return best_fits(design, self.guide, branch, self.rule, self.target, self.radius) if best else None
+
+
+@dataclass(frozen=True, eq=False)
 class Design:
+    """Its points are complex numbers in the frame with O at 0 and C on +x. `dwell` and `within` are a six-bar's."""
+
     linkage: FourBar
     k: float
     omega: float
     phi1: float
-    guide: str
+    wish: Wish
+    placement: Placement
+    unit: str
+    dyad: Dyad | None
+    dwell: float | None
+    within: float | None
 
     @classmethod
-    def checked(cls, linkage: FourBar, k: Any, omega: Any, phi1: Any, guide: str) -> Self:
-        check_guide(guide)
-        given = {"k": k, "omega": omega, "phi1": phi1}
-        design = cls(
-            linkage, **{name: one_number(name, check_finite(name, value)) for name, value in given.items()}, guide=guide
-        )
-        if design.k < 0:
-            raise InputError("k is the distance BD and cannot be negative; turn omega by 180° instead")
-        linkage.arc_around(design.phi1)
-        if not abs(design.here.d1) > 0:
-            raise InputError(
-                f"the path has no tangent at phi1 = {design.phi1:g}°: it is a crank limit, or D is at the pole"
-            )
-        return design
+    def of(cls, given: Mapping[str, Any]) -> Self:
+        """From the arguments of `evaluate`, checked."""
+        branch = np.ravel(given.get("branch", 1))
+        linkage = FourBar.checked(*(given[name] for name in "rbc"), given.get("ground", 1.0), branch[0].item())
+        k, omega, phi1 = (one_number(name, check_finite(name, given[name])) for name in ("k", "omega", "phi1"))
+        check_arm(k)
+        linkage.arc_around(phi1)
+        numbers = {name: _number(given, name) for name in ("length", "span", "radius", "dwell", "within")}
+        dyad = Dyad.checked(given)
+        for name, most in ("dwell", 360), ("within", math.inf):
+            if numbers[name] is not None and not (dyad and 0 < numbers[name] <= most):
+                raise InputError(
+                    f"{name} belongs to a six-bar, and must be positive{' and at most 360' * (most == 360)}"
+                )
+        wish = Wish.of(given.get("guide", "line"), {**given, **numbers})
+        place = Placement.of(given), check_unit(given.get("unit"))
+        return cls(linkage, k, omega, phi1, wish, *place, dyad, numbers["dwell"], numbers["within"])
+
+    def __str__(self) -> str:
+        return f"{self.linkage};  k = {self.k:.6g}, Ω = {self.omega:.6g}°, φ1 = {self.phi1:.6g}°"
+
+    @property
+    def numbers(self) -> list[float]:
+        """As the kernels take them."""
+        return [*self.linkage.lengths, self.k, self.omega, self.phi1]
+
+    @property
+    def on_coupler(self) -> complex:
+        """D from A, along AB and to its left."""
+        return self.linkage.b - self.k * cmath.exp(1j * math.radians(self.omega))
 
     def pose(self, phi1: ArrayLike) -> Pose:
         return self.linkage.pose(phi1, self.k, self.omega)
@@ -126,22 +131,50 @@ class Design:
         return self.pose(self.phi1)
 
     @cached_property
-    def normal(self) -> complex:
-        """Toward a circle's centre, or to the left of a line's direction in [0°, 180°)."""
-        velocity = complex(self.here.d1)
-        if self.guide == "line":
-            return 1j * cmath.exp(1j * ((cmath.phase(velocity) + 1e-12) % math.pi - 1e-12))
-        return 1j * velocity / abs(velocity) * math.copysign(1, (self.here.d2 / velocity).imag)
+    def _found(self) -> dict[str, float]:
+        wish, branch = self.wish, self.linkage.branch
+        names = [*CRITERIA, *GUIDE_RESULTS, "lead", "dwell_lead"]
+        found = design_criteria(
+            self.numbers, wish.guide, wish.tolerances, branch, names, wish.fits(self.numbers, branch)
+        )
+        return {name: float(value) for name, value in found.items()}
+
+    @property
+    def has_stretch(self) -> bool:
+        return math.isfinite(self._found["span"])
+
+    @property
+    def results(self) -> dict[str, float]:
+        """The four-bar's criteria, and its guide."""
+        wish = self.wish
+        if self.has_stretch:
+            return self._found
+        if wish.tolerances.fit == "contact":
+            raise InputError(f"the path has no tangent at phi1 = {self.phi1:g}°: D is at the pole")
+        raise InputError(f"no stretch centred on phi1 = {self.phi1:g}° has a {wish.rule} of {wish.target:g}")
 
     @cached_property
-    def curvature(self) -> float:
-        return float(abs((self.here.d2 / self.here.d1).imag / self.here.d1)) if self.guide == "circle" else 0.0
+    def guide(self) -> Guide:
+        """A circle's normal points to its centre, and a line's to the left of its direction in [0°, 180°)."""
+        guide = Guide.from_rows([self.results[name] for name in GUIDE_RESULTS])
+        backward = not guide.curvature and (cmath.phase(guide.normal / 1j) + 1e-12) % (2 * math.pi) >= math.pi
+        return guide._replace(normal=-guide.normal) if backward else guide
 
-    def local(self, vector: Any) -> Any:
-        """With the real axis along the guide, and the imaginary one along its normal."""
-        return vector * 1j / self.normal
+    @property
+    def stretch_ends(self) -> tuple[float, float]:
+        start = self.phi1 - self.results["lead"]
+        low, high = (-math.inf, math.inf) if self.linkage.turns_fully else self.linkage.arc_around(self.phi1)
+        return max(start, low), min(start + self.results["span"], high)
 
-    def deviation(self, place: Complex) -> Floats:
-        offset = self.local(place - self.here.d)
-        power = 2 * offset.imag - self.curvature * abs(offset) ** 2
-        return power / (1 + np.sqrt(abs(1 - self.curvature * power)))
+    def travel(self, samples: int) -> Floats:
+        """The crank's arc on this branch. D moves fast near a limit, so the angles crowd there."""
+        start, end = self.linkage.arc_around(self.phi1)
+        share = np.linspace(0, 1, samples)
+        return start + (end - start) * (share if self.linkage.turns_fully else np.sin(share * np.pi / 2) ** 2)
+
+    def traced(self, angles: Floats) -> Complex:
+        """D's places, parted by NaN where it jumps."""
+        places = self.pose(angles).d
+        if not self.linkage.jumps:
+            return places[np.isfinite(places)]
+        return np.insert(places, np.flatnonzero(np.diff(angles // 360)) + 1, np.nan)

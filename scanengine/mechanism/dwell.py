@@ -1,17 +1,19 @@
 """The motion and the statics of a dwell mechanism."""
 
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ..errors import InputError, unknown_name
 from .checks import Floats, check_finite
-from .design import Complex, Design, FourBar, Pose
+from .design import Design
+from .followers import cross
+from .fourbar import Complex, Pose, acute
+from .machine import FOLLOWERS, Machine, usual_follower
+from .rows import implied, takes_row
 from .variables import DEGREE, LENGTH, NUMBER, attributes
 
-FOLLOWERS = {"yoke": "line", "slider": "circle", "rocker": "line"}
 _MEANINGS = {
     "position": "output, from its place at the dwell",
     "velocity": "first derivative of the output by φ1",
@@ -19,12 +21,20 @@ _MEANINGS = {
     "torque": "torque that drives the crank",
     "force_a": "force in the joints O and A",
     "force_b": "force in the joints B and C",
-    "force_d": "force in the joint D",
+    "force_d": "force in the joint D, and in E at the rod's other end",
     "force_frame": "force of the output's guide or pivot",
 }
-_SEARCH = np.arange(0, 360, 0.05)
 
 
+def _follower_of(given: dict[str, Any]) -> dict[str, Any]:
+    has = [given.get(name) is not None for name in ("lever", "rod")]
+    return {
+        "follower": usual_follower(given.get("guide", "line"), given.get("pivot") if "guide" in given else None, *has)
+    }
+
+
+@takes_row
+@implied(_follower_of)
 def dwell_mechanism(
     r: float,
     b: float,
@@ -33,21 +43,27 @@ def dwell_mechanism(
     omega: float,
     phi1: float,
     *,
-    follower: Literal["yoke", "slider", "rocker"] = "yoke",
+    follower: Literal["yoke", "slider", "rocker", "lever"] = "yoke",
     pivot: float | None = None,
     angles: ArrayLike | None = None,
     ground: float = 1.0,
     branch: int = 1,
+    **more: Any,
 ) -> xr.Dataset:
     """One design's dwell mechanism over a turn, with massless, frictionless links and a unit load on the output.
 
     Gives `position`, `velocity`, `acceleration`, `torque`, `force_a`, `force_b`, `force_d` and `force_frame`
-    along `phi1`, and each one's greatest magnitude over the whole turn as `peak_<name>`.
+    along `phi1`, and each one's greatest magnitude over the whole turn as `peak_<name>`. It also gives this
+    follower's `dwell`, how far it strays `within` that, and its `stroke` or `swing`. A six-bar adds the transmission
+    angles at B and E, `transmission_b` and `transmission_e`, with their `least_<name>`.
+
+    A row serves in place of the numbers, and brings its own follower. The other arguments of `evaluate` apply.
 
     Args:
         phi1: The crank angle of the dwell.
         follower: "yoke" has a slot parallel to the guide line. "slider" is driven by a rod as long as the
-            guide circle's radius. "rocker" is slotted and turns about `pivot`; its load is a torque, its
+            guide circle's radius. "rocker" is slotted and turns about `pivot`. "lever" is that of a six-bar, given by
+            `pivot_x`, `pivot_y`, `rod`, `lever` and `side`. On the last two the load is a torque, the
             position is in degrees, and its derivatives are of radians by radians.
         pivot: The rocker's pivot, as a signed distance from D along the guide line's direction.
         angles: The crank angles to give, by default every half degree.
@@ -56,83 +72,48 @@ def dwell_mechanism(
     >>> round(float(motion.peak_position), 4), bool(abs(motion.torque - motion.velocity).max() < 1e-12)
     (0.4495, True)
     """
-    if follower not in FOLLOWERS:
-        raise unknown_name("follower", follower, FOLLOWERS)
-    design = Design.checked(FourBar.checked(r, b, c, ground, branch), k, omega, phi1, FOLLOWERS[follower])
-    return follow(design, follower, pivot, angles)
-
-
-def follow(design: Design, follower: str, pivot: float | None, angles: ArrayLike | None) -> xr.Dataset:
-    if (follower == "rocker") != (pivot is not None) or (pivot is not None and not check_finite("pivot", pivot)):
-        raise InputError('the follower "rocker", and no other, needs a pivot: a distance other than 0 along the guide')
-    if not design.linkage.turns_fully:
-        raise InputError(f"a dwell mechanism needs a crank that turns fully, but this is a {design.linkage.type}")
-    if design.linkage.jumps:
-        raise InputError("a kite's coupler is free to swing where A meets C, so it cannot drive a dwell mechanism")
+    numbers = {"r": r, "b": b, "c": c, "k": k, "omega": omega, "phi1": phi1, "ground": ground, "branch": branch}
+    machine = Machine.of(Design.of(more | numbers | {"guide": FOLLOWERS.get(follower, "line")}), follower, pivot)
     given = np.atleast_1d(check_finite("angles", np.arange(0, 360, 0.5) if angles is None else angles)).ravel()
+    design, linkage = machine.design, machine.design.linkage
+    machine.warn_of_high_forces()
+    linkage.note_flat_positions()
 
-    search = _analyse(design, pivot, _SEARCH)
-    if np.isnan(search["position"]).any():
-        raise InputError(f"the rod of length {1 / design.curvature:g} is too short to follow D over a whole turn")
-    found = _analyse(design, pivot, given)
-    if pivot is not None:
-        # Through the dwell the rocker's angle runs on from zero, also if the path goes round the pivot.
-        onward = design.phi1 + np.arange(-180, 180, 0.05)
-        track = np.unwrap(_analyse(design, pivot, onward)["position"], period=360)
-        track -= 360 * np.rint(track[track.size // 2] / 360)
-        for values, at in (found["position"], given), (search["position"], _SEARCH):
-            values += 360 * np.rint((np.interp((at - onward[0]) % 360 + onward[0], onward, track) - values) / 360)
-
-    motion, force = (LENGTH, NUMBER) if pivot is None else (NUMBER, f"1/{LENGTH}")
+    found, search = _analyse(machine, given), _analyse(machine, machine.angles)
+    motion, force, place = (NUMBER, f"1/{LENGTH}", DEGREE) if machine.turns else (LENGTH, NUMBER, LENGTH)
     variables = {}
     for name, meaning in _MEANINGS.items():
-        units = force if name.startswith("force") else DEGREE if name == "position" and pivot is not None else motion
+        units = force if name.startswith("force") else place if name == "position" else motion
         variables[name] = xr.Variable("phi1", found[name], {"long_name": meaning, "units": units})
-        around = _SEARCH[np.nanargmax(abs(search[name]))] + np.linspace(-0.05, 0.05, 201)
-        peak = max(np.nanmax(abs(search[name])), np.nanmax(abs(_analyse(design, pivot, around)[name])))
-        if name in ("force_a", "force_b") and design.linkage.type in ("change_point", "degenerate"):
+        around = machine.angles[np.nanargmax(abs(search[name]))] + np.linspace(-0.01, 0.01, 201)
+        peak = max(np.nanmax(abs(search[name])), np.nanmax(abs(_analyse(machine, around)[name])))
+        if name in ("force_a", "force_b") and linkage.flat_angles:
             peak = np.float64(np.inf)  # in the flat position the rocker has no lever
         variables[f"peak_{name}"] = xr.Variable((), peak, {"long_name": f"greatest {meaning}", "units": units})
-    return xr.Dataset(variables, {"phi1": ("phi1", given, attributes("phi1"))}, {"follower": follower})
+    if design.dyad:
+        for joint, least in ("B", design.results["transmission_cycle"]), ("E", machine.transmission):
+            name, meaning = f"transmission_{joint.lower()}", f"transmission angle at {joint}"
+            variables[name] = xr.Variable("phi1", found[name], {"long_name": meaning, "units": DEGREE})
+            variables[f"least_{name}"] = xr.Variable((), least, {"long_name": f"least {meaning}", "units": DEGREE})
+    for name, value in machine.summary.items():
+        variables[name] = xr.Variable((), value, attributes(name) | ({"units": place} if name == "within" else {}))
+    attrs = {"follower": follower} | ({"unit": design.unit} if design.unit else {})
+    return xr.Dataset(variables, {"phi1": ("phi1", given, attributes("phi1"))}, attrs)
 
 
-def _analyse(design: Design, pivot: float | None, angles: Floats) -> dict[str, Floats]:
-    pose = design.pose(angles)
-    z, z1, z2 = design.local(pose.d - design.here.d), design.local(pose.d1), design.local(pose.d2)
-    with np.errstate(all="ignore"):
-        motion, load, frame = (
-            _slider(design.curvature, z, z1, z2) if pivot is None else _rocker(z - pivot, z1, z2, pivot)
-        )
-        found = (*motion, *_statics(pose, load / design.local(1), design.linkage.ground), frame)
-    return dict(zip(_MEANINGS, found, strict=True))
-
-
-_Follower = tuple[tuple[Floats, Floats, Floats], Complex, Floats]
-
-
-def _slider(curvature: float, z: Complex, z1: Complex, z2: Complex) -> _Follower:
-    """The output's motion, its load on D, and the frame's force. A yoke is the rod of a guide without curvature."""
-    sine = curvature * z.real
-    cosine = np.sqrt(1 - sine**2)
-    position = z.imag - sine * z.real / (1 + cosine)
-    acceleration = z2.imag - sine / cosine * z2.real - curvature * z1.real**2 / cosine**3
-    return (position, z1.imag - sine / cosine * z1.real, acceleration), sine / cosine - 1j, abs(sine / cosine)
-
-
-def _rocker(arm: Complex, z1: Complex, z2: Complex, pivot: float) -> _Follower:
-    motion = np.angle(arm / -pivot, deg=True), (z1 / arm).imag, (z2 / arm - (z1 / arm) ** 2).imag
-    return motion, -1j / arm.conj(), 1 / abs(arm)
+@np.errstate(all="ignore")
+def _analyse(machine: Machine, angles: Floats) -> dict[str, Floats]:
+    pose, output, ground = machine.design.pose(angles), machine.output(angles), machine.design.linkage.ground
+    found = dict(zip(_MEANINGS, (*output[:3], *_statics(pose, output.load, ground), output.frame), strict=True))
+    at_e = np.degrees(np.arccos(abs(output.lean)))
+    return found | {"transmission_b": acute(pose.b - pose.a, pose.b - ground), "transmission_e": at_e}
 
 
 def _statics(pose: Pose, load: Complex, ground: float) -> tuple[Floats, Floats, Floats, Floats]:
     """From the coupler's equilibrium: the rocker pushes along itself, and the crank takes the rest."""
-
-    def moment(arm: Complex, force: Complex) -> Floats:
-        return (arm.conj() * force).imag
-
     rocker = pose.b - ground
-    lever = moment(pose.b - pose.a, rocker)
+    lever = cross(pose.b - pose.a, rocker)
     lever = np.where(abs(lever) > 1e-8 * abs((pose.b - pose.a) * rocker), lever, np.nan)
-    at_b = -rocker * moment(pose.d - pose.a, load) / lever
+    at_b = -rocker * cross(pose.d - pose.a, load) / lever
     at_a = -load - at_b
-    return moment(pose.a, at_a), abs(at_a), abs(at_b), abs(load)
+    return cross(pose.a, at_a), abs(at_a), abs(at_b), abs(load)

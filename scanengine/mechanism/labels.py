@@ -1,5 +1,6 @@
 """Arguments that are scalars, 1-D arrays or DataArrays, brought onto common named dimensions."""
 
+import logging
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -8,8 +9,10 @@ import numpy as np
 import xarray as xr
 
 from ..errors import InputError
-from .checks import Floats, as_floats, check_length, check_ratio
+from .checks import Floats, as_floats, check_arm, check_length, check_ratio
 from .variables import AXES, LENGTHS, SETTINGS, attributes
+
+log = logging.getLogger("scanengine")
 
 
 @dataclass(frozen=True)
@@ -25,8 +28,15 @@ class Labelled:
         return [self.values[name] for name in LENGTHS]
 
 
-def label(arguments: Mapping[str, Any], dimension_of: Mapping[str, str] | None = None) -> Labelled:
-    """Plain 1-D arrays lie along `mechanism`, or along `dimension_of` their name. The lengths are checked."""
+def label(
+    arguments: Mapping[str, Any],
+    dimension_of: Mapping[str, str] | None = None,
+    settings: Mapping[str, Any] | None = None,
+) -> Labelled:
+    """Plain 1-D arrays lie along `mechanism`, or along `dimension_of` their name. The lengths are checked.
+
+    A DataArray that belongs to other `settings`, such as another branch, gets a note.
+    """
     arrays = [value for value in arguments.values() if isinstance(value, xr.DataArray)]
     try:
         xr.align(*arrays, join="exact", copy=False)
@@ -38,6 +48,12 @@ def label(arguments: Mapping[str, Any], dimension_of: Mapping[str, str] | None =
         for name, coord in array.coords.items()
         if name not in SETTINGS or coord.ndim
     }
+
+    for array in arrays:
+        for name, value in (settings or {}).items():
+            own = array.coords.get(name)
+            if own is not None and not own.ndim and not np.ndim(value) and own.item() != value:
+                log.warning("Note: %s was found with %s = %g, but is used with %g.", array.name, name, own, value)
 
     sizes: dict[Hashable, int] = {}
     variables = {}
@@ -61,6 +77,16 @@ def label(arguments: Mapping[str, Any], dimension_of: Mapping[str, str] | None =
     for name in AXES:
         check_ratio(name, spread[name], spread["ground"])
     return Labelled(spread, tuple(sizes), coords)
+
+
+def label_design(given: Mapping[str, Any], branch: int, dimension_of: Mapping[str, str] | None = None) -> Labelled:
+    design = label(given, dimension_of, {"branch": branch, "ground": given["ground"]})
+    # NaN passes, as it marks the empty slots of `special_points`.
+    check_arm(design.values["k"])
+    for name in "k", "omega", "phi1":
+        if np.isinf(design.values[name]).any():
+            raise InputError(f"{name} must be finite")
+    return design
 
 
 def _on_axes(variable: xr.Variable, dims: tuple[Hashable, ...]) -> Floats:

@@ -1,7 +1,7 @@
 """Every special point of given mechanisms."""
 
 from collections.abc import Iterable, Mapping
-from typing import Literal
+from typing import Any, Literal
 
 import xarray as xr
 from numpy.typing import ArrayLike
@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from .batch import find_points
 from .labels import label
 from .request import checked_request
-from .variables import DEFAULT_KINDS, attributes
+from .variables import DEFAULT_KINDS, SETTINGS, attributes
 
 
 def special_points(
@@ -20,7 +20,7 @@ def special_points(
     points: str | Iterable[str] = DEFAULT_KINDS,
     phi1: ArrayLike | None = None,
     keep: Literal["points", "counts"] = "points",
-    criteria: Mapping[str, float] | bool | None = None,
+    criteria: Mapping[str, Any] | bool | None = None,
     ground: ArrayLike = 1.0,
     branch: int = 1,
 ) -> xr.Dataset:
@@ -33,7 +33,8 @@ def special_points(
         phi1: Crank angles in degrees for the last three, the swept kinds. By default, each whole degree.
             They become the dimension `phi1`, also if there is only one.
         keep: "counts" leaves out the points' fields.
-        criteria: True, or a dict with `tolerance` and `dwell_tolerance`, adds each point's criteria.
+        criteria: True adds each point's criteria. A dict also sets `tolerance`, `dwell_tolerance` or `fit`,
+            or with `names` chooses the criteria.
         ground: The distance between the fixed pivots. All lengths go in and come out in its unit.
         branch: 1 has B to the left of the line from A to C; -1 is the mirror image.
 
@@ -49,5 +50,5 @@ def special_points(
         for variable in request.variables
     }
     angles = {"phi1": ("phi1", request.phi1, attributes("phi1"))} if request.swept else {}
-    settings = {name: ((), value, attributes(name)) for name, value in request.attributes.items()}
+    settings = {name: ((), value, attributes(name)) for name, value in request.attributes.items() if name in SETTINGS}
     return xr.Dataset(variables, {**given.coords, **angles, **settings}, request.attributes)

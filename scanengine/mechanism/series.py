@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .design import Complex
+from .fourbar import Complex
 
 Series = NDArray[Any]
 

@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 
 from . import series
 from .checks import Floats
-from .design import FourBar, Pose
+from .fourbar import FourBar, Pose
 from .points import special_points
 from .variables import LENGTH, SWEPT_KINDS
 

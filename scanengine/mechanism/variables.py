@@ -59,7 +59,38 @@ CRITERIA = {
     "peak_velocity": Quantity("greatest output velocity per radian of crank", LENGTH),
     "peak_acceleration": Quantity("greatest output acceleration per radian² of crank", LENGTH),
 }
-QUANTITIES = LENGTHS | FIELDS | CRITERIA
+# What `criteria=True` gives. The others are computed only where they are named.
+USUAL_CRITERIA = tuple(CRITERIA)
+CRITERIA |= {
+    "deviation": Quantity("D's greatest distance from the guide on the stretch", LENGTH),
+    "shortest": Quantity("shortest of the ground, r, b, c, k and AD", LENGTH, "greatest"),
+    "sensitivity": Quantity("worst shift of D from the guide, over the error of the six dimensions", NUMBER),
+}
+# By rising cost: closed forms, those of the stretch, and those of the output over a turn.
+CLOSED_FORMS = ("size", "shortest", "transmission_cycle")
+OF_OUTPUT = ("stroke", "dwell", "peak_velocity", "peak_acceleration")
+CRITERIA_BY_COST = (CLOSED_FORMS, tuple(name for name in CRITERIA if name not in CLOSED_FORMS + OF_OUTPUT), OF_OUTPUT)
+
+OF_SIX_BAR = {
+    "swing": Quantity("whole range of the lever", DEGREE, "greatest"),
+    "within": Quantity("how far the output strays from its middle place in the dwell", DEGREE),
+}
+PLACEMENT = {
+    "origin_x": Quantity("x of the pivot O in the drawing", LENGTH),
+    "origin_y": Quantity("y of the pivot O in the drawing", LENGTH),
+    "rotation": Quantity("direction of O→C in the drawing", DEGREE),
+}
+DYAD = {
+    "pivot_x": Quantity("x of the lever's pivot F, or of a point of the slide", LENGTH),
+    "pivot_y": Quantity("y of the lever's pivot F, or of a point of the slide", LENGTH),
+    "rod": Quantity("rod DE", LENGTH),
+    "lever": Quantity("lever FE", LENGTH),
+    "side": Quantity("1 has E to the left of D→F, and −1 to the right", NUMBER),
+    "slide": Quantity("direction of the slide, with E ahead of D", DEGREE),
+}
+UNITS = ("mm", "cm", "m", "in")
+FITS = ("contact", "best")
+QUANTITIES = LENGTHS | FIELDS | CRITERIA | OF_SIX_BAR | PLACEMENT | DYAD
 # What a result's points were found and judged with. As coordinates they outlast attributes, and show in a join.
 SETTINGS = {
     "branch": Quantity("assembly branch", NUMBER),
@@ -67,7 +98,18 @@ SETTINGS = {
     "dwell_tolerance": Quantity("how far the output may stray, as a share of its stroke", NUMBER),
 }
 # Every column of the tables that are written here.
-ROW_NAMES = {*QUANTITIES, *SETTINGS, "name", "linkage_type", "kind"}
+ROW_NAMES = {*QUANTITIES, *SETTINGS, "name", "linkage_type", "kind", "guide", "fit", "unit", "error", "Index", "point"}
+ROW_NAMES |= {
+    "curve",
+    "axis",
+    "count_below",
+    "count_above",
+    "cause",
+    "surface",
+    "order",
+    "worst_deviation",
+    "worst_within",
+}
 
 
 @dataclass(frozen=True)
@@ -77,6 +119,7 @@ class Kind:
     guide: Literal["line", "circle"]
     swept: bool  # found at each φ1 that is asked for, rather than at isolated ones
     slots: int
+    order: int  # of contact
 
     @property
     def fields(self) -> tuple[str, ...]:
@@ -100,11 +143,11 @@ class Kind:
 KINDS = {
     kind.name: kind
     for kind in (
-        Kind("chebyshev", "Chebyshev point", "line", swept=False, slots=6),
-        Kind("burmester5", "fifth-order Burmester point", "circle", swept=False, slots=12),
-        Kind("ball", "Ball point", "line", swept=True, slots=1),
-        Kind("burmester", "Burmester point", "circle", swept=True, slots=2),
-        Kind("inflection4", "fourth-order inflection point", "line", swept=True, slots=1),
+        Kind("chebyshev", "Chebyshev point", "line", swept=False, slots=6, order=4),
+        Kind("burmester5", "fifth-order Burmester point", "circle", swept=False, slots=12, order=5),
+        Kind("ball", "Ball point", "line", swept=True, slots=1, order=3),
+        Kind("burmester", "Burmester point", "circle", swept=True, slots=2, order=4),
+        Kind("inflection4", "fourth-order inflection point", "line", swept=True, slots=1, order=2),
     )
 }
 DEFAULT_KINDS = ("chebyshev", "burmester5")
@@ -125,6 +168,17 @@ def kinds_named(names: str | Iterable[str]) -> tuple[Kind, ...]:
     return tuple(kind for kind in KINDS.values() if kind in asked)
 
 
+def criteria_named(names: Any) -> tuple[str, ...]:
+    """Each once, in the table's order."""
+    names = [names] if isinstance(names, str) or not isinstance(names, Iterable) else list(names)
+    for name in names:
+        if not isinstance(name, str) or name not in CRITERIA:
+            raise unknown_name("criterion", name, CRITERIA)
+    if not names:
+        raise InputError(f"names is empty. Choose from: {', '.join(CRITERIA)}")
+    return tuple(name for name in CRITERIA if name in names)
+
+
 def attributes(quantity: str, kind: Kind | None = None) -> dict[str, Any]:
     declared = (QUANTITIES | SETTINGS)[quantity]
     return {"long_name": f"{kind.title}: {declared.meaning}" if kind else declared.meaning, "units": declared.units}
@@ -140,12 +194,12 @@ class Variable:
     attrs: dict[str, Any]
 
 
-def result_variables(kinds: Iterable[Kind], *, points: bool, criteria: bool) -> list[Variable]:
+def result_variables(kinds: Iterable[Kind], *, points: bool, criteria: Iterable[str]) -> list[Variable]:
     flags = {"flag_values": list(range(len(LINKAGE_TYPES))), "flag_meanings": " ".join(LINKAGE_TYPES)}
     variables = [Variable("linkage_type", (), "int8", {"long_name": "linkage type", "units": NUMBER, **flags})]
     for kind in kinds:
         described = {"long_name": f"number of {kind.title}s", "units": NUMBER}
         variables.append(Variable(kind.count, (), "int32" if kind.swept else "int8", described))
-        for quantity in (*kind.fields, *(CRITERIA if criteria else ())) if points else ():
+        for quantity in (*kind.fields, *criteria) if points else ():
             variables.append(Variable(kind.variable(quantity), kind.dims, "float64", attributes(quantity, kind)))
     return variables

@@ -1,51 +1,142 @@
-"""A design as a DXF at true scale, in the unit of its lengths."""
+"""A design as a DXF at true scale, in the unit of its lengths: assembled, or as parts to cut."""
 
+import cmath
+import math
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from ..errors import import_extra
+from ..errors import InputError, import_extra
 from ..files.output import replacing
+from ..mechanism.checks import check_positive
 from ..mechanism.curves import CURVES
+from ..mechanism.fourbar import Complex
 from .linkage import points_of
 from .scene import Scene
 
 # With AutoCAD's colour numbers.
-_LAYERS = {"LINKS": 7, "PIVOTS": 1, "PATH": 5, "GUIDE": 8, "STRETCH": 30, "CURVES": 3}
+_ASSEMBLY = {"LINKS": 7, "PIVOTS": 1, "PATH": 5, "GUIDE": 8, "STRETCH": 30, "CURVES": 3, "FOLLOWER": 6, "DIMENSIONS": 4}
+_PARTS = {"PLATES": 7, "HOLES": 1, "LABELS": 4}
+_INSUNITS = {"": 0, "in": 1, "mm": 4, "cm": 5, "m": 6}
+_PLATES = {"crank": "OA", "coupler": "ABD", "rocker": "CB", "rod": "DE", "lever": "FE", "frame": "OCF"}
 
 
 def _xy(point: Any) -> tuple[float, float]:
     return float(np.real(point)), float(np.imag(point))
 
 
-def write_dxf(scene: Scene, curves: xr.Dataset | None, path: Path) -> None:
-    document = import_extra("ezdxf", "dxf", "DXF").new(units=0)
-    for name, colour in _LAYERS.items():
-        document.layers.add(name, color=colour)
-    space = document.modelspace()
+class _Sheet:
+    def __init__(self, unit: str, layers: dict[str, int], letter_height: float) -> None:
+        self.document = import_extra("ezdxf", "dxf", "DXF").new(units=_INSUNITS[unit])
+        self.document.header["$MEASUREMENT"] = int(unit != "in")
+        for name, colour in layers.items():
+            self.document.layers.add(name, color=colour)
+        self.space, self.letter_height = self.document.modelspace(), letter_height
 
-    def polyline(points: Any, layer: str) -> None:
+    def polyline(self, points: Complex, layer: str, **attributes: Any) -> None:
         for piece in np.ma.clump_unmasked(np.ma.masked_invalid(points)):
             if len(points[piece]) > 1:
-                space.add_lwpolyline([_xy(point) for point in points[piece]], dxfattribs={"layer": layer})
+                self.space.add_lwpolyline(list(map(_xy, points[piece])), dxfattribs={"layer": layer, **attributes})
 
-    design, here = scene.design, scene.design.here
-    o, a, b, c, d = map(_xy, (0, here.a, here.b, design.linkage.ground, here.d))
-    for start, end in (o, a), (a, b), (b, c), (c, o), (b, d), (a, d):
-        space.add_line(start, end, dxfattribs={"layer": "LINKS"})
-    for joint in o, a, b, c, d:
-        space.add_circle(joint, 0.02 * design.linkage.ground, dxfattribs={"layer": "PIVOTS"})
-    polyline(scene.path, "PATH")
-    polyline(scene.stretch, "STRETCH")
-    if design.curvature * scene.extent > 0.2:
-        space.add_circle(_xy(scene.centre), 1 / design.curvature, dxfattribs={"layer": "GUIDE"})
+    def circle(self, centre: Any, radius: float, layer: str) -> None:
+        self.space.add_circle(_xy(centre), radius, dxfattribs={"layer": layer})
+
+    def text(self, lines: Iterable[str], corner: Any, layer: str) -> None:
+        for n, line in enumerate(lines):
+            place = _xy(corner - 1.8j * n * self.letter_height)
+            self.space.add_text(line, height=self.letter_height, dxfattribs={"layer": layer, "insert": place})
+
+    def save(self, path: Path, shown: Complex) -> None:
+        size = max(np.ptp(shown.real), np.ptp(shown.imag))
+        middle = complex(shown.real.min() + shown.real.max(), shown.imag.min() + shown.imag.max()) / 2
+        self.document.set_modelspace_vport(1.5 * size, _xy(middle))
+        with replacing(path) as partial:
+            self.document.saveas(partial)
+
+
+def write_dxf(scene: Scene, curves: xr.Dataset | None, path: Path) -> None:
+    design, guide, joints = scene.design, scene.guide, scene.joints(scene.design.phi1)
+    sheet = _Sheet(design.unit, _ASSEMBLY, scene.extent / 60)
+    for one, two in ["OA", "AB", "BC", "CO", "BD", "AD", *(name for name in ("DE", "FE") if name in scene.links)]:
+        sheet.space.add_line(_xy(joints[one]), _xy(joints[two]), dxfattribs={"layer": "LINKS"})
+    for letter, joint in joints.items():
+        sheet.circle(joint, 0.02 * design.linkage.ground, "PIVOTS")
+        sheet.text([letter], joint + 0.02 * design.linkage.ground * (1 + 1j), "DIMENSIONS")
+    for line in (*scene.follower(design.phi1), *scene.rails):
+        sheet.polyline(line, "FOLLOWER")
+    sheet.polyline(scene.path, "PATH")
+    if scene.other_path is not None:
+        dash = scene.extent / 50
+        sheet.document.linetypes.add("DASHED", [1.5 * dash, dash, -0.5 * dash])
+        sheet.polyline(scene.other_path, "PATH", linetype="DASHED", flags=128)
+    sheet.polyline(scene.stretch, "STRETCH")
+    if guide.curvature * scene.extent > 0.2:
+        sheet.circle(guide.centre, 1 / guide.curvature, "GUIDE")
     else:
-        polyline(scene.guide(scene.extent)[:: 1 if design.curvature else 720], "GUIDE")
-    if curves is not None:
-        for points in (points_of(curves, name) for name in CURVES):
-            polyline(np.where(abs(points - here.a) < 3 * scene.extent, points, np.nan), "CURVES")
-    document.set_modelspace_vport(1.4 * scene.extent, _xy(np.nanmean(scene.outline)))
-    with replacing(path) as partial:
-        document.saveas(partial)
+        sheet.polyline(guide.points(scene.extent)[:: 1 if guide.curvature else 720], "GUIDE")
+    for points in (design.placement(points_of(curves, name)) for name in CURVES) if curves else ():
+        sheet.polyline(np.where(abs(points - joints["A"]) < 3 * scene.extent, points, np.nan), "CURVES")
+
+    corner = complex(scene.outline.real.min(), scene.outline.imag.min()) - 4j * sheet.letter_height
+    sheet.text(scene.dimensions, corner, "DIMENSIONS")
+    sheet.save(path, scene.outline)
+
+
+def write_parts(scene: Scene, pin: float | None, width: float | None, path: Path) -> None:
+    """Each link as a plate with its holes, and the frame with its own, one below the other."""
+    joints = scene.joints(scene.design.phi1)
+    plates = {
+        name: {letter: complex(joints[letter]) for letter in letters if letter in joints}
+        for name, letters in _PLATES.items()
+        if joints.keys() >= set(letters[:2])
+    }
+    # A hole at a joint's own place is that joint's.
+    apart = [length for name, length in scene.links.items() if length > 1e-9 * scene.extent]
+    pin = float(f"{min(min(apart) / 2, max(apart) / 20):.1g}") if pin is None else check_positive("pin", pin)
+    width = 2.5 * pin if width is None else check_positive("width", width)
+    if width <= pin:
+        raise InputError(f"the width {width:g} leaves nothing around a pin of {pin:g}")
+    if min(apart) <= pin:
+        name = next(name for name, length in scene.links.items() if length == min(apart))
+        raise InputError(
+            f"the holes of {name} are {min(apart):.4g} apart, so pins of {pin:g} would run into each other"
+        )
+
+    sheet, top, drawn = _Sheet(scene.design.unit, _PARTS, width / 5), 0.0, []
+    for name, holes in plates.items():
+        first, second, *_ = holes.values()
+        places = (np.array(list(holes.values())) - first) * abs(second - first) / (second - first)
+        placed = places + complex(width / 2 - places.real.min(), top - width / 2 - places.imag.max())
+        outline = sheet.space.add_lwpolyline(_rounded(placed, width / 2), "xyb", dxfattribs={"layer": "PLATES"})
+        outline.close()
+        for n, (letter, hole) in enumerate(zip(holes, placed, strict=True)):
+            if not n or abs(placed[:n] - hole).min() > 1e-9 * scene.extent:
+                sheet.circle(hole, pin / 2, "HOLES")
+                sheet.text([letter], hole + 0.4 * pin * (1 + 1j), "LABELS")
+        listed = [
+            f"{letter} ({place.real + 0:.6g}, {round(place.imag, 9) + 0:.6g})"
+            for letter, place in zip(holes, places, strict=True)
+        ]
+        corner = complex(placed.real.max() + width, top - sheet.letter_height)
+        sheet.text([f"{name}, holes of {pin:g} {scene.design.unit}".strip(), ", ".join(listed)], corner, "LABELS")
+        top = placed.imag.min() - width
+        drawn += [*placed, corner + 30 * sheet.letter_height]
+    sheet.save(path, np.array(drawn))
+
+
+def _rounded(holes: Complex, radius: float) -> list[tuple[float, float, float]]:
+    """The outline at `radius` around two or three holes, as vertices with bulges."""
+    corners = max(([one, two] for one in holes for two in holes), key=lambda pair: abs(pair[0] - pair[1]))
+    heights = ((holes - corners[0]) / (corners[1] - corners[0])).imag
+    if abs(heights).max() > 1e-9:
+        corners.insert(2 if heights[abs(heights).argmax()] > 0 else 1, holes[abs(heights).argmax()])
+    vertices = []
+    for n, corner in enumerate(corners):
+        arriving, leaving = corner - corners[n - 1], corners[(n + 1) % len(corners)] - corner
+        turn = abs(cmath.phase(leaving / arriving))
+        for side, bulge in (arriving, math.tan(turn / 4)), (leaving, 0.0):
+            vertices.append((*_xy(corner - 1j * radius * side / abs(side)), bulge))
+    return vertices

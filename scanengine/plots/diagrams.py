@@ -1,165 +1,97 @@
-"""Diagrams against the crank angle."""
+"""A design's diagrams against the crank angle."""
 
-from dataclasses import asdict
-from typing import Any
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
-import xarray as xr
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ..mechanism.checks import Floats
-from ..mechanism.design import FourBar
-from ..mechanism.dwell import follow
-from ..mechanism.points import special_points
-from ..mechanism.sweep import sweep_curves
-from ..mechanism.variables import KINDS
-from .scene import Scene
-from .style import BLUE, GREEN, GREY, KIND_COLOURS, ORANGE, RED, frame, trace
+from ..mechanism.design import Design
+from ..mechanism.machine import Machine
+from .style import BLUE, GREEN, GREY, ORANGE, RED, with_unit
 
 
-def _crank_axis(ax: Axes) -> None:
+def crank_axis(ax: Axes) -> None:
     ax.xaxis.set_major_locator(MaxNLocator(8, steps=[1, 1.5, 3, 4.5, 6, 9, 10]))
     ax.xaxis.set_major_formatter(FuncFormatter(lambda angle, _: f"{round(angle, 6) % 360:g}"))
     ax.set_xlabel("φ1 (°)")
     ax.grid(alpha=0.3)
 
 
-def deviation_diagram(ax: Axes, scene: Scene) -> None:
-    design, tolerance = scene.design, scene.tolerances.tolerance
-    start, end = scene.stretch_ends
+def _around(design: Design, start: float, end: float) -> Floats:
     margin = min(0.15 * (end - start), (360 - end + start) / 2)
-    low, high = (-np.inf, np.inf) if design.linkage.turns_fully else scene.angles[[0, -1]]
-    angles = np.linspace(max(start - margin, low), min(end + margin, high), 1201)
-    ax.axvspan(start, end, color=ORANGE, alpha=0.2, linewidth=0)
-    for level in -tolerance, tolerance:
+    low, high = (-np.inf, np.inf) if design.linkage.turns_fully else design.linkage.arc_around(design.phi1)
+    return np.linspace(max(start - margin, low), min(end + margin, high), 1201)
+
+
+@dataclass(frozen=True, eq=False)
+class Ripple:
+    """What must stay within a `limit` from `start` to `end`, and a little beyond."""
+
+    angles: Floats
+    values: Floats
+    start: float
+    end: float
+    limit: float
+    title: str
+    label: str
+
+    @classmethod
+    def of_guide(cls, design: Design) -> Self:
+        wish, (start, end), unit = design.wish, design.stretch_ends, f" {design.unit}".rstrip()
+        limit = wish.tolerances.tolerance if wish.rule == "tolerance" else design.results["deviation"]
+        angles = _around(design, start, end)
+        title = (
+            f"Within {limit:.4g}{unit} for {end - start:.1f}°, over a length of {design.results['length']:.5g}{unit}"
+        )
+        label = with_unit(f"deviation from the {wish.guide}", design.unit)
+        return cls(angles, design.guide.deviation(design.pose(angles).d), start, end, max(limit, 1e-15), title, label)
+
+    @classmethod
+    def of_dwell(cls, machine: Machine) -> Self:
+        dwell, unit = machine.dwell, "°" if machine.turns else machine.design.unit
+        angles = _around(machine.design, dwell.start, dwell.end)
+        title = f"Dwells for {dwell.end - dwell.start:.1f}° within ±{_amount(dwell.within, unit)}"
+        values = machine.output(angles).position - dwell.middle
+        return cls(
+            angles, values, dwell.start, dwell.end, max(dwell.within, 1e-15), title, with_unit("magnified", unit)
+        )
+
+
+def _amount(value: float, unit: str) -> str:
+    return f"{value:.4g}{' ' * (unit not in ('', '°'))}{unit}"
+
+
+def ripple_diagram(ax: Axes, ripple: Ripple, phi1: float) -> None:
+    ax.axvspan(ripple.start, ripple.end, color=ORANGE, alpha=0.2, linewidth=0)
+    for level in -ripple.limit, ripple.limit:
         ax.axhline(level, color=GREY, linestyle=":", linewidth=1)
-    ax.plot(angles, design.deviation(design.pose(angles).d), color=BLUE)
-    ax.plot(design.phi1, 0, "o", color=RED)
-    ax.set(xlim=angles[[0, -1]], ylim=(-2 * tolerance, 2 * tolerance), ylabel=f"deviation from the {design.guide}")
-    ax.set_title(
-        f"Within {tolerance:g} for {end - start:.1f}°, over a length of {scene.criteria['length']:.4g}",
-        fontsize="medium",
-    )
-    _crank_axis(ax)
+    ax.plot(ripple.angles, ripple.values, color=BLUE)
+    ax.plot(phi1, np.interp(phi1, ripple.angles, ripple.values), "o", color=RED)
+    ax.set(ylim=(-2 * ripple.limit, 2 * ripple.limit), ylabel=ripple.label)
+    ax.margins(x=0)
+    ax.set_title(ripple.title, fontsize="medium")
+    crank_axis(ax)
 
 
-def dwell_diagram(ax: Axes, scene: Scene) -> None:
-    follower = "yoke" if scene.design.guide == "line" else "slider"
-    motion = follow(scene.design, follower, None, scene.angles)
-    stroke, dwell, share = scene.criteria["stroke"], scene.criteria["dwell"], scene.tolerances.dwell_tolerance
-    start, end = scene.interval(motion.position.values, share * stroke, dwell)
-    for turn in -360, 0, 360:
-        ax.axvspan(start + turn, end + turn, color=ORANGE, alpha=0.2, linewidth=0)
-    for name, colour, dashes in (("position", BLUE, "-"), ("velocity", GREEN, "--"), ("acceleration", GREY, ":")):
-        ax.plot(scene.angles, motion[name], color=colour, linestyle=dashes, label=name)
-    ax.set(xlim=scene.angles[[0, -1]], ylabel=f"output of the {follower}, and its derivatives per radian")
-    ax.set_title(f"Dwells for {dwell:.1f}° within {100 * share:g}% of the stroke {stroke:.4g}", fontsize="medium")
-    ax.legend(fontsize="small", frameon=False)
-    _crank_axis(ax)
-
-
-def _followed(sweep: xr.Dataset, kind: str) -> dict[str, Floats]:
-    """Each quantity as (φ1, slot), with a pair ordered so that each point runs on from its last place."""
-    names = [name for name in sweep.data_vars if str(name).startswith(f"{kind}_") and "phi1" in sweep[name].dims]
-    found = {
-        str(name).removeprefix(f"{kind}_"): sweep[name].values.reshape(sweep.phi1.size, -1).copy() for name in names
-    }
-    place = (found["u"] + 1j * found["v"]) / float(sweep.b)
-    if place.shape[1] == 2:
-        # Distances on the Riemann sphere, where a point passes through infinity like any other place.
-        def apart(one: Any, two: Any) -> Floats:
-            return (abs(one - two) / np.sqrt((1 + abs(one) ** 2) * (1 + abs(two) ** 2))).sum(axis=1)
-
-        swaps = apart(place[1:], place[:-1, ::-1]) < apart(place[1:], place[:-1])
-        swapped = np.append(False, np.cumsum(swaps) % 2 == 1)
-        for values in found.values():
-            values[swapped] = values[swapped, ::-1]
-    return found
-
-
-def _broken(x: Any, y: Floats, jumps: Any) -> tuple[Floats, Floats]:
-    places = np.flatnonzero(jumps) + 1
-    return np.insert(x, places, np.nan), np.insert(y, places, np.nan)
-
-
-def _plot_derivative(ax: Axes, phi1: Floats, values: Floats, roots: Floats, colour: str, marked: str) -> None:
-    usual = np.nanpercentile(abs(values), 30) if np.isfinite(values).any() else 1.0
-    linear = 10 ** np.floor(np.log10(max(usual, 1e-12)))
-    for curve in values.T:
-        # A change of sign away from every root is an asymptote.
-        at_root = (abs((phi1[:-1, None] - roots + 180) % 360 - 180) < 2 * (phi1[1] - phi1[0])).any(axis=1)
-        ax.plot(*_broken(phi1, curve, (curve[1:] * curve[:-1] < 0) & ~at_root), color=colour, linewidth=1.2)
-    ax.axhline(0, color="black", linewidth=0.6)
-    ax.plot(roots, 0 * roots, "o", color="black", markersize=5, clip_on=False, in_layout=False)
-    ax.set_title(f"{marked}: {', '.join(f'{root:.2f}°' for root in roots) or 'none'}", fontsize="small")
-    ax.set_yscale("symlog", linthresh=linear)
-    ax.set_ylim(-1e4 * linear, 1e4 * linear)
-    ax.set_yticks([sign * linear * 10.0**power for sign in (-1, 1) for power in (1, 3)] + [0])
-
-
-def sweep_figure(linkage: FourBar) -> Figure:
-    """The loci in the coupler plane, and K″, K‴ and Ω against φ1."""
-    arguments = asdict(linkage)
-    sweep, isolated = sweep_curves(**arguments, phi1=np.arange(0.05, 360, 0.1)), special_points(**arguments)
-    phi1 = sweep.phi1.values
-    figure = Figure(figsize=(12, 6.6), layout="constrained")
-    axes = figure.subplot_mosaic([["loci", "ball"], ["loci", "burmester"], ["loci", "omega"]])
-    loci, size = axes["loci"], max(linkage.lengths)
-
-    for kind, colour in KIND_COLOURS.items():
-        found = _followed(sweep, kind)
-        for slot, (place, omega) in enumerate(zip((found["u"] + 1j * found["v"]).T, found["omega"].T, strict=True)):
-            name = None if slot else KINDS[kind].title
-            loci.plot(
-                *_broken(place.real, place.imag, abs(np.diff(place)) > size), color=colour, linewidth=1.2, label=name
-            )
-            axes["omega"].plot(*_broken(phi1, omega, abs(np.diff(omega)) > 45), color=colour, linewidth=1.2)
-        for derivative, target in ("curvature2", "chebyshev"), ("curvature3", "burmester5"):
-            if derivative in found:
-                roots = np.unique(isolated[f"{target}_phi1"].dropna(f"{target}_slot"))
-                _plot_derivative(axes[kind], phi1, found[derivative], roots, colour, f"{KINDS[target].title}s")
-                points = (
-                    linkage.b - isolated[f"{target}_k"] * np.exp(1j * np.radians(isolated[f"{target}_omega"]))
-                ).values
-                marker = "*" if target == "chebyshev" else "D"
-                trace(
-                    loci,
-                    points,
-                    marker=marker,
-                    markersize=13 if marker == "*" else 5,
-                    linestyle="",
-                    color="black",
-                    markerfacecolor=colour,
-                    label=KINDS[target].title,
-                    zorder=5,
-                )
-
-    trace(loci, [0, linkage.b], color="black", linewidth=3, marker="o", markerfacecolor="white", zorder=4)
-    for letter, u in ("A", 0), ("B", linkage.b):
-        loci.annotate(letter, (u, 0), xytext=(-4, 8), textcoords="offset points", weight="bold", zorder=6)
-    frame(loci, linkage.b / 2 + 2 * size * np.array([-1 - 1j, 1 + 1j]), 0)
-    loci.set(xlabel="u", ylabel="v", title="Loci in the coupler plane")
-
-    reached = np.isfinite(linkage.pose(phi1).a)
-    no_pair = reached & sweep.burmester_k.isnull().all("burmester_slot").values
-    for name, title in (
-        ("ball", "K″ at Ball's point"),
-        ("burmester", "K‴ at the Burmester points"),
-        ("omega", "Ω (°)"),
-    ):
-        ax = axes[name]
-        for shaded, colour, text in (
-            (~reached, "#c4c4c4", "beyond the crank's reach"),
-            (no_pair & (name != "ball"), "#f2e6d0", "no Burmester points"),
-        ):
-            legend = text if name == "omega" and shaded.any() else None
-            ax.fill_between(
-                phi1, 0, 1, where=shaded, transform=ax.get_xaxis_transform(), color=colour, linewidth=0, label=legend
-            )
-        ax.set(xlim=(0, 360), xticks=range(0, 361, 45), ylabel=title)
-    axes["omega"].set(ylim=(0, 360), yticks=range(0, 361, 90), xlabel="φ1 (°)")
-    figure.legend(loc="outside lower center", ncols=4, frameon=False, fontsize="small")
-    figure.suptitle(str(linkage), fontsize="medium")
-    return figure
+def output_diagram(ax: Axes, machine: Machine) -> None:
+    angles, turn, unit = machine.angles[::10], machine.turn, "°" if machine.turns else machine.design.unit
+    for shift in -360, 0, 360:
+        ax.axvspan(machine.dwell.start + shift, machine.dwell.end + shift, color=ORANGE, alpha=0.2, linewidth=0)
+    for name, colour, dashes in ("position", BLUE, "-"), ("velocity", GREEN, "--"), ("acceleration", GREY, ":"):
+        values = getattr(turn, name)[::10]
+        values = np.degrees(values) if machine.turns and name != "position" else values
+        ax.plot(
+            angles,
+            values,
+            color=colour,
+            linestyle=dashes,
+            label=name + {"velocity": " per rad", "acceleration": " per rad²"}.get(name, ""),
+        )
+    ax.set(xlim=angles[[0, -1]], ylabel=with_unit("output", unit))
+    travel = "swing" if machine.turns else "stroke"
+    ax.set_title(f"The {machine.follower} has a {travel} of {_amount(machine.travel, unit)}", fontsize="medium")
+    ax.legend(fontsize="x-small", frameon=False)
+    crank_axis(ax)

@@ -3,29 +3,38 @@
 import os
 from collections.abc import Callable
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
+import xarray as xr
 from matplotlib.animation import PillowWriter
 from matplotlib.figure import Figure
 
-from ..errors import unknown_name
-from ..files.output import PICTURES, checked_output, replacing
+from ..errors import InputError, unknown_name
+from ..files.output import PICTURES, TABLES, checked_output, replacing
 from ..mechanism.checks import Tolerances
 from ..mechanism.curves import position_curves
-from ..mechanism.design import Design, FourBar
+from ..mechanism.design import Design
+from ..mechanism.machine import FOLLOWERS, Machine
+from ..mechanism.rows import implied, takes_row
 from ..scan.progress import progress_of
-from .cad import write_dxf
-from .diagrams import deviation_diagram, dwell_diagram
+from .cad import write_dxf, write_parts
+from .diagrams import Ripple, output_diagram, ripple_diagram
 from .linkage import draw_curves, draw_linkage
 from .scene import Scene
 from .style import save
 
-DRAWINGS = (*PICTURES, ".gif", ".dxf")
-_DIAGRAMS = {"deviation": deviation_diagram, "dwell": dwell_diagram}
+DRAWINGS = (*PICTURES, ".gif", ".dxf", *TABLES)
+_DIAGRAMS = ("deviation", "dwell")
 _FRAMES = 48
 
 
+def _diagram_of(given: dict[str, Any]) -> dict[str, Any]:
+    return {"diagram": "dwell"} if any(given.get(name) is not None for name in ("follower", "pivot", "rod")) else {}
+
+
+@takes_row
+@implied(_diagram_of)
 def draw(
     r: float,
     b: float,
@@ -42,49 +51,99 @@ def draw(
     dwell_tolerance: float = Tolerances.dwell_tolerance,
     ground: float = 1.0,
     branch: int = 1,
+    follower: Literal["yoke", "slider", "rocker", "lever"] | None = None,
+    pivot: float | None = None,
+    parts: bool = False,
+    pin: float | None = None,
+    width: float | None = None,
+    **more: Any,
 ) -> Figure:
     """Draw a design: the linkage, its coupler curve, the guide with its stretch, and a diagram.
 
-    `curves` adds what `position_curves` gives. `output` is a file to write as well: PNG, SVG, PDF, an animated
-    GIF, or a DXF at true scale (which needs ezdxf). The other arguments are those of `evaluate`.
+    A row serves in place of the numbers. The other arguments are those of `evaluate` and `dwell_mechanism`;
+    `origin_x`, `origin_y` and `rotation` place the drawing, and `unit` labels it.
+
+    Args:
+        diagram: "dwell" shows the whole dwell mechanism and its motion. A follower or a six-bar implies it.
+        curves: Adds what `position_curves` gives.
+        output: A file to write as well: PNG, SVG, PDF, an animated GIF, a DXF at true scale (which needs ezdxf),
+            or a table of the coupler curve.
+        parts: The DXF has each link as a plate of this `width`, with holes for this diameter of `pin`.
 
     >>> figure = se.draw(0.5, 1.25, 1.25, 1.25, 180, 180, output="hoecken.png")
     """
     if diagram not in _DIAGRAMS:
         raise unknown_name("diagram", diagram, _DIAGRAMS)
     path = None if output is None else checked_output(output, DRAWINGS)
-    design = Design.checked(FourBar.checked(r, b, c, ground, branch), k, omega, phi1, guide)
-    scene = Scene(design, Tolerances(tolerance, dwell_tolerance))
+    suffix = path.suffix.lower() if path else ""
+    if (parts and suffix != ".dxf") or (not parts and (pin is not None or width is not None)):
+        raise InputError("parts go to a .dxf file, and pin and width apply to them alone")
+    guide_name = FOLLOWERS.get(follower or ("rocker" if pivot is not None else ""), guide)
+    numbers = {"r": r, "b": b, "c": c, "k": k, "omega": omega, "phi1": phi1, "ground": ground, "branch": branch}
+    design = Design.of(
+        more | numbers | {"guide": guide_name, "tolerance": tolerance, "dwell_tolerance": dwell_tolerance}
+    )
+    driven = diagram == "dwell" or design.dyad or follower or pivot is not None
+    scene = Scene(design, Machine.of(design, follower, pivot) if driven else None)
     constructions = position_curves(r, b, c, design.phi1, ground=ground, branch=branch) if curves else None
+    design.linkage.note_flat_positions()
+    if scene.machine and (design.dyad or pivot is not None):
+        scene.machine.warn_of_high_forces()
 
-    figure = Figure(figsize=(11, 5.4), layout="constrained")
-    left, right = figure.subplots(1, 2, width_ratios=(1.2, 1))
-    move = draw_linkage(left, scene)
-    if constructions is not None:
-        draw_curves(left, scene, constructions)
-    _DIAGRAMS[diagram](right, scene)
-    figure.legend(
-        *left.get_legend_handles_labels(), loc="outside lower center", ncols=4, frameon=False, fontsize="small"
-    )
-    figure.suptitle(
-        f"{design.linkage};  k = {design.k:.6g}, Ω = {design.omega:.6g}°, φ1 = {design.phi1:.6g}°", fontsize="medium"
-    )
-
-    if path is not None and path.suffix.lower() == ".dxf":
+    figure, move = _figure(scene, diagram, constructions)
+    if path and parts:
+        write_parts(scene, pin, width, path)
+    elif path and suffix == ".dxf":
         write_dxf(scene, constructions, path)
-    elif path is not None and path.suffix.lower() == ".gif":
+    elif path and suffix == ".gif":
         _animate(figure, scene, move, path)
-    elif path is not None:
+    elif path and suffix in TABLES:
+        _write_curve(design, path)
+    elif path:
         save(figure, path)
     return figure
+
+
+def _figure(scene: Scene, diagram: str, constructions: xr.Dataset | None) -> tuple[Figure, Callable[[float], None]]:
+    design, machine = scene.design, scene.machine if diagram == "dwell" else None
+    figure = Figure(figsize=(11, 6.2), layout="constrained")
+    axes = figure.subplot_mosaic(
+        [["linkage", "output"]] * bool(machine) + [["linkage", "ripple"]], width_ratios=(1.2, 1)
+    )
+    move = draw_linkage(axes["linkage"], scene)
+    if constructions is not None:
+        draw_curves(axes["linkage"], scene, constructions)
+    if machine:
+        output_diagram(axes["output"], machine)
+    ripple_diagram(axes["ripple"], Ripple.of_dwell(machine) if machine else Ripple.of_guide(design), design.phi1)
+    entries = axes["linkage"].get_legend_handles_labels()
+    legend = figure.legend(*entries, loc="outside lower center", ncols=5, frameon=False, fontsize="small")
+    legend.set_title("\n".join(scene.dimensions), prop={"size": "small"})
+    legend.get_title().set_multialignment("center")
+    figure.suptitle(str(design), fontsize="medium")
+    return figure, move
+
+
+def _write_curve(design: Design, path: Path) -> None:
+    """A whole turn starts and ends at φ1 = 0, so the curve is closed."""
+    import pandas as pd
+
+    from ..files.writing import write_table
+
+    angles = np.linspace(0, 360, 721) if design.linkage.turns_fully else design.travel(721)
+    places = design.pose(angles).d
+    placed, (start, end) = design.placement(places), design.stretch_ends
+    columns = {"phi1": angles, "x": placed.real, "y": placed.imag, "deviation": design.guide.deviation(places)}
+    table = pd.DataFrame(columns | {"on_stretch": ((angles - start) % 360 <= end - start).astype(int)}).dropna()
+    write_table([table.assign(unit=design.unit) if design.unit else table], path)
 
 
 def _animate(figure: Figure, scene: Scene, move: Callable[[float], None], path: Path) -> None:
     """A rocking crank goes there and back, on its own branch."""
     if scene.design.linkage.turns_fully:
-        angles = scene.travel(_FRAMES + 1)[:-1] + 180
+        angles = scene.design.travel(_FRAMES + 1)[:-1] + 180
     else:
-        there = scene.travel(_FRAMES // 2 + 1)
+        there = scene.design.travel(_FRAMES // 2 + 1)
         there = there.clip(there[0] + 1e-7, there[-1] - 1e-7)
         angles = np.append(there, there[-2:0:-1])
     figure.draw_without_rendering()

@@ -1,13 +1,18 @@
 """A Pareto front as a picture."""
 
 import itertools
-from typing import Any
 
+import numpy as np
 import pandas as pd
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ..mechanism.checks import Floats
 from ..queries.pareto import Objectives
-from .style import BLUE, label
+from .style import BLUE, RED, label
+
+# In typographic points.
+_APART, _OFFSETS = 30, 11 * np.exp(2j * np.pi * np.arange(72) / 72)
 
 
 def front_figure(front: pd.DataFrame, objectives: Objectives) -> Figure:
@@ -22,20 +27,48 @@ def front_figure(front: pd.DataFrame, objectives: Objectives) -> Figure:
     senses = dict.fromkeys(objectives.maximize, ", more is better") | dict.fromkeys(
         objectives.minimize, ", less is better"
     )
+    unit = str(front["unit"].iloc[0]) if "unit" in front and len(front) else ""
     for n, (up, across) in enumerate(pairs, 1):
         ax = figure.add_subplot(rows, columns, n)
         ax.scatter(front[across], front[up], s=14, color=BLUE)
         for name, set_scale in (across, ax.set_xscale), (up, ax.set_yscale):
             if name in ("size", "k", "radius") and front[name].max() > 50 * front[name].min() > 0:
                 set_scale("log")
-        # Numbers go on the better side of the front, where there are no points.
-        x, y = (1 if name in objectives.maximize else -1 for name in (across, up))
-        for row in range(0, len(front), max(-(-len(front) // 8), 1)):
-            place = front[across].iloc[row], front[up].iloc[row]
-            style: dict[str, Any] = {"ha": "center", "va": "center", "fontsize": "small"}
-            ax.annotate(str(row + 1), place, xytext=(11 * x, 8 * y), textcoords="offset points", **style)
         ax.margins(0.08)
-        ax.set(xlabel=label(across) + senses.get(across, ""), ylabel=label(up) + senses.get(up, ""))
+        ax.set(xlabel=label(across, unit) + senses.get(across, ""), ylabel=label(up, unit) + senses.get(up, ""))
         ax.grid(alpha=0.3)
     figure.suptitle(f"Pareto front: {len(front):,} design{'s' * (len(front) != 1)}", fontsize="medium")
+    figure.draw_without_rendering()
+    figure.set_layout_engine("none")
+    for ax, (up, across) in zip(figure.axes, pairs, strict=True):
+        _number_rows(ax, front[[across, up]].to_numpy(float))
     return figure
+
+
+def _number_rows(ax: Axes, points: Floats) -> None:
+    """Rows spread along the front are marked, and numbered where no other point lies nearer to the number."""
+    places = ax.transData.transform(points) @ [1, 1j] * 72 / ax.figure.dpi
+    numbered: list[complex] = []
+    labels: list[complex] = []
+    for row in dict.fromkeys([0, len(places) - 1, *range(len(places))] if len(places) else []):
+        if any(abs(places[row] - other) < _APART for other in numbered):
+            continue
+        spots = places[row] + _OFFSETS
+        others = np.append(places[abs(places - places[row]) > 1e-6], labels)
+        room = abs(spots[:, None] - others).min(axis=1, initial=np.inf) - abs(_OFFSETS)
+        if room.max() < 0 or any(abs(spots[room.argmax()] - other) < 16 for other in labels):
+            continue
+        offset = _OFFSETS[room.argmax()]
+        numbered.append(places[row])
+        labels.append(places[row] + offset)
+        ax.plot(*points[row], "o", color=RED, markersize=4.5, scalex=False, scaley=False)
+        ax.annotate(
+            str(row + 1),
+            points[row],
+            xytext=(offset.real, offset.imag),
+            textcoords="offset points",
+            color=RED,
+            ha="center",
+            va="center",
+            fontsize="small",
+        )

@@ -11,45 +11,57 @@ from matplotlib.patches import Polygon
 from ..mechanism.curves import CURVES
 from ..mechanism.variables import KINDS
 from .scene import Scene
-from .style import BLUE, GREEN, GREY, KIND_COLOURS, ORANGE, PURPLE, RED, SKY, frame, trace
+from .style import BLUE, GREEN, GREY, KIND_COLOURS, KIND_MARKERS, ORANGE, PURPLE, RED, SKY, frame, trace, with_unit
+
+_OFFSETS = {"O": (-18, -10), "A": (-13, 5), "C": (11, -10), "F": (11, -10)}
 
 
 def draw_linkage(ax: Axes, scene: Scene) -> Callable[[float], None]:
     """Returns a function that moves the links to another crank angle."""
-    design, ground = scene.design, scene.design.linkage.ground
-    trace(ax, design.pose(scene.angles).a, color="#bbbbbb", linewidth=0.7)
-    trace(ax, scene.stretch, color=ORANGE, linewidth=5, solid_capstyle="butt", label="stretch")
+    design, guide = scene.design, scene.guide
+    for letter in scene.travels.keys() & {"A", "E"}:
+        trace(ax, scene.travels[letter], color="#bbbbbb", linewidth=0.7)
+    trace(
+        ax, scene.stretch, color=ORANGE, linewidth=5, solid_capstyle="butt", label="dwell" if design.dyad else "stretch"
+    )
     trace(ax, scene.path, color=BLUE, linewidth=1.2, label="coupler curve")
-    trace(ax, scene.guide(2 * scene.extent), color=GREY, linewidth=0.8, linestyle="-.", label=f"guide {design.guide}")
-    if design.guide == "circle":
-        trace(ax, scene.centre, marker="+", color=GREY)
-    for pivot in 0, ground:
+    if scene.other_path is not None:
+        trace(ax, scene.other_path, color=BLUE, linewidth=0.9, linestyle="--", label="the other way from flat")
+    name = "circle" if guide.curvature else "line"
+    trace(ax, guide.points(2 * scene.extent), color=GREY, linewidth=0.8, linestyle="-.", label=f"guide {name}")
+    if guide.curvature:
+        trace(ax, guide.centre, marker="+", color=GREY)
+    for pivot in scene.pivots:
         foot = pivot + 0.035 * scene.extent * np.array([0, -0.7 - 1j, 0.7 - 1j])
         ax.fill(foot.real, foot.imag, facecolor="#dddddd", edgecolor="black", linewidth=0.8, zorder=3)
+    for rail in scene.rails:
+        trace(ax, rail, color=GREY, linewidth=1.6)
 
     plate = Polygon(np.zeros((3, 2)), facecolor=(SKY, 0.25), edgecolor="#333333", linewidth=1, zorder=3)
     ax.add_patch(plate)
-    links = trace(ax, [0], color="black", linewidth=2.2, marker="o", markerfacecolor="white", zorder=4)
+    parts = [trace(ax, [0], color=GREEN, linewidth=2, zorder=3.5) for _ in scene.follower(design.phi1)]
+    if scene.machine:
+        parts[0].set_label(scene.machine.follower)
+    links = trace(ax, [0], color="black", linewidth=2.2, zorder=4)
+    pins = trace(ax, [0], color="black", linestyle="", marker="o", markerfacecolor="white", zorder=4.5)
     point = trace(ax, [0], color=RED, marker="o", zorder=5)
-    offsets = {"O": (-18, -10), "A": (-13, 5), "B": (7, 5), "C": (11, -10), "D": (7, 5)}
-    letters = [
-        ax.annotate(letter, (0, 0), xytext=offset, textcoords="offset points", zorder=6)
-        for letter, offset in offsets.items()
-    ]
+    letters = {
+        letter: ax.annotate(letter, (0, 0), xytext=_OFFSETS.get(letter, (7, 5)), textcoords="offset points", zorder=6)
+        for letter in scene.travels
+    }
 
     def move(phi1: float) -> None:
-        pose = design.pose(phi1)
-        joints = np.array([0, pose.a, pose.b, ground, pose.d])
-        places = np.column_stack([joints.real, joints.imag])
-        plate.set_xy(places[[1, 2, 4]])
-        links.set_data(*places[:4].T)
-        point.set_data(*places[4:].T)
-        for letter, place in zip(letters, places, strict=True):
-            letter.xy = place
+        joints = scene.joints(phi1)
+        shown = [[joints[letter] for letter in group] for group in ("OABC", joints, "D")]
+        for line, points in zip([links, pins, point, *parts], [*shown, *scene.follower(phi1)], strict=True):
+            line.set_data(np.real(points), np.imag(points))
+        plate.set_xy([(joints[letter].real, joints[letter].imag) for letter in "ABD"])
+        for letter, text in letters.items():
+            text.xy = joints[letter].real, joints[letter].imag
 
     move(design.phi1)
     frame(ax, scene.outline)
-    ax.set(xlabel="x", ylabel="y")
+    ax.set(xlabel=with_unit("x", design.unit), ylabel=with_unit("y", design.unit))
     return move
 
 
@@ -58,16 +70,19 @@ def points_of(curves: xr.Dataset, name: str) -> Any:
 
 
 def draw_curves(ax: Axes, scene: Scene, curves: xr.Dataset) -> None:
+    def placed(name: str) -> Any:
+        return scene.design.placement(points_of(curves, name))
+
     for (name, title), colour, dashes in zip(
         CURVES.items(), (RED, GREEN, PURPLE), ("--", "-", (0, (1, 1))), strict=True
     ):
-        trace(ax, points_of(curves, name), color=colour, linestyle=dashes, linewidth=1.1, label=title, zorder=1.5)
-    for (kind, colour), marker in zip(KIND_COLOURS.items(), "sD^", strict=True):
-        if np.isfinite(points := points_of(curves, kind)).any():
+        trace(ax, placed(name), color=colour, linestyle=dashes, linewidth=1.1, label=title, zorder=1.5)
+    for kind, colour in KIND_COLOURS.items():
+        if np.isfinite(points := placed(kind)).any():
             trace(
                 ax,
                 points,
-                marker=marker,
+                marker=KIND_MARKERS[kind],
                 markersize=9,
                 linestyle="",
                 color=colour,
@@ -78,12 +93,12 @@ def draw_curves(ax: Axes, scene: Scene, curves: xr.Dataset) -> None:
             )
 
     # Far points are left out of view, or the linkage would shrink to a dot.
-    pole, middle = points_of(curves, "pole"), np.nanmean(scene.outline)
-    marked = np.concatenate([np.ravel(points_of(curves, name)) for name in ("pole", *KIND_COLOURS)])
+    pole, middle = placed("pole"), np.nanmean(scene.outline)
+    marked = np.concatenate([np.ravel(placed(name)) for name in ("pole", *KIND_COLOURS)])
     near = 1.2 * scene.extent
     if np.isfinite(pole):
         tangent = pole + (2 * abs(pole - middle) + 4 * near) * np.exp(
-            1j * np.radians(float(curves.pole_tangent))
+            1j * np.radians(float(curves.pole_tangent) + scene.design.placement.rotation)
         ) * np.array([-1, 1])
         trace(ax, tangent, color="black", linewidth=0.5, label="pole tangent", zorder=1.5)
     where = (

@@ -8,12 +8,14 @@ from matplotlib.figure import Figure
 
 from ..mechanism.contours import zero_curve
 from ..synthesis.poses import Poses
-from .style import BLUE, GREY, ORANGE, RED, frame, trace
+from .style import BLUE, GREY, ORANGE, RED, frame, trace, with_unit
 
 
-def poses_figure(poses: Any, points: pd.DataFrame, chosen: pd.DataFrame, excluded: list[tuple[float, float]]) -> Figure:
+def poses_figure(
+    poses: Any, points: pd.DataFrame, chosen: pd.DataFrame, excluded: list[tuple[float, float]], unit: str
+) -> Figure:
     """In the fixed frame, with the coupler at its first pose. Numbers beside points are their rows in the table."""
-    motion = Poses.checked(poses, (4, 5))
+    motion = Poses.checked(poses, (3, 4, 5))
     figure = Figure(figsize=(7.5, 7), layout="constrained")
     ax = figure.add_subplot()
     origins = motion.fixed(motion.origins)
@@ -48,7 +50,7 @@ def poses_figure(poses: Any, points: pd.DataFrame, chosen: pd.DataFrame, exclude
             fontsize="x-small",
             color=BLUE,
         )
-    if len(origins) == 5:
+    if len(origins) != 4:
         for point, centre, radius in zip(points.u + 1j * points.v, centres, points.radius, strict=True):
             trace(ax, motion.fixed(motion.positions(point / motion.size)), marker=".", linestyle="", color=BLUE)
             if np.isfinite(radius):
@@ -72,15 +74,13 @@ def poses_figure(poses: Any, points: pd.DataFrame, chosen: pd.DataFrame, exclude
             [origins, origins + 0.4 * motion.size * motion.turns, joints, pivots, others[distances <= near]]
         ),
     )
-    ax.set(xlabel="x", ylabel="y")
+    ax.set(xlabel=with_unit("x", unit), ylabel=with_unit("y", unit))
     figure.legend(loc="outside lower center", ncols=4, frameon=False, fontsize="small")
     return figure
 
 
 def _curves(motion: Poses) -> list[Any]:
     """The circle-point curve, and the centre-point curve, which is that of the ground as the coupler sees it."""
-    back = motion.turns.conj()
-    inverse = Poses(-motion.origins * back, back, 0, 1)
 
     def traced(moving: Poses) -> Any:
         base, along_u, along_v = moving.linear_conditions()
@@ -90,4 +90,4 @@ def _curves(motion: Poses) -> list[Any]:
             1.5,
         )
 
-    return [motion.origins[0] + motion.turns[0] * traced(motion), traced(inverse)]
+    return [motion.origins[0] + motion.turns[0] * traced(motion), traced(motion.inverse)]

@@ -1,92 +1,164 @@
-"""What a drawing of a design shows, as complex points: the same for a picture and for CAD."""
+"""What a drawing of a design shows, as complex points in the user's frame: the same for a picture, CAD and a page."""
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from ..mechanism.batch import design_criteria
-from ..mechanism.checks import Floats, Tolerances
-from ..mechanism.design import Complex, Design
+from ..mechanism.checks import Floats
+from ..mechanism.design import Design
+from ..mechanism.fourbar import Complex, poses
+from ..mechanism.guide import Guide
+from ..mechanism.machine import Machine
 
 _SAMPLES = 3601
+_BOX = np.array([-1 - 1j, 1 - 1j, 1 + 1j, -1 + 1j, -1 - 1j])
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Scene:
     design: Design
-    tolerances: Tolerances
-
-    @cached_property
-    def criteria(self) -> dict[str, float]:
-        design, linkage = self.design, self.design.linkage
-        found = design_criteria(
-            [*linkage.lengths, design.k, design.omega, design.phi1], design.guide, self.tolerances, linkage.branch
-        )
-        return {name: float(value) for name, value in found.items()}
-
-    def travel(self, samples: int) -> Floats:
-        """The crank's arc on this branch. D moves fast near a limit, so the angles crowd there."""
-        start, end = self.design.linkage.arc_around(self.design.phi1)
-        share = np.linspace(0, 1, samples)
-        return start + (end - start) * (share if self.design.linkage.turns_fully else np.sin(share * np.pi / 2) ** 2)
+    machine: Machine | None = None
 
     @cached_property
     def angles(self) -> Floats:
-        return self.travel(_SAMPLES)
+        return self.design.travel(_SAMPLES)
 
     @cached_property
     def path(self) -> Complex:
-        return self._traced(self.angles)
-
-    def _traced(self, angles: Floats) -> Complex:
-        """D's places, parted by NaN where it jumps."""
-        places = self.design.pose(angles).d
-        if not self.design.linkage.jumps:
-            return places[np.isfinite(places)]
-        return np.insert(places, np.flatnonzero(np.diff(angles // 360)) + 1, np.nan)
-
-    def interval(self, values: Floats, limit: float, span: float) -> tuple[float, float]:
-        """The ends of an interval of a known `span` around φ1, where `values` at `angles` stay within `limit`."""
-        phi1, angles = self.design.phi1, self.angles
-        if self.design.linkage.turns_fully:
-            if span >= 360:
-                return angles[0], angles[-1]
-            angles, values = np.append(angles[:-1] - 360, angles), np.append(values[:-1], values)
-        before = np.flatnonzero((angles < phi1) & (abs(values) > limit))
-        if not before.size:
-            return angles[0], angles[0] + span
-        pair = [before[-1] + 1, before[-1]]
-        start = max(float(np.interp(limit, abs(values[pair]), angles[pair])), phi1 - span)
-        return start, start + span
+        return self.design.placement(self.design.traced(self.angles))
 
     @cached_property
-    def stretch_ends(self) -> tuple[float, float]:
-        deviation = self.design.deviation(self.design.pose(self.angles).d)
-        return self.interval(deviation, self.tolerances.tolerance, self.criteria["span"])
+    def other_path(self) -> Complex | None:
+        """Where D goes if the linkage takes the other way in a flat position."""
+        design = self.design
+        if not design.linkage.flat_angles:
+            return None
+        places = poses([*design.numbers[:-1], self.angles], -design.linkage.branch).d
+        jumps = np.flatnonzero(np.diff(self.angles // 360)) + 1 if design.linkage.jumps else []
+        return design.placement(np.insert(places, jumps, np.nan))
 
     @cached_property
     def stretch(self) -> Complex:
-        return self._traced(np.linspace(*self.stretch_ends, 721))
+        """Of a six-bar, the dwell."""
+        ends = self.machine.dwell[:2] if self.machine and self.design.dyad else self.design.stretch_ends
+        return self.design.placement(self.design.traced(np.linspace(*ends, 721)))
+
+    @cached_property
+    def guide(self) -> Guide:
+        """A six-bar's is the circle on which the rod carries D while E rests."""
+        design, own = self.design, self.design.guide
+        if self.machine and design.dyad:
+            rod = self.machine.output(np.array(design.phi1)).joint - design.here.d
+            own = Guide(complex(design.here.d), complex(rod / abs(rod)), 1 / design.dyad.rod)
+        return Guide(complex(design.placement(own.origin)), own.normal * design.placement.turn, own.curvature)
+
+    def joints(self, phi1: Any) -> dict[str, Complex]:
+        design, machine, pose = self.design, self.machine, self.design.pose(phi1)
+        still = np.zeros_like(pose.a)
+        joints = {"O": still, "A": pose.a, "B": pose.b, "C": still + design.linkage.ground, "D": pose.d}
+        if machine and machine.follower in ("slider", "lever"):
+            joints["E"] = machine.output(np.asarray(phi1, float)).joint
+        if machine and machine.turns:
+            joints["F"] = still + machine.fixed_pivot
+        return {letter: design.placement(place) for letter, place in joints.items()}
+
+    @cached_property
+    def travels(self) -> dict[str, Complex]:
+        return self.joints(self.angles[::10])
+
+    @property
+    def pivots(self) -> list[complex]:
+        return [complex(places[0]) for letter, places in self.travels.items() if letter in "OCF"]
+
+    @cached_property
+    def _slide(self) -> Complex:
+        """The two ends of the travel of a slider, or of a yoke's stem."""
+        direction = self._slide_direction
+        if "E" in self.travels:
+            start, along = self.travels["E"][0], ((self.travels["E"] - self.travels["E"][0]) / direction).real
+        else:
+            place = self.guide.local(self.travels["D"])
+            start = self.guide.origin + self.guide.tangent * (place.real.max() + place.real.min()) / 2
+            along = place.imag + self._stem
+        return start + direction * np.array([along.min(), along.max()])
+
+    @property
+    def _slide_direction(self) -> complex:
+        dyad = self.design.dyad
+        return np.exp(1j * np.radians(dyad.slide)) * self.design.placement.turn if dyad else self.guide.normal
+
+    @property
+    def _stem(self) -> float:
+        """From a yoke's slot to its slide, which lies on the far side from the crank."""
+        height = self.guide.local(self.travels["D"]).imag
+        return float(np.copysign(np.ptp(height) + 6 * self._pin, -self.guide.local(self.pivots[0]).imag))
+
+    @cached_property
+    def _pin(self) -> float:
+        return 0.03 * max(*self.design.linkage.lengths, self.design.k)
+
+    @property
+    def rails(self) -> list[Complex]:
+        """The fixed guide of a slider or a yoke."""
+        if not self.machine or self.machine.turns:
+            return []
+        step = self._pin * self._slide_direction
+        return [self._slide + step * (np.array([-2, 2]) + side * 1.1j) for side in (-1, 1)]
+
+    def follower(self, phi1: float) -> list[Complex]:
+        """Its moving parts, as polylines."""
+        if not self.machine:
+            return []
+        joints, pin, name = self.joints(phi1), self._pin, self.machine.follower
+
+        def box(start: complex, end: complex) -> Complex:
+            half = (end - start) / 2
+            return start + half + half * _BOX.real + pin * half / abs(half) * (_BOX.real + 0.7j * _BOX.imag)
+
+        if name == "lever":
+            return [np.array([joints[letter] for letter in "DEF"])]
+        if name == "rocker":
+            arm, reach = joints["D"] - joints["F"], abs(self.travels["D"] - joints["F"])
+            near, far = (joints["F"] + arm / abs(arm) * length for length in (reach.min(), reach.max() + 1e-3 * pin))
+            return [box(near, far), np.array([joints["F"], near - pin * arm / abs(arm)])]
+        step = 0.5 * pin * self._slide_direction
+        if name == "slider":
+            return [np.array([joints["D"], joints["E"]]), box(joints["E"] - step, joints["E"] + step)]
+        along, height = self.guide.local(self.travels["D"]).real, self.guide.local(joints["D"]).imag
+        ends = self.guide.origin + self.guide.tangent * (np.array([along.min(), along.max()]) + 1j * height)
+        block = ends.mean() + self._stem * self.guide.normal
+        stem = np.array([ends.mean() + np.copysign(0.7 * pin, self._stem) * self.guide.normal, block])
+        return [box(*ends), stem, box(block - step, block + step)]
 
     @cached_property
     def outline(self) -> Complex:
         """What must be in view: the pivots, the pins' travel and the path."""
-        pose = self.design.pose(self.angles[::10])
-        return np.concatenate([[0, self.design.linkage.ground], pose.a, pose.b, pose.d])
+        parts = [line for phi1 in self.angles[::300] for line in self.follower(phi1)]
+        other = [] if self.other_path is None else [self.other_path[::10]]
+        outline = np.concatenate([*self.travels.values(), *parts, *self.rails, *other])
+        return outline[np.isfinite(outline)]
 
     @property
     def extent(self) -> float:
-        outline = self.outline[np.isfinite(self.outline)]
-        return float(max(np.ptp(outline.real), np.ptp(outline.imag)))
+        return float(max(np.ptp(self.outline.real), np.ptp(self.outline.imag)))
+
+    @cached_property
+    def links(self) -> dict[str, float]:
+        """Each fixed distance, by its two joints."""
+        joints = self.joints(self.design.phi1)
+        names = ["OA", "AB", "BC", "OC", "BD", "AD", "DE", "FE", "OF", "CF"]
+        return {name: float(abs(joints[name[0]] - joints[name[1]])) for name in names if joints.keys() >= set(name)}
 
     @property
-    def centre(self) -> complex:
-        """Of a guide circle."""
-        return complex(self.design.here.d + self.design.normal / self.design.curvature)
-
-    def guide(self, reach: float) -> Complex:
-        """The guide, to at most `reach` either side of D."""
-        design, bend = self.design, self.design.curvature
-        arc = np.linspace(-1, 1, 721) * min(reach, np.pi / bend if bend else np.inf)
-        return design.here.d + arc * np.sinc(bend * arc / (2 * np.pi)) * np.exp(0.5j * bend * arc) / design.local(1)
+    def dimensions(self) -> list[str]:
+        """What a machinist needs, as two lines of text."""
+        unit, place = f" {self.design.unit}".rstrip(), self.design.on_coupler
+        along, across = (
+            round(part / self.design.linkage.b, 12) * self.design.linkage.b + 0 for part in (place.real, place.imag)
+        )
+        return [
+            ",  ".join(f"{name} = {length:.6g}" for name, length in self.links.items()) + unit,
+            f"D on the coupler, from A: {along:.6g}{unit} along AB, {across:.6g}{unit} to its left",
+        ]

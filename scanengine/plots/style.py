@@ -1,5 +1,6 @@
 """Colours that colour-blind readers can tell apart (Okabe and Ito's), labels, and saving."""
 
+import itertools
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..files.output import replacing
-from ..mechanism.variables import DEGREE, QUANTITIES
+from ..mechanism.variables import DEGREE, LENGTH, QUANTITIES, SWEPT_KINDS
 
 BLUE, SKY, GREEN, ORANGE, RED, PURPLE, GREY = (
     "#0072b2",
@@ -20,12 +21,17 @@ BLUE, SKY, GREEN, ORANGE, RED, PURPLE, GREY = (
     "#cc79a7",
     "#666666",
 )
-KIND_COLOURS = {"ball": RED, "burmester": BLUE, "inflection4": GREEN}
+KIND_COLOURS = dict(zip(SWEPT_KINDS, itertools.cycle((RED, BLUE, GREEN, PURPLE))))
+KIND_MARKERS = dict(zip(SWEPT_KINDS, itertools.cycle("sD^v<")))
 _SYMBOLS = {"phi1": "φ1", "omega": "Ω"}
 
 
-def label(quantity: str) -> str:
-    return _SYMBOLS.get(quantity, quantity) + " (°)" * (QUANTITIES[quantity].units == DEGREE)
+def with_unit(text: str, unit: str) -> str:
+    return f"{text} ({unit})" if unit else text
+
+
+def label(quantity: str, unit: str = "") -> str:
+    return with_unit(_SYMBOLS.get(quantity, quantity), {DEGREE: "°", LENGTH: unit}.get(QUANTITIES[quantity].units, ""))
 
 
 def trace(ax: Axes, points: Any, **style: Any) -> Any:

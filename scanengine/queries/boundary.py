@@ -1,52 +1,158 @@
 """The edges of the regions in which points exist."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from typing import Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from ..errors import InputError
+from ..mechanism.batch import Arrays
 from ..mechanism.checks import Floats
-from ..mechanism.variables import NOT_COMPUTED
-from .conditions import Where
-from .crossings import BESIDE, Counter, crossings
+from ..mechanism.variables import AXES, kind_named
+from ..scan.progress import progress_of
+from .causes import CAUSES, SURFACES, crossing_table, explained
+from .conditions import Comparison, Where, parse_where
+from .crossings import Search
+from .gaps import Gaps
 from .query import Criteria, Query, ask
+from .regions import Side, Slice, is_logarithmic
+from .selection import take
 from .source import Scan
-from .streaming import Piece, stream
-from .tracing import joined
+from .streaming import in_parallel
+from .tracing import slice_curves
+from .walls import Lines
+
+_ROW_CATEGORIES = {"cause": CAUSES, "surface": tuple(SURFACES)}
+_OF_ROW = {"order", *_ROW_CATEGORIES}
+_LINE_SAMPLES, _SURFACE_SAMPLES = 256, {"line": 14, "circle": 32}
+_LINES_AT_A_TIME, _PROBES_AT_A_TIME = 8192, 200_000
 
 
 def boundary(
     scan: Scan, kind: str, *, at: Mapping[str, float] | None = None, where: Where = None, criteria: Criteria = None
 ) -> pd.DataFrame:
-    """Find neighbouring cells whose counts differ, and refine each crossing to 1e-9.
+    """Where the number of points changes within a scan's range, to 1e-9. A `Job` serves as well as its store.
 
     A row has `r`, `b`, `c`, the `axis` along which it was found, `count_below` and `count_above` on that axis,
-    and the `cause`: "merging", "linkage_type", "assembly" or "where". Where points merge, `phi1`, `k` and
-    `omega` give the merged point. With one axis free, `attrs["intervals"]` lists where points exist; with two,
-    rows are in order along each `curve`. A region thinner than the grid can be missed.
+    the `cause` ("merging", "linkage_type", "assembly" or "where") and the `surface`. Where points merge, it is the
+    design of the merged point, with that point's `order` of contact and, if asked for, its criteria. With one axis
+    free, `attrs["intervals"]` lists where points exist; with two, rows are in order along each `curve`.
+
+    For "chebyshev" and "burmester5" every wall is found, whatever the grid. The edges of a condition or of a swept
+    kind are searched for. A condition on `order`, `surface` or `cause` chooses among the rows.
     The arguments are those of `designs`.
 
     >>> edge = se.boundary("scan.zarr", "chebyshev", at={"b": 1.2, "c": 1.4})
-    >>> float(edge.r[0]), edge.cause[0]
-    (0.319389084456, 'merging')
+    >>> float(edge.r[0]), edge.cause[0], edge.surface[0]
+    (0.319389084456, 'merging', 'fifth_order')
     """
-    return find_boundary(ask(scan, kind, at, where, criteria))
+    return Boundary.of(scan, kind, at, where, criteria).table()
 
 
-def free_axes(query: Query) -> dict[str, Floats]:
-    free = {name: values for name, values in query.axes("a boundary").items() if values.size > 1}
-    if not free:
+@dataclass(frozen=True, eq=False)
+class Boundary:
+    query: Query
+    row_tests: tuple[Comparison, ...]
+
+    @classmethod
+    def of(
+        cls,
+        scan: Scan,
+        kind: str,
+        at: Mapping[str, float] | None,
+        where: Where,
+        criteria: Criteria,
+        progress: bool = False,
+        unit: str | None = None,
+    ) -> Self:
+        tests = parse_where(where, kind_named(kind), ("order",), _ROW_CATEGORIES)
+        for test in tests:
+            if test.names & _OF_ROW and test.names - _OF_ROW:
+                raise InputError(f"where {test.text!r}: compare order with a number")
+        query = ask(scan, kind, at, None, criteria, progress, unit)
+        selection = replace(query.selection, comparisons=tuple(test for test in tests if not test.names & _OF_ROW))
+        return cls(replace(query, selection=selection), tuple(test for test in tests if test.names & _OF_ROW))
+
+    @cached_property
+    def axes(self) -> dict[str, Floats]:
+        return self.query.axes("a boundary")
+
+    @cached_property
+    def free(self) -> list[str]:
+        if free := [name for name, values in self.axes.items() if values.size > 1]:
+            return free
         raise InputError("a boundary needs an axis with at least two values, but r, b and c are all fixed")
-    return free
+
+    @cached_property
+    def _gaps(self) -> Gaps:
+        # Nothing stored is needed, so a whole store is not read only to find it finished.
+        skipped = len(self.free) == len(AXES) and self.query.source.finished
+        return Gaps.of(replace(self.query, stored=()) if skipped else self.query)
+
+    @property
+    def computed_cells(self) -> NDArray[np.bool_]:
+        """Of a line."""
+        return ~self._gaps.at(np.broadcast_arrays(*self.axes.values()))
+
+    def table(self) -> pd.DataFrame:
+        if len(self.free) == len(AXES):
+            return in_order(self.tables())
+        selection, ground = self.query.selection, self.query.ground
+        if len(self.free) == 2:
+            columns = slice_curves(Slice.of(self.axes, ground), Search(selection))
+            kept = np.flatnonzero(self._chosen(columns))
+            # A curve that loses rows is in pieces.
+            pieces = np.cumsum((np.diff(kept, prepend=-2) > 1) | (np.diff(columns["curve"][kept], prepend=-1) > 0)) - 1
+            return crossing_table(selection, take(columns, kept) | {"curve": pieces})
+
+        axis, values = AXES.index(self.free[0]), self.axes[self.free[0]]
+        lines = Lines(axis, np.array([line[:1] for line in self.axes.values()]), ground, values[0], values[-1])
+        probes = Side(axis, values, is_logarithmic(values)).probes(_LINE_SAMPLES)
+        found, start = Search(selection, _LINE_SAMPLES).crossings(axis, lines.through, ground, probes)
+        columns = explained(selection, lines, found)
+        table = crossing_table(selection, take(columns, self._chosen(columns)))
+        table.attrs["intervals"] = _intervals(values, self.computed_cells, found.place, np.append(start, found.above))
+        return table
+
+    def _chosen(self, columns: Arrays) -> NDArray[np.bool_]:
+        return _chosen(self.row_tests, self._gaps, columns)
+
+    def tables(self) -> Iterator[pd.DataFrame]:
+        """The whole surface, as its crossings of every grid line, some lines at a time."""
+        selection, axes = self.query.selection, list(self.axes.values())
+        merged_only = any("order" in test.names for test in self.row_tests) and not selection.kind.swept
+        search = Search(selection, _SURFACE_SAMPLES[selection.kind.guide], walls_only=merged_only)
+        work = partial(_on_grid_lines, search, self.row_tests, self._gaps, axes, self.query.ground)
+        runs = []
+        for axis, values in enumerate(axes):
+            lines = self.query.scan.linkage_type.size // values.size
+            size = _LINES_AT_A_TIME if search.exact or merged_only else _PROBES_AT_A_TIME // (values.size + 32) + 1
+            runs += [(axis, range(start, min(start + size, lines))) for start in range(0, lines, size)]
+        with progress_of(sum(len(run) for _, run in runs), "lines", show=self.query.progress, after=2.0) as advance:
+            for (_, run), table in zip(runs, in_parallel((partial(work, *run),) for run in runs), strict=True):
+                advance(len(run))
+                yield table
 
 
-def crossing_tables(query: Query) -> Iterator[pd.DataFrame]:
-    """Chunk by chunk, with no crossing twice."""
-    work = partial(_in_chunk, Counter(query.selection, query.ground), list(query.axes("a boundary").values()))
-    return stream(query, work, points=query.selection.needs_points, split=False)
+def _chosen(tests: tuple[Comparison, ...], gaps: Gaps, columns: Arrays) -> NDArray[np.bool_]:
+    return np.all([~gaps.at([columns[name] for name in AXES]), *(test.holds(columns) for test in tests)], axis=0)
+
+
+def _on_grid_lines(
+    search: Search, tests: tuple[Comparison, ...], gaps: Gaps, axes: list[Floats], ground: float, axis: int, run: range
+) -> pd.DataFrame:
+    values = axes[axis]
+    index = np.unravel_index(
+        np.arange(run.start, run.stop), [1 if n == axis else own.size for n, own in enumerate(axes)]
+    )
+    lines = Lines(axis, np.array([own[n] for own, n in zip(axes, index, strict=True)]), ground, values[0], values[-1])
+    found, _ = search.crossings(axis, lines.through, ground, Side(axis, values, is_logarithmic(values)).probes(32))
+    columns = explained(search.selection, lines, found)
+    return crossing_table(search.selection, take(columns, _chosen(tests, gaps, columns)))
 
 
 def in_order(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
@@ -54,51 +160,14 @@ def in_order(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
     return table.take(np.lexsort([table.c, table.b, table.r, table.axis.cat.codes])).reset_index(drop=True)
 
 
-def find_boundary(query: Query) -> pd.DataFrame:
-    free, count = free_axes(query), Counter(query.selection, query.ground)
-    table = in_order(crossing_tables(query))
-    if len(free) == 2:
-        return joined(table, free, count.existence_only)
-    if len(free) == 1:
-        table.attrs["intervals"] = _intervals(count, query.axes("a boundary"), computed_cells(query), table)
-    return table
-
-
-def _in_chunk(count: Counter, axes: list[Floats], piece: Piece) -> pd.DataFrame:
-    levels = np.where(piece.missing, NOT_COMPUTED, count.level(count.selection.counts(piece.mechanisms))).reshape(
-        piece.shape
-    )
-    own = [values[part] for values, part in zip(axes, piece.region, strict=True)]
-    tables = []
-    for axis, (values, part) in enumerate(zip(axes, piece.region, strict=True)):
-        # The next chunk's first plane costs less to compute than to read.
-        beyond = np.array(np.meshgrid(*own[:axis], values[part.stop : part.stop + 1], *own[axis + 1 :], indexing="ij"))
-        extended = np.concatenate(
-            [levels, count.level(count(beyond.reshape(3, -1))).reshape(beyond.shape[1:])], axis=axis
-        )
-        below, above = np.delete(extended, -1, axis), np.delete(extended, 0, axis)
-        cells = np.nonzero((below != above) & (below != NOT_COMPUTED))
-        lengths = np.array([line[index] for line, index in zip(own, cells, strict=True)])
-        high = values[part.start + cells[axis] + 1]
-        tables.append(crossings(count, lengths, axis, high, below[cells], above[cells], values[0]))
-    return pd.concat(tables, ignore_index=True)
-
-
-def computed_cells(query: Query) -> NDArray[np.bool_]:
-    """Of a line. Between grid values nothing is stored, and all is computed anew."""
-    if not query.stored:
-        return np.ones(query.scan.linkage_type.size, bool)
-    return query.scan[query.selection.kind.count].values.ravel() >= 0
-
-
 def _intervals(
-    count: Counter, axes: dict[str, Floats], computed: NDArray[np.bool_], table: pd.DataFrame
+    values: Floats, computed: NDArray[np.bool_], places: Floats, counts: NDArray[np.intp]
 ) -> list[tuple[float, float]]:
-    name, values = max(axes.items(), key=lambda item: item[1].size)
-    ends = np.unique(np.concatenate([values[[0, -1]], values[1:][np.diff(computed)], table[name]]))
-    # Just above each end, as the row there reports it.
-    probes = ends[:-1] + BESIDE * np.maximum(ends[:-1], count.ground)
-    exists = count(np.array(np.broadcast_arrays(*(axes | {name: probes}).values()))) > 0
-    exists &= computed[np.searchsorted(values, probes) - 1]
+    """`counts` has one more entry than `places`, for what lies below the first."""
+    ends = np.unique(
+        np.concatenate([values[[0, -1]], values[1:][np.diff(computed)], places.clip(values[0], values[-1])])
+    )
+    middles = (ends[1:] + ends[:-1]) / 2
+    exists = (counts[np.searchsorted(places, middles)] > 0) & computed[np.searchsorted(values, middles) - 1]
     changes = np.flatnonzero(np.diff(exists, prepend=False, append=False))
     return [(float(start), float(stop)) for start, stop in ends[changes].reshape(-1, 2)]

@@ -4,9 +4,9 @@ import ast
 import math
 import operator
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,7 +32,7 @@ _LONGEST = 1000  # characters; Python's parser gives up on deep nesting
 
 @dataclass(frozen=True)
 class Comparison:
-    """Each side is a column's name or a number. For the operator "in", the right is a tuple of type codes."""
+    """Each side is a column's name or a number. For the operator "in", the right is a tuple of codes."""
 
     text: str
     left: Any
@@ -69,7 +69,25 @@ def quantity_named(name: str, kind: Kind, what: str = "name", also: tuple[str, .
     return short
 
 
-def parse_where(where: Where, kind: Kind) -> tuple[Comparison, ...]:
+class _Words(NamedTuple):
+    """The names of numbers, and of categories with their members."""
+
+    number: Callable[[str], str]
+    categories: Mapping[str, Sequence[str]]
+
+
+def parse_where(
+    where: Where, kind: Kind, also: tuple[str, ...] = (), categories: Mapping[str, Sequence[str]] | None = None
+) -> tuple[Comparison, ...]:
+    """Of a kind's points, or of rows that `also` have other numbers and `categories`."""
+    categories = {"linkage_type": LINKAGE_TYPES, **(categories or {})}
+    return parse_conditions(where, lambda name: quantity_named(name, kind, also=(*categories, *also)), categories)
+
+
+def parse_conditions(
+    where: Where, number: Callable[[str], str], categories: Mapping[str, Sequence[str]]
+) -> tuple[Comparison, ...]:
+    """`number` checks a name, and gives its column."""
     if where is None:
         return ()
     if not isinstance(where, Iterable) or hasattr(where, "dims"):
@@ -77,7 +95,7 @@ def parse_where(where: Where, kind: Kind) -> tuple[Comparison, ...]:
     comparisons: list[Comparison] = []
     for text in [where] if isinstance(where, str) else where:
         try:
-            comparisons += _comparisons(_syntax(text), kind)
+            comparisons += _comparisons(_syntax(text), _Words(number, categories))
         except InputError as error:
             raise InputError(f"where {text!r:.200}: {error}") from None
     return tuple(comparisons)
@@ -98,40 +116,40 @@ def _syntax(text: str) -> ast.expr:
         raise _malformed() from None
 
 
-def _comparisons(node: ast.expr, kind: Kind) -> list[Comparison]:
+def _comparisons(node: ast.expr, words: _Words) -> list[Comparison]:
     if isinstance(node, ast.BoolOp) and isinstance(node.op, ast.And):
-        return [comparison for part in node.values for comparison in _comparisons(part, kind)]
+        return [comparison for part in node.values for comparison in _comparisons(part, words)]
     if not isinstance(node, ast.Compare):
         raise _malformed()
     sides = [node.left, *node.comparators]
-    return [_comparison(sides[n], op, sides[n + 1], kind) for n, op in enumerate(node.ops)]
+    return [_comparison(sides[n], op, sides[n + 1], words) for n, op in enumerate(node.ops)]
 
 
-def _comparison(left: ast.expr, op: ast.cmpop, right: ast.expr, kind: Kind) -> Comparison:
+def _comparison(left: ast.expr, op: ast.cmpop, right: ast.expr, words: _Words) -> Comparison:
     text = ast.unparse(ast.Compare(left, [op], [right]))
     for subject, types in (left, right), (right, left):
-        if isinstance(subject, ast.Name) and subject.id == "linkage_type":
-            return Comparison(text, "linkage_type", "in", _type_codes(op, types))
-    first, second = _operand(left, kind), _operand(right, kind)
+        if isinstance(subject, ast.Name) and subject.id in words.categories:
+            return Comparison(text, subject.id, "in", _codes(subject.id, words.categories[subject.id], op, types))
+    first, second = _operand(left, words), _operand(right, words)
     if type(op) not in _OPERATORS or not (isinstance(first, str) or isinstance(second, str)):
         raise _malformed()
     return Comparison(text, first, _OPERATORS[type(op)], second)
 
 
-def _type_codes(op: ast.cmpop, node: ast.expr) -> tuple[int, ...]:
+def _codes(category: str, members: Sequence[str], op: ast.cmpop, node: ast.expr) -> tuple[int, ...]:
     if not isinstance(op, ast.Eq | ast.NotEq | ast.In | ast.NotIn):
-        raise InputError("linkage_type is compared with ==, != or in (one, another)")
+        raise InputError(f"{category} is compared with ==, != or in (one, another)")
     parts = node.elts if isinstance(node, ast.Tuple | ast.List | ast.Set) else [node]
     names = [ast.unparse(part).strip("'") for part in parts]
     for name in names:
-        if name not in LINKAGE_TYPES:
-            raise unknown_name("linkage type", name, LINKAGE_TYPES)
-    return tuple(code for code, name in enumerate(LINKAGE_TYPES) if (name in names) == isinstance(op, ast.Eq | ast.In))
+        if name not in members:
+            raise unknown_name(category.replace("_", " "), name, members)
+    return tuple(code for code, name in enumerate(members) if (name in names) == isinstance(op, ast.Eq | ast.In))
 
 
-def _operand(node: ast.expr, kind: Kind) -> str | float:
+def _operand(node: ast.expr, words: _Words) -> str | float:
     if isinstance(node, ast.Name):
-        return quantity_named(node.id, kind, also=("linkage_type",))
+        return words.number(node.id)
     try:
         number = float(ast.unparse(node))
     except ValueError:

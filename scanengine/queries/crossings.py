@@ -1,168 +1,152 @@
-"""Where the count changes between two mechanisms, to the last digits, and why."""
+"""Where the number of selected points changes on lines of mechanisms."""
 
-import itertools
 from dataclasses import dataclass
+from typing import Any, NamedTuple, Self
 
 import numpy as np
-import pandas as pd
-from numpy.typing import NDArray
 
-from ..mechanism.batch import Arrays, find_points, linkage_types
-from ..mechanism.checks import Floats, within_turn
-from ..mechanism.request import Request
-from ..mechanism.variables import AXES, LINKAGE_TYPES
+from ..mechanism.batch import Arrays
+from ..mechanism.checks import Floats
+from ..mechanism.variables import LENGTHS
 from .selection import Selection
+from .walls import BESIDE_DEGENERATE, SEARCHED, Integers, Lines, Walls, walls_on
 
-CAUSES = ("merging", "linkage_type", "assembly", "where")
 # As shares of the ground, or of the length if that is longer.
-_WIDTH = 2e-13
-BESIDE = 1e-9
-_BESIDE_DEGENERATE = 2e-5
+_SAME = 2e-10  # walls nearer than this are one
+_BEYOND = 1e-4  # lines run on past their ends, so that a wall on an end has two sides
+_BESIDE = 1e-7
+# A round mechanism may differ from both its sides, so counts are taken away from simple fractions.
+_OFF_MIDDLE, OFF_ROUND = 0.48129, 3.1831e-7
 
-Counts = NDArray[np.int64]
+
+class Crossings(NamedTuple):
+    """By line, and then along it. `under` and `over` are places on its two sides."""
+
+    line: Integers
+    place: Floats
+    wall: Integers
+    below: Integers
+    above: Integers
+    under: Floats
+    over: Floats
+
+    def take(self, rows: Any) -> Self:
+        return type(self)(*(column[rows] for column in self))
+
+
+def columns_of(lengths: list[Any]) -> Arrays:
+    return dict(zip(LENGTHS, np.broadcast_arrays(*lengths), strict=True))
 
 
 @dataclass(frozen=True, eq=False)
-class Counter:
-    """Counts selected points of mechanisms, which are given as an array with the rows r, b, c."""
+class Search:
+    """`samples` is of each wall function between two planes; `precision` is of the edges that are searched for."""
 
     selection: Selection
-    ground: float
+    samples: int = 48
+    precision: float = 2e-13
+    walls_only: bool = False
 
     @property
-    def existence_only(self) -> bool:
+    def exact(self) -> bool:
+        """Whether the count changes at known walls alone."""
+        return not self.selection.kind.swept and not self.selection.tested - {"linkage_type"}
+
+    def count(self, lines: Lines, line: Integers, place: Floats) -> Integers:
+        return self.selection.counts(columns_of(lines.at(line, place)))
+
+    def level(self, counts: Integers) -> Integers:
         """A count over many crank angles changes with each of them; only its first point is a boundary."""
-        return self.selection.phi1.size > 1
+        return np.minimum(counts, 1) if self.selection.phi1.size > 1 else counts
 
-    def columns(self, lengths: Floats) -> Arrays:
-        return dict(zip(AXES, lengths, strict=True)) | {"ground": np.full(lengths.shape[1], self.ground)}
+    def crossings(self, axis: int, through: Floats, ground: float, values: Floats) -> tuple[Crossings, Integers]:
+        """Between the ends of `values`, which also serve as probes; and the level at which each line starts."""
+        low, high = float(values[0]), float(values[-1])
+        lines = Lines(axis, through, ground, low - _BEYOND * low, high + _BEYOND * max(high, ground))
+        walls, room = _distinct(lines, walls_on(lines, self.selection.kind, self.samples))
+        if self.exact:
+            under, over = walls.place - _OFF_MIDDLE * room[0], walls.place + _OFF_MIDDLE * room[1]
+        else:
+            beside = np.where(_degenerate(lines, walls), BESIDE_DEGENERATE, _BESIDE) * lines.scale(walls.place)
+            under, over = (
+                walls.place + way * np.minimum(beside, 0.3 * gap) for way, gap in zip((-1, 1), room, strict=True)
+            )
+        above, opens = self.count(lines, walls.line, over), np.diff(walls.line, prepend=-1) > 0
+        below, fresh = np.roll(above, 1), opens | (not self.exact)
+        below[fresh] = self.count(lines, walls.line[fresh], under[fresh])
+        found = Crossings(*walls, below, above, under, over)
 
-    def __call__(self, lengths: Floats) -> Counts:
-        return self.selection.counts(self.columns(lengths))
+        starts = np.full(len(lines), -1)
+        if self.exact or self.walls_only:
+            starts[walls.line[opens]] = below[opens]
+            bare = np.flatnonzero(starts < 0)
+            starts[bare] = self.count(lines, bare, np.full(bare.size, low + _OFF_MIDDLE * (high - low)))
+        else:
+            found, starts = self._with_searched(lines, found, values)
+        found = found.take(self.level(found.below) != self.level(found.above))
+        early, late = found.place < low - 1e-12 * low, found.place > high + 1e-12 * high
+        starts[found.line[early]] = found.above[early]
+        digits = 10.0 ** (12 - np.floor(np.log10(lines.scale(found.place))))
+        return found._replace(place=np.rint(found.place * digits) / digits).take(~early & ~late), self.level(starts)
 
-    def level(self, counts: Counts) -> Counts:
-        return np.minimum(counts, 1) if self.existence_only else counts
+    def _with_searched(self, lines: Lines, walls: Crossings, values: Floats) -> tuple[Crossings, Integers]:
+        """Bisect wherever two probes with no wall between them differ."""
+        probes = np.concatenate([[lines.low], values * (1 + OFF_ROUND), [lines.high]])
+        line, place = np.repeat(np.arange(len(lines)), probes.size), np.tile(probes, len(lines))
+        kinds = np.repeat([0, 1, -1], [line.size, walls.line.size, walls.line.size])  # entering and leaving a wall
+        counts = np.concatenate([self.count(lines, line, place), walls.below, walls.above])
+        line, place = np.concatenate([line, walls.line, walls.line]), np.concatenate([place, walls.under, walls.over])
+        order = np.lexsort((place, line))
+        line, place, levels, inside = line[order], place[order], self.level(counts[order]), np.cumsum(kinds[order])
+        starts = levels[np.diff(line, prepend=-1) > 0]
 
-
-def _moved(lengths: Floats, axis: int, values: Floats) -> Floats:
-    moved = lengths.copy()
-    moved[axis] = values
-    return moved
-
-
-def _bisected(
-    count: Counter, lengths: Floats, axis: int, high: Floats, below: Counts, above: Counts
-) -> tuple[Counts, Floats]:
-    """The bracket that each crossing came from, and its place; in that order."""
-    bracket, low = np.arange(high.size), lengths[axis]
-    while (high - low > _WIDTH * np.maximum(high, count.ground)).any():
-        middle = (low + high) / 2
-        level = count.level(count(_moved(lengths[:, bracket], axis, middle)))
-        # A third level in the middle means two crossings; both halves go on.
-        kept = np.column_stack([level != below, level != above])
-        bracket, low, high, below, above = (
-            np.column_stack(halves)[kept]
-            for halves in ((bracket, bracket), (low, middle), (middle, high), (below, level), (level, above))
-        )
-    digits = 10.0 ** (12 - np.floor(np.log10(np.maximum(high, count.ground))))
-    return bracket, np.rint((low + high) / 2 * digits) / digits
-
-
-def _clear_of_degenerates(lengths: Floats, axis: int, ground: float) -> tuple[Floats, Floats]:
-    """Each crossing's place, and how far from it its sides are counted.
-
-    Close to a parallelogram or a kite, points run onto the joints or to infinity, and rounding decides their count.
-    A crossing there belongs to that linkage, in which this length equals one of the others and the other two agree.
-    """
-    place, scale = lengths[axis], np.maximum(lengths[axis], ground)
-    beside, others = BESIDE * scale, [*np.delete(lengths, axis, 0), np.full(place.size, ground)]
-    for twin, one, two in itertools.permutations(others):
-        close = (abs(one - two) < _WIDTH * scale) & (abs(place - twin) < _BESIDE_DEGENERATE * scale)
-        place, beside = np.where(close, twin, place), np.where(close, _BESIDE_DEGENERATE * scale, beside)
-    return place, beside
-
-
-def crossings(
-    count: Counter, lengths: Floats, axis: int, high: Floats, below: Counts, above: Counts, first: float
-) -> pd.DataFrame:
-    """Between `lengths`, and the same with `high` on an axis that starts at `first`. The levels must differ."""
-    bracket, place = _bisected(count, lengths, axis, high, below, above)
-    start, level_at_start = lengths[axis, bracket], below[bracket]
-    place, beside = _clear_of_degenerates(_moved(lengths[:, bracket], axis, place), axis, count.ground)
-    lengths = _moved(lengths[:, bracket], axis, place)
-    # A singular mechanism, such as r = 1, can differ from both its sides. Only the sides matter.
-    sides = [_moved(lengths, axis, place + way * beside) for way in (-1, 1)]
-    below, above = map(count, sides)
-    real = count.level(below) != count.level(above)
-    real &= (np.diff(bracket, prepend=-1) > 0) | (np.diff(place, prepend=0) > beside)
-    # A crossing on a grid value is found from the cell below too, unless that value counts as its side.
-    real &= (place - start > beside) | (level_at_start == count.level(below)) | (start == first)
-    sides = [side[:, real] for side in sides]
-    return _explained(count, lengths[:, real], axis, sides, below[real], above[real])
+        n = np.flatnonzero((line[1:] == line[:-1]) & (levels[1:] != levels[:-1]) & (inside[:-1] == 0))
+        line, low, high, below, above = line[n], place[n], place[n + 1], levels[n], levels[n + 1]
+        while (high - low > self.precision * lines.scale(high)).any():
+            middle = (low + high) / 2
+            level = self.level(self.count(lines, line, middle))
+            # A third level in the middle means two crossings; both halves go on.
+            kept = np.column_stack([level != below, level != above])
+            line, low, high, below, above = (
+                np.column_stack(halves)[kept]
+                for halves in ((line, line), (low, middle), (middle, high), (below, level), (level, above))
+            )
+        # What rounding makes flicker is one edge.
+        beside = max(1e-9, self.precision) * lines.scale(high)
+        opens = (np.diff(line, prepend=-1) > 0) | (np.diff(low, prepend=0) > 2 * beside)
+        closes = np.roll(opens, -1)
+        line, place, under, over = line[opens], (low + high)[opens] / 2, (low - beside)[opens], (high + beside)[closes]
+        sides = [below[opens], above[closes]]
+        if self.selection.phi1.size > 1:
+            sides = [
+                np.where(level, self.count(lines, line, side).clip(1), 0)
+                for level, side in zip(sides, (under, over), strict=True)
+            ]
+        searched = Crossings(line, place, np.full(line.size, SEARCHED), sides[0], sides[1], under, over)
+        found = Crossings(*map(np.concatenate, zip(walls, searched, strict=True)))
+        return found.take(np.lexsort((found.place, found.line))), starts
 
 
-def _explained(
-    count: Counter, lengths: Floats, axis: int, sides: list[Floats], below: Counts, above: Counts
-) -> pd.DataFrame:
-    selection = count.selection
-    types = [linkage_types([*side, count.ground]) for side in sides]
-    whole = (
-        [selection.unconditional().counts(count.columns(side)) for side in sides]
-        if selection.comparisons
-        else [below, above]
+def _distinct(lines: Lines, walls: Walls) -> tuple[Walls, tuple[Floats, Floats]]:
+    """In order, with the room below and above each."""
+    walls = walls.take(np.lexsort((walls.place, walls.line)))
+    # Rounding scatters other walls around a degenerate linkage.
+    reach = lines.scale(walls.place) * np.where(_degenerate(lines, walls, BESIDE_DEGENERATE), BESIDE_DEGENERATE, _SAME)
+    opens = (np.diff(walls.line, prepend=-1) > 0) | (np.diff(walls.place, prepend=0) > reach)
+    order = np.argsort(np.cumsum(opens) * SEARCHED + walls.wall, kind="stable")
+    low, high = walls.place[opens], walls.place[np.roll(opens, -1)]
+    walls = walls.take(order[opens])
+    first = np.diff(walls.line, prepend=-1) > 0
+    before, after = (
+        np.where(first, lines.low, np.roll(high, 1)),
+        np.where(np.roll(first, -1), lines.high, np.roll(low, -1)),
     )
-    unassemblable = LINKAGE_TYPES.index("unassemblable")
-    cause = np.select(
-        [(types[0] == unassemblable) | (types[1] == unassemblable), types[0] != types[1], whole[0] != whole[1]],
-        [CAUSES.index(name) for name in ("assembly", "linkage_type", "merging")],
-        CAUSES.index("where"),
-    )
-    # A condition on the mechanism has the last word, where its bound falls on another edge.
-    for comparison in selection.comparisons:
-        if comparison.names <= {*AXES, "ground"}:
-            cause[np.not_equal(*(comparison.holds(count.columns(side)) for side in sides))] = CAUSES.index("where")
-
-    merged = np.full((3, cause.size), np.nan)
-    merging = np.flatnonzero(cause == CAUSES.index("merging"))
-    richer = np.where(whole[1] > whole[0], sides[1], sides[0])
-    for part in selection.batches(merging.size):
-        merged[:, merging[part]] = _merged_point(count, richer[:, merging[part]])
-    if selection.kind.swept:
-        # With no pair to merge, it is the crank's reach that ends at a sampled angle.
-        cause[merging[np.isnan(merged[0, merging])]] = CAUSES.index("assembly")
-    return pd.DataFrame(
-        {
-            **dict(zip(AXES, lengths, strict=True)),
-            "axis": pd.Categorical.from_codes(np.full(cause.size, axis), AXES),
-            "count_below": below.astype(np.int32),
-            "count_above": above.astype(np.int32),
-            "cause": pd.Categorical.from_codes(cause, CAUSES),
-            **dict(zip(("phi1", "k", "omega"), merged, strict=True)),
-        }
-    )
+    return walls, (walls.place - before, after - walls.place)
 
 
-def _merged_point(count: Counter, lengths: Floats) -> Floats:
-    """φ1, k and Ω midway between the two closest points. Their errors are opposite, and cancel."""
-    selection, kind = count.selection, count.selection.kind
-    if kind.slots == 1:
-        return np.full((3, lengths.shape[1]), np.nan)
-    found = find_points([*lengths, count.ground], Request((kind,), selection.phi1, True, None, selection.branch))
-    k, omega = found[kind.variable("k")], found[kind.variable("omega")]
-    phi1 = np.broadcast_to(selection.phi1[:, None], k.shape) if kind.swept else found[kind.variable("phi1")]
-    crank, arm = np.exp(1j * np.radians(phi1)), k * np.exp(1j * np.radians(omega))
-
-    first, second = np.triu_indices(k.shape[-1], 1)
-    pairs = [[values[..., slots].reshape(len(k), -1) for slots in (first, second)] for values in (crank, arm)]
-    if not kind.swept:
-        # A pair that meets at a crank limit has one point on the other branch, which is stored mirrored.
-        pairs = [[np.hstack([one, one]), np.hstack([two, two.conj()])] for one, two in pairs]
-    (crank1, crank2), (arm1, arm2) = pairs
-    apart = abs(crank1 - crank2) + abs(arm1 - arm2) / (count.ground + abs(arm1))
-    if not kind.swept:
-        apart[:, first.size :] += 0.01
-    closest = np.nan_to_num(apart, nan=np.inf).argmin(axis=1)
-    rows = np.arange(len(k))
-    crank, arm = ((one + two)[rows, closest] / 2 for one, two in pairs)
-    merged = np.array([within_turn(np.angle(crank, deg=True)), abs(arm), within_turn(np.angle(arm, deg=True))])
-    return np.where(apart[rows, closest] < (0.05 if kind.swept else np.inf), merged, np.nan)
+def _degenerate(lines: Lines, walls: Walls, near: float = 1e-12) -> Any:
+    """In a parallelogram or a kite this length equals one of the others, and the other two agree."""
+    lengths = lines.at(walls.line, walls.place)
+    place, scale = lengths.pop(lines.axis), lines.scale(walls.place)
+    pairs = ((lengths[n], lengths[n - 1] - lengths[n - 2]) for n in range(3))
+    return np.any([(abs(place - twin) < near * scale) & (abs(gap) < 1e-12 * scale) for twin, gap in pairs], axis=0)

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 import pandas as pd
 
+from ..mechanism.variables import CRITERIA
 from .conditions import Where
 from .query import Criteria, Query, ask
 from .source import Scan
@@ -12,10 +13,11 @@ from .streaming import stream
 
 def design_tables(query: Query) -> Iterator[pd.DataFrame]:
     """Chunk by chunk, each indexed by its mechanisms' places in the scan."""
-    if query.selection.kind.variable("span") in query.scan:
-        query = query.with_criteria()
+    if held := [name for name in CRITERIA if query.selection.kind.variable(name) in query.scan]:
+        query = query.with_criteria(held)
     selection = query.selection
-    return stream(query, lambda piece: selection.table(selection.points(piece.mechanisms)), points=True, split=True)
+    needs = [*selection.kind.fields, *selection.criteria]
+    return stream(query, lambda piece: selection.table(selection.points(piece.mechanisms)), needs=needs, split=True)
 
 
 def in_scan_order(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
@@ -32,10 +34,10 @@ def designs(
     """One row for each point of a kind. What the scan has not stored is computed.
 
     Args:
-        scan: A Dataset from `open_scan` or `special_points`, or a store's path.
+        scan: A Dataset from `open_scan` or `special_points`, a store's path, a Job, or a job file.
         at: Values that fix r, b or c, or phi1 of a swept kind. They may lie between grid values.
         where: Comparisons that must all hold, such as "k < 2" or "linkage_type == crank_rocker".
-        criteria: True adds the criteria; a dict with `tolerance` or `dwell_tolerance` also sets those.
+        criteria: True adds the criteria; a dict also sets `tolerance`, `dwell_tolerance` or `fit`, or adds `names`.
             They are listed anyway if the scan holds them or `where` names one.
 
     >>> found = se.designs("scan.zarr", "chebyshev", at={"r": 0.37, "b": 1.2, "c": 1.4}, where=["k < 2"])

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..mechanism.batch import Arrays, design_criteria, linkage_types
-from ..mechanism.variables import CRITERIA, LENGTHS, LINKAGE_TYPES, NOT_COMPUTED
+from ..mechanism.variables import CLOSED_FORMS, CRITERIA, LENGTHS, LINKAGE_TYPES, NOT_COMPUTED
 from .selection import Selection, take
 
 _SAMPLE = 64
@@ -55,11 +55,11 @@ def _check_sample(selection: Selection, columns: Arrays) -> None:
     matched = (abs(first - arms[1]) < 1e-4 * (abs(first) + sample["ground"][:, None])).any(axis=1)
     _refuse(~matched & ~np.isnan(first[:, 0]), f"points are not those of its lengths on branch {selection.branch:g}")
 
-    if held := [name for name in ("span", "length", "dwell") if name in sample]:
+    if held := [name for name in CRITERIA if name not in CLOSED_FORMS and name in sample]:
         points = selection.unconditional().listed(sample)
         design = [points[name] for name in (*LENGTHS, "k", "omega", "phi1")]
-        fresh = design_criteria(design, selection.kind.guide, selection.tolerances, selection.branch)
-        differs = np.any([abs(points[name] - fresh[name]) > 0.01 * abs(fresh[name]) for name in held], axis=0)
+        fresh = design_criteria(design, selection.kind.guide, selection.tolerances, selection.branch, held)
+        differs = np.any([abs(points[name] - fresh[name]) > 0.01 * abs(fresh[name]) + 1e-6 for name in held], axis=0)
         _refuse(differs, "criteria are not those of its tolerances")
 
 

@@ -7,14 +7,19 @@ from typing import Any, Self
 import moocore
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from ..errors import InputError
+from ..mechanism.batch import Arrays
 from ..mechanism.checks import Floats
-from ..mechanism.variables import Kind, kind_named
+from ..mechanism.variables import CRITERIA_BY_COST, Kind, kind_named
 from .conditions import Where, quantity_named
 from .query import Criteria, Query, ask
+from .selection import Selection, take
 from .source import Scan
-from .streaming import stream
+from .streaming import Piece, stream
+
+_SAMPLE_STEP, _MOST_LEADERS = 17, 16
 
 
 @dataclass(frozen=True)
@@ -49,15 +54,18 @@ class Objectives:
             [np.asarray(columns[name]) * (-1.0 if name in self.maximize else 1.0) for name in self.names]
         )
 
-    def front(self, table: pd.DataFrame) -> pd.DataFrame:
+    def best_rows(self, columns: Any) -> NDArray[np.intp]:
         """Designs that tie all stay. One with a NaN goes first: in moocore it would remove true members."""
-        costs = self.costs(table)
+        costs = self.costs(columns)
         rows = np.flatnonzero(np.isfinite(costs).all(axis=1))
         if not rows.size:
-            return table.iloc[rows]
+            return rows
         if len(self.names) == 1:
-            return table.iloc[rows[costs[rows, 0] == costs[rows, 0].min()]]
-        return table.iloc[rows[moocore.is_nondominated(costs[rows], keep_weakly=True)]]
+            return rows[costs[rows, 0] == costs[rows, 0].min()]
+        return rows[moocore.is_nondominated(costs[rows], keep_weakly=True)]
+
+    def front(self, table: pd.DataFrame) -> pd.DataFrame:
+        return table.iloc[self.best_rows(table)]
 
     def merged(self, tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
         """The front of all the tables, best in the first objective first."""
@@ -70,15 +78,28 @@ class Objectives:
 
 
 def find_front(query: Query, objectives: Objectives) -> pd.DataFrame:
-    query = query.with_criteria()
-    selection = query.selection
-    fronts = stream(
-        query,
-        lambda piece: objectives.front(selection.table(selection.points(piece.mechanisms))),
-        points=True,
-        split=True,
-    )
-    return objectives.merged(fronts)
+    """Only the chunks' fronts get the criteria that no condition or objective names."""
+    selection = query.selection.with_criteria(objectives.names)
+
+    def work(piece: Piece) -> pd.DataFrame:
+        points = _contenders(selection, objectives, selection.listed(piece.mechanisms))
+        return selection.table(take(points, objectives.best_rows(points)))
+
+    return objectives.merged(stream(query, work, needs=[*selection.kind.fields, *objectives.names], split=True))
+
+
+def _contenders(selection: Selection, objectives: Objectives, points: Arrays) -> Arrays:
+    """A condition that costs more than the objectives is put only to the points that a sample's front does not beat."""
+    tiers = max((n for n, tier in enumerate(CRITERIA_BY_COST, 1) if set(tier) & set(objectives.names)), default=0)
+    points = selection.completed(selection.judged(points, CRITERIA_BY_COST[:tiers]), objectives.names)
+    if selection.tested <= points.keys():
+        return points
+    sample = selection.judged(take(points, slice(None, None, _SAMPLE_STEP)))
+    leaders, costs = objectives.costs(take(sample, objectives.best_rows(sample))), objectives.costs(points)
+    rows = np.arange(len(costs))
+    for leader in leaders[:: len(leaders) // _MOST_LEADERS + 1]:
+        rows = rows[~(costs[rows] > leader).all(axis=1)]
+    return selection.judged(take(points, rows))
 
 
 def pareto(

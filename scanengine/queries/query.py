@@ -1,6 +1,6 @@
 """A question, checked: one kind of point, one slice of a scan, and some conditions."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,13 +8,13 @@ import numpy as np
 import xarray as xr
 
 from ..errors import InputError, unknown_name
-from ..mechanism.checks import Floats, Tolerances, check_branch, check_finite, within_turn
-from ..mechanism.variables import AXES, CRITERIA, KINDS, Kind, kind_named
+from ..mechanism.checks import Floats, Tolerances, check_branch, check_finite, check_unit, within_turn
+from ..mechanism.variables import AXES, CRITERIA, KINDS, Kind, criteria_named, kind_named
 from .conditions import Where, parse_where
 from .selection import Selection
 from .source import Scan, Source, has_criteria, source_of
 
-Criteria = Mapping[str, float] | bool | None
+Criteria = Mapping[str, Any] | bool | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +23,6 @@ class Query:
     selection: Selection
     stored: tuple[str, ...]  # the quantities that the scan holds for this slice; none between grid values
     progress: bool = False
-    warns: bool = True
 
     @property
     def scan(self) -> xr.Dataset:
@@ -33,8 +32,8 @@ class Query:
     def dims(self) -> tuple[Any, ...]:
         return self.scan.linkage_type.dims
 
-    def with_criteria(self) -> "Query":
-        return replace(self, selection=replace(self.selection, with_criteria=True))
+    def with_criteria(self, also: Iterable[str] = ()) -> "Query":
+        return replace(self, selection=self.selection.with_criteria(also))
 
     def axes(self, purpose: str) -> dict[str, Floats]:
         if self.dims != AXES:
@@ -63,6 +62,7 @@ def ask(
     where: Where,
     criteria: Criteria,
     progress: bool = False,
+    unit: str | None = None,
 ) -> Query:
     """`criteria` gives tolerances in place of the scan's own, or is True to keep those; either way they are listed."""
     chosen, source = kind_named(kind), source_of(scan)
@@ -72,14 +72,14 @@ def ask(
         raise InputError(f"the scan has no {kind} points, only {held}; add the kind to its job's points")
     comparisons = parse_where(where, chosen)
 
-    own = {name: value for name, value in source.settings.items() if name != "branch"}
+    own = {name: value for name, value in source.settings.items() if name not in ("branch", "unit")}
     asked = {} if criteria is None or isinstance(criteria, bool) else criteria
     tolerances = Tolerances.from_mapping(asked, **own)
     if has_criteria(dataset) and not own and not asked:
         raise InputError(
             "the Dataset has criteria, but no longer says for which tolerance; pass criteria={'tolerance': ...}"
         )
-    stored = [] if source.is_job else _stored(dataset, chosen, criteria_too=vars(tolerances) == own)
+    stored = [] if source.is_job else _stored(dataset, chosen, criteria_too=tolerances.stated == own)
 
     if chosen.swept and "phi1" not in dataset.variables:
         raise InputError("the Dataset no longer has its crank angles, the coordinate phi1")
@@ -99,9 +99,13 @@ def ask(
             f"the Dataset has only some of {kind}_slot, and these points would be computed anew; keep all slots"
         )
 
-    listed = criteria is not None and criteria is not False
-    selection = Selection(chosen, comparisons, phi1, check_branch(source.settings["branch"]), tolerances, listed)
-    return Query(source, selection, tuple(stored), progress)
+    unit = check_unit(unit or source.settings.get("unit"))
+    if unit != source.settings.get("unit", unit):
+        raise InputError(f"the scan's unit is {source.settings['unit']}, and a unit converts nothing; drop --unit")
+    selection = Selection(chosen, comparisons, phi1, check_branch(source.settings["branch"]), tolerances, unit=unit)
+    query = Query(source, selection, tuple(stored), progress)
+    named = criteria_named(asked["names"]) if asked.get("names") is not None else ()
+    return query if criteria is None or criteria is False else query.with_criteria(named)
 
 
 def _stored(dataset: xr.Dataset, kind: Kind, criteria_too: bool) -> list[str]:

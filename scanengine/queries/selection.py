@@ -1,5 +1,6 @@
 """The points of one kind that meet some conditions, read from a store or computed anew."""
 
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -7,10 +8,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..mechanism.batch import Arrays, design_criteria, find_points, linkage_types, points_at_own_angles
+from ..mechanism.batch import (
+    Arrays,
+    cycle_transmissions,
+    design_criteria,
+    find_points,
+    linkage_types,
+    points_at_own_angles,
+)
 from ..mechanism.checks import Floats, Tolerances
 from ..mechanism.request import Request
-from ..mechanism.variables import CRITERIA, KINDS, LENGTHS, LINKAGE_TYPES, Kind
+from ..mechanism.variables import CRITERIA, CRITERIA_BY_COST, KINDS, LENGTHS, LINKAGE_TYPES, USUAL_CRITERIA, Kind
 from .conditions import Comparison
 
 MOST_ROWS = 200_000  # at a time, which bounds a task's memory
@@ -19,6 +27,14 @@ _OF_MECHANISM = {*LENGTHS, "linkage_type"}
 
 def take(columns: Arrays, rows: Any) -> Arrays:
     return {name: values[rows] for name, values in columns.items()}
+
+
+def constant(value: Any, rows: int) -> Any:
+    return (
+        pd.Categorical.from_codes(np.zeros(rows, np.int8), [value])
+        if isinstance(value, str)
+        else np.full(rows, float(value))
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,22 +46,33 @@ class Selection:
     phi1: Floats
     branch: float
     tolerances: Tolerances
-    with_criteria: bool = False  # also where no comparison needs them
+    listed_criteria: frozenset[str] = frozenset()  # also where no comparison needs them
+    unit: str = ""
+
+    def with_criteria(self, also: Iterable[str] = ()) -> Self:
+        return replace(self, listed_criteria=self.listed_criteria.union(USUAL_CRITERIA, CRITERIA.keys() & also))
 
     @property
-    def needs_criteria(self) -> bool:
-        return self.with_criteria or any(comparison.names & CRITERIA.keys() for comparison in self.comparisons)
+    def tested(self) -> set[str]:
+        """The names in the comparisons."""
+        return {name for comparison in self.comparisons for name in comparison.names}
+
+    @property
+    def criteria(self) -> list[str]:
+        """The columns of a table. A condition on any one brings the usual ones."""
+        named = self.listed_criteria | (self.tested & CRITERIA.keys())
+        return [name for name in CRITERIA if name in named or (named and name in USUAL_CRITERIA)]
 
     @property
     def needs_points(self) -> bool:
-        return any(comparison.names - _OF_MECHANISM for comparison in self.comparisons)
+        return bool(self.tested - _OF_MECHANISM)
 
     @property
     def mechanisms_at_a_time(self) -> int:
         return max(MOST_ROWS // (self.kind.slots * (self.phi1.size if self.kind.swept else 1)), 1)
 
     def unconditional(self) -> Self:
-        return replace(self, comparisons=())
+        return replace(self, comparisons=(), listed_criteria=frozenset(self.criteria))
 
     def find(self, mechanisms: Arrays, keep_points: bool) -> Arrays:
         request = Request((self.kind,), self.phi1, keep_points, None, self.branch)
@@ -60,31 +87,52 @@ class Selection:
         return passes
 
     def listed(self, mechanisms: Arrays) -> Arrays:
-        """One row a point, of the mechanisms that pass; `row` is its mechanism's place."""
+        """One row a point, of those that pass what their mechanisms and fields decide. `row` is the mechanism's."""
         mechanisms = mechanisms | {"row": np.arange(len(mechanisms["r"]))}
+        lengths = [mechanisms[name] for name in LENGTHS]
         if "linkage_type" not in mechanisms:
-            mechanisms["linkage_type"] = linkage_types([mechanisms[name] for name in LENGTHS])
+            mechanisms["linkage_type"] = linkage_types(lengths)
         wanted = self._passes(mechanisms, _OF_MECHANISM) & (mechanisms.get("count", 1) > 0)
-        mechanisms = take(mechanisms, np.flatnonzero(wanted))
-        crowded = not self.kind.swept and np.any(mechanisms.get("count", 0) > self.kind.slots)
-        if crowded or not all(field in mechanisms for field in self.kind.fields):
-            mechanisms = {name: values for name, values in mechanisms.items() if values.ndim == 1}
+        if "transmission_cycle" in self.tested:
+            cycle = {"transmission_cycle": cycle_transmissions(lengths)}
+            wanted &= self._passes(mechanisms | cycle, {*_OF_MECHANISM, *cycle})
+        rows = np.flatnonzero(wanted)
+        crowded = not self.kind.swept and "count" in mechanisms and np.any(mechanisms["count"] > self.kind.slots)
+        if crowded or "k" not in mechanisms:
+            mechanisms = {name: values[rows] for name, values in mechanisms.items() if values.ndim == 1}
             mechanisms |= self.find(mechanisms, keep_points=True)
+            rows = np.arange(rows.size)
 
-        place = np.nonzero(~np.isnan(mechanisms["k"]))
+        among, *slots = np.nonzero(~np.isnan(mechanisms["k"][rows]))
+        place = (rows[among], *slots)
         columns = {name: values[place[: values.ndim]] for name, values in mechanisms.items() if name != "count"}
-        if "phi1" not in columns:
+        if self.kind.swept and "phi1" not in columns:
             columns["phi1"] = self.phi1[place[1]]
-        return columns
+        return self._passing(columns, set(columns))
+
+    def _passing(self, points: Arrays, fresh: Collection[str]) -> Arrays:
+        """Apply the comparisons that the `fresh` columns have made decidable."""
+        tests = [test for test in self.comparisons if test.names <= points.keys() and not test.names.isdisjoint(fresh)]
+        return take(points, np.flatnonzero(np.all([test.holds(points) for test in tests], axis=0))) if tests else points
+
+    def completed(self, points: Arrays, names: Iterable[str]) -> Arrays:
+        """With those of the names that are criteria."""
+        missing = [name for name in names if name in CRITERIA and name not in points]
+        if not missing:
+            return points
+        design = [points[name] for name in (*LENGTHS, "k", "omega", "phi1")]
+        return points | design_criteria(design, self.kind.guide, self.tolerances, self.branch, missing)
+
+    def judged(self, points: Arrays, tiers: Iterable[Collection[str]] = CRITERIA_BY_COST) -> Arrays:
+        """Each condition is applied as soon as it can be decided, the cheapest first."""
+        for tier in tiers:
+            if fresh := self.tested.intersection(tier) - points.keys():
+                points = self._passing(self.completed(points, fresh), fresh)
+        return points
 
     def points(self, mechanisms: Arrays) -> Arrays:
-        """Those of `listed` that pass. The cheapest conditions go first."""
-        columns = self.listed(mechanisms)
-        if self.needs_criteria and not columns.keys() >= CRITERIA.keys():
-            columns = take(columns, self._passes(columns, set(columns)))
-            design = [columns[name] for name in (*LENGTHS, "k", "omega", "phi1")]
-            columns |= design_criteria(design, self.kind.guide, self.tolerances, self.branch)
-        return take(columns, self._passes(columns, set(columns)))
+        """Those that pass, with the criteria that it took to tell."""
+        return self.judged(self.listed(mechanisms))
 
     def points_at(self, mechanisms: Arrays, phi1: Floats) -> Arrays:
         """`points` of a swept kind, with an angle of its own for each mechanism."""
@@ -98,7 +146,7 @@ class Selection:
     def counts(self, mechanisms: Arrays) -> NDArray[np.int64]:
         """How many points of each mechanism are selected."""
         if not self.needs_points:
-            known = mechanisms if "count" in mechanisms else mechanisms | self.find(mechanisms, keep_points=False)
+            known = mechanisms | self.find(mechanisms, keep_points=False)
             return np.where(self._passes(known, _OF_MECHANISM), known["count"], 0).astype(np.int64)
         counts = np.zeros(len(mechanisms["r"]), np.int64)
         for part in self.batches(counts.size):
@@ -119,7 +167,10 @@ class Selection:
             np.full(rows, list(KINDS).index(self.kind.name), np.int8), list(KINDS)
         )
         columns |= {name: points[name].astype(float, copy=False) for name in ("phi1", *self.kind.fields)}
-        if self.needs_criteria:
-            columns |= {name: points[name].astype(float, copy=False) for name in CRITERIA}
-            columns |= {name: np.full(rows, value, float) for name, value in vars(self.tolerances).items()}
+        if self.criteria:
+            points = self.completed(points, self.criteria)
+            columns |= {name: points[name].astype(float, copy=False) for name in self.criteria}
+            columns |= {name: constant(value, rows) for name, value in self.tolerances.stated.items()}
+        if self.unit:
+            columns["unit"] = constant(self.unit, rows)
         return pd.DataFrame(columns, index=points.get("order"), copy=False)

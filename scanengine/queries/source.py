@@ -24,9 +24,10 @@ class Source:
     """For a grid, the dataset has all of r, b and c as rising dimensions."""
 
     dataset: xr.Dataset
-    settings: dict[str, Any]  # the branch, and the tolerances if there are any
+    settings: dict[str, Any]  # the branch; and the tolerances, the fit and the unit if it has them
     is_job: bool = False  # then the dataset has only coordinates, and a blank linkage_type for its shape
     edited: bool = False  # whether it has been through its user's hands
+    finished: bool = False  # known to lack no block
 
     def sliced(self, name: str, value: float) -> tuple[Self, bool]:
         """With one axis fixed, and whether that is on one of its values."""
@@ -53,21 +54,21 @@ def source_of(scan: Scan | Source) -> Source:
     if isinstance(scan, xr.Dataset):
         return Source(_standard(scan), _settings(scan), edited=True)
     if not isinstance(scan, Job | str | os.PathLike):
-        raise InputError(f"scan must be a Dataset, a Job, or a store's or job's path, but is a {type(scan).__name__}")
+        raise InputError(f"scan must be a Dataset, a Job or a path, but is a {type(scan).__name__}")
     if isinstance(scan, Job):
         return _of_job(scan)
     if Path(scan).suffix.lower() == ".toml" and not Path(scan).is_dir() and "://" not in os.fspath(scan):
         return _of_job(Job.from_file(scan))
     store = Store.open(files_at(scan))
-    dataset = as_lazy_dataset(store, store.done())
-    return Source(dataset, _settings(dataset))
+    dataset = as_lazy_dataset(store, done := store.done())
+    return Source(dataset, _settings(dataset), finished=len(done) == len(store.header.blocks))
 
 
 def _of_job(job: Job) -> Source:
     space = space_of(job)
     blank = space.dims, np.broadcast_to(np.int8(NOT_COMPUTED), space.shape)
     coords = {"phi1": ("phi1", space.request.phi1)} | space.coords
-    return Source(xr.Dataset({"linkage_type": blank}, coords), space.request.attributes, is_job=True)
+    return Source(xr.Dataset({"linkage_type": blank}, coords), space.attributes, is_job=True)
 
 
 def _settings(scan: xr.Dataset) -> dict[str, Any]:
@@ -81,6 +82,7 @@ def _settings(scan: xr.Dataset) -> dict[str, Any]:
                 "Put the question to each, and join the answers with pandas.concat"
             )
         found |= {name: values.item()} if values.size else {}
+    found |= {name: str(scan.attrs[name]) for name in ("fit", "unit") if name in scan.attrs}
     if "branch" not in found:
         raise InputError(
             "the Dataset no longer says which branch it is of; give it back with .assign_coords(branch=1), or -1"

@@ -4,7 +4,7 @@ import itertools
 import math
 import os
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeVar
@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from ..errors import UnfinishedScanWarning
 from ..mechanism.batch import Arrays
-from ..mechanism.variables import CRITERIA, LENGTHS, NOT_COMPUTED
+from ..mechanism.variables import LENGTHS, NOT_COMPUTED
 from ..scan.progress import progress_of
 from .edited import reconciled
 from .query import Query
@@ -47,7 +47,7 @@ class Piece:
 
 
 def in_parallel(tasks: Iterator[tuple[Any, ...]], graph: dict[Any, Any] | None = None) -> Iterator[Any]:
-    """Each task's result, in order, from the current dask client or else threads. Arguments are keys of `graph`."""
+    """Each task's result in order, from the current dask client or from threads. Arguments are keys of `graph`."""
     get = dask.base.get_scheduler() or dask.threaded.get
     named = zip(zip(itertools.repeat(f"query-{os.urandom(8).hex()}"), itertools.count()), tasks, strict=False)
     while window := dict(itertools.islice(named, _TASKS_PER_CORE * CPU_COUNT)):
@@ -57,14 +57,17 @@ def in_parallel(tasks: Iterator[tuple[Any, ...]], graph: dict[Any, Any] | None =
             yield results.pop()
 
 
-def stream(query: Query, work: Callable[[Piece], R], *, points: bool, split: bool) -> Iterator[R]:
-    """`work` on each chunk. With `split`, on runs short enough to list their points."""
+def stream(query: Query, work: Callable[[Piece], R], *, needs: Collection[str], split: bool) -> Iterator[R]:
+    """`work` on each chunk. With `split`, on runs short enough to list their points.
+
+    What the conditions test is read, and what else the work `needs`.
+    """
     kind, scan = query.selection.kind, query.scan
-    wanted = [
-        name
-        for name in query.stored
-        if name == "count" or (points and (name not in CRITERIA or query.selection.needs_criteria))
-    ]
+    needed = {*needs, *query.selection.tested} - {*LENGTHS, "linkage_type"}
+    if needed:
+        placed = query.source.edited or not needed <= {*query.stored}  # to compute a criterion, or to check one
+        needed |= {"k", "omega", "phi1"} if placed else {"k"}
+    wanted = [name for name in query.stored if name == "count" or name in needed]
     arrays = {name: scan[kind.variable(name)].variable for name in wanted}
     arrays |= {"linkage_type": scan.linkage_type.variable} if wanted else {}
     edges = scan.linkage_type.chunks
@@ -82,7 +85,7 @@ def stream(query: Query, work: Callable[[Piece], R], *, points: bool, split: boo
             missing += lacking
             advance(size)
             yield result
-    if missing and query.warns:
+    if missing:
         gaps = scan.linkage_type.dtype.kind == "f"
         warnings.warn(
             f"the {'Dataset has gaps' if gaps else 'scan is unfinished'}: {missing:,} of the {total:,} mechanisms asked "

@@ -1,52 +1,75 @@
-"""The crossings of a slice, joined into curves through the cells that they share."""
+"""The walls of a slice as curves."""
 
 import itertools
-from collections import defaultdict
+from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
+from ..mechanism.batch import Arrays
 from ..mechanism.checks import Floats
+from .causes import explained
+from .crossings import Crossings, Search
+from .regions import Regions, Slice
+from .selection import take
+from .walls import PLANES, POSITIONS, QUADRICS, Integers
 
-_ON_LINE = 1e-6  # of a cell
-
-
-def joined(crossings: pd.DataFrame, axes: dict[str, Floats], existence_only: bool) -> pd.DataFrame:
-    """In order along each curve, which the column `curve` numbers. A closed curve ends on its first point."""
-    place = np.column_stack(
-        [np.interp(crossings[name], values, np.arange(values.size)) for name, values in axes.items()]
-    )
-    counts = np.sort(crossings[["count_below", "count_above"]].to_numpy(), axis=1)
-    # A curve through a grid point is found along both axes.
-    keys = pd.DataFrame(np.column_stack([crossings.cause.cat.codes, counts, np.rint(place / _ON_LINE)]))
-    kept = np.flatnonzero(~keys.duplicated()).tolist()
-    counts = np.minimum(counts, 1) if existence_only else counts
-
-    cells = defaultdict(list)
-    causes = crossings.cause.cat.codes.to_numpy()
-    for n in kept:
-        touched = ({int(np.floor(x - _ON_LINE)), int(np.floor(x + _ON_LINE))} for x in place[n])
-        for cell in itertools.product(*touched):
-            cells[cell, causes[n], *counts[n]].append(n)
-    links = {pair for members in cells.values() for pair in itertools.combinations(members, 2)}
-
-    neighbours: dict[int, list[int]] = {n: [] for n in kept}
-    for one, two in sorted(links, key=lambda pair: (np.hypot(*(place[pair[0]] - place[pair[1]])), pair)):
-        makes_triangle = set(neighbours[one]) & set(neighbours[two])
-        if len(neighbours[one]) < 2 and len(neighbours[two]) < 2 and not makes_triangle:
-            neighbours[one].append(two)
-            neighbours[two].append(one)
-
-    curves = _walk(neighbours)
-    ordered = crossings.iloc[[n for curve in curves for n in curve]].reset_index(drop=True)
-    ordered.insert(0, "curve", np.repeat(np.arange(len(curves)), [len(curve) for curve in curves]))
-    return ordered
+_NEAR = 5e-3  # of the picture: how far a wall may move between two lines that are not alike
+_LONGEST_GAP = 0.04
+_SAME_POINT = 1e-6
 
 
-def _walk(neighbours: dict[int, list[int]]) -> list[list[int]]:
-    curves: list[list[int]] = []
+def slice_curves(plane: Slice, search: Search) -> Arrays:
+    """Rows in order along each `curve`. Every crossing of a grid line is among them."""
+    level = plane.lines(plane.across, plane.up.values)
+    flat, _ = search.crossings(level.axis, level.through, plane.ground, plane.across.probes())
+    through = np.append(plane.across.values, flat.place)
+    regions = Regions.of(plane, search, through, 2e-5, 1e-8 if search.exact else 1e-5)
+    found, upright = regions.found, plane.lines(plane.up, regions.x)
+    columns = explained(search.selection, upright, found)
+    rows = _with_level_crossings(regions, columns, flat, explained(search.selection, level, flat))
+
+    gridded = np.isin(regions.x[found.line], plane.across.values) | (columns["axis"] == plane.across.axis)
+    parts = []
+    for curve in curves_of(regions):
+        kept = _thinned(regions.points, curve, gridded)
+        if kept.size > 1 or gridded[kept].any():
+            parts.append(take(rows, kept))
+    parts += _upright_edges(regions)
+    numbered = [part | {"curve": np.full(part["r"].size, n)} for n, part in enumerate(parts)]
+    empty = take(rows, slice(0)) | {"curve": np.zeros(0, int)}
+    return {name: np.concatenate([part[name] for part in (empty, *numbered)]) for name in empty}
+
+
+def _with_level_crossings(regions: Regions, columns: Arrays, flat: Crossings, own: Arrays) -> Arrays:
+    """A wall's point on a level grid line is reported as it was found along that line."""
+    lines = np.searchsorted(regions.x, flat.place).clip(max=regions.x.size - 1)
+    heights = regions.plane.up.values[flat.line]
+    for n in np.flatnonzero(regions.x[lines] == flat.place):
+        first, last = regions.firsts[lines[n] : lines[n] + 2]
+        apart = np.where(
+            regions.found.wall[first:last] == flat.wall[n], abs(regions.found.place[first:last] - heights[n]), np.inf
+        )
+        if apart.size and apart.min() < _SAME_POINT * heights[n]:
+            for name in columns:
+                columns[name] = columns[name] if columns[name].flags.owndata else columns[name].copy()
+                columns[name][first + apart.argmin()] = own[name][n]
+    return columns
+
+
+def curves_of(regions: Regions) -> Iterator[Integers]:
+    """The crossings along each wall. A closed curve ends on its first point."""
+    neighbours: list[list[int]] = [[] for _ in regions.onward]
+    links = [(n, onward) for n, onward in enumerate(regions.onward.tolist()) if onward >= 0]
+    for line in np.flatnonzero(~regions.alike):
+        links += _links_over_change(regions, line)
+    for one, two in links:
+        neighbours[one].append(two)
+        neighbours[two].append(one)
+
+    _bridge(regions, neighbours)
+
     seen: set[int] = set()
-    for start in sorted(neighbours, key=lambda n: len(neighbours[n]) == 2):
+    for start in sorted(range(len(neighbours)), key=lambda n: len(neighbours[n]) == 2):
         if start in seen:
             continue
         curve = [start]
@@ -54,5 +77,99 @@ def _walk(neighbours: dict[int, list[int]]) -> list[list[int]]:
         while ahead := [n for n in neighbours[curve[-1]] if n not in seen]:
             curve.append(ahead[0])
             seen.add(ahead[0])
-        curves.append(curve + [start] * (len(neighbours[start]) == 2))
-    return curves
+        yield np.array(curve + [start] * (len(neighbours[start]) == 2))
+
+
+def _links_over_change(regions: Regions, line: int) -> list[tuple[int, int]]:
+    """Nearest first, a wall goes on to the next line; what is left of it turns back."""
+    found, points = regions.found, regions.points
+    own = slice(*regions.firsts[[line, line + 2]])
+    sides = dict(
+        zip(
+            range(own.start, own.stop),
+            map(set, zip(regions.search.level(found.below[own]), regions.levels[own], strict=True)),
+            strict=True,
+        )
+    )
+    # Where a wall turns back, it moves by the square root of the step.
+    near = _NEAR + 8 * np.sqrt(np.ptp(regions.plane.across.share(regions.x[line : line + 2])))
+    pairs = [
+        (
+            found.line[one] == found.line[two],
+            abs(points[one] - points[two]) * (1 + 9 * (sides[one] != sides[two])),
+            one,
+            two,
+        )
+        for one, two in itertools.combinations(sides, 2)
+        if _same_wall(found, one, two) and abs(points[one] - points[two]) < near
+    ]
+    links: list[tuple[int, int]] = []
+    for *_, one, two in sorted(pairs):
+        if not any({one, two} & {*link} for link in links):
+            links.append((one, two))
+    return links
+
+
+def _same_wall(found: Crossings, one: int, two: int) -> bool:
+    """A quadric's two roots have numbers of their own, and meet where it turns back."""
+    first, second = (found.wall[n] - QUADRICS.start for n in (one, two))
+    halves = found.line[one] == found.line[two] and found.wall[one] in QUADRICS and first // 2 == second // 2
+    return first == second or halves
+
+
+def _bridge(regions: Regions, neighbours: list[list[int]]) -> None:
+    """Where a sliver pinches to less than can be told apart, its two walls go on across the gap."""
+    found, points = regions.found, regions.points
+    headings = {}
+    for end in (n for n, own in enumerate(neighbours) if len(own) == 1):
+        twins = [n for n in (end - 1, end + 1) if 0 <= n < len(points) and len(neighbours[n]) == 1]
+        if any(abs(points[n] - points[end]) < 1e-7 for n in twins):
+            before, last = neighbours[end][0], end
+            while abs(points[before] - points[end]) < 1e-4 and len(neighbours[before]) == 2:
+                before, last = sum(neighbours[before]) - last, before
+            headings[end] = points[end] - points[before]
+    family = np.searchsorted([PLANES.stop, QUADRICS.stop, POSITIONS.stop], found.wall, "right")
+    for one, two in itertools.combinations(headings, 2):
+        gap = points[two] - points[one]
+        turns = abs(np.angle([gap * np.conj(headings[one]), -gap * np.conj(headings[two])]))
+        loose = len(neighbours[one]) == len(neighbours[two]) == 1
+        if loose and family[one] == family[two] and 1e-7 < abs(gap) < _LONGEST_GAP and turns.max() < 0.3:
+            neighbours[one].append(two)
+            neighbours[two].append(one)
+
+
+def _thinned(points: np.ndarray, curve: Integers, needed: np.ndarray) -> Integers:
+    """Lines crowd at every change anywhere in the slice. A curve keeps its ends, and no needless crowd."""
+    kept = curve[:1].tolist()
+    for n in curve[1:-1].tolist():
+        if abs(points[n] - points[kept[-1]]) > (1e-11 if needed[n] else 2e-4):
+            kept.append(n)
+    return np.array(kept + curve[1:][-1:].tolist(), int)
+
+
+def upright_edges(regions: Regions) -> Iterator[tuple[int, float, float]]:
+    """A condition can have an edge along the lines. Each is given by the line before it, and its two heights."""
+    found, up = regions.found, regions.plane.up
+    for line in np.flatnonzero(~regions.alike) if not regions.search.exact else ():
+        own = [slice(*regions.firsts[n : n + 2]) for n in (line, line + 1)]
+        cuts = np.unique(np.concatenate([up.values[[0, -1]], *(found.place[rows] for rows in own)]))
+        left, right = (
+            np.append(regions.starts[line + n], regions.levels[rows])[
+                np.searchsorted(found.place[rows], (cuts[1:] + cuts[:-1]) / 2)
+            ]
+            for n, rows in enumerate(own)
+        )
+        for n in np.flatnonzero((left != right) & (np.diff(up.share(cuts)) > 4 * _NEAR)):
+            yield line, cuts[n], cuts[n + 1]
+
+
+def _upright_edges(regions: Regions) -> Iterator[Arrays]:
+    plane, search = regions.plane, regions.search
+    for line, low, high in upright_edges(regions):
+        inset = 1e-4 * (high - low)
+        heights: Floats = np.append(plane.up.probes(), [low + inset, high - inset])
+        level = plane.lines(plane.across, np.unique(heights[(heights >= low + inset) & (heights <= high - inset)]))
+        found, _ = search.crossings(level.axis, level.through, plane.ground, regions.x[line : line + 2])
+        found = found.take(np.diff(found.line, prepend=-1) > 0)
+        if found.line.size > 1:
+            yield explained(search.selection, level, found)

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..mechanism.variables import CRITERIA
 from .job import Space
 
 # A block bounds a worker's memory, the work that a fault loses, and the wait after Ctrl-C.
@@ -14,7 +13,8 @@ _MOST_SECONDS = 0.15
 _LEAST_BLOCKS = 16
 _LEAST_SECONDS = 0.02
 # Rough costs, which only size the blocks.
-_SECONDS_PER_MECHANISM, _SECONDS_PER_POSITION, _SECONDS_PER_DESIGN = 2e-7, 2e-8, 3e-6
+_SECONDS_PER_MECHANISM, _SECONDS_PER_POSITION, _SECONDS_PER_DESIGN = 2e-7, 2e-8, 1.5e-6
+_BEST_FIT = 30  # times as long
 
 
 @dataclass(frozen=True)
@@ -51,17 +51,17 @@ class Blocks:
 def bytes_per_mechanism(space: Space, float_size: int = 8) -> int:
     request, total = space.request, 1
     for kind in request.kinds:
-        quantities = len(kind.fields) + len(CRITERIA) * bool(request.tolerances)
+        quantities = len(kind.fields) + len(request.criteria)
         values = quantities * kind.slots * (request.phi1.size if kind.swept else 1)
         total += (4 if kind.swept else 1) + float_size * values * request.keep_points
     return total
 
 
 def _seconds_per_mechanism(space: Space) -> float:
-    request, total = space.request, 0.0
+    request, total, best = space.request, 0.0, "fit" in space.attributes
     for kind in request.kinds:
         each = _SECONDS_PER_POSITION if kind.swept else _SECONDS_PER_MECHANISM
-        each += _SECONDS_PER_DESIGN * kind.slots * bool(request.tolerances)
+        each += _SECONDS_PER_DESIGN * kind.slots * bool(request.tolerances) * (_BEST_FIT if best else 1)
         total += each * (request.phi1.size if kind.swept else 1)
     return total
 

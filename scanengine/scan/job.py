@@ -15,7 +15,7 @@ from ..errors import InputError
 from ..files.settings import Integer, Location, Names, Number, Section, Settings
 from ..mechanism.checks import Floats, Tolerances, check_length, check_ratio
 from ..mechanism.request import Request, checked_request
-from ..mechanism.variables import AXES, DEFAULT_KINDS, kinds_named
+from ..mechanism.variables import AXES, DEFAULT_KINDS, SETTINGS, UNITS, USUAL_CRITERIA, kinds_named
 from .axes import Axis
 from .listed import read_mechanisms
 
@@ -23,12 +23,17 @@ MOST_MECHANISMS = 10**11
 MOST_POSITIONS = 10**12  # mechanisms times crank angles
 
 
+Unit = Literal["mm", "cm", "m", "in"]
+
+
 class Criteria(Section):
     tolerance: Number = Tolerances.tolerance
     dwell_tolerance: Number = Tolerances.dwell_tolerance
+    fit: Literal["contact", "best"] = "contact"
+    names: Names | None = None
 
     def tolerances(self) -> Tolerances:
-        return Tolerances(self.tolerance, self.dwell_tolerance)
+        return Tolerances(self.tolerance, self.dwell_tolerance, self.fit)
 
 
 class Grid(Section):
@@ -47,6 +52,11 @@ class Space:
     coords: dict[str, tuple[tuple[str, ...], NDArray[Any]]]
     request: Request
     precision: str
+    unit: str
+
+    @property
+    def attributes(self) -> dict[str, Any]:
+        return self.request.attributes | ({"unit": self.unit} if self.unit else {})
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -55,7 +65,9 @@ class Space:
     @property
     def labels(self) -> dict[str, tuple[tuple[str, ...], NDArray[Any]]]:
         """Every coordinate of the result."""
-        return self.coords | {name: ((), np.asarray(value)) for name, value in self.request.attributes.items()}
+        return self.coords | {
+            name: ((), np.asarray(value)) for name, value in self.attributes.items() if name in SETTINGS
+        }
 
     def lengths(self, region: tuple[slice, ...]) -> list[Floats]:
         """r, b, c and the ground in a region, shaped to broadcast. Past the edge they are NaN."""
@@ -68,14 +80,16 @@ class Space:
             found.append(values.reshape([-1 if dim in dims else 1 for dim in self.dims]))
         return found
 
-    def fingerprint(self) -> str:
+    def fingerprint(self, with_unit: bool = True) -> str:
         """Equal for jobs with equal results, however their axes were written."""
         request = self.request
         tolerances = request.tolerances and [request.tolerances.tolerance, request.tolerances.dwell_tolerance]
         kinds = sorted(kind.name for kind in request.kinds)
-        digest = hashlib.sha256(
-            json.dumps([kinds, request.keep_points, tolerances, request.branch, self.precision]).encode()
-        )
+        keys: list[Any] = [kinds, request.keep_points, tolerances, request.branch, self.precision]
+        # These count only where they are set, so that a job without them has one fingerprint in every format.
+        keys += [value for name, value in self.attributes.items() if name == "fit" or (name == "unit" and with_unit)]
+        keys += [request.criteria] if request.criteria not in ((), USUAL_CRITERIA) else []
+        digest = hashlib.sha256(json.dumps(keys).encode())
         for name, (dims, values) in sorted(self.coords.items()):
             digest.update(json.dumps([name, dims, values.size]).encode())
             digest.update(json.dumps(values.tolist()).encode() if name == "name" else values.astype("<f8").tobytes())
@@ -96,6 +110,7 @@ class Job(Settings):
     precision: Literal["float64", "float32"] = "float64"
     ground: Number = 1.0
     branch: Integer = 1
+    unit: Unit | None = None
     mechanisms: Location | None = None
     columns: dict[str, str] | None = None
     encoding: str | None = None
@@ -124,6 +139,8 @@ def space_of(job: Job) -> Space:
 def describe(job: Job) -> dict[str, Any]:
     """The keys that decide the result, as a store records them."""
     keys = job.model_dump(exclude={"output", "encoding"}, exclude_none=True)
+    if keys.get("criteria", {}).get("fit") == "contact":
+        del keys["criteria"]["fit"]
     if table := keys["grid"].pop("mechanisms", None) or keys.get("mechanisms"):
         keys["mechanisms"] = Path(table).name
     return json.loads(json.dumps(keys, default=lambda values: np.asarray(values).tolist()))
@@ -134,7 +151,7 @@ def _space(job: Job) -> Space:
     request = checked_request(
         job.points, phi1, job.keep, job.criteria.model_dump() if job.criteria else None, job.branch
     )
-    ground = check_length("ground", job.ground)
+    ground, unit = check_length("ground", job.ground), str(job.unit or "")
     positions = request.phi1.size if request.swept else 1
 
     coords: dict[str, tuple[tuple[str, ...], NDArray[Any]]] = {"ground": ((), ground)}
@@ -143,7 +160,12 @@ def _space(job: Job) -> Space:
         if given or len(tables) > 1:
             raise InputError(f"mechanisms takes the place of the axes; remove grid.{[*given, 'mechanisms'][0]}")
         own_ground = job.ground if "ground" in job.model_fields_set else None
-        columns, _ = read_mechanisms(Path(tables[0]), job.columns or {}, job.encoding, job.branch, own_ground)
+        columns, stated = read_mechanisms(Path(tables[0]), job.columns or {}, job.encoding, job.branch, own_ground)
+        if unit and stated and stated != unit:
+            raise InputError(
+                f'unit is "{unit}", but {tables[0]} gives its lengths in {stated}; a unit converts nothing'
+            )
+        unit = unit or (stated if stated in UNITS else "")
         _check_size({"mechanisms": columns["r"].size}, positions)
         dims: tuple[str, ...] = ("mechanism",)
         coords |= {name: (dims, values) for name, values in columns.items()}
@@ -162,7 +184,7 @@ def _space(job: Job) -> Space:
 
     if request.swept:
         coords["phi1"] = ("phi1",), request.phi1
-    return Space(dims, coords, request, job.precision)
+    return Space(dims, coords, request, job.precision, unit)
 
 
 def _check_size(sizes: dict[str, int], angles: int) -> None:

@@ -50,7 +50,15 @@ class Header:
         }
         coordinates = {name: f"{name}/c" + "/0" * len(dims) for name, (dims, _) in space.labels.items()}
         checksums = {name: chunks.coordinate_checksum(values) for name, (_, values) in space.labels.items()}
-        return cls(describe(job), space.fingerprint(), __version__, blocks, variables, coordinates, checksums)
+        return cls(
+            describe(job),
+            space.fingerprint(with_unit=bool(job.unit)),
+            __version__,
+            blocks,
+            variables,
+            coordinates,
+            checksums,
+        )
 
     def attributes(self) -> dict[str, Any]:
         layout = {
@@ -130,7 +138,7 @@ def skeleton(header: Header, space: Space) -> dict[str, bytes]:
     documents: dict[str, Any] = {}
     request = space.request
     labels = {name: space.labels[name] for name in header.coordinates}
-    attrs = header.attributes() | request.attributes
+    attrs = header.attributes() | space.attributes
     attrs["coordinates"] = " ".join(name for name, (dims, _) in labels.items() if dims != (name,))
     root = zarr.create_group(zarr.storage.MemoryStore(documents), attributes=attrs)
 

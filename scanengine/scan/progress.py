@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 _LINE_EVERY = 5.0  # seconds
+_SHARES = 1000
 
 
 def duration(seconds: float) -> str:
@@ -23,7 +24,9 @@ def byte_size(size: float) -> str:
 
 
 @contextmanager
-def progress_of(total: int, what: str, *, show: bool = True, after: float = 0.0) -> Iterator[Callable[[int], None]]:
+def progress_of(
+    total: int, what: str, *, show: bool = True, after: float = 0.0, counted: bool = True
+) -> Iterator[Callable[[int], None]]:
     """Yields a function to call with each amount done. Nothing is shown for the first `after` seconds."""
     started = printed = time.monotonic()
     done = 0
@@ -32,7 +35,7 @@ def progress_of(total: int, what: str, *, show: bool = True, after: float = 0.0)
     def state() -> str:
         rate = done / max(time.monotonic() - started, 1e-9)
         left = duration(max(total - done, 0) / rate) if rate else "?"
-        return f"{done:,} of {total:,} {what}, {rate:,.0f}/s, {left} left"
+        return f"{done:,} of {total:,} {what}, {rate:,.0f}/s, {left} left" if counted else f"{what}, {left} left"
 
     def advance(amount: int) -> None:
         nonlocal done, printed, bar
@@ -65,3 +68,16 @@ def progress_of(total: int, what: str, *, show: bool = True, after: float = 0.0)
     finally:
         if bar is not None:
             bar.stop()
+
+
+@contextmanager
+def share_done(what: str, *, show: bool = True) -> Iterator[Callable[[float], None]]:
+    """As `progress_of`, for work that is reported in shares of the whole."""
+    with progress_of(_SHARES, what, show=show, counted=False) as advance:
+        shares = [0.0]
+
+        def report(share: float) -> None:
+            shares.append(shares[-1] + share)
+            advance(round(_SHARES * shares[-1]) - round(_SHARES * shares[-2]))
+
+        yield report

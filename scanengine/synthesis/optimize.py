@@ -17,6 +17,7 @@ from ..queries.pareto import find_front
 from ..queries.query import ask
 from ..queries.selection import take
 from ..scan.progress import progress_of
+from .refine import refined, warn_of_rounding
 from .study import Study, limits_of, objectives_of, selection_of
 
 if TYPE_CHECKING:
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 def optimize(study: Study | str | os.PathLike[str], *, progress: bool = True) -> pd.DataFrame:
     """Run a `Study`, or a study file, and return the front of every design met on the way, as `pareto` would.
 
+    With `refine`, the front is then freed from its special points and polished.
     It needs pymoo. The study's `output` and `plot` are for the command line; nothing is written here.
 
     >>> bounds = {"r": [0.2, 0.6], "b": [0.8, 2.0], "c": [0.8, 2.0]}
@@ -50,6 +52,9 @@ def optimize(study: Study | str | os.PathLike[str], *, progress: bool = True) ->
         while algorithm.has_next():
             algorithm.next()
             advance(1)
+    if study.refine:
+        return refined(study, record.result(), progress)
+    warn_of_rounding(study, record.result(), objectives_of(study))
     return record.result()
 
 
@@ -59,7 +64,9 @@ def _start(study: Study, progress: bool) -> pd.DataFrame | None:
         return None
     limits = limits_of(study)
     within = [f"{limits[name][0]!r} <= {name} <= {limits[name][1]!r}" for name in AXES]
-    query = ask(study.start, study.kind, None, [*study.where, *within], study.criteria.model_dump(), progress)
+    query = ask(
+        study.start, study.kind, None, [*study.where, *within], study.criteria.model_dump(), progress, study.unit
+    )
     if (query.scan["ground"] != study.ground).any() or query.selection.branch != study.branch:
         raise InputError(f"start: {study.start} has another ground or branch than the study")
     if "phi1" in limits:
@@ -68,7 +75,7 @@ def _start(study: Study, progress: bool) -> pd.DataFrame | None:
         if not angles.size:
             return None
         query = replace(query, selection=replace(query.selection, phi1=angles), stored=query.stored[:1])
-    return find_front(query, objectives_of(study)).drop(columns="name", errors="ignore")
+    return find_front(query, objectives_of(study)).drop(columns=["name"] + ["unit"] * (not study.unit), errors="ignore")
 
 
 def _first_population(study: Study, problem: "LinkageProblem", start: pd.DataFrame | None) -> Floats:
@@ -91,7 +98,8 @@ class _Record:
         self._nearest: dict[int, tuple[float, Any]] = {}
 
     def add(self, points: Arrays, violations: Floats) -> None:
-        feasible = self._selection.table(take(points, ~violations.any(axis=1)))
+        met = take(points, ~violations.any(axis=1))
+        feasible = self._selection.table(take(met, self._objectives.best_rows(met)))
         self.front = self._objectives.merged([feasible] if self.front is None else [self.front, feasible])
         for column, row in enumerate(violations.argmin(axis=0) if len(violations) else ()):
             if violations[row, column] < self._nearest.get(column, (np.inf,))[0]:

@@ -6,8 +6,10 @@ import numpy as np
 
 from ..errors import InputError
 from ..mechanism.checks import within_turn
-from ..mechanism.design import FourBar
+from ..mechanism.fourbar import FourBar
 from .poses import Poses
+
+Point = tuple[float, float]
 
 
 class PoseLinkage(NamedTuple):
@@ -25,36 +27,53 @@ class PoseLinkage(NamedTuple):
     crank_pivot: tuple[float, float]
     rocker_pivot: tuple[float, float]
 
+    def row(self) -> dict[str, Any]:
+        """The design in its first pose, placed where the poses are."""
+        (x, y), ground = self.crank_pivot, complex(*self.rocker_pivot) - complex(*self.crank_pivot)
+        lengths = {name: getattr(self, name) for name in ("r", "b", "c", "ground", "linkage_type", "k", "omega")}
+        placement = {"origin_x": x, "origin_y": y, "rotation": float(np.angle(ground, deg=True))}
+        return lengths | {"phi1": self.phi1[0], "branch": self.branch[0]} | placement
+
 
 def linkage_through(
-    poses: Any, crank_pin: tuple[float, float], rocker_pin: tuple[float, float], *, radians: bool | None = None
+    poses: Any,
+    crank_pin: Point | None = None,
+    rocker_pin: Point | None = None,
+    *,
+    crank_pivot: Point | None = None,
+    rocker_pivot: Point | None = None,
+    radians: bool | None = None,
 ) -> PoseLinkage:
-    """The four-bar whose coupler passes through four or five poses, on two circle points given as (u, v).
+    """The four-bar whose coupler passes through three, four or five poses.
+
+    Each of its two links is given by its pin, a circle point (u, v) of the coupler, or by its fixed pivot (x, y).
+    Of three poses, any point will do.
 
     Returns a named tuple. `r`, `b`, `c` and `ground` are in the poses' unit, and `k` and `omega` place their
     reference point. `phi1` (from the ground line) and `branch` have an entry for each pose. `one_branch` says
     that the crank alone can take the linkage through all of them, and `in_order` that it meets them in their
     order, one way round or the other. `crank_pivot` and `rocker_pivot` are O and C in the poses' frame.
+    It goes into `draw` and `evaluate` as a row does, with its placement.
 
     >>> poses = [(0, 0, 0), (1, 0.4, 10), (2, 0.5, 30), (2.5, 1.5, 60), (2.2, 2.5, 100)]
     >>> crank_pin, rocker_pin = se.circle_points(poses)[["u", "v"]].values
     >>> len(se.linkage_through(poses, crank_pin, rocker_pin).phi1)
     5
     """
-    motion = Poses.checked(poses, (4, 5), radians)
-    pins = [motion.chosen("crank_pin", crank_pin), motion.chosen("rocker_pin", rocker_pin)]
+    motion = Poses.checked(poses, (3, 4, 5), radians)
+    pins = [motion.pin("crank", crank_pin, crank_pivot), motion.pin("rocker", rocker_pin, rocker_pivot)]
     if abs(pins[0] - pins[1]) < 1e-9:
         raise InputError("the crank pin and the rocker pin are the same point; choose two")
     circles = motion.table(pins)
     if np.isinf(circles.radius).any():
         raise InputError("one of the points moves on a line, so it needs a slider, not a link")
-    crank_pivot, rocker_pivot = circles.centre_x.to_numpy() + 1j * circles.centre_y.to_numpy()
+    o, c = circles.centre_x.to_numpy() + 1j * circles.centre_y.to_numpy()
     a, b = (motion.fixed(motion.positions(pin)) for pin in pins)
 
-    ground = rocker_pivot - crank_pivot
-    branches = np.where(((b - a) * (rocker_pivot - a).conj()).imag < 0, -1, 1)
+    ground = c - o
+    branches = np.where(((b - a) * (c - a).conj()).imag < 0, -1, 1)
     linkage = FourBar.checked(circles.radius[0], abs(b[0] - a[0]), circles.radius[1], abs(ground), int(branches[0]))
-    phi1 = within_turn(np.angle((a - crank_pivot) / ground, deg=True))
+    phi1 = within_turn(np.angle((a - o) / ground, deg=True))
     one_arc = len(linkage.arcs) == 1 or len(set(phi1 < 180)) == 1
     one_branch = bool(one_arc and len(set(branches)) == 1)
     if linkage.turns_fully:
@@ -70,6 +89,6 @@ def linkage_through(
         branch=tuple(branches.tolist()),
         one_branch=one_branch,
         in_order=one_branch and len(set(np.sign(np.diff(travelled)))) == 1,
-        crank_pivot=(float(crank_pivot.real), float(crank_pivot.imag)),
-        rocker_pivot=(float(rocker_pivot.real), float(rocker_pivot.imag)),
+        crank_pivot=(float(o.real), float(o.imag)),
+        rocker_pivot=(float(c.real), float(c.imag)),
     )

@@ -13,10 +13,11 @@ from ..errors import InputError
 from ..files.table import read_table
 from ..mechanism.checks import Floats, check_finite
 from ..mechanism.columns import POSE_COLUMNS
-from ..mechanism.design import Complex
+from ..mechanism.fourbar import Complex
 
 _NAMES = [column.name for column in POSE_COLUMNS]
 _SAME = 1e-10
+_ROUNDED = 2e-3  # how far a typed point may be from the true one
 
 
 def read_poses(path: Path, radians: bool | None) -> tuple[pd.DataFrame, str]:
@@ -141,6 +142,31 @@ class Poses:
         rows = self.conditions(point)
         return point if abs(rows @ circle).max() <= 1e-12 * max(abs(rows).max(), 1) else None
 
+    @property
+    def inverse(self) -> "Poses":
+        """The ground as the coupler sees it. Circle points and centre points change places."""
+        return Poses(-self.origins * self.turns.conj(), self.turns.conj(), 0, 1)
+
+    def pin(self, link: str, pin: Any, pivot: Any) -> complex:
+        """A link's circle point, from that point or from its fixed pivot."""
+        if (pin is None) == (pivot is None):
+            raise InputError(f"give either {link}_pin or {link}_pivot")
+        if pivot is None:
+            return self.chosen(f"{link}_pin", pin)
+        if (values := check_finite(f"{link}_pivot", pivot)).shape != (2,):
+            raise InputError(f"{link}_pivot must be (x, y) in the poses' frame, but is {pivot!r}")
+        guess = (complex(*values) - self.centre) / self.size
+        centre = self.inverse.polished(guess)
+        if centre is None or abs(centre - guess) > _ROUNDED * (1 + abs(guess)):
+            near = "" if centre is None else "; a near one is ({0.real:.6g}, {0.imag:.6g})".format(self.fixed(centre))
+            raise InputError(f"({values[0]:g}, {values[1]:g}) is not a centre point of these poses{near}")
+        sigma, u, v = self.inverse.circle(centre)
+        if abs(sigma) < 1e-13:
+            raise InputError(
+                f"about ({values[0]:g}, {values[1]:g}) the coupler needs a slot, not a link; move that pivot"
+            )
+        return complex(u, v) / sigma
+
     def chosen(self, name: str, given: Any) -> complex:
         """A circle point that the user gives as (u, v), perhaps rounded."""
         values = check_finite(name, given)
@@ -148,7 +174,7 @@ class Poses:
             raise InputError(f"{name} must be (u, v) in the coupler's frame, but is {given!r}")
         guess = complex(*values) / self.size
         point = self.polished(guess)
-        if point is None or abs(point - guess) > 2e-3 * (1 + abs(guess)):
+        if point is None or abs(point - guess) > _ROUNDED * (1 + abs(guess)):
             near = (
                 "" if point is None else f"; a near one is ({self.size * point.real:.6g}, {self.size * point.imag:.6g})"
             )

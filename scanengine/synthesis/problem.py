@@ -69,6 +69,7 @@ class LinkageProblem(Problem):
             if "phi1" in given
             else selection.points(mechanisms)
         )
+        points = selection.completed(points, {*self._objectives.names, *self._selection.tested})
         undefined = ~np.isfinite(self._objectives.costs(points)).all(axis=1)
         misses = [_violation(comparison, points) for comparison in self._selection.comparisons]
         return points, np.column_stack([undefined * 1.0, *misses]), given["pick"]

@@ -8,11 +8,11 @@ from pydantic import Field, model_validator
 from ..errors import InputError
 from ..files.settings import Integer, Location, Names, Number, Section, Settings
 from ..mechanism.checks import check_branch, check_finite, check_length, check_ratio
-from ..mechanism.variables import AXES, kind_named
+from ..mechanism.variables import AXES, USUAL_CRITERIA, criteria_named, kind_named
 from ..queries.conditions import parse_where
 from ..queries.pareto import Objectives
 from ..queries.selection import Selection
-from ..scan.job import Criteria
+from ..scan.job import Criteria, Unit
 
 
 class Bounds(Section):
@@ -43,6 +43,8 @@ class Study(Settings):
     plot: Location | None = None
     ground: Number = 1.0
     branch: Integer = 1
+    unit: Unit | None = None
+    refine: bool = False
     criteria: Criteria = Criteria()
 
     _locations: ClassVar[tuple[str, ...]] = ("start", "output", "plot")
@@ -58,9 +60,9 @@ class Study(Settings):
 def selection_of(study: Study) -> Selection:
     kind = kind_named(study.kind)
     comparisons = parse_where(study.where, kind)
-    return Selection(
-        kind, comparisons, np.zeros(1), check_branch(study.branch), study.criteria.tolerances(), with_criteria=True
-    )
+    tolerances, named = study.criteria.tolerances(), criteria_named(study.criteria.names or USUAL_CRITERIA)
+    selection = Selection(kind, comparisons, np.zeros(1), check_branch(study.branch), tolerances, unit=study.unit or "")
+    return selection.with_criteria([*named, *objectives_of(study).names])
 
 
 def objectives_of(study: Study) -> Objectives:

@@ -1,0 +1,70 @@
+"""The command about one mechanism."""
+
+import math
+from typing import Annotated, Any
+
+from cyclopts import Parameter
+
+from ..errors import InputError
+from .options import JUDGING, Branch, Ground, Json, Judging, given
+from .printing import print_json, print_table, say
+
+
+def analyze(
+    r: float,
+    b: float,
+    c: float,
+    /,
+    *,
+    phi1: Annotated[float | None, Parameter(name="--phi1")] = None,
+    ground: Ground = None,
+    branch: Branch = None,
+    criteria: bool = False,
+    judging: Judging = JUDGING,
+    json: Json = False,
+) -> None:
+    """Print one mechanism's type and special points.
+
+    Args:
+        r: The crank OA.
+        b: The coupler AB.
+        c: The rocker BC.
+        phi1: A crank angle in degrees, at which to add the ball, burmester and inflection4 points.
+        criteria: Add each point's criteria.
+    """
+    from ..mechanism.listing import kinds_at, numbered_points
+
+    linkage: dict[str, Any] = {"r": r, "b": b, "c": c, "ground": 1.0, "branch": 1} | given(ground=ground, branch=branch)
+    tolerances = judging.criteria or criteria
+    linkage_type, points = numbered_points([r, b, c], phi1, linkage["ground"], linkage["branch"], tolerances)
+    if json:
+        print_json(linkage | {"linkage_type": linkage_type, "points": points} | given(unit=judging.unit))
+        return
+    say(
+        f"{linkage_type}: "
+        + ", ".join(f"{name} = {value:.12g}" for name, value in linkage.items())
+        + f", in {judging.unit}" * bool(judging.unit)
+    )
+    kinds = [point["kind"] for point in points]
+    say(", ".join(f"{kinds.count(kind)} {kind}" for kind in kinds_at(phi1)))
+    if note := _why_none(linkage_type, linkage, phi1):
+        say(note)
+    if points:
+        print()
+        names = dict.fromkeys(["point", "kind", "phi1", "k", "omega", "direction", "radius", *points[0]])
+        print_table({name: [point.get(name, math.nan) for point in points] for name in names}, digits=10)
+
+
+def _why_none(linkage_type: str, linkage: dict[str, Any], phi1: float | None) -> str | None:
+    from ..mechanism.fourbar import FourBar
+
+    if linkage_type == "unassemblable":
+        return f"It cannot be assembled: {FourBar(**linkage).why_apart}."
+    if linkage_type == "degenerate":
+        return "The special points of a parallelogram or a kite are not isolated, so none is listed."
+    try:
+        if phi1 is not None:
+            FourBar(**linkage).arc_around(phi1)
+    except InputError as beyond_reach:
+        return f"Note: {beyond_reach}."
+    return None

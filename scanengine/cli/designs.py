@@ -1,0 +1,231 @@
+"""The commands about one design."""
+
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from cyclopts import Parameter
+
+from ..errors import InputError
+from ..files.output import PICTURES, TABLES, checked_output
+from ..mechanism.variables import CRITERIA, DEGREE, LENGTH, OF_SIX_BAR, QUANTITIES
+from .choosing import CHOICE, Choice, Source, three_lengths
+from .options import Json, Picture, Table, given
+from .printing import print_json, print_table, say, wrote
+
+Follower = Annotated[
+    Literal["yoke", "slider", "rocker", "lever"] | None,
+    Parameter(help="By default a six-bar's own, a yoke for a line, a slider for a circle, or with --pivot a rocker."),
+]
+Pivot = Annotated[
+    float | None, Parameter(help="A slotted rocker's pivot, as a signed distance from D along the guide.")
+]
+
+
+def _units(units: str, unit: str | None) -> str:
+    return {DEGREE: "°", "1": ""}.get(units, units.replace(LENGTH, unit or LENGTH))
+
+
+def evaluate(*source: Source, choice: Choice = CHOICE, output: Table = None, json: Json = False) -> None:
+    """Give every criterion of a design; -o writes it as a row."""
+    output = output and checked_output(output, TABLES)
+    from ..mechanism.design import Design
+    from ..mechanism.evaluated import evaluated_row
+
+    design = Design.of(choice.design(source))
+    design.linkage.note_flat_positions()
+    row = evaluated_row(design)
+    if output:
+        import pandas as pd
+
+        from ..files.writing import write_table
+
+        write_table([pd.DataFrame([row])], output)
+    if json:
+        print_json(row)
+        return
+    say(str(design))
+    judged = "its dwell" if design.dyad else f"the {'best' if 'fit' in row else 'touching'} {design.wish.guide}"
+    say(
+        f"Judged by {judged}"
+        + f", within {row['tolerance']:g}" * (design.wish.rule == "tolerance" and not design.dyad)
+        + ":"
+    )
+    names = [name for name in ("direction", "radius", *CRITERIA, *OF_SIX_BAR) if name in row]
+    units = {name: QUANTITIES[name].units for name in names}
+    if design.dyad:
+        units |= dict.fromkeys(("peak_velocity", "peak_acceleration"), "1") if design.dyad.lever else {"within": LENGTH}
+    print_table(
+        {
+            "criterion": names,
+            "value": [row[name] for name in names],
+            "units": [_units(units[name], design.unit) for name in names],
+        }
+    )
+    if output:
+        wrote(output)
+
+
+def draw(
+    *source: Source,
+    choice: Choice = CHOICE,
+    diagram: Literal["deviation", "dwell"] | None = None,
+    follower: Follower = None,
+    pivot: Pivot = None,
+    curves: bool = False,
+    sweep: bool = False,
+    parts: bool = False,
+    pin: float | None = None,
+    width: float | None = None,
+    output: Annotated[Path | None, Parameter(name=["--output", "-o"])] = None,
+    json: Json = False,
+) -> None:
+    """Draw a design: the linkage, its coupler curve, the guide and a diagram.
+
+    Args:
+        diagram: The deviation from the guide; or the whole dwell mechanism and its motion, as for any follower.
+        curves: Add the pole, the inflection circle, the circle-point curve and the fourth-order curve.
+        sweep: Instead, from lengths alone, draw the loci of the swept points and K″, K‴ and Ω against φ1.
+        parts: Instead, write a DXF of each link as a plate with its holes, and of the frame.
+        pin: With --parts: the diameter of the holes. By default it suits the shortest link.
+        width: With --parts: the width of the plates. By default 2.5 pins.
+        output: A .png (by default linkage.png), .svg, .pdf, an animated .gif, a .dxf at true scale, or a table
+            of the coupler curve.
+    """
+    output = output or Path("parts.dxf" if parts else "linkage.png")
+    if sweep:
+        from ..mechanism.fourbar import FourBar
+        from ..plots.style import save
+        from ..plots.sweeps import sweep_figure
+
+        if (
+            curves
+            or parts
+            or given(point=choice.point, row=choice.row, k=choice.k, omega=choice.omega, phi1=choice.phi1)
+        ):
+            raise InputError("--sweep shows a whole turn of the lengths R B C, so it takes no point and no --curves")
+        r, b, c = three_lengths(source)
+        linkage = FourBar.checked(
+            r, b, c, **{"ground": 1.0, "branch": 1} | given(ground=choice.ground, branch=choice.branch)
+        )
+        save(sweep_figure(linkage, choice.unit or ""), checked_output(output, PICTURES))
+    else:
+        from ..plots.drawing import DRAWINGS
+        from ..plots.drawing import draw as draw_design
+
+        output = checked_output(output, DRAWINGS)
+        options = given(diagram=diagram, follower=follower, pivot=pivot, pin=pin, width=width)
+        draw_design(**choice.design(source), **options, curves=curves, parts=parts, output=output)
+    wrote(output, json)
+
+
+def dwell(
+    *source: Source,
+    choice: Choice = CHOICE,
+    follower: Follower = None,
+    pivot: Pivot = None,
+    output: Table = None,
+    json: Json = False,
+) -> None:
+    """Give a dwell mechanism's dwell, and its peak motion and forces under a unit load; -o writes the whole turn."""
+    output = output and checked_output(output, TABLES)
+    from ..files.writing import write_table
+    from ..mechanism.dwell import dwell_mechanism
+
+    motion = dwell_mechanism(**choice.design(source), **given(follower=follower, pivot=pivot))
+    turn = [str(name) for name in motion.data_vars if motion[name].ndim]
+    peaks = {name: float(motion[f"peak_{name}"]) for name in turn if f"peak_{name}" in motion}
+    summary = {str(name): float(value) for name, value in motion.items() if not value.ndim and "peak" not in str(name)}
+    if output:
+        write_table([motion[turn].to_dataframe().reset_index()], output)
+    if json:
+        print_json({"follower": motion.follower, **summary, "peaks": peaks, "output": output and str(output)})
+        return
+    unit = motion.attrs.get("unit")
+    travel = "swing" if "swing" in summary else "stroke"
+    suffix = "°" if travel == "swing" else f" {unit}" if unit else ""
+    say(
+        f"The {motion.follower} has a {travel} of {summary[travel]:.6g}{suffix}, and dwells for "
+        f"{summary['dwell']:.6g}° of the crank within ±{summary['within']:.4g}{suffix}."
+    )
+    if "least_transmission_e" in summary:
+        least = [summary[f"least_transmission_{joint}"] for joint in "be"]
+        say("The least transmission angle is {:.4g}° at B and {:.4g}° at E.".format(*least))
+    say("Under a unit load:")
+    units = [motion[name].units.replace(LENGTH, unit or LENGTH) for name in peaks]
+    print_table({"quantity": list(peaks), "peak": list(peaks.values()), "units": units})
+    if output:
+        wrote(output)
+
+
+def machining(
+    *source: Source,
+    error: float,
+    choice: Choice = CHOICE,
+    samples: int = 2000,
+    seed: int = 0,
+    output: Annotated[Path | None, Parameter(name=["--output", "-o"])] = None,
+    plot: Picture = None,
+    json: Json = False,
+) -> None:
+    """Show what errors of machining do to a design: each dimension's influence, the worst case and the spread.
+
+    Args:
+        error: How far each dimension may be off, either way.
+        samples: How many parts to make at random, for the spread.
+        seed: The same seed gives the same parts.
+        output: A table with a row for each made part; or the picture, as for --plot.
+    """
+    if output and output.suffix.lower() in PICTURES and not plot:
+        output, plot = None, output
+    output, plot = output and checked_output(output, TABLES), plot and checked_output(plot, PICTURES)
+    from ..files.writing import write_table
+    from ..mechanism.machining import machining as analyse
+    from ..mechanism.machining import parts_table
+
+    found = analyse(**choice.design(source), error=error, samples=samples, seed=seed)
+    if output:
+        write_table([parts_table(found)], output)
+    if plot:
+        from ..plots.bands import band_figure
+        from ..plots.style import save
+
+        save(band_figure(found), plot)
+    influence = dict(zip(found.dimension.values.tolist(), found.influence.values.tolist(), strict=True))
+    scalars: dict[str, Any] = {str(name): value.item() for name, value in found.items() if not value.ndim}
+    if json:
+        print_json({"error": error, "influence": influence, **scalars})
+        return
+    unit = found.attrs.get("unit", "")
+    what = (
+        f"the output strays in its dwell{' (°)' * (found.nominal.units == DEGREE)}"
+        if "dwell" in found.attrs
+        else "D strays"
+    )
+    say(f"With each dimension off by up to ±{error:g} {unit}".rstrip() + f", this is how far {what}.")
+    say(f"As designed: {scalars['nominal']:.4g}. To first order, each dimension adds at most:")
+    print_table({"dimension": list(influence), "shift": [error * value for value in influence.values()]}, digits=3)
+    print()
+    about = (
+        ["its drawn place", "its own middle"]
+        if "dwell" in found.attrs
+        else ["the guide as drawn", "its own best guide"]
+    )
+    spread = {name: [scalars[f"{name}_{way}"] for way in ("drawn", "own")] for name in ("median", "p95", "worst")}
+    print_table({"from": about} | dict(zip(("median", "95% of parts", "worst case"), spread.values(), strict=True)), 3)
+    if failed := scalars["unassemblable"] + scalars["cannot_turn"]:
+        say(
+            f"\nOf {found.part.size:,} parts, {failed:,} fail: {scalars['unassemblable']:,} cannot be assembled along the "
+            f"stretch, and {scalars['cannot_turn']:,} more cannot turn fully. The first count as straying without bound."
+        )
+    for written in filter(None, (output, plot)):
+        wrote(written)
+
+
+def cognates(*source: Source, choice: Choice = CHOICE, output: Table = None, json: Json = False) -> None:
+    """Give the two other four-bars that trace the same curve, each placed where it does so."""
+    output = output and checked_output(output, TABLES)
+    from ..synthesis.cognates import cognates as find
+    from .tables import deliver_designs
+
+    shown = ["linkage_type", "branch", "origin_x", "origin_y", "rotation", "size", "transmission"]
+    deliver_designs(find(**choice.design(source)), shown, "cognates", output, json)

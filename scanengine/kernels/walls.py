@@ -1,0 +1,131 @@
+"""The smooth functions of (r, b, c) at whose zeros points merge, and the merged points.
+
+There is one function for each fifth-order position. Chebyshev points merge where W vanishes at one, and fifth-order
+Burmester points where their pair's discriminant does. Both are scaled to a size of about 1.
+"""
+
+import numpy as np
+from numba import types
+
+from .chebyshev import cardan_defect, dead_centres
+from .contact import centre_terms, osculation, rate_weights
+from .fifth_order import POSITIONS, fifth_order_tangents
+from .jit import kernel, reads, writes
+from .lanes import (
+    WIDTH,
+    Lanes,
+    bits,
+    copysign,
+    either,
+    lane,
+    load,
+    maximum,
+    minimum,
+    scratch,
+    spread,
+    sqrt,
+    store,
+    where,
+)
+from .linkage import TRIPLE_ROCKER, Linkage, load_linkage
+from .plane import Vector, angle
+from .points import Point, chebyshev, double_point, pair_terms
+from .position import VERTICAL, at_theta
+from .tracing import formula
+
+_INSIDE_LIMIT = 1e-6  # in θ, which is 1e-12 in φ1: enough for the crank to reach a rounded angle
+
+
+@formula
+def _line_wall(linkage: Linkage, tangent: Lanes) -> Lanes:
+    """The three weights sum to W, but for a factor that keeps its sign."""
+    weights = rate_weights(linkage, at_theta(linkage, Vector(1.0, tangent), 1.0))
+    return (weights[0] + weights[1] + weights[2]) / sqrt(
+        weights[0] * weights[0] + weights[1] * weights[1] + weights[2] * weights[2]
+    )
+
+
+@formula
+def _circle_wall(linkage: Linkage, tangent: Lanes) -> Lanes:
+    f = osculation(linkage, at_theta(linkage, Vector(1.0, tangent), 1.0))
+    linear, constant = pair_terms(f, *centre_terms(f))
+    odd = f.alpha * f.alpha + f.beta * f.beta + f.gamma * f.gamma
+    return (linear * linear - 4 * f.beta * constant) / (odd * (odd + f.p * f.p + f.q * f.q))
+
+
+@kernel(reads(2), types.boolean, writes(2))
+def wall_values(lengths: np.ndarray, circle: bool, out: np.ndarray) -> None:
+    """A row for each position. Those that a triple rocker lacks are 1."""
+    tangents = scratch(POSITIONS, WIDTH)
+    for first in range(0, lengths.shape[1], WIDTH):
+        linkage = load_linkage(lengths, first)
+        fifth_order_tangents(linkage, tangents)
+        for j in range(POSITIONS):
+            value, lacking = spread(1), (linkage.type == TRIPLE_ROCKER) & (spread(j % 2) > 0)
+            if bits(~lacking):
+                tangent = load(tangents, (j, 0))
+                value = _circle_wall(linkage, tangent) if circle else _line_wall(linkage, tangent)
+            store(out, (j, first), where(lacking, 1, value))
+
+
+@kernel(reads(2), types.intp, reads(2, types.boolean), types.float64, writes(1, types.intp), writes(1))
+def suspect_steps(
+    values: np.ndarray, steps: int, sought: np.ndarray, caution: float, places: np.ndarray, bends: np.ndarray
+) -> int:
+    """The steps in which a sought function changes sign, or may bend enough to reach zero. Returns how many.
+
+    Each row of `values` has `steps` + 1 runs of samples, as long as a row of `sought`. A step's place counts through
+    the rows to its first sample, and its bend is the second difference there.
+    """
+    found, size = 0, sought.shape[1]
+    for j in range(POSITIONS):
+        for step in range(steps):
+            # A first or last step has a second difference on one side only.
+            early, late = (max(step, 1) - 1) * size, (min(step + 1, steps - 1) - 1) * size
+            weight = 1.0 if 0 < step < steps - 1 else 2.0
+            for first in range(0, size, WIDTH):
+                bend = spread(0)
+                for start in early + first, late + first:
+                    ends = load(values, (j, start)) + load(values, (j, start + 2 * size))
+                    bend = maximum(weight * abs(ends - 2 * load(values, (j, start + size))), bend)
+                before, after = load(values, (j, step * size + first)), load(values, (j, (step + 1) * size + first))
+                # A parabola sags by an eighth of its second difference.
+                suspect = bits((minimum(abs(before), abs(after)) < caution / 8 * bend) | ((before < 0) ^ (after < 0)))
+                for n in range(min(WIDTH, size - first) if suspect else 0):
+                    places[found], bends[found] = (j * (steps + 1) + step) * size + first + n, lane(bend, n)
+                    found += suspect >> n & sought[j, first + n]
+    return found
+
+
+@formula
+def _cardan_tangent(linkage: Linkage) -> Lanes:
+    best, least = 0.0, np.inf
+    for tangent in (*dead_centres(linkage), 0.0, VERTICAL):
+        defect = cardan_defect(linkage, at_theta(linkage, Vector(1.0, tangent), 1.0))
+        best, least = where(defect < least, tangent, best), minimum(defect, least)
+    return best
+
+
+@formula
+def _merged(linkage: Linkage, tangent: Lanes, branch: Lanes, circle: Lanes) -> tuple[Lanes, Point]:
+    at = at_theta(linkage, Vector(1.0, tangent), branch)
+    size = where(linkage.low_gap < 0, maximum(abs(tangent), _INSIDE_LIMIT), abs(tangent))
+    size = where(linkage.high_gap < 0, minimum(size, 1 / _INSIDE_LIMIT), size)
+    phi1 = angle(at_theta(linkage, Vector(1.0, copysign(size, tangent)), branch).a)
+    return phi1, either(circle, double_point(linkage, at), chebyshev(linkage, at))
+
+
+@kernel(reads(2), types.float64, types.boolean, writes(2))
+def merged_points(walls: np.ndarray, branch: float, circle: bool, out: np.ndarray) -> None:
+    """`walls` has the four lengths and the position's number, or −1 on a Cardan quadric. `out` gets φ1, k and Ω."""
+    tangents = scratch(POSITIONS, WIDTH)
+    for first in range(0, walls.shape[1], WIDTH):
+        linkage, position = load_linkage(walls, first), load(walls, (4, first))
+        fifth_order_tangents(linkage, tangents)
+        tangent = _cardan_tangent(linkage)
+        for j in range(POSITIONS):
+            tangent = where(position == j, load(tangents, (j, 0)), tangent)
+        phi1, point = _merged(linkage, tangent, branch, circle)
+        store(out, (0, first), phi1)
+        store(out, (1, first), point.k * load(walls, (3, first)))
+        store(out, (2, first), point.omega)

@@ -1,0 +1,29 @@
+"""A design with its criteria, as a row."""
+
+from typing import Any
+
+import numpy as np
+
+from .design import Design, Placement
+from .machine import Machine
+from .variables import CRITERIA, LENGTHS, PLACEMENT
+
+
+def evaluated_row(design: Design) -> dict[str, Any]:
+    """The design and its criteria, as a row that gives both again."""
+    linkage, wish, guide = design.linkage, design.wish, design.guide
+    row: dict[str, Any] = dict(zip(LENGTHS, linkage.lengths, strict=True))
+    row |= {"branch": linkage.branch, "linkage_type": linkage.type}
+    row |= {"guide": wish.guide, "phi1": design.phi1, "k": design.k, "omega": design.omega}
+    if design.dyad:
+        row |= design.dyad.columns
+    elif wish.guide == "circle":
+        row["radius"] = 1 / guide.curvature
+    else:
+        row["direction"] = float(np.angle(guide.tangent, deg=True)) % 180
+    # A six-bar is judged by its output alone.
+    row |= Machine.of(design).criteria if design.dyad else {name: design.results[name] for name in CRITERIA}
+    if design.placement != Placement():
+        origin, rotation = design.placement.origin, design.placement.rotation
+        row |= dict(zip(PLACEMENT, (origin.real, origin.imag, rotation), strict=True))
+    return row | ({} if design.dyad else wish.tolerances.stated) | ({"unit": design.unit} if design.unit else {})

@@ -1,0 +1,127 @@
+"""One linkage, in complex numbers."""
+
+import logging
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ..errors import InputError
+from .batch import coupler_paths, linkage_types
+from .checks import Floats, check_branch, check_linkage
+from .variables import AXES, LINKAGE_TYPES
+
+Complex = NDArray[Any]  # NumPy's annotations cannot follow a complex array through abs()
+
+
+class Pose(NamedTuple):
+    """D with its two derivatives by φ1, and the pins."""
+
+    d: Complex
+    d1: Complex
+    d2: Complex
+    a: Complex
+    b: Complex
+
+
+def poses(design: Sequence[ArrayLike], branch: float) -> Pose:
+    """Of r, b, c, ground, k, Ω and φ1, which broadcast."""
+    rows = coupler_paths(design, branch)
+    return Pose(*(rows[0:10:2] + 1j * rows[1:10:2]))
+
+
+def acute(one: Complex, two: Complex) -> Floats:
+    """The angle between two lines, in degrees."""
+    product = one.conj() * two
+    return np.degrees(np.arctan2(abs(product.imag), abs(product.real)))
+
+
+@dataclass(frozen=True)
+class FourBar:
+    r: float
+    b: float
+    c: float
+    ground: float
+    branch: int
+
+    @classmethod
+    def checked(cls, r: Any, b: Any, c: Any, ground: Any, branch: int) -> Self:
+        r, b, c, ground = check_linkage(r, b, c, ground)
+        linkage = cls(r, b, c, ground, int(check_branch(branch)))
+        if linkage.type == "unassemblable":
+            raise InputError(f"the linkage cannot be assembled: {linkage.why_apart}")
+        return linkage
+
+    def __str__(self) -> str:
+        named = {"r": self.r, "b": self.b, "c": self.c, "ground": self.ground, "branch": self.branch}
+        shown = (f"{name} = {value:.6g}" for name, value in named.items() if name in AXES or value != 1)
+        return f"{self.type.replace('_', ' ')}: {', '.join(shown)}"
+
+    @property
+    def why_apart(self) -> str:
+        forgotten = self.ground == 1 and max(self.lengths) > 4
+        hint = ". The ground OC is 1; give it in the unit of the others, with --ground" * forgotten
+        return f"its longest link is at least the sum of the others{hint}"
+
+    @property
+    def lengths(self) -> tuple[float, float, float, float]:
+        return self.r, self.b, self.c, self.ground
+
+    @cached_property
+    def type(self) -> str:
+        return LINKAGE_TYPES[linkage_types(self.lengths).item()]
+
+    def pose(self, phi1: ArrayLike, k: ArrayLike = 0.0, omega: ArrayLike = 0.0) -> Pose:
+        return poses([*self.lengths, k, omega, phi1], self.branch)
+
+    @cached_property
+    def arcs(self) -> list[tuple[float, float]]:
+        """The crank's reach. An arc through 0° starts below zero."""
+        r, b, c, ground = self.lengths
+        cosines = [(ground**2 + r**2 - diagonal**2) / (2 * r * ground) for diagonal in (b - c, b + c)]
+        low, high = np.degrees(np.arccos(np.clip(cosines, -1, 1))).tolist()
+        passes_0, passes_180 = np.isfinite(self.pose([0, 180]).a)
+        if passes_0 and passes_180:
+            return [(0.0, 360.0)]
+        if passes_0 or passes_180:
+            return [(-high, high) if passes_0 else (low, 360 - low)]
+        return [(low, high), (360 - high, 360 - low)]
+
+    @property
+    def turns_fully(self) -> bool:
+        return self.arcs == [(0.0, 360.0)]
+
+    @property
+    def jumps(self) -> bool:
+        """Whether it is a kite whose crank pin passes through C. There its branch goes on from another position."""
+        return self.type == "degenerate" and math.isclose(self.r, self.ground)
+
+    @cached_property
+    def flat_angles(self) -> list[float]:
+        """Where all four links lie in one line. Only a change point, a parallelogram or a kite gets there."""
+        ends = {0.0: (abs(self.ground - self.r), abs(self.b - self.c)), 180.0: (self.ground + self.r, self.b + self.c)}
+        flat = self.type in ("change_point", "degenerate")
+        return [phi1 for phi1, (one, two) in ends.items() if flat and abs(one - two) < 1e-12 * sum(self.lengths)]
+
+    def note_flat_positions(self) -> None:
+        if self.flat_angles:
+            logging.getLogger("scanengine").warning(
+                "Note: the linkage lies flat at phi1 = %s, and can go either way there. "
+                "These results keep B on the same side of AC, so a parallelogram crosses over.",
+                " and ".join(f"{phi1:g}°" for phi1 in self.flat_angles),
+            )
+
+    def arc_around(self, phi1: float) -> tuple[float, float]:
+        """The crank's travel from `phi1`, in angles that run on through it."""
+        if self.turns_fully:
+            return phi1 - 180, phi1 + 180
+        for start, end in self.arcs:
+            turns = 360 * round((phi1 - (start + end) / 2) / 360)
+            if start - 1e-9 <= phi1 - turns <= end + 1e-9:
+                return start + turns, end + turns
+        reach = " and ".join(f"{start:.6g}° to {end:.6g}°" for start, end in self.arcs)
+        raise InputError(f"the crank does not reach phi1 = {phi1:g}°; it reaches {reach}")

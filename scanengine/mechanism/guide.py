@@ -1,0 +1,72 @@
+"""The kernels' formulas of a guide, on NumPy's complex numbers."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from .checks import Floats
+from .fourbar import Complex, Pose
+
+
+def _vector(z: Any) -> Any:
+    from ..kernels.plane import Vector
+
+    return Vector(np.real(z), np.imag(z))
+
+
+class Guide(NamedTuple):
+    """A line or circle through `origin`, which bends toward `normal`. Arrays hold many."""
+
+    origin: Any
+    normal: Any
+    curvature: Any
+
+    @classmethod
+    def from_rows(cls, rows: Sequence[Any] | Floats) -> Self:
+        return cls(rows[0] + 1j * rows[1], rows[2] + 1j * rows[3], rows[4])
+
+    @property
+    def centre(self) -> Any:
+        return self.origin + self.normal / self.curvature
+
+    @property
+    def tangent(self) -> Any:
+        return -1j * self.normal
+
+    def local(self, place: Any) -> Any:
+        """With the real axis along the guide, and the imaginary one along its normal."""
+        return (place - self.origin) * np.conj(self.tangent)
+
+    def deviation(self, place: Any) -> Floats:
+        from ..kernels.guide import deviation
+
+        return deviation(self.curvature, _vector(self.local(place)))
+
+    def normal_at(self, place: Any) -> Complex:
+        from ..kernels import guide
+
+        normal = guide.normal_at(
+            guide.Guide(_vector(self.origin), _vector(self.normal), self.curvature), _vector(place)
+        )
+        return normal.x + 1j * normal.y
+
+    def output(self, pose: Pose) -> tuple[Floats, Floats, Floats]:
+        """Of a yoke along a line, or of a slider on a circle's normal; with two derivatives."""
+        from ..kernels.guide import Motion, output
+
+        back = np.conj(self.tangent)
+        return output(self.curvature, Motion(*map(_vector, (self.local(pose.d), pose.d1 * back, pose.d2 * back))))
+
+    def influences(self, pose: Pose, ground: Any, normal: Any = None) -> Floats:
+        """The deviation's derivatives by the ground, r, b, c, and D's places along and across AB, on the first axis."""
+        from ..kernels.guide import influences
+
+        links = pose.a, pose.b - pose.a, ground - pose.b, pose.d - pose.a
+        return np.array(influences(*map(_vector, (*links, self.normal_at(pose.d) if normal is None else normal))))
+
+    def points(self, reach: float) -> Complex:
+        """To at most `reach` either side of the origin."""
+        bend = self.curvature
+        arc = np.linspace(-1, 1, 721) * min(reach, np.pi / bend if bend else np.inf)
+        return self.origin + arc * np.sinc(bend * arc / (2 * np.pi)) * np.exp(0.5j * bend * arc) * self.tangent

@@ -1,0 +1,191 @@
+"""A design with its follower: how the output moves, and how long it dwells."""
+
+import math
+import warnings
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..errors import InputError, unknown_name
+from .checks import Floats, check_finite, one_number
+from .design import Design
+from .followers import Output, slider, slotted_rocker
+
+# Each one's guide.
+FOLLOWERS = {"yoke": "line", "slider": "circle", "rocker": "line", "lever": "circle"}
+_HALF_TURN = 18_000  # samples
+_TIGHT_ROD = 5.0  # degrees of transmission angle
+_NEAR_PIVOT = 0.1  # of the path's extent
+
+
+def usual_follower(guide: str, pivot: float | None, has_lever: bool, has_rod: bool) -> str:
+    if has_rod or has_lever:
+        return "lever" if has_lever else "slider"
+    return "rocker" if pivot is not None else "slider" if guide == "circle" else "yoke"
+
+
+class Dwell(NamedTuple):
+    """From `start` to `end` of the crank, the output stays `within` of `middle`."""
+
+    start: float
+    end: float
+    middle: float
+    within: float
+
+
+@dataclass(frozen=True, eq=False)
+class Machine:
+    design: Design
+    follower: str
+    pivot: float | None  # of a slotted rocker, along the guide
+
+    @classmethod
+    def of(cls, design: Design, follower: str | None = None, pivot: float | None = None) -> Self:
+        dyad, linkage = design.dyad, design.linkage
+        usual = usual_follower(design.wish.guide, pivot, bool(dyad and dyad.lever), bool(dyad))
+        follower = follower or usual
+        if follower not in FOLLOWERS:
+            raise unknown_name("follower", follower, FOLLOWERS)
+        if (follower == "rocker") != (pivot is not None) or (pivot is not None and not check_finite("pivot", pivot)):
+            raise InputError(
+                'the follower "rocker", and no other, needs a pivot: a distance other than 0 along the guide'
+            )
+        if follower == "lever" and not dyad:
+            raise InputError('the follower "lever" needs pivot_x, pivot_y, rod, lever and side')
+        if dyad and follower != usual:
+            raise InputError(f"this six-bar has a rod and {usual}, so its follower cannot be the {follower}")
+        if not linkage.turns_fully:
+            raise InputError(f"a dwell mechanism needs a crank that turns fully, but this is a {linkage.type}")
+        if linkage.jumps:
+            raise InputError("a kite's coupler is free to swing where A meets C, so it cannot drive a dwell mechanism")
+        machine = cls(design, follower, None if pivot is None else one_number("pivot", check_finite("pivot", pivot)))
+        machine._check_reach()
+        return machine
+
+    @property
+    def turns(self) -> bool:
+        """Whether the output is an angle."""
+        return self.follower in ("rocker", "lever")
+
+    @property
+    def fixed_pivot(self) -> complex:
+        dyad, guide = self.design.dyad, self.design.guide
+        return dyad.pivot if dyad else guide.origin + (self.pivot or 0) * guide.tangent
+
+    def _raw(self, angles: ArrayLike) -> Output:
+        design = self.design
+        pose = design.pose(angles)
+        if design.dyad:
+            return design.dyad.output(pose)
+        return slotted_rocker(self.fixed_pivot, pose) if self.follower == "rocker" else slider(design.guide, pose)
+
+    @cached_property
+    def angles(self) -> Floats:
+        """A turn, with φ1 in its middle."""
+        return self.design.phi1 + np.linspace(-180, 180, 2 * _HALF_TURN + 1)
+
+    @cached_property
+    def turn(self) -> Output:
+        """At `angles`. The position runs on from zero at φ1, in degrees if it is an angle."""
+        raw = self._raw(self.angles)
+        position = np.degrees(np.unwrap(raw.position)) if self.turns else raw.position
+        return raw._replace(position=position - position[_HALF_TURN])
+
+    def output(self, angles: Floats) -> Output:
+        raw = self._raw(angles)
+        position = raw.position - self._raw(self.design.phi1).position
+        if self.turns:
+            near = np.interp((angles - self.angles[0]) % 360 + self.angles[0], self.angles, self.turn.position)
+            position = np.degrees(position) + 360 * np.rint((near - np.degrees(position)) / 360)
+        return raw._replace(position=position)
+
+    def _check_reach(self) -> None:
+        lean, design = abs(self.turn.lean), self.design
+        if (lean < 1).all():
+            return
+        onward = np.append(lean[_HALF_TURN:-1], lean[:_HALF_TURN])
+        first = int((onward >= 1).argmax())
+        steps = np.interp(1, onward[first - 1 : first + 1], [first - 1, first]) if first else 0
+        where = f"it {'jams' if first else 'cannot be assembled'} at phi1 = {(design.phi1 + steps * 180 / _HALF_TURN) % 360:.2f}°"
+        if design.dyad and design.dyad.lever:
+            raise InputError(f"the rod and the lever cannot follow D over a whole turn: {where}")
+        rod = design.dyad.rod if design.dyad else 1 / design.guide.curvature
+        raise InputError(f"the rod of length {rod:g} is too short to follow D over a whole turn: {where}")
+
+    def warn_of_high_forces(self) -> None:
+        lean, path = abs(self.turn.lean), self.design.pose(self.angles).d
+        if self.transmission < _TIGHT_ROD:
+            warnings.warn(
+                f"the rod nearly jams at phi1 = {self.angles[lean.argmax()] % 360:.1f}°, where its transmission angle is "
+                f"{self.transmission:.2g}°; the forces there mean little",
+                stacklevel=4,
+            )
+        if self.follower == "rocker":
+            arm, along = abs(path - self.fixed_pivot), self.design.guide.local(path).real
+            if arm.min() < _NEAR_PIVOT * max(np.ptp(path.real), np.ptp(path.imag)):
+                warnings.warn(
+                    f"D passes within {arm.min():.2g} of the pivot at phi1 = {self.angles[arm.argmin()] % 360:.1f}°, so "
+                    f"the rocker whips round and the torque means little. D's path lies between {along.min():.3g} and "
+                    f"{along.max():.3g} along the guide; put the pivot well outside that",
+                    stacklevel=4,
+                )
+
+    @property
+    def transmission(self) -> float:
+        """The least transmission angle at E."""
+        return math.degrees(math.acos(abs(self.turn.lean).max()))
+
+    @property
+    def travel(self) -> float:
+        """The stroke or the swing."""
+        return float(np.ptp(self.turn.position))
+
+    @cached_property
+    def dwell(self) -> Dwell:
+        """A six-bar's is centred on φ1 and measured from its middle place; another's, from its place at φ1."""
+        design, position = self.design, self.turn.position
+        within = design.within or design.wish.tolerances.dwell_tolerance * self.travel
+        if not design.dyad:
+            wraps = position[-1] - position[0]  # a rocker whose pivot lies inside the path goes round
+            onward = np.append(position[_HALF_TURN:-1], position[: _HALF_TURN + 1] + wraps)
+            on, back = (_until(abs(values), max(within, 1e-13)) for values in (onward, onward[::-1] - wraps))
+            on, back = (180.0, 180.0) if on >= 360 else (on, back)
+            return Dwell(design.phi1 - back, design.phi1 + on, 0.0, within)
+        sides = position[_HALF_TURN:], position[_HALF_TURN::-1]
+        spread = np.maximum.accumulate(np.maximum(*sides)) - np.minimum.accumulate(np.minimum(*sides))
+        half = design.dwell / 2 if design.dwell else _until(spread / 2, within)
+        inside = self.output(design.phi1 + np.linspace(-half, half, 4001)).position
+        return Dwell(design.phi1 - half, design.phi1 + half, (inside.max() + inside.min()) / 2, np.ptp(inside) / 2)
+
+    @cached_property
+    def summary(self) -> dict[str, float]:
+        dwell = self.dwell
+        return {
+            "dwell": dwell.end - dwell.start,
+            "within": dwell.within,
+            "swing" if self.turns else "stroke": self.travel,
+        }
+
+    @property
+    def criteria(self) -> dict[str, float]:
+        """Those in which a six-bar differs from its four-bar."""
+        assert self.design.dyad
+        own, (links, pivots) = self.design.results, self.design.dyad.lengths(self.design.linkage.ground)
+        return {
+            "size": max(own["size"], *links, *pivots),
+            "shortest": min(own["shortest"], *links),
+            "transmission_cycle": min(own["transmission_cycle"], self.transmission),
+            **self.summary,
+            "peak_velocity": float(np.nanmax(abs(self.turn.velocity))),
+            "peak_acceleration": float(np.nanmax(abs(self.turn.acceleration))),
+        }
+
+
+def _until(values: Floats, limit: float) -> float:
+    """The crank angle after which the samples first exceed the limit, or all that they cover."""
+    first = int((values > limit).argmax())
+    steps = np.interp(limit, values[first - 1 : first + 1], [first - 1, first]) if first else values.size - 1
+    return float(steps * 180 / _HALF_TURN)

@@ -1,0 +1,119 @@
+"""What errors of machining do to a design."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import xarray as xr
+
+from ..errors import InputError
+from .checks import check_positive
+from .design import Design
+from .rows import takes_row
+from .variables import DEGREE, LENGTH, NUMBER, attributes
+from .variants import Variants, corners, dimensions, greatest
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_SAMPLES, _PARTS_AT_A_TIME = 1_000_000, 1024
+_WAYS = {"drawn": "as drawn", "own": "of each part's own"}
+
+
+@takes_row
+def machining(
+    r: float,
+    b: float,
+    c: float,
+    k: float,
+    omega: float,
+    phi1: float,
+    *,
+    error: float,
+    samples: int = 2000,
+    seed: int = 0,
+    **more: Any,
+) -> xr.Dataset:
+    """How far D strays on a design's stretch, if each of its dimensions is off by up to ±`error`.
+
+    The design is given as to `evaluate`. Its `dimension`s are the ground, r, b, c, and D `along` and `across` AB.
+    A six-bar adds those of its dyad, and what strays is then its output in the dwell. The made `part`s are every
+    corner, and `samples` more with uniform errors. Each is judged from the guide as `drawn`, and from its `own`
+    best guide:
+
+    - `nominal` is the design's own straying, and `influence` each dimension's greatest effect for a unit of error.
+    - `worst_drawn` and `worst_own` are of all parts; `median_…` and `p95_…` are the spread of the random ones.
+    - `unassemblable` counts the parts that fail on the stretch, which stray by inf; `cannot_turn` counts the others
+      that have lost the design's full turn.
+    - Along `part` are `offset`, `corner`, `drawn`, `own` and `turns`. Along `phi1` are the nominal `deviation`, and
+      the bands `drawn_low`, `drawn_high`, `own_low` and `own_high`.
+
+    >>> made = se.machining(40, 100, 100, 100, 180, 180, ground=80, length=160, error=0.05)
+    >>> bool(made.nominal < made.worst_own < made.worst_drawn), int(made.unassemblable)
+    (True, 0)
+    """
+    design = Design.of(more | {"r": r, "b": b, "c": c, "k": k, "omega": omega, "phi1": phi1})
+    error, names, extremes = check_positive("error", error), list(dimensions(design)), corners(design)
+    for name, value, least in ("samples", samples, 1), ("seed", seed, 0):
+        if not isinstance(value, int | np.integer) or value < least or samples > _MOST_SAMPLES:
+            raise InputError(f"{name} must be a whole number from {least} up; and samples at most {_MOST_SAMPLES:,}")
+    offsets = error * np.vstack([extremes, np.random.default_rng(seed).uniform(-1, 1, (samples, len(names)))])
+    unit = DEGREE if design.dyad and design.dyad.lever else LENGTH
+
+    step = 1e-6 * design.linkage.ground
+    near = Variants(design, step * np.vstack([np.zeros(len(names)), np.eye(len(names)), -np.eye(len(names))]))
+    influence = greatest(near.drawn[1 : 1 + len(names)] - near.drawn[1 + len(names) :]) / (2 * step)
+    strays: dict[str, list[Any]] = {way: [] for way in _WAYS}
+    bands, turns = {way: np.full((2, near.angles.size), np.nan) for way in _WAYS}, []
+    for start in range(0, len(offsets), _PARTS_AT_A_TIME):
+        made = Variants(design, offsets[start : start + _PARTS_AT_A_TIME])
+        turns += made.turn_fully.tolist()
+        for way in _WAYS:
+            values = np.vstack([getattr(made, way), bands[way]])
+            strays[way] += greatest(values[:-2]).tolist()
+            bands[way] = np.array([np.fmin.reduce(values), np.fmax.reduce(values)])
+
+    apart = np.isinf(strays["drawn"])
+    stuck = ~apart & ~np.array(turns) & design.linkage.turns_fully
+    variables: dict[str, tuple[Any, Any, str, str]] = {
+        "nominal": ((), greatest(near.drawn[:1])[0], "straying of the design itself", unit),
+        "influence": (
+            "dimension",
+            influence,
+            "greatest shift for a unit of error",
+            NUMBER if unit == LENGTH else f"{DEGREE}/{LENGTH}",
+        ),
+        "unassemblable": ((), apart.sum(), "parts that cannot be assembled along the stretch", NUMBER),
+        "cannot_turn": ((), stuck.sum(), "other parts that cannot turn fully", NUMBER),
+        "offset": (("part", "dimension"), offsets, "error of the dimension", LENGTH),
+        "corner": ("part", np.arange(len(offsets)) < len(extremes), "whether every error is at its limit", NUMBER),
+        "turns": ("part", turns, "whether the part turns fully", NUMBER),
+        "deviation": ("phi1", near.drawn[0], "deviation of the design itself", unit),
+    }
+    for way, guide in _WAYS.items():
+        median, p95 = np.quantile(strays[way][len(extremes) :], [0.5, 0.95], method="higher")
+        variables[way] = "part", strays[way], f"straying from the guide {guide}", unit
+        for name, value, meaning in (
+            ("worst", max(strays[way]), "worst"),
+            ("median", median, "median"),
+            ("p95", p95, "95th percentile of the"),
+        ):
+            variables[f"{name}_{way}"] = (), value, f"{meaning} straying from the guide {guide}", unit
+        for name, values in zip(("low", "high"), bands[way], strict=True):
+            variables[f"{way}_{name}"] = "phi1", values, f"{name}est deviation from the guide {guide}", unit
+    limit = {"dwell": float(np.ptp(near.angles))} if design.dyad else {}
+    return xr.Dataset(
+        {
+            name: (dims, values, {"long_name": meaning, "units": units})
+            for name, (dims, values, meaning, units) in variables.items()
+        },
+        {"dimension": names, "phi1": ("phi1", near.angles, attributes("phi1"))},
+        {"error": error, **limit} | ({"unit": design.unit} if design.unit else {}),
+    )
+
+
+def parts_table(found: xr.Dataset) -> "pd.DataFrame":
+    offsets = found.offset.to_pandas().add_prefix("error_").rename_axis(columns=None)
+    own = {name: found[name].values for name in _WAYS} | {
+        name: found[name].values.astype(int) for name in ("corner", "turns")
+    }
+    return offsets.assign(**own)

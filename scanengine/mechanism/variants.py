@@ -1,0 +1,123 @@
+"""A design as it may be made: with each dimension a little off."""
+
+import itertools
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from .batch import best_fits, cycle_transmissions
+from .checks import Floats
+from .design import Design
+from .followers import Dyad
+from .fourbar import Pose, poses
+from .guide import Guide
+from .machine import Machine
+
+_SAMPLES = 401
+_TURN = np.arange(0.0, 360, 1.0)
+
+
+def dimensions(design: Design) -> dict[str, float]:
+    """D's two are on the coupler: along AB from A, and to its left."""
+    linkage, place = design.linkage, design.on_coupler
+    found = {
+        "ground": linkage.ground,
+        "r": linkage.r,
+        "b": linkage.b,
+        "c": linkage.c,
+        "along": place.real,
+        "across": place.imag,
+    }
+    own = design.dyad.columns if design.dyad else {}
+    return found | {name: float(value) for name, value in own.items() if name not in ("side", "slide")}
+
+
+def corners(design: Design) -> Floats:
+    return np.array(list(itertools.product((-1.0, 1.0), repeat=len(dimensions(design)))))
+
+
+def worst_at_corners(design: Design, error: float) -> float:
+    """How far any strays from its own best guide, or its own middle place; inf if one fails."""
+    made = Variants(design, error * corners(design))
+    fails = design.linkage.turns_fully and not made.turn_fully.all()
+    return np.inf if fails else float(greatest(made.own).max())
+
+
+def greatest(strays: Floats) -> Floats:
+    """Of each row, and inf where it is not all defined."""
+    return np.nan_to_num(abs(strays).max(axis=1), nan=np.inf, posinf=np.inf)
+
+
+@dataclass(frozen=True, eq=False)
+class Variants:
+    """`offsets` has a row for each part. A four-bar strays from its guide, and a six-bar's output from its dwell."""
+
+    design: Design
+    offsets: Floats
+
+    @cached_property
+    def _machine(self) -> Machine:
+        return Machine.of(self.design)
+
+    @cached_property
+    def angles(self) -> Floats:
+        return np.linspace(*(self._machine.dwell[:2] if self.design.dyad else self.design.stretch_ends), _SAMPLES)
+
+    @cached_property
+    def _made(self) -> dict[str, Floats]:
+        nominal = dimensions(self.design)
+        return {name: nominal[name] + column[:, None] for name, column in zip(nominal, self.offsets.T, strict=True)}
+
+    @cached_property
+    def _numbers(self) -> list[Floats]:
+        """A link that the error has eaten is NaN."""
+        made = self._made
+        to_b = made["b"] - made["along"] - 1j * made["across"]
+        lengths = [np.where(made[name] > 0, made[name], np.nan) for name in ("r", "b", "c", "ground")]
+        return [*lengths, abs(to_b), np.angle(to_b, deg=True)]
+
+    def _poses(self, angles: Floats) -> Pose:
+        return poses([*self._numbers, angles], self.design.linkage.branch)
+
+    def _dyad(self, nominal: Dyad) -> Dyad:
+        made = self._made
+        return nominal._replace(pivot=made["pivot_x"] + 1j * made["pivot_y"], rod=made["rod"], lever=made.get("lever"))
+
+    @cached_property
+    def _path(self) -> Pose:
+        return self._poses(self.angles)
+
+    @cached_property
+    def drawn(self) -> Floats:
+        """At `angles`, from the guide or the middle place as drawn. NaN where a part cannot be assembled."""
+        design, dyad = self.design, self.design.dyad
+        if not dyad:
+            return design.guide.deviation(self._path.d)
+        made = self._dyad(dyad)
+        position = made.output(self._path).position - dyad.output(design.here).position
+        if dyad.lever:
+            return (np.degrees(position) + 180) % 360 - 180 - self._machine.dwell.middle
+        # A slider's place is counted from its own pivot.
+        moved = ((made.pivot - dyad.pivot) * np.exp(-1j * np.radians(dyad.slide))).real
+        return position + moved - self._machine.dwell.middle
+
+    @cached_property
+    def own(self) -> Floats:
+        """Likewise, from each part's own best guide or middle place."""
+        if self.design.dyad:
+            return self.drawn - (self.drawn.max(axis=1, keepdims=True) + self.drawn.min(axis=1, keepdims=True)) / 2
+        wish, (start, end) = self.design.wish, self.angles[[0, -1]]
+        numbers, branch = [*self._numbers, (start + end) / 2], self.design.linkage.branch
+        guide = Guide.from_rows(best_fits(numbers, wish.guide, branch, "span", end - start, wish.radius))
+        return np.where(guide.normal * np.conj(self.design.guide.normal).real >= 0, 1, -1) * guide.deviation(
+            self._path.d
+        )
+
+    @cached_property
+    def turn_fully(self) -> np.ndarray:
+        turns = cycle_transmissions(self._numbers[:4])[:, 0] >= 0
+        if self.design.dyad:
+            tightest = self._machine.angles[abs(self._machine.turn.lean).argmax()]
+            turns &= (abs(self._dyad(self.design.dyad).output(self._poses(tightest + _TURN)).lean) < 1).all(axis=1)
+        return turns

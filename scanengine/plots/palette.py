@@ -1,0 +1,52 @@
+"""The colours of a map, on paper and on the page."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import matplotlib
+import numpy as np
+from matplotlib.colors import to_hex
+
+from ..queries.selection import Selection
+from ..queries.slices import Chart, Raster
+
+Entry = tuple[str, str]  # what the legend says, and the colour
+
+NO_POINT, UNDEFINED = ("no point", "#ffffff"), ("undefined", "#f2e6d0")
+APART, LACKING = ("unassemblable", "#c4c4c4"), ("not yet computed", "#f4b6d6")
+_EXISTS = "points exist", "#56b4e9"
+
+
+@dataclass(frozen=True)
+class Palette:
+    """If it is `graded`, a raster of the quantity is laid over the regions."""
+
+    quantity: str
+    graded: bool
+    most: int  # points
+
+    @classmethod
+    def of(cls, selection: Selection, quantity: str) -> Self:
+        graded = quantity != "exists" and (quantity != "count" or selection.phi1.size > 1)
+        return cls(quantity, graded, selection.kind.slots)
+
+    def fill(self, count: int) -> Entry:
+        """A count has the same colour in every map of its kind."""
+        if self.graded or self.quantity == "exists":
+            return UNDEFINED if self.graded else _EXISTS
+        shade = 0.08 + 0.82 * (min(count, self.most) - 1) / max(self.most - 1, 1)
+        return f"{count} point{'s' * (count > 1)}", to_hex(matplotlib.colormaps["viridis_r"](shade))
+
+    @staticmethod
+    def limits(rasters: list[Raster]) -> tuple[float, float]:
+        values = np.concatenate([np.empty(0), *(raster.values[np.isfinite(raster.values)] for raster in rasters)])
+        low, usual, high = np.percentile(values, [0, 95, 100]) if values.size else (0, 1, 1)
+        # Points run off to infinity, and a few far ones would leave all the others in one colour.
+        return float(low), float(usual if high - low > 3 * (usual - low) > 0 else high)
+
+    def entries(self, charts: list[Chart], rasters: list[Raster]) -> list[Entry]:
+        counts = sorted({band.count for chart in charts for band in chart.bands if band.x.size > 3})
+        entries = [] if self.graded else list(dict.fromkeys(self.fill(count) for count in counts if count))
+        entries += [UNDEFINED] * any((raster.has_point & np.isnan(raster.values)).any() for raster in rasters)
+        apart = any((band.upper > band.lower).any() for chart in charts for band in chart.apart())
+        return entries + [NO_POINT] * any(chart.has_empty_region for chart in charts) + [APART] * apart

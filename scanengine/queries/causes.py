@@ -1,0 +1,98 @@
+"""Crossings as rows: why the count changes, on which wall, and which points merge there."""
+
+import numpy as np
+import pandas as pd
+
+from ..mechanism.batch import Arrays, find_points, merged_points
+from ..mechanism.checks import Floats, within_turn
+from ..mechanism.request import Request
+from ..mechanism.variables import AXES, KINDS, LENGTHS
+from .crossings import Crossings, columns_of
+from .selection import Selection, constant, take
+from .walls import IS_ASSEMBLY, PLANES, POSITIONS, QUADRICS, SEARCHED, Lines
+
+CAUSES = ("merging", "linkage_type", "assembly", "where")
+# Each with its cause.
+SURFACES = {
+    "fifth_order": "merging",
+    "cardan": "merging",
+    "double_point": "merging",
+    "change_point": "linkage_type",
+    "assembly": "assembly",
+    "crank_limit": "assembly",
+    "where": "where",
+}
+_CODE = {name: code for code, name in enumerate(SURFACES)}
+_CAUSE = np.array([CAUSES.index(cause) for cause in SURFACES.values()], np.int8)
+
+
+def explained(selection: Selection, lines: Lines, found: Crossings) -> Arrays:
+    """The columns of `boundary`, with codes for names."""
+    kind, wall = selection.kind, found.wall
+    planes = [_CODE["assembly" if limit else "change_point"] for limit in IS_ASSEMBLY]
+    merging = _CODE["fifth_order" if kind.guide == "line" else "double_point"]
+    surface = np.array([*planes, *[_CODE["cardan"]] * len(QUADRICS), *[merging] * len(POSITIONS), _CODE["where"]])[wall]
+    columns, merged = columns_of(lines.at(found.line, found.place)), np.full((3, wall.size), np.nan)
+    # A condition on the mechanism has the last word, where its bound falls on another edge.
+    for comparison in selection.comparisons:
+        if comparison.names <= LENGTHS.keys():
+            sides = (columns_of(lines.at(found.line, found.place * (1 + way * 1e-10))) for way in (-1, 1))
+            surface[np.not_equal(*map(comparison.holds, sides))] = _CODE["where"]
+
+    if kind.swept:
+        rows = np.flatnonzero(wall == SEARCHED)
+        sides = (columns_of(lines.at(found.line[rows], side[rows])) for side in (found.under, found.over))
+        below, above = map(selection.unconditional().counts, sides)
+        rows, richer = (
+            rows[below != above],
+            np.where(above > below, found.over[rows], found.under[rows])[below != above],
+        )
+        for part in selection.batches(rows.size) if kind.slots > 1 else ():
+            merged[:, rows[part]] = _between_pair(selection, lines.at(found.line[rows[part]], richer[part]))
+        # With no pair to merge, it is the crank's reach that ends at a sampled angle.
+        surface[rows] = np.where(np.isnan(merged[0, rows]), _CODE["crank_limit"], _CODE["double_point"])
+    else:
+        rows = np.flatnonzero((wall >= PLANES.stop) & (surface != _CODE["where"]))
+        lengths = list(take(columns, rows).values())
+        merged[:, rows] = merged_points(lengths, (wall[rows] - POSITIONS.start).clip(-1), kind.guide, selection.branch)
+    order = np.where(np.isnan(merged[0]), np.nan, kind.order + (surface == _CODE["fifth_order"]))
+    columns |= {"axis": np.full(wall.size, lines.axis), "count_below": found.below, "count_above": found.above}
+    columns |= dict(zip(("phi1", "k", "omega"), merged, strict=True))
+    return columns | {"cause": _CAUSE[surface], "surface": surface, "order": order}
+
+
+def _between_pair(selection: Selection, lengths: list[Floats]) -> Floats:
+    """φ1, k and Ω midway between the closest pair of a swept kind. Their errors are opposite, and cancel."""
+    kind = selection.kind
+    found = find_points(lengths, Request((kind,), selection.phi1, True, None, selection.branch))
+    one, two = np.moveaxis(found[kind.variable("k")] * np.exp(1j * np.radians(found[kind.variable("omega")])), -1, 0)
+    apart = np.nan_to_num(abs(one - two) / (lengths[-1] + abs(one)), nan=np.inf)
+    closest = np.arange(len(apart)), apart.argmin(axis=1)
+    arm = (one + two)[closest] / 2
+    merged = np.array([selection.phi1[closest[1]], abs(arm), within_turn(np.angle(arm, deg=True))])
+    return np.where(apart[closest] < 0.05, merged, np.nan)
+
+
+def crossing_table(selection: Selection, columns: Arrays) -> pd.DataFrame:
+    """A merged point's row is a design."""
+    rows = len(columns["r"])
+    table = {name: columns[name] for name in ("curve", *AXES) if name in columns}
+    table["axis"] = pd.Categorical.from_codes(columns["axis"], AXES)
+    table |= {name: columns[name].astype(np.int32) for name in ("count_below", "count_above")}
+    table["cause"] = pd.Categorical.from_codes(columns["cause"], CAUSES)
+    table |= {name: columns[name] for name in ("phi1", "k", "omega")}
+    table["surface"] = pd.Categorical.from_codes(columns["surface"], list(SURFACES))
+    table |= {
+        "order": columns["order"],
+        "ground": columns["ground"],
+        "branch": np.full(rows, selection.branch, np.int8),
+    }
+    table["kind"] = pd.Categorical.from_codes(np.full(rows, list(KINDS).index(selection.kind.name)), list(KINDS))
+    if selection.listed_criteria:
+        merged = np.flatnonzero(~np.isnan(columns["k"]))
+        judged = selection.completed(take(columns, merged), selection.criteria)
+        for name in selection.criteria:
+            table[name] = np.full(rows, np.nan)
+            table[name][merged] = judged[name]
+        table |= {name: constant(value, rows) for name, value in selection.tolerances.stated.items()}
+    return pd.DataFrame(table | ({"unit": constant(selection.unit, rows)} if selection.unit else {}), copy=False)

@@ -1,0 +1,58 @@
+"""Part of a store, in memory and in a form that other programs' files can hold."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ..errors import InputError, unknown_name
+from ..files.arrays import MOST_BYTES
+from ..mechanism.variables import KINDS, LENGTH
+from ..scan.progress import byte_size
+from ..scan.reading import open_scan
+
+
+def extract(store: str, at: Mapping[str, list[float] | slice], only: Sequence[str]) -> xr.Dataset:
+    """An axis with one value in `at` becomes a scalar coordinate."""
+    scan = open_scan(store)
+    if only:
+        kinds = [kind.name for kind in KINDS.values() if kind.count in scan]
+        for name in set(only) - {*kinds, *scan.data_vars}:
+            raise unknown_name("kind or variable", name, [*kinds, *map(str, scan.data_vars)])
+        kept = [name for name in scan.data_vars if {name, str(name).partition("_")[0]} & {*only, "linkage_type"}]
+        scan = scan[kept]
+    scan = scan.isel({name: _places(scan, name, values) for name, values in at.items()})
+    if scan.nbytes > MOST_BYTES:
+        raise InputError(
+            f"that is {byte_size(scan.nbytes)}, and the file can hold {byte_size(MOST_BYTES)}. "
+            "Take a slice with --at, or fewer variables with --only, as in --only chebyshev_count"
+        )
+    if "phi1" in at:  # the stored counts are over all angles
+        scan = scan.drop_vars([kind.count for kind in KINDS.values() if kind.swept], errors="ignore")
+    scan = scan.load()
+    for variable in scan.variables.values():
+        if variable.attrs.get("units") == LENGTH:
+            variable.attrs["units"] = scan.attrs.get("unit", LENGTH)
+    # Without these it is plainly no store.
+    scan.attrs = {name: value for name, value in scan.attrs.items() if name not in ("layout", "format_version")}
+    scan.attrs = {name: str.__str__(value) if isinstance(value, str) else value for name, value in scan.attrs.items()}
+    return scan
+
+
+def _places(scan: xr.Dataset, name: str, values: list[float] | slice) -> Any:
+    if name not in scan.indexes:
+        raise unknown_name("axis", name, map(str, scan.indexes)) if scan.indexes else InputError("--at needs a grid")
+    axis = scan[name].values
+    if isinstance(values, slice):
+        places = np.flatnonzero((axis >= values.start) & (axis <= values.stop))
+        if not places.size:
+            raise InputError(
+                f"no {name} lies from {values.start:g} to {values.stop:g}; it runs from {axis[0]:g} to {axis[-1]:g}"
+            )
+        return slice(places[0], places[-1] + 1)
+    nearest = [int(abs(axis - value).argmin()) for value in values]
+    for value, place in zip(values, nearest, strict=True):
+        if not abs(axis[place] - value) <= 1e-12 * abs(value):
+            raise InputError(f"the scan has no {name} = {value:g}; the nearest is {axis[place]:.14g}")
+    return nearest[0] if len(nearest) == 1 else sorted(set(nearest))

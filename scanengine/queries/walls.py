@@ -1,0 +1,174 @@
+"""Every place on lines of mechanisms at which the number of points can change, with no grid.
+
+The planes and the Cardan quadrics have closed forms. Between two planes each of the kernels' wall functions is
+smooth, and its zeros are found on their own; so two walls may lie as close together as they like.
+"""
+
+import itertools
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..mechanism.batch import suspect_steps, wall_values
+from ..mechanism.checks import Floats
+from ..mechanism.variables import Kind
+
+Integers = NDArray[np.intp]
+
+# A wall's number. Where several coincide, the least stands for them.
+SIGNS = np.array(list(itertools.product((1, -1), repeat=3)))[1:]  # of r, b and c, in ground ± r ± b ± c = 0
+PLANES, QUADRICS, POSITIONS, SEARCHED = range(7), range(7, 13), range(13, 19), 19
+IS_ASSEMBLY = (SIGNS < 0).sum(axis=1) != 2
+
+# As shares of the ground, or of the length if that is longer.
+_BESIDE_PLANE = 2e-10
+BESIDE_DEGENERATE = 2e-5  # nearer to a parallelogram or a kite, rounding decides the count
+_PARTS, _MOST_SPLITS, _MOST_DOUBTS = 4, 14, 48
+_CAUTION, _NOISE = 3.0, 1e-13
+
+
+@dataclass(frozen=True, eq=False)
+class Lines:
+    """Mechanisms in which one length runs from `low` to `high`. `through` has r, b and c as rows, and a line a column."""
+
+    axis: int
+    through: Floats
+    ground: float
+    low: float
+    high: float
+
+    def __len__(self) -> int:
+        return self.through.shape[1]
+
+    def at(self, line: Integers, place: Floats) -> list[Any]:
+        """r, b, c and the ground."""
+        return [*(place if n == self.axis else row[line] for n, row in enumerate(self.through)), self.ground]
+
+    def scale(self, place: Any) -> Any:
+        return np.maximum(place, self.ground)
+
+
+class Walls(NamedTuple):
+    line: Integers
+    place: Floats
+    wall: Integers
+
+    @classmethod
+    def joined(cls, parts: list[Self]) -> Self:
+        return cls(*map(np.concatenate, zip(*parts, strict=True)))
+
+    @classmethod
+    def within(cls, lines: Lines, places: Floats, numbers: range) -> Self:
+        """From a row of places for each of the numbers."""
+        wall, line = np.nonzero((places > lines.low) & (places < lines.high))
+        return cls(line, places[wall, line], wall + numbers.start)
+
+    def take(self, rows: Any) -> Self:
+        return type(self)(*(column[rows] for column in self))
+
+
+def walls_on(lines: Lines, kind: Kind, samples: int) -> Walls:
+    """Not all of them change the count. Of a swept kind, only the planes are known."""
+    others = np.delete(np.arange(3), lines.axis)
+    signs = SIGNS[:, others, None]
+    planes = -SIGNS[:, lines.axis, None] * (lines.ground + (signs * lines.through[others]).sum(axis=1))
+    found = [Walls.within(lines, planes, PLANES)]
+    if not kind.swept:
+        found.append(_zeros(lines, kind.guide, _Segments.between(lines, planes), samples))
+    if not kind.swept and kind.guide == "line":
+        with np.errstate(invalid="ignore"):
+            found.append(Walls.within(lines, _quadrics(lines), QUADRICS))
+    return Walls.joined(found)
+
+
+def _quadrics(lines: Lines) -> Floats:
+    """(x ± y)² + z² = ground²: two links are parallel, and the third is square to them."""
+    rows, square = [], lines.ground**2
+    for third in range(3):
+        pair, height = [n for n in range(3) if n != third], lines.through[third]
+        if third == lines.axis:
+            rows += [
+                np.sqrt(square - (lines.through[pair[0]] + sign * lines.through[pair[1]]) ** 2) for sign in (1, -1)
+            ]
+        else:
+            other, reach = lines.through[sum(pair) - lines.axis], np.sqrt(square - height**2)
+            # A difference has two roots, and the lower continues as the sum's.
+            rows += [abs(reach - other), other + reach]
+    return np.array(rows)
+
+
+class _Segments(NamedTuple):
+    """The parts of lines between two planes. The functions run like the cube root of the distance from either."""
+
+    line: Integers
+    start: Floats
+    width: Floats
+    first: Floats  # of the parameter, which is 0 and 1 on the planes
+    last: Floats
+
+    @classmethod
+    def between(cls, lines: Lines, planes: Floats) -> Self:
+        limits = planes[IS_ASSEMBLY]
+        shortest, longest = np.sort(limits, axis=0)[-2].clip(0), limits.max(axis=0)
+        cuts = np.sort(np.vstack([shortest, planes[~IS_ASSEMBLY].clip(shortest, longest), longest]), axis=0)
+        twins = (abs(cuts[:, None] - planes[~IS_ASSEMBLY]) < 1e-12 * lines.scale(cuts[:, None])).sum(axis=1) > 1
+        margins = lines.scale(cuts) * np.where(twins, BESIDE_DEGENERATE, _BESIDE_PLANE)
+        low, high = np.maximum((cuts + margins)[:-1], lines.low), np.minimum((cuts - margins)[1:], lines.high)
+        line, n = np.nonzero((low < high).T)
+        start, end = cuts[n, line], cuts[n + 1, line]
+        ends = (np.cbrt(x - start) / (np.cbrt(x - start) + np.cbrt(end - x)) for x in (low[n, line], high[n, line]))
+        return cls(line, start, end - start, *ends)
+
+    def place(self, segment: Integers, parameter: Floats) -> Floats:
+        cube, rest = parameter * parameter * parameter, 1 - parameter
+        return self.start[segment] + self.width[segment] * cube / (cube + rest * rest * rest)
+
+
+def _zeros(lines: Lines, guide: str, segments: _Segments, samples: int) -> Walls:
+    """Each step between samples is settled, or split. It is settled if a function cannot bend enough to hide a zero."""
+    segment, start, end = np.arange(segments.line.size), segments.first, segments.last
+    sought = np.ones((len(POSITIONS), segment.size), bool)
+    brackets = []
+    for split in range(_MOST_SPLITS):
+        nodes = start + (end - start) * np.linspace(0, 1, (_PARTS if split else samples) + 1)[:, None]
+        lengths = lines.at(segments.line[segment], segments.place(segment, nodes))
+        values, (position, step, n), bend = suspect_steps(lengths, guide, sought, _CAUTION)
+        before, after = values[position, step, n], values[position, step + 1, n]
+        # A parabola turns back only if its second difference is over twice its rise.
+        doubt = (abs(after - before) < _CAUTION / 2 * bend) & (bend > _NOISE) & (split < _MOST_SPLITS - 1)
+        # A function that is only noise would double its doubts for ever.
+        doubt &= np.bincount(segment[n], doubt)[segment[n]] <= _MOST_DOUBTS
+        sure = ((before < 0) != (after < 0)) & ~doubt & (abs(after - before) > _NOISE)
+        low, high = nodes[step, n], nodes[step + 1, n]
+        brackets.append([column[sure] for column in (segment[n], position, low, high, before, after)])
+
+        steps, first, which = np.unique((n * nodes.shape[0] + step)[doubt], return_index=True, return_inverse=True)
+        if not steps.size:
+            break
+        segment, start, end = (column[doubt][first] for column in (segment[n], low, high))
+        sought = np.zeros((len(POSITIONS), steps.size), bool)
+        sought[position[doubt], which] = True
+    return _polished(lines, guide, segments, *map(np.concatenate, zip(*brackets, strict=True)))
+
+
+@np.errstate(all="ignore")
+def _polished(
+    lines: Lines, guide: str, segments: _Segments, segment: Integers, position: Integers, *ends: Floats
+) -> Walls:
+    from ..kernels.roots import Bracket, narrowed
+
+    low, high, f_low, f_high = ends
+    bracket = Bracket(low + (high - low) * f_low / (f_low - f_high), np.zeros(low.size, bool), low, f_low, high, f_high)
+    roots, open_rows = bracket.trial.copy(), np.arange(low.size)
+    for _ in range(100):
+        if not open_rows.size:
+            break
+        own = segment[open_rows]
+        values = wall_values(lines.at(segments.line[own], segments.place(own, bracket.trial)), guide)
+        bracket = narrowed(bracket, values[position[open_rows], np.arange(own.size)], 1e-11)
+        roots[open_rows] = bracket.trial
+        left = np.flatnonzero(~bracket.done)
+        bracket, open_rows = Bracket(*(part[left] for part in bracket)), open_rows[left]
+    return Walls(segments.line[segment], segments.place(segment, roots), position + POSITIONS.start)

@@ -1,0 +1,96 @@
+"""A study's front, freed from its special points and polished."""
+
+import logging
+import math
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ..mechanism.batch import best_fits, design_criteria
+from ..mechanism.checks import Floats
+from ..mechanism.variables import AXES, CRITERIA, LINKAGE_TYPES
+from ..queries.pareto import Objectives
+from ..scan.progress import share_done
+from .guiding import Guiding
+from .linkages import DESIGN
+from .polish import Goal, Limit
+from .requirements import GUIDING_ROUNDS, bound_on, checked_only, safeguards
+from .search import IN_HAND, Search
+from .study import Study, limits_of, objectives_of, selection_of
+
+_LEVELS, _BASINS = 24, 3
+_SPOILT = 0.05  # of an objective
+_OF_A_TURN = {"transmission_cycle", "stroke", "dwell", "peak_velocity", "peak_acceleration"}
+
+
+def refined(study: Study, front: pd.DataFrame, progress: bool) -> pd.DataFrame:
+    """The first objective is improved while the others are held at levels along the front, and at none."""
+    selection, objectives = selection_of(study), objectives_of(study)
+    tests, ranges = selection.comparisons, limits_of(study) | {"ground": (study.ground, study.ground)}
+    turning = [LINKAGE_TYPES.index(name) for name in ("crank_rocker", "double_crank")]
+    rocking = not _OF_A_TURN & {*selection.tested, *objectives.names} and not any(
+        test.operator == "in" and set(test.right) <= set(turning) for test in tests
+    )
+    tolerance = selection.tolerances.tolerance
+    limits = [Limit("tolerance", "deviation", (1 - IN_HAND) * tolerance), *filter(None, map(Limit.of, tests))]
+    limits += [replace(limit, small=0.5) for limit in safeguards(tests, rocking)]
+    model = Guiding(
+        scale=study.ground,
+        guide=selection.kind.guide,
+        tolerances=selection.tolerances,
+        ranges=ranges,
+        branch=study.branch,
+        rocking=rocking,
+        least_cycle=bound_on("transmission_cycle", limits, -1) or 0,
+        judges_speed="speed_ratio" in {*selection.tested, *objectives.names},
+        settings={"unit": study.unit} if study.unit else {},
+    )
+    first, *others = objectives.names
+    goal = Goal(first, -1 if first in objectives.maximize else 1, tuple(limits), checked_only(tests))
+
+    seeds = front.iloc[np.unique(np.linspace(0, len(front) - 1, _LEVELS).astype(int))]
+    design = {name: seeds[name].to_numpy() for name in DESIGN}
+    spans = best_fits(list(design.values()), model.guide, model.branch, "tolerance", tolerance)[-1]
+    own = model.with_guides(design, spans)
+    with share_done("Refining", show=progress) as report:
+        search = Search(model, goal, report)
+        found = search.narrowed(np.vstack([own, search.ranked_starts(study.seed, 1.0)]), GUIDING_ROUNDS, 0.5)
+        basins = [one.x for one in found[: 2 * _BASINS]]
+        jobs: list[tuple[Goal, Floats]] = [(goal, x) for x in basins]
+        for (_, row), x in zip(seeds.iterrows(), own, strict=True) if others else ():
+            held = [Limit(name, *(name, row[name])[:: -1 if name in objectives.maximize else 1]) for name in others]
+            level = replace(search, goal=replace(goal, limits=(*limits, *held)))
+            # Each level starts from its own design, from the level before, and from the best of all.
+            ends = level.polished([x, jobs[-1][1], *basins[:_BASINS]], 150, 0.3 / len(seeds))
+            jobs += [(level.goal, one.x) for one in ends[:1]]
+        rows = [row for _, row in search.finished(jobs, 0.2)]
+    if not rows:
+        logging.getLogger("scanengine").warning(
+            "warning: no refined design met the conditions; this front is unrefined"
+        )
+        return front
+    return objectives.merged([pd.DataFrame(rows).drop_duplicates(list(DESIGN))])
+
+
+def warn_of_rounding(study: Study, front: pd.DataFrame, objectives: Objectives) -> None:
+    """A design at the edge of its tolerance loses much of its stretch by the least change."""
+    selection, decimals = selection_of(study), 4 - round(math.log10(study.ground))
+    names = [name for name in objectives.names if name in CRITERIA]
+    places = {name: decimals if name in (*AXES, "k") else 2 for name in DESIGN if name != "ground"}
+    rounded = front.round(places)
+    scores = design_criteria(
+        [rounded[name] for name in DESIGN], selection.kind.guide, selection.tolerances, study.branch, names
+    )
+    losses = {name: (scores[name] / front[name] - 1) * (-1 if name in objectives.maximize else 1) for name in names}
+    spoilt = {name: ~(loss.fillna(0 if not front[name].any() else 1) <= _SPOILT) for name, loss in losses.items()}
+    if (rows := np.flatnonzero(np.any(list(spoilt.values()), axis=0)) + 1).size:
+        logging.getLogger("scanengine").warning(
+            "warning: rounding to %g and 0.01° costs %d of the %d designs over 5%% of their %s: row %s. "
+            "Keep every digit, or set refine = true, which keeps a margin",
+            10.0**-decimals,
+            rows.size,
+            len(front),
+            " or ".join(name for name, lost in spoilt.items() if lost.any()),
+            ", ".join([*map(str, rows[:30]), *["…"] * (rows.size > 30)]),
+        )

@@ -1,0 +1,73 @@
+"""From a requirement to ranked designs."""
+
+from collections.abc import Mapping
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from ..errors import InputError
+from ..mechanism.checks import check_positive
+from ..queries.conditions import Where
+from ..scan.progress import share_done
+from .requirements import requirement
+from .search import Report, Search
+
+_MOST_DESIGNS, _MOST_EFFORT = 10, 1000
+
+
+def synthesize(
+    task: Literal["line", "circle", "dwell"],
+    *,
+    length: float | None = None,
+    radius: float | None = None,
+    tolerance: float | None = None,
+    dwell: float | None = None,
+    swing: float | None = None,
+    stroke: float | None = None,
+    within: float | None = None,
+    where: Where = None,
+    minimize: str | None = None,
+    maximize: str | None = None,
+    ground: float | None = None,
+    rocking: bool = False,
+    error: float | None = None,
+    unit: str | None = None,
+    seed: int = 0,
+    effort: float = 1.0,
+    progress: bool = True,
+) -> pd.DataFrame:
+    """Up to ten distinct designs that meet a requirement with 1% of its tolerance in hand, the best first.
+
+    It runs on all cores, or on the current dask client. If nothing meets the requirement, an `InputError` tells
+    what came nearest and what stood in the way.
+
+    Args:
+        task: A "line" needs `length` and `tolerance`, and a "circle" its `radius` too. A "dwell" needs `dwell`,
+            `within`, and a lever's `swing` or a slider's `stroke`.
+        where: Conditions on lengths and criteria, judged on the required stretch.
+        minimize, maximize: What ranks the designs. By default the least `size`, or for a dwell the greatest
+            `transmission_cycle`.
+        ground: The distance OC, which is otherwise free.
+        rocking: Allow a crank that cannot turn fully.
+        error: The tolerance holds also with each dimension off by this much, about each made part's own best guide.
+        seed: The same seed gives the same rows.
+        effort: How many starts are tried, against the usual number.
+
+    >>> best = se.synthesize("line", length=100, tolerance=0.1, where=["transmission_cycle >= 40"], effort=0.2).iloc[0]
+    >>> bool(best.length >= 100 and best.deviation <= 0.099 and best["size"] < 130)
+    True
+    """
+    given = dict(locals())
+    with share_done("Searching", show=progress) as report:
+        return designs_for(task, given, report)
+
+
+def designs_for(task: str, given: Mapping[str, Any], report: Report) -> pd.DataFrame:
+    seed, effort = given.get("seed", 0), check_positive("effort", given.get("effort", 1.0))
+    if isinstance(seed, bool) or not isinstance(seed, int | np.integer) or seed < 0:
+        raise InputError(f"seed must be a whole number from 0 up, but is {seed!r}")
+    if effort > _MOST_EFFORT:
+        raise InputError(f"effort must be at most {_MOST_EFFORT}, but is {effort:g}")
+    model, goal, rounds = requirement(task, given)
+    return pd.DataFrame(Search(model, goal, report).best(int(seed), effort, rounds, _MOST_DESIGNS))
