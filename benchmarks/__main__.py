@@ -1,4 +1,4 @@
-"""python -m benchmarks [kernels] [assembly] [start] [scans] [queries]"""
+"""python -m benchmarks [PART ...]"""
 
 import platform
 import sys
@@ -9,7 +9,7 @@ from pathlib import Path
 import llvmlite.binding as llvm
 import numba
 
-from . import assembly, kernels, scans
+from . import against_release, assembly, explorer, kernels, scans, synthesis
 
 
 def main() -> None:
@@ -22,9 +22,15 @@ def main() -> None:
             "start": partial(scans.measure_start, folder),
             "scans": partial(scans.measure_scans, folder),
             "queries": partial(scans.measure_queries, folder),
+            "billion": partial(scans.measure_billion, folder),
+            "criteria": partial(against_release.measure_criteria, folder),
+            "cold": partial(against_release.measure_cold_start, folder),
+            "boundaries": partial(against_release.measure_boundaries, folder),
+            "synthesis": synthesis.measure,
+            "explorer": explorer.measure,
         }
         if not set(sys.argv[1:]) <= parts.keys():
-            sys.exit(__doc__)
+            sys.exit(f"{__doc__}\nThe parts: {' '.join(parts)}")
         print(f"{llvm.get_host_cpu_name()}, Python {platform.python_version()}, Numba {numba.__version__}")
         for part in sys.argv[1:] or parts:
             print(f"\n{part}")

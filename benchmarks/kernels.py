@@ -46,7 +46,11 @@ def measure() -> None:
     for kind, guide in ("chebyshev", "line"), ("burmester5", "circle"):
         rows, slots = (index[:DESIGNS] for index in np.nonzero(found[f"{kind}_k"].notnull().values))
         design = [*lengths[:, rows], *(found[f"{kind}_{name}"].values[rows, slots] for name in ("k", "omega", "phi1"))]
-        against_peer(f"all criteria, a {kind} design", partial(se.evaluate, *design, guide=guide), DESIGNS, 100)
+        against_peer(f"evaluate, a {kind} design", partial(se.evaluate, *design, guide=guide), DESIGNS, 100)
+        against_peer("  with the best fit", partial(se.evaluate, *design, guide=guide, fit="best"), DESIGNS, None)
+    designs = int((found.chebyshev_count + found.burmester5_count)[:SWEPT_MECHANISMS].sum())
+    work = partial(se.special_points, *lengths[:, :SWEPT_MECHANISMS], criteria=True)
+    against_peer("special_points with criteria, a design", work, designs, 300)
 
     some = np.ascontiguousarray(lengths[:, :4000])
     against_peer("published sweep, Chebyshev angles only, a mechanism", partial(published.sweep, some), 4000, None)

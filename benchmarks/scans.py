@@ -22,7 +22,7 @@ def _grid(size: tuple[int, int, int]) -> dict[str, tuple[float, float, int]]:
     return {"r": (0.05, 0.95, size[0]), "b": (0.2, 3.0, size[1]), "c": (0.21, 3.0, size[2])}
 
 
-def _job(folder: Path, name: str, size: tuple[int, int, int], keys: str, more: str = "") -> Path:
+def write_job(folder: Path, name: str, size: tuple[int, int, int], keys: str, more: str = "") -> Path:
     axes = "".join(
         f"{axis} = {{ start = {low}, stop = {high}, num = {num} }}\n" for axis, (low, high, num) in _grid(size).items()
     )
@@ -95,9 +95,9 @@ def _report_memory(what: str, run: Process) -> None:
 
 
 def measure_scans(folder: Path) -> None:
-    command("run", _job(folder, "warm", (2, 2, 2), 'points = ["chebyshev", "ball"]'))
+    command("run", write_job(folder, "warm", (2, 2, 2), 'points = ["chebyshev", "ball"]'))
     report("the kernel alone, two threads against one", "", _kernel_rate("counts", 2) / _kernel_rate("counts"))
-    job = _job(folder, "points", (250, 200, 200), "")
+    job = write_job(folder, "points", (250, 200, 200), "")
     one, two = _scan(job, 1), _scan(job, 2)
     _report_scan("10 million, points", 10**7, "points", two, None)
     alone = _zarr_alone(job.with_suffix(".zarr"), folder / "copy")
@@ -108,27 +108,27 @@ def measure_scans(folder: Path) -> None:
 
     peaks = []
     for millions, size, rounds in (10, (250, 200, 200), ROUNDS), (100, (400, 500, 500), 1):
-        job = _job(folder, f"counts{millions}", size, 'keep = "counts"')
+        job = write_job(folder, f"counts{millions}", size, 'keep = "counts"')
         one, two = _scan(job, 1, rounds), _scan(job, 2, rounds)
         _report_scan(f"{millions} million, counts", millions * 10**6, "counts", two, 0.85)
         _report_scaling(one, two, 1.8)
         peaks.append(two[0].peak_megabytes)
     report("  peak memory against 10 million", f"{peaks[0]:.0f}, {peaks[1]:.0f} MB", peaks[1] / peaks[0], most=1.2)
 
-    job = _job(folder, "swept", (20, 20, 20), 'points = ["ball", "burmester", "inflection4"]', "phi1 = { num = 3600 }")
+    job = write_job(
+        folder, "swept", (20, 20, 20), 'points = ["ball", "burmester", "inflection4"]', "phi1 = { num = 3600 }"
+    )
     _report_memory("8000 mechanisms at 3600 angles: peak memory, MB", _scan(job, 2, 1)[0])
     shutil.rmtree(job.with_suffix(".zarr"))
 
 
 def measure_queries(folder: Path) -> None:
-    job = _job(folder, "counts100", (400, 500, 500), 'keep = "counts"')
+    job = write_job(folder, "counts100", (400, 500, 500), 'keep = "counts"')
     command("run", job)
     store = job.with_suffix(".zarr")
     queries = {
         "boundary on a line": ("boundary", "--at", "b=1.2", "--at", "c=1.4"),
         "boundary in a slice": ("boundary", "--at", "r=0.05"),
-        "boundary, whole surface": ("boundary", "-o", folder / "edge.csv"),
-        "map of a slice": ("map", "--at", "r=0.05", "-o", folder / "map.png"),
         "designs with k < 0.02": ("designs", "--where", "k < 0.02", "-o", folder / "designs.csv"),
         "pareto with k < 0.1": ("pareto", "--where", "k < 0.1", "--maximize", "length", "--minimize", "size"),
     }
@@ -140,5 +140,16 @@ def measure_start(folder: Path) -> None:
     analyze = ("analyze", "0.2", "1.2", "1.4")
     imports, warm = best_times(lambda: python("-c", "import numba, xarray"), lambda: command(*analyze), rounds=5)
     report("analyze, warm, against importing numba and xarray", f"{warm:.2f} s", warm / imports, most=2)
-    cold = command("run", _job(folder, "first", (20, 20, 20), ""), SCANENGINE_CACHE=str(folder / "cache"))
+    cold = command("run", write_job(folder, "first", (20, 20, 20), ""), SCANENGINE_CACHE=str(folder / "cache"))
     report("a first run, with compiling, seconds", "", cold.seconds, most=60)
+
+
+def measure_billion(folder: Path) -> None:
+    store = folder / "billion.zarr"
+    run = command("run", Path(__file__).parents[1] / "jobs" / "billion.toml", "-o", store)
+    _report_memory("a billion counts: peak memory, MB", run)
+    report("  the store, MB", "", sum(path.stat().st_size for path in store.rglob("*") if path.is_file()) / 1e6)
+    _report_memory(
+        "  a map of one slice: peak memory, MB",
+        command("map", store, "chebyshev", "--at", "b=1.2", "-o", folder / "map.png"),
+    )

@@ -1,9 +1,12 @@
 """Slow, plain versions of the mathematics that share no code or formula with the package."""
 
+import itertools
 from fractions import Fraction
 
 import mpmath as mp
 import numpy as np
+from scipy.optimize import linprog
+from scipy.spatial import ConvexHull
 
 
 def joints(r, b, c, phi1, branch=1):
@@ -135,3 +138,62 @@ def criteria(r, b, c, k, omega, phi1, guide, tolerance=1e-3, dwell_tolerance=1e-
         start, end = _unbroken(lambda angles: abs(output(angles)[0]) <= dwell_tolerance * found["stroke"], phi1, step)
         found["dwell"] = end - start
     return found
+
+
+def path_of(row, angles):
+    """D in the row's own unit and frame."""
+    lengths = [row[name] / row["ground"] for name in ("r", "b", "c", "k")]
+    return row["ground"] * point(*lengths, row["omega"], angles, row.get("branch", 1))
+
+
+def best_line(places):
+    """Half the width of the convex hull, and the length along it."""
+    hull = places[ConvexHull(np.column_stack([places.real, places.imag])).vertices]
+    turned = [hull / (edge / abs(edge)) for edge in hull - np.roll(hull, 1)]
+    narrowest = min(turned, key=lambda own: np.ptp(own.imag))
+    return np.ptp(narrowest.imag) / 2, np.ptp(narrowest.real)
+
+
+def best_circle(places, radius=None):
+    """The least greatest distance from a circle, and the arc along it; by repeated linear programs."""
+    rows = np.column_stack([2 * places.real, 2 * places.imag, np.ones(places.size)])
+    x, y, _ = np.linalg.lstsq(rows, abs(places) ** 2)[0]
+    centre = complex(x, y)
+    if radius:
+        centre = (middle := places[places.size // 2]) + radius * (centre - middle) / abs(centre - middle)
+    for _ in range(6):
+        arms = places - centre
+        miss = abs(arms) - (radius or abs(arms).mean())
+        scale = abs(miss).max()
+        moves = np.column_stack([arms.real / abs(arms), arms.imag / abs(arms), np.full(arms.size, float(not radius))])
+        sides = np.block([[-moves, -np.ones((arms.size, 1))], [moves, -np.ones((arms.size, 1))]])
+        step = linprog([0, 0, 0, 1], sides, np.append(-miss, miss) / scale, bounds=(None, None)).x
+        centre += scale * complex(*step[:2])
+    arms = abs(places - centre)
+    middle = radius or (arms.max() + arms.min()) / 2
+    return abs(arms - middle).max(), middle * np.ptp(np.unwrap(np.angle(places - centre)))
+
+
+def six_bar(row, angles):
+    """The lever's angle in degrees or the slider's place, and the least transmission angle at B and E."""
+    d, pivot, ground = path_of(row, angles), complex(row["pivot_x"], row["pivot_y"]), row["ground"]
+    if "lever" in row:
+        reach = abs(pivot - d)
+        turn = np.arccos((row["rod"] ** 2 + reach**2 - row["lever"] ** 2) / (2 * row["rod"] * reach))
+        e = d + row["rod"] * (pivot - d) / reach * np.exp(1j * row["side"] * turn)
+        output, bend = np.degrees(np.unwrap(np.angle(e - pivot))), np.angle((e - d) / (e - pivot))
+    else:
+        local = (d - pivot) * np.exp(-1j * np.radians(row["slide"]))
+        output, bend = local.real + np.sqrt(row["rod"] ** 2 - local.imag**2), np.arccos(local.imag / row["rod"])
+    a, pin = joints(*(row[name] / ground for name in "rbc"), angles, row.get("branch", 1))
+    return output, np.degrees(np.arcsin(abs(np.sin(np.append(bend, np.angle((a - pin) / (1 - pin))))).min()))
+
+
+def corners(row, error):
+    """The row with each dimension at either end of its error."""
+    place = row["b"] - row["k"] * np.exp(1j * np.radians(row["omega"]))
+    names = [name for name in ("ground", "r", "b", "c", "pivot_x", "pivot_y", "rod", "lever") if name in row]
+    for along, across, *signs in itertools.product((-error, error), repeat=len(names) + 2):
+        made = dict(row) | {name: row[name] + sign for name, sign in zip(names, signs, strict=True)}
+        arm = made["b"] - place - complex(along, across)
+        yield made | {"k": abs(arm), "omega": np.angle(arm, deg=True)}

@@ -1,5 +1,6 @@
 """Helpers that several test files share."""
 
+import json
 import subprocess
 import sys
 import time
@@ -14,6 +15,7 @@ from scanengine.mechanism.variables import KINDS, LINKAGE_TYPES
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"
 INPUTS = DATA / "inputs"
+RECORDS = [json.loads(line) for line in (DATA / "records.jsonl").read_text().splitlines()]
 COMMAND = [sys.executable, "-m", "scanengine"]
 REGULAR_TYPES = LINKAGE_TYPES[3:]
 

@@ -65,7 +65,7 @@ def test_tables_fit_100_columns(cli, stores):
         ("optimize JOBS/quickstart.toml", "it is a job"),
         ("run .", "Is a directory"),
         ("status nowhere.zarr", "there is no scan store"),
-        ("designs STORE chebyshev -o out.xlsx", "must end in one of .csv"),
+        ("designs STORE chebyshev -o out.docx", "must end in one of .csv"),
         ("designs STORE chebyshev -o no/out.csv", "does not exist"),
         ("designs STORE chebyshev --at b=1,2", "A decimal has a point"),
         ("boundary STORE chebyshev --at b", "as in --at b=1.2"),

@@ -4,7 +4,7 @@ import pytest
 from support import REGULAR_TYPES, points_of, random_designs
 
 import scanengine as se
-from scanengine.mechanism.variables import CRITERIA, KINDS
+from scanengine.mechanism.variables import CRITERIA, KINDS, USUAL_CRITERIA
 
 HOECKEN = 0.5, 1.25, 1.25, 1.25, 180.0, 180.0
 
@@ -87,7 +87,7 @@ def test_special_points_carry_the_same_criteria():
     alone = se.evaluate(
         0.2, 1.2, 1.4, *([p[name] for p in points] for name in ("k", "omega", "phi1")), guide="circle", tolerance=0.01
     )
-    for name in CRITERIA:
+    for name in USUAL_CRITERIA:
         np.testing.assert_array_equal(found[f"burmester5_{name}"], alone[name])
 
 
@@ -107,3 +107,19 @@ def test_coupler_path(lengths, branch):
 def test_bad_options(options, message):
     with pytest.raises(se.InputError, match=message):
         se.evaluate(*HOECKEN, **options)
+
+
+def test_only_the_named_criteria_are_computed_and_each_is_the_same_alone():
+    lengths = np.random.default_rng(0).uniform(0.1, 2.5, (3, 60))
+    together = se.special_points(*lengths, criteria={"names": list(CRITERIA)})
+    for name in CRITERIA:
+        alone = se.special_points(*lengths[:, ::-1], criteria={"names": name})
+        assert len(alone) == 13
+        np.testing.assert_array_equal(alone[f"burmester5_{name}"][::-1], together[f"burmester5_{name}"])
+    assert "chebyshev_sensitivity" not in se.special_points(*lengths, criteria=True)
+    with pytest.raises(se.InputError, match="Did you mean 'length'"):
+        se.special_points(*lengths, criteria={"names": ["lenght"]})
+
+
+def test_a_ripple_between_two_samples_of_opposite_sign():
+    assert_agrees((0.788277, 1.121938, 1.28698, 2.305953, 136.98838, 327.795903), "line")

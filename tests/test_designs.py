@@ -1,12 +1,14 @@
 import json
+import shutil
 
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from conftest import GRID
 
 import scanengine as se
-from scanengine.mechanism.variables import CRITERIA
+from scanengine.mechanism.variables import USUAL_CRITERIA
 from scanengine.queries import selection
 
 
@@ -17,7 +19,7 @@ def everything(stores):
 
 def test_a_row_for_each_stored_point(stores, everything):
     scan = se.open_scan(stores["criteria"])
-    names = ["phi1", "k", "omega", "direction", *CRITERIA]
+    names = ["phi1", "k", "omega", "direction", *USUAL_CRITERIA]
     expected = scan[[f"chebyshev_{name}" for name in names]].to_dataframe(["r", "b", "c", "chebyshev_slot"])
     expected = expected.dropna(subset="chebyshev_k").rename(columns=lambda name: name.removeprefix("chebyshev_"))
     pd.testing.assert_frame_equal(everything[["r", "b", "c", *names]], expected.reset_index()[["r", "b", "c", *names]])
@@ -158,3 +160,47 @@ def test_the_front_equals_a_brute_force_one(stores, everything, store, maximize,
 def test_bad_objectives(stores, objectives, message):
     with pytest.raises(se.InputError, match=message):
         se.pareto(stores["counts"], "chebyshev", **objectives)
+
+
+def test_a_job_stores_only_the_named_criteria_and_rows_get_them_all(stores, tmp_path):
+    scan = se.run(
+        se.Job(grid=GRID, points="chebyshev", criteria={"names": ["size", "sensitivity"]}), tmp_path / "some.zarr"
+    )
+    assert {"chebyshev_size", "chebyshev_sensitivity"} <= set(scan) and "chebyshev_dwell" not in scan
+    where = ["size < 2", "dwell > 150"]
+    expected = se.designs(stores["criteria"], "chebyshev", where=where)
+    for source in tmp_path / "some.zarr", scan:
+        found = se.designs(source, "chebyshev", where=where)
+        pd.testing.assert_frame_equal(found.drop(columns="sensitivity"), expected)
+    assert "sensitivity" in se.designs(stores["counts"], "chebyshev", where="sensitivity < 4") and len(expected) > 20
+
+
+def test_a_query_reads_only_what_it_needs(stores, tmp_path):
+    store = shutil.copytree(stores["criteria"], tmp_path / "scan.zarr")
+    for name in "dwell", "stroke", "peak_velocity":
+        shutil.rmtree(store / f"chebyshev_{name}" / "c")
+    asked = {"maximize": "length", "minimize": "size", "where": "size < 3"}
+    pd.testing.assert_frame_equal(
+        se.pareto(store, "chebyshev", **asked), se.pareto(stores["criteria"], "chebyshev", **asked)
+    )
+
+
+def test_dropping_what_cannot_win_leaves_the_same_front(stores):
+    every = se.designs(stores["points"], "burmester5", where="dwell > 60")
+    front = se.pareto(
+        stores["points"], "burmester5", maximize="transmission_cycle", minimize="size", where="dwell > 60"
+    )
+    costs = np.column_stack([-every.transmission_cycle, every["size"]])
+    beaten = [((costs <= own).all(axis=1) & (costs < own).any(axis=1)).any() for own in costs]
+    assert sorted(front.k) == sorted(every.k[~np.array(beaten)]) and len(front) > 3
+
+
+def test_a_best_fit_in_a_scan_and_in_a_query(stores, tmp_path):
+    grid = {"r": [0.35, 0.4], "b": 1.2, "c": [1.3, 1.4]}
+    se.run(se.Job(grid=grid, criteria={"fit": "best"}), tmp_path / "best.zarr")
+    stored, contact = (
+        se.designs(tmp_path / "best.zarr", "chebyshev", criteria=own) for own in (None, {"fit": "contact"})
+    )
+    pd.testing.assert_frame_equal(stored, se.designs(se.Job(grid=grid), "chebyshev", criteria={"fit": "best"}))
+    assert (stored.fit == "best").all() and "fit" not in contact and stored.length.mean() > contact.length.mean()
+    np.testing.assert_allclose(se.evaluate(stored).length, stored.length, rtol=1e-6)

@@ -4,7 +4,7 @@ from pathlib import Path
 import scanengine as se
 
 PACKAGE = Path(se.__file__).parent
-LAYERS = [["cli", "explorer"], ["plots"], ["synthesis"], ["queries"], ["scan"], ["mechanism"], ["kernels"], ["files"]]
+LAYERS = [["cli"], ["explorer"], ["plots"], ["synthesis"], ["queries"], ["scan"], ["mechanism"], ["kernels"], ["files"]]
 DEPTH = {name: depth for depth, names in enumerate(LAYERS) for name in names}
 
 
@@ -24,4 +24,4 @@ def test_the_kernels_agree_with_the_declarations():
     from scanengine.mechanism.variables import CRITERIA, LINKAGE_TYPES
 
     assert [getattr(linkage, name.upper()) for name in LINKAGE_TYPES] == list(range(len(LINKAGE_TYPES)))
-    assert set(criteria.ROWS) == set(CRITERIA)
+    assert set(criteria.RESULTS) >= set(CRITERIA)

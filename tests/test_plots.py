@@ -8,10 +8,11 @@ from PIL import Image
 from support import REGULAR_TYPES, random_designs
 
 import scanengine as se
-from scanengine.mechanism.checks import Tolerances
-from scanengine.mechanism.design import Design, FourBar
+from scanengine.mechanism.design import Design
 from scanengine.mechanism.variables import KINDS
+from scanengine.plots.fronts import front_figure
 from scanengine.plots.scene import Scene
+from scanengine.queries.pareto import Objectives
 
 SIGNATURES = {"png": b"\x89PNG", "svg": b"<?xml", "pdf": b"%PDF"}
 
@@ -20,27 +21,52 @@ def legend(ax):
     return {text.get_text() for text in (ax.get_legend() or ax.figure.legends[0]).get_texts()}
 
 
-def test_a_map_shows_the_scans_counts_and_the_refined_boundary(stores):
+def test_a_map_has_whole_walls_and_only_the_counts_of_regions(stores):
     _, given = plt.subplots()
     ax = se.map(stores["counts"], "chebyshev", at={"b": 1.2}, ax=given)
-    _, cells, boundary = ax.collections
-    assert ax is given
-    np.testing.assert_array_equal(
-        cells.get_array().filled(0).T, se.open_scan(stores["counts"]).chebyshev_count.sel(b=1.2)
-    )
-    assert abs(np.concatenate(boundary.get_segments()) - [0.319389084456, 1.4]).sum(axis=1).min() < 1e-9
-    assert {"2 points", "no point", "boundary", "change of linkage type"} <= legend(ax)
+    _, slivers, walls = ax.collections
+    assert ax is given and len(walls.get_segments()) < 15
+    edge = next(wall for wall in walls.get_segments() if abs(wall - [0.319389, 1.4]).sum(axis=1).min() < 0.05)
+    assert np.interp(1.4, *edge[edge[:, 1].argsort()].T[::-1]) == pytest.approx(0.319389084456, abs=3e-4)
+    assert abs(np.vstack([own for own in slivers.get_segments() if own.size]) - [0.9798, 1.4]).sum(axis=1).min() < 0.05
+    assert {"2 points", "4 points", "no point", "boundary", "change of linkage type"} <= legend(ax)
+    counts = legend(se.map(stores["counts"], "burmester5", at={"b": 1.2}))
+    assert {text for text in counts if "point" in text} == {f"{count} points" for count in (6, 8, 10, 12)}
 
 
 def test_panels_of_a_criterion(stores):
     axes = se.map(stores["points"], "chebyshev", at={"r": [0.3, 0.42]}, where="k < 2", color="length")
     assert [ax.get_title() for ax in axes] == ["r = 0.3", "r = 0.42"]
-    best = (
-        se.designs(stores["points"], "chebyshev", at={"r": 0.42}, where="k < 2", criteria=True)
-        .groupby(["c", "b"])
-        .length.max()
+    mesh = axes[1].collections[2]
+    corners = mesh.get_coordinates()
+    b, c = ((corners[1:, 1:] + corners[:-1, :-1]) / 2)[::9, ::9].reshape(-1, 2).T
+    found = se.special_points(0.42, b.data, c.data, points="chebyshev", criteria=True)
+    best, shown = (
+        found.chebyshev_length.where(found.chebyshev_k < 2).max("chebyshev_slot").values,
+        mesh.get_array()[::9, ::9].ravel(),
     )
-    assert axes[1].collections[1].get_array().compressed().tolist() == best.tolist()
+    assert np.isfinite(best).sum() > 300 and np.nanquantile(abs(shown.filled(np.nan) / best - 1), 0.97) < 5e-3
+
+
+def test_a_map_from_a_job_with_its_own_labels(cli, tmp_path):
+    (tmp_path / "job.toml").write_text('unit = "mm"\nground = 80\n[grid]\nr = [4, 150]\nb = 96\nc = [4, 200]')
+    labels = "--title", "Costs $5 or $6 <b>", "--xlabel", "Kurbel"
+    assert cli("map", "job.toml", "chebyshev", "--color", "exists", *labels, "-o", "map.svg").status == 0
+    text = (tmp_path / "map.svg").read_text()
+    assert all(part in text for part in ("Costs $5 or $6 &lt;b&gt;", "Kurbel", "rocker c (mm)", "points exist"))
+
+
+def test_a_fronts_numbers_lie_nearest_to_their_own_points(stores):
+    objectives = Objectives(("length", "dwell"), ("size",))
+    front = se.pareto(stores["criteria"], "chebyshev", maximize=objectives.maximize, minimize="size", where="size < 3")
+    for ax in front_figure(front, objectives).axes:
+        points = ax.transData.transform(ax.collections[0].get_offsets())
+        assert len(ax.texts) > 3
+        for text in ax.texts:
+            apart = np.hypot(
+                *(points - ax.transData.transform(text.xy) - np.multiply(text.xyann, ax.figure.dpi / 72)).T
+            )
+            assert apart[int(text.get_text()) - 1] <= apart.min() + 1e-6
 
 
 def test_an_unfinished_map(stores, tmp_path):
@@ -64,13 +90,13 @@ def test_picture_formats(cli, stores, tmp_path, suffix):
 @pytest.mark.parametrize("kind", ["ball", "burmester5"])
 def test_the_marked_stretch_and_the_cranks_travel(kind, linkage_type):
     for lengths, branch, point in random_designs(kind, linkage_type, 4):
-        design = Design.checked(
-            FourBar.checked(*lengths, 1, branch), point["k"], point["omega"], point["phi1"], KINDS[kind].guide
+        place = {name: point[name] for name in ("k", "omega", "phi1")}
+        design = Design.of(
+            dict(zip("rbc", lengths, strict=True), branch=branch, guide=KINDS[kind].guide, tolerance=0.01) | place
         )
-        scene = Scene(design, Tolerances(0.01))
-        start, end = scene.stretch_ends
-        assert start <= point["phi1"] <= end and abs(design.deviation(scene.stretch)).max() < 0.0101
-        assert abs(design.deviation(scene.guide(1.0))).max() < 1e-9
+        scene, (start, end) = Scene(design), design.stretch_ends
+        assert start <= point["phi1"] <= end and abs(design.guide.deviation(scene.stretch)).max() < 0.0101
+        assert abs(design.guide.deviation(scene.guide.points(1.0))).max() < 1e-9
         assert len(scene.path) == len(scene.angles) and abs(np.diff(scene.path)).max() < 0.1 * scene.extent
 
 
@@ -101,7 +127,15 @@ def test_a_dxf_of_a_row_has_the_true_lengths(cli, tmp_path, suffix):
     document = ezdxf.readfile("part.dxf")
     space = document.modelspace()
     assert not document.audit().has_errors
-    assert {entity.dxf.layer for entity in space} == {"LINKS", "PIVOTS", "PATH", "GUIDE", "STRETCH", "CURVES"}
+    assert {entity.dxf.layer for entity in space} == {
+        "LINKS",
+        "PIVOTS",
+        "PATH",
+        "GUIDE",
+        "STRETCH",
+        "CURVES",
+        "DIMENSIONS",
+    }
     links = list(space.query("LINE[layer=='LINKS']"))
     assert [line.dxf.start.distance(line.dxf.end) for line in links[:5]] == pytest.approx([16, 96, 112, 80, row.k])
     assert links[1].dxf.end.y < 0 and space.query("CIRCLE[layer=='GUIDE']")[0].dxf.radius == pytest.approx(row.radius)

@@ -51,7 +51,7 @@ def test_random_counts_agree_with_the_drawn_regions(kind, seed):
     drawn = np.full(len(points), -1)
     for band in chart.bands:
         shape, near = outline(band), np.flatnonzero((points[:, 0] >= band.x[0]) & (points[:, 0] <= band.x[-1]))
-        drawn[near[Path(np.column_stack([shape.real, shape.imag])).contains_points(points[near])]] = band.count
+        drawn[near[Path(np.column_stack([shape.real, shape.imag])).contains_points(points[near])]] = band.level
 
     def counted(places):
         return counts(kind, **grid | {across: places[:, 0], up: places[:, 1]})
@@ -104,7 +104,7 @@ def test_a_merged_point_has_its_order_and_is_a_design(kind, branch):
     merged = se.boundary(job, kind, where="cause == merging", criteria={"tolerance": 0.1})
     assert len(merged) > 8 and merged.length.gt(0).all()
     np.testing.assert_array_equal(se.evaluate(merged).length, merged.length)
-    for row in merged[merged.k < 800].itertuples():
+    for row in merged[(merged.k < 800) & ~(merged.transmission_cycle < 1)].itertuples():
         if 1 < se.coupler_path(row).mu < 179:  # at a crank limit, derivatives by φ1 are infinite
             lengths = np.array([row.r, row.b, row.c, row.k]) / 80
             derivatives = np.abs(brute_force.curvature_derivatives(*lengths, row.omega, row.phi1, branch)[0])

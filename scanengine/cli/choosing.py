@@ -118,6 +118,7 @@ def three_lengths(source: tuple[str, ...]) -> list[float]:
         r, b, c = map(float, source)
     except ValueError:
         raise InputError(
-            f"expected the three lengths R B C, five joints or a file of designs, but got: {' '.join(source) or 'nothing'}"
+            "expected the three lengths R B C, five joints or a file of designs, "
+            f"but got: {' '.join(source) or 'nothing'}"
         ) from None
     return [r, b, c]

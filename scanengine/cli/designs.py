@@ -47,7 +47,7 @@ def evaluate(*source: Source, choice: Choice = CHOICE, output: Table = None, jso
     judged = "its dwell" if design.dyad else f"the {'best' if 'fit' in row else 'touching'} {design.wish.guide}"
     say(
         f"Judged by {judged}"
-        + f", within {row['tolerance']:g}" * (design.wish.rule == "tolerance" and not design.dyad)
+        + f", within {design.wish.tolerances.tolerance:g}" * (design.wish.rule == "tolerance" and not design.dyad)
         + ":"
     )
     names = [name for name in ("direction", "radius", *CRITERIA, *OF_SIX_BAR) if name in row]
@@ -104,9 +104,7 @@ def draw(
         ):
             raise InputError("--sweep shows a whole turn of the lengths R B C, so it takes no point and no --curves")
         r, b, c = three_lengths(source)
-        linkage = FourBar.checked(
-            r, b, c, **{"ground": 1.0, "branch": 1} | given(ground=choice.ground, branch=choice.branch)
-        )
+        linkage = FourBar.of({"r": r, "b": b, "c": c} | given(ground=choice.ground, branch=choice.branch))
         save(sweep_figure(linkage, choice.unit or ""), checked_output(output, PICTURES))
     else:
         from ..plots.drawing import DRAWINGS
@@ -214,8 +212,9 @@ def machining(
     print_table({"from": about} | dict(zip(("median", "95% of parts", "worst case"), spread.values(), strict=True)), 3)
     if failed := scalars["unassemblable"] + scalars["cannot_turn"]:
         say(
-            f"\nOf {found.part.size:,} parts, {failed:,} fail: {scalars['unassemblable']:,} cannot be assembled along the "
-            f"stretch, and {scalars['cannot_turn']:,} more cannot turn fully. The first count as straying without bound."
+            f"\nOf {found.part.size:,} parts, {failed:,} fail: {scalars['unassemblable']:,} cannot be assembled "
+            f"along the stretch, and {scalars['cannot_turn']:,} more cannot turn fully. "
+            "The first count as straying without bound."
         )
     for written in filter(None, (output, plot)):
         wrote(written)

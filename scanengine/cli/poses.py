@@ -76,9 +76,9 @@ def poses(
                 + "a four-bar needs two pivots: moving ones as --pivot u,v, or fixed ones as --fixed x,y"
             )
         chosen = motion.table(pins)
-        first, second = [*chosen[["u", "v"]].to_numpy(), None, None][:2]
-        excluded = excluded_directions(given, first, radians=False) if len(pins) == 1 else None
-        linkage = linkage_through(given, first, second, radians=False) if len(pins) == 2 else None
+        places = chosen[["u", "v"]].to_numpy()
+        excluded = excluded_directions(given, places[0], radians=False) if len(pins) == 1 else None
+        linkage = linkage_through(given, *places, radians=False) if len(pins) == 2 else None
     except InputError as error:
         raise InputError(f"{table}: {error}") from None
 

@@ -31,7 +31,7 @@ class Search:
     output: Table = None
     json: Json = False
 
-    def run(self, task: str, shown: list[str], **requirement: Any) -> None:
+    def run(self, task: Any, shown: list[str], **requirement: Any) -> None:
         output = self.output and checked_output(self.output, TABLES)
         from ..synthesis.synthesize import synthesize
         from .tables import deliver_designs

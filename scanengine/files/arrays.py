@@ -1,5 +1,6 @@
 """Named arrays for MATLAB and Octave, and Datasets as netCDF."""
 
+import struct
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -14,12 +15,34 @@ if TYPE_CHECKING:
     import xarray as xr
 
 MOST_BYTES = 2**31 - 2**20  # both formats count bytes in 32 bits
+# The MAT format's numbers for kinds of data, and for classes of array.
+_INT8, _INT32, _UINT32, _MATRIX, _UTF16 = 1, 5, 6, 14, 17
+_CELL, _CHAR = 1, 4
 
 
 def _write_mat(variables: Mapping[str, Any], path: Path) -> None:
     from scipy.io import savemat
 
-    savemat(path, variables, do_compression=True, oned_as="column", long_field_names=True)
+    texts = {name: own for name, own in variables.items() if getattr(own, "dtype", None) == np.dtype(object)}
+    others = {name: own for name, own in variables.items() if name not in texts}
+    savemat(path, others, do_compression=True, oned_as="column", long_field_names=True)
+    with path.open("ab") as file:
+        file.writelines(_cell_array(name, own.ravel().tolist()) for name, own in texts.items())
+
+
+def _cell_array(name: str, texts: list[str]) -> bytes:
+    """In UTF-16, as MATLAB has it. Octave cuts short the UTF-8 that scipy writes, unless it is all ASCII."""
+
+    def element(kind: int, content: bytes) -> bytes:
+        return struct.pack("=II", kind, len(content)) + content + bytes(-len(content) % 8)
+
+    def matrix(array_class: int, shape: tuple[int, int], label: str, content: bytes) -> bytes:
+        flags, sizes = element(_UINT32, struct.pack("=II", array_class, 0)), element(_INT32, struct.pack("=ii", *shape))
+        return element(_MATRIX, flags + sizes + element(_INT8, label.encode()) + content)
+
+    letters = {text: text.encode("utf-16")[2:] for text in set(texts)}
+    cells = {text: matrix(_CHAR, (1, len(own) // 2), "", element(_UTF16, own)) for text, own in letters.items()}
+    return matrix(_CELL, (len(texts), 1), name, b"".join(cells[text] for text in texts))
 
 
 def write_mat_table(parts: Iterable["pd.DataFrame"], path: Path) -> None:

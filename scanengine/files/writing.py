@@ -58,7 +58,8 @@ def _csv(table: pd.DataFrame) -> bytes:
     columns = [column for _, column in table.items()]
     if any(_needs_care(column) for column in columns):
         return _as_text(table).to_csv(header=False, index=False, lineterminator="\n").encode()
-    floats, texts = [], {}
+    floats: list[NDArray[np.float64]] = []
+    texts = {}
     for varies, group in itertools.groupby(columns, _varies):
         run = list(group)
         if not varies:

@@ -44,7 +44,8 @@ class _PartLibrary(JITCodeLibrary):
 def _part(function: F, forceinline: bool) -> F:
     @functools.cache
     def compiled(*arguments: Any) -> Any:
-        flags, context = compiler.Flags(), cpu_target.target_context
+        flags: Any = compiler.Flags()
+        context = cpu_target.target_context
         flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = flags.no_rewrites = True
         flags.error_model, flags.forceinline = _OPTIONS["error_model"], forceinline
         library = _PartLibrary(context.codegen(), function.__name__)

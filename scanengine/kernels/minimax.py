@@ -29,7 +29,8 @@ class _Reference(NamedTuple):
     fourth: Vector
 
 
-def _determinant(u: _Row, v: _Row, w: _Row) -> Lanes:
+def _determinant(*rows: Any) -> Lanes:
+    u, v, w = rows
     return u[0] * (v[1] * w[2] - v[2] * w[1]) + u[1] * (v[2] * w[0] - v[0] * w[2]) + u[2] * (v[0] * w[1] - v[1] * w[0])
 
 

@@ -132,7 +132,10 @@ def _summit(
 
 @formula
 def _potential(before: Lanes, value: Lanes, after: Lanes, caution: float) -> Lanes:
-    """How high a summit beside this sample may be, if it stands above its neighbours. A parabola needs a caution of ⅛."""
+    """How high a summit beside this sample may be, if it stands above its neighbours.
+
+    A parabola would need a `caution` of ⅛.
+    """
     return where(value >= maximum(before, after), value + caution * (value - minimum(before, after)), -np.inf)
 
 

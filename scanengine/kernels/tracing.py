@@ -89,10 +89,14 @@ for _name, _instruction in ("neg", "fneg"), ("abs", "fabs"):
     setattr(Term, f"__{_name}__", _operator(_instruction))
 
 
+def _is_tuple(numba_type: Any) -> bool:
+    return isinstance(numba_type, types.BaseTuple)
+
+
 def _arguments(numba_type: Any) -> Any:
-    if isinstance(numba_type, types.BaseTuple):
+    if _is_tuple(numba_type):
         items = [_arguments(item) for item in numba_type]
-        return numba_type.instance_class(*items) if isinstance(numba_type, types.BaseNamedTuple) else tuple(items)
+        return numba_type.instance_class(*items) if hasattr(numba_type, "instance_class") else tuple(items)
     return Term("argument", is_mask=numba_type == MASK or isinstance(numba_type, types.Boolean))
 
 
@@ -109,7 +113,7 @@ def _leaves(nest: Any) -> Iterator[Any]:
 
 def _vectors(context: Any, builder: Any, numba_types: Any, values: Any) -> Iterator[Any]:
     for numba_type, value in zip(numba_types, values, strict=True):
-        if isinstance(numba_type, types.BaseTuple):
+        if _is_tuple(numba_type):
             yield from _vectors(context, builder, numba_type, cgutils.unpack_tuple(builder, value))
         else:
             yield as_vector(context, builder, numba_type, value)
@@ -143,7 +147,7 @@ def _emit(builder: Any, results: Any, emitted: dict[int, Any]) -> list[Any]:
 
 
 def _packed(context: Any, builder: Any, numba_type: Any, vectors: Iterator[Any]) -> Any:
-    if not isinstance(numba_type, types.BaseTuple):
+    if not _is_tuple(numba_type):
         return next(vectors)
     return context.make_tuple(builder, numba_type, [_packed(context, builder, item, vectors) for item in numba_type])
 

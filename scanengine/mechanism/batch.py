@@ -147,7 +147,7 @@ def best_fits(
     target: ArrayLike,
     radius: ArrayLike | None = None,
 ) -> Floats:
-    """The best guide and its span, as the rows FITTED. By the `rule`, the target is a "tolerance", "length" or "span"."""
+    """The best guide and its span, as the rows FITTED. The `rule` says what the target is, such as "length"."""
     from ..kernels import fitting
 
     packed, shape, size = _packed([*design, target, np.nan if radius is None else radius])

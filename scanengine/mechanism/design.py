@@ -3,7 +3,7 @@
 import cmath
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -67,7 +67,7 @@ class Wish:
         if "radius" in chosen and guide != "circle":
             raise InputError('a radius needs the guide "circle"')
         settings = {name: given[name] for name in vars(Tolerances()) if given.get(name) is not None}
-        tolerances = Tolerances(**vars(Tolerances(**settings)) | ({"fit": "best"} if chosen else {}))
+        tolerances = replace(Tolerances(**settings), fit="best") if chosen else Tolerances(**settings)
         rule = next((name for name in ("length", "span") if name in chosen), "tolerance")
         return cls(guide, tolerances, rule, chosen.get(rule, tolerances.tolerance), chosen.get("radius"))
 
@@ -94,8 +94,7 @@ class Design:
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> Self:
         """From the arguments of `evaluate`, checked."""
-        branch = np.ravel(given.get("branch", 1))
-        linkage = FourBar.checked(*(given[name] for name in "rbc"), given.get("ground", 1.0), branch[0].item())
+        linkage = FourBar.of(given)
         k, omega, phi1 = (one_number(name, check_finite(name, given[name])) for name in ("k", "omega", "phi1"))
         check_arm(k)
         linkage.arc_around(phi1)

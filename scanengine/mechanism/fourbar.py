@@ -2,7 +2,7 @@
 
 import logging
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple, Self
@@ -56,10 +56,18 @@ class FourBar:
             raise InputError(f"the linkage cannot be assembled: {linkage.why_apart}")
         return linkage
 
+    @classmethod
+    def of(cls, given: Mapping[str, Any]) -> Self:
+        return cls.checked(given["r"], given["b"], given["c"], given.get("ground", 1.0), given.get("branch", 1))
+
     def __str__(self) -> str:
         named = {"r": self.r, "b": self.b, "c": self.c, "ground": self.ground, "branch": self.branch}
         shown = (f"{name} = {value:.6g}" for name, value in named.items() if name in AXES or value != 1)
-        return f"{self.type.replace('_', ' ')}: {', '.join(shown)}"
+        return f"{self.title}: {', '.join(shown)}"
+
+    @property
+    def title(self) -> str:
+        return self.type.replace("_", " ")
 
     @property
     def why_apart(self) -> str:

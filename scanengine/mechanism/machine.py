@@ -109,7 +109,8 @@ class Machine:
         onward = np.append(lean[_HALF_TURN:-1], lean[:_HALF_TURN])
         first = int((onward >= 1).argmax())
         steps = np.interp(1, onward[first - 1 : first + 1], [first - 1, first]) if first else 0
-        where = f"it {'jams' if first else 'cannot be assembled'} at phi1 = {(design.phi1 + steps * 180 / _HALF_TURN) % 360:.2f}°"
+        phi1 = (design.phi1 + steps * 180 / _HALF_TURN) % 360
+        where = f"it {'jams' if first else 'cannot be assembled'} at phi1 = {phi1:.2f}°"
         if design.dyad and design.dyad.lever:
             raise InputError(f"the rod and the lever cannot follow D over a whole turn: {where}")
         rod = design.dyad.rod if design.dyad else 1 / design.guide.curvature
@@ -119,17 +120,17 @@ class Machine:
         lean, path = abs(self.turn.lean), self.design.pose(self.angles).d
         if self.transmission < _TIGHT_ROD:
             warnings.warn(
-                f"the rod nearly jams at phi1 = {self.angles[lean.argmax()] % 360:.1f}°, where its transmission angle is "
-                f"{self.transmission:.2g}°; the forces there mean little",
+                f"the rod nearly jams at phi1 = {self.angles[lean.argmax()] % 360:.1f}°, where its transmission "
+                f"angle is {self.transmission:.2g}°; the forces there mean little",
                 stacklevel=4,
             )
         if self.follower == "rocker":
             arm, along = abs(path - self.fixed_pivot), self.design.guide.local(path).real
             if arm.min() < _NEAR_PIVOT * max(np.ptp(path.real), np.ptp(path.imag)):
                 warnings.warn(
-                    f"D passes within {arm.min():.2g} of the pivot at phi1 = {self.angles[arm.argmin()] % 360:.1f}°, so "
-                    f"the rocker whips round and the torque means little. D's path lies between {along.min():.3g} and "
-                    f"{along.max():.3g} along the guide; put the pivot well outside that",
+                    f"D passes within {arm.min():.2g} of the pivot at phi1 = {self.angles[arm.argmin()] % 360:.1f}°, "
+                    "so the rocker whips round and the torque means little. D's path lies between "
+                    f"{along.min():.3g} and {along.max():.3g} along the guide; put the pivot well outside that",
                     stacklevel=4,
                 )
 
@@ -158,7 +159,9 @@ class Machine:
         spread = np.maximum.accumulate(np.maximum(*sides)) - np.minimum.accumulate(np.minimum(*sides))
         half = design.dwell / 2 if design.dwell else _until(spread / 2, within)
         inside = self.output(design.phi1 + np.linspace(-half, half, 4001)).position
-        return Dwell(design.phi1 - half, design.phi1 + half, (inside.max() + inside.min()) / 2, np.ptp(inside) / 2)
+        return Dwell(
+            design.phi1 - half, design.phi1 + half, (inside.max() + inside.min()) / 2, float(np.ptp(inside)) / 2
+        )
 
     @cached_property
     def summary(self) -> dict[str, float]:

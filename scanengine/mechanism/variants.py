@@ -9,7 +9,7 @@ import numpy as np
 from .batch import best_fits, cycle_transmissions
 from .checks import Floats
 from .design import Design
-from .followers import Dyad
+from .followers import Dyad, dot
 from .fourbar import Pose, poses
 from .guide import Guide
 from .machine import Machine
@@ -110,7 +110,7 @@ class Variants:
         wish, (start, end) = self.design.wish, self.angles[[0, -1]]
         numbers, branch = [*self._numbers, (start + end) / 2], self.design.linkage.branch
         guide = Guide.from_rows(best_fits(numbers, wish.guide, branch, "span", end - start, wish.radius))
-        return np.where(guide.normal * np.conj(self.design.guide.normal).real >= 0, 1, -1) * guide.deviation(
+        return np.where(dot(guide.normal, np.asarray(self.design.guide.normal)) >= 0, 1, -1) * guide.deviation(
             self._path.d
         )
 

@@ -60,8 +60,8 @@ class _Sheet:
 def write_dxf(scene: Scene, curves: xr.Dataset | None, path: Path) -> None:
     design, guide, joints = scene.design, scene.guide, scene.joints(scene.design.phi1)
     sheet = _Sheet(design.unit, _ASSEMBLY, scene.extent / 60)
-    for one, two in ["OA", "AB", "BC", "CO", "BD", "AD", *(name for name in ("DE", "FE") if name in scene.links)]:
-        sheet.space.add_line(_xy(joints[one]), _xy(joints[two]), dxfattribs={"layer": "LINKS"})
+    for link in ["OA", "AB", "BC", "CO", "BD", "AD", *(name for name in ("DE", "FE") if name in scene.links)]:
+        sheet.space.add_line(_xy(joints[link[0]]), _xy(joints[link[1]]), dxfattribs={"layer": "LINKS"})
     for letter, joint in joints.items():
         sheet.circle(joint, 0.02 * design.linkage.ground, "PIVOTS")
         sheet.text([letter], joint + 0.02 * design.linkage.ground * (1 + 1j), "DIMENSIONS")

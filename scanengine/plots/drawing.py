@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.animation import PillowWriter
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties
 
 from ..errors import InputError, unknown_name
 from ..files.output import PICTURES, TABLES, checked_output, replacing
@@ -107,9 +108,8 @@ def draw(
 def _figure(scene: Scene, diagram: str, constructions: xr.Dataset | None) -> tuple[Figure, Callable[[float], None]]:
     design, machine = scene.design, scene.machine if diagram == "dwell" else None
     figure = Figure(figsize=(11, 6.2), layout="constrained")
-    axes = figure.subplot_mosaic(
-        [["linkage", "output"]] * bool(machine) + [["linkage", "ripple"]], width_ratios=(1.2, 1)
-    )
+    panels: Any = [["linkage", "output"]] * bool(machine) + [["linkage", "ripple"]]
+    axes = figure.subplot_mosaic(panels, width_ratios=(1.2, 1))
     move = draw_linkage(axes["linkage"], scene)
     if constructions is not None:
         draw_curves(axes["linkage"], scene, constructions)
@@ -118,7 +118,7 @@ def _figure(scene: Scene, diagram: str, constructions: xr.Dataset | None) -> tup
     ripple_diagram(axes["ripple"], Ripple.of_dwell(machine) if machine else Ripple.of_guide(design), design.phi1)
     entries = axes["linkage"].get_legend_handles_labels()
     legend = figure.legend(*entries, loc="outside lower center", ncols=5, frameon=False, fontsize="small")
-    legend.set_title("\n".join(scene.dimensions), prop={"size": "small"})
+    legend.set_title("\n".join(scene.dimensions), prop=FontProperties(size="small"))
     legend.get_title().set_multialignment("center")
     figure.suptitle(str(design), fontsize="medium")
     return figure, move

@@ -52,12 +52,12 @@ def draw_linkage(ax: Axes, scene: Scene) -> Callable[[float], None]:
 
     def move(phi1: float) -> None:
         joints = scene.joints(phi1)
-        shown = [[joints[letter] for letter in group] for group in ("OABC", joints, "D")]
-        for line, points in zip([links, pins, point, *parts], [*shown, *scene.follower(phi1)], strict=True):
+        shown: list[Any] = [[joints[letter] for letter in group] for group in ("OABC", "".join(joints), "D")]
+        for line, points in zip([links, pins, point, *parts], shown + scene.follower(phi1), strict=True):
             line.set_data(np.real(points), np.imag(points))
         plate.set_xy([(joints[letter].real, joints[letter].imag) for letter in "ABD"])
         for letter, text in letters.items():
-            text.xy = joints[letter].real, joints[letter].imag
+            text.xy = float(joints[letter].real), float(joints[letter].imag)
 
     move(design.phi1)
     frame(ax, scene.outline)

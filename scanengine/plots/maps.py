@@ -129,16 +129,17 @@ def _xy(points: Any) -> Any:
 
 def _draw_regions(ax: Axes, chart: Chart, palette: Palette) -> None:
     ax.set_facecolor(NO_POINT[1])
-    bands, apart = [band for band in chart.bands if band.count], chart.apart()
-    colours = [APART[1]] * len(apart) + [palette.fill(band.count)[1] for band in bands]
+    bands, apart = [band for band in chart.bands if band.level], chart.apart()
+    colours = [APART[1]] * len(apart) + [palette.fill(band.level)[1] for band in bands]
     # An edge of the same colour closes the seams between a region's bands.
     shapes = [_xy(outline(band)) for band in (*apart, *bands)]
     ax.add_collection(
-        PolyCollection(shapes, color=colours, linewidth=[0] * len(apart) + [0.4] * len(bands)), autolim=False
+        PolyCollection(shapes, color=colours, linewidth=[0] * len(apart) + [0.4] * len(bands), antialiased=False),
+        autolim=False,
     )
-    thin = [] if palette.graded else sorted(bands, key=lambda band: band.count)
+    thin = [] if palette.graded else sorted(bands, key=lambda band: band.level)
     strokes = [_xy(sliver(chart.plane, band, _THINNEST)) for band in thin]
-    colours = [palette.fill(band.count)[1] for band in thin]
+    colours = [palette.fill(band.level)[1] for band in thin]
     ax.add_collection(
         LineCollection(strokes, colors=colours, linewidth=3.2, capstyle="round", zorder=1.5), autolim=False
     )
@@ -147,7 +148,7 @@ def _draw_regions(ax: Axes, chart: Chart, palette: Palette) -> None:
 def _draw_values(ax: Axes, chart: Chart, raster: Raster, scale: Normalize) -> Any:
     colours = matplotlib.colormaps["viridis"]
     mesh = ax.pcolormesh(raster.x, raster.y, widened(raster), cmap=colours, norm=scale, rasterized=True, zorder=1.2)
-    if shapes := [Path(_xy(np.append(outline(band), 0)), closed=True) for band in chart.bands if band.count]:
+    if shapes := [Path(_xy(np.append(outline(band), 0)), closed=True) for band in chart.bands if band.level]:
         mesh.set_clip_path(Path.make_compound_path(*shapes), ax.transData)
     return mesh
 

@@ -45,7 +45,7 @@ class Palette:
         return float(low), float(usual if high - low > 3 * (usual - low) > 0 else high)
 
     def entries(self, charts: list[Chart], rasters: list[Raster]) -> list[Entry]:
-        counts = sorted({band.count for chart in charts for band in chart.bands if band.x.size > 3})
+        counts = sorted({band.level for chart in charts for band in chart.bands if band.x.size > 3})
         entries = [] if self.graded else list(dict.fromkeys(self.fill(count) for count in counts if count))
         entries += [UNDEFINED] * any((raster.has_point & np.isnan(raster.values)).any() for raster in rasters)
         apart = any((band.upper > band.lower).any() for chart in charts for band in chart.apart())

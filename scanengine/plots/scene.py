@@ -36,7 +36,7 @@ class Scene:
         if not design.linkage.flat_angles:
             return None
         places = poses([*design.numbers[:-1], self.angles], -design.linkage.branch).d
-        jumps = np.flatnonzero(np.diff(self.angles // 360)) + 1 if design.linkage.jumps else []
+        jumps: Any = np.flatnonzero(np.diff(self.angles // 360)) + 1 if design.linkage.jumps else []
         return design.placement(np.insert(places, jumps, np.nan))
 
     @cached_property
@@ -113,7 +113,7 @@ class Scene:
             return []
         joints, pin, name = self.joints(phi1), self._pin, self.machine.follower
 
-        def box(start: complex, end: complex) -> Complex:
+        def box(start: Any, end: Any) -> Complex:
             half = (end - start) / 2
             return start + half + half * _BOX.real + pin * half / abs(half) * (_BOX.real + 0.7j * _BOX.imag)
 

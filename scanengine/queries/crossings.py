@@ -18,6 +18,9 @@ _BESIDE = 1e-7
 # A round mechanism may differ from both its sides, so counts are taken away from simple fractions.
 _OFF_MIDDLE, OFF_ROUND = 0.48129, 3.1831e-7
 
+Hints = tuple[Integers, Floats]  # lines, and a place on each
+_NO_HINTS: Hints = np.zeros(0, np.intp), np.zeros(0)
+
 
 class Crossings(NamedTuple):
     """By line, and then along it. `under` and `over` are places on its two sides."""
@@ -32,6 +35,9 @@ class Crossings(NamedTuple):
 
     def take(self, rows: Any) -> Self:
         return type(self)(*(column[rows] for column in self))
+
+    def followed_by(self, more: Self) -> Self:
+        return self._make(np.concatenate(pair) for pair in zip(self, more, strict=True))
 
 
 def columns_of(lengths: list[Any]) -> Arrays:
@@ -59,8 +65,10 @@ class Search:
         """A count over many crank angles changes with each of them; only its first point is a boundary."""
         return np.minimum(counts, 1) if self.selection.phi1.size > 1 else counts
 
-    def crossings(self, axis: int, through: Floats, ground: float, values: Floats) -> tuple[Crossings, Integers]:
-        """Between the ends of `values`, which also serve as probes; and the level at which each line starts."""
+    def crossings(
+        self, axis: int, through: Floats, ground: float, values: Floats, hints: Hints = _NO_HINTS
+    ) -> tuple[Crossings, Integers]:
+        """Between the ends of `values`, and the level at which each line starts. `values` and `hints` are probed."""
         low, high = float(values[0]), float(values[-1])
         lines = Lines(axis, through, ground, low - _BEYOND * low, high + _BEYOND * max(high, ground))
         walls, room = _distinct(lines, walls_on(lines, self.selection.kind, self.samples))
@@ -82,17 +90,21 @@ class Search:
             bare = np.flatnonzero(starts < 0)
             starts[bare] = self.count(lines, bare, np.full(bare.size, low + _OFF_MIDDLE * (high - low)))
         else:
-            found, starts = self._with_searched(lines, found, values)
+            found, starts = self._with_searched(lines, found, values, hints)
         found = found.take(self.level(found.below) != self.level(found.above))
         early, late = found.place < low - 1e-12 * low, found.place > high + 1e-12 * high
         starts[found.line[early]] = found.above[early]
         digits = 10.0 ** (12 - np.floor(np.log10(lines.scale(found.place))))
         return found._replace(place=np.rint(found.place * digits) / digits).take(~early & ~late), self.level(starts)
 
-    def _with_searched(self, lines: Lines, walls: Crossings, values: Floats) -> tuple[Crossings, Integers]:
+    def _with_searched(
+        self, lines: Lines, walls: Crossings, values: Floats, hints: Hints
+    ) -> tuple[Crossings, Integers]:
         """Bisect wherever two probes with no wall between them differ."""
         probes = np.concatenate([[lines.low], values * (1 + OFF_ROUND), [lines.high]])
         line, place = np.repeat(np.arange(len(lines)), probes.size), np.tile(probes, len(lines))
+        inside = (hints[1] > lines.low) & (hints[1] < lines.high)
+        line, place = np.append(line, hints[0][inside]), np.append(place, hints[1][inside])
         kinds = np.repeat([0, 1, -1], [line.size, walls.line.size, walls.line.size])  # entering and leaving a wall
         counts = np.concatenate([self.count(lines, line, place), walls.below, walls.above])
         line, place = np.concatenate([line, walls.line, walls.line]), np.concatenate([place, walls.under, walls.over])
@@ -101,19 +113,19 @@ class Search:
         starts = levels[np.diff(line, prepend=-1) > 0]
 
         n = np.flatnonzero((line[1:] == line[:-1]) & (levels[1:] != levels[:-1]) & (inside[:-1] == 0))
-        line, low, high, below, above = line[n], place[n], place[n + 1], levels[n], levels[n + 1]
+        low, high, below, above = place[n], place[n + 1], levels[n], levels[n + 1]
         while (high - low > self.precision * lines.scale(high)).any():
             middle = (low + high) / 2
-            level = self.level(self.count(lines, line, middle))
+            level = self.level(self.count(lines, line[n], middle))
             # A third level in the middle means two crossings; both halves go on.
             kept = np.column_stack([level != below, level != above])
-            line, low, high, below, above = (
+            n, low, high, below, above = (
                 np.column_stack(halves)[kept]
-                for halves in ((line, line), (low, middle), (middle, high), (below, level), (level, above))
+                for halves in ((n, n), (low, middle), (middle, high), (below, level), (level, above))
             )
         # What rounding makes flicker is one edge.
-        beside = max(1e-9, self.precision) * lines.scale(high)
-        opens = (np.diff(line, prepend=-1) > 0) | (np.diff(low, prepend=0) > 2 * beside)
+        line, beside = line[n], max(1e-9, self.precision) * lines.scale(high)
+        opens = (np.diff(n, prepend=-1) > 0) | (np.diff(low, prepend=0) > 2 * beside)
         closes = np.roll(opens, -1)
         line, place, under, over = line[opens], (low + high)[opens] / 2, (low - beside)[opens], (high + beside)[closes]
         sides = [below[opens], above[closes]]
@@ -123,7 +135,7 @@ class Search:
                 for level, side in zip(sides, (under, over), strict=True)
             ]
         searched = Crossings(line, place, np.full(line.size, SEARCHED), sides[0], sides[1], under, over)
-        found = Crossings(*map(np.concatenate, zip(walls, searched, strict=True)))
+        found = walls.followed_by(searched)
         return found.take(np.lexsort((found.place, found.line))), starts
 
 

@@ -36,6 +36,7 @@ def _all_slots(selection: Selection, columns: Arrays) -> bool:
     return selection.kind.slots == 1 or columns["k"].shape[-1] >= selection.kind.slots
 
 
+@np.errstate(invalid="ignore")
 def _check_sample(selection: Selection, columns: Arrays) -> None:
     """Attributes and coordinates can be lost or overridden, so some mechanisms are computed again."""
     rows = np.flatnonzero((columns["linkage_type"] >= _FIRST_REGULAR) & (columns["count"] > 0))

@@ -14,7 +14,7 @@ from .streaming import Piece, stream
 
 @dataclass(frozen=True, eq=False)
 class Gaps:
-    """Chunk by chunk, so that it stays small: `whole` marks the chunks that lack all, and `parts` has the mixed ones."""
+    """By chunks, so that it stays small: `whole` marks those that lack all, and `parts` has the mixed ones."""
 
     axes: list[Floats]
     starts: list[NDArray[np.intp]]
@@ -28,7 +28,8 @@ class Gaps:
         bare = replace(query, selection=query.selection.unconditional(), progress=False)
         chunks = dict(stream(bare, _lacking, needs=(), split=False)) if query.stored else {(0, 0, 0): False}
         starts = [np.unique(corners) for corners in zip(*chunks, strict=True)]
-        whole, parts = np.zeros([own.size for own in starts], bool), {}
+        whole = np.zeros([own.size for own in starts], bool)
+        parts: dict[tuple[int, ...], Any] = {}
         for corner, lacking in chunks.items():
             index = tuple(int(np.searchsorted(own, start)) for own, start in zip(starts, corner, strict=True))
             whole[index] = np.all(lacking)

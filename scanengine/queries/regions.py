@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial, reduce
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -10,10 +10,13 @@ from numpy.typing import NDArray
 
 from ..mechanism.checks import Floats
 from ..mechanism.variables import AXES
-from .crossings import Crossings, Search
-from .walls import BESIDE_DEGENERATE, Integers, Lines
+from .crossings import Crossings, Hints, Search
+from .streaming import in_parallel
+from .walls import BESIDE_DEGENERATE, SEARCHED, Integers, Lines
 
-_LEAST_LINES, _MOST_LINES, _LEAST_PROBES = 96, 12_000, 96
+_LEAST_LINES, _MOST_LINES, _LEAST_PROBES = 96, 20_000, 128
+_MOST_ROUNDS, _LINES_AT_A_TIME = 48, 64
+_SECONDS = 8.0  # of one core, that refining may take by a rough cost
 
 
 def is_logarithmic(values: Floats) -> bool:
@@ -78,7 +81,7 @@ class Band(NamedTuple):
     x: Floats
     lower: Floats
     upper: Floats
-    count: int
+    level: int  # the number of points
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,36 +99,85 @@ class Regions:
         """There are lines `through` these places. A wall strays from its chords by about `smooth` of the picture,
         and a change in the walls is placed to `sharp` of its width.
         """
-        across = plane.across
-        ends = across.values[[0, -1]]
-        regions = cls._at(
-            plane, search, np.unique(plane.regular(np.concatenate([across.spaced(_LEAST_LINES), through])))
-        )
-        while regions.x.size < _MOST_LINES:
+        across, ends = plane.across, plane.across.values[[0, -1]]
+        first = np.unique(plane.regular(np.concatenate([across.spaced(_LEAST_LINES), through])))
+        regions = cls._at(plane, search, first, None)
+        line_seconds = 2 * plane.up.probes().size * search.selection.seconds_each()
+        lines_left = _MOST_LINES if search.exact else min(_MOST_LINES, _SECONDS / line_seconds)
+        followed = regions.x[:0]
+        for _ in range(_MOST_ROUNDS):
             x, width = regions.x, np.diff(across.share(regions.x))
             changes, bends = ~regions.alike & (width > sharp), regions._bends(smooth) & (width > 100 * sharp)
-            fresh = [
-                x[:-1][rows] + np.diff(x)[rows] * share
-                for rows, share in ((changes, 0.25), (changes | bends, 0.5), (changes, 0.75))
-            ]
+            # Exact lines are cheap, so a change is narrowed to a quarter in each round.
+            splits = [(changes | bends, 0.5), *[(changes, 0.25), (changes, 0.75)] * search.exact]
+            fresh = [x[:-1][rows] + np.diff(x)[rows] * share for rows, share in splits]
             places = np.setdiff1d(plane.regular(np.concatenate(fresh)).clip(*ends), x)
             places = places[plane.regular(places) == places]
-            if not places.size:
+            if not search.exact:
+                # A thin region may go on between the probes of the next lines, which are searched again for it.
+                places = np.union1d(places, regions._beside(np.append(x[:-1][changes], followed)))
+            if not places.size or lines_left < 0:
                 break
-            regions = regions._with(cls._at(plane, search, places))
+            more, lines_left = cls._at(plane, search, places, regions), lines_left - places.size
+            known = np.flatnonzero(np.isin(places, x))
+            followed = places[
+                known[np.diff(more.firsts)[known] > np.diff(regions.firsts)[np.searchsorted(x, places[known])]]
+            ]
+            regions = regions._with(more)
         return regions
 
     @classmethod
-    def _at(cls, plane: Slice, search: Search, x: Floats) -> Self:
-        lines = plane.lines(plane.up, x)
-        return cls(plane, x, *search.crossings(lines.axis, lines.through, plane.ground, plane.up.probes()), search)
+    def _at(cls, plane: Slice, search: Search, x: Floats, known: Self | None) -> Self:
+        def task(part: Floats) -> tuple[Any]:
+            lines, hints = (
+                plane.lines(plane.up, part),
+                [] if known is None or search.exact else [known._thin_places(part)],
+            )
+            return (partial(search.crossings, lines.axis, lines.through, plane.ground, plane.up.probes(), *hints),)
+
+        parts = np.array_split(x, 1 if search.exact else x.size // _LINES_AT_A_TIME + 1)
+        results = [task(x)[0]()] if len(parts) == 1 else in_parallel(map(task, parts))
+        return reduce(
+            cls._with,
+            (cls(plane, part, found, starts, search) for part, (found, starts) in zip(parts, results, strict=True)),
+        )
 
     def _with(self, more: Self) -> Self:
-        x, later = np.append(self.x, more.x), more.found._replace(line=more.found.line + self.x.size)
-        order, found = np.argsort(x), Crossings(*map(np.concatenate, zip(self.found, later, strict=True)))
-        found = found._replace(line=np.argsort(order)[found.line])
+        """Its lines take the place of any at the same x."""
+        x, later = np.append(more.x, self.x), self.found._replace(line=self.found.line + more.x.size)
+        (x, chosen), found = (np.unique(x, return_index=True), more.found.followed_by(later))
+        numbers = np.full(more.x.size + self.x.size, -1)
+        numbers[chosen] = np.arange(x.size)
+        found = found._replace(line=numbers[found.line]).take(numbers[found.line] >= 0)
         found = found.take(np.argsort(found.line, kind="stable"))
-        return type(self)(self.plane, x[order], found, np.append(self.starts, more.starts)[order], self.search)
+        return type(self)(self.plane, x, found, np.append(more.starts, self.starts)[chosen], self.search)
+
+    def _beside(self, places: Floats) -> Floats:
+        """These lines and their neighbours, where a line that is not alike has a thin region."""
+        lines = (np.searchsorted(self.x, places)[:, None] + np.arange(-1, 2)).clip(0, self.x.size - 1).ravel()
+        thin = np.bincount(self.found.line[self._thin], minlength=self.x.size)
+        return self.x[
+            lines[np.maximum(thin[(lines - 1).clip(0)], thin[(lines + 1).clip(max=thin.size - 1)]) > thin[lines]]
+        ]
+
+    @cached_property
+    def _thin(self) -> Integers:
+        """The crossings under regions that probes can miss."""
+        found, step = self.found, np.diff(self.plane.up.share(self.plane.up.probes())).max()
+        searched = np.maximum(found.wall[1:], found.wall[:-1]) == SEARCHED
+        return np.flatnonzero((np.diff(found.line) == 0) & (np.diff(self.points.imag) < 1.5 * step) & searched)
+
+    def _thin_places(self, x: Floats) -> Hints:
+        """Where the thin regions of the nearest lines would meet these, if they ran on straight."""
+        found, thin = self.found, self._thin
+        middles, slopes = (found.place[1:] + found.place[:-1]) / 2, np.zeros(found.line.size)
+        linked = thin[self.onward[thin] >= 0]
+        for own in self.onward[linked], linked:
+            slopes[own] = (middles[self.onward[linked]] - middles[linked]) / np.diff(self.x)[found.line[linked]]
+        first, last = (np.searchsorted(found.line[thin], np.searchsorted(self.x, x) + shift) for shift in (-2, 3))
+        line = np.repeat(np.arange(x.size), last - first)
+        source = thin[np.arange(line.size) - np.repeat(np.cumsum(last - first) - last, last - first)]
+        return line, middles[source] + slopes[source] * (x[line] - self.x[found.line[source]])
 
     @cached_property
     def firsts(self) -> Integers:

@@ -71,6 +71,18 @@ class Selection:
     def mechanisms_at_a_time(self) -> int:
         return max(MOST_ROWS // (self.kind.slots * (self.phi1.size if self.kind.swept else 1)), 1)
 
+    def seconds_each(self, also: Collection[str] = ()) -> float:
+        """A rough cost of a mechanism, with what the conditions and these names need."""
+        costly = {*self.tested, *also} & CRITERIA.keys() - set(CRITERIA_BY_COST[0])
+        each = (
+            1e-6 * (30 if self.tolerances.fit == "best" else 1)
+            if costly
+            else 1e-7
+            if self.needs_points or also
+            else 2e-8
+        )
+        return each * (self.kind.slots / 2 + 0.5) * self.phi1.size
+
     def unconditional(self) -> Self:
         return replace(self, comparisons=(), listed_criteria=frozenset(self.criteria))
 

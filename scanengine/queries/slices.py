@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ..errors import InputError
 from ..mechanism.batch import Arrays
 from ..mechanism.checks import Floats
-from ..mechanism.variables import AXES, CRITERIA, LENGTHS, QUANTITIES
+from ..mechanism.variables import AXES, LENGTHS, QUANTITIES
 from .crossings import OFF_ROUND, Search, columns_of
 from .gaps import Gaps
 from .query import Query
@@ -99,7 +99,7 @@ class Chart:
                 > 0.01 * np.ptp(self.plane.up.values)
             ).any()
             for band in self.bands
-            if not band.count
+            if not band.level
         )
 
     def lacking(self) -> Raster | None:
@@ -117,12 +117,7 @@ class Chart:
     def raster(self, quantity: str) -> Raster:
         """`quantity` is "count", or one whose best value among each mechanism's points is taken."""
         selection = self.query.selection
-        each = (
-            2e-6 * (30 if selection.tolerances.fit == "best" else 1)
-            if {quantity, *selection.tested} & CRITERIA.keys()
-            else 5e-8
-        )
-        pixels = np.sqrt(_SECONDS / (each * min(selection.kind.slots, 4) * selection.phi1.size))
+        pixels = np.sqrt(_SECONDS / selection.seconds_each({quantity} - {"count"}))
         pixels = int(np.clip(pixels, _LEAST_PIXELS, _MOST_PIXELS) * min(self.detail, 1))
         x, y = self.plane.across.spaced(2 * pixels + 1), self.plane.up.spaced(2 * pixels + 1)
         mechanisms = self._mechanisms(x[1::2] * (1 + 200 * OFF_ROUND), y[1::2] * (1 - 100 * OFF_ROUND))

@@ -28,6 +28,7 @@ class Source:
     is_job: bool = False  # then the dataset has only coordinates, and a blank linkage_type for its shape
     edited: bool = False  # whether it has been through its user's hands
     finished: bool = False  # known to lack no block
+    criteria: tuple[str, ...] = ()  # that a job would store
 
     def sliced(self, name: str, value: float) -> tuple[Self, bool]:
         """With one axis fixed, and whether that is on one of its values."""
@@ -68,7 +69,9 @@ def _of_job(job: Job) -> Source:
     space = space_of(job)
     blank = space.dims, np.broadcast_to(np.int8(NOT_COMPUTED), space.shape)
     coords = {"phi1": ("phi1", space.request.phi1)} | space.coords
-    return Source(xr.Dataset({"linkage_type": blank}, coords), space.attributes, is_job=True)
+    return Source(
+        xr.Dataset({"linkage_type": blank}, coords), space.attributes, is_job=True, criteria=space.request.criteria
+    )
 
 
 def _settings(scan: xr.Dataset) -> dict[str, Any]:
@@ -77,8 +80,9 @@ def _settings(scan: xr.Dataset) -> dict[str, Any]:
         # Attributes are the first scan's alone after a join, so they count only where there is no coordinate.
         values = np.unique(scan[name].values if name in scan.variables else scan.attrs.get(name, []))
         if values.size > 1:
+            both = " and ".join(f"{value:g}" for value in values[:4])
             raise InputError(
-                f"the Dataset joins scans that differ in {name} ({' and '.join(f'{value:g}' for value in values[:4])}). "
+                f"the Dataset joins scans that differ in {name} ({both}). "
                 "Put the question to each, and join the answers with pandas.concat"
             )
         found |= {name: values.item()} if values.size else {}

@@ -88,8 +88,8 @@ def stream(query: Query, work: Callable[[Piece], R], *, needs: Collection[str], 
     if missing:
         gaps = scan.linkage_type.dtype.kind == "f"
         warnings.warn(
-            f"the {'Dataset has gaps' if gaps else 'scan is unfinished'}: {missing:,} of the {total:,} mechanisms asked "
-            f"about are {'masked, or in neither of the joined scans' if gaps else 'not computed'}, "
+            f"the {'Dataset has gaps' if gaps else 'scan is unfinished'}: {missing:,} of the {total:,} mechanisms "
+            f"asked about are {'masked, or in neither of the joined scans' if gaps else 'not computed'}, "
             f"and are missing from this answer{'' if gaps else '. Run its job again to finish it'}",
             UnfinishedScanWarning,
             stacklevel=4,

@@ -60,7 +60,7 @@ def curves_of(regions: Regions) -> Iterator[Integers]:
     """The crossings along each wall. A closed curve ends on its first point."""
     neighbours: list[list[int]] = [[] for _ in regions.onward]
     links = [(n, onward) for n, onward in enumerate(regions.onward.tolist()) if onward >= 0]
-    for line in np.flatnonzero(~regions.alike):
+    for line in np.flatnonzero(~regions.alike).tolist():
         links += _links_over_change(regions, line)
     for one, two in links:
         neighbours[one].append(two)
@@ -83,38 +83,27 @@ def curves_of(regions: Regions) -> Iterator[Integers]:
 def _links_over_change(regions: Regions, line: int) -> list[tuple[int, int]]:
     """Nearest first, a wall goes on to the next line; what is left of it turns back."""
     found, points = regions.found, regions.points
-    own = slice(*regions.firsts[[line, line + 2]])
-    sides = dict(
-        zip(
-            range(own.start, own.stop),
-            map(set, zip(regions.search.level(found.below[own]), regions.levels[own], strict=True)),
-            strict=True,
-        )
+    own = np.arange(*regions.firsts[[line, line + 2]])
+    one, two = (own[index] for index in np.triu_indices(own.size, 1))
+    turns, apart = found.line[one] == found.line[two], abs(points[one] - points[two])
+    # A quadric's two roots have numbers of their own, and meet where it turns back.
+    halves = (
+        turns
+        & np.isin(found.wall[one], QUADRICS)
+        & ((found.wall[one] - QUADRICS.start) ^ 1 == found.wall[two] - QUADRICS.start)
     )
     # Where a wall turns back, it moves by the square root of the step.
     near = _NEAR + 8 * np.sqrt(np.ptp(regions.plane.across.share(regions.x[line : line + 2])))
-    pairs = [
-        (
-            found.line[one] == found.line[two],
-            abs(points[one] - points[two]) * (1 + 9 * (sides[one] != sides[two])),
-            one,
-            two,
-        )
-        for one, two in itertools.combinations(sides, 2)
-        if _same_wall(found, one, two) and abs(points[one] - points[two]) < near
-    ]
-    links: list[tuple[int, int]] = []
-    for *_, one, two in sorted(pairs):
-        if not any({one, two} & {*link} for link in links):
-            links.append((one, two))
+    sides = [regions.search.level(found.below[end]) + regions.levels[end] for end in (one, two)]
+    order = np.lexsort((apart * np.where(sides[0] == sides[1], 1, 10), turns))
+    order = order[(((found.wall[one] == found.wall[two]) | halves) & (apart < min(near, _LONGEST_GAP)))[order]]
+    links = []
+    used: set[int] = set()
+    for pair in zip(one[order].tolist(), two[order].tolist(), strict=True):
+        if used.isdisjoint(pair):
+            links.append(pair)
+            used.update(pair)
     return links
-
-
-def _same_wall(found: Crossings, one: int, two: int) -> bool:
-    """A quadric's two roots have numbers of their own, and meet where it turns back."""
-    first, second = (found.wall[n] - QUADRICS.start for n in (one, two))
-    halves = found.line[one] == found.line[two] and found.wall[one] in QUADRICS and first // 2 == second // 2
-    return first == second or halves
 
 
 def _bridge(regions: Regions, neighbours: list[list[int]]) -> None:
@@ -160,7 +149,7 @@ def upright_edges(regions: Regions) -> Iterator[tuple[int, float, float]]:
             for n, rows in enumerate(own)
         )
         for n in np.flatnonzero((left != right) & (np.diff(up.share(cuts)) > 4 * _NEAR)):
-            yield line, cuts[n], cuts[n + 1]
+            yield int(line), cuts[n], cuts[n + 1]
 
 
 def _upright_edges(regions: Regions) -> Iterator[Arrays]:

@@ -31,7 +31,7 @@ _CAUTION, _NOISE = 3.0, 1e-13
 
 @dataclass(frozen=True, eq=False)
 class Lines:
-    """Mechanisms in which one length runs from `low` to `high`. `through` has r, b and c as rows, and a line a column."""
+    """Mechanisms in which one length runs from `low` to `high`. `through` has r, b and c of each line as rows."""
 
     axis: int
     through: Floats

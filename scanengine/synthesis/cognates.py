@@ -34,7 +34,8 @@ def cognates(r: float, b: float, c: float, k: float, omega: float, phi1: float, 
 
 
 def _driven(design: Design, chain: tuple[complex, ...], d: complex) -> Design:
-    wish, ways = design.wish, []
+    wish = design.wish
+    ways: list[tuple[Any, Design]] = []
     settings = vars(wish.tolerances) | {"guide": wish.guide, "radius": wish.radius, "unit": design.unit}
     for joints in chain[::-1], chain:
         places = design.placement([*joints, d])

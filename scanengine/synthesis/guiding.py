@@ -40,7 +40,6 @@ class Guiding(FourBars):
 
     @property
     def bounds(self) -> Floats:
-        # A held radius keeps the side to which its start bends.
         free, speed = self.guide == "circle" and not self.radius, (1e-6, 1e3) if self.judges_speed else (1, 1)
         return self.own_bounds((1e-3, np.pi), (-1e6, 1e6), (-1e6, 1e6), (-1e3, 1e3) if free else (0, 0), speed)
 
@@ -56,15 +55,9 @@ class Guiding(FourBars):
         curvature = x[:, _BEND, None] / self.scale
         if self.radius:
             sides = pose.d[:, [middle // 2, -1 - middle // 2]].mean(axis=1, keepdims=True)
-            curvature = (
-                np.sign(dot(sides - place, left)[:1] if self._one_start(x) else dot(sides - place, left)) / self.radius
-            )
+            curvature = np.copysign(1 / self.radius, dot(sides - place, left))
         origin = place + left * x[:, _SHIFT, None] * self.tolerances.tolerance
         return Guide(origin, left * np.exp(1j * x[:, _TILT, None] * self._tilt_unit), curvature)
-
-    @staticmethod
-    def _one_start(x: Floats) -> bool:
-        return bool(abs(x - x[0]).max() < 1e-6)
 
     def measure(self, x: Floats, names: Collection[str], fine: bool) -> dict[str, Parts]:
         design, half_span = self.design(x), np.degrees(x[:, _HALF_SPAN, None])

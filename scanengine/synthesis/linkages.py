@@ -16,6 +16,7 @@ from .polish import Parts
 DESIGN = (*LENGTHS, "k", "omega", "phi1")
 SHORTEST, LONGEST = 1e-3, 30.0  # in units of a model's scale
 _NEAR_ONE = 1 - 1e-6
+_USUAL = {"r": np.array([0.08, 4]), "b": np.array([0.2, 4]), "c": np.array([0.2, 4])}  # times the ground
 
 
 def angle_parts(cosines: Floats) -> Parts:
@@ -76,7 +77,7 @@ class FourBars:
         return poses([*design[:6], design[6] + offsets], self.branch)
 
     def parts(self, x: Floats, design: list[Floats], names: Collection[str]) -> dict[str, Parts]:
-        r, b, c, ground, k = design[:5]
+        r, b, c, ground = design[:4]
         lengths = np.hstack([*design[:5], self.scale * np.hypot(x[:, 4:5], x[:, 5:6])])
         found = {
             name: Parts(within_turn(column) if name in ("omega", "phi1") else column)
@@ -105,7 +106,7 @@ class FourBars:
         few = lengths[:, : count // (3 if guide == "line" else 20) + 1]
         found = find_points(list(few), Request((isolated,), np.zeros(1), branch=self.branch))
         own = {name: found[isolated.variable(name)] for name in DESIGN[4:]}
-        phi1 = rng.uniform(0, 360, lengths.shape[1])
+        phi1: Floats = 360 * rng.random(lengths.shape[1:])
         moving = points_at_own_angles(list(lengths), phi1, swept, self.branch) | {
             "phi1": np.repeat(phi1[:, None], swept.slots, 1)
         }
@@ -117,17 +118,12 @@ class FourBars:
 
     def _linkages(self, rng: np.random.Generator, count: int) -> Floats:
         ground = self.ranges.get("ground", (1, 1))[0]
-        ends = np.log(
-            [
-                np.divide(self.ranges[name], ground) if name in self.ranges else (0.08 if name == "r" else 0.2, 4)
-                for name in "rbc"
-            ]
-        )
-        lengths = np.vstack([np.exp(rng.uniform(*ends.T, (12 * count, 3))).T, np.ones(12 * count)])
+        low, high = np.log([np.divide(self.ranges.get(name, ground * _USUAL[name]), ground) for name in _USUAL]).T
+        lengths = np.vstack([np.exp(rng.uniform(low, high, (12 * count, 3))).T, np.ones(12 * count)])
         if self.rocking:
             return lengths[:, linkage_types(list(lengths)) > LINKAGE_TYPES.index("change_point")][:, :count]
         cycle = np.nan_to_num(cycle_transmissions(list(lengths)), nan=-1)
-        enough = min(0.85 * self.least_cycle, np.quantile(cycle, 0.99))
+        enough = min(0.85 * self.least_cycle, float(np.quantile(cycle, 0.99)))
         return lengths[:, cycle > max(enough, 0)][:, :count]
 
 

@@ -78,10 +78,12 @@ class Limit:
 
     def slack(self, found: Mapping[str, Parts]) -> Floats:
         """As a share of the limit, with a row for each design."""
-        small = found[self.small].bounded(1)[:, :, None] if isinstance(self.small, str) else self.small
-        large = self.factor * (found[self.large].bounded(-1)[:, None, :] if isinstance(self.large, str) else self.large)
+        small: Any = found[self.small].bounded(1)[:, :, None] if isinstance(self.small, str) else self.small
+        large: Any = self.factor * (
+            found[self.large].bounded(-1)[:, None, :] if isinstance(self.large, str) else self.large
+        )
         number = next((abs(side) or 1.0 for side in (self.small, self.large) if not isinstance(side, str)), None)
-        slack: Any = (large - small) / (number or (abs(large) + abs(small)) / 2)
+        slack = (large - small) / (number or (abs(large) + abs(small)) / 2)
         return slack.reshape(len(slack), -1)
 
     def slack_of_row(self, row: Mapping[str, Any]) -> float:

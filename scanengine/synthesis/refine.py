@@ -59,7 +59,10 @@ def refined(study: Study, front: pd.DataFrame, progress: bool) -> pd.DataFrame:
         basins = [one.x for one in found[: 2 * _BASINS]]
         jobs: list[tuple[Goal, Floats]] = [(goal, x) for x in basins]
         for (_, row), x in zip(seeds.iterrows(), own, strict=True) if others else ():
-            held = [Limit(name, *(name, row[name])[:: -1 if name in objectives.maximize else 1]) for name in others]
+            held = [
+                Limit(name, row[name], name) if name in objectives.maximize else Limit(name, name, row[name])
+                for name in others
+            ]
             level = replace(search, goal=replace(goal, limits=(*limits, *held)))
             # Each level starts from its own design, from the level before, and from the best of all.
             ends = level.polished([x, jobs[-1][1], *basins[:_BASINS]], 150, 0.3 / len(seeds))

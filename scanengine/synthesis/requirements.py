@@ -1,6 +1,6 @@
 """A requirement, checked, and turned into a model with its goal."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any, NamedTuple
 
 from ..errors import InputError, unknown_name
@@ -19,6 +19,7 @@ GUIDING_ROUNDS, _DWELLING_ROUNDS = Rounds(200, 50, 40, 150, 16), Rounds(600, 50,
 _OF_DWELL = ("size", "shortest", "transmission_cycle", "peak_velocity", "peak_acceleration", "dwell", "within")
 _USUAL_TRANSMISSION, _LEAST_TRANSMISSION = 10.0, 0.5  # degrees, with and without a condition of the user's
 _MOST_RATIO = 10  # of a six-bar's longest link to its shortest
+_MOST_LINK_RATIO = 20  # of a four-bar's size to each of its links
 _SWING_SLACK = 1e-3
 
 
@@ -38,7 +39,7 @@ def requirement(task: str, given: Mapping[str, Any]) -> Requirement:
         own = ("swing", "lever") if turns else ("stroke", "slide")
         names = [*DESIGN, *_OF_DWELL, *own, *list(DYAD)[:3]]
 
-    def named(name: str, what: str = "name") -> str:
+    def named(name: Any, what: str = "name") -> str:
         if not isinstance(name, str) or name not in names:
             raise unknown_name(what, name, names)
         return name
@@ -68,7 +69,7 @@ def requirement(task: str, given: Mapping[str, Any]) -> Requirement:
         tolerances, length = Tolerances(numbers["tolerance"]), numbers["length"]
         shared |= {"length": length, "radius": numbers.get("radius"), "judges_speed": speed, "rocking": rocking}
         model = Guiding(scale=length, guide=task, tolerances=tolerances, **shared)
-        own_limits = [Limit(f"length = {length:g}", length, "length")]
+        own_limits = [Limit(f"length = {length:g}", length, "length"), *proportions(limits, shared["ranges"])]
     key = "within" if task == "dwell" else "tolerance"
     own_limits.append(Limit(f"{key} = {numbers[key]:g}", model.straying, (1 - IN_HAND) * numbers[key]))
     goal = Goal(objective, sense, (*own_limits, *limits), checked_only(tests))
@@ -114,6 +115,14 @@ def safeguards(tests: Iterable[Comparison], rocking: bool) -> list[Limit]:
     return [Limit(f"{name} >= {least:g}", least, name)] if own is None or own < least else []
 
 
+def proportions(limits: list[Limit], ranged: Collection[str]) -> list[Limit]:
+    """Left free, it also shrinks links to nothing."""
+    free = [
+        name for name in LENGTHS if name not in ranged and not any({name, "shortest"} & own.names for own in limits)
+    ]
+    return [Limit(f"{name} >= size / {_MOST_LINK_RATIO}", "size", name, _MOST_LINK_RATIO) for name in free]
+
+
 def bound_on(name: str, limits: Iterable[Limit], sense: int) -> float | None:
     """The tightest number above (1) or below (−1) a quantity."""
     pairs = [(limit.small, limit.large)[::sense] for limit in limits]
@@ -138,7 +147,7 @@ def _dwelling(
     if not scale:
         if "error" in numbers:
             raise InputError("an error means little to a linkage of any size; give the ground, or bound size in where")
-        scale, shared = 1.0, shared | {"ranges": dict.fromkeys(list(LENGTHS)[-1:], (1.0, 1.0))}
+        scale, shared = 1.0, shared | {"ranges": {"ground": (1.0, 1.0)}}
     text = f"{name} = {travel:g}"
     own = [Limit(text, travel, name), Limit(text, name, travel * (1 + _SWING_SLACK))]
     if least is None:

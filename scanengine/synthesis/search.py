@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..mechanism.checks import Floats
 from ..mechanism.variables import DYAD, LINKAGE_TYPES
 from .linkages import DESIGN
-from .polish import Goal, Model, Polished, polish
+from .polish import Goal, Limit, Model, Polished, polish
 from .workers import in_processes
 
 Row = dict[str, Any]
@@ -21,6 +21,7 @@ IN_HAND = 0.01  # of the tolerance
 _ROUNDED = (*DESIGN, "span", *(name for name in DYAD if name != "side"))
 _MET = 2e-3  # a violation that the fine polish can still mend
 _ALIKE = 0.04  # of the size
+_RIPPLE_WEIGHT = 1 / 6  # a ripple falls like the sixth power of the stretch, and so is cheap to mend
 _BATCH, _MEASURED_AT_A_TIME = 4, 2048
 
 
@@ -49,7 +50,8 @@ class Search:
             return x
         parts = [self._promise(x[n : n + _MEASURED_AT_A_TIME]) for n in range(0, len(x), _MEASURED_AT_A_TIME)]
         costs, shortfalls = map(np.concatenate, zip(*parts, strict=True))
-        merit = self.goal.sense * np.log(np.maximum(self.goal.sense * costs, 1e-9)) + shortfalls
+        weight = _RIPPLE_WEIGHT if self.goal.quantity == self.model.straying else 1
+        merit = weight * self.goal.sense * np.log(np.maximum(self.goal.sense * costs, 1e-12)) + shortfalls
         order = np.lexsort((merit, families))
         order = order[np.isfinite(merit[order])]
         place = np.arange(order.size) - np.searchsorted(families[order], families[order])
@@ -63,8 +65,7 @@ class Search:
         for limit in goal.limits:
             slack = limit.slack(found).min(axis=1)
             missed = np.log1p(abs(slack) if limit.equal else np.maximum(-slack, 0))
-            # A ripple falls like the fifth power of the stretch or so, and is cheap to mend.
-            shortfalls += missed * (0.17 if self.model.straying in limit.names else 1.0)
+            shortfalls += missed * (_RIPPLE_WEIGHT if self.model.straying in limit.names else 1.0)
         return (goal.sense * found[goal.quantity].bounded(goal.sense)).max(axis=1), shortfalls
 
     def polished(self, starts: Sequence[Floats] | Floats, iterations: int, share: float) -> list[Polished]:
@@ -96,22 +97,23 @@ class Search:
         starts = self.ranked_starts(seed, effort)
         self.report(0.1)
         found = self.narrowed(starts, rounds, 0.75)
-        finalists = [one for one in found if one.violation < 50 * _MET][: rounds.finalists]
+        finalists = [one for one in distinct(found, 2.5 * _ALIKE) if one.violation < 50 * _MET][: rounds.finalists]
         outcomes = self.finished([(self.goal, one.x) for one in finalists], 0.15)
-        outcomes.sort(key=lambda outcome: self.goal.sense * outcome[1][self.goal.quantity])
         if not outcomes:
-            raise InputError(self._why_not([*(one.x for one in found[:12]), *starts[:12]]))
+            # The least straying within the other limits may yet be enough, and otherwise it is the nearest.
+            others = tuple(limit for limit in self.goal.limits if self.model.straying not in limit.names)
+            relaxed = replace(self, goal=Goal(self.model.straying, 1, others))
+            fewer = rounds._replace(starts=max(rounds.starts // 3, 24), survivors=12)
+            nearest = [one.x for one in relaxed.narrowed(relaxed.ranked_starts(seed, effort), fewer, 0)[:4]]
+            if not (outcomes := self.finished([(self.goal, x) for x in nearest], 0)):
+                raise InputError(self._why_not(nearest, others))
+        outcomes.sort(key=lambda outcome: self.goal.sense * outcome[1][self.goal.quantity])
         kept = distinct([Polished(x, n, 0) for n, (x, _) in enumerate(outcomes)], _ALIKE)
         return [outcomes[int(one.cost)][1] for one in kept[:most]]
 
-    def _why_not(self, starts: list[Floats]) -> str:
-        """The least straying within the other limits; or, if those cannot be met either, what comes nearest."""
+    def _why_not(self, nearest: list[Floats], others: tuple[Limit, ...]) -> str:
         straying = self.model.straying
-        others = tuple(limit for limit in self.goal.limits if straying not in limit.names)
-        relaxed = replace(self, goal=Goal(straying, 1, others))
-        rows = [
-            row for one in relaxed.polished(starts, 150, 0) if (row := _row(self.model, self.model.arguments(one.x)))
-        ]
+        rows = [row for x in nearest if (row := _row(self.model, self.model.arguments(x)))]
         if not rows:
             return "no design meets the requirement, and none came near it; relax the conditions"
         met = [row for row in rows if all(limit.slack_of_row(row) > -_MET for limit in others)]
@@ -222,7 +224,7 @@ def _as_printed(model: Model, goal: Goal, arguments: Row) -> Row | None:
 
 def _meets(goal: Goal, row: Row) -> bool:
     slacks = [1e-6 - abs(limit.slack_of_row(row)) if limit.equal else limit.slack_of_row(row) for limit in goal.limits]
-    coded = row | {"linkage_type": LINKAGE_TYPES.index(row["linkage_type"])}
+    coded: Row = row | {"linkage_type": LINKAGE_TYPES.index(row["linkage_type"])}
     return (
         all(slack >= 0 for slack in slacks)
         and all(test.holds(coded) for test in goal.tests)

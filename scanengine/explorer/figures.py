@@ -1,0 +1,32 @@
+"""Bokeh's figures, as all views want them."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from bokeh.models import WheelZoomTool
+from bokeh.plotting import figure
+
+
+def plain_figure(name: str, tools: str, **keys: Any) -> Any:
+    keys = {
+        "sizing_mode": "stretch_both",
+        "min_height": 240,
+        "min_width": 240,
+        "toolbar_location": "right" if tools else None,
+    } | keys
+    made: Any = figure(name=name, css_classes=[f"figure-{name}"], tools=tools, **keys)
+    made.toolbar.logo = None
+    made.toolbar.active_scroll = made.select_one(WheelZoomTool)
+    made.axis.axis_label_text_font_style = "normal"
+    made.grid.grid_line_color = "#eeeeee"
+    return made
+
+
+def xs_ys(lines: Iterable[Any]) -> dict[str, list[Any]]:
+    """Of complex polylines."""
+    lines = [np.asarray(line) for line in lines]
+    return {
+        "xs": [np.where(np.isnan(line), np.nan, line.real) for line in lines],
+        "ys": [np.where(np.isnan(line), np.nan, line.imag) for line in lines],
+    }

@@ -1,0 +1,114 @@
+"""Two criteria against each other: the designs that no other beats in both."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
+
+import pandas as pd
+from bokeh.layouts import column, row
+from bokeh.models import ColumnDataSource, HoverTool
+
+from ..mechanism.variables import AXES, CRITERIA, KINDS, QUANTITIES
+from ..plots.style import BLUE, RED, label
+from ..queries.pareto import pareto
+from .figures import plain_figure
+from .map_view import MapView
+from .session import Command, Note, Session, Worker, flags, number
+
+_SCOPES = ("all lengths", "the map's view")
+_MOST_STORED = 3_000_000  # mechanisms; a larger scan is sampled
+_SAMPLES = {2: 300, 3: 60}  # on each axis, by their number
+
+
+class FrontView:
+    def __init__(self, session: Session, chart: MapView, clicked: Callable[[Mapping[str, Any]], None]) -> None:
+        self.session, self._chart, self._clicked = session, chart, clicked
+        self.note, self.command = Note("front"), Command("front")
+        self._worker, self.front = Worker(session, self.note), pd.DataFrame()
+        self.up = session.select("up", "Criterion", CRITERIA, "length", 160, self.refresh)
+        self.across = session.select("across", "Against", CRITERIA, "size", 160, self.refresh)
+        self.scope = session.select("scope", "Among", _SCOPES, _SCOPES[0], 140, self.refresh)
+        usual = f"size < {3 * session.subject.keys['ground']:g} and transmission_cycle > 30"
+        self.where = session.text("front_where", "Conditions", usual, None, self.refresh)
+        self.source = ColumnDataSource({"x": [], "y": []}, name="front-points")
+        self.figure = plain_figure("front", "pan,wheel_zoom,tap,reset")
+        self.figure.scatter(
+            source=self.source, size=9, color=BLUE, alpha=0.8, selection_color=RED, nonselection_alpha=0.8
+        )
+        self.figure.add_tools(HoverTool(tooltips="@y against @x", visible=False))
+        self.source.selected.on_change("indices", lambda attr, old, new: self._selected(new))
+        self.layout = column(
+            row(self.up, self.across, self.scope),
+            self.where,
+            self.figure,
+            self.note.div,
+            row(self.command.copy, self.command.div, sizing_mode="stretch_width"),
+            sizing_mode="stretch_both",
+        )
+
+    def _selected(self, rows: list[int]) -> None:
+        if rows and rows[0] < len(self.front):
+            self._clicked(self.front.iloc[rows[0]].to_dict())
+
+    def refresh(self) -> None:
+        fields = {"up": self.up, "across": self.across, "scope": self.scope}
+        # A blank stays in the address, where it differs from the usual conditions.
+        self.session.remember(
+            "front", {key: field.value for key, field in fields.items()} | {"front_where": self.where.value or " "}
+        )
+        self._worker.cancel()
+        self._draw(pd.DataFrame(), ("", ""), "Computing …")
+        with self.note.catching():
+            subject, kind, names = self.session.subject, self._chart.kind.value, (self.up.value, self.across.value)
+            tolerance, where = number("tolerance", self._chart.tolerance.value), self.where.value.strip()
+            senses = [
+                ("maximize" if QUANTITIES[name].best == "greatest" else "minimize", name)
+                for name in dict.fromkeys(names)
+            ]
+            grid = self._grid()
+            scan: Any = subject.source if grid is None else subject.job(kind, grid)
+            options = [
+                *(word for key, name in senses for word in (f"--{key}", name)),
+                *flags({"where": where, "tolerance": tolerance}),
+            ]
+            words = ["pareto", str(subject.path) if grid is None else "view.toml", kind, *options]
+            self.command.show(words, "" if grid is None else subject.job_command(kind, grid))
+            objectives: Any = {key: [name for own, name in senses if own == key] for key in ("maximize", "minimize")}
+
+            def find(show: Callable[[Callable[[], None]], None]) -> None:
+                front = pareto(scan, kind, where=where or None, criteria={"tolerance": tolerance}, **objectives)
+                among = "the scan" if grid is None else "a sample of these lengths"
+                show(
+                    partial(
+                        self._draw,
+                        front,
+                        names,
+                        f"{len(front):,} {KINDS[kind].title}s of {among}. Click one to see it.",
+                    )
+                )
+
+            self._worker.start(find)
+
+    def _grid(self) -> dict[str, Any] | None:
+        """None for the scan itself."""
+        subject, kind, grid = self.session.subject, KINDS[self._chart.kind.value], self._chart.grid()
+        if self.scope.value == _SCOPES[0]:
+            scan = subject.source.dataset if subject.source else None
+            if scan is not None and not kind.swept and kind.count in scan and scan.linkage_type.size <= _MOST_STORED:
+                return None
+            grid |= {name: list(subject.ranges[name]) for name in AXES}
+        free = [name for name in AXES if isinstance(grid[name], list)]
+        return grid | {
+            name: {"start": grid[name][0], "stop": grid[name][1], "num": _SAMPLES[len(free)]} for name in free
+        }
+
+    def _draw(self, front: pd.DataFrame, names: tuple[str, str], note: str) -> None:
+        self.source.selected.indices, self.front = [], front
+        self.source.data = {
+            axis: front[name].to_numpy() if name else [] for axis, name in zip("yx", names, strict=True)
+        }
+        for axis, name in zip((self.figure.yaxis, self.figure.xaxis), names, strict=True):
+            if name:
+                better = "more" if QUANTITIES[name].best == "greatest" else "less"
+                axis.axis_label = f"{label(name, self.session.subject.unit)}, {better} is better"
+        self.note.say(note)

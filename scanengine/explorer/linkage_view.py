@@ -1,0 +1,255 @@
+"""One mechanism with its special points, and the design that is chosen among them."""
+
+import html
+import math
+import tempfile
+from collections.abc import Callable, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from bokeh.layouts import column, row
+from bokeh.models import Div, Select
+
+from ..errors import InputError
+from ..files.output import checked_output
+from ..files.writing import write_table
+from ..mechanism.checks import Tolerances
+from ..mechanism.design import Design
+from ..mechanism.evaluated import evaluated_row
+from ..mechanism.fourbar import FourBar
+from ..mechanism.listing import numbered_points
+from ..mechanism.rows import ARGUMENTS, JOINTS, from_joints, row_arguments
+from ..mechanism.variables import AXES, CRITERIA, DEGREE, DYAD, FITS, KINDS, LENGTHS, OF_SIX_BAR, QUANTITIES
+from ..plots.drawing import draw
+from ..plots.scene import Scene
+from .session import Command, Note, Session, Worker, button, flags, number
+from .stage import Stage, picture_of
+
+_TYPED = {name: name for name in (*LENGTHS, "k")} | {"omega": "Ω", "phi1": "φ1", "tolerance": "Tolerance"}
+_WORDS = ("guide", "fit", "unit")
+_OWN_POINT = "0"
+_DOWNLOADS = {"Row": "design.csv", "Picture": "design.png", "DXF": "design.dxf"}
+
+
+class LinkageView:
+    """`arguments` are those of `evaluate`. `sweep` is the angle at which the swept kinds are listed, if they are."""
+
+    def __init__(self, session: Session, shown: Callable[[dict[str, Any]], None]) -> None:
+        self.session, self._shown = session, shown
+        self.note, self.command = Note("linkage"), Command("linkage")
+        self._worker = Worker(session, self.note)
+        self.arguments: dict[str, Any] = {}
+        self.design: Design | None = None
+        self.points: list[dict[str, Any]] = []
+        self.sweep: float | None = None
+        self.fields = {
+            name: session.text(name, title, "", None, partial(self._typed, name), min_width=50)
+            for name, title in _TYPED.items()
+        }
+        self.point = session.watched(
+            Select(title="Coupler point", sizing_mode="stretch_width", css_classes=["field-point"]),
+            lambda: self._choose(int(self.point.value)),
+        )
+        self.guide = session.select("guide", "Guide", ["line", "circle"], "line", 80, partial(self._typed, "guide"))
+        self.fit = session.select("fit", "Fit", FITS, "contact", 90, partial(self._typed, "fit"))
+        self.stage = Stage(session.document, lambda index: self._choose(index + 1), self._dragged)
+        self.criteria = Div(width=205, disable_math=True, css_classes=["criteria"], styles={"font-size": "12px"})
+        downloads = [button(label, partial(self._download, name)) for label, name in _DOWNLOADS.items()]
+        self.layout = column(
+            row(*(self.fields[name] for name in list(_TYPED)[:-1]), sizing_mode="stretch_width"),
+            row(
+                self.point,
+                self.guide,
+                self.fit,
+                column(self.fields["tolerance"], width=90),
+                self.stage.playing,
+                sizing_mode="stretch_width",
+            ),
+            row(self.stage.figure, self.criteria, sizing_mode="stretch_both"),
+            self.stage.diagram,
+            self.note.div,
+            row(
+                Div(text="Save", align="center"),
+                *downloads,
+                self.command.copy,
+                self.command.div,
+                sizing_mode="stretch_width",
+            ),
+            sizing_mode="stretch_both",
+        )
+
+    def start(self) -> None:
+        """With what the address holds, or else a Chebyshev point."""
+        given, subject = self.session.given, self.session.subject
+        usual = {name: length * subject.keys["ground"] for name, length in zip(AXES, (0.37, 1.2, 1.4), strict=True)}
+        self.show_mechanism({name: float(f"{length:.6g}") for name, length in usual.items()}, "chebyshev", None)
+        with self.note.catching():
+            own = {
+                name: given[name] if name in _WORDS else number(name, given[name])
+                for name in ARGUMENTS
+                if name in given
+            }
+            self.sweep = number("sweep", given["sweep"]) if "sweep" in given else None
+            if own.keys() & {"k", "omega", "phi1"}:
+                self._show(own if own.keys() >= {*AXES, "k", "omega", "phi1"} else self.arguments | own)
+            elif own:
+                self._show_special(self.arguments | own, "chebyshev", 0)
+
+    def show_mechanism(self, lengths: dict[str, float], kind: str, phi1: float | None) -> None:
+        self.sweep, subject = phi1, self.session.subject
+        kept = {name: self.arguments[name] for name in ("tolerance", "fit") if name in self.arguments}
+        mine = "span" not in self.arguments and "rod" not in self.arguments
+        self._show_special({"tolerance": subject.tolerance} | (kept if mine else {}) | subject.keys | lengths, kind, 0)
+
+    def show_row(self, cells: Mapping[str, Any]) -> None:
+        self.sweep = cells["phi1"] if "kind" in cells and KINDS[cells["kind"]].swept else None
+        self._show(row_arguments(cells, {}))
+
+    def _listed(self, arguments: dict[str, Any]) -> list[dict[str, Any]]:
+        linkage = FourBar.of(arguments)
+        return numbered_points(linkage.lengths[:3], self.sweep, linkage.ground, linkage.branch)[1]
+
+    def _show_special(self, arguments: dict[str, Any], kind: str, rank: int) -> None:
+        """The point of this kind and rank; failing that another, or any point of the coupler."""
+        plain = {
+            name: value
+            for name, value in arguments.items()
+            if name not in (*DYAD, "dwell", "within", "span", "length", "radius")
+        }
+        try:
+            points = self._listed(plain)
+        except InputError as error:
+            self._fail(plain, error)
+            return
+        own = [point for point in points if point["kind"] == kind]
+        if chosen := (own[rank:] or own or points)[:1]:
+            self._show(
+                plain
+                | {name: chosen[0][name] for name in ("k", "omega", "phi1")}
+                | {"guide": KINDS[chosen[0]["kind"]].guide}
+            )
+            if not own and self.design:
+                self.note.say(f"This {self.design.linkage.title} has no {KINDS[kind].title}, so another is shown.")
+            return
+        start, end = FourBar.of(plain).arcs[0]
+        self._show(
+            plain
+            | {"k": plain["b"] / 2, "omega": 90.0, "phi1": round((0.7 * start + 0.3 * end) % 360, 2), "guide": "line"}
+        )
+
+    def _choose(self, point: int) -> None:
+        if 1 <= point <= len(self.points):
+            kind = self.points[point - 1]["kind"]
+            self._show_special(self.arguments, kind, sum(other["kind"] == kind for other in self.points[: point - 1]))
+
+    def _typed(self, name: str) -> None:
+        with self.note.catching():
+            value = getattr(self, name).value if name in _WORDS else number(_TYPED[name], self.fields[name].value)
+            stale = {"guide": ("radius",), "fit": ("span", "length", "radius"), "tolerance": ("span", "length")}.get(
+                name, ()
+            )
+            arguments = {key: own for key, own in self.arguments.items() if key not in stale} | {name: value}
+            special = self.points[int(self.point.value) - 1] if self.point.value not in (_OWN_POINT, "") else None
+            if "k" not in arguments or "omega" not in arguments or "phi1" not in arguments:
+                self._show_special(arguments, "chebyshev", 0)
+            elif name in LENGTHS and special:  # a special point stays special
+                rank = sum(other["kind"] == special["kind"] for other in self.points[: special["point"] - 1])
+                self._show_special(arguments, special["kind"], rank)
+            else:
+                self._show(arguments)
+
+    def _dragged(self, place: complex) -> None:
+        if self.design:
+            joints = Scene(self.design).joints(self.design.phi1) | {"D": place}
+            moved = from_joints({name: (joints[name].real, joints[name].imag) for name in JOINTS})
+            self._show(self.arguments | {name: float(f"{moved[name]:.6g}") for name in ("k", "omega")})
+
+    def _fail(self, arguments: dict[str, Any], error: InputError) -> None:
+        self.design, self.points, self.criteria.text, self.command.div.text = None, [], "", ""
+        self._fill(arguments)
+        self.stage.show(None)
+        self.note.fail(error)
+
+    def _show(self, arguments: dict[str, Any]) -> None:
+        arguments = arguments | {
+            name: int(arguments[name]) for name in ("branch", "side") if arguments.get(name) in (1, -1)
+        }
+        try:
+            design, points = Design.of(arguments), self._listed(arguments)
+            criteria, picture = evaluated_row(design), picture_of(design, points)
+        except InputError as error:
+            self._fail(arguments, error)
+            return
+        self.design, self.points = design, points
+        self._fill(arguments)
+        self.stage.show(picture, design.unit)
+        self.criteria.text = _table(criteria)
+        options = {name: value for name, value in arguments.items() if name not in AXES}
+        self.command.show(["draw", *(str(arguments[name]) for name in AXES), *flags(options)])
+        flat = " It can go either way where it lies flat; the other way is dashed." * bool(design.linkage.flat_angles)
+        self.note.say(
+            f"A {design.linkage.title} linkage with {len(points)} special points. "
+            f"{'Click one, or drag' if points else 'Drag'} the red ring to move D.{flat}"
+        )
+
+    def _fill(self, arguments: dict[str, Any]) -> None:
+        self.arguments = arguments = ({} if "rod" in arguments else {"tolerance": Tolerances.tolerance}) | arguments
+        self._shown(arguments)
+        self.session.remember("linkage", arguments | {"sweep": self.sweep})
+        options = [
+            (str(point["point"]), f"{point['point']}: {point['kind']} at {point['phi1']:.1f}°, k = {point['k']:.3g}")
+            for point in self.points
+        ]
+        same = [
+            point
+            for point in self.points
+            if all(math.isclose(point[name], arguments[name], rel_tol=1e-9) for name in ("k", "omega", "phi1"))
+        ]
+        with self.session.quietly():
+            for name, field in self.fields.items():
+                field.value = (
+                    f"{arguments[name]:.{10 if name in LENGTHS else 6}g}"
+                    if name in arguments
+                    else "1"
+                    if name == "ground"
+                    else ""
+                )
+            self.point.update(
+                options=[(_OWN_POINT, "its own"), *options], value=str(same[0]["point"]) if same else _OWN_POINT
+            )
+            wish = self.design.wish if self.design else None
+            self.guide.value, self.fit.value = (
+                (wish.guide, wish.tolerances.fit) if wish else (self.guide.value, self.fit.value)
+            )
+        for widget in self.guide, self.fit, self.fields["tolerance"]:
+            widget.disabled = "rod" in arguments
+
+    def _download(self, name: str) -> None:
+        design, arguments = self.design, self.arguments
+        if design is None:
+            self.note.say("There is no design to download.", failed=True)
+            return
+
+        def make(show: Callable[[Callable[[], None]], None]) -> None:
+            with tempfile.TemporaryDirectory() as folder:
+                path = checked_output(Path(folder, name), [Path(name).suffix])
+                if path.suffix == ".csv":
+                    write_table([pd.DataFrame([evaluated_row(design)])], path)
+                else:
+                    draw(**arguments, output=path)
+                show(partial(self.session.save, name, path.read_bytes()))
+
+        self._worker.start(make)
+
+
+def _table(cells: Mapping[str, Any]) -> str:
+    lines = []
+    for name in ("rod", "lever", "radius", *CRITERIA, *OF_SIX_BAR):
+        if name in cells:
+            angle = QUANTITIES[name].units == DEGREE and not (name == "within" and "slide" in cells)
+            value = "–" if math.isnan(cells[name]) else f"{cells[name]:.5g}{'°' * angle}"
+            meaning = html.escape(QUANTITIES[name].meaning)
+            lines.append(f'<tr title="{meaning}"><td style="color:#555">{name}</td><td align="right">{value}</td></tr>')
+    return f'<table style="width:200px;font-variant-numeric:tabular-nums">{"".join(lines)}</table>'

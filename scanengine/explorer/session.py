@@ -1,0 +1,218 @@
+"""What the views of one page share: its address, its background work, and the way that they speak."""
+
+import base64
+import logging
+import math
+import shlex
+import threading
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+from urllib.parse import urlencode
+
+from bokeh.events import DocumentReady
+from bokeh.models import Button, ColumnDataSource, CustomJS, Div, Select, TextInput
+
+from ..errors import InputError, ScanError
+from .subject import Subject
+
+_LONGEST_VALUE = 1000
+_SET_ADDRESS = "history.replaceState(null, '', '?' + address.data.query[0])"
+_SAVE = """
+const bytes = Uint8Array.from(atob(cb_obj.data.content[0]), (letter) => letter.charCodeAt(0))
+const link = document.createElement("a")
+link.href = URL.createObjectURL(new Blob([bytes]))
+link.download = cb_obj.data.name[0]
+link.click()
+"""
+
+
+class Session:
+    def __init__(self, subject: Subject, document: Any) -> None:
+        self.subject, self.document = subject, document
+        arguments = document.session_context.request.arguments if document.session_context else {}
+        # Only the views' own keys are ever looked up, and none of them names a file.
+        self.given = {key: values[-1].decode(errors="replace")[:_LONGEST_VALUE] for key, values in arguments.items()}
+        self._state: dict[str, dict[str, Any]] = {}
+        self.address, self.download = (
+            ColumnDataSource({"query": [""]}),
+            ColumnDataSource({"name": [""], "content": [""]}),
+        )
+        locate = CustomJS(args={"address": self.address}, code=_SET_ADDRESS)
+        document.js_on_event(DocumentReady, locate)
+        self.address.js_on_change("data", locate)
+        self.download.js_on_change("data", CustomJS(code=_SAVE))
+        self.quiet = False
+        self._saved = 0
+
+    def remember(self, view: str, state: Mapping[str, Any]) -> None:
+        self._state[view] = {key: value for key, value in state.items() if value not in (None, "")}
+        self.address.data = {
+            "query": [urlencode({key: value for own in self._state.values() for key, value in own.items()})]
+        }
+
+    def save(self, name: str, content: bytes) -> None:
+        self._saved += 1  # the same file twice is a change too
+        self.download.data = {"name": [name], "content": [base64.b64encode(content).decode()], "count": [self._saved]}
+
+    def given_number(self, key: str, default: float) -> float:
+        try:
+            return number(key, self.given[key])
+        except (KeyError, InputError):
+            return default
+
+    def select(
+        self, key: str, title: str, options: Iterable[str], default: str, width: int, changed: Callable[[], None]
+    ) -> Any:
+        options = list(options)
+        value = self.given[key] if self.given.get(key) in options else default
+        return self.watched(
+            Select(title=title, options=[*options], value=value, width=width, css_classes=[f"field-{key}"]), changed
+        )
+
+    def text(
+        self, key: str, title: str, default: str, width: int | None, changed: Callable[[], None], **keys: Any
+    ) -> Any:
+        size: dict[str, Any] = {"width": width} if width else {"sizing_mode": "stretch_width"}
+        field = TextInput(title=title, value=self.given.get(key, default), css_classes=[f"field-{key}"], **size, **keys)
+        return self.watched(field, changed)
+
+    def watched(self, widget: Any, changed: Callable[[], None]) -> Any:
+        widget.on_change("value", lambda attr, old, new: None if self.quiet else changed())
+        return widget
+
+    @contextmanager
+    def quietly(self) -> Iterator[None]:
+        """For setting widgets without their taking it for the user's doing."""
+        before, self.quiet = self.quiet, True
+        try:
+            yield
+        finally:
+            self.quiet = before
+
+
+def number(name: str, text: str) -> float:
+    try:
+        if math.isfinite(value := float(text)):
+            return value
+    except ValueError:
+        pass
+    raise InputError(f"{name}: {text!r} is not a number")
+
+
+def button(label: str, clicked: Callable[[], None] | None = None, **keys: Any) -> Any:
+    widget = Button(label=label, align="end", **keys)
+    if clicked:
+        widget.on_click(clicked)
+    return widget
+
+
+def flags(options: Mapping[str, Any]) -> list[str]:
+    return [
+        word
+        for name, value in options.items()
+        if value not in (None, "")
+        for word in (f"--{name.replace('_', '-')}", str(value))
+    ]
+
+
+class Note:
+    """A line of plain text, which is where a view's errors go."""
+
+    def __init__(self, name: str) -> None:
+        self.div = Div(
+            render_as_text=True,
+            disable_math=True,
+            sizing_mode="stretch_width",
+            min_height=18,
+            css_classes=[f"note-{name}"],
+        )
+
+    def say(self, text: str, failed: bool = False) -> None:
+        self.div.update(text=text, styles={"color": "#b3261e" if failed else "#555", "overflow-wrap": "anywhere"})
+
+    def fail(self, error: Exception) -> None:
+        if not isinstance(error, InputError | ScanError):
+            logging.getLogger("scanengine").error("The explorer could not show this: %r", error)
+        self.say(str(error)[:1].upper() + str(error)[1:], failed=True)
+
+    @contextmanager
+    def catching(self) -> Iterator[None]:
+        try:
+            yield
+        except (InputError, ScanError) as error:
+            self.fail(error)
+
+
+class Command:
+    """The command that gives what a view shows, with a button that copies it."""
+
+    def __init__(self, name: str) -> None:
+        style = {
+            "font": "11px monospace",
+            "color": "#555",
+            "white-space": "nowrap",
+            "overflow": "hidden",
+            "text-overflow": "ellipsis",
+        }
+        self.div = Div(
+            render_as_text=True,
+            disable_math=True,
+            sizing_mode="stretch_width",
+            align="center",
+            styles=style,
+            css_classes=[f"command-{name}"],
+        )
+        self.copy = button("Copy command", css_classes=[f"copy-{name}"])
+        self.copy.js_on_click(
+            CustomJS(args={"div": self.div}, code="navigator.clipboard.writeText(div.text).catch(() => {})")
+        )
+
+    def show(self, words: Iterable[str], before: str = "") -> None:
+        self.div.text = f"{before} && " * bool(before) + shlex.join(["scanengine", *words])
+
+
+class Worker:
+    """Runs a view's latest task off the page's thread. A task that a later one has overtaken shows nothing."""
+
+    def __init__(self, session: Session, note: Note) -> None:
+        self._document, self._note = session.document, note
+        self._latest: object = None
+        self._turn = threading.Lock()
+        self._document.on_session_destroyed(lambda context: self.cancel())
+
+    def cancel(self) -> None:
+        self._latest = None
+
+    def start(
+        self, task: Callable[[Callable[[Callable[[], None]], None]], None], failed: Callable[[], None] = lambda: None
+    ) -> None:
+        """The task gets a function to which it hands each change of the page. That raises once it is overtaken."""
+        ticket = self._latest = object()
+
+        def apply(change: Callable[[], None]) -> None:
+            if self._latest is ticket:
+                change()
+
+        def show(change: Callable[[], None]) -> None:
+            if self._latest is not ticket:
+                raise _OvertakenError
+            self._document.add_next_tick_callback(partial(apply, change))
+
+        def run() -> None:
+            with self._turn:
+                try:
+                    if self._latest is ticket:
+                        task(show)
+                except _OvertakenError:
+                    pass
+                except Exception as error:  # whatever it is, the page must say so and go on
+                    for change in (partial(self._note.fail, error), failed) if self._latest is ticket else ():
+                        self._document.add_next_tick_callback(partial(apply, change))
+
+        threading.Thread(target=run, daemon=True).start()
+
+
+class _OvertakenError(Exception):
+    pass

@@ -1,0 +1,194 @@
+"""The moving picture of a design. The server sends the frames once, and the browser plays them."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from bokeh.events import DocumentReady, Tap
+from bokeh.models import (
+    BoxAnnotation,
+    ColumnDataSource,
+    CustomJS,
+    DataRange1d,
+    PointDrawTool,
+    PrintfTickFormatter,
+    Span,
+    Toggle,
+)
+
+from ..mechanism.design import Design
+from ..mechanism.machine import Machine
+from ..plots.diagrams import Ripple
+from ..plots.scene import Scene
+from ..plots.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, with_unit
+from .figures import plain_figure, xs_ys
+
+_FRAMES, _MILLISECONDS = 120, 33
+_LAYERS = {"links": [], "plate": [], "follower": [], "pins": ["letter"], "points": ["number"]}
+
+# The sources are changed in place, so that nothing travels back to the server.
+_PLAY = """
+let frame = 0, shown = null
+setInterval(() => {
+  const {phi1} = frames.data
+  if (!phi1.length || (shown === phi1 && !playing.active && frame === 0)) return
+  frame = shown === phi1 && playing.active ? (frame + 1) % phi1.length : 0
+  shown = phi1
+  for (const [name, source] of Object.entries(layers)) {
+    const sizes = source.data.sizes, total = frames.data[name + "_x"][frame].length
+    for (const [axis, lines] of [["x", "xs"], ["y", "ys"]]) {
+      const flat = frames.data[name + "_" + axis][frame]
+      let start = 0
+      if (sizes) source.data[lines] = Array.from(sizes, (size) => flat.slice(start, (start += size)))
+      else if (source.data[axis].length === total) source.data[axis] = flat.slice()
+    }
+    source.change.emit()
+  }
+  cursor.setv({location: phi1[frame]}, {sync: false})
+}, milliseconds)
+"""
+# Bokeh's own tap tool cannot be active beside the one that drags D.
+_PICK = """
+const apart = Array.from(points.data.x, (x, n) => Math.hypot(x - cb_obj.x, points.data.y[n] - cb_obj.y))
+const least = Math.min(...apart)
+if (least < 0.03 * (range.end - range.start)) points.selected.indices = [apart.indexOf(least)]
+"""
+
+
+def frames_of(scene: Scene, points: list[dict[str, Any]]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """All frames, from the design's own position on; and each layer's data in that one."""
+    design = scene.design
+    there = design.travel(_FRAMES + 1)[:-1] if design.linkage.turns_fully else design.travel(_FRAMES // 2 + 2)[1:-1]
+    angles = there if design.linkage.turns_fully else np.append(there, there[::-1])
+    angles = np.roll(angles, -int(abs(angles - design.phi1).argmin()))
+    angles[0] = design.phi1
+    joints = scene.joints(angles)
+    arms = (np.array([point[name] for point in points]) for name in ("k", "omega"))
+    follower = [scene.follower(phi1) for phi1 in angles] if scene.machine else [[]] * angles.size
+    layers = {
+        "links": np.column_stack([joints[letter] for letter in "OABC"]),
+        "plate": np.column_stack([joints[letter] for letter in "ABD"]),
+        "follower": np.array([np.concatenate([np.empty(0, complex), *parts]) for parts in follower]),
+        "pins": np.column_stack(list(joints.values())),
+        "points": design.placement(design.linkage.pose(angles[:, None], *arms).d),
+    }
+    frames: dict[str, Any] = {"phi1": angles}
+    for name, places in layers.items():
+        frames |= {f"{name}_x": places.real.tolist(), f"{name}_y": places.imag.tolist()}
+    lines = {"links": [layers["links"][0]], "plate": [layers["plate"][0]], "follower": follower[0]}
+    first = {name: xs_ys(own) | {"sizes": [len(line) for line in own]} for name, own in lines.items()}
+    for name, key, labels in (
+        ("pins", "letter", list(joints)),
+        ("points", "number", [str(point["point"]) for point in points]),
+    ):
+        first[name] = {"x": frames[f"{name}_x"][0], "y": frames[f"{name}_y"][0], key: labels}
+    return frames, first
+
+
+def picture_of(design: Design, points: list[dict[str, Any]]) -> dict[str, Any]:
+    """Everything that a `Stage` shows."""
+    scene = Scene(design, Machine.of(design) if design.dyad else None)
+    frames, layers = frames_of(scene, points)
+    feet = [pivot + 0.04 * scene.extent * np.array([0, -0.7 - 1j, 0.7 - 1j]) for pivot in scene.pivots]
+    place, outline = complex(scene.joints(design.phi1)["D"]), scene.outline
+    ripple = Ripple.of_dwell(scene.machine) if scene.machine else Ripple.of_guide(design)
+    corners = [
+        outline.real.min() + 1j * outline.imag.min() - 0.04j * scene.extent,
+        outline.real.max() + 1j * outline.imag.max(),
+    ]
+    return layers | {
+        "frames": frames,
+        "path": xs_ys([scene.path[::5] if np.isfinite(scene.path).all() else scene.path]),
+        "other": xs_ys([] if scene.other_path is None else [scene.other_path]),
+        "stretch": xs_ys([scene.stretch[::4]]),
+        "guide": xs_ys([scene.guide.points(2 * scene.extent)[::4], *scene.rails]),
+        "feet": xs_ys(feet),
+        "corners": {"x": np.real(corners), "y": np.imag(corners)},
+        "handle": {"x": [place.real], "y": [place.imag]},
+        "ripple": replace(ripple, angles=ripple.angles[::3], values=ripple.values[::3]),
+    }
+
+
+class Stage:
+    def __init__(self, document: Any, chosen: Callable[[int], None], dragged: Callable[[complex], None]) -> None:
+        lines = ("path", "other", "stretch", "guide", "feet", "links", "plate", "follower")
+        self.sources = sources = {name: ColumnDataSource({"xs": [], "ys": []}, name=name) for name in lines}
+        for name in "pins", "points", "corners", "handle", "ripple":
+            sources[name] = ColumnDataSource({key: [] for key in ("x", "y", *_LAYERS.get(name, ()))}, name=name)
+        sources["frames"] = ColumnDataSource({"phi1": []}, name="frames")
+        self.playing = Toggle(label="Run", active=True, align="end", css_classes=["run"])
+        self._showing = False
+
+        ranges = {f"{axis}_range": DataRange1d(range_padding=0.12) for axis in "xy"}
+        self.figure = figure = plain_figure("linkage", "wheel_zoom,reset", match_aspect=True, **ranges)
+        corners = figure.scatter(source=sources["corners"], alpha=0)
+        figure.x_range.renderers = figure.y_range.renderers = [corners]
+        figure.multi_line(source=sources["stretch"], color=ORANGE, line_width=7)
+        figure.multi_line(source=sources["guide"], color=GREY, line_dash="dashdot")
+        figure.multi_line(source=sources["path"], color=BLUE, line_width=1.6)
+        figure.multi_line(source=sources["other"], color=BLUE, line_dash="dashed")
+        figure.patches(source=sources["feet"], fill_color="#dddddd", line_color="black")
+        figure.patches(source=sources["plate"], fill_color=SKY, fill_alpha=0.25, line_color="#333333")
+        figure.multi_line(source=sources["follower"], color=GREEN, line_width=3, line_join="round")
+        figure.multi_line(source=sources["links"], color="black", line_width=3, line_join="round")
+        points = figure.scatter(source=sources["points"], marker="diamond", size=11, color=PURPLE)
+        points.selection_glyph = points.nonselection_glyph = None
+        figure.text(
+            source=sources["points"], text="number", color=PURPLE, text_font_size="10px", x_offset=6, y_offset=13
+        ).nonselection_glyph = None
+        figure.scatter(source=sources["pins"], size=8, fill_color="white", line_color="black", line_width=1.5)
+        figure.text(source=sources["pins"], text="letter", text_font_size="13px", x_offset=-17, y_offset=-3)
+        handle = figure.scatter(
+            source=sources["handle"], size=15, fill_color=RED, fill_alpha=0.45, line_color=RED, line_width=2
+        )
+        drag = PointDrawTool(renderers=[handle], add=False, description="Drag D")
+        figure.add_tools(drag)
+        figure.toolbar.active_drag = drag
+        figure.js_on_event(Tap, CustomJS(args={"points": sources["points"], "range": figure.x_range}, code=_PICK))
+        sources["points"].selected.on_change("indices", lambda attr, old, new: chosen(new[0]) if new else None)
+        sources["handle"].on_change("data", lambda attr, old, new: self._dropped(new, dragged))
+
+        self.diagram = diagram = plain_figure(
+            "deviation", "", sizing_mode="stretch_width", height=150, min_height=150, x_range=(0, 1), y_range=(0, 1)
+        )
+        self.band, cursor = (
+            BoxAnnotation(fill_color=ORANGE, fill_alpha=0.2, line_alpha=0),
+            Span(dimension="height", line_color=RED),
+        )
+        diagram.line(source=sources["ripple"], color=BLUE, line_width=1.6)
+        diagram.add_layout(self.band)
+        diagram.add_layout(cursor)
+        diagram.xaxis.axis_label = "φ1 (°)"
+        diagram.yaxis.formatter = PrintfTickFormatter(format="%.3g")
+        diagram.title.update(text_font_style="normal", text_font_size="12px")
+        layers = {name: sources[name] for name in _LAYERS}
+        arguments = {
+            "frames": sources["frames"],
+            "layers": layers,
+            "playing": self.playing,
+            "cursor": cursor,
+            "milliseconds": _MILLISECONDS,
+        }
+        document.js_on_event(DocumentReady, CustomJS(args=arguments, code=_PLAY))
+
+    def _dropped(self, data: dict[str, Any], dragged: Callable[[complex], None]) -> None:
+        if not self._showing and len(data["x"]):
+            dragged(complex(data["x"][0], data["y"][0]))
+
+    def show(self, picture: dict[str, Any] | None, unit: str = "") -> None:
+        self._showing = True
+        self.sources["points"].selected.indices = self.sources["handle"].selected.indices = []
+        for name, source in self.sources.items():
+            if picture is None or name != "ripple":
+                source.data = picture[name] if picture else {key: [] for key in source.data}
+        self._showing = False
+        self.diagram.title.text, self.band.visible = picture["ripple"].title if picture else "", bool(picture)
+        if picture:
+            ripple = picture["ripple"]
+            self.sources["ripple"].data = {"x": ripple.angles, "y": ripple.values}
+            self.band.update(left=ripple.start, right=ripple.end, bottom=-ripple.limit, top=ripple.limit)
+            self.diagram.yaxis.ticker = [-ripple.limit, 0, ripple.limit]
+            self.diagram.x_range.update(start=ripple.angles[0], end=ripple.angles[-1])
+            self.diagram.y_range.update(start=-2 * ripple.limit, end=2 * ripple.limit)
+            self.figure.xaxis.axis_label = with_unit("x", unit) if unit else None
