@@ -127,13 +127,16 @@ def test_blocks_are_bounded_in_memory(keys):
     assert np.prod(cut(space).block_shape) * bytes_per_mechanism(space) <= 40e6
 
 
-@pytest.mark.parametrize("name", ["grid", "table"])
-def test_format_1_opens_whole(name, tmp_path, cli):
+@pytest.mark.parametrize(
+    ("version", "name", "variables"), [(1, "grid", 10), (1, "table", 16), (2, "grid", 14), (2, "table", 16)]
+)
+def test_each_format_opens_whole(version, name, variables, tmp_path, cli):
     """Never make these stores anew: they stand for those that users have."""
-    job, store = DATA / f"format1-{name}.toml", shutil.copytree(DATA / f"format1-{name}.zarr", tmp_path / "old.zarr")
+    job = DATA / f"format{version}-{name}.toml"
+    store = shutil.copytree(job.with_suffix(".zarr"), tmp_path / "old.zarr")
     old = se.open_scan(store).load()
     new = se.run(job, tmp_path / "new.zarr").load()
-    assert old.attrs["format_version"] == 1 and len(old.data_vars) == {"grid": 10, "table": 16}[name]
+    assert old.attrs["format_version"] == version and len(old.data_vars) == variables
     xr.testing.assert_allclose(old, new[list(old.data_vars)], rtol=1e-5)
     assert cli("status", store, "--verify").status == 0
     assert "Nothing to do" in cli("run", job, "-o", store).out

@@ -1,12 +1,14 @@
 """The commands about one design."""
 
+import importlib
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from cyclopts import Parameter
 
 from ..errors import InputError
-from ..files.output import PICTURES, TABLES, checked_output
+from ..files.output import DRAWINGS, PICTURES, TABLES, checked_output
 from ..mechanism.variables import CRITERIA, DEGREE, LENGTH, OF_SIX_BAR, QUANTITIES
 from .choosing import CHOICE, Choice, Source, three_lengths
 from .options import Json, Picture, Table, given
@@ -107,12 +109,17 @@ def draw(
         linkage = FourBar.of({"r": r, "b": b, "c": c} | given(ground=choice.ground, branch=choice.branch))
         save(sweep_figure(linkage, choice.unit or ""), checked_output(output, PICTURES))
     else:
-        from ..plots.drawing import DRAWINGS
+        output = checked_output(output, DRAWINGS)
+        from ..mechanism.design import Design
+
+        # Compiling, on a first run, leaves the interpreter free for much of its time; matplotlib can load meanwhile.
+        with ThreadPoolExecutor(1) as background:
+            background.submit(importlib.import_module, "matplotlib.figure")
+            _ = Design.of(design := choice.design(source)).has_stretch
         from ..plots.drawing import draw as draw_design
 
-        output = checked_output(output, DRAWINGS)
         options = given(diagram=diagram, follower=follower, pivot=pivot, pin=pin, width=width)
-        draw_design(**choice.design(source), **options, curves=curves, parts=parts, output=output)
+        draw_design(**design, **options, curves=curves, parts=parts, output=output)
     wrote(output, json)
 
 

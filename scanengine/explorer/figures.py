@@ -30,3 +30,10 @@ def xs_ys(lines: Iterable[Any]) -> dict[str, list[Any]]:
         "xs": [np.where(np.isnan(line), np.nan, line.real) for line in lines],
         "ys": [np.where(np.isnan(line), np.nan, line.imag) for line in lines],
     }
+
+
+def joined(lines: Iterable[Any]) -> Any:
+    """As one, parted by NaN. Each array is a message of its own to the browser."""
+    points = np.concatenate([np.empty(0, complex), *(np.append(line, np.nan) for line in lines)])
+    missing = np.isnan(points)
+    return points[~missing | np.append(False, ~missing[:-1])][:-1]

@@ -20,8 +20,9 @@ from ..plots.palette import APART, LACKING, Palette
 from ..plots.style import RED, with_unit
 from ..queries.crossings import Search
 from ..queries.query import ask
+from ..queries.regions import Band
 from ..queries.slices import Chart, Raster, outline, side_label, sliver
-from .figures import plain_figure, xs_ys
+from .figures import joined, plain_figure, xs_ys
 from .session import Command, Note, Session, Worker, button, flags, number
 from .subject import Subject
 
@@ -53,20 +54,21 @@ class Request:
         # Edges that must be searched for take a while, so their first picture is a raster.
         sketch = detail < 1 and not Search(query.selection).exact
         rasters = [chart.raster(self.color if palette.graded else "count")] if palette.graded or sketch else []
-        bands, apart = (
-            sorted((band for band in ([] if sketch else chart.bands) if band.level), key=lambda band: band.level),
-            chart.apart(),
-        )
-        fills = [palette.fill(band.level)[1] for band in bands]
-        strokes = [] if rasters else [sliver(chart.plane, band, _THINNEST) for band in bands]
-        thin = [n for n, stroke in enumerate(strokes) if np.isfinite(stroke).any()]
+        levels: dict[int, list[Band]] = {}
+        for band in sorted(() if sketch else chart.bands, key=lambda band: band.level):
+            levels.setdefault(band.level, []).append(band)
+        levels[0] = chart.apart()
+        shapes = {"count": list(levels), "colour": [palette.fill(level)[1] if level else APART[1] for level in levels]}
+        thin = [
+            [sliver(chart.plane, band, _THINNEST) for band in bands if band.level and not rasters]
+            for bands in levels.values()
+        ]
         gaps = self._gaps(chart) if detail == 1 else None
         return {
-            "regions": xs_ys(map(outline, [*apart, *bands]))
-            | {"colour": [APART[1]] * 2 + fills, "count": [0, 0, *(band.level for band in bands)]},
-            "slivers": xs_ys(strokes[n] for n in thin) | {"colour": [fills[n] for n in thin]},
-            "walls": xs_ys([*([] if sketch else chart.walls()), *chart.planes(assembly=True)]),
-            "types": xs_ys(chart.planes(assembly=False)),
+            "regions": xs_ys(joined(map(outline, bands)) for bands in levels.values()) | shapes,
+            "slivers": xs_ys(map(joined, thin)) | shapes,
+            "walls": xs_ys([joined([*([] if sketch else chart.walls()), *chart.planes(assembly=True)])]),
+            "types": xs_ys([joined(chart.planes(assembly=False))]),
             "raster": _image(rasters[0] if rasters else None),
             "lacking": _image(gaps),
             "limits": palette.limits(rasters) if palette.graded else None,
@@ -149,7 +151,7 @@ class MapView:
             "map", "pan,wheel_zoom,box_zoom", x_range=Range1d(0, 1), y_range=Range1d(0, 1)
         )
         figure.grid.visible = False
-        shapes = {"regions": ["colour", "count"], "slivers": ["colour"], "walls": [], "types": []}
+        shapes = {"regions": ["colour", "count"], "slivers": ["colour", "count"], "walls": [], "types": []}
         self.sources = {
             name: ColumnDataSource({key: [] for key in ["xs", "ys", *more]}, name=name) for name, more in shapes.items()
         }

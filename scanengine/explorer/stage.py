@@ -31,23 +31,23 @@ _LAYERS = {"links": [], "plate": [], "follower": [], "pins": ["letter"], "points
 _PLAY = """
 let frame = 0, shown = null
 setInterval(() => {
-  const {phi1} = frames.data
-  if (!phi1.length || (shown === phi1 && !playing.active && frame === 0)) return
-  frame = shown === phi1 && playing.active ? (frame + 1) % phi1.length : 0
-  shown = phi1
-  for (const [name, source] of Object.entries(layers)) {
-    const sizes = source.data.sizes, total = frames.data[name + "_x"][frame].length
-    for (const [axis, lines] of [["x", "xs"], ["y", "ys"]]) {
-      const flat = frames.data[name + "_" + axis][frame]
-      let start = 0
-      if (sizes) source.data[lines] = Array.from(sizes, (size) => flat.slice(start, (start += size)))
-      else if (source.data[axis].length === total) source.data[axis] = flat.slice()
+  const {numbers} = frames.data
+  if (!numbers.length || (shown === numbers && !playing.active && frame === 0)) return
+  frame = shown === numbers && playing.active ? (frame + 1) % count : 0
+  shown = numbers
+  let place = frame * numbers.length / count
+  const next = (size) => numbers.slice(place, (place += size))
+  cursor.setv({location: next(1)[0]}, {sync: false})
+  for (const source of layers) {
+    for (const axis of ["x", "y"]) {
+      if (axis in source.data) source.data[axis] = next(source.data[axis].length)
+      else source.data[axis + "s"] = source.data[axis + "s"].map((line) => next(line.length))
     }
     source.change.emit()
   }
-  cursor.setv({location: phi1[frame]}, {sync: false})
 }, milliseconds)
 """
+
 # Bokeh's own tap tool cannot be active beside the one that drags D.
 _PICK = """
 const apart = Array.from(points.data.x, (x, n) => Math.hypot(x - cb_obj.x, points.data.y[n] - cb_obj.y))
@@ -57,7 +57,10 @@ if (least < 0.03 * (range.end - range.start)) points.selected.indices = [apart.i
 
 
 def frames_of(scene: Scene, points: list[dict[str, Any]]) -> tuple[dict[str, Any], dict[str, Any]]:
-    """All frames, from the design's own position on; and each layer's data in that one."""
+    """All frames, from the design's own position on; and each layer's data in that one.
+
+    A frame is φ1, and then each layer's x and y.
+    """
     design = scene.design
     there = design.travel(_FRAMES + 1)[:-1] if design.linkage.turns_fully else design.travel(_FRAMES // 2 + 2)[1:-1]
     angles = there if design.linkage.turns_fully else np.append(there, there[::-1])
@@ -73,17 +76,15 @@ def frames_of(scene: Scene, points: list[dict[str, Any]]) -> tuple[dict[str, Any
         "pins": np.column_stack(list(joints.values())),
         "points": design.placement(design.linkage.pose(angles[:, None], *arms).d),
     }
-    frames: dict[str, Any] = {"phi1": angles}
-    for name, places in layers.items():
-        frames |= {f"{name}_x": places.real.tolist(), f"{name}_y": places.imag.tolist()}
     lines = {"links": [layers["links"][0]], "plate": [layers["plate"][0]], "follower": follower[0]}
-    first = {name: xs_ys(own) | {"sizes": [len(line) for line in own]} for name, own in lines.items()}
+    first: dict[str, Any] = {name: xs_ys(own) for name, own in lines.items()}
     for name, key, labels in (
         ("pins", "letter", list(joints)),
         ("points", "number", [str(point["point"]) for point in points]),
     ):
-        first[name] = {"x": frames[f"{name}_x"][0], "y": frames[f"{name}_y"][0], key: labels}
-    return frames, first
+        first[name] = {"x": layers[name][0].real.copy(), "y": layers[name][0].imag.copy(), key: labels}
+    parts = [part for name in _LAYERS for part in (layers[name].real, layers[name].imag)]
+    return {"numbers": np.column_stack([angles, *parts]).ravel()}, first
 
 
 def picture_of(design: Design, points: list[dict[str, Any]]) -> dict[str, Any]:
@@ -116,7 +117,7 @@ class Stage:
         self.sources = sources = {name: ColumnDataSource({"xs": [], "ys": []}, name=name) for name in lines}
         for name in "pins", "points", "corners", "handle", "ripple":
             sources[name] = ColumnDataSource({key: [] for key in ("x", "y", *_LAYERS.get(name, ()))}, name=name)
-        sources["frames"] = ColumnDataSource({"phi1": []}, name="frames")
+        sources["frames"] = ColumnDataSource({"numbers": []}, name="frames")
         self.playing = Toggle(label="Run", active=True, align="end", css_classes=["run"])
         self._showing = False
 
@@ -162,12 +163,13 @@ class Stage:
         diagram.xaxis.axis_label = "φ1 (°)"
         diagram.yaxis.formatter = PrintfTickFormatter(format="%.3g")
         diagram.title.update(text_font_style="normal", text_font_size="12px")
-        layers = {name: sources[name] for name in _LAYERS}
+        layers = [sources[name] for name in _LAYERS]
         arguments = {
             "frames": sources["frames"],
             "layers": layers,
             "playing": self.playing,
             "cursor": cursor,
+            "count": _FRAMES,
             "milliseconds": _MILLISECONDS,
         }
         document.js_on_event(DocumentReady, CustomJS(args=arguments, code=_PLAY))

@@ -51,7 +51,8 @@ class Subject:
         return self.source is not None and self.source.dataset.linkage_type.dims == AXES
 
     def job(self, kind: str, grid: dict[str, Any]) -> Job:
-        return Job(**self.keys | {"points": kind, "grid": grid})
+        keys: dict[str, Any] = {"points": kind, "grid": grid}
+        return Job(**keys, **self.keys)
 
     def job_command(self, kind: str, grid: dict[str, Any]) -> str:
         """It writes `job` to view.toml."""

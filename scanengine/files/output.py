@@ -9,6 +9,7 @@ from ..errors import InputError, ScanError, import_extra
 
 PICTURES = (".png", ".svg", ".pdf")
 TABLES = (".csv", ".json", ".parquet", ".xlsx", ".mat")
+DRAWINGS = (*PICTURES, ".gif", ".dxf", *TABLES)
 ARRAYS = (".nc", ".mat")
 _EXTRAS = {
     ".parquet": ("pyarrow", "parquet", "Parquet"),

@@ -3,11 +3,11 @@
 import numpy as np
 
 from .fifth_order import POSITIONS
-from .jit import inlined, routine
 from .lanes import WIDTH, Lanes, bits, lane, load, scratch, spread, store, where
 from .linkage import TRIPLE_ROCKER, Linkage, has_points
+from .parts import inlined, routine
 from .plane import Vector, angle
-from .points import Point, burmester_pair, may_be_singular, solved_pair
+from .points import Point, burmester_pair, needs_solving, solved_pair
 from .position import at_crank_limit, at_flat_position, at_theta
 from .roots import sort_rows
 
@@ -53,10 +53,10 @@ def collect(
     for j in range(_order_by_phi1(linkage, fifth_order, branch, tangents)):
         at = at_theta(linkage, Vector(spread(1), load(tangents, (j, 0))), branch)
         pair = burmester_pair(linkage, at)
-        if not bits(pair.discriminant >= 0 if out.shape[1] else may_be_singular(pair)):
+        if not bits(needs_solving(pair, not out.shape[1])):
             count = count + where(pair.discriminant >= 0, 2, 0)
             continue
-        near, far = solved_pair(linkage, at, pair, pair.discriminant >= 0)
+        near, far = solved_pair(linkage, at, pair, at.a.x == at.a.x)
         if out.shape[1]:
             phi1 = angle(at.a)
             _append(out, first, count, phi1, near, ground)

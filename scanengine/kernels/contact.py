@@ -7,7 +7,7 @@ The polynomials are grouped by powers of h, so that this is their only cancellat
 from typing import NamedTuple
 
 from .flat import flat_ratios
-from .lanes import Lanes, seldom, where
+from .lanes import Lanes, either, seldom
 from .linkage import Linkage
 from .plane import Vector
 from .position import Position
@@ -89,8 +89,8 @@ def osculation(linkage: Linkage, at: Position) -> Osculation:
     pivot = p1 * q2 - q1 * p2
     f_p, f_q = f2 * q1 - f1 * q2, f1 * p2 - f2 * p1
     flat, (near, p_ratio, q_ratio) = linkage.flat_low | linkage.flat_high, flat_ratios(linkage, at)
-    f_p = seldom(flat, where(near, p_ratio * (f_gamma + f_alpha) * pivot, f_p), f_p)
-    f_q = seldom(flat, where(near, q_ratio * (f_gamma + f_beta) * pivot, f_q), f_q)
+    by_residues = Vector(p_ratio * (f_gamma + f_alpha) * pivot, q_ratio * (f_gamma + f_beta) * pivot)
+    f_p, f_q = seldom(flat, either(near, by_residues, Vector(f_p, f_q)), Vector(f_p, f_q))
 
     scale = 1 / (abs(pivot) * (abs(f_alpha) + abs(f_beta) + abs(f_gamma)))
     odd = scale * pivot

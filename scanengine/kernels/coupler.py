@@ -6,9 +6,10 @@ import numpy as np
 from numba import types
 
 from .contact import accelerations
-from .jit import inlined, kernel, reads, writes
+from .jit import kernel, reads, writes
 from .lanes import WIDTH, Lanes, Mask, load, maximum, store, where
 from .linkage import UNASSEMBLABLE, Linkage, load_linkage
+from .parts import inlined
 from .plane import Vector, combine, left_of, scaled, signed_angle, times, unit
 from .position import Clearance, Position, at_phi1, crank_clearance, limit_rounding
 from .tracing import formula

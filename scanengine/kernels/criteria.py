@@ -5,9 +5,10 @@ from numba import types
 
 from .coupler import GROUND, PHI1, K, motion
 from .guide import Guide, local, touching
-from .jit import inlined, kernel, reads, routine, writes
+from .jit import kernel, reads, writes
 from .lanes import WIDTH, Lanes, Mask, bits, load, maximum, minimum, scratch, spread, sqrt, store, where
 from .linkage import load_linkage
+from .parts import inlined, routine
 from .plane import Vector, norm, scaled
 from .sampling import (
     ACCELERATION,
@@ -26,9 +27,10 @@ from .sampling import (
 )
 from .search import DOWN, GREATEST, LEAST, MAGNITUDE, UP, Peak, extent, extreme, first_exit, largest_sample
 from .tracing import formula
-from .travel import Travel, centred, crank_turn, least_transmission, position, transmission_cycle, travel_from
+from .travel import Travel, crank_turn, least_transmission, position, transmission_cycle, travel_from
 
-# A guide with its span, as it is given and reported. It passes through (x, y) beside D(φ1).
+# A guide, which passes through (x, y) beside D(φ1), and its span. A fit has these rows, and the stretch's ends in θ.
+FIT_START, FIT_END, FIT_ROWS = 6, 7, 8
 FITTED = ("guide_x", "guide_y", "normal_x", "normal_y", "curvature", "span")
 _ON_STRETCH = ("lead", "transmission", "length", "speed_ratio", "deviation", "sensitivity")
 _OF_OUTPUT = ("stroke", "dwell", "dwell_lead", "peak_velocity", "peak_acceleration")
@@ -66,10 +68,9 @@ def _around(travel: Travel, back: Lanes, on: Lanes) -> tuple[Lanes, Lanes]:
 
 
 @formula
-def _lead(design: Design, travel: Travel, start: Lanes, span: Lanes) -> Lanes:
-    """On branch −1, φ1 falls as θ rises."""
-    back = crank_turn(design.linkage, travel, start, travel.theta)
-    return where(span < 360, where(design.branch > 0, back, span - back), 180)
+def _lead(branch: Lanes, back: Lanes, span: Lanes) -> Lanes:
+    """From the part that lies at lower θ. On branch −1, φ1 falls as θ rises."""
+    return where(span < 360, where(branch > 0, back, span - back), 180)
 
 
 @inlined
@@ -91,7 +92,7 @@ def _judge_output(
             start, end = _around(travel, back, first_exit(design, table, count, OUTPUT, limit, UP))
             dwell = where(follows, minimum(360, 2 * (end - start)), np.nan)
             _put(results, _DWELL, dwell)
-            _put(results, _DWELL_LEAD, _lead(design, travel, start, dwell))
+            _put(results, _DWELL_LEAD, _lead(design.branch, 2 * (travel.theta - start), dwell))
     for result in _VELOCITY, _ACCELERATION:
         _put(results, result, spread(0))
     # Where the rod lies nearly square to the slider, the peaks are narrower than the table's steps.
@@ -139,10 +140,13 @@ def _judge_stretch(
     wanted: int,
     results: np.ndarray,
 ) -> None:
-    span = crank_turn(design.linkage, travel, start, end)
+    back, span = 2 * (travel.theta - start), minimum(360, 2 * (end - start))
+    if bits(~travel.whole_turn):
+        for part in range(2):  # a loop compiles sooner than two copies
+            back, span = span, crank_turn(design.linkage, travel, start, end if part else travel.theta)
     at_limit = ~travel.whole_turn & ((start == travel.low) | (end == travel.high))
     _put(results, _SPAN, span)
-    _put(results, _LEAD, _lead(design, travel, start, span))
+    _put(results, _LEAD, _lead(design.branch, back, span))
     _put(results, _TRANSMISSION, where(at_limit, 0, least_transmission(design.linkage, start, end)))
 
     rows = 0
@@ -197,7 +201,7 @@ def design_criteria(
 ) -> None:
     """`out` gets a row for each bit of `wanted`, in the order of RESULTS. Beyond the crank's reach, all is NaN.
 
-    `fits` has the rows FITTED, or none for the guide that touches the path at φ1.
+    `fits` has the rows of `best_fits`, or none for the guide that touches the path at φ1.
     """
     table, results, fitted = scratch(ROWS, COLUMNS), scratch(_RESULT_ROWS, WIDTH), fits.shape[0] > 0
     for first in range(0, designs.shape[1], WIDTH):
@@ -208,7 +212,7 @@ def design_criteria(
         guide = _load_guide(fits, first, ground) if fitted else touching(here, circle)
         start = end = travel.theta
         if fitted:
-            start, end = centred(linkage, travel, phi1, branch, load(fits, (_SPAN, first)))
+            start, end = load(fits, (FIT_START, first)), load(fits, (FIT_END, first))
         valid = (abs(guide.normal.x) < np.inf) & (start <= end)  # at the pole, D's path has no tangent
         if bits(valid):
             design = Design(linkage, z, branch, circle, guide, local(guide, here.place).y)

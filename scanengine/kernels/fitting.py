@@ -4,11 +4,12 @@ import numpy as np
 from numba import types
 
 from .coupler import GROUND, PHI1, motion
-from .criteria import FITTED, RIPPLE_STEPS, covered_length, store_guide
+from .criteria import FIT_END, FIT_START, FITTED, RIPPLE_STEPS, covered_length, store_guide
 from .guide import starting_at, touching
 from .jit import kernel, reads, writes
 from .lanes import WIDTH, bits, either, load, minimum, scratch, spread, store, where
 from .minimax import best_guide
+from .plane import Vector
 from .roots import Bracket, ended, narrowed
 from .sampling import ALONG, COLUMNS, ROWS, Design, X, load_design, measure, tabulate
 from .search import excess
@@ -24,7 +25,7 @@ _MOST_STEPS = 100
 
 @kernel(reads(2), types.float64, types.boolean, types.int64, writes(2))
 def best_fits(designs: np.ndarray, branch: float, circle: bool, rule: int, out: np.ndarray) -> None:
-    """Fill the rows FITTED. The designs have two more rows: the tolerance, length or span; and a radius or NaN."""
+    """Fill the FIT_ROWS. The designs have two more rows: the tolerance, length or span; and a radius or NaN."""
     table = scratch(ROWS, COLUMNS)
     for first in range(0, designs.shape[1], WIDTH):
         linkage, z = load_design(designs, first)
@@ -34,6 +35,7 @@ def best_fits(designs: np.ndarray, branch: float, circle: bool, rule: int, out: 
         here = motion(position(linkage, travel.theta, branch), z)
         back, on = room(linkage, travel)
         widest, found, span = 2 * minimum(back, on), touching(here, circle), spread(np.nan)
+        ends = Vector(span, span)
 
         # The span grows until it is too long, and the last step is then narrowed down.
         growing = (abs(here.place.x) < np.inf) & (target > 0)
@@ -59,6 +61,7 @@ def best_fits(designs: np.ndarray, branch: float, circle: bool, rule: int, out: 
                 meets, surplus = start < end, spread(0)
             found, span = either(pending & meets, guide, found), where(pending & meets, trial, span)
 
+            ends = either(pending & meets, Vector(start, end), ends)
             growing = growing & (surplus < 0)
             longer = minimum(_GROWTH * trial, widest)
             grown = Bracket(longer, bracket.done | (trial >= widest), trial, surplus, longer, spread(1))
@@ -69,3 +72,5 @@ def best_fits(designs: np.ndarray, branch: float, circle: bool, rule: int, out: 
 
         store_guide(found, out, first, ground)
         store(out, (_SPAN, first), span)
+        store(out, (FIT_START, first), ends.x)
+        store(out, (FIT_END, first), ends.y)

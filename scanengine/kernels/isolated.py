@@ -10,9 +10,10 @@ from numba import types
 from .burmester5 import collect
 from .chebyshev import QUEUE_FULL, QUEUE_ROOM, QUEUE_ROWS, isolate, polish
 from .fifth_order import POSITIONS, fifth_order_tangents
-from .jit import inlined, kernel, reads, writes
+from .jit import kernel, reads, writes
 from .lanes import WIDTH, Lanes, bits, lane, load, scratch, spread, store
 from .linkage import has_points, load_linkage
+from .parts import inlined
 
 _COUNTS = writes(1, types.int8)
 _TILE = 32 * WIDTH

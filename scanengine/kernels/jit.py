@@ -1,78 +1,34 @@
 """The JIT settings, and a compile cache that is safe to share."""
 
 import functools
+import gc
 import hashlib
 import logging
 import os
 import sys
 import tempfile
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any
 
 import llvmlite.binding as llvm
 import numba
 import platformdirs
 from numba import types
-from numba.core import compiler
-from numba.core.codegen import JITCodeLibrary
-from numba.core.registry import cpu_target
-from numba.extending import lower_builtin, type_callable
 
-F = TypeVar("F", bound=Callable[..., Any])
+from .parts import LeanCompiler
 
 # Without the runtime a kernel cannot allocate, and passing an array costs no reference count.
-_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {
+    "error_model": "numpy",
+    "_nrt": False,
+    "no_cfunc_wrapper": True,
+    "pipeline_class": LeanCompiler,
+}
 _compiling = threading.RLock()
 log = logging.getLogger("scanengine")
-
-
-class _PartLibrary(JITCodeLibrary):
-    """Code that is only ever linked into a kernel, so optimising it and making machine code can wait for that."""
-
-    def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = self._codegen._data_layout
-
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
-        self._finalized = True
-
-
-def _part(function: F, forceinline: bool) -> F:
-    @functools.cache
-    def compiled(*arguments: Any) -> Any:
-        flags: Any = compiler.Flags()
-        context = cpu_target.target_context
-        flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = flags.no_rewrites = True
-        flags.error_model, flags.forceinline = _OPTIONS["error_model"], forceinline
-        library = _PartLibrary(context.codegen(), function.__name__)
-        return compiler.compile_extra(cpu_target.typing_context, context, function, arguments, None, flags, {}, library)
-
-    @functools.wraps(function)
-    def typer(*arguments: Any) -> Any:
-        return compiled(*map(types.unliteral, arguments)).signature
-
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        result = compiled(*signature.args)
-        context.add_linking_libs([result.library])
-        return context.call_internal(builder, result.fndesc, signature, values)
-
-    type_callable(function)(lambda context: typer)
-    lower_builtin(function, types.VarArg(types.Any))(lower)
-    return function
-
-
-def inlined(function: F) -> F:
-    """A piece of a kernel that has loops or arrays, and so is no formula; but whose call should cost nothing."""
-    return _part(function, forceinline=True)
-
-
-def routine(function: F) -> F:
-    """A large piece of a kernel, compiled once and called."""
-    return _part(function, forceinline=False)
 
 
 def reads(dimensions: int, dtype: Any = types.float64) -> Any:
@@ -95,7 +51,7 @@ class Kernel:
 
     def __call__(self, *arguments: Any) -> Any:
         if self._compiled is None:
-            with _compiling:
+            with _compiling, _no_collection():
                 self._compiled = self._compiled or self._load()
         return self._compiled(*arguments)
 
@@ -133,6 +89,18 @@ class Kernel:
 def kernel(*arguments: Any) -> Callable[[Callable[..., Any]], Kernel]:
     """Declare an entry point by the types of its arguments."""
     return lambda function: Kernel(function, arguments)
+
+
+@contextmanager
+def _no_collection() -> Iterator[None]:
+    """The compiler makes millions of objects that all stay in use; looking among them for garbage only costs time."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def _forget(folder: Path, name: str) -> None:

@@ -99,9 +99,15 @@ def where(mask: Mask, x: Lanes, y: Lanes) -> Lanes:
 
 
 @formula
-def seldom(mask: Mask, x: Lanes, y: Lanes) -> Lanes:
-    """As `where`. Within a formula, what only x needs is skipped unless some lane takes it."""
-    return _apply("seldom", np.where, mask, x, y)
+def seldom(mask: Mask, x: Any, y: Any) -> Any:
+    """As `either`, for lanes or a named tuple of them. What only x needs is skipped unless some lane takes it."""
+    if not isinstance(mask, Term):
+        return either(mask, x, y)
+    if not isinstance(x, tuple):
+        return Term("item", Term("seldom", mask, [x], [y]), 0)
+    branch = Term("seldom", mask, x, y)
+    items: list[Any] = [Term("item", branch, n) for n in range(len(x))]
+    return type(x)(*items)
 
 
 @formula

@@ -10,8 +10,8 @@ import numpy as np
 
 from .coupler import motion
 from .guide import LEAST_CURVATURE, Guide, deviation, local, turned_back
-from .jit import routine
 from .lanes import WIDTH, Lanes, Mask, bits, copysign, either, load, maximum, spread, sqrt, store, where
+from .parts import routine
 from .plane import Vector, combine, dot, minus, norm, scaled
 from .sampling import DEVIATION, Design, X, Y
 from .search import MAGNITUDE, extreme
@@ -120,7 +120,7 @@ def _farthest(table: np.ndarray, count: int, others: _Reference, counted: int) -
 @routine
 def best_guide(design: Design, table: np.ndarray, count: int, radius: Lanes, pending: Mask) -> tuple[Guide, Lanes]:
     """Of a table of X and Y, with the path's greatest distance from it. A circle's `radius` is free where it is NaN."""
-    linkage, z, branch, circle, _, rest = design
+    linkage, z, branch, circle, rest = design.linkage, design.z, design.branch, design.circle, design.rest
     point = Vector(load(table, (X, 0)), load(table, (Y, 0)))
     point = _farthest(table, count, _Reference(point, point, point, point), 1)
     second = _farthest(table, count, _Reference(point, point, point, point), 1)

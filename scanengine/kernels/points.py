@@ -3,9 +3,9 @@
 from typing import Any, NamedTuple
 
 from .contact import Osculation, accelerations, centre_terms, osculation
-from .jit import inlined
-from .lanes import Lanes, Mask, bits, copysign, either, minimum, sqrt, where
+from .lanes import Lanes, Mask, bits, copysign, either, minimum, seldom, sqrt, where
 from .linkage import Linkage
+from .parts import inlined
 from .plane import Vector, angle, combine, cross, dot, left_of, line_angle, norm, over, scaled, times
 from .position import Position
 from .tracing import F, formula
@@ -126,25 +126,40 @@ def double_point(linkage: Linkage, at: Position) -> Point:
 @formula
 def burmester_pair(linkage: Linkage, at: Position) -> Pair:
     f = osculation(linkage, at)
-    m, n = centre_terms(f)
-    linear, constant = pair_terms(f, m, n)
-    discriminant = linear * linear - 4 * f.beta * constant
-    # Round lengths give double roots, which rounding must neither split nor lose. Only beside a flat position
-    # does a pair come this close in its own right.
-    terms = linear * linear + 4 * abs(f.alpha * f.beta) * (abs(f.alpha * f.beta) + abs(m.x * n.x) + abs(m.y * n.y))
-    bent = abs(at.a.y) + abs(at.c.y) > 0.03 * minimum(linkage.r, linkage.c)
-    return Pair(f, linear, constant, where((abs(discriminant) <= _DOUBLE * terms) & bent, 0, discriminant))
+    linear, constant = pair_terms(f, *centre_terms(f))
+    return Pair(f, linear, constant, linear * linear - 4 * f.beta * constant)
 
 
 @formula
-def may_be_singular(pair: Pair) -> Mask:
-    """Elsewhere the discriminant alone counts the points.
+def _nearly_double(pair: Pair) -> Mask:
+    size = 1 + abs(pair.f.p) + abs(pair.f.q)
+    return abs(pair.discriminant) <= 3 * _DOUBLE * size * size
+
+
+@formula
+def with_double_root(linkage: Linkage, at: Position, pair: Pair) -> Pair:
+    """Round lengths give double roots, which rounding must neither split nor lose.
+
+    Only beside a flat position does a pair come this close in its own right.
+    """
+    f, (m, n) = pair.f, centre_terms(pair.f)
+    both = abs(f.alpha * f.beta)
+    terms = pair.linear * pair.linear + 4 * both * (both + abs(m.x * n.x) + abs(m.y * n.y))
+    bent = abs(at.a.y) + abs(at.c.y) > 0.03 * minimum(linkage.r, linkage.c)
+    snapped = where((abs(pair.discriminant) <= _DOUBLE * terms) & bent, 0, pair.discriminant)
+    return pair._replace(discriminant=seldom(_nearly_double(pair), snapped, pair.discriminant))
+
+
+@formula
+def needs_solving(pair: Pair, counting: Mask) -> Mask:
+    """To count the points, the discriminant is enough unless they may be singular.
 
     As f.alpha, f.beta, f.gamma or their sum vanishes, one point goes to A, to infinity, to B or onto a line.
     """
     f = pair.f
     least = minimum(minimum(abs(f.alpha), abs(f.beta)), minimum(abs(f.gamma), abs(f.alpha + f.beta + f.gamma)))
-    return (pair.discriminant == 0) | ((pair.discriminant > 0) & (least < 1e-9 * (1 + abs(f.p) + abs(f.q))))
+    singular = least < 1e-9 * (1 + abs(f.p) + abs(f.q))
+    return _nearly_double(pair) | ((pair.discriminant > 0) & (singular | ~counting))
 
 
 @formula
@@ -173,14 +188,14 @@ def _circle_point(linkage: Linkage, at: Position, z: Vector, m: Vector, n: Vecto
 @formula
 def solved_pair(linkage: Linkage, at: Position, pair: Pair, real: Mask) -> tuple[Point, Point]:
     """By rising k, or Ω where k ties. If only one is found, it is the first."""
-    f = pair.f
+    f, pair = pair.f, with_double_root(linkage, at, pair)
     m, n = centre_terms(f)
     larger = -0.5 * (pair.linear + copysign(sqrt(pair.discriminant), pair.linear))
     inverse = scaled(1 / dot(m, m), m)
     z1 = times(inverse, Vector(larger / f.beta, f.alpha))
     z2 = times(inverse, Vector(pair.constant / larger, f.alpha))
     # Rounding splits a double root at a joint, or at infinity, by its square root.
-    apart = real & (_ordinary(z1, _TINY_SPLIT2) | _ordinary(z2, _TINY_SPLIT2))
+    apart = real & (pair.discriminant >= 0) & (_ordinary(z1, _TINY_SPLIT2) | _ordinary(z2, _TINY_SPLIT2))
     one = _circle_point(linkage, at, z1, m, n, apart)
     two = _circle_point(linkage, at, z2, m, n, apart & (pair.discriminant > 0))
     tie = abs(two.k - one.k) < _TIE * one.k
@@ -192,9 +207,8 @@ def solved_pair(linkage: Linkage, at: Position, pair: Pair, real: Mask) -> tuple
 @inlined
 def burmester(linkage: Linkage, at: Position, real: Mask, counting: bool) -> tuple[Point, Point]:
     pair = burmester_pair(linkage, at)
-    real = real & (pair.discriminant >= 0)
-    if not bits(may_be_singular(pair) if counting else real):
-        unsolved = Point(real, pair.linear, pair.linear, pair.linear)
+    if not bits(real & needs_solving(pair, counting)):
+        unsolved = Point(real & (pair.discriminant > 0), pair.linear, pair.linear, pair.linear)
         return unsolved, unsolved
     return solved_pair(linkage, at, pair, real)
 

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import inlined
 from .lanes import Lanes, Mask, load, maximum, minimum, spread, store, where
+from .parts import inlined
 from .tracing import formula
 
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from .coupler import GROUND, OMEGA, K, Motion, carried, coupler_point, motion, turning
 from .guide import Guide, against, along, deviation, normal_at, output, sensitivity
-from .jit import inlined, routine
 from .lanes import WIDTH, Lanes, bits, floor, load, maximum, minimum, scratch, seldom, sqrt, store, where
 from .linkage import Linkage, load_linkage
+from .parts import inlined, routine
 from .plane import RADIAN, Vector, dot
 from .position import at_unit_theta
 from .tracing import formula

@@ -7,7 +7,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .jit import routine
 from .lanes import (
     WIDTH,
     Lanes,
@@ -24,6 +23,7 @@ from .lanes import (
     store,
     where,
 )
+from .parts import routine
 from .roots import Bracket, narrowed
 from .sampling import ACCELERATION, OUTPUT, ROD_SINE, SPARE, THETA, Design, measure
 from .tracing import formula

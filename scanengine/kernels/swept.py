@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 from numba import types
 
-from .jit import inlined, kernel, reads, writes
+from .jit import kernel, reads, writes
 from .lanes import WIDTH, Lanes, Mask, lane, load, scratch, spread, store, where
 from .linkage import Linkage, has_points, load_linkage
+from .parts import inlined
 from .plane import Vector, unit
 from .points import SWEPT, Point
 from .position import Position, at_phi1, crank_clearance, limit_rounding
@@ -37,9 +38,12 @@ def _deal(lengths: np.ndarray, mechanism: int, step: int, angles: int, held: np.
 
 @inlined
 def _credit(counts: np.ndarray, held: np.ndarray, found: Lanes) -> None:
+    total = 0.0
     for n in range(WIDTH):
-        if held[_MECHANISM, n] < counts.size:
-            counts[int(held[_MECHANISM, n])] += int(lane(found, n))
+        total, mechanism = total + lane(found, n), held[_MECHANISM, n]
+        if (n == WIDTH - 1 or held[_MECHANISM, n + 1] != mechanism) and mechanism < counts.size:
+            counts[int(mechanism)] += int(total)
+            total = 0.0
 
 
 @inlined
@@ -66,12 +70,14 @@ def _each_kind(formulas: list[Any]) -> Any:
     ) -> None:
         earlier(place, counts, outs, circles, sums)
         (linkage, at, regular, ground, first), out = place, outs[kind]
-        if counts[kind].size:
-            points = points_of(linkage, at, regular, not out.shape[1])
+        # Two calls, so that the one which only counts is compiled without the points' places.
+        if out.shape[1]:
+            points = points_of(linkage, at, regular, False)
             store(sums, (kind, 0), _counted(points, load(sums, (kind, 0))))
-            if out.shape[1]:
-                for slot in range(len(points)):
-                    _write(out, slot, first, points[slot], ground, ground if circles >> kind & 1 else spread(1))
+            for slot in range(len(points)):
+                _write(out, slot, first, points[slot], ground, ground if circles >> kind & 1 else spread(1))
+        elif counts[kind].size:
+            store(sums, (kind, 0), _counted(points_of(linkage, at, regular, True), load(sums, (kind, 0))))
 
     return inlined(find)
 

@@ -127,23 +127,32 @@ def _emit(builder: Any, results: Any, emitted: dict[int, Any]) -> list[Any]:
         term = waiting.pop()
         if isinstance(term, Term) and term.serial not in emitted and term.serial not in needed:
             needed[term.serial] = term
-            waiting += term.operands[::2] if term.name == "seldom" else term.operands
+            waiting += [term.operands[0], *term.operands[2]] if term.name == "seldom" else term.operands
 
     def value(operand: Any) -> Any:
         return emitted[operand.serial] if isinstance(operand, Term) else DOUBLES([float(operand)] * WIDTH)
 
     for serial, term in sorted(needed.items()):
-        if term.name != "seldom":
+        if term.name == "seldom":
+            mask, rare, usual = term.operands
+            emitted[serial] = _branch(builder, value(mask), rare, list(map(value, usual)), dict(emitted))
+        elif term.name == "item":
+            emitted[serial] = value(term.operands[0])[term.operands[1]]
+        else:
             emitted[serial] = instruction(builder, term.name, *map(value, term.operands))
-            continue
-        mask, usual, before = value(term.operands[0]), value(term.operands[2]), builder.block
-        with builder.if_then(cgutils.is_not_null(builder, builder.bitcast(mask, ir.IntType(WIDTH)))):
-            mixed = builder.select(mask, *_emit(builder, [term.operands[1]], dict(emitted)), usual)
-            inside = builder.block
-        emitted[serial] = builder.phi(DOUBLES)
-        emitted[serial].add_incoming(usual, before)
-        emitted[serial].add_incoming(mixed, inside)
     return [value(result) for result in results]
+
+
+def _branch(builder: Any, mask: Any, rare: Any, usual: list[Any], emitted: dict[int, Any]) -> list[Any]:
+    before = builder.block
+    with builder.if_then(cgutils.is_not_null(builder, builder.bitcast(mask, ir.IntType(WIDTH))), likely=False):
+        mixed = [builder.select(mask, *pair) for pair in zip(_emit(builder, rare, emitted), usual, strict=True)]
+        inside = builder.block
+    joins = [builder.phi(DOUBLES) for _ in usual]
+    for join, own, other in zip(joins, usual, mixed, strict=True):
+        join.add_incoming(own, before)
+        join.add_incoming(other, inside)
+    return joins
 
 
 def _packed(context: Any, builder: Any, numba_type: Any, vectors: Iterator[Any]) -> Any:

@@ -27,12 +27,7 @@ class Travel(NamedTuple):
 @formula
 def direction(linkage: Linkage, theta: Lanes) -> Vector:
     exact = unit(theta)
-    return Vector(
-        *(
-            seldom(linkage.flat_low | linkage.flat_high, *pair)
-            for pair in zip(beside_flat(linkage, exact), exact, strict=True)
-        )
-    )
+    return seldom(linkage.flat_low | linkage.flat_high, beside_flat(linkage, exact), exact)
 
 
 @formula

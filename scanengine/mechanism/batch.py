@@ -147,13 +147,20 @@ def best_fits(
     target: ArrayLike,
     radius: ArrayLike | None = None,
 ) -> Floats:
-    """The best guide and its span, as the rows FITTED. The `rule` says what the target is, such as "length"."""
+    """The best guide and its span, as the kernels' FIT_ROWS. The `rule` says what the target is, such as "length"."""
     from ..kernels import fitting
+    from ..kernels.criteria import FIT_ROWS
 
     packed, shape, size = _packed([*design, target, np.nan if radius is None else radius])
-    out = np.empty((len(fitting.FITTED), packed.shape[1]))
+    out = np.empty((FIT_ROWS, packed.shape[1]))
     fitting.best_fits(packed, branch, guide == "circle", getattr(fitting, f"BY_{rule.upper()}"), out)
     return out[:, :size].reshape(len(out), *shape)
+
+
+def best_spans(design: Sequence[ArrayLike], guide: str, branch: float, tolerance: float) -> Floats:
+    from ..kernels.criteria import FITTED
+
+    return best_fits(design, guide, branch, "tolerance", tolerance)[FITTED.index("span")]
 
 
 def design_criteria(

@@ -11,13 +11,8 @@ from .contours import zero_curve
 from .fourbar import Complex, FourBar
 from .points import special_points
 from .series import cross, link_series
-from .variables import DEGREE, LENGTH, SWEPT_KINDS
+from .variables import CURVES, DEGREE, LENGTH, SWEPT_KINDS
 
-CURVES = {
-    "inflection_circle": "inflection circle",
-    "circle_point_curve": "circle-point curve",
-    "fourth_order_curve": "fourth-order curve",
-}
 _NOWHERE = complex(np.nan, np.nan)
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
-from .batch import coupler_paths, linkage_types
+from .batch import coupler_paths
 from .checks import Floats, check_branch, check_linkage
 from .variables import AXES, LINKAGE_TYPES
 
@@ -81,7 +81,9 @@ class FourBar:
 
     @cached_property
     def type(self) -> str:
-        return LINKAGE_TYPES[linkage_types(self.lengths).item()]
+        from ..kernels.linkage import linkage_of  # on plain numbers it needs no compiling
+
+        return LINKAGE_TYPES[int(linkage_of(*np.divide(self.lengths[:3], self.ground)).type)]
 
     def pose(self, phi1: ArrayLike, k: ArrayLike = 0.0, omega: ArrayLike = 0.0) -> Pose:
         return poses([*self.lengths, k, omega, phi1], self.branch)

@@ -152,6 +152,11 @@ KINDS = {
 }
 DEFAULT_KINDS = ("chebyshev", "burmester5")
 SWEPT_KINDS = {name: kind for name, kind in KINDS.items() if kind.swept}
+CURVES = {
+    "inflection_circle": "inflection circle",
+    "circle_point_curve": "circle-point curve",
+    "fourth_order_curve": "fourth-order curve",
+}
 
 
 def kind_named(name: str) -> Kind:

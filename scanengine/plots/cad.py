@@ -4,18 +4,20 @@ import cmath
 import math
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import xarray as xr
 
 from ..errors import InputError, import_extra
 from ..files.output import replacing
 from ..mechanism.checks import check_positive
-from ..mechanism.curves import CURVES
 from ..mechanism.fourbar import Complex
+from ..mechanism.variables import CURVES
 from .linkage import points_of
 from .scene import Scene
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 # With AutoCAD's colour numbers.
 _ASSEMBLY = {"LINKS": 7, "PIVOTS": 1, "PATH": 5, "GUIDE": 8, "STRETCH": 30, "CURVES": 3, "FOLLOWER": 6, "DIMENSIONS": 4}
@@ -57,7 +59,7 @@ class _Sheet:
             self.document.saveas(partial)
 
 
-def write_dxf(scene: Scene, curves: xr.Dataset | None, path: Path) -> None:
+def write_dxf(scene: Scene, curves: "xr.Dataset | None", path: Path) -> None:
     design, guide, joints = scene.design, scene.guide, scene.joints(scene.design.phi1)
     sheet = _Sheet(design.unit, _ASSEMBLY, scene.extent / 60)
     for link in ["OA", "AB", "BC", "CO", "BD", "AD", *(name for name in ("DE", "FE") if name in scene.links)]:

@@ -3,18 +3,15 @@
 import os
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
-import xarray as xr
-from matplotlib.animation import PillowWriter
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 
 from ..errors import InputError, unknown_name
-from ..files.output import PICTURES, TABLES, checked_output, replacing
+from ..files.output import DRAWINGS, TABLES, checked_output, replacing
 from ..mechanism.checks import Tolerances
-from ..mechanism.curves import position_curves
 from ..mechanism.design import Design
 from ..mechanism.machine import FOLLOWERS, Machine
 from ..mechanism.rows import implied, takes_row
@@ -25,7 +22,9 @@ from .linkage import draw_curves, draw_linkage
 from .scene import Scene
 from .style import save
 
-DRAWINGS = (*PICTURES, ".gif", ".dxf", *TABLES)
+if TYPE_CHECKING:
+    import xarray as xr
+
 _DIAGRAMS = ("deviation", "dwell")
 _FRAMES = 48
 
@@ -86,7 +85,11 @@ def draw(
     )
     driven = diagram == "dwell" or design.dyad or follower or pivot is not None
     scene = Scene(design, Machine.of(design, follower, pivot) if driven else None)
-    constructions = position_curves(r, b, c, design.phi1, ground=ground, branch=branch) if curves else None
+    constructions = None
+    if curves:
+        from ..mechanism.curves import position_curves  # it alone needs xarray, which takes half a second to import
+
+        constructions = position_curves(r, b, c, design.phi1, ground=ground, branch=branch)
     design.linkage.note_flat_positions()
     if scene.machine and (design.dyad or pivot is not None):
         scene.machine.warn_of_high_forces()
@@ -105,7 +108,7 @@ def draw(
     return figure
 
 
-def _figure(scene: Scene, diagram: str, constructions: xr.Dataset | None) -> tuple[Figure, Callable[[float], None]]:
+def _figure(scene: Scene, diagram: str, constructions: "xr.Dataset | None") -> tuple[Figure, Callable[[float], None]]:
     design, machine = scene.design, scene.machine if diagram == "dwell" else None
     figure = Figure(figsize=(11, 6.2), layout="constrained")
     panels: Any = [["linkage", "output"]] * bool(machine) + [["linkage", "ripple"]]
@@ -140,6 +143,8 @@ def _write_curve(design: Design, path: Path) -> None:
 
 def _animate(figure: Figure, scene: Scene, move: Callable[[float], None], path: Path) -> None:
     """A rocking crank goes there and back, on its own branch."""
+    from matplotlib.animation import PillowWriter
+
     if scene.design.linkage.turns_fully:
         angles = scene.design.travel(_FRAMES + 1)[:-1] + 180
     else:

@@ -1,17 +1,18 @@
 """The linkage itself, and the constructions of its position."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.patches import Polygon
 
-from ..mechanism.curves import CURVES
-from ..mechanism.variables import KINDS
+from ..mechanism.variables import CURVES, KINDS
 from .scene import Scene
 from .style import BLUE, GREEN, GREY, KIND_COLOURS, KIND_MARKERS, ORANGE, PURPLE, RED, SKY, frame, trace, with_unit
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 _OFFSETS = {"O": (-18, -10), "A": (-13, 5), "C": (11, -10), "F": (11, -10)}
 
@@ -65,11 +66,11 @@ def draw_linkage(ax: Axes, scene: Scene) -> Callable[[float], None]:
     return move
 
 
-def points_of(curves: xr.Dataset, name: str) -> Any:
+def points_of(curves: "xr.Dataset", name: str) -> Any:
     return curves[f"{name}_x"].values + 1j * curves[f"{name}_y"].values
 
 
-def draw_curves(ax: Axes, scene: Scene, curves: xr.Dataset) -> None:
+def draw_curves(ax: Axes, scene: Scene, curves: "xr.Dataset") -> None:
     def placed(name: str) -> Any:
         return scene.design.placement(points_of(curves, name))
 

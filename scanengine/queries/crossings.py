@@ -37,7 +37,7 @@ class Crossings(NamedTuple):
         return type(self)(*(column[rows] for column in self))
 
     def followed_by(self, more: Self) -> Self:
-        return self._make(np.concatenate(pair) for pair in zip(self, more, strict=True))
+        return type(self)(*(np.append(own, theirs) for own, theirs in zip(self, more, strict=True)))
 
 
 def columns_of(lengths: list[Any]) -> Arrays:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..mechanism.batch import Arrays, best_fits, design_criteria
+from ..mechanism.batch import Arrays, best_fits, best_spans, design_criteria
 from ..mechanism.checks import Floats, Tolerances
 from ..mechanism.design import Design
 from ..mechanism.evaluated import evaluated_row
@@ -118,7 +118,7 @@ class Guiding(FourBars):
                 scale = self.length / covered
         design |= {name: design[name] * scale for name in DESIGN[:5]}
         if not self.length:
-            span = best_fits(list(design.values()), self.guide, self.branch, "tolerance", self.tolerances.tolerance)[-1]
+            span = best_spans(list(design.values()), self.guide, self.branch, self.tolerances.tolerance)
         return self.with_guides(design, span), family(design)
 
     @np.errstate(all="ignore")

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..mechanism.batch import best_fits, design_criteria
+from ..mechanism.batch import best_spans, design_criteria
 from ..mechanism.checks import Floats
 from ..mechanism.variables import AXES, CRITERIA, LINKAGE_TYPES
 from ..queries.pareto import Objectives
@@ -51,7 +51,7 @@ def refined(study: Study, front: pd.DataFrame, progress: bool) -> pd.DataFrame:
 
     seeds = front.iloc[np.unique(np.linspace(0, len(front) - 1, _LEVELS).astype(int))]
     design = {name: seeds[name].to_numpy() for name in DESIGN}
-    spans = best_fits(list(design.values()), model.guide, model.branch, "tolerance", tolerance)[-1]
+    spans = best_spans(list(design.values()), model.guide, model.branch, tolerance)
     own = model.with_guides(design, spans)
     with share_done("Refining", show=progress) as report:
         search = Search(model, goal, report)
