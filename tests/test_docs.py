@@ -45,14 +45,14 @@ def follow(page, cli):
         exec(program, {})
 
 
-@pytest.mark.parametrize("page", ["README", "store", "queries", "design", "drawing", "poses"])
+@pytest.mark.parametrize("page", ["README", "store", "queries", "design", "drawing", "poses", "synthesis", "dwell", "files"])
 def test_the_examples_run(page, cli, checkout):
     follow(page, cli)
 
 
 def test_the_tutorial(cli, checkout):
     follow("tutorial", cli)
-    chosen = pd.read_csv("front.csv").iloc[10]
+    chosen = pd.read_excel("front.xlsx").iloc[10]
     (shown,) = rows("tutorial", "r | b | c")
     names = ["r", "b", "c", "k", "omega", "phi1", "length", "span", "size"]
     assert chosen[names].tolist() == pytest.approx([float(cell) for cell in shown], abs=0.005)
