@@ -6,12 +6,15 @@ import re
 import shlex
 import shutil
 
+import brute_force
+import numpy as np
 import pandas as pd
 import pytest
 from support import ROOT
 
 import scanengine as se
 from scanengine.mechanism.variables import CRITERIA, FIELDS, KINDS, LINKAGE_TYPES
+from scanengine.queries.causes import SURFACES
 
 PAGES = {path.stem: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
 
@@ -40,22 +43,38 @@ def follow(page, cli):
     for line in "".join(blocks(page, "sh")).replace("\\\n", "").splitlines():
         program, *arguments = shlex.split(line, comments=True)
         if program == "scanengine":
+            if arguments[0] == "synthesize":
+                arguments += ["--effort", 0.05]  # the full search has its own tests
             assert cli(*arguments).status == 0, line
     for program in blocks(page, "python"):
         exec(program, {})
 
 
-@pytest.mark.parametrize("page", ["README", "store", "queries", "design", "drawing", "poses", "synthesis", "dwell", "files"])
+@pytest.mark.parametrize(
+    "page", ["README", "store", "queries", "design", "drawing", "poses", "synthesis", "dwell", "files"]
+)
 def test_the_examples_run(page, cli, checkout):
     follow(page, cli)
 
 
 def test_the_tutorial(cli, checkout):
     follow("tutorial", cli)
-    chosen = pd.read_excel("front.xlsx").iloc[10]
+    chosen = pd.read_excel("front.xlsx", engine="openpyxl").iloc[10]
     (shown,) = rows("tutorial", "r | b | c")
     names = ["r", "b", "c", "k", "omega", "phi1", "length", "span", "size"]
     assert chosen[names].tolist() == pytest.approx([float(cell) for cell in shown], abs=0.005)
+
+
+def test_the_atlas(cli, checkout):
+    follow("existence", cli)
+    family = pd.read_csv("fifth.csv").eval("share = length / size")
+    names = ["r", "b", "c", "k", "omega", "phi1", "length", "size", "transmission_cycle"]
+    for least, shown in zip((20, 30, 40, 50), rows("existence", "r | b | c"), strict=True):
+        best = family[family.transmission_cycle > least].nlargest(1, "share").iloc[0]
+        assert [round(best[name], len(cell.split(".")[1])) for name, cell in zip(names, shown, strict=True)] == [
+            float(cell) for cell in shown
+        ]
+    assert table("existence", "surface").keys() == SURFACES.keys()
 
 
 def test_the_job_of_the_reference(tmp_path):
@@ -105,6 +124,26 @@ def test_our_values_beside_the_published_ones():
             assert float(cell.split("<br>")[1]) == pytest.approx(float(found[f"burmester5_{name}"][slot]), abs=6e-9)
 
 
+@pytest.mark.parametrize("row", rows("validation", "span | d"), ids=lambda row: row[0])
+def test_our_designs_beside_nortons(row):
+    span, ground, length, error, transmission, size, our_size = map(float, row[:-1])
+    names, link = ["r", "b", "c", "ground", "k", "omega", "phi1", "span"], (3 * ground - 1) / 2
+
+    def judged(numbers):
+        design = dict(zip(names, numbers, strict=True), branch=1)
+        path = brute_force.path_of(design, design["phi1"] + design["span"] * np.linspace(-0.5, 0.5, 4001))
+        deviation, covered = brute_force.best_line(path)
+        scores = se.evaluate(design | {"fit": "best"})
+        return covered, 200 * deviation / covered, float(scores.transmission_cycle), float(scores["size"])
+
+    covered, share, *rest = judged([1, link, link, ground, link, 180, 180, span])
+    assert (round(covered, 3), round(share, len(row[3]) - 2)) == (length, error)
+    assert (round(rest[0], 1), round(rest[1], 3)) == (transmission, size)
+    covered, share, *rest = judged(map(float, row[-1].split(",")))
+    assert covered >= length and share <= error and rest[0] >= transmission and round(rest[1], 3) == our_size
+    assert 0.135 < 1 - our_size / size < 0.165
+
+
 @pytest.mark.parametrize("page", PAGES)
 def test_the_links_lead_somewhere(page):
     for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", PAGES[page].read_text("utf-8")):
@@ -112,4 +151,7 @@ def test_the_links_lead_somewhere(page):
         assert target.exists(), path
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8").replace("`", ""), re.MULTILINE)
-            assert anchor in [heading.lower().replace(" ", "-") for heading in headings], (path, anchor)
+            assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings], (
+                path,
+                anchor,
+            )

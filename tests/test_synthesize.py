@@ -1,4 +1,4 @@
-"""Every design is checked by plain dense sampling. The benchmarks run all the records, on more seeds."""
+"""Every design is checked by plain dense sampling."""
 
 import re
 
@@ -31,7 +31,11 @@ def assert_dwells(row, travel, within):
     assert transmission == pytest.approx(row["transmission_cycle"], abs=1e-3)
 
 
-@pytest.mark.parametrize("task", RECORDS[:4], ids=range(4))
+def records(*numbers, slow):
+    return [pytest.param(RECORDS[n], id=str(n), marks=[pytest.mark.slow] * (n in slow)) for n in numbers]
+
+
+@pytest.mark.parametrize("task", records(0, 1, 2, 3, slow=(2, 3)))
 def test_the_records_of_lines(task):
     where = f"transmission_cycle >= {task['transmission_cycle']}"
     found = se.synthesize("line", length=task["length"], tolerance=task["tolerance"], where=where, seed=7)
@@ -47,7 +51,7 @@ def test_the_records_of_lines(task):
         ] * row.ground == pytest.approx(row["size"])
 
 
-@pytest.mark.parametrize("task", RECORDS[4:], ids=range(3))
+@pytest.mark.parametrize("task", records(4, 5, 6, slow=(4, 5)))
 def test_the_records_of_dwells(task):
     requirement = {name: task[name] for name in ("dwell", "swing", "within", "ground")}
     found = se.synthesize("dwell", **requirement, where=["size <= 200", "shortest >= 20"], seed=7, effort=0.4)

@@ -14,7 +14,23 @@ from .style import BLUE, GREEN, GREY, KIND_COLOURS, KIND_MARKERS, ORANGE, PURPLE
 if TYPE_CHECKING:
     import xarray as xr
 
-_OFFSETS = {"O": (-18, -10), "A": (-13, 5), "C": (11, -10), "F": (11, -10)}
+_BARS = ("OA", "AB", "BC", "AD", "BD", "DE", "FE")
+
+
+def _letter_offset(scene: Scene, letter: str) -> tuple[float, float]:
+    """In points, into the widest gap between what meets at the joint."""
+    joints = scene.joints(scene.design.phi1)
+    taken: list[Any] = [
+        joints[bar.replace(letter, "")] - joints[letter] for bar in _BARS if letter in bar and joints.keys() >= set(bar)
+    ]
+    if letter in "OCF":
+        taken += [-0.7 - 1j, 0.7 - 1j]
+    if letter == "D":
+        taken += [scene.guide.tangent, -scene.guide.tangent]
+    angles = np.sort(np.nan_to_num(np.angle(taken)))
+    gaps = np.diff(angles, append=angles[0] + 2 * np.pi)
+    way = angles[gaps.argmax()] + gaps.max() / 2
+    return 12 * np.cos(way), 12 * np.sin(way)
 
 
 def draw_linkage(ax: Axes, scene: Scene) -> Callable[[float], None]:
@@ -47,7 +63,15 @@ def draw_linkage(ax: Axes, scene: Scene) -> Callable[[float], None]:
     pins = trace(ax, [0], color="black", linestyle="", marker="o", markerfacecolor="white", zorder=4.5)
     point = trace(ax, [0], color=RED, marker="o", zorder=5)
     letters = {
-        letter: ax.annotate(letter, (0, 0), xytext=_OFFSETS.get(letter, (7, 5)), textcoords="offset points", zorder=6)
+        letter: ax.annotate(
+            letter,
+            (0, 0),
+            _letter_offset(scene, letter),
+            textcoords="offset points",
+            ha="center",
+            va="center",
+            zorder=6,
+        )
         for letter in scene.travels
     }
 
