@@ -43,7 +43,7 @@ def follow(page, cli):
     for line in "".join(blocks(page, "sh")).replace("\\\n", "").splitlines():
         program, *arguments = shlex.split(line, comments=True)
         if program == "scanengine":
-            if arguments[0] == "synthesize":
+            if arguments[0] == "synthesize" and "--effort" not in arguments:
                 arguments += ["--effort", 0.05]  # the full search has its own tests
             assert cli(*arguments).status == 0, line
     for program in blocks(page, "python"):
