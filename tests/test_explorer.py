@@ -271,7 +271,8 @@ def test_a_store_its_front_and_taking_a_design_away(explorer, stores, tmp_path):
 
 
 def test_a_requirement_can_be_cancelled_and_gives_a_six_bar(explorer, address):
-    explorer.open(f"{address}?view=requirement").press("Find designs")
+    explorer.open(f"{address}?view=requirement").press("Run")  # without a GPU, the animation takes a core
+    explorer.press("Find designs")
     explorer.until(lambda: explorer.page.locator("progress").count())
     explorer.press("Cancel")
     explorer.says("requirement", "Cancelled")
