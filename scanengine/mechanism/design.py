@@ -14,7 +14,7 @@ from ..errors import InputError
 from .batch import best_fits, design_criteria
 from .checks import Floats, Tolerances, check_arm, check_finite, check_guide, check_unit, one_number
 from .followers import Dyad
-from .fourbar import Complex, FourBar, Pose
+from .fourbar import Complex, FourBar, Pose, coupler_place
 from .guide import Guide
 from .variables import CRITERIA, PLACEMENT
 
@@ -119,8 +119,7 @@ class Design:
 
     @property
     def on_coupler(self) -> complex:
-        """D from A, along AB and to its left."""
-        return self.linkage.b - self.k * cmath.exp(1j * math.radians(self.omega))
+        return complex(coupler_place(self.linkage.b, self.k, self.omega))
 
     def pose(self, phi1: ArrayLike) -> Pose:
         return self.linkage.pose(phi1, self.k, self.omega)

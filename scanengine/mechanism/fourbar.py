@@ -135,3 +135,14 @@ class FourBar:
                 return start + turns, end + turns
         reach = " and ".join(f"{start:.6g}° to {end:.6g}°" for start, end in self.arcs)
         raise InputError(f"the crank does not reach phi1 = {phi1:g}°; it reaches {reach}")
+
+
+def coupler_place(b: Any, k: Any, omega: Any) -> Any:
+    """D from A, along AB and to its left."""
+    return b - k * np.exp(1j * np.radians(omega))
+
+
+def arm_and_bend(b: Floats, along: Floats, across: Floats) -> tuple[Floats, Floats]:
+    """k and Ω of that place."""
+    to_b = b - along - 1j * across
+    return abs(to_b), np.angle(to_b, deg=True)

@@ -10,7 +10,7 @@ from .batch import best_fits, cycle_transmissions
 from .checks import Floats
 from .design import Design
 from .followers import Dyad, dot
-from .fourbar import Pose, poses
+from .fourbar import Pose, arm_and_bend, poses
 from .guide import Guide
 from .machine import Machine
 
@@ -73,9 +73,8 @@ class Variants:
     def _numbers(self) -> list[Floats]:
         """A link that the error has eaten is NaN."""
         made = self._made
-        to_b = made["b"] - made["along"] - 1j * made["across"]
         lengths = [np.where(made[name] > 0, made[name], np.nan) for name in ("r", "b", "c", "ground")]
-        return [*lengths, abs(to_b), np.angle(to_b, deg=True)]
+        return [*lengths, *arm_and_bend(made["b"], made["along"], made["across"])]
 
     def _poses(self, angles: Floats) -> Pose:
         return poses([*self._numbers, angles], self.design.linkage.branch)

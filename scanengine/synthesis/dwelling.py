@@ -14,7 +14,7 @@ from ..mechanism.followers import Dyad, cross, dot
 from ..mechanism.fourbar import Complex, Pose, poses
 from ..mechanism.guide import Guide
 from ..mechanism.variants import worst_at_corners
-from .linkages import DESIGN, LONGEST, SHORTEST, FourBars, angle_parts, chebyshev_nodes, family, unabsorbed
+from .linkages import DESIGN, LONGEST, SHORTEST, FourBars, angle_parts, chebyshev_nodes, family, unabsorbed, with_effort
 from .polish import Parts
 
 _NODES = {False: chebyshev_nodes(25), True: chebyshev_nodes(101)}
@@ -43,7 +43,10 @@ class Dwelling(FourBars):
         return self.own_bounds(link, angle, link if self.turns else (1, 1), angle, (-1e6, 1e6))
 
     def _dyad(self, x: Floats, here: Complex) -> Dyad:
-        rod, lever = (self.scale * x[:, n, None] * np.exp(1j * x[:, n + 1, None]) for n in (_ROD, _LEVER))
+        rod, lever = (
+            self.scale * x[:, length, None] * np.exp(1j * x[:, angle, None])
+            for length, angle in ((_ROD, _ROD_ANGLE), (_LEVER, _LEVER_ANGLE))
+        )
         if self.turns:
             return Dyad(here + rod - lever, abs(rod), abs(lever), np.sign(cross(rod, lever)))
         return Dyad(here + rod, abs(rod), slide=np.angle(lever * np.sign(dot(rod, lever)), deg=True))
@@ -94,7 +97,7 @@ class Dwelling(FourBars):
     @np.errstate(all="ignore")
     def starts(self, rng: np.random.Generator, effort: float) -> tuple[Floats, Any]:
         """The rod is the radius of the dwell's best circle, and the lever is as long as gives the swing."""
-        design = self.special_points(rng, "circle", int(_CANDIDATES * min(effort, 4) ** 0.5))
+        design = self.special_points(rng, "circle", with_effort(_CANDIDATES, effort))
         guide = Guide.from_rows(best_fits(list(design.values()), "circle", self.branch, "span", self.dwell))
         offsets = np.append(self.dwell / 2 * chebyshev_nodes(9), np.arange(0, 360, 30))
         path = poses(
@@ -105,7 +108,7 @@ class Dwelling(FourBars):
         stillness = abs(strays[:, :9]).max(axis=1) / stroke * self.travel / self.within
         usable = (guide.curvature * longest > 0.25) & (guide.curvature * stroke < 1.5) & (stroke > 0.02 * longest)
         rows = np.flatnonzero(usable)[np.argsort(np.maximum(stillness[usable], 2), kind="stable")][: 4 * _KEPT]
-        rows = np.repeat(rng.permutation(rows)[: int(_KEPT * min(effort, 4) ** 0.5)], _LEVERS)
+        rows = np.repeat(rng.permutation(rows)[: with_effort(_KEPT, effort)], _LEVERS)
 
         design, guide = {name: values[rows] for name, values in design.items()}, Guide(*(part[rows] for part in guide))
         scale = np.full(rows.size, self.ranges.get("ground", (self.scale,))[0], float)

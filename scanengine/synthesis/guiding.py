@@ -15,7 +15,7 @@ from ..mechanism.fourbar import Pose, poses
 from ..mechanism.guide import Guide
 from ..mechanism.variables import OF_OUTPUT
 from ..mechanism.variants import worst_at_corners
-from .linkages import DESIGN, FourBars, angle_parts, chebyshev_nodes, family, unabsorbed
+from .linkages import DESIGN, FourBars, angle_parts, chebyshev_nodes, family, unabsorbed, with_effort
 from .polish import Parts
 
 _NODES = {False: chebyshev_nodes(33), True: chebyshev_nodes(121)}
@@ -97,7 +97,7 @@ class Guiding(FourBars):
 
     def starts(self, rng: np.random.Generator, effort: float) -> tuple[Floats, Any]:
         """Each special point gets a span at random, and the scale at which that covers the length."""
-        count = int(_CANDIDATES * min(effort, 4) ** 0.5)
+        count = with_effort(_CANDIDATES, effort)
         kinds = ["circle", "line"] if self.radius else [self.guide]  # a gentle arc is a bent line
         parts = [self.special_points(rng, kind, count // len(kinds)) for kind in kinds]
         design = {name: np.concatenate([part[name] for part in parts]) for name in DESIGN}

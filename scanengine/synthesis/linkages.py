@@ -8,7 +8,7 @@ import numpy as np
 
 from ..mechanism.batch import Arrays, cycle_transmissions, find_points, linkage_types, points_at_own_angles
 from ..mechanism.checks import Floats, within_turn
-from ..mechanism.fourbar import Pose, poses
+from ..mechanism.fourbar import Pose, arm_and_bend, coupler_place, poses
 from ..mechanism.request import Request
 from ..mechanism.variables import KINDS, LENGTHS, LINKAGE_TYPES
 from .polish import Parts
@@ -23,6 +23,11 @@ def angle_parts(cosines: Floats) -> Parts:
     """The least acute angle with these cosines. Beyond ±1 it runs on below zero, and so leads back."""
     both = np.hstack([cosines, -cosines])
     return Parts(np.degrees(np.arccos(both.clip(-1, _NEAR_ONE)) - 10 * np.maximum(both - _NEAR_ONE, 0)), -1)
+
+
+def with_effort(count: int, effort: float) -> int:
+    """Candidates grow more slowly than the starts that are polished, and at most double."""
+    return int(count * min(effort, 4) ** 0.5)
 
 
 def chebyshev_nodes(count: int) -> Floats:
@@ -65,11 +70,10 @@ class FourBars:
     def design(self, x: Floats) -> list[Floats]:
         """As columns, in the order of DESIGN."""
         r, b, c, ground, along, across = self.scale * x.T[:6, :, None]
-        to_b = b - along - 1j * across
-        return [r, b, c, ground, abs(to_b), np.angle(to_b, deg=True), np.degrees(x[:, 6:7])]
+        return [r, b, c, ground, *arm_and_bend(b, along, across), np.degrees(x[:, 6:7])]
 
     def variables(self, design: Arrays) -> Floats:
-        place = design["b"] - design["k"] * np.exp(1j * np.radians(design["omega"]))
+        place = coupler_place(design["b"], design["k"], design["omega"])
         lengths = np.column_stack([*(design[name] for name in LENGTHS), place.real, place.imag])
         return np.column_stack([lengths / self.scale, np.radians(design["phi1"])])
 
