@@ -3,8 +3,10 @@
 import json
 import os
 import shutil
+import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -89,6 +91,25 @@ def test_the_scheduler_lost(cluster, job, undisturbed):
     assert status == 1 and "scheduler is lost" in err and "run the same job again" in err
     assert finish(start("run", job))[0] == 0
     assert_same_values(job.with_suffix(".zarr"), undisturbed)
+
+
+@pytest.mark.parametrize(("victim", "message"), [("worker", "workers keep dying"), ("scheduler", "scheduler is lost")])
+def test_a_query_whose_cluster_fails(cluster, undisturbed, victim, message):
+    (worker,) = cluster.workers(1)
+    pid = (worker if victim == "worker" else cluster.scheduler).pid
+
+    def fatal(counts):
+        os.kill(pid, signal.SIGKILL)
+        time.sleep(60)
+
+    scan = undisturbed.chunk(r=10)
+    counts = scan.chebyshev_count
+    scan["chebyshev_count"] = counts.copy(data=counts.data.map_blocks(fatal, meta=counts.data._meta))
+    with Client(cluster.address, timeout=2) as client:
+        client.run_on_scheduler(lambda dask_scheduler: setattr(dask_scheduler, "allowed_failures", 0))
+        with pytest.raises(se.ScanError, match=message) as caught:
+            se.designs(scan, "chebyshev")
+    assert "\n" not in str(caught.value)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs a path that differs between processes")

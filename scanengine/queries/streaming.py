@@ -19,6 +19,7 @@ from numpy.typing import NDArray
 from ..errors import UnfinishedScanWarning
 from ..mechanism.batch import Arrays
 from ..mechanism.variables import LENGTHS, NOT_COMPUTED
+from ..scan.executors import cluster_faults, current_client
 from ..scan.progress import progress_of
 from .edited import reconciled
 from .query import Query
@@ -49,10 +50,12 @@ class Piece:
 def in_parallel(tasks: Iterator[tuple[Any, ...]], graph: dict[Any, Any] | None = None) -> Iterator[Any]:
     """Each task's result in order, from the current dask client or from threads. Arguments are keys of `graph`."""
     get = dask.base.get_scheduler() or dask.threaded.get
+    client = current_client()
     named = zip(zip(itertools.repeat(f"query-{os.urandom(8).hex()}"), itertools.count()), tasks, strict=False)
     while window := dict(itertools.islice(named, _TASKS_PER_CORE * CPU_COUNT)):
         inputs = cull(graph or {}, [key for task in window.values() for key in task[1:]])[0]
-        results = list(get(inputs | window, list(window)))[::-1]
+        with cluster_faults(client):
+            results = list(get(inputs | window, list(window)))[::-1]
         while results:
             yield results.pop()
 
@@ -73,7 +76,8 @@ def stream(query: Query, work: Callable[[Piece], R], *, needs: Collection[str], 
     edges = scan.linkage_type.chunks
     if not wanted or edges is None or (query.source.edited and max(map(len, edges)) == 1):
         edges = _even_edges(scan.linkage_type.shape)
-        arrays = {name: array.compute() for name, array in arrays.items()}
+        with cluster_faults(current_client()):
+            arrays = {name: array.compute() for name, array in arrays.items()}
     chunking = dict(zip(query.dims, edges, strict=True)) | dict.fromkeys(kind.dims, -1)
     lazy = dask.optimize(*(_chunked(array, chunking) for array in arrays.values()))
     graph = dict(lazy[0].__dask_graph__()) if lazy else {}
@@ -111,7 +115,8 @@ def _even_edges(shape: tuple[int, ...]) -> tuple[tuple[int, ...], ...]:
 
 def _tasks(query: Query, work: Callable[[Piece], R], lazy: dict[str, Any], edges: Any, split: bool) -> Iterator[Any]:
     shape = query.scan.linkage_type.shape
-    coords = {key: query.scan[key].variable.load() for key in ("name", *LENGTHS) if key in query.scan.variables}
+    with cluster_faults(current_client()):
+        coords = {key: query.scan[key].variable.load() for key in ("name", *LENGTHS) if key in query.scan.variables}
     spread = {key: coord.set_dims(dict(zip(query.dims, shape, strict=True))).values for key, coord in coords.items()}
     reconcile = partial(reconciled, query.selection) if query.source.edited and lazy else None
     starts = [np.cumsum((0, *sizes)).tolist() for sizes in edges]

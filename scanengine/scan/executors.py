@@ -4,6 +4,7 @@ import itertools
 import logging
 import os
 import queue
+import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
@@ -69,23 +70,42 @@ def connected(address: str) -> Iterator["Client"]:
         yield client
 
 
-def on_cluster(
-    client: "Client", assignment: Assignment, tasks: Iterable[Task], finished: Callable[[Outcome], None]
-) -> None:
+def current_client() -> "Client | None":
+    """The client that dask would compute on now, if it would use one."""
+    from dask.base import get_scheduler
+
+    owner = getattr(get_scheduler(), "__self__", None)
+    distributed = sys.modules.get("distributed")  # there is no client before its import, which is slow
+    return owner if distributed and isinstance(owner, distributed.Client) else None
+
+
+@contextmanager
+def cluster_faults(client: "Client | None") -> Iterator[None]:
+    """Turn dying workers and a lost or closed cluster into a one-line `ScanError`. With no client, do nothing."""
+    if client is None:
+        yield
+        return
     from distributed import KilledWorker
     from distributed.comm import CommClosedError
 
     try:
-        _check_workers(client, assignment)
-        _stream(client, assignment, iter(tasks), finished)
+        yield
     except KilledWorker as error:
         raise ScanError(
-            f"workers keep dying on one block ({error.last_worker.address} last); do they lack memory?"
+            f"workers keep dying on one task ({error.last_worker.address} last); do they lack memory?"
         ) from None
     except Exception as error:
         if isinstance(error, CancelledError | CommClosedError) or client.status != "running":
             raise ScanError("the connection to the dask scheduler is lost") from None
         raise
+
+
+def on_cluster(
+    client: "Client", assignment: Assignment, tasks: Iterable[Task], finished: Callable[[Outcome], None]
+) -> None:
+    with cluster_faults(client):
+        _check_workers(client, assignment)
+        _stream(client, assignment, iter(tasks), finished)
 
 
 def _threads(client: "Client") -> int:
