@@ -81,7 +81,7 @@ def _repeating(columns: list[pd.Series]) -> NDArray[np.object_]:
     """Each row's cells of these columns, as one text."""
     codes, cells = np.zeros(len(columns[0]), np.intp), [""]
     for column in columns:
-        own, values = pd.factorize(column.array, use_na_sentinel=False)
+        own, values = pd.factorize(column, use_na_sentinel=False)
         texts, size = ["" if pd.isna(value) else str(value) for value in values], len(values)
         codes, pairs = pd.factorize(codes * size + own) if size > 1 else (codes, range(len(cells)))
         cells = [f"{cells[pair // size]},{texts[pair % size]}" for pair in pairs]
