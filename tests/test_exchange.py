@@ -102,6 +102,25 @@ def test_what_cannot_be_exported(cli, stores, monkeypatch):
     assert cli("export", stores["points"], "--only", "chebyshev_count", "-o", "slice.mat").status == 0
 
 
+def test_the_limit_counts_what_is_written(cli, stores, monkeypatch):
+    mechanisms = se.open_scan(stores["counts"]).linkage_type.size
+    monkeypatch.setattr("scanengine.queries.extract.MOST_BYTES", 8 * mechanisms)
+    assert cli("export", stores["counts"], "-o", "bytes.nc").status == 0
+    assert "Take a slice with --at" in cli("export", stores["counts"], "-o", "doubles.mat").err
+
+
+def test_the_limit_counts_cells_of_text(tmp_path, monkeypatch):
+    monkeypatch.setattr("scanengine.files.arrays.MOST_BYTES", 5000)
+    with pytest.raises(se.InputError, match="the table is larger"):
+        write_table([pd.DataFrame({"kind": ["chebyshev"] * 100})], tmp_path / "kinds.mat")
+
+
+def test_an_emoji_in_a_mat_file(tmp_path):
+    names = ["loader 🙂", "Кривошип", "𝛗"]
+    write_table([pd.DataFrame({"name": names})], tmp_path / "names.mat")
+    assert scipy.io.loadmat(tmp_path / "names.mat", simplify_cells=True)["name"].tolist() == names
+
+
 @pytest.mark.skipif(not shutil.which("octave-cli"), reason="it needs Octave")
 def test_octave_reads_tables_and_slices(cli, listed):
     assert (

@@ -40,7 +40,8 @@ def export(
         if ":" in values and len(found) != 2:
             raise InputError(f"--at {text}: a range has two numbers, and a decimal has a point: 1.2")
         chosen[name] = slice(*found) if ":" in values else found
-    part = extract(store, chosen, [name.strip() for text in only or () for name in text.split(",")])
+    names = [name.strip() for text in only or () for name in text.split(",")]
+    part = extract(store, chosen, names, output.suffix.lower())
     write_dataset(part, output)
     sizes = dict(part.linkage_type.sizes)
     if json:

@@ -1,6 +1,7 @@
 """Named arrays for MATLAB and Octave, and Datasets as netCDF."""
 
 import struct
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -16,8 +17,9 @@ if TYPE_CHECKING:
 
 MOST_BYTES = 2**31 - 2**20  # both formats count bytes in 32 bits
 # The MAT format's numbers for kinds of data, and for classes of array.
-_INT8, _INT32, _UINT32, _MATRIX, _UTF16 = 1, 5, 6, 14, 17
+_INT8, _INT32, _UINT32, _MATRIX, _UTF16, _UTF32 = 1, 5, 6, 14, 17, 18
 _CELL, _CHAR = 1, 4
+_CELL_BYTES = 64  # the most that a cell of text takes beside its letters
 
 
 def _write_mat(variables: Mapping[str, Any], path: Path) -> None:
@@ -40,9 +42,47 @@ def _cell_array(name: str, texts: list[str]) -> bytes:
         flags, sizes = element(_UINT32, struct.pack("=II", array_class, 0)), element(_INT32, struct.pack("=ii", *shape))
         return element(_MATRIX, flags + sizes + element(_INT8, label.encode()) + content)
 
-    letters = {text: text.encode("utf-16")[2:] for text in set(texts)}
-    cells = {text: matrix(_CHAR, (1, len(own) // 2), "", element(_UTF16, own)) for text, own in letters.items()}
+    def letters(text: str) -> bytes:
+        # SciPy cannot read a letter that takes two units of UTF-16, as an emoji does.
+        kind, encoding = (_UTF32, "utf-32") if _has_wide_letters(text) else (_UTF16, "utf-16")
+        byte_order_mark = "".encode(encoding)
+        return matrix(_CHAR, (1, len(text)), "", element(kind, text.encode(encoding).removeprefix(byte_order_mark)))
+
+    cells = {text: letters(text) for text in set(texts)}
     return matrix(_CELL, (len(texts), 1), name, b"".join(cells[text] for text in texts))
+
+
+def _has_wide_letters(text: str) -> bool:
+    return max(text, default="") > "\uffff"
+
+
+def _cell_array_bytes(cells: Iterable[Any]) -> int:
+    counts = Counter(cell if isinstance(cell, str) else "" for cell in cells)
+    return sum(
+        count * (_CELL_BYTES + len(text) * (4 if _has_wide_letters(text) else 2)) for text, count in counts.items()
+    )
+
+
+def _mat_dtype(dtype: np.dtype[Any]) -> np.dtype[Any]:
+    if dtype.kind in "OUT":
+        return np.dtype(object)
+    # MATLAB's integers saturate and round in any sum with them.
+    return np.dtype(float) if dtype.kind == "i" else dtype
+
+
+def written_bytes(dataset: "xr.Dataset", suffix: str) -> int:
+    """The size of the arrays as `write_dataset` writes them, before compression. Only text is loaded."""
+    size = 0
+    for variable in dataset.variables.values():
+        if variable.dtype.kind not in "OUT":
+            size += variable.size * (_mat_dtype(variable.dtype) if suffix == ".mat" else variable.dtype).itemsize
+            continue
+        texts = variable.values.ravel().tolist()
+        if suffix == ".mat":
+            size += _cell_array_bytes(texts)
+        else:  # netCDF pads all to the longest
+            size += len(texts) * max((len(text.encode()) for text in texts), default=0)
+    return size
 
 
 def write_mat_table(parts: Iterable["pd.DataFrame"], path: Path) -> None:
@@ -52,7 +92,9 @@ def write_mat_table(parts: Iterable["pd.DataFrame"], path: Path) -> None:
     held, size = [], 0
     for part in parts:
         held.append(part)
-        if (size := size + 8 * part.size) > MOST_BYTES:
+        for _, column in part.items():
+            size += 8 * len(column) if pd.api.types.is_numeric_dtype(column) else _cell_array_bytes(column.tolist())
+        if size > MOST_BYTES:
             raise InputError("a .mat file holds 2 GB, and the table is larger; add a condition, or write CSV")
     table = pd.concat(held)
     columns = {
@@ -71,12 +113,6 @@ def write_dataset(dataset: "xr.Dataset", path: Path) -> None:
             dataset.to_netcdf(partial, engine="scipy")
             return
         arrays = {str(name): variable.values for name, variable in dataset.variables.items()}
-        # MATLAB's integers saturate and round in any sum with them.
-        arrays = {
-            name: values.astype(
-                object if values.dtype.kind in "OUT" else float if values.dtype.kind == "i" else values.dtype
-            )
-            for name, values in arrays.items()
-        }
+        arrays = {name: values.astype(_mat_dtype(values.dtype), copy=False) for name, values in arrays.items()}
         dims = {str(name): np.array(array.dims, object).reshape(1, -1) for name, array in dataset.data_vars.items()}
         _write_mat(arrays | {"dims": dims, "attrs": dataset.attrs}, partial)

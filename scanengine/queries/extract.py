@@ -7,14 +7,14 @@ import numpy as np
 import xarray as xr
 
 from ..errors import InputError, unknown_name
-from ..files.arrays import MOST_BYTES
+from ..files.arrays import MOST_BYTES, written_bytes
 from ..mechanism.variables import KINDS, LENGTH
 from ..scan.progress import byte_size
 from ..scan.reading import open_scan
 
 
-def extract(store: str, at: Mapping[str, list[float] | slice], only: Sequence[str]) -> xr.Dataset:
-    """An axis with one value in `at` becomes a scalar coordinate."""
+def extract(store: str, at: Mapping[str, list[float] | slice], only: Sequence[str], suffix: str) -> xr.Dataset:
+    """The part, if a file with this suffix can hold it. An axis with one value in `at` becomes a scalar."""
     scan = open_scan(store)
     if only:
         kinds = [kind.name for kind in KINDS.values() if kind.count in scan]
@@ -23,13 +23,13 @@ def extract(store: str, at: Mapping[str, list[float] | slice], only: Sequence[st
         kept = [name for name in scan.data_vars if {name, str(name).partition("_")[0]} & {*only, "linkage_type"}]
         scan = scan[kept]
     scan = scan.isel({name: _places(scan, name, values) for name, values in at.items()})
-    if scan.nbytes > MOST_BYTES:
-        raise InputError(
-            f"that is {byte_size(scan.nbytes)}, and the file can hold {byte_size(MOST_BYTES)}. "
-            "Take a slice with --at, or fewer variables with --only, as in --only chebyshev_count"
-        )
     if "phi1" in at:  # the stored counts are over all angles
         scan = scan.drop_vars([kind.count for kind in KINDS.values() if kind.swept], errors="ignore")
+    if (size := written_bytes(scan, suffix)) > MOST_BYTES:
+        raise InputError(
+            f"that is {byte_size(size)} as {suffix}, and the file can hold {byte_size(MOST_BYTES)}. "
+            "Take a slice with --at, or fewer variables with --only, as in --only chebyshev_count"
+        )
     scan = scan.load()
     for variable in scan.variables.values():
         if variable.attrs.get("units") == LENGTH:
