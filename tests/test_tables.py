@@ -8,6 +8,7 @@ from support import INPUTS
 import scanengine as se
 from scanengine.files.table import read_table
 from scanengine.mechanism.columns import LINK_COLUMNS
+from scanengine.mechanism.design_files import read_designs
 
 CLEAN = "name,r,b,c\nЧебышёв,0.24,1,1.125\nвторой,0.5,1.25,1.25\n"
 COLUMNS = {"r": [0.24, 0.5], "b": [1, 1.25], "c": [1.125, 1.25], "name": ["Чебышёв", "второй"]}
@@ -83,6 +84,14 @@ def test_thousands(tmp_path):
 def test_a_doubt_names_the_line(tmp_path, content, message):
     with pytest.raises(se.InputError, match=message):
         read(tmp_path, content)
+
+
+def test_rows_of_only_two_numbers(tmp_path):
+    (tmp_path / "joints.csv").write_text("The joints:\n```csv\njoint,x,y\nO,0,0\nA,1,2\n```\n")
+    assert read_designs(tmp_path / "joints.csv") == [{"O": (0, 0), "A": (1, 2)}]
+    (tmp_path / "joints.csv").write_text("joint,x,y\nO,n/a,0\nA,1,2\n")
+    with pytest.raises(se.InputError, match="line 2: column x: 'n/a'"):
+        read_designs(tmp_path / "joints.csv")
 
 
 def test_a_bad_length_names_the_line(tmp_path):

@@ -17,7 +17,7 @@ class Column:
     """`aliases` are spelt without spaces. `guesses` are too short to be sure of, so their use is announced."""
 
     name: str
-    holds: Literal["length", "angle", "number", "text"] = "length"
+    holds: Literal["length", "angle", "number", "text", "point"] = "length"
     required: bool = False
     aliases: tuple[str, ...] = ()
     guesses: tuple[str, ...] = ()

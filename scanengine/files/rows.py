@@ -18,6 +18,10 @@ _FENCE = re.compile(r"\s*(```|~~~)")
 _RULE = re.compile(r":?-+:?|")  # under the header of a Markdown table
 
 
+class Uncomputed(str):
+    """The address of a cell whose formula has no saved value, in place of that value."""
+
+
 class Reading(NamedTuple):
     """One way to cut a file into rows: by a delimiter, or as one sheet."""
 
@@ -41,16 +45,18 @@ def _fenced(path: Path, content: str) -> str:
         within ^= fence
         inside.append(line if within and not fence else "")
         outside.append("" if within or fence else line)
-    if not any(map(_looks_like_row, inside)):
+    # A row of joints has only two numbers, which prose often has too. So that is the last resort.
+    least = 3 if any(_looks_like_row(line, 3) for line in lines) else 2
+    if not any(_looks_like_row(line, least) for line in inside):
         return "\n".join(outside)
-    if stray := [str(n) for n, line in enumerate(outside, 1) if _looks_like_row(line)]:
+    if stray := [str(n) for n, line in enumerate(outside, 1) if _looks_like_row(line, least)]:
         warnings.warn(f"{path}: numbers outside the fence are not read, in line {', '.join(stray[:5])}", stacklevel=2)
     return "\n".join(inside)
 
 
-def _looks_like_row(line: str) -> bool:
+def _looks_like_row(line: str, least: int) -> bool:
     numbers = len(re.findall(r"\d+(?:\.\d+)?", line))
-    return numbers > 2 and len(re.findall(r"[^\W\d]{2,}", line)) <= numbers
+    return numbers >= least and len(re.findall(r"[^\W\d]{2,}", line)) <= numbers
 
 
 def _rows(path: Path, content: str, delimiter: str) -> Iterator[Row]:

@@ -1,40 +1,80 @@
 """Designs from a file: one to a row, or one as a list of its joints."""
 
+import math
 import warnings
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..files.records import RECORDS, read_records
-from ..files.table import MissingColumnsError, read_table
-from .columns import DESIGN_COLUMNS, JOINT_COLUMNS
-from .rows import JOINTS
-from .variables import ROW_NAMES, UNITS
+from ..files.headings import Column
+from ..files.matching import RECORDS, MissingColumnsError, Table, located
+from ..files.table import read_table
+from .columns import DESIGN_COLUMNS, JOINT_COLUMNS, JOINT_NAMES
+from .variables import AXES, ROW_NAMES, UNITS
+
+_NEVER_EMPTY = (*AXES, "ground", "branch")
+# Records may leave the coupler point to the command's options, or hold each joint as a pair of numbers.
+_LENGTHS_ALONE = [replace(column, required=column.name in AXES) for column in DESIGN_COLUMNS]
+_JOINT_PAIRS = [
+    *(Column(name, "point", required=name in ("O", "A")) for name in JOINT_NAMES),
+    *(replace(column, required=False, guesses=()) for column in DESIGN_COLUMNS),
+]
 
 
 def read_designs(path: Path) -> list[dict[str, Any]]:
-    if path.suffix.lower() in RECORDS:
-        return read_records(path)
-    try:
-        optional = [column.name for column in DESIGN_COLUMNS[3:] if column.name not in ("ground", "branch")]
-        table = read_table(path, DESIGN_COLUMNS, known=ROW_NAMES, may_be_empty=optional)
-        rows = [dict(zip(table.columns, cells, strict=True)) for cells in zip(*table.columns.values(), strict=True)]
-    except MissingColumnsError as not_designs:
-        try:
-            table = read_table(path, JOINT_COLUMNS)
-        except MissingColumnsError:
-            raise not_designs from None
-        rows = [_joints(path, table.columns, table.lines)]
+    """The rows of a file of any format, without their empty cells."""
+    table = _table(path)
+    if "joint" in table.columns:
+        rows = [_joints(path, table)]
+    else:
+        rows = [_filled(table, cells) for cells in zip(*table.columns.values(), strict=True)]
     if table.unused:
-        ground = "" if {"ground", "joint"} & table.columns.keys() else "; the ground is 1 unless --ground gives it"
+        has_ground = {"ground", "joint", "O"} & table.columns.keys()
+        ground = "" if has_ground else "; the ground is 1 unless --ground gives it"
         warnings.warn(f"{path}: {table.unused_note}{ground}", stacklevel=2)
+    if "ground" in table.columns:
+        bare = [line for line, row in zip(table.lines, rows, strict=True) if "ground" not in row and "O" not in row]
+        if bare:
+            warnings.warn(
+                f"{located(path, bare[0])}: the ground is empty; in such a row it is 1 unless --ground gives it",
+                stacklevel=2,
+            )
     return [{"unit": table.unit} | row for row in rows] if table.unit in UNITS else rows
 
 
-def _joints(path: Path, columns: dict[str, list[Any]], lines: list[int]) -> dict[str, Any]:
+def _table(path: Path) -> Table:
+    """In the first form whose columns the file has."""
+    is_records = path.suffix.lower() in RECORDS
+    may_be_empty = [column.name for column in DESIGN_COLUMNS if is_records or column.name not in _NEVER_EMPTY]
+    try:
+        return read_table(path, DESIGN_COLUMNS, known=ROW_NAMES, may_be_empty=may_be_empty)
+    except MissingColumnsError:
+        with suppress(MissingColumnsError):
+            return read_table(path, JOINT_COLUMNS)
+        for columns in (_JOINT_PAIRS, _LENGTHS_ALONE) if is_records else ():
+            with suppress(MissingColumnsError):
+                return read_table(path, columns, known=ROW_NAMES, may_be_empty=may_be_empty)
+        raise
+
+
+def _filled(table: Table, cells: Sequence[Any]) -> dict[str, Any]:
+    return {
+        name: cell
+        for name, cell in zip(table.columns, cells, strict=True)
+        if cell not in (None, "") and not (isinstance(cell, float) and math.isnan(cell))
+    }
+
+
+def _joints(path: Path, table: Table) -> dict[str, Any]:
     joints: dict[str, Any] = {}
-    for line, name, x, y in zip(lines, columns["joint"], columns["x"], columns["y"], strict=True):
-        if name.upper() not in JOINTS or name.upper() in joints:
-            raise InputError(f"{path}, line {line}: expected each of the joints {', '.join(JOINTS)} once, not {name!r}")
+    columns = table.columns
+    for line, name, x, y in zip(table.lines, columns["joint"], columns["x"], columns["y"], strict=True):
+        if name.upper() not in JOINT_NAMES or name.upper() in joints:
+            raise InputError(
+                f"{located(path, line)}: expected each of the joints {', '.join(JOINT_NAMES)} once, not {name!r}"
+            )
         joints[name.upper()] = x, y
     return joints

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError, unknown_name
-from ..files.table import MissingColumnsError, Table, read_table
+from ..files.matching import MissingColumnsError, Table, located
+from ..files.table import read_table
 from ..mechanism.checks import check_length, check_ratio
 from ..mechanism.columns import LINK_COLUMNS
 from ..mechanism.variables import AXES, LENGTHS, ROW_NAMES
@@ -30,7 +31,7 @@ def read_mechanisms(
     }
     if "branch" in columns and (differs := columns.pop("branch") != branch).any():
         raise InputError(
-            f"{path}, line {table.lines[differs.argmax()]}: column branch differs from the job's "
+            f"{located(path, table.lines[differs.argmax()])}: column branch differs from the job's "
             f"branch = {branch}. A scan has one branch: set that key, or remove the column"
         )
     if "ground" in columns and jobs_ground is not None and (columns["ground"] != jobs_ground).any():
@@ -47,7 +48,7 @@ def read_mechanisms(
         )
     for name, values in ({"ground": ground} | {name: columns[name] for name in AXES}).items():
         for row in values.argmin(), *(pick(values / ground.clip(1e-300)) for pick in (np.argmin, np.argmax)):
-            cell = f"{path}, line {table.lines[row]}: column {name}"
+            cell = f"{located(path, table.lines[row])}: column {name}"
             check_ratio(cell, check_length(cell, values[row]), ground[row])
     return Listed(columns, table.unit)
 
