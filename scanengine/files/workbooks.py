@@ -1,5 +1,6 @@
 """Excel workbooks, as rows of cells in and as tables out."""
 
+import itertools
 import math
 import re
 import warnings
@@ -8,13 +9,19 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError, import_extra
-from .rows import Reading, Row
+from .rows import Reading, Row, Uncomputed
+from .sheet_xml import Marks, in_usual_dialect, sheet_marks
 
 if TYPE_CHECKING:
     import pandas as pd
 
-WORKBOOKS = (".xlsx", ".xlsm")
 _MOST_ROWS, _MOST_LETTERS = 1_048_575, 32_767
+_NUMERAL = re.compile(r"[+−-]?[\d.,'’\s]+([eE][+-]?\d+)?°?")
+# A workbook spells what XML cannot hold as _xFFFF_, and so too an underscore that would begin such a spelling.
+_NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
+_ESCAPED = re.compile(r"_x(00[01][0-9A-F]|005F|FFF[EF])_")
+
+_Cells = dict[int, list[str]]  # of the rows that hold something, by their numbers
 
 
 def sheet_readings(path: Path) -> list[Reading]:
@@ -23,10 +30,11 @@ def sheet_readings(path: Path) -> list[Reading]:
     try:
         # It warns of styles and extensions that it cannot keep, and nothing is kept here.
         with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
-            sheets = openpyxl.load_workbook(file, read_only=True, data_only=True).worksheets
-            found = {
-                sheet.title: _rows(sheet) for sheet in sorted(sheets, key=lambda sheet: sheet.sheet_state != "visible")
-            }
+            usual = in_usual_dialect(file)
+            marks = sheet_marks(usual)
+            sheets = openpyxl.load_workbook(usual, read_only=True, data_only=True).worksheets
+            visible_first = sorted(sheets, key=lambda sheet: sheet.sheet_state != "visible")
+            found = {sheet.title: _rows(sheet, marks[sheet.title]) for sheet in visible_first}
     except OSError as error:
         raise InputError(f"{path}: {error.strerror or error}") from None
     except Exception as error:  # of the archive, the XML or the library
@@ -34,16 +42,60 @@ def sheet_readings(path: Path) -> list[Reading]:
     return [Reading(rows.__iter__, sheet=title) for title, rows in found.items()]
 
 
-def _rows(sheet: Any) -> list[Row]:
+def _rows(sheet: Any, marks: Marks) -> list[Row]:
     sheet.reset_dimensions()  # some programs record them wrongly
-    rows = [(line, list(map(_text, row))) for line, row in enumerate(sheet.iter_rows(values_only=True), 1)]
-    rows = [(line, cells) for line, cells in rows if any(cells)]
-    margin = min((next(n for n, cell in enumerate(cells) if cell) for _, cells in rows), default=0)
-    return [(line, cells[margin:]) for line, cells in rows]
+    texts = (list(map(_text, row)) for row in sheet.iter_rows(values_only=True))
+    rows = {line: cells for line, cells in enumerate(texts, 1) if any(cells)}
+    _mark_uncomputed(rows, marks.uncomputed)
+    _fill_merged(rows, marks.merged)
+    margin = min((next(n for n, cell in enumerate(cells) if cell) for cells in rows.values()), default=0)
+    return [(line, rows[line][margin:]) for line in sorted(rows)]
+
+
+def _extent(cells: str) -> tuple[range, range]:
+    """The row numbers of a range such as G2:G3, and its places in a row."""
+    from openpyxl.utils.cell import range_boundaries
+
+    left, top, right, bottom = range_boundaries(cells)
+    return range(top, bottom + 1), range(left - 1, right)
+
+
+def _put(cells: list[str], place: int, text: str) -> None:
+    cells.extend([""] * (place + 1 - len(cells)))
+    cells[place] = text
+
+
+def _mark_uncomputed(rows: _Cells, ranges: list[str]) -> None:
+    from openpyxl.utils.cell import get_column_letter
+
+    for cells in ranges:
+        for line, place in itertools.product(*_extent(cells)):
+            _put(rows.setdefault(line, []), place, Uncomputed(f"{get_column_letter(place + 1)}{line}"))
+
+
+def _fill_merged(rows: _Cells, ranges: list[str]) -> None:
+    """Give each cell of a merged range its value. Text that spans columns is a title or a note, and stays in the first.
+
+    Rows and columns with nothing of their own only make their neighbours taller or wider, and stay empty.
+    """
+    if not ranges:
+        return
+    in_use = {place for cells in rows.values() for place, cell in enumerate(cells) if cell}
+    for lines, places in map(_extent, ranges):
+        first_row = rows.get(lines[0], [])
+        value = first_row[places[0]] if places[0] < len(first_row) else ""
+        if not value:
+            continue
+        is_number = isinstance(value, Uncomputed) or _NUMERAL.fullmatch(value)
+        for line, place in itertools.product(lines, in_use.intersection(places) if is_number else places[:1]):
+            if line in rows:
+                _put(rows[line], place, value)
 
 
 def _text(value: Any) -> str:
-    text = "" if value is None else str(value).strip()
+    if isinstance(value, str):
+        return _ESCAPED.sub(lambda match: chr(int(match[1], 16)), value).strip()
+    text = "" if value is None else str(value)
     # As text, 1.125 might have a thousands separator.
     return f"{text}0" if isinstance(value, float) and re.fullmatch(r"-?\d{1,3}\.\d{3}", text) else text
 
@@ -67,7 +119,7 @@ def write_workbook(parts: Iterable["pd.DataFrame"], path: Path) -> None:
         if isinstance(value, float) and math.isnan(value):
             return None
         # The type is set outright: text is then never a formula, and a number keeps its last digit.
-        text = re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", lambda match: f"_x{ord(match[0]):04X}_", str(value))
+        text = _NEEDS_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", str(value))
         if len(text) > _MOST_LETTERS:
             raise InputError(f"a cell holds {_MOST_LETTERS:,} letters, and a name has more; write CSV")
         written = openpyxl.cell.WriteOnlyCell(sheet, text)
