@@ -92,6 +92,8 @@ class RecordParser(Matcher):
         holds = self.holds[name]
         if holds == "point":
             return values
+        if holds != "text" and set(map(type, values)) == {float} and all(map(math.isfinite, values)):
+            return values  # as long tables are, and much quicker than cell by cell
         notation = Notation.of((value for value in values if isinstance(value, str)), delimiter="")
         cells = []
         for row, value in enumerate(values, 1):
