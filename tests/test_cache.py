@@ -21,10 +21,10 @@ def package(tmp_path):
     )
 
 
-def launch(package, cache):
+def launch(package, cache, program=PROGRAM, **variables):
     environment = os.environ | {"SCANENGINE_CACHE": str(package.parent / cache), "PYTHONDONTWRITEBYTECODE": "1"}
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    return subprocess.Popen([sys.executable, "-c", PROGRAM], cwd=package.parent, env=environment, **pipes)
+    return subprocess.Popen([sys.executable, "-c", program], cwd=package.parent, env=environment | variables, **pipes)
 
 
 def test_started_together_then_damaged_then_upgraded(package):
@@ -49,3 +49,13 @@ def test_nowhere_to_write(package):
     (package.parent / "file").touch()
     status, out, err = finish(launch(package, "file/cache"))
     assert (status, out) == (0, "4\n") and "set SCANENGINE_CACHE" in err
+
+
+def test_disabled_jit_is_refused_and_deletes_nothing(package):
+    assert finish(launch(package, "cache"))[1] == "4\n"
+    cached = {file: file.read_bytes() for file in package.parent.glob("cache/**/*.nb?")}
+    program = "import sys; from scanengine.cli import main; sys.exit(main(['analyze', '0.2', '1.2', '1.4']))"
+    status, out, err = finish(launch(package, "cache", program, NUMBA_DISABLE_JIT="1"))
+    assert (status, out, err.count("\n")) == (2, "", 1) and "NUMBA_DISABLE_JIT" in err
+    assert "InputError: NUMBA_DISABLE_JIT" in launch(package, "cache", NUMBA_DISABLE_JIT="1").communicate()[1]
+    assert cached and cached == {file: file.read_bytes() for file in package.parent.glob("cache/**/*.nb?")}

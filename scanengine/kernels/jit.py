@@ -18,15 +18,9 @@ import numba
 import platformdirs
 from numba import types
 
-from .parts import LeanCompiler
+from ..errors import InputError
+from .parts import COMPILER
 
-# Without the runtime a kernel cannot allocate, and passing an array costs no reference count.
-_OPTIONS: dict[str, Any] = {
-    "error_model": "numpy",
-    "_nrt": False,
-    "no_cfunc_wrapper": True,
-    "pipeline_class": LeanCompiler,
-}
 _compiling = threading.RLock()
 log = logging.getLogger("scanengine")
 
@@ -57,28 +51,39 @@ class Kernel:
 
     def compile(self) -> Any:
         """Compile afresh. Unlike cached code, the result can show its assembly."""
-        return numba.njit([self._arguments], nogil=True, **_OPTIONS)(self.function)
+        require_jit()
+        return COMPILER.attempt(self._afresh)
 
     def _load(self) -> Any:
+        require_jit()
         name = self.function.__name__
         folder = _cache_folder()
         if folder is None or not any(folder.glob(f"*/*.{name}-*.nbc")):
             kept = "once" if folder else "no cache folder is writable; set SCANENGINE_CACHE to keep it"
             log.warning("Compiling %s for this processor (%s) ...", name, kept)
-        if folder is not None:
-            try:
-                return self._through_cache(folder)
-            except Exception as error:  # a full disk, or any of the ways to unpickle a damaged file
-                log.warning("The compile cache in %s failed (%s); compiling %s anew ...", folder, error, name)
-                _forget(folder, name)
-        return self.compile()
+        if folder is None:
+            return self.compile()
+        return COMPILER.attempt(functools.partial(self._cached_or_afresh, folder))
 
-    def _through_cache(self, folder: Path) -> Any:
+    def _afresh(self, options: dict[str, Any]) -> Any:
+        return numba.njit([self._arguments], **options)(self.function)
+
+    def _cached_or_afresh(self, folder: Path, options: dict[str, Any]) -> Any:
+        try:
+            return self._through_cache(folder, options)
+        except Exception as error:  # a full disk, or any of the ways to unpickle a damaged file
+            # If this fails too, the compiler is at fault, and the cache must stay.
+            compiled, name = self._afresh(options), self.function.__name__
+            log.warning("The compile cache in %s failed (%s); compiled %s anew.", folder, error, name)
+            _forget(folder, name)
+            return compiled
+
+    def _through_cache(self, folder: Path, options: dict[str, Any]) -> Any:
         config: Any = numba.config
         # Numba reads this global as it decorates; other libraries must keep their own caches.
         users_folder, config.CACHE_DIR = config.CACHE_DIR, str(folder)
         try:
-            dispatcher = numba.njit(cache=True, nogil=True, **_OPTIONS)(self.function)
+            dispatcher = numba.njit(cache=True, **options)(self.function)
         finally:
             config.CACHE_DIR = users_folder
         dispatcher.compile(self._arguments)
@@ -89,6 +94,13 @@ class Kernel:
 def kernel(*arguments: Any) -> Callable[[Callable[..., Any]], Kernel]:
     """Declare an entry point by the types of its arguments."""
     return lambda function: Kernel(function, arguments)
+
+
+def require_jit() -> None:
+    """Refuse to go on if Numba is told not to compile: lanes exist only in compiled code."""
+    config: Any = numba.config
+    if config.DISABLE_JIT:
+        raise InputError("NUMBA_DISABLE_JIT is set, but scanengine's kernels run only when compiled; unset it")
 
 
 @contextmanager

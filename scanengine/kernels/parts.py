@@ -1,86 +1,91 @@
-"""The pieces of kernels that have loops, branches or arrays. Numba compiles them, with less work than usual."""
+"""The pieces of kernels that have loops, branches or arrays, and the two ways in which Numba compiles them.
+
+The quick way is that of `shortcuts`. Once that has failed, everything goes through Numba's public API.
+"""
 
 import functools
+import logging
+from collections.abc import Callable
 from typing import Any
 
+import numba
 from numba import types
-from numba.core import compiler
-from numba.core.codegen import JITCodeLibrary
-from numba.core.registry import cpu_target
-from numba.extending import lower_builtin, type_callable
+from numba.extending import lower_builtin, register_jitable, type_callable
 
 from .tracing import F
 
-# Kernels have no closures to inline, no exceptions, no array expressions, and no variable that changes its type.
-_IDLE_PASSES = {
-    "WithLifting",
-    "InlineClosureLikes",
-    "RewriteSemanticConstants",
-    "RewriteDynamicRaises",
-    "MakeFunctionToJitFunction",
-    "InlineInlinables",
-    "DeadBranchPrune",
-    "FindLiterallyCalls",
-    "LiteralUnroll",
-    "ReconstructSSA",
-    "LiteralPropagationSubPipelinePass",
-    "InlineOverloads",
-    "NopythonRewrites",
-}
+log = logging.getLogger("scanengine")
 
 
-class LeanCompiler(compiler.CompilerBase):
-    def define_pipelines(self) -> list[Any]:
-        manager = compiler.DefaultPassBuilder.define_nopython_pipeline(self.state)
-        manager.passes = [entry for entry in manager.passes if entry[0].__name__ not in _IDLE_PASSES]
-        manager.finalize()
-        return [manager]
+class Compiler:
+    """Keeps the parts, and which way they are compiled."""
 
+    def __init__(self) -> None:
+        self.takes_shortcuts = True
+        self._parts: list[tuple[Callable[..., Any], bool]] = []
 
-class _PartLibrary(JITCodeLibrary):
-    """Code that is only ever linked into a kernel, so optimising it and making machine code can wait for that."""
+    def attempt(self, build: Callable[[dict[str, Any]], Any]) -> Any:
+        """What `build` makes with the options for `numba.njit`: with the shortcuts, or else without them."""
+        options = {"error_model": "numpy", "nogil": True}
+        if self.takes_shortcuts:
+            try:
+                from .shortcuts import KERNEL_OPTIONS
 
-    def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = self._codegen._data_layout
+                return build(options | KERNEL_OPTIONS)
+            except Exception as error:  # a private class can change in any way
+                self._give_up_shortcuts(error)
+        return build(options)
 
-    def _optimize_final_module(self) -> None:
-        pass
+    def add_part(self, function: F, forceinline: bool) -> F:
+        self._parts.append((function, forceinline))
+        if self.takes_shortcuts:
+            self._register_shortcut(function, forceinline)
+        else:
+            _register_publicly(function, forceinline)
+        return function
 
-    def _finalize_final_module(self) -> None:
-        self._finalized = True
-
-
-def _part(function: F, forceinline: bool) -> F:
-    @functools.cache
-    def compiled(*arguments: Any) -> Any:
-        flags: Any = compiler.Flags()
-        context = cpu_target.target_context
-        flags.no_compile = flags.no_cpython_wrapper = flags.no_cfunc_wrapper = flags.no_rewrites = True
-        flags.error_model, flags.forceinline = "numpy", forceinline
-        library = _PartLibrary(context.codegen(), function.__name__)
-        return compiler.compile_extra(
-            cpu_target.typing_context, context, function, arguments, None, flags, {}, library, LeanCompiler
+    def _give_up_shortcuts(self, error: Exception) -> None:
+        log.warning(
+            "The private compiler classes of Numba %s failed (%s); compiling through its public API, more slowly.",
+            numba.__version__,
+            type(error).__name__,
         )
+        log.debug("They failed like this:", exc_info=error)
+        self.takes_shortcuts = False
+        for function, forceinline in self._parts:
+            _register_publicly(function, forceinline)
 
-    @functools.wraps(function)
-    def typer(*arguments: Any) -> Any:
-        return compiled(*map(types.unliteral, arguments)).signature
+    def _register_shortcut(self, function: Callable[..., Any], forceinline: bool) -> None:
+        @functools.cache
+        def compiled(*arguments: Any) -> Any:
+            from .shortcuts import Part
 
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        result = compiled(*signature.args)
-        context.add_linking_libs([result.library])
-        return context.call_internal(builder, result.fndesc, signature, values)
+            return Part(function, arguments, forceinline)
 
-    type_callable(function)(lambda context: typer)
-    lower_builtin(function, types.VarArg(types.Any))(lower)
-    return function
+        @functools.wraps(function)
+        def typer(*arguments: Any) -> Any:
+            # Nothing can be unregistered, but after None Numba goes on to the public registration.
+            return compiled(*map(types.unliteral, arguments)).signature if self.takes_shortcuts else None
+
+        def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            return compiled(*signature.args).call(context, builder, signature, values)
+
+        type_callable(function)(lambda context: typer)
+        lower_builtin(function, types.VarArg(types.Any))(lower)
+
+
+def _register_publicly(function: Callable[..., Any], forceinline: bool) -> None:
+    register_jitable(error_model="numpy", forceinline=forceinline)(function)
+
+
+COMPILER = Compiler()
 
 
 def inlined(function: F) -> F:
     """A piece of a kernel that has loops or arrays, and so is no formula; but whose call should cost nothing."""
-    return _part(function, forceinline=True)
+    return COMPILER.add_part(function, forceinline=True)
 
 
 def routine(function: F) -> F:
     """A large piece of a kernel, compiled once and called."""
-    return _part(function, forceinline=False)
+    return COMPILER.add_part(function, forceinline=False)
