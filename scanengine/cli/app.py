@@ -16,6 +16,7 @@ from cyclopts import App, CycloptsError, Parameter
 from .._version import __version__
 from ..errors import GO_ON, InputError, ScanError
 from . import analyze, designs, explore, export, poses, queries, scans, synthesis
+from .spelling import prints_unicode, spell_on_console
 
 BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
 _GRACE_SECONDS = 4
@@ -103,9 +104,11 @@ def _own_the_process(stopped: str) -> None:
     os.environ.setdefault("DASK_LOGGING", '{"distributed": "critical", "distributed.client": "critical"}')
     # No command multiplies large matrices, and idle BLAS threads spin on the cores that a scan needs.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    for stream in sys.stdout, sys.stderr:
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
+    spell_on_console()
+    if not prints_unicode():
+        from .help_console import SpellingConsole
+
+        app.console = SpellingConsole()
 
     def leave() -> None:
         _say(stopped)

@@ -1,21 +1,26 @@
 """Results on standard output."""
 
+import json
 import math
 import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..files.json_text import to_json
+from .spelling import as_printed, prints_unicode
 
 WIDTH = 100
 
 
 def print_json(value: Any) -> None:
-    print(to_json(value, indent=2))
+    text = to_json(value, indent=2)
+    if not prints_unicode():  # JSON's own escapes keep every letter, where spelling would change the data
+        text = "".join(letter if letter.isascii() else json.dumps(letter)[1:-1] for letter in text)
+    print(text)
 
 
 def say(text: str = "") -> None:
-    print(textwrap.fill(text, WIDTH, break_long_words=False, break_on_hyphens=False))
+    print(textwrap.fill(as_printed(text), WIDTH, break_long_words=False, break_on_hyphens=False))
 
 
 def cell(value: Any, digits: int = 7) -> str:
@@ -36,7 +41,7 @@ def print_table(columns: Mapping[str, Sequence[Any]], digits: int = 7) -> None:
     """A table too wide for the page goes on below, under its first column again."""
     blocks = []
     for name, values in columns.items():
-        cells = [name, *(cell(value, digits) for value in values)]
+        cells = [as_printed(name), *(as_printed(cell(value, digits)) for value in values)]
         align = str.ljust if len(values) and isinstance(values[0], str) else str.rjust
         blocks.append([align(text, max(map(len, cells))) for text in cells])
     pages = [blocks[:1]]
