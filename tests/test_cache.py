@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from support import finish
+from support import finish, start
 
 import scanengine as se
 
@@ -59,3 +59,10 @@ def test_disabled_jit_is_refused_and_deletes_nothing(package):
     assert (status, out, err.count("\n")) == (2, "", 1) and "NUMBA_DISABLE_JIT" in err
     assert "InputError: NUMBA_DISABLE_JIT" in launch(package, "cache", NUMBA_DISABLE_JIT="1").communicate()[1]
     assert cached and cached == {file: file.read_bytes() for file in package.parent.glob("cache/**/*.nb?")}
+
+
+def test_disabled_jit_is_refused_before_a_store_is_replaced(job, stores):
+    store = shutil.copytree(stores["counts"], job.with_suffix(".zarr"))
+    files = sorted(store.rglob("*"))
+    status, _, err = finish(start("run", job, "--overwrite", env=os.environ | {"NUMBA_DISABLE_JIT": "1"}))
+    assert status == 2 and "NUMBA_DISABLE_JIT" in err and sorted(store.rglob("*")) == files
