@@ -20,7 +20,7 @@ from .cad import write_dxf, write_parts
 from .diagrams import Ripple, output_diagram, ripple_diagram
 from .linkage import draw_curves, draw_linkage
 from .scene import Scene
-from .style import save
+from .style import NotebookFigure, save
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -110,7 +110,7 @@ def draw(
 
 def _figure(scene: Scene, diagram: str, constructions: "xr.Dataset | None") -> tuple[Figure, Callable[[float], None]]:
     design, machine = scene.design, scene.machine if diagram == "dwell" else None
-    figure = Figure(figsize=(11, 6.2), layout="constrained")
+    figure = NotebookFigure(figsize=(11, 6.2), layout="constrained")
     panels: Any = [["linkage", "output"]] * bool(machine) + [["linkage", "ripple"]]
     axes = figure.subplot_mosaic(panels, width_ratios=(1.2, 1))
     move = draw_linkage(axes["linkage"], scene)

@@ -1,5 +1,6 @@
 """Colours that colour-blind readers can tell apart (Okabe and Ito's), labels, and saving."""
 
+import io
 import itertools
 from pathlib import Path
 from typing import Any
@@ -24,6 +25,15 @@ BLUE, SKY, GREEN, ORANGE, RED, PURPLE, GREY = (
 KIND_COLOURS = dict(zip(SWEPT_KINDS, itertools.cycle((RED, BLUE, GREEN, PURPLE))))
 KIND_MARKERS = dict(zip(SWEPT_KINDS, itertools.cycle("sD^v<")))
 _SYMBOLS = {"phi1": "φ1", "omega": "Ω"}
+
+
+class NotebookFigure(Figure):
+    """A figure that a notebook can show. A plain one shows only once pyplot has drawn something there."""
+
+    def _repr_png_(self) -> bytes:
+        picture = io.BytesIO()
+        self.savefig(picture, format="png", bbox_inches="tight")
+        return picture.getvalue()
 
 
 def with_unit(text: str, unit: str) -> str:
