@@ -11,7 +11,11 @@ from ..mechanism.variables import AXES
 from .options import Branch, Ground, Judging, given, numbers
 
 Source = Annotated[
-    str, Parameter(help="The lengths R B C; the joints, as in O=0,0 A=0,2 B=4,5 C=4,0 D=8,8; or a file of designs.")
+    str,
+    Parameter(
+        help="The lengths R B C; the joints, as in O=0,0 A=0,2 B=4,5 C=4,0 D=8,8, with E and F for a six-bar; "
+        "or a file of designs."
+    ),
 ]
 _PLACE = ("k", "omega", "phi1")
 
@@ -42,7 +46,9 @@ class Choice(Judging):
     rod: Annotated[float | None, _number("The rod DE.", "Six-bar")] = None
     lever: Annotated[float | None, _number("The lever FE.", "Six-bar")] = None
     side: Annotated[int | None, _number("1 has E to the left of D→F, and -1 to the right.", "Six-bar")] = None
-    slide: Annotated[float | None, _number("In place of a lever: a slide's direction through F.", "Six-bar")] = None
+    slide: Annotated[
+        float | None, _number("In place of a lever: a slide's direction, through the pivot or the joint E.", "Six-bar")
+    ] = None
     dwell: Annotated[float | None, _number("The crank angle over which to judge the dwell.", "Six-bar")] = None
     within: Annotated[float | None, _number("How far the output may stray in its dwell.", "Six-bar")] = None
 
@@ -102,13 +108,15 @@ def _row(path: Path, row: int) -> dict[str, Any]:
 
 
 def _joints(source: tuple[str, ...]) -> dict[str, Any]:
-    from ..mechanism.rows import JOINTS
+    from ..mechanism.rows import ALL_JOINTS
 
     joints = {}
     for word in source:
         name, _, place = word.partition("=")
-        if name not in JOINTS or name in joints:
-            raise InputError(f"{word}: expected each of the joints {', '.join(JOINTS)} once, as in O=10,5")
+        if name not in ALL_JOINTS or name in joints:
+            raise InputError(
+                f"{word}: expected each of the joints O, A, B, C, D once, as in O=10,5; a six-bar adds E, F"
+            )
         joints[name] = numbers(word, place.strip("()"))
     return joints
 
@@ -118,7 +126,7 @@ def three_lengths(source: tuple[str, ...]) -> list[float]:
         r, b, c = map(float, source)
     except ValueError:
         raise InputError(
-            "expected the three lengths R B C, five joints or a file of designs, "
+            "expected the three lengths R B C, the joints or a file of designs, "
             f"but got: {' '.join(source) or 'nothing'}"
         ) from None
     return [r, b, c]

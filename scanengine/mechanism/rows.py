@@ -10,13 +10,16 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..errors import InputError, unknown_name
-from .checks import check_finite, within_turn
+from .checks import check_finite, one_number, within_turn
+from .followers import Dyad
 from .variables import AXES, DYAD, PLACEMENT, ROW_NAMES, kind_named
 
 R = TypeVar("R")
 
 POSITIONAL = (*AXES, "k", "omega", "phi1")
 JOINTS = ("O", "A", "B", "C", "D")
+DYAD_JOINTS = ("E", "F")  # a six-bar's, besides
+ALL_JOINTS = (*JOINTS, *DYAD_JOINTS)
 SHARED = ("branch", "guide", "tolerance", "dwell_tolerance", "fit", "unit")  # by all designs of one call
 _STATED = (*POSITIONAL, "ground", *SHARED, *PLACEMENT, *DYAD)
 # In a row these are results, but as arguments they choose the stretch or the dwell.
@@ -50,20 +53,23 @@ def _settled(name: str, value: Any) -> Any:
     return value.item() if isinstance(value, np.generic) else value
 
 
+def _place(joints: Mapping[str, Any], name: str) -> complex:
+    place = check_finite(f"joint {name}", joints[name])
+    if place.shape != (2,):
+        raise InputError(f"joint {name} must be x, y, but is {joints[name]!r}")
+    return complex(*place)
+
+
 def from_joints(joints: Mapping[str, Any]) -> dict[str, Any]:
-    """The design whose joints O, A, B, C and D lie at these (x, y)."""
-    places = []
+    """The design whose joints O, A, B, C and D lie at these (x, y). A six-bar adds E, with either F or `slide`."""
     for name in JOINTS:
         if name not in joints:
             raise InputError(f"the joint {name} is missing; give the pivots O and C, the pins A and B, and the point D")
-        if (place := check_finite(f"joint {name}", joints[name])).shape != (2,):
-            raise InputError(f"joint {name} must be x, y, but is {joints[name]!r}")
-        places.append(complex(*place))
-    o, a, b, c, d = places
+    o, a, b, c, d = (_place(joints, name) for name in JOINTS)
     for link, length in zip(("OA", "AB", "BC", "OC"), (a - o, b - a, c - b, c - o), strict=True):
         if not length:
             raise InputError(f"the joints {link[0]} and {link[1]} are at the same place")
-    return {
+    four_bar = {
         "r": abs(a - o),
         "b": abs(b - a),
         "c": abs(c - b),
@@ -76,14 +82,55 @@ def from_joints(joints: Mapping[str, Any]) -> dict[str, Any]:
         "origin_y": o.imag,
         "rotation": math.degrees(cmath.phase(c - o)),
     }
+    if not joints.keys() & DYAD_JOINTS:
+        return four_bar
+    return four_bar | _dyad_from_joints(joints, o, (c - o) / abs(c - o)).columns
+
+
+def _dyad_from_joints(joints: Mapping[str, Any], origin: complex, x_axis: complex) -> Dyad:
+    """The rod with its lever or slider, taken from the drawing's frame into the linkage's own."""
+    slides = joints.get("slide") is not None
+    if "E" not in joints:
+        raise InputError("the joint E is missing; a six-bar's rod DE drives the lever FE")
+    if slides == ("F" in joints):
+        raise InputError("the joint E needs either the lever's pivot F or a slider's direction, slide, and not both")
+    d, e = ((_place(joints, name) - origin) / x_axis for name in "DE")
+    if d == e:
+        raise InputError("the joints D and E are at the same place")
+    if slides:
+        slide = one_number("slide", check_finite("slide", joints["slide"]))
+        direction = cmath.exp(1j * math.radians(slide)) / x_axis
+        if ((e - d) / direction).real < 0:  # a row has E ahead of D
+            direction = -direction
+        return Dyad(e, abs(e - d), slide=float(within_turn(math.degrees(cmath.phase(direction)))))
+    f = (_place(joints, "F") - origin) / x_axis
+    if f == e:
+        raise InputError("the joints F and E are at the same place")
+    side = -1 if ((e - d) * (f - d).conjugate()).imag < 0 else 1
+    return Dyad(f, abs(e - d), lever=abs(e - f), side=side)
+
+
+def _without_joints(cells: Mapping[str, Any], given: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The cells with the dimensions that their joints decide, and what remains of `given`."""
+    added = {name: given[name] for name in DYAD_JOINTS if name in given}
+    if all(name in cells for name in AXES) or not cells.keys() & ALL_JOINTS:
+        if added:
+            raise InputError("the joints E and F go with the joints O to D; with lengths, give pivot_x, rod and so on")
+        return dict(cells), dict(given)
+    cells, decided = {**cells, **added}, [*POSITIONAL, "ground", "branch", *PLACEMENT]
+    if cells.keys() & DYAD_JOINTS:
+        decided += [name for name in DYAD if name != "slide"]
+        if "slide" in given:  # beside E it is measured in the drawing, as the joints are
+            added["slide"] = cells["slide"] = given["slide"]
+    clashing = [name for name in decided if name in cells]
+    if clashing:
+        raise InputError(f"the joints decide {clashing[0]}; give one or the other")
+    return cells | from_joints(cells), {name: value for name, value in given.items() if name not in added}
 
 
 def row_arguments(cells: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
     """What a row says of its design. Whatever is `given` as well takes its place."""
-    if any(name in cells for name in JOINTS) and not all(name in cells for name in AXES):
-        for name in cells.keys() & {*POSITIONAL, "ground", "branch", *PLACEMENT}:
-            raise InputError(f"the joints decide {name}; give one or the other")
-        cells = {**cells, **from_joints(cells)}
+    cells, given = _without_joints(cells, given)
     row = {name: _settled(name, cells[name]) for name in (*ARGUMENTS, "kind") if name in cells}
     row = {name: value for name, value in row.items() if value is not None}
     for name in POSITIONAL:
@@ -119,7 +166,7 @@ def takes_row(function: Callable[..., R]) -> Callable[..., R]:
 
     @functools.wraps(function)
     def call(*numbers: Any, **given: Any) -> R:
-        for name in given.keys() - {*own, *ROW_NAMES, *JOINTS}:
+        for name in given.keys() - {*own, *ROW_NAMES, *ALL_JOINTS}:
             raise TypeError(
                 f"{function.__name__}(): {unknown_name('argument', name, dict.fromkeys([*own, *ARGUMENTS]))}"
             )
