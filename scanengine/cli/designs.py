@@ -35,7 +35,7 @@ def evaluate(*source: Source, choice: Choice = CHOICE, output: Table = None, jso
 
     design = Design.of(choice.design(source))
     design.linkage.note_flat_positions()
-    row = evaluated_row(design)
+    row = evaluated_row(design, may_rock=True)
     if output:
         import pandas as pd
 

@@ -178,7 +178,7 @@ class LinkageView:
         }
         try:
             design, points = Design.of(arguments), self._listed(arguments)
-            criteria, picture = evaluated_row(design), picture_of(design, points)
+            criteria, picture = evaluated_row(design, may_rock=True), picture_of(design, points)
         except InputError as error:
             self._fail(arguments, error)
             return

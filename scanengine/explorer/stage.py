@@ -62,8 +62,8 @@ def frames_of(scene: Scene, points: list[dict[str, Any]]) -> tuple[dict[str, Any
     A frame is φ1, and then each layer's x and y.
     """
     design = scene.design
-    there = design.travel(_FRAMES + 1)[:-1] if design.linkage.turns_fully else design.travel(_FRAMES // 2 + 2)[1:-1]
-    angles = there if design.linkage.turns_fully else np.append(there, there[::-1])
+    there = scene.travel(_FRAMES // 2 + 2)[1:-1] if scene.rocks else scene.travel(_FRAMES + 1)[:-1]
+    angles = np.append(there, there[::-1]) if scene.rocks else there
     angles = np.roll(angles, -int(abs(angles - design.phi1).argmin()))
     angles[0] = design.phi1
     joints = scene.joints(angles)
@@ -89,7 +89,7 @@ def frames_of(scene: Scene, points: list[dict[str, Any]]) -> tuple[dict[str, Any
 
 def picture_of(design: Design, points: list[dict[str, Any]]) -> dict[str, Any]:
     """Everything that a `Stage` shows."""
-    scene = Scene(design, Machine.of(design) if design.dyad else None)
+    scene = Scene(design, Machine.of(design, may_rock=True) if design.dyad else None)
     frames, layers = frames_of(scene, points)
     feet = [pivot + 0.04 * scene.extent * np.array([0, -0.7 - 1j, 0.7 - 1j]) for pivot in scene.pivots]
     place, outline = complex(scene.joints(design.phi1)["D"]), scene.outline

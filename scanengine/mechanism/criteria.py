@@ -113,8 +113,10 @@ def evaluate(
 
 def _of_six_bars(designs: Labelled, settings: Mapping[str, Any]) -> Arrays:
     every = np.broadcast(*designs.values.values())
-    rows = [
-        Machine.of(Design.of(dict(zip(designs.values, cells, strict=True)) | dict(settings))).criteria
-        for cells in every
-    ]
+    rows = []
+    for cells in every:
+        design = Design.of(dict(zip(designs.values, cells, strict=True)) | dict(settings))
+        machine = Machine.of(design, may_rock=True)
+        machine.note_rocking()
+        rows.append(machine.criteria)
     return {name: np.reshape([row[name] for row in rows], every.shape) for name in (rows[0] if rows else ())}

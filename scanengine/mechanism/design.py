@@ -25,6 +25,11 @@ def _number(given: Mapping[str, Any], name: str, default: Any = None) -> Any:
     return default if given.get(name) is None else one_number(name, check_finite(name, given[name]))
 
 
+def crowded_angles(start: float, end: float, samples: int) -> Floats:
+    """Angles between a crank's limits. All moves fast near a limit, so they crowd there."""
+    return start + (end - start) * np.sin(np.linspace(0, 1, samples) * np.pi / 2) ** 2
+
+
 @dataclass(frozen=True)
 class Placement:
     """Called on points of the linkage's own frame, it gives them in the user's drawing."""
@@ -165,10 +170,11 @@ class Design:
         return max(start, low), min(start + self.results["span"], high)
 
     def travel(self, samples: int) -> Floats:
-        """The crank's arc on this branch. D moves fast near a limit, so the angles crowd there."""
+        """The crank's arc on this branch."""
         start, end = self.linkage.arc_around(self.phi1)
-        share = np.linspace(0, 1, samples)
-        return start + (end - start) * (share if self.linkage.turns_fully else np.sin(share * np.pi / 2) ** 2)
+        if self.linkage.turns_fully:
+            return start + (end - start) * np.linspace(0, 1, samples)
+        return crowded_angles(start, end, samples)
 
     def traced(self, angles: Floats) -> Complex:
         """D's places, parted by NaN where it jumps."""

@@ -9,8 +9,8 @@ from .machine import Machine
 from .variables import CRITERIA, LENGTHS, PLACEMENT
 
 
-def evaluated_row(design: Design) -> dict[str, Any]:
-    """The design and its criteria, as a row that gives both again."""
+def evaluated_row(design: Design, may_rock: bool = False) -> dict[str, Any]:
+    """The design and its criteria, as a row that gives both again. `may_rock` is as for `Machine.of`."""
     linkage, wish, guide = design.linkage, design.wish, design.guide
     row: dict[str, Any] = dict(zip(LENGTHS, linkage.lengths, strict=True))
     row |= {"branch": linkage.branch, "linkage_type": linkage.type}
@@ -21,8 +21,12 @@ def evaluated_row(design: Design) -> dict[str, Any]:
         row["radius"] = 1 / guide.curvature
     else:
         row["direction"] = float(np.angle(guide.tangent, deg=True)) % 180
-    # A six-bar is judged by its output alone.
-    row |= Machine.of(design).criteria if design.dyad else {name: design.results[name] for name in CRITERIA}
+    if design.dyad:  # a six-bar is judged by its output alone
+        machine = Machine.of(design, may_rock=may_rock)
+        machine.note_rocking()
+        row |= machine.criteria
+    else:
+        row |= {name: design.results[name] for name in CRITERIA}
     if design.placement != Placement():
         origin, rotation = design.placement.origin, design.placement.rotation
         row |= dict(zip(PLACEMENT, (origin.real, origin.imag, rotation), strict=True))

@@ -1,5 +1,6 @@
 """A design with its follower: how the output moves, and how long it dwells."""
 
+import logging
 import math
 import warnings
 from dataclasses import dataclass
@@ -16,8 +17,12 @@ from .followers import Output, slider, slotted_rocker
 
 # Each one's guide.
 FOLLOWERS = {"yoke": "line", "slider": "circle", "rocker": "line", "lever": "circle"}
+_OF_A_TURN = ("transmission_cycle", "peak_velocity", "peak_acceleration")
 _HALF_TURN = 18_000  # samples
+_TURN = np.linspace(-180, 180, 2 * _HALF_TURN + 1)
+_SHORT_OF_LIMIT = 1e-9  # degrees; at the limit itself, rounding may leave the linkage apart
 _TIGHT_ROD = 5.0  # degrees of transmission angle
+_JAMMED_ROD = 0.1  # likewise
 _NEAR_PIVOT = 0.1  # of the path's extent
 
 
@@ -43,7 +48,10 @@ class Machine:
     pivot: float | None  # of a slotted rocker, along the guide
 
     @classmethod
-    def of(cls, design: Design, follower: str | None = None, pivot: float | None = None) -> Self:
+    def of(
+        cls, design: Design, follower: str | None = None, pivot: float | None = None, may_rock: bool = False
+    ) -> Self:
+        """The checked machine. Its crank must turn fully, unless it is a six-bar and `may_rock`."""
         dyad, linkage = design.dyad, design.linkage
         usual = usual_follower(design.wish.guide, pivot, bool(dyad and dyad.lever), bool(dyad))
         follower = follower or usual
@@ -57,12 +65,14 @@ class Machine:
             raise InputError('the follower "lever" needs pivot_x, pivot_y, rod, lever and side')
         if dyad and follower != usual:
             raise InputError(f"this six-bar has a rod and {usual}, so its follower cannot be the {follower}")
-        if not linkage.turns_fully:
-            raise InputError(f"a dwell mechanism needs a crank that turns fully, but this is a {linkage.type}")
+        may_rock = may_rock and dyad is not None
+        if not linkage.turns_fully and not may_rock:
+            instead = "; `evaluate` and `draw` take this six-bar over the arc that it reaches" if dyad else ""
+            raise InputError(f"a dwell mechanism needs a crank that turns fully, but this is a {linkage.type}{instead}")
         if linkage.jumps:
             raise InputError("a kite's coupler is free to swing where A meets C, so it cannot drive a dwell mechanism")
         machine = cls(design, follower, None if pivot is None else one_number("pivot", check_finite("pivot", pivot)))
-        machine._check_reach()
+        machine._check_reach(may_rock)
         return machine
 
     @property
@@ -83,14 +93,49 @@ class Machine:
         return slotted_rocker(self.fixed_pivot, pose) if self.follower == "rocker" else slider(design.guide, pose)
 
     @cached_property
+    def _whole_turn(self) -> Output:
+        return self._raw(self.design.phi1 + _TURN)
+
+    @cached_property
+    def rocks(self) -> bool:
+        """Whether the four-bar or the follower keeps the crank from a whole turn."""
+        return not (self.design.linkage.turns_fully and (abs(self._whole_turn.lean) < 1).all())
+
+    @cached_property
+    def arc(self) -> tuple[float, float]:
+        """The crank's travel, in angles that run on through φ1."""
+        linkage, phi1 = self.design.linkage, self.design.phi1
+        if not self.rocks:
+            return phi1 - 180, phi1 + 180
+        start, end = (phi1 - 360, phi1 + 360) if linkage.turns_fully else linkage.arc_around(phi1)
+        return self._reach_toward(min(start + _SHORT_OF_LIMIT, phi1)), self._reach_toward(
+            max(end - _SHORT_OF_LIMIT, phi1)
+        )
+
+    def _reach_toward(self, limit: float) -> float:
+        """The last crank angle, on the way from φ1 to the limit, at which the follower still follows."""
+        reached = self.design.phi1
+        while abs(limit - reached) > _SHORT_OF_LIMIT:
+            angles = np.linspace(reached, limit, _HALF_TURN + 1)
+            follows = abs(self._raw(angles[1:]).lean) < 1
+            if follows.all():
+                return limit
+            last = int(follows.argmin())
+            reached, limit = angles[last : last + 2].tolist()
+        return reached
+
+    @cached_property
     def angles(self) -> Floats:
-        """A turn, with φ1 in its middle."""
-        return self.design.phi1 + np.linspace(-180, 180, 2 * _HALF_TURN + 1)
+        """The crank's travel, with φ1 as its middle sample. The output moves fast near a limit, so they crowd there."""
+        phi1, (start, end) = self.design.phi1, self.arc
+        if not self.rocks:
+            return phi1 + _TURN
+        return phi1 + np.sin(np.radians(_TURN / 2)) * np.where(_TURN < 0, phi1 - start, end - phi1)
 
     @cached_property
     def turn(self) -> Output:
         """At `angles`. The position runs on from zero at φ1, in degrees if it is an angle."""
-        raw = self._raw(self.angles)
+        raw = self._raw(self.angles) if self.rocks else self._whole_turn
         position = np.degrees(np.unwrap(raw.position)) if self.turns else raw.position
         return raw._replace(position=position - position[_HALF_TURN])
 
@@ -98,13 +143,14 @@ class Machine:
         raw = self._raw(angles)
         position = raw.position - self._raw(self.design.phi1).position
         if self.turns:
-            near = np.interp((angles - self.angles[0]) % 360 + self.angles[0], self.angles, self.turn.position)
+            on_arc = angles if self.rocks else (angles - self.angles[0]) % 360 + self.angles[0]
+            near = np.interp(on_arc, self.angles, self.turn.position)
             position = np.degrees(position) + 360 * np.rint((near - np.degrees(position)) / 360)
         return raw._replace(position=position)
 
-    def _check_reach(self) -> None:
-        lean, design = abs(self.turn.lean), self.design
-        if (lean < 1).all():
+    def _check_reach(self, may_rock: bool) -> None:
+        lean, design = abs(self._whole_turn.lean), self.design
+        if (lean < 1).all() or (may_rock and lean[_HALF_TURN] < 1):
             return
         onward = np.append(lean[_HALF_TURN:-1], lean[:_HALF_TURN])
         first = int((onward >= 1).argmax())
@@ -116,9 +162,21 @@ class Machine:
         rod = design.dyad.rod if design.dyad else 1 / design.guide.curvature
         raise InputError(f"the rod of length {rod:g} is too short to follow D over a whole turn: {where}")
 
+    def note_rocking(self) -> None:
+        if self.rocks:
+            start, end = self.arc
+            follower_stops = self.design.linkage.turns_fully or self.transmission < _JAMMED_ROD
+            logging.getLogger("scanengine").warning(
+                "Note: the crank only rocks, from phi1 = %.2f° to %.2f°%s. The %s is taken over that arc.",
+                start,
+                end,
+                ", as the rod jams" if follower_stops else "",
+                "swing" if self.turns else "stroke",
+            )
+
     def warn_of_high_forces(self) -> None:
         lean, path = abs(self.turn.lean), self.design.pose(self.angles).d
-        if self.transmission < _TIGHT_ROD:
+        if self.transmission < _TIGHT_ROD and not self.rocks:
             warnings.warn(
                 f"the rod nearly jams at phi1 = {self.angles[lean.argmax()] % 360:.1f}°, where its transmission "
                 f"angle is {self.transmission:.2g}°; the forces there mean little",
@@ -155,9 +213,18 @@ class Machine:
             on, back = (_until(abs(values), max(within, 1e-13)) for values in (onward, onward[::-1] - wraps))
             on, back = (180.0, 180.0) if on >= 360 else (on, back)
             return Dwell(design.phi1 - back, design.phi1 + on, 0.0, within)
+        reach = 180.0
+        if self.rocks:  # the dwell ends with the nearer limit
+            reach = min(design.phi1 - self.arc[0], self.arc[1] - design.phi1)
+            position = self.output(design.phi1 + _TURN * reach / 180).position
+        if design.dwell and design.dwell / 2 > reach:
+            raise InputError(
+                f"a dwell of {design.dwell:g}° around phi1 = {design.phi1:g}° does not fit the crank, "
+                f"which only rocks from {self.arc[0]:.2f}° to {self.arc[1]:.2f}°"
+            )
         sides = position[_HALF_TURN:], position[_HALF_TURN::-1]
         spread = np.maximum.accumulate(np.maximum(*sides)) - np.minimum.accumulate(np.minimum(*sides))
-        half = design.dwell / 2 if design.dwell else _until(spread / 2, within)
+        half = design.dwell / 2 if design.dwell else _until(spread / 2, within) * (reach / 180)
         inside = self.output(design.phi1 + np.linspace(-half, half, 4001)).position
         return Dwell(
             design.phi1 - half, design.phi1 + half, (inside.max() + inside.min()) / 2, float(np.ptp(inside)) / 2
@@ -174,10 +241,10 @@ class Machine:
 
     @property
     def criteria(self) -> dict[str, float]:
-        """Those in which a six-bar differs from its four-bar."""
+        """Those in which a six-bar differs from its four-bar. Those of a whole turn are NaN if the crank rocks."""
         assert self.design.dyad
         own, (links, pivots) = self.design.results, self.design.dyad.lengths(self.design.linkage.ground)
-        return {
+        criteria = {
             "size": max(own["size"], *links, *pivots),
             "shortest": min(own["shortest"], *links),
             "transmission_cycle": min(own["transmission_cycle"], self.transmission),
@@ -185,6 +252,7 @@ class Machine:
             "peak_velocity": float(np.nanmax(abs(self.turn.velocity))),
             "peak_acceleration": float(np.nanmax(abs(self.turn.acceleration))),
         }
+        return criteria | dict.fromkeys(_OF_A_TURN, math.nan) if self.rocks else criteria
 
 
 def _until(values: Floats, limit: float) -> float:

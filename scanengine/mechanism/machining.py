@@ -73,7 +73,7 @@ def machining(
             bands[way] = np.array([np.fmin.reduce(values), np.fmax.reduce(values)])
 
     apart = np.isinf(strays["drawn"])
-    stuck = ~apart & ~np.array(turns) & design.linkage.turns_fully
+    stuck = ~apart & ~np.array(turns) & near.should_turn
     variables: dict[str, tuple[Any, Any, str, str]] = {
         "nominal": ((), greatest(near.drawn[:1])[0], "straying of the design itself", unit),
         "influence": (

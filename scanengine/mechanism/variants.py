@@ -40,7 +40,7 @@ def corners(design: Design) -> Floats:
 def worst_at_corners(design: Design, error: float) -> float:
     """How far any strays from its own best guide, or its own middle place; inf if one fails."""
     made = Variants(design, error * corners(design))
-    fails = design.linkage.turns_fully and not made.turn_fully.all()
+    fails = made.should_turn and not made.turn_fully.all()
     return np.inf if fails else float(greatest(made.own).max())
 
 
@@ -58,7 +58,12 @@ class Variants:
 
     @cached_property
     def _machine(self) -> Machine:
-        return Machine.of(self.design)
+        return Machine.of(self.design, may_rock=True)
+
+    @property
+    def should_turn(self) -> bool:
+        """Whether the design itself turns fully."""
+        return not self._machine.rocks if self.design.dyad else self.design.linkage.turns_fully
 
     @cached_property
     def angles(self) -> Floats:

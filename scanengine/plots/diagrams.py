@@ -12,6 +12,8 @@ from ..mechanism.design import Design
 from ..mechanism.machine import Machine
 from .style import BLUE, GREEN, GREY, ORANGE, RED, with_unit
 
+_HEADROOM = 2.5  # of the output's travel
+
 
 def crank_axis(ax: Axes) -> None:
     ax.xaxis.set_major_locator(MaxNLocator(8, steps=[1, 1.5, 3, 4.5, 6, 9, 10]))
@@ -20,9 +22,9 @@ def crank_axis(ax: Axes) -> None:
     ax.grid(alpha=0.3)
 
 
-def _around(design: Design, start: float, end: float) -> Floats:
+def _around(start: float, end: float, limits: tuple[float, float] | None) -> Floats:
     margin = min(0.15 * (end - start), (360 - end + start) / 2)
-    low, high = (-np.inf, np.inf) if design.linkage.turns_fully else design.linkage.arc_around(design.phi1)
+    low, high = limits or (-np.inf, np.inf)
     return np.linspace(max(start - margin, low), min(end + margin, high), 1201)
 
 
@@ -42,7 +44,7 @@ class Ripple:
     def of_guide(cls, design: Design) -> Self:
         wish, (start, end), unit = design.wish, design.stretch_ends, f" {design.unit}".rstrip()
         limit = wish.tolerances.tolerance if wish.rule == "tolerance" else design.results["deviation"]
-        angles = _around(design, start, end)
+        angles = _around(start, end, None if design.linkage.turns_fully else design.linkage.arc_around(design.phi1))
         title = (
             f"Within {limit:.4g}{unit} for {end - start:.1f}°, over a length of {design.results['length']:.5g}{unit}"
         )
@@ -52,7 +54,7 @@ class Ripple:
     @classmethod
     def of_dwell(cls, machine: Machine) -> Self:
         dwell, unit = machine.dwell, "°" if machine.turns else machine.design.unit
-        angles = _around(machine.design, dwell.start, dwell.end)
+        angles = _around(dwell.start, dwell.end, machine.arc if machine.rocks else None)
         title = f"Dwells for {dwell.end - dwell.start:.1f}° within ±{_amount(dwell.within, unit)}"
         values = machine.output(angles).position - dwell.middle
         return cls(
@@ -91,6 +93,8 @@ def output_diagram(ax: Axes, machine: Machine) -> None:
             label=name + {"velocity": " per rad", "acceleration": " per rad²"}.get(name, ""),
         )
     ax.set(xlim=angles[[0, -1]], ylabel=with_unit("output", unit))
+    if machine.rocks:  # the derivatives grow without bound at the limits
+        ax.set_ylim(np.array([-_HEADROOM, _HEADROOM]) * (machine.travel or 1))
     travel = "swing" if machine.turns else "stroke"
     ax.set_title(f"The {machine.follower} has a {travel} of {_amount(machine.travel, unit)}", fontsize="medium")
     ax.legend(fontsize="x-small", frameon=False)

@@ -84,7 +84,7 @@ def draw(
         more | numbers | {"guide": guide_name, "tolerance": tolerance, "dwell_tolerance": dwell_tolerance}
     )
     driven = diagram == "dwell" or design.dyad or follower or pivot is not None
-    scene = Scene(design, Machine.of(design, follower, pivot) if driven else None)
+    scene = Scene(design, Machine.of(design, follower, pivot, may_rock=True) if driven else None)
     constructions = None
     if curves:
         from ..mechanism.curves import position_curves  # it alone needs xarray, which takes half a second to import
@@ -92,6 +92,7 @@ def draw(
         constructions = position_curves(r, b, c, design.phi1, ground=ground, branch=branch)
     design.linkage.note_flat_positions()
     if scene.machine and (design.dyad or pivot is not None):
+        scene.machine.note_rocking()
         scene.machine.warn_of_high_forces()
 
     figure, move = _figure(scene, diagram, constructions)
@@ -102,7 +103,7 @@ def draw(
     elif path and suffix == ".gif":
         _animate(figure, scene, move, path)
     elif path and suffix in TABLES:
-        _write_curve(design, path)
+        _write_curve(scene, path)
     elif path:
         save(figure, path)
     return figure
@@ -127,13 +128,13 @@ def _figure(scene: Scene, diagram: str, constructions: "xr.Dataset | None") -> t
     return figure, move
 
 
-def _write_curve(design: Design, path: Path) -> None:
+def _write_curve(scene: Scene, path: Path) -> None:
     """A whole turn starts and ends at φ1 = 0, so the curve is closed."""
     import pandas as pd
 
     from ..files.writing import write_table
 
-    angles = np.linspace(0, 360, 721) if design.linkage.turns_fully else design.travel(721)
+    design, angles = scene.design, scene.travel(721) if scene.rocks else np.linspace(0, 360, 721)
     places = design.pose(angles).d
     placed, (start, end) = design.placement(places), design.stretch_ends
     columns = {"phi1": angles, "x": placed.real, "y": placed.imag, "deviation": design.guide.deviation(places)}
@@ -145,10 +146,10 @@ def _animate(figure: Figure, scene: Scene, move: Callable[[float], None], path: 
     """A rocking crank goes there and back, on its own branch."""
     from matplotlib.animation import PillowWriter
 
-    if scene.design.linkage.turns_fully:
-        angles = scene.design.travel(_FRAMES + 1)[:-1] + 180
+    if not scene.rocks:
+        angles = scene.travel(_FRAMES + 1)[:-1] + 180
     else:
-        there = scene.design.travel(_FRAMES // 2 + 1)
+        there = scene.travel(_FRAMES // 2 + 1)
         there = there.clip(there[0] + 1e-7, there[-1] - 1e-7)
         angles = np.append(there, there[-2:0:-1])
     figure.draw_without_rendering()

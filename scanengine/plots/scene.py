@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..mechanism.checks import Floats
-from ..mechanism.design import Design
+from ..mechanism.design import Design, crowded_angles
 from ..mechanism.fourbar import Complex, poses
 from ..mechanism.guide import Guide
 from ..mechanism.machine import Machine
@@ -21,9 +21,19 @@ class Scene:
     design: Design
     machine: Machine | None = None
 
+    @property
+    def rocks(self) -> bool:
+        return self.machine.rocks if self.machine else not self.design.linkage.turns_fully
+
+    def travel(self, samples: int) -> Floats:
+        """The crank's arc, as far as the follower lets it go."""
+        if self.machine and self.rocks:
+            return crowded_angles(*self.machine.arc, samples)
+        return self.design.travel(samples)
+
     @cached_property
     def angles(self) -> Floats:
-        return self.design.travel(_SAMPLES)
+        return self.travel(_SAMPLES)
 
     @cached_property
     def path(self) -> Complex:
