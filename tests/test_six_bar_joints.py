@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from PIL import Image
+from support import INPUTS
 
 import scanengine as se
 from scanengine.explorer.stage import picture_of
@@ -65,6 +66,14 @@ def test_a_slide_is_measured_in_the_drawing(slide):
     assert abs(along.imag).max() < 1e-9
     for found in se.evaluate(joints, slide=slide), se.evaluate(**joints, slide=slide):
         assert float(found.stroke) == pytest.approx(np.ptp(along.real), rel=1e-3)
+
+
+def test_joints_in_a_table(cli):
+    found = json.loads(cli("evaluate", INPUTS / "six-bar-joints.csv", "--json").out)
+    assert found["swing"] == pytest.approx(30, abs=0.01)
+    pd.read_csv(INPUTS / "six-bar-joints.csv").query("joint != 'F'").to_csv("slider.csv", index=False)
+    found = json.loads(cli("evaluate", "slider.csv", "--slide", 135, "--json").out)
+    assert found["stroke"] == pytest.approx(float(se.evaluate(SLIDER, slide=135).stroke))
 
 
 def test_joints_on_the_command_line(cli):
