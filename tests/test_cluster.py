@@ -9,14 +9,12 @@ import sys
 import time
 from pathlib import Path
 
-import numpy as np
 import pytest
 import xarray as xr
 from distributed import Client, LocalCluster
 from support import SMALL_BLOCKS, assert_same_values, blocks_done, finish, start, wait_until
 
 import scanengine as se
-from scanengine.scan.storage import RemoteFiles
 
 LOOPBACK = ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-dashboard"]
 # dask's client leaves sockets and coroutines for the garbage collector.
@@ -197,43 +195,19 @@ def test_a_path_is_no_pattern(bucket):
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
-@pytest.mark.parametrize("withdraws", [True, False])
-def test_a_store_replaced_between_the_check_and_the_upload(bucket, monkeypatch, withdraws):
-    options, url = bucket[1], "s3://scans/scan.zarr"
-    write, replaced = RemoteFiles.write, []
-
-    def late(files, contents, staging):
-        contents = list(contents)
-        if "chebyshev_k/c/0/0/0/0" in dict(contents) and not replaced:
-            replaced.append(True)
-            se.run(small(0.5), url, storage_options=options, overwrite=True)
-        write(files, contents, staging)
-
-    monkeypatch.setattr(RemoteFiles, "write", late)
-    if not withdraws:  # as if it were killed before it could
-        monkeypatch.setattr("scanengine.scan.task._withdraw_if_replaced", lambda *_: None)
-    with pytest.raises(se.ScanError):
-        se.run(small(0.37), url, storage_options=options).load()
-    with pytest.raises(se.ScanError, match="damaged"):
-        se.open_scan(url, storage_options=options).load()
-    repaired = se.run(small(0.5), url, storage_options=options, verify=True)
-    np.testing.assert_array_equal(repaired.chebyshev_k.squeeze(), se.special_points(0.5, 1.2, 1.4).chebyshev_k)
-
-
-@pytest.mark.filterwarnings("ignore::DeprecationWarning")
 def test_a_folder_marker_and_a_refused_deletion(bucket, monkeypatch):
     (system, options), url = bucket, "s3://scans/scan.zarr"
     system.call_s3("put_object", Bucket="scans", Key="scan.zarr/", Body=b"")
     assert se.run(small(0.37), url, storage_options=options).chebyshev_count == 2
 
-    call = type(system)._call_s3
+    call = type(system).call_s3
 
-    async def no_deletions(self, method, *arguments, **keys):
+    def no_deletions(self, method, *arguments, **keys):
         if method.startswith("delete"):
             raise PermissionError("Access Denied")
-        return await call(self, method, *arguments, **keys)
+        return call(self, method, *arguments, **keys)
 
     with monkeypatch.context() as patch, pytest.raises(se.ScanError, match=r"deleting .* was refused: Access Denied"):
-        patch.setattr(type(system), "_call_s3", no_deletions)
+        patch.setattr(type(system), "call_s3", no_deletions)
         se.run(small(0.2), url, storage_options=options, overwrite=True)
     assert se.open_scan(url, storage_options=options).chebyshev_count == 2

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from ..errors import InputError, ScanError
 from .job import Space
 from .layout import CLAIM, DAMAGED, DONE, LOCK, ROOT, RUNS, Header, skeleton
-from .storage import Files
+from .storage import OPEN, Files, StoreLostError, confirm_hold
 from .store import Store, find_header
 
 
@@ -36,25 +36,51 @@ def claimed(files: Files, wanted: Header, space: Space, overwrite: bool) -> Iter
     and a run whose store was replaced under it where there are no locks.
     """
     with files.lock(LOCK) as alone:
-        found = resumable(files, wanted, overwrite)
-        if alone or not found:
-            for key in {f"{RUNS}/{name}" for name in files.names(RUNS)} - {LOCK}:
-                files.remove(key)
-        if not found and (replaced := find_header(files)):
-            # First what vouches for the data; and only the store's own names, never a user's file.
-            for key in DONE, DAMAGED, ROOT, *replaced.arrays:
-                files.remove(key)
-        store, folder = Store(files, found or wanted), f"{RUNS}/{uuid.uuid4().hex}"
-        files.touch(f"{folder}/open")
+        # The folder comes before the look at the store, so whoever replaces what this run saw also stops it.
+        folder = f"{RUNS}/{uuid.uuid4().hex}"
+        files.touch(f"{folder}/{OPEN}")
         try:
+            found = resumable(files, wanted, overwrite)
+            if alone or not found:
+                _stop_other_runs(files, folder)
             if not found:
-                files.write([(CLAIM, [wanted.claim()])], folder)
-            if faults := store.skeleton_faults():
-                whole = {CLAIM: store.header.claim()} | skeleton(store.header, space)
-                files.write([(key, [content]) for key, content in whole.items() if key in faults], folder)
-            if Store.open(files).header.identity != store.header.identity:
-                raise ScanError(f"another job has just taken {files}")
+                _start_anew(files, wanted, folder)
+            store = Store(files, found or wanted)
+            _complete_skeleton(store, space, folder, new=not found)
+            _confirm_store(store, folder)
             yield store, folder
+            _confirm_store(store, folder)
         finally:
             with contextlib.suppress(OSError, ScanError):
-                files.remove(folder)
+                files.remove(folder, folder)
+
+
+def _stop_other_runs(files: Files, folder: str) -> None:
+    for key in {f"{RUNS}/{name}" for name in files.names(RUNS)} - {LOCK, folder}:
+        files.remove(key, folder)
+
+
+def _start_anew(files: Files, wanted: Header, folder: str) -> None:
+    replaced = find_header(files)
+    if replaced:
+        # First what vouches for the data; and only the store's own names, never a user's file.
+        for key in DONE, DAMAGED, ROOT, *replaced.arrays:
+            files.remove(key, folder)
+    files.write([(CLAIM, [wanted.claim()])], folder)
+    if replaced:
+        _stop_other_runs(files, folder)  # until now, one could still resume the old job
+
+
+def _complete_skeleton(store: Store, space: Space, folder: str, *, new: bool) -> None:
+    faults = store.skeleton_faults()
+    # Until both headers are this job's, metadata that looks sound may be a late upload of another's.
+    everything = new or ROOT in faults or CLAIM in faults
+    if everything or faults:
+        whole = {CLAIM: store.header.claim()} | skeleton(store.header, space)
+        store.files.write([(key, [content]) for key, content in whole.items() if everything or key in faults], folder)
+
+
+def _confirm_store(store: Store, folder: str) -> None:
+    confirm_hold(store.files, folder)
+    if Store.open(store.files).header.identity != store.header.identity:
+        raise StoreLostError.at(store.files)

@@ -23,7 +23,7 @@ from .executors import local_workers, on_cluster, on_cores
 from .job import Job, space_of
 from .layout import Header
 from .progress import progress_of
-from .storage import Files, LocalFiles, files_at
+from .storage import Files, LocalFiles, StoreLostError, files_at
 from .store import Store, find_header
 from .task import Assignment, Outcome, Task
 
@@ -122,6 +122,8 @@ def execute(planned: Plan, client: "Client | None", workers: int | None, verify:
     except OSError as error:
         cause = "the disk is full" if error.errno in (errno.ENOSPC, errno.EDQUOT) else error.strerror or error
         raise ScanError(f"cannot write {planned.files}: {cause}. {GO_ON}") from error
+    except StoreLostError:
+        raise
     except ScanError as error:
         raise ScanError(f"{error}. {GO_ON}") from error
     if crowded:

@@ -1,4 +1,7 @@
-"""The files of a store, on a disk or behind a URL. A write is atomic, and durable when it returns."""
+"""The files of a store, on a disk or behind a URL. A write is atomic, and durable when it returns.
+
+A run holds a store for as long as its own folder there is open. Whoever replaces the store removes that folder first.
+"""
 
 import contextlib
 import errno
@@ -8,10 +11,12 @@ import uuid
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from ..errors import InputError, ScanError, import_extra
+from . import conditional
 
 Contents = Iterable[tuple[str, Sequence[bytes]]]  # each key, with the parts of its file
 
@@ -28,6 +33,23 @@ _UNSUPPORTED = {
     errno.ENOTTY,
 }
 _DELETERS = 16
+_DELETIONS_AT_A_TIME = 64  # between two confirmations that the run holds the store
+
+OPEN = "open"  # the file in a run's folder
+
+
+class StoreLostError(ScanError):
+    """The run no longer holds its store, so there is nothing for it to go on with."""
+
+    @classmethod
+    def at(cls, files: "Files") -> Self:
+        return cls(f"{files} was replaced or removed during this run, which has stopped; is another run using it?")
+
+
+def confirm_hold(files: "Files", folder: str) -> None:
+    """Raise unless the run that has this folder still holds the store."""
+    if not files.exists(f"{folder}/{OPEN}"):
+        raise StoreLostError.at(files)
 
 
 @dataclass(frozen=True)
@@ -59,13 +81,13 @@ class LocalFiles:
 
     def mark(self, key: str, content: bytes, staging: str) -> None:
         """As `touch`, for a file that appears whole."""
-        partial = self._partial(staging)
+        staged = self._partial(staging)
         try:
-            partial.write_bytes(content)
+            staged.write_bytes(content)
             (self.root / key).parent.mkdir(parents=True, exist_ok=True)
-            partial.replace(self.root / key)
+            staged.replace(self.root / key)
         finally:
-            partial.unlink(missing_ok=True)
+            staged.unlink(missing_ok=True)
 
     def _partial(self, staging: str) -> Path:
         return self.root / staging / f"{uuid.uuid4().hex}.partial"
@@ -98,7 +120,9 @@ class LocalFiles:
         for folder in {parent for key in staged for parent in Path(key).parents}:
             _sync_folder(self.root / folder)
 
-    def remove(self, key: str) -> None:
+    def remove(self, key: str, holder: str) -> None:
+        """A file or a folder, provided that the run with the folder `holder` still holds the store."""
+        confirm_hold(self, holder)
         path = self.root / key
         if path.is_dir() and not path.is_symlink():
             shutil.rmtree(path)
@@ -172,6 +196,8 @@ class RemoteFiles:
             raise InputError(f"{self.url}: {error}") from None
         try:
             yield system, f"{root.rstrip('/')}/{key}".rstrip("/")
+        except ScanError:
+            raise
         except Exception as error:  # each service's client has its own classes
             raise ScanError(f"cannot use {self.url}: {error}") from error
 
@@ -192,7 +218,8 @@ class RemoteFiles:
         return []
 
     def touch(self, key: str) -> None:
-        self.mark(key, b"", "")
+        with self._at(key) as (system, path):
+            system.pipe_file(path, b"")
 
     def mark(self, key: str, content: bytes, staging: str) -> None:
         self.write([(key, [content])], staging)
@@ -200,21 +227,26 @@ class RemoteFiles:
     def write(self, contents: Contents, staging: str) -> None:
         for key, parts in contents:
             with self._at(key) as (system, path):
-                system.pipe_file(path, b"".join(parts))
+                conditional.put(system, path, b"".join(parts), partial(confirm_hold, self, staging))
 
-    def remove(self, key: str) -> None:
+    def remove(self, key: str, holder: str) -> None:
+        confirm = partial(confirm_hold, self, holder)
         # Not fsspec's rm, which takes a path for a pattern, and hides a refusal among many deletions.
         with self._at(key) as (system, path), ThreadPoolExecutor(_DELETERS) as pool:
+            listed = system.find(path, detail=True)
 
             def delete(name: str) -> None:
                 try:
-                    system.rm_file(name)
+                    conditional.delete(system, name, listed[name].get("ETag"), confirm)
                 except FileNotFoundError:
                     pass
                 except OSError as error:
                     raise OSError(f"deleting {name} was refused: {error}") from error
 
-            list(pool.map(delete, [name for name in system.find(path) if f"{name}/".startswith(f"{path}/")]))
+            names = [name for name in listed if f"{name}/".startswith(f"{path}/")]
+            for start in range(0, len(names), _DELETIONS_AT_A_TIME):
+                confirm()
+                list(pool.map(delete, names[start : start + _DELETIONS_AT_A_TIME]))
 
     def free_bytes(self) -> int | None:
         return None

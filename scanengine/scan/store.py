@@ -99,4 +99,6 @@ class Store:
                 json.loads(document or b"")
             except ValueError:
                 faults[key] = "is missing" if document is None else "is not valid JSON"
+            if key in (CLAIM, ROOT) and (header := Header.parse(document, str(self.files))):
+                faults[key] = None if header.identity == self.header.identity else "is another job's"
         return {key: fault for key, fault in faults.items() if fault}

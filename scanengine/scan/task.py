@@ -1,6 +1,6 @@
 """One block's work, done wherever dask puts it. Only its totals travel back."""
 
-from contextlib import AbstractContextManager, ExitStack, nullcontext
+from contextlib import AbstractContextManager, ExitStack, nullcontext, suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._version import __version__
-from ..errors import ScanError
+from ..errors import InputError, ScanError
 from ..mechanism.batch import Arrays, find_points
 from ..mechanism.checks import Floats
 from ..mechanism.request import Request
 from ..mechanism.variables import LINKAGE_TYPES
 from . import chunks
-from .layout import DAMAGED, DONE
-from .storage import Contents
+from .layout import CLAIM, DAMAGED, DONE
+from .storage import OPEN, Contents, StoreLostError, confirm_hold
 from .store import Store
 
 
@@ -51,7 +51,7 @@ def unfit(assignment: Assignment) -> str | None:
     """Why this process must not write for the run."""
     if assignment.engine_version != __version__:
         return f"it has scanengine {__version__}, and the run has {assignment.engine_version}"
-    if not assignment.store.files.exists(f"{assignment.folder}/open"):
+    if not assignment.store.files.exists(f"{assignment.folder}/{OPEN}"):
         return (
             f"it does not see the run's store at {assignment.store.files}. Either it would write to a private "
             "disk, and the store needs a shared file system or a URL; or the store has been removed or replaced"
@@ -72,6 +72,8 @@ def perform(task: Task, core: AbstractContextManager[Any] | None = None) -> Outc
             return _outcome(task, counts, computed=False)
         arrays = find_points(task.lengths, assignment.request, widen=False)
         if reason := unfit(assignment):
+            if files.exists(CLAIM) and assignment.store.replaced():
+                raise StoreLostError.at(files)
             raise ScanError(f"a worker cannot go on: {reason}")
         outcome = _outcome(task, arrays, computed=True)
 
@@ -85,22 +87,32 @@ def perform(task: Task, core: AbstractContextManager[Any] | None = None) -> Outc
                 yield header.chunk_key(name, task.block), chunk
             working.close()
 
-        files.write(contents(), assignment.folder)
-    _withdraw_if_replaced(assignment, task.block)
+        try:
+            files.write(contents(), assignment.folder)
+            confirm_hold(files, assignment.folder)
+        except StoreLostError:
+            with suppress(OSError, InputError, ScanError):
+                _note_harm(assignment.store, task.block)
+            raise
     files.mark(f"{DONE}/{task.block}", header.receipt(checksums), assignment.folder)
     if task.damaged:
-        files.remove(f"{DAMAGED}/{task.block}")
+        files.remove(f"{DAMAGED}/{task.block}", assignment.folder)
     return outcome
 
 
-def _withdraw_if_replaced(assignment: Assignment, block: int) -> None:
-    """Receipts expose a late chunk to our own readers. Plain zarr reads none, so it must not find the chunk."""
-    store = assignment.store
-    if reason := unfit(assignment):
-        if store.replaced():
-            for name in store.header.variables:
-                store.files.remove(store.header.chunk_key(name, block))
-        raise ScanError(f"a worker cannot go on: {reason}")
+def _note_harm(lost: Store, block: int) -> None:
+    """Without conditional writes, a late block may have spoilt the new store. Its next run repairs what is noted.
+
+    Nothing is taken back: that deletion could come late too, and hit the new store's own chunk.
+    """
+    new = Store.open(lost.files)
+    reached = set()
+    for name in lost.header.variables:
+        with suppress(ValueError):  # the key lies outside the new grid
+            reached.add(new.header.block_of(lost.header.chunk_key(name, block)))
+    for number in new.done() & reached:
+        if new.block_faults(number):
+            new.files.touch(f"{DAMAGED}/{number}")
 
 
 def _intact_counts(assignment: Assignment, block: int) -> Arrays | None:

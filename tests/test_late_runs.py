@@ -1,0 +1,279 @@
+"""A run on S3 whose request is held up inside the server, a moto mock on 127.0.0.1, while its store is replaced."""
+
+import io
+import json
+import threading
+import uuid
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+import xarray as xr
+from support import DATA, finish, start
+
+import scanengine as se
+
+pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::pytest.PytestUnraisableExceptionWarning")
+
+CHUNK, RECEIPT = "chebyshev_count/c/0/0/0", "progress/done/0"
+CONDITIONS = ("HTTP_IF_MATCH", "HTTP_IF_NONE_MATCH")
+PATIENCE = 60  # seconds
+
+
+def job(r):
+    return se.Job(grid={"r": r, "b": 1.2, "c": 1.4}, points="chebyshev", keep="counts")
+
+
+OLD, NEW, THIRD = job(0.37), job(0.2), job(1.3)  # the first has two points, and the second none
+
+
+class Hold:
+    """Stops one request after the server has received all of it."""
+
+    def __init__(self, method, key, skip):
+        self.method, self.key, self.skip = method, key, skip
+        self.arrived, self.released, self.served = (threading.Event() for _ in range(3))
+
+    def takes(self, method, key):
+        if self.arrived.is_set() or method != self.method or not key.startswith(self.key):
+            return False
+        self.skip -= 1
+        return self.skip < 0
+
+    def wait(self):
+        assert self.arrived.wait(PATIENCE)
+
+    def release(self):
+        self.released.set()
+        assert self.served.wait(PATIENCE)
+
+
+class Server:
+    def __init__(self):
+        from moto.server import DomainDispatcherApplication, create_backend_app
+
+        self.moto = DomainDispatcherApplication(create_backend_app)
+        self.root = f"late-{uuid.uuid4().hex}/scan.zarr"
+        self.url = f"s3://{self.root}"
+        self.holds, self.conditions, self.one_at_a_time = [], "honoured", threading.Lock()
+
+    def __call__(self, environ, respond):
+        method, key = environ["REQUEST_METHOD"], environ["PATH_INFO"].removeprefix(f"/{self.root}/")
+        environ["wsgi.input"] = io.BytesIO(environ["wsgi.input"].read(int(environ.get("CONTENT_LENGTH") or 0)))
+        if self.conditions == "refused" and method in ("PUT", "DELETE") and environ.keys() & CONDITIONS:
+            respond("501 Not Implemented", [])
+            return [b"<Error><Code>NotImplemented</Code><Message>no conditions</Message></Error>"]
+        if self.conditions == "ignored":
+            environ = {name: value for name, value in environ.items() if name not in CONDITIONS}
+        with self.one_at_a_time:
+            hold = next((hold for hold in self.holds if hold.takes(method, key)), None)
+            if hold:
+                hold.arrived.set()
+        if hold:
+            hold.released.wait(PATIENCE)
+        with self.one_at_a_time:  # S3 tests a condition and acts in one step, and moto does not
+            answer = list(self.moto(environ, respond))
+        if hold:
+            hold.served.set()
+        return answer
+
+    def hold(self, method, key, skip=0):
+        self.holds.append(Hold(method, key, skip))
+        return self.holds[-1]
+
+    def run(self, job, **keys):
+        return se.run(job, self.url, progress=False, **keys)
+
+    def begin(self, job, **keys):
+        return self.pool.submit(self.run, job, **keys)
+
+    def contents(self):
+        names = self.system.find(self.root)
+        return {name: self.system.cat_file(name) for name in names if "/progress/runs/" not in name}
+
+    def assert_holds(self, job):
+        expected = se.run(job, self.folder / uuid.uuid4().hex, progress=False).load()
+        xr.testing.assert_equal(se.open_scan(self.url).load(), expected)
+        for consolidated in True, False:
+            xr.testing.assert_equal(xr.open_zarr(self.url, consolidated=consolidated).load(), expected)
+
+
+@pytest.fixture
+def s3(monkeypatch, tmp_path):
+    import s3fs
+    from werkzeug.serving import make_server
+
+    server = Server()
+    listener = make_server("127.0.0.1", 0, server, threaded=True)
+    threading.Thread(target=listener.serve_forever, args=(0.01,), daemon=True).start()
+    settings = {"ACCESS_KEY_ID": "dummy", "SECRET_ACCESS_KEY": "dummy", "EC2_METADATA_DISABLED": "true"}
+    settings |= {"ENDPOINT_URL": f"http://127.0.0.1:{listener.server_port}", "DEFAULT_REGION": "us-east-1"}
+    for name, value in settings.items():
+        monkeypatch.setenv(f"AWS_{name}", value)
+    monkeypatch.setenv("NO_PROXY", "127.0.0.1")
+    s3fs.S3FileSystem.clear_instance_cache()  # an instance remembers its endpoint
+    server.system, server.folder = s3fs.S3FileSystem(use_listings_cache=False), tmp_path
+    server.system.mkdir(server.root.partition("/")[0])
+    with ThreadPoolExecutor() as server.pool:
+        yield server
+        for hold in server.holds:
+            hold.released.set()
+    listener.shutdown()
+    listener.server_close()
+    s3fs.S3FileSystem.clear_instance_cache()
+
+
+def assert_fails(late):
+    with pytest.raises(se.ScanError, match="was replaced") as caught:
+        late.result(PATIENCE)
+    assert "blocks are kept" not in str(caught.value)
+
+
+def replace_while_held(s3, hold, late):
+    hold.wait()
+    s3.run(NEW, overwrite=True)
+    before = s3.contents()
+    hold.release()
+    assert_fails(late)
+    assert before.items() <= s3.contents().items()
+    s3.assert_holds(NEW)
+
+
+def slow(*values):
+    return pytest.param(*values, marks=pytest.mark.slow)
+
+
+@pytest.mark.parametrize("key", [CHUNK, slow(RECEIPT), slow("progress/zarr.json"), slow("r/c/0"), slow("zarr.json")])
+def test_an_upload_that_arrives_after_the_new_one(s3, key):
+    replace_while_held(s3, s3.hold("PUT", key), s3.begin(OLD))
+
+
+@pytest.mark.parametrize(
+    ("key", "new_key"),
+    [
+        (CHUNK, CHUNK),
+        slow(RECEIPT, RECEIPT),
+        slow("zarr.json", "progress/zarr.json"),
+        slow("r/zarr.json", "r/zarr.json"),
+    ],
+)
+def test_an_upload_that_arrives_before_the_new_one(s3, key, new_key):
+    first = s3.hold("PUT", key)
+    late = s3.begin(job([0.37, 0.4]))
+    first.wait()
+    second = s3.hold("PUT", new_key)
+    new = s3.begin(NEW, overwrite=True)
+    second.wait()
+    first.release()
+    assert_fails(late)
+    second.release()
+    new.result(PATIENCE)
+    s3.assert_holds(NEW)
+
+
+def test_an_upload_that_outlives_its_run(s3, tmp_path):
+    (tmp_path / "old.toml").write_text('points = "chebyshev"\nkeep = "counts"\ngrid = { r = 0.37, b = 1.2, c = 1.4 }')
+    hold = s3.hold("PUT", CHUNK)
+    process = start("run", tmp_path / "old.toml", "-o", s3.url)
+    try:
+        hold.wait()
+    finally:
+        process.kill()
+        finish(process)
+    s3.run(NEW, overwrite=True)
+    hold.release()
+    s3.assert_holds(NEW)
+
+
+@pytest.mark.parametrize("key", [CHUNK, slow(RECEIPT), slow("zarr.json")])
+def test_a_late_deletion(s3, key):
+    s3.run(OLD)
+    replace_while_held(s3, s3.hold("DELETE", key), s3.begin(THIRD, overwrite=True))
+
+
+@pytest.mark.slow
+def test_a_late_deletion_of_equal_bytes_is_reported(s3):
+    s3.run(OLD)
+    hold = s3.hold("DELETE", CHUNK)
+    late = s3.begin(THIRD, overwrite=True)
+    hold.wait()
+    s3.run(OLD, overwrite=True)
+    hold.release()
+    assert_fails(late)
+    with pytest.raises(se.ScanError, match=f"{CHUNK} is missing"):
+        se.open_scan(s3.url).load()
+    s3.run(OLD, verify=True)
+    s3.assert_holds(OLD)
+
+
+@pytest.mark.slow
+def test_a_late_repair(s3):
+    s3.run(OLD)
+    s3.system.pipe_file(f"{s3.root}/{CHUNK}", b"damaged")
+    # The first upload only finds that the key is taken.
+    replace_while_held(s3, s3.hold("PUT", CHUNK, skip=1), s3.begin(OLD, verify=True))
+
+
+@pytest.mark.slow
+def test_a_run_that_is_held_up_before_it_resumes(s3):
+    s3.run(OLD)
+    hold = s3.hold("PUT", "progress/runs/")
+    late = s3.begin(OLD)
+    hold.wait()
+    s3.run(NEW, overwrite=True)
+    hold.release()
+    with pytest.raises(se.InputError, match="holds another job"):
+        late.result(PATIENCE)
+    s3.assert_holds(NEW)
+
+
+@pytest.mark.slow
+def test_a_run_that_resumes_while_its_store_is_being_emptied(s3):
+    s3.run(OLD)
+    emptying = s3.hold("DELETE", "zarr.json")
+    new = s3.begin(NEW, overwrite=True)
+    emptying.wait()
+    upload = s3.hold("PUT", CHUNK)
+    late = s3.begin(OLD)
+    upload.wait()
+    emptying.release()
+    new.result(PATIENCE)
+    upload.release()
+    assert_fails(late)
+    s3.assert_holds(NEW)
+
+
+@pytest.mark.slow
+def test_a_late_run_on_a_store_of_format_1(s3):
+    sample = DATA / "format1-grid.zarr"
+    for path in sample.rglob("*"):
+        if path.is_file() and path != sample / RECEIPT:
+            s3.system.pipe_file(f"{s3.root}/{path.relative_to(sample).as_posix()}", path.read_bytes())
+    old = se.Job(**json.loads(json.loads((sample / "zarr.json").read_text())["attributes"]["job"]))
+    replace_while_held(s3, s3.hold("PUT", RECEIPT), s3.begin(old))
+
+
+@pytest.mark.slow
+def test_two_runs_of_one_job_write_the_same_block(s3):
+    hold = s3.hold("PUT", CHUNK)
+    first = s3.begin(OLD)
+    hold.wait()
+    s3.run(OLD)
+    hold.release()
+    first.result(PATIENCE)
+    s3.assert_holds(OLD)
+
+
+@pytest.mark.parametrize("conditions", [slow("ignored"), "refused"])
+def test_a_server_without_conditional_writes(s3, cli, conditions):
+    s3.conditions = conditions
+    hold = s3.hold("PUT", CHUNK)
+    late = s3.begin(OLD)
+    hold.wait()
+    s3.run(NEW, overwrite=True)
+    hold.release()
+    assert_fails(late)
+    with pytest.raises(se.ScanError, match="not recorded as this job's"):
+        se.open_scan(s3.url).load()
+    assert "damaged" in cli("status", s3.url).out
+    s3.run(NEW)
+    s3.assert_holds(NEW)
