@@ -133,8 +133,9 @@ def replace_while_held(s3, hold, late):
     s3.run(NEW, overwrite=True)
     before = s3.contents()
     hold.release()
-    assert_fails(late)
+    late.exception(PATIENCE)  # waits for its end
     assert before.items() <= s3.contents().items()
+    assert_fails(late)
     s3.assert_holds(NEW)
 
 
