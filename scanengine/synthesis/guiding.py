@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..errors import InputError
 from ..mechanism.batch import Arrays, best_fits, best_spans, design_criteria
 from ..mechanism.checks import Floats, Tolerances
 from ..mechanism.design import Design
@@ -20,8 +21,14 @@ from .polish import Parts
 
 _NODES = {False: chebyshev_nodes(33), True: chebyshev_nodes(121)}
 _CANDIDATES, _DENSE = 120_000, 20_001
+_LEAST_ADVANCE = 1e-3  # scales per radian at the nodes, so that D does not turn back between them
 # The variables after the four-bar's. The guide's three are against the path at φ1, in units that suit a ripple.
 _HALF_SPAN, _SHIFT, _TILT, _BEND, _TOP_SPEED = range(7, 12)
+
+
+def _advance(guide: Guide, pose: Pose) -> Floats:
+    """D's speed along the guide."""
+    return dot(-1j * guide.normal_at(pose.d), pose.d1)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,14 +80,15 @@ class Guiding(FourBars):
             "length": Parts(length),
             "span": Parts(2 * half_span),
         }
-        found |= {"own": Parts(np.ones((len(x), 1))), "radius": Parts(1 / abs(guide.curvature))}
+        advance = _advance(guide, pose) / self.scale - _LEAST_ADVANCE
+        found |= {"own": Parts(advance), "radius": Parts(1 / abs(guide.curvature))}
         if "direction" in names:
             found["direction"] = Parts(np.angle(guide.tangent, deg=True) % 180)
         if "transmission" in names:
             found["transmission"] = angle_parts(dot(pose.b - pose.a, pose.b - design[3]) / (design[1] * design[2]))
         if self.judges_speed:
             speeds = abs(pose.d1) / (self.scale * x[:, _TOP_SPEED, None])
-            found |= {"speed_ratio": Parts(speeds, -1), "own": Parts(1 - speeds)}
+            found |= {"speed_ratio": Parts(speeds, -1), "own": Parts(np.hstack([advance, 1 - speeds]))}
         if self.error is not None or "sensitivity" in names:
             influences = guide.influences(pose, design[3])
             found["sensitivity"] = Parts(abs(influences).sum(axis=0))
@@ -142,7 +150,11 @@ class Guiding(FourBars):
     def checked(self, arguments: Mapping[str, Any]) -> dict[str, Any]:
         design = Design.of(arguments)
         row = evaluated_row(design) | {"span": arguments["span"]} | ({"radius": self.radius} if self.radius else {})
-        sampled = design.guide.deviation(design.pose(np.linspace(*design.stretch_ends, _DENSE)).d)
+        pose = design.pose(np.linspace(*design.stretch_ends, _DENSE))
+        advance = _advance(design.guide, pose)
+        if advance.min() < 0 < advance.max():
+            raise InputError("D doubles back on the stretch")
+        sampled = design.guide.deviation(pose.d)
         row["deviation"] = float(np.maximum(row["deviation"], abs(sampled).max()))
         return (
             row

@@ -20,7 +20,7 @@ _OF_DWELL = ("size", "shortest", "transmission_cycle", "peak_velocity", "peak_ac
 _USUAL_TRANSMISSION, _LEAST_TRANSMISSION = 10.0, 0.5  # degrees, with and without a condition of the user's
 _MOST_RATIO = 10  # of a six-bar's longest link to its shortest
 _MOST_LINK_RATIO = 20  # of a four-bar's size to each of its links
-_SWING_SLACK = 1e-3
+_EXCESS = 1e-3  # the share by which a length, a swing or a stroke may exceed the required one
 
 
 class Requirement(NamedTuple):
@@ -70,6 +70,8 @@ def requirement(task: str, given: Mapping[str, Any]) -> Requirement:
         shared |= {"length": length, "radius": numbers.get("radius"), "judges_speed": speed, "rocking": rocking}
         model = Guiding(scale=length, guide=task, tolerances=tolerances, **shared)
         own_limits = [Limit(f"length = {length:g}", length, "length"), *proportions(limits, shared["ranges"])]
+        if (objective, sense) != ("length", -1) and not _asks_for_more("length", length, limits):
+            own_limits.append(Limit(f"length = {length:g}", "length", length * (1 + _EXCESS)))
     key = "within" if task == "dwell" else "tolerance"
     own_limits.append(Limit(f"{key} = {numbers[key]:g}", model.straying, (1 - IN_HAND) * numbers[key]))
     goal = Goal(objective, sense, (*own_limits, *limits), checked_only(tests))
@@ -100,6 +102,13 @@ def _numbers(task: str, given: Mapping[str, Any]) -> dict[str, float]:
     elif numbers["length"] > 6.283 * numbers.get("radius", numbers["length"]):
         raise InputError(f"the length {numbers['length']:g} is more than a circle of radius {numbers['radius']:g} has")
     return numbers
+
+
+def _asks_for_more(name: str, required: float, limits: Iterable[Limit]) -> bool:
+    """Whether a condition can need more of a quantity than is required anyway."""
+    floors = [limit.small for limit in limits if limit.large == name]
+    floors += [limit.large for limit in limits if limit.small == name and limit.equal]
+    return any(isinstance(floor, str) or floor > required for floor in floors)
 
 
 def checked_only(tests: Iterable[Comparison]) -> tuple[Comparison, ...]:
@@ -149,7 +158,7 @@ def _dwelling(
             raise InputError("an error means little to a linkage of any size; give the ground, or bound size in where")
         scale, shared = 1.0, shared | {"ranges": {"ground": (1.0, 1.0)}}
     text = f"{name} = {travel:g}"
-    own = [Limit(text, travel, name), Limit(text, name, travel * (1 + _SWING_SLACK))]
+    own = [Limit(text, travel, name), Limit(text, name, travel * (1 + _EXCESS))]
     if least is None:
         own.append(Limit(f"shortest >= size / {_MOST_RATIO}", "size", "shortest", _MOST_RATIO))
     shared["least_cycle"] = max(shared["least_cycle"], 40)
