@@ -1,5 +1,7 @@
 """What a search reports is what its user asked about."""
 
+import itertools
+
 import brute_force
 import numpy as np
 import pytest
@@ -26,3 +28,23 @@ def test_the_stretch_runs_one_way_over_the_required_length():
 def test_more_length_can_be_asked_for(more):
     row = se.synthesize("line", length=100, tolerance=1, **more, effort=0.05).iloc[0]
     assert np.ptp(along_the_line(row)) >= 130
+
+
+def shapes(row):
+    """Its lengths over the longest; and the same with crank and rocker exchanged."""
+    from_a = abs(row.b - row.k * np.exp(1j * np.radians(row.omega)))
+    dyad = [row.rod] if "rod" in row else []
+    own = np.array([row.r, row.c, from_a, row.k, row.b, row.ground, *dyad])
+    exchanged = np.array([row.c, row.r, row.k, from_a, row.b, row.ground, *dyad])
+    return own / own.max(), exchanged / own.max()
+
+
+def assert_distinct(found):
+    for (_, one), (_, two) in itertools.combinations(found.iterrows(), 2):
+        assert min(abs(shapes(one)[0] - twin).max() for twin in shapes(two)) > 0.01
+
+
+def test_mirror_twins_and_exchanged_cranks_are_one_design():
+    found = se.synthesize("line", length=100, tolerance=1, rocking=True, **QUICK)
+    assert len(found) > 2
+    assert_distinct(found)

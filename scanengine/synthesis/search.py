@@ -10,6 +10,7 @@ import numpy as np
 from ..errors import InputError
 from ..mechanism.checks import Floats
 from ..mechanism.variables import DYAD, LINKAGE_TYPES
+from .distinct import distinct_places
 from .linkages import DESIGN
 from .polish import Goal, Limit, Model, Polished, polish
 from .workers import in_processes
@@ -79,8 +80,11 @@ class Search:
 
     def narrowed(self, starts: Floats, rounds: Rounds, share: float) -> list[Polished]:
         first = self.polished(starts[: rounds.starts], rounds.first_iterations, 0.7 * share)
-        survivors = [one.x for one in distinct(first, _ALIKE / 2)[: rounds.survivors]]
-        return distinct(self.polished(survivors, rounds.later_iterations, 0.3 * share), _ALIKE)
+        survivors = [one.x for one in self._distinct(first, _ALIKE / 4)[: rounds.survivors]]
+        return self._distinct(self.polished(survivors, rounds.later_iterations, 0.3 * share), _ALIKE)
+
+    def _distinct(self, found: list[Polished], apart: float) -> list[Polished]:
+        return [found[place] for place in distinct_places([self.model.arguments(one.x) for one in found], apart)]
 
     def finished(self, jobs: Sequence[tuple[Goal, Floats]], share: float) -> list[tuple[Floats, Row]]:
         """Those that meet their goals, as they will be printed."""
@@ -97,7 +101,9 @@ class Search:
         starts = self.ranked_starts(seed, effort)
         self.report(0.1)
         found = self.narrowed(starts, rounds, 0.75)
-        finalists = [one for one in distinct(found, 2.5 * _ALIKE) if one.violation < 50 * _MET][: rounds.finalists]
+        finalists = [one for one in self._distinct(found, 1.5 * _ALIKE) if one.violation < 50 * _MET][
+            : rounds.finalists
+        ]
         outcomes = self.finished([(self.goal, one.x) for one in finalists], 0.15)
         if not outcomes:
             # The least straying within the other limits may yet be enough, and otherwise it is the nearest.
@@ -108,8 +114,8 @@ class Search:
             if not (outcomes := self.finished([(self.goal, x) for x in nearest], 0)):
                 raise InputError(self._why_not(nearest, others))
         outcomes.sort(key=lambda outcome: self.goal.sense * outcome[1][self.goal.quantity])
-        kept = distinct([Polished(x, n, 0) for n, (x, _) in enumerate(outcomes)], _ALIKE)
-        return [outcomes[int(one.cost)][1] for one in kept[:most]]
+        rows = [row for _, row in outcomes]
+        return [rows[place] for place in distinct_places(rows, _ALIKE)[:most]]
 
     def _why_not(self, nearest: list[Floats], others: tuple[Limit, ...]) -> str:
         straying = self.model.straying
@@ -149,18 +155,6 @@ def _listed(texts: list[str]) -> str:
 def _standing(one: Polished) -> tuple[bool, float]:
     near = one.violation < 50 * _MET
     return not near, one.cost + abs(one.cost) * max(one.violation, 0) if near else one.violation
-
-
-def distinct(found: list[Polished], apart: float) -> list[Polished]:
-    """Each that differs from all before it, in a length or in φ1."""
-    kept: list[Polished] = []
-    shapes = np.empty((len(found), 7), complex)
-    for one in found:
-        shape = np.append(one.x[:6] / abs(one.x[:6]).max(), 0.3 * np.exp(1j * one.x[6]))
-        if (abs(shapes[: len(kept)] - shape).max(axis=1) > apart).all():
-            shapes[len(kept)] = shape
-            kept.append(one)
-    return kept
 
 
 def _polish_each(model: Model, goal: Goal, starts: Floats, iterations: int) -> list[Polished]:
