@@ -135,12 +135,11 @@ def test_the_same_seed_gives_the_same_rows_on_a_cluster_too():
 
 
 def test_an_impossible_requirement_says_what_came_nearest():
-    with pytest.raises(
-        se.InputError, match=r"misses `tolerance = 0.001`, with deviation = .*in the way.*`size <= 120`"
-    ) as caught:
+    with pytest.raises(se.InputError, match=r"`tolerance = 0.001` comes to deviation = ") as caught:
         se.synthesize("line", length=100, tolerance=0.001, where=["size <= 120", "transmission_cycle >= 40"], **QUICK)
     assert 0.001 < float(re.search(r"deviation = ([\d.]+)", str(caught.value))[1]) < 0.09
-    with pytest.raises(se.InputError, match=r"nearest misses .*`(size <= 5|length = 100)`"):
+    assert float(re.search(r"`size <= 120` comes to size = ([\d.]+)", str(caught.value))[1]) > 120
+    with pytest.raises(se.InputError, match=r"`size <= 5` comes to(.|\n)*`tolerance = 0.1` alone does not help"):
         se.synthesize("line", length=100, tolerance=0.1, where="size <= 5", effort=0.02)
 
 

@@ -14,7 +14,7 @@ from .variables import CLOSED_FORMS, KINDS, Kind
 Arrays = dict[str, NDArray[Any]]
 
 
-def _padded(size: int) -> int:
+def padded_size(size: int) -> int:
     from ..kernels.lanes import WIDTH
 
     vectors = -(-size // WIDTH)
@@ -26,7 +26,7 @@ def _packed(rows: Sequence[ArrayLike]) -> tuple[Floats, tuple[int, ...], int]:
     """The rows broadcast, flattened and padded with NaN to whole vectors; with their shape and size."""
     shape = np.broadcast(*rows).shape
     size = math.prod(shape)
-    packed = np.empty((len(rows), _padded(size)))
+    packed = np.empty((len(rows), padded_size(size)))
     packed[:, size:] = np.nan
     for row, values in zip(packed, rows, strict=True):
         row[:size].reshape(shape)[...] = values
@@ -123,7 +123,7 @@ def _swept(packed: Floats, size: int, angles: int, request: Request) -> _Found:
     found: _Found = {}
     for kind in map(KINDS.__getitem__, SWEPT):
         wanted = kind in request.kinds
-        shape = len(kind.fields), kind.slots * wanted * request.keep_points, _padded(size * angles)
+        shape = len(kind.fields), kind.slots * wanted * request.keep_points, padded_size(size * angles)
         found[kind.name] = np.zeros(size * wanted, np.int32), np.empty(shape)
     phi1 = np.resize(request.phi1, request.phi1.size + 2 * WIDTH)
     circles = sum((KINDS[name].guide == "circle") << n for n, name in enumerate(SWEPT))

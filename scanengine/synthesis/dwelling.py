@@ -15,7 +15,7 @@ from ..mechanism.fourbar import Complex, Pose, poses
 from ..mechanism.guide import Guide
 from ..mechanism.variants import worst_at_corners
 from .linkages import DESIGN, LONGEST, SHORTEST, FourBars, angle_parts, chebyshev_nodes, family, unabsorbed, with_effort
-from .polish import Parts
+from .model import Parts, Starts
 
 _NODES = {False: chebyshev_nodes(25), True: chebyshev_nodes(101)}
 _TURN = {False: np.arange(0.0, 360, 7.5), True: np.arange(0.0, 360, 1.5)}
@@ -95,7 +95,7 @@ class Dwelling(FourBars):
         return found
 
     @np.errstate(all="ignore")
-    def starts(self, rng: np.random.Generator, effort: float) -> tuple[Floats, Any]:
+    def starts(self, rng: np.random.Generator, effort: float) -> Starts:
         """The rod is the radius of the dwell's best circle, and the lever is as long as gives the swing."""
         design = self.special_points(rng, "circle", with_effort(_CANDIDATES, effort))
         guide = Guide.from_rows(best_fits(list(design.values()), "circle", self.branch, "span", self.dwell))
@@ -125,7 +125,7 @@ class Dwelling(FourBars):
             np.angle(rod) + lean,
             np.zeros(rows.size),
         )
-        return np.column_stack([self.variables(design), *own]), family(design, side * self.turns > 0)
+        return Starts(np.column_stack([self.variables(design), *own]), family(design, side * self.turns > 0))
 
     def arguments(self, x: Floats) -> dict[str, Any]:
         dyad = self._dyad(x[None], self.poses(self.design(x[None]), np.zeros(1)).d)

@@ -17,12 +17,12 @@ from ..mechanism.guide import Guide
 from ..mechanism.variables import OF_OUTPUT
 from ..mechanism.variants import worst_at_corners
 from .linkages import DESIGN, FourBars, angle_parts, chebyshev_nodes, family, unabsorbed, with_effort
-from .polish import Parts
+from .model import Parts, Starts
 
 _NODES = {False: chebyshev_nodes(33), True: chebyshev_nodes(121)}
 _CANDIDATES, _DENSE = 120_000, 20_001
 _LEAST_ADVANCE = 1e-3  # scales per radian at the nodes, so that D does not turn back between them
-# The variables after the four-bar's. The guide's three are against the path at φ1, in units that suit a ripple.
+# The variables after the four-bar's. The guide's three are against the path at φ1.
 _HALF_SPAN, _SHIFT, _TILT, _BEND, _TOP_SPEED = range(7, 12)
 
 
@@ -50,10 +50,6 @@ class Guiding(FourBars):
         free, speed = self.guide == "circle" and not self.radius, (1e-6, 1e3) if self.judges_speed else (1, 1)
         return self.own_bounds((1e-3, np.pi), (-1e6, 1e6), (-1e6, 1e6), (-1e3, 1e3) if free else (0, 0), speed)
 
-    @property
-    def _tilt_unit(self) -> float:
-        return 10 * self.tolerances.tolerance / self.scale
-
     def _guide(self, x: Floats, pose: Pose) -> Guide:
         """Its curvature is to the left of D's motion."""
         middle = pose.d.shape[1] // 2
@@ -63,8 +59,8 @@ class Guiding(FourBars):
         if self.radius:
             sides = pose.d[:, [middle // 2, -1 - middle // 2]].mean(axis=1, keepdims=True)
             curvature = np.copysign(1 / self.radius, dot(sides - place, left))
-        origin = place + left * x[:, _SHIFT, None] * self.tolerances.tolerance
-        return Guide(origin, left * np.exp(1j * x[:, _TILT, None] * self._tilt_unit), curvature)
+        origin = place + left * x[:, _SHIFT, None] * self.scale
+        return Guide(origin, left * np.exp(1j * x[:, _TILT, None]), curvature)
 
     def measure(self, x: Floats, names: Collection[str], fine: bool) -> dict[str, Parts]:
         design, half_span = self.design(x), np.degrees(x[:, _HALF_SPAN, None])
@@ -103,7 +99,7 @@ class Guiding(FourBars):
             found |= {name: Parts(values) for name, values in scores.items()}
         return found
 
-    def starts(self, rng: np.random.Generator, effort: float) -> tuple[Floats, Any]:
+    def starts(self, rng: np.random.Generator, effort: float) -> Starts:
         """Each special point gets a span at random, and the scale at which that covers the length."""
         count = with_effort(_CANDIDATES, effort)
         kinds = ["circle", "line"] if self.radius else [self.guide]  # a gentle arc is a bent line
@@ -127,7 +123,7 @@ class Guiding(FourBars):
         design |= {name: design[name] * scale for name in DESIGN[:5]}
         if not self.length:
             span = best_spans(list(design.values()), self.guide, self.branch, self.tolerances.tolerance)
-        return self.with_guides(design, span), family(design)
+        return Starts(self.with_guides(design, span), family(design))
 
     @np.errstate(all="ignore")
     def with_guides(self, design: Arrays, span: Floats) -> Floats:
@@ -140,7 +136,7 @@ class Guiding(FourBars):
         shift, tilt = dot(guide.origin - here.d, left), np.angle(side * guide.normal / left)
         bend = 0 * side if self.radius else side * guide.curvature * self.scale
         speed = 1.3 * abs(here.d1) / self.scale if self.judges_speed else np.ones(span.size)
-        own = np.radians(span / 2), shift / self.tolerances.tolerance, tilt / self._tilt_unit, bend, speed
+        own = np.radians(span / 2), shift / self.scale, tilt, bend, speed
         return np.column_stack([self.variables(design), *own])
 
     def arguments(self, x: Floats) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from ..mechanism.checks import Floats, within_turn
 from ..mechanism.fourbar import Pose, arm_and_bend, coupler_place, poses
 from ..mechanism.request import Request
 from ..mechanism.variables import KINDS, LENGTHS, LINKAGE_TYPES
-from .polish import Parts
+from .model import Parts
 
 DESIGN = (*LENGTHS, "k", "omega", "phi1")
 SHORTEST, LONGEST = 1e-3, 30.0  # in units of a model's scale

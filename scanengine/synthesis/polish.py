@@ -1,113 +1,26 @@
-"""One design to its nearest optimum, with SLSQP."""
+"""Designs to their nearest optima: a goal in the terms of the descent kernel, and the loop that feeds it."""
 
-import warnings
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, Protocol, Self
+import itertools
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..mechanism.batch import padded_size
 from ..mechanism.checks import Floats
-from ..queries.conditions import Comparison
+from ..mechanism.variables import DEGREE, LENGTH, QUANTITIES
+from .goal import Goal, Limit
+from .model import Gauge, Model, Rows, gauge_of
 
-_STEP = 1e-7
-_UNDEFINED = 1e3  # how badly a design fails where it cannot be assembled
-_GAIN = 0.1  # of the objective, which sets the length of the first steps
+Term = tuple[int, int, float]  # as the kernel's TERM
+_NO_TERM: Term = (0, 1, 0.0)
 
-
-class Parts(NamedTuple):
-    """A quantity as the greatest (`sense` 1) or least (−1) of smooth functions, so that each can be bounded.
-
-    There is a row for each design.
-    """
-
-    values: Floats
-    sense: int = 1
-
-    def bounded(self, sense: int) -> Floats:
-        """What to hold below a limit (1), or above one (−1)."""
-        if sense == self.sense:
-            return self.values
-        return self.sense * (self.sense * self.values).max(axis=1, keepdims=True)
-
-
-class Model(Protocol):
-    """A kind of design as a vector of variables, each of a size near 1."""
-
-    @property
-    def bounds(self) -> Floats: ...
-
-    @property
-    def straying(self) -> str:
-        """The quantity that the requirement's tolerance bounds."""
-
-    def measure(self, x: Floats, names: Collection[str], fine: bool) -> dict[str, Parts]:
-        """At least the named quantities, for rows of variables. "own" must not be negative."""
-
-    def starts(self, rng: np.random.Generator, effort: float) -> tuple[Floats, Any]:
-        """Rows of variables, and a number for each that like designs share."""
-
-    def arguments(self, x: Floats) -> dict[str, Any]:
-        """The design, as `evaluate` takes it."""
-
-    def checked(self, arguments: Mapping[str, Any]) -> dict[str, Any]:
-        """Its row, measured exactly and by dense sampling."""
-
-
-@dataclass(frozen=True)
-class Limit:
-    """small ≤ factor × large, with a `margin` to spare. Each side is a quantity's name or a number."""
-
-    text: str
-    small: str | float
-    large: str | float
-    factor: float = 1.0
-    equal: bool = False
-    margin: float = 2e-6
-
-    @classmethod
-    def of(cls, comparison: Comparison) -> Self | None:
-        if comparison.operator in ("in", "!="):
-            return None
-        small, large = (comparison.left, comparison.right)[:: -1 if ">" in comparison.operator else 1]
-        return cls(comparison.text, small, large, equal=comparison.operator == "==")
-
-    @property
-    def names(self) -> set[str]:
-        return {side for side in (self.small, self.large) if isinstance(side, str)}
-
-    def slack(self, found: Mapping[str, Parts]) -> Floats:
-        """As a share of the limit, with a row for each design."""
-        small: Any = found[self.small].bounded(1)[:, :, None] if isinstance(self.small, str) else self.small
-        large: Any = self.factor * (
-            found[self.large].bounded(-1)[:, None, :] if isinstance(self.large, str) else self.large
-        )
-        number = next((abs(side) or 1.0 for side in (self.small, self.large) if not isinstance(side, str)), None)
-        slack = (large - small) / (number or (abs(large) + abs(small)) / 2)
-        return slack.reshape(len(slack), -1)
-
-    def slack_of_row(self, row: Mapping[str, Any]) -> float:
-        return float(self.slack({name: Parts(np.array([[row[name]]], float)) for name in self.names})[0, 0])
-
-
-@dataclass(frozen=True)
-class Goal:
-    """Make `sense` × the quantity least, within the limits. `tests` are conditions that can only be checked."""
-
-    quantity: str
-    sense: int
-    limits: tuple[Limit, ...]
-    tests: tuple[Comparison, ...] = ()
-
-    @property
-    def names(self) -> set[str]:
-        return {self.quantity}.union(*(limit.names for limit in self.limits))
-
-    def with_margins(self, margins: Any) -> Self:
-        return replace(
-            self,
-            limits=tuple(replace(limit, margin=margin) for limit, margin in zip(self.limits, margins, strict=True)),
-        )
+RIPPLE_WEIGHT = 1 / 6  # a ripple falls like the sixth power of the stretch, and so is cheap to mend
+_MENDABLE = 30  # times the tolerance; a greater ripple is seldom polished away
+_FIRST_WEIGHTS = (1.0, 0.5, 10.0)  # of the objective, the ripple and the other limits
+_FIRST_CURVATURE, _FIRST_DAMPING = 1.0, 3.0
+_LEAST_GAIN = {False: 1e-6, True: 1e-10}
+_EQUAL = 1e-10  # of a limit, on either side
+_MEASURED_AT_A_TIME = 1024
 
 
 class Polished(NamedTuple):
@@ -116,74 +29,97 @@ class Polished(NamedTuple):
     violation: float  # the worst, as a share of its limit
 
 
-@np.errstate(all="ignore")
-def _measured(model: Model, goal: Goal, x: Floats, fine: bool) -> tuple[Floats, Floats, Floats]:
-    """The objective's parts, the slacks that must not be negative, and those that must be zero."""
-    found = model.measure(x, goal.names, fine)
-    slacks = [found["own"].values, *(limit.slack(found) - limit.margin for limit in goal.limits if not limit.equal)]
-    equal = [
-        np.empty((len(x), 0)),
-        *(limit.slack(found).min(axis=1, keepdims=True) for limit in goal.limits if limit.equal),
-    ]
-    return goal.sense * found[goal.quantity].bounded(goal.sense), np.hstack(slacks), np.hstack(equal)
+def _typical(name: str, model: Model) -> float:
+    units = QUANTITIES[name].units if name in QUANTITIES else None
+    return model.scale if units == LENGTH else 30.0 if units == DEGREE else 1.0
 
 
-def polish(model: Model, goal: Goal, start: Floats, iterations: int, fine: bool = False) -> Polished:
-    """The objective is one more variable, which bounds all its parts. Slopes come from one batch of differences."""
-    from scipy.optimize import minimize
+def _noticeable(goal: Goal, model: Model) -> float:
+    """Objectives are compared by their ratios, but for those that may pass through zero."""
+    signed = goal.quantity.startswith(("pivot_", "transmission")) or goal.quantity in ("omega", "phi1", "direction")
+    return _typical(goal.quantity, model) * (0.3 if signed else 1e-12)
+
+
+def _terms(rows: Rows, weight: float) -> list[Term]:
+    """weight × a quantity, as the least of some terms."""
+    if weight * rows.sense > 0:
+        return [(rows.first, rows.stop, weight)]
+    return [(row, row + 1, weight) for row in range(rows.first, rows.stop)]
+
+
+def _margins_of(limit: Limit, gauge: Gauge, model: Model) -> list[tuple[float, Term, Term]]:
+    size = _typical(min(limit.names), model) if not limit.number else abs(limit.number)
+    margins = []
+    for way in (1, -1) if limit.equal else (1,):
+        constant, sides = _EQUAL if limit.equal else -limit.margin, []
+        for side, weight in (limit.small, -way / size), (limit.large, way * limit.factor / size):
+            if isinstance(side, str):
+                sides.append(_terms(gauge.rows[side], weight))
+            else:
+                constant += weight * side
+                sides.append([_NO_TERM])
+        margins += [(constant, one, two) for one, two in itertools.product(*sides)]
+    return margins
+
+
+def _margins(goal: Goal, gauge: Gauge, model: Model) -> Any:
+    from ..kernels.descent import LIMITS, MARGIN, OBJECTIVE, RIPPLE
+
+    margins = [(OBJECTIVE, 0.0, term, _NO_TERM) for term in _terms(gauge.rows[goal.quantity], -goal.sense)]
+    own = gauge.rows["own"]
+    margins += [(LIMITS, 0.0, (row, row + 1, 1.0), _NO_TERM) for row in range(own.first, own.stop)]
+    for limit in goal.limits:
+        group = RIPPLE if model.straying in limit.names else LIMITS
+        margins += [(group, *margin) for margin in _margins_of(limit, gauge, model)]
+    return np.array(margins, MARGIN)
+
+
+def promise(model: Model, goal: Goal, x: Floats) -> Floats:
+    """For rows of variables: the logarithm of the cost, with what meeting the limits may add to it."""
+    from ..kernels.descent import GROUPS, levels_of
+
+    gauge = gauge_of(model, goal.names, fine=False)
+    margins, columns = _margins(goal, gauge, model), padded_size(_MEASURED_AT_A_TIME)
+    trials, table, levels = (np.zeros((rows, columns)) for rows in (x.shape[1], gauge.height, GROUPS))
+    weight, merits = RIPPLE_WEIGHT if goal.quantity == model.straying else 1, np.empty(len(x))
+    for first in range(0, len(x), _MEASURED_AT_A_TIME):
+        size = min(_MEASURED_AT_A_TIME, len(x) - first)
+        trials[:, :size] = x[first : first + size].T
+        gauge.fill(trials, table, size)
+        levels_of(table, margins, levels)
+        cost, ripple, shortfall = levels[:, :size]
+        merit = weight * np.arcsinh(cost / _noticeable(goal, model))
+        merits[first : first + size] = (
+            merit + RIPPLE_WEIGHT * np.log1p(ripple) + np.log1p(shortfall + ripple / _MENDABLE)
+        )
+    return merits
+
+
+def polish(model: Model, goal: Goal, starts: Floats, trials: int, fine: bool = False) -> list[Polished]:
+    """Walk downhill from each row of variables, measuring at most so many trial points for each."""
+    from ..kernels import descent
+    from ..kernels.lanes import WIDTH
 
     low, high = model.bounds
-    start = start.clip(low, high)
-    free = np.flatnonzero(low < high)
-    first = _measured(model, goal, start[None], fine)
-    unit = max(abs(first[0].max()), 1e-12)
-    if not all(np.isfinite(part).all() for part in first):
-        return Polished(start, np.inf, np.inf)
-    shifts = np.vstack([np.zeros(start.size), _STEP * np.eye(start.size)[free]])
-    known: dict[bytes, list[Floats]] = {}
-    best = [Polished(start, np.inf, np.inf)]
+    free = np.array([(n, low[n], high[n]) for n in np.flatnonzero(low < high)], descent.VARIABLE)
+    gauge = gauge_of(model, goal.names, fine)
+    margins = _margins(goal, gauge, model)
+    settings = np.array([(_noticeable(goal, model), _LEAST_GAIN[fine])], descent.SETTINGS)
 
-    def around(y: Floats) -> list[Floats]:
-        """At y, and a step from it in each variable."""
-        if (key := y.tobytes()) not in known:
-            x = start.copy()
-            x[free] = y[:-1]
-            costs, slacks, equal = _measured(model, goal, x + shifts, fine)
-            here = Polished(x, costs[0].max(), max(-slacks[0].min(), abs(equal[0]).max(initial=0)))
-            if np.isfinite(here.cost + slacks[0].sum()) and _rank(here, unit) < _rank(best[0], unit):
-                best[0] = here
-            known.clear()
-            known[key] = [np.hstack([y[-1] - costs / unit, slacks]), equal]
-        return known[key]
+    walkers, diagonal = np.zeros(len(starts), descent.WALKER), np.arange(free.size)
+    walkers["base"][:, : low.size] = walkers["trial"][:, : low.size] = starts.clip(low, high)
+    walkers["curvature"][:, diagonal, diagonal] = _FIRST_CURVATURE
+    walkers["levels"], walkers["weights"] = np.inf, _FIRST_WEIGHTS
+    walkers["damping"], walkers["trials_left"] = _FIRST_DAMPING, trials
 
-    def values(y: Floats, which: int) -> Floats:
-        here = around(y)[which][0]
-        return np.where(np.isfinite(here), here, -_UNDEFINED)
-
-    def slopes(y: Floats, which: int) -> Floats:
-        rows = around(y)[which]
-        found = np.zeros((rows.shape[1], y.size))
-        with np.errstate(invalid="ignore"):
-            found[:, :-1] = (rows[1:] - rows[0]).T / _STEP
-        found[: 0 if which else first[0].size, -1] = 1
-        return np.where(np.isfinite(found), found, 0)
-
-    gain = _GAIN * np.eye(free.size + 1)[-1]
-    kinds = ["ineq", "eq"][: 1 + bool(first[2].size)]
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Values in x were outside bounds")
-        minimize(
-            lambda y: gain @ y,
-            np.append(start[free], first[0].max() / unit),
-            jac=lambda y: gain,
-            method="SLSQP",
-            bounds=[*zip(low[free], high[free], strict=True), (None, None)],
-            constraints=[{"type": kind, "fun": values, "jac": slopes, "args": (n,)} for n, kind in enumerate(kinds)],
-            options={"maxiter": iterations, "ftol": 1e-9 if fine else 1e-7},
-        )
-    return best[0]
-
-
-def _rank(found: Polished, unit: float) -> float:
-    """SLSQP may end on a worse step than one that it has passed."""
-    return found.cost / unit + 3 * max(found.violation, 0)
+    lanes = WIDTH * -(-(free.size + descent.GROUPS) // WIDTH)
+    constraints, columns = margins.size + descent.GROUPS + 2 * free.size, padded_size(lanes * len(starts))
+    points, table = np.zeros((low.size, columns)), np.zeros((gauge.height, columns))
+    fixed = table, margins, free, settings, np.zeros((constraints, lanes)), np.zeros(constraints), points
+    walking = np.arange(len(starts))
+    count = descent.advance(walkers, walking, False, *fixed)
+    while count:
+        gauge.fill(points, table, count * lanes)
+        count = descent.advance(walkers, walking[:count], True, *fixed)
+    ends = zip(walkers["base"][:, : low.size].copy(), walkers["levels"].tolist(), strict=True)
+    return [Polished(x, cost, max(shortfalls)) for x, (cost, *shortfalls) in ends]

@@ -14,7 +14,7 @@ from ..queries.pareto import Objectives
 from ..scan.progress import share_done
 from .guiding import Guiding
 from .linkages import DESIGN
-from .polish import Goal, Limit
+from .goal import Goal, Limit
 from .requirements import GUIDING_ROUNDS, bound_on, checked_only, safeguards
 from .search import IN_HAND, Search
 from .study import Study, limits_of, objectives_of, selection_of
@@ -55,7 +55,9 @@ def refined(study: Study, front: pd.DataFrame, progress: bool) -> pd.DataFrame:
     own = model.with_guides(design, spans)
     with share_done("Refining", show=progress) as report:
         search = Search(model, goal, report)
-        found = search.narrowed(np.vstack([own, search.ranked_starts(study.seed, 1.0)]), GUIDING_ROUNDS, 0.5)
+        found = search.narrowed(
+            np.vstack([own, search.ranked(model.starts(np.random.default_rng(study.seed), 1.0))]), GUIDING_ROUNDS, 0.5
+        )
         basins = [one.x for one in found[: 2 * _BASINS]]
         jobs: list[tuple[Goal, Floats]] = [(goal, x) for x in basins]
         for (_, row), x in zip(seeds.iterrows(), own, strict=True) if others else ():

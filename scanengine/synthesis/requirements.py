@@ -10,7 +10,8 @@ from ..queries.conditions import Comparison, parse_conditions
 from .dwelling import Dwelling
 from .guiding import Guiding
 from .linkages import DESIGN
-from .polish import Goal, Limit, Model
+from .goal import Goal, Limit
+from .model import Model
 from .search import IN_HAND, Rounds
 
 # What each task needs. A dwell takes a swing or a stroke.
@@ -69,11 +70,14 @@ def requirement(task: str, given: Mapping[str, Any]) -> Requirement:
         tolerances, length = Tolerances(numbers["tolerance"]), numbers["length"]
         shared |= {"length": length, "radius": numbers.get("radius"), "judges_speed": speed, "rocking": rocking}
         model = Guiding(scale=length, guide=task, tolerances=tolerances, **shared)
-        own_limits = [Limit(f"length = {length:g}", length, "length"), *proportions(limits, shared["ranges"])]
+        own_limits = [
+            Limit(f"length = {length:g}", length, "length", negotiable=True),
+            *proportions(limits, shared["ranges"]),
+        ]
         if (objective, sense) != ("length", -1) and not _asks_for_more("length", length, limits):
             own_limits.append(Limit(f"length = {length:g}", "length", length * (1 + _EXCESS)))
     key = "within" if task == "dwell" else "tolerance"
-    own_limits.append(Limit(f"{key} = {numbers[key]:g}", model.straying, (1 - IN_HAND) * numbers[key]))
+    own_limits.append(Limit(f"{key} = {numbers[key]:g}", model.straying, (1 - IN_HAND) * numbers[key], negotiable=True))
     goal = Goal(objective, sense, (*own_limits, *limits), checked_only(tests))
     return Requirement(model, goal, _DWELLING_ROUNDS if task == "dwell" else GUIDING_ROUNDS)
 
@@ -158,7 +162,7 @@ def _dwelling(
             raise InputError("an error means little to a linkage of any size; give the ground, or bound size in where")
         scale, shared = 1.0, shared | {"ranges": {"ground": (1.0, 1.0)}}
     text = f"{name} = {travel:g}"
-    own = [Limit(text, travel, name), Limit(text, name, travel * (1 + _EXCESS))]
+    own = [Limit(text, travel, name, negotiable=True), Limit(text, name, travel * (1 + _EXCESS))]
     if least is None:
         own.append(Limit(f"shortest >= size / {_MOST_RATIO}", "size", "shortest", _MOST_RATIO))
     shared["least_cycle"] = max(shared["least_cycle"], 40)

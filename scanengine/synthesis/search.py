@@ -12,8 +12,11 @@ from ..mechanism.checks import Floats
 from ..mechanism.variables import DYAD, LINKAGE_TYPES
 from .distinct import distinct_places
 from .linkages import DESIGN
-from .polish import Goal, Limit, Model, Polished, polish
-from .workers import in_processes
+from .goal import Goal, Limit
+from .model import Model, Starts
+from .polish import Polished, polish, promise
+from .shortfall import explanation, without
+from .workers import in_parallel
 
 Row = dict[str, Any]
 Report = Callable[[float], None]  # hears what share of the work has just been done, and may raise to stop it
@@ -22,8 +25,7 @@ IN_HAND = 0.01  # of the tolerance
 _ROUNDED = (*DESIGN, "span", *(name for name in DYAD if name != "side"))
 _MET = 2e-3  # a violation that the fine polish can still mend
 _ALIKE = 0.04  # of the size
-_RIPPLE_WEIGHT = 1 / 6  # a ripple falls like the sixth power of the stretch, and so is cheap to mend
-_BATCH, _MEASURED_AT_A_TIME = 4, 2048
+_BATCH = 16  # starts
 
 
 class Rounds(NamedTuple):
@@ -42,38 +44,23 @@ class Search:
     goal: Goal
     report: Report
 
-    def ranked_starts(self, seed: int, effort: float) -> Floats:
+    def ranked(self, starts: Starts) -> Floats:
         """The most promising of each family come first, then each family's second, and so on."""
-        x, families = self.model.starts(np.random.default_rng(seed), effort)
-        usable = np.isfinite(x).all(axis=1)
-        x, families = x[usable].clip(*self.model.bounds), families[usable]
-        if not len(x):
-            return x
-        parts = [self._promise(x[n : n + _MEASURED_AT_A_TIME]) for n in range(0, len(x), _MEASURED_AT_A_TIME)]
-        costs, shortfalls = map(np.concatenate, zip(*parts, strict=True))
-        weight = _RIPPLE_WEIGHT if self.goal.quantity == self.model.straying else 1
-        merit = weight * self.goal.sense * np.log(np.maximum(self.goal.sense * costs, 1e-12)) + shortfalls
+        usable = np.isfinite(starts.x).all(axis=1)
+        x, families = starts.x[usable].clip(*self.model.bounds), starts.families[usable]
+        merit = promise(self.model, self.goal, x)
         order = np.lexsort((merit, families))
         order = order[np.isfinite(merit[order])]
         place = np.arange(order.size) - np.searchsorted(families[order], families[order])
         return x[order[np.argsort(merit[order] + 0.15 * np.log1p(place) + 0.01 * place, kind="stable")]]
 
-    @np.errstate(all="ignore")
-    def _promise(self, x: Floats) -> tuple[Floats, Floats]:
-        """The cost, and what meeting the limits may add to its logarithm."""
-        found, goal = self.model.measure(x, self.goal.names, False), self.goal
-        shortfalls = np.zeros(len(x))
-        for limit in goal.limits:
-            slack = limit.slack(found).min(axis=1)
-            missed = np.log1p(abs(slack) if limit.equal else np.maximum(-slack, 0))
-            shortfalls += missed * (_RIPPLE_WEIGHT if self.model.straying in limit.names else 1.0)
-        return (goal.sense * found[goal.quantity].bounded(goal.sense)).max(axis=1), shortfalls
-
     def polished(self, starts: Sequence[Floats] | Floats, iterations: int, share: float) -> list[Polished]:
         """Best first; those that miss the limits last."""
-        batches = [(self.model, self.goal, starts[n : n + _BATCH], iterations) for n in range(0, len(starts), _BATCH)]
+        batches = [
+            (self.model, self.goal, np.array(starts[n : n + _BATCH]), iterations) for n in range(0, len(starts), _BATCH)
+        ]
         found: list[Polished] = []
-        for batch in in_processes(_polish_each, batches):
+        for batch in in_parallel(polish, batches):
             found += batch
             self.report(share / len(batches))
         return sorted((one for one in found if math.isfinite(one.cost)), key=_standing)
@@ -89,7 +76,7 @@ class Search:
     def finished(self, jobs: Sequence[tuple[Goal, Floats]], share: float) -> list[tuple[Floats, Row]]:
         """Those that meet their goals, as they will be printed."""
         found = []
-        for outcome in in_processes(_finish, [(self.model, *job) for job in jobs]):
+        for outcome in in_parallel(_finish, [(self.model, *job) for job in jobs]):
             found += [outcome] if outcome else []
             self.report(share / len(jobs))
         return found
@@ -98,67 +85,38 @@ class Search:
         rounds = rounds._replace(
             starts=math.ceil(rounds.starts * effort), survivors=math.ceil(rounds.survivors * effort**0.5)
         )
-        starts = self.ranked_starts(seed, effort)
-        self.report(0.1)
-        found = self.narrowed(starts, rounds, 0.75)
-        finalists = [one for one in self._distinct(found, 1.5 * _ALIKE) if one.violation < 50 * _MET][
-            : rounds.finalists
-        ]
-        outcomes = self.finished([(self.goal, one.x) for one in finalists], 0.15)
-        if not outcomes:
-            # The least straying within the other limits may yet be enough, and otherwise it is the nearest.
-            others = tuple(limit for limit in self.goal.limits if self.model.straying not in limit.names)
-            relaxed = replace(self, goal=Goal(self.model.straying, 1, others))
-            fewer = rounds._replace(starts=max(rounds.starts // 3, 24), survivors=12)
-            nearest = [one.x for one in relaxed.narrowed(relaxed.ranked_starts(seed, effort), fewer, 0)[:4]]
-            if not (outcomes := self.finished([(self.goal, x) for x in nearest], 0)):
-                raise InputError(self._why_not(nearest, others))
-        outcomes.sort(key=lambda outcome: self.goal.sense * outcome[1][self.goal.quantity])
-        rows = [row for _, row in outcomes]
+        candidates = self.model.starts(np.random.default_rng(seed), effort)
+        starts = self.ranked(candidates)
+        finalists = self._finalists(starts, rounds, 0.85)
+        rows = [row for _, row in self.finished([(self.goal, x) for x in finalists], 0.15)]
+        rows = rows or self._by_giving_way(candidates, starts, rounds)
+        rows.sort(key=lambda row: self.goal.sense * row[self.goal.quantity])
         return [rows[place] for place in distinct_places(rows, _ALIKE)[:most]]
 
-    def _why_not(self, nearest: list[Floats], others: tuple[Limit, ...]) -> str:
-        straying = self.model.straying
-        rows = [row for x in nearest if (row := _row(self.model, self.model.arguments(x)))]
-        if not rows:
-            return "no design meets the requirement, and none came near it; relax the conditions"
-        met = [row for row in rows if all(limit.slack_of_row(row) > -_MET for limit in others)]
-        row = (
-            min(met, key=lambda row: row[straying])
-            if met
-            else max(rows, key=lambda row: min(limit.slack_of_row(row) for limit in others))
-        )
-        slacks = {limit: limit.slack_of_row(row) for limit in self.goal.limits}
-        missed = [limit for limit, slack in slacks.items() if not slack > (0 if straying in limit.names else -_MET)]
-        binding = [limit.text for limit, slack in slacks.items() if limit not in missed and slack < _MET]
-        reached = ", ".join(
-            f"{name} = {row[name]:.4g}" for name in sorted(set().union(*(limit.names for limit in missed)))
-        )
-        failed = (
-            [limit.text for limit in missed]
-            or [test.text for test in self.goal.tests]
-            or ["the conditions once rounded"]
-        )
-        design = ", ".join(f"{name} = {row[name]:.6g}" for name in _ROUNDED if name in row)
-        return (
-            f"no design meets the requirement. The nearest misses {_listed(failed)}"
-            + (f", with {reached}" if reached else "")
-            + (f"; what stands in the way is {_listed(binding)}" if binding else "")
-            + f". Relax one of them, or raise the effort. That design has {design}"
-        )
+    def _finalists(self, starts: Floats, rounds: Rounds, share: float) -> list[Floats]:
+        found = self._distinct(self.narrowed(starts, rounds, share), 1.5 * _ALIKE)
+        return [one.x for one in found if one.violation < 50 * _MET][: rounds.finalists]
 
-
-def _listed(texts: list[str]) -> str:
-    return " and ".join(f"`{text}`" for text in dict.fromkeys(texts))
+    def _by_giving_way(self, candidates: Starts, ranked: Floats, rounds: Rounds) -> list[Row]:
+        """Come as near to each condition as the others allow. That may meet it after all; if not, say how near."""
+        count = max(rounds.starts // 4, 16)
+        fewer = rounds._replace(starts=2 * count, survivors=12, finalists=4)
+        nearest: dict[Limit, Row | None] = {}
+        for limit in self.goal.negotiable:
+            goal = without(self.goal, limit)
+            relaxed = replace(self, goal=goal)
+            finalists = relaxed._finalists(np.vstack([ranked[:count], relaxed.ranked(candidates)[:count]]), fewer, 0)
+            outcomes = self.finished([(goal, x) for x in finalists], 0)
+            enough = [x for x, row in outcomes if limit.slack(row) > -_MET]
+            if met := self.finished([(self.goal, x) for x in enough], 0):
+                return [row for _, row in met]
+            nearest[limit] = max((row for _, row in outcomes), key=limit.slack, default=None)
+        raise InputError(explanation(nearest))
 
 
 def _standing(one: Polished) -> tuple[bool, float]:
     near = one.violation < 50 * _MET
     return not near, one.cost + abs(one.cost) * max(one.violation, 0) if near else one.violation
-
-
-def _polish_each(model: Model, goal: Goal, starts: Floats, iterations: int) -> list[Polished]:
-    return [polish(model, goal, start, iterations) for start in starts]
 
 
 def _row(model: Model, arguments: Row) -> Row | None:
@@ -173,10 +131,10 @@ def _finish(model: Model, goal: Goal, x: Floats) -> tuple[Floats, Row] | None:
     margins = np.array([limit.margin + 3e-3 * (model.straying in limit.names) for limit in goal.limits])
     outcome = None
     for attempt in range(6):
-        x = polish(model, goal.with_margins(margins), x, 120, fine=True).x
+        x = polish(model, goal.with_margins(margins.tolist()), x[None], 200, fine=True)[0].x
         if not (row := _row(model, arguments := model.arguments(x))):
             break
-        slacks = np.array([0.0 if limit.equal else limit.slack_of_row(row) for limit in goal.limits])
+        slacks = np.array([0.0 if limit.equal else limit.slack(row) for limit in goal.limits])
         if not slacks.min() > -0.5:
             break
         if slacks.min() >= 0 and (printed := _as_printed(model, goal, arguments)):
@@ -217,7 +175,7 @@ def _as_printed(model: Model, goal: Goal, arguments: Row) -> Row | None:
 
 
 def _meets(goal: Goal, row: Row) -> bool:
-    slacks = [1e-6 - abs(limit.slack_of_row(row)) if limit.equal else limit.slack_of_row(row) for limit in goal.limits]
+    slacks = [1e-6 - abs(limit.slack(row)) if limit.equal else limit.slack(row) for limit in goal.limits]
     coded: Row = row | {"linkage_type": LINKAGE_TYPES.index(row["linkage_type"])}
     return (
         all(slack >= 0 for slack in slacks)

@@ -1,40 +1,37 @@
-"""Work that holds the GIL, on all cores or on the current dask client."""
+"""A search's batches, on this machine's threads or on the current dask client."""
 
-import multiprocessing
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, TypeVar
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from ..scan.executors import cluster_faults, current_client, local_workers
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 R = TypeVar("R")
 
-_IDLE_SECONDS = 60
-_ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
-
-def _executor() -> Any:
-    import loky
-
-    if distributed := sys.modules.get("distributed"):
-        try:
-            return distributed.default_client().get_executor(pure=False)
-        except ValueError:  # there is none
-            pass
-    if loky.cpu_count() == 1 or multiprocessing.current_process().daemon:
-        return None
-    # Unlike multiprocessing, loky does not run the user's script again in each process.
-    return loky.get_reusable_executor(timeout=_IDLE_SECONDS, env=_ONE_THREAD)
-
-
-def in_processes(work: Callable[..., R], arguments: Sequence[tuple[Any, ...]]) -> Iterator[R]:
+def in_parallel(work: Callable[..., R], arguments: Sequence[tuple[Any, ...]]) -> Iterator[R]:
     """The results in order. If the caller stops early, what has not begun is dropped."""
-    executor = _executor()
-    if executor is None:
-        yield from (work(*own) for own in arguments)
-        return
-    futures = [executor.submit(work, *own) for own in arguments]
+    # Without its import there is no client, and dask need not be loaded to ask.
+    client = current_client() if "distributed" in sys.modules else None
+    yield from _on_threads(work, arguments) if client is None else _on_cluster(client, work, arguments)
+
+
+def _on_threads(work: Callable[..., R], arguments: Sequence[tuple[Any, ...]]) -> Iterator[R]:
+    pool = ThreadPoolExecutor(local_workers(None), "scanengine")
     try:
-        for future in futures:
+        for future in [pool.submit(work, *own) for own in arguments]:
             yield future.result()
     finally:
-        for future in futures:
-            future.cancel()
+        pool.shutdown(cancel_futures=True)
+
+
+def _on_cluster(client: "Client", work: Callable[..., R], arguments: Sequence[tuple[Any, ...]]) -> Iterator[R]:
+    # Not the client's executor, which waits for ever for a result that was lost with its worker.
+    with cluster_faults(client):
+        for future in [client.submit(partial(work, *own), pure=False) for own in arguments]:
+            yield future.result()

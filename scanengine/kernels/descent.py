@@ -1,0 +1,344 @@
+"""Many designs walk downhill at once, by sequential quadratic programming. It knows nothing of what they are.
+
+The caller measures the trial points, and `advance` answers with the next ones. Each walker has some lanes of the
+measured table: one for a small shift of each free variable, and the others for the trial point itself.
+
+A goal is a list of margins in three groups: the objective, the ripple and the other limits. A group's level is how far
+its worst margin falls short of zero. A walker lowers its merit, the sum of the levels' logarithms, each with a weight.
+Designs lie in narrow, curved valleys. So a step that misses the levels it promised is first corrected toward them,
+from where it has landed, and is shortened only if that fails.
+"""
+
+import math
+
+import numpy as np
+from numba import from_dtype, types
+
+from .jit import kernel, reads, writes
+from .lanes import WIDTH, Lanes, bits, load, maximum, scratch, spread, store, where
+from .parts import inlined, routine
+from .quadratic import (
+    ACTIVE,
+    MOST_UNKNOWNS,
+    MULTIPLIERS,
+    SOLUTION,
+    VECTORS,
+    Program,
+    add_row,
+    clear_row,
+    row_product,
+    solve,
+)
+
+OBJECTIVE, RIPPLE, LIMITS = range(3)
+GROUPS = 3
+MOST_VARIABLES = MOST_UNKNOWNS
+
+# Of the table's rows from `first` to `stop`, a term takes the one that makes it greatest.
+TERM = np.dtype([("first", np.intp), ("stop", np.intp), ("weight", float)])
+MARGIN = np.dtype([("group", np.intp), ("constant", float), ("one", TERM), ("two", TERM)])
+VARIABLE = np.dtype([("index", np.intp), ("low", float), ("high", float)])  # of those that are free
+WALKER = np.dtype(
+    [
+        ("base", float, MOST_VARIABLES),  # the best point so far
+        ("levels", float, GROUPS),  # there
+        ("weights", float, GROUPS),
+        ("trial", float, MOST_VARIABLES),
+        ("step", float, MOST_UNKNOWNS),  # from the base, in the free variables; then the changes of the levels
+        ("gain", float),  # of merit, that the step promises
+        ("fraction", float),  # of the step that is being tried; 0 before the first
+        ("corrections", np.intp),
+        ("missed", float),  # the gain of merit before the last correction
+        ("damping", float),
+        ("curvature", float, (MOST_UNKNOWNS + 1, MOST_UNKNOWNS)),  # the Lagrangian's Hessian, then its gradient
+        ("held", np.intp),
+        ("active", np.intp, MOST_UNKNOWNS),
+        ("multipliers", float, MOST_UNKNOWNS),
+        ("trials_left", np.intp),
+    ]
+)
+SETTINGS = np.dtype(
+    [
+        ("noticeable", float),  # an objective much nearer to zero than this is taken as it is, not by its logarithm
+        ("least_gain", float),
+    ]
+)
+
+_SHIFT = 2.0**-24
+_GRADIENT, _HESSIAN_ROWS = MOST_UNKNOWNS, MOST_UNKNOWNS + 1
+_LEVEL_CURVATURE = 0.1  # only to keep the program strictly convex
+_ENOUGH, _PLENTY = 0.1, 0.5  # of the promised gain
+_MOST_CORRECTIONS = 3
+_SHORTEN, _LEAST_FRACTION = 0.3, 1e-4
+_LEAST_DAMPING = 1e-7
+_LIGHTEST, _HEAVIEST = (1.0, 0.02, 5.0), (1.0, 30.0, 1e4)
+_LIMITS_OVER_RIPPLE = 10.0  # or a walker would shrink its stretch to nothing, and so be rid of the ripple
+_MOST_OVERSTEP = 0.2  # of a limit that a walker has met
+
+
+@inlined
+def _best_row(table: np.ndarray, term: np.record, column: int) -> int:
+    best = term.first
+    for row in range(term.first + 1, term.stop):
+        if term.weight * table[row, column] > term.weight * table[best, column]:
+            best = row
+    return best
+
+
+@routine
+def _linearise(
+    table: np.ndarray, first: int, size: int, margins: np.ndarray, slopes: np.ndarray, values: np.ndarray
+) -> bool:
+    """Fill in each margin's value and slopes, from a walker's lanes. Returns whether all are defined."""
+    unshifted, total = first + size - 1, spread(0)
+    for n in range(margins.size):
+        one, two = margins[n].one, margins[n].two
+        i, j = _best_row(table, one, unshifted), _best_row(table, two, unshifted)
+        values[n] = margins[n].constant + one.weight * table[i, unshifted] + two.weight * table[j, unshifted]
+        for k in range(0, size, WIDTH):
+            change = one.weight * (load(table, (i, first + k)) - table[i, unshifted])
+            change = change + two.weight * (load(table, (j, first + k)) - table[j, unshifted])
+            store(slopes, (n, k), change * (1 / _SHIFT))
+            total = total + change
+    return bits(abs(total) < np.inf) == 2**WIDTH - 1
+
+
+@inlined
+def _merit(levels: np.ndarray, weights: np.ndarray, noticeable: float) -> float:
+    merit = math.asinh(levels[OBJECTIVE] / noticeable)
+    for group in range(RIPPLE, GROUPS):
+        merit += weights[group] * math.log1p(levels[group])
+    return merit
+
+
+@inlined
+def _unit(level: float, group: int, noticeable: float) -> float:
+    """The change of a level that changes its logarithm by 1."""
+    return math.hypot(level, noticeable) if group == OBJECTIVE else 1 + level
+
+
+@routine
+def _learn_curvature(walker: np.record, free: np.ndarray, slopes: np.ndarray) -> None:
+    """Powell's damped BFGS update, from how the Lagrangian's gradient has changed since the base."""
+    size, curvature, rows = free.size, walker.curvature, scratch(3, MOST_UNKNOWNS)
+    move, change, expected = 0, 1, 2
+    for row in range(3):
+        clear_row(rows, row, size)
+    for k in range(size):
+        rows[move, k] = walker.trial[free[k].index] - walker.base[free[k].index]
+    add_row(rows, change, -1.0, curvature, _GRADIENT, size)
+    for k in range(walker.held):
+        add_row(rows, change, -walker.multipliers[k], slopes, walker.active[k], size)
+    for k in range(size):
+        add_row(rows, expected, rows[move, k], curvature, k, size)
+    bend, expected_bend = row_product(rows, move, rows, change, size), row_product(rows, move, rows, expected, size)
+    if not expected_bend > 1e-30:
+        return
+    if bend < 0.2 * expected_bend:
+        share = 0.8 * expected_bend / (expected_bend - bend)
+        add_row(rows, change, share - 1, rows, change, size)
+        add_row(rows, change, 1 - share, rows, expected, size)
+        bend = 0.2 * expected_bend
+    for k in range(size):
+        add_row(curvature, k, rows[change, k] / bend, rows, change, size)
+        add_row(curvature, k, -rows[expected, k] / expected_bend, rows, expected, size)
+
+
+@routine
+def _pose_program(
+    program: Program, walker: np.record, free: np.ndarray, margins: np.ndarray, levels: np.ndarray, noticeable: float
+) -> None:
+    """The unknowns are a step from the trial point, and the change of each level in its unit.
+
+    On entry the program's first rows have the margins. `levels` has those of the trial point, then the least to aim at.
+    """
+    size, hessian, normals, offsets = program.size, program.hessian, program.normals, program.offsets
+    for i in range(size + 1):
+        clear_row(hessian, i, size)
+    for row in range(margins.size, offsets.size):
+        clear_row(normals, row, size)
+    for k in range(free.size):
+        add_row(hessian, k, 1.0, walker.curvature, k, size)
+        hessian[k, k] += walker.damping
+        row, place = margins.size + GROUPS + 2 * k, walker.trial[free[k].index]
+        normals[row, k], offsets[row] = 1.0, place - free[k].low
+        normals[row + 1, k], offsets[row + 1] = -1.0, free[k].high - place
+    for group in range(GROUPS):
+        k, unit = free.size + group, _unit(levels[0, group], group, noticeable)
+        hessian[k, k], hessian[size, k] = _LEVEL_CURVATURE * walker.weights[group], walker.weights[group]
+        normals[margins.size + group, k] = 1.0
+        offsets[margins.size + group] = min((levels[0, group] - levels[1, group]) / unit, 1.0)
+        levels[2, group] = unit
+    for n in range(margins.size):
+        group = margins[n].group
+        normals[n, free.size + group] = levels[2, group]
+        offsets[n] += levels[0, group]
+
+
+@routine
+def _move_base(walker: np.record, program: Program, held: int, margins: int, levels: np.ndarray) -> None:
+    """The trial point becomes the base, with the program's solution as its step."""
+    vectors, free = program.vectors, program.size - GROUPS
+    for k in range(MOST_VARIABLES):
+        walker.base[k] = walker.trial[k]
+    for k in range(free):
+        walker.step[k] = vectors[SOLUTION, k]
+    walker.gain, walker.fraction, walker.corrections, walker.held = 0.0, 1.0, 0, 0
+    clear_row(walker.curvature, _GRADIENT, program.size)
+    for k in range(held):
+        if vectors[ACTIVE, k] < margins:
+            row = int(vectors[ACTIVE, k])
+            walker.active[walker.held], walker.multipliers[walker.held] = row, vectors[MULTIPLIERS, k]
+            walker.held += 1
+            add_row(walker.curvature, _GRADIENT, -vectors[MULTIPLIERS, k], program.normals, row, program.size)
+    for group in range(GROUPS):
+        walker.curvature[_GRADIENT, free + group] = 0.0
+        walker.levels[group] = levels[0, group]
+        walker.step[free + group] = vectors[SOLUTION, free + group] * levels[2, group]
+        walker.gain -= walker.weights[group] * vectors[SOLUTION, free + group]
+
+
+@routine
+def _reweigh(walker: np.record, program: Program, held: int, margins: int, least_gain: float) -> bool:
+    """A weight grows while steps leave its limits unmet, and else sinks toward twice what they cost.
+
+    Returns whether a walker that has come to rest should go on with a greater one.
+    """
+    vectors, free, go_on = program.vectors, program.size - GROUPS, False
+    for group in range(RIPPLE, GROUPS):
+        weight, spare = walker.weights[group], -1.0
+        for k in range(held):
+            if vectors[ACTIVE, k] == margins + group:
+                spare = vectors[MULTIPLIERS, k]
+        if spare >= 0:
+            weight = max(0.7 * weight + 0.6 * (weight - spare), _LIGHTEST[group])
+        elif walker.levels[group] + walker.step[free + group] > 1e-9 and weight < _HEAVIEST[group]:
+            resting = walker.gain < max(least_gain, 1e-3 * weight * math.log1p(walker.levels[group]))
+            weight *= 4.0 if resting else 1.1
+            go_on |= resting
+        walker.weights[group] = weight
+    walker.weights[LIMITS] = max(walker.weights[LIMITS], _LIMITS_OVER_RIPPLE * walker.weights[RIPPLE])
+    return go_on
+
+
+@routine
+def _walk(
+    walker: np.record, defined: bool, program: Program, free: np.ndarray, margins: np.ndarray, settings: np.record
+) -> bool:
+    """Judge the trial point and choose the next. Returns whether the walker goes on."""
+    levels, noticeable = scratch(3, GROUPS), settings.noticeable
+    for group in range(GROUPS):
+        levels[0, group] = levels[1, group] = -np.inf if group == OBJECTIVE else 0.0
+    for n in range(margins.size):
+        levels[0, margins[n].group] = max(levels[0, margins[n].group], -program.offsets[n])
+    first_trial, promised = walker.fraction == 0, walker.fraction * walker.gain
+    gained = _merit(walker.levels, walker.weights, noticeable) - _merit(levels[0], walker.weights, noticeable)
+
+    may_correct = walker.corrections < _MOST_CORRECTIONS and gained > walker.missed and walker.trials_left > 0
+    within = levels[0, LIMITS] <= max(walker.levels[LIMITS], _MOST_OVERSTEP)
+    accepted = first_trial or (within and gained > (_PLENTY if may_correct else _ENOUGH) * promised)
+    if defined and (accepted or may_correct):
+        if not accepted:
+            for group in range(GROUPS):
+                levels[1, group] = walker.levels[group] + walker.fraction * walker.step[free.size + group]
+        elif not first_trial:
+            _learn_curvature(walker, free, program.normals)
+            if walker.fraction < 1:
+                walker.damping = 2 * walker.damping / walker.fraction
+            else:
+                walker.damping = max(walker.damping * 0.25 * 2.0**walker.corrections, _LEAST_DAMPING)
+        _pose_program(program, walker, free, margins, levels, noticeable)
+        held = solve(program, walker.active[: walker.held])
+        if held >= 0:
+            if accepted:
+                _move_base(walker, program, held, margins.size, levels)
+                walker.missed = -np.inf
+                heavier = _reweigh(walker, program, held, margins.size, settings.least_gain)
+                if walker.gain < settings.least_gain and not heavier:
+                    return False
+            else:
+                walker.corrections += 1
+                walker.missed = gained
+            for k in range(free.size):
+                walker.trial[free[k].index] += program.vectors[SOLUTION, k]
+            return True
+
+    walker.fraction *= _SHORTEN
+    walker.corrections, walker.missed = 0, -np.inf
+    for k in range(free.size):
+        walker.trial[free[k].index] = walker.base[free[k].index] + walker.fraction * walker.step[k]
+    return walker.fraction > _LEAST_FRACTION
+
+
+@inlined
+def _lay_out(walker: np.record, free: np.ndarray, trials: np.ndarray, first: int, lanes: int) -> None:
+    """Write the trial point into its lanes, each of the first with one variable shifted."""
+    for variable in range(trials.shape[0]):
+        for k in range(0, lanes, WIDTH):
+            store(trials, (variable, first + k), spread(walker.trial[variable]))
+    for k in range(free.size):
+        trials[free[k].index, first + k] += _SHIFT
+
+
+@kernel(
+    writes(1, from_dtype(WALKER)),
+    writes(1, types.intp),
+    types.boolean,
+    reads(2),
+    reads(1, from_dtype(MARGIN)),
+    reads(1, from_dtype(VARIABLE)),
+    reads(1, from_dtype(SETTINGS)),
+    writes(2),
+    writes(1),
+    writes(2),
+)
+def advance(
+    walkers: np.ndarray,
+    walking: np.ndarray,
+    measured: bool,
+    table: np.ndarray,
+    margins: np.ndarray,
+    free: np.ndarray,
+    settings: np.ndarray,
+    normals: np.ndarray,
+    offsets: np.ndarray,
+    trials: np.ndarray,
+) -> int:
+    """Move each walker that is `walking`, and return how many still are. Those move to the front, with their `trials`.
+
+    Until a table has been `measured`, it only lays the trials out. `normals` and `offsets` are to work in: they have a
+    row for each margin, group and bound, and `normals` has as many columns as a walker has lanes.
+    """
+    size, lanes, going_on = free.size + GROUPS, normals.shape[1], 0
+    program = Program(size, scratch(_HESSIAN_ROWS, MOST_UNKNOWNS), normals, offsets, scratch(VECTORS, MOST_UNKNOWNS))
+    for place in range(walking.size):
+        walker = walkers[walking[place]]
+        if measured:
+            walker.trials_left -= 1
+            defined = _linearise(table, place * lanes, size, margins, normals, offsets)
+            if not _walk(walker, defined, program, free, margins, settings[0]) or walker.trials_left <= 0:
+                continue
+        walking[going_on] = walking[place]
+        _lay_out(walker, free, trials, going_on * lanes, lanes)
+        going_on += 1
+    return going_on
+
+
+@inlined
+def _greatest(table: np.ndarray, term: np.record, first: int) -> Lanes:
+    greatest = term.weight * load(table, (term.first, first))
+    for row in range(term.first + 1, term.stop):
+        greatest = maximum(greatest, term.weight * load(table, (row, first)))
+    return greatest
+
+
+@kernel(reads(2), reads(1, from_dtype(MARGIN)), writes(2))
+def levels_of(table: np.ndarray, margins: np.ndarray, out: np.ndarray) -> None:
+    """Each group's level, for a design in each column. It is infinite where a margin is undefined."""
+    for first in range(0, out.shape[1], WIDTH):
+        for group in range(GROUPS):
+            store(out, (group, first), spread(-np.inf if group == OBJECTIVE else 0.0))
+        for margin in margins:
+            value = margin.constant + _greatest(table, margin.one, first) + _greatest(table, margin.two, first)
+            level = maximum(where(value == value, -value, np.inf), load(out, (margin.group, first)))
+            store(out, (margin.group, first), level)

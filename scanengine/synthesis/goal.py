@@ -1,0 +1,70 @@
+"""What a search makes least, and within which limits."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+from ..queries.conditions import Comparison
+
+MINIMIZE, MAXIMIZE = 1, -1
+
+
+@dataclass(frozen=True)
+class Limit:
+    """small ≤ factor × large, with a `margin` to spare. Each side is a quantity's name or a number."""
+
+    text: str
+    small: str | float
+    large: str | float
+    factor: float = 1.0
+    equal: bool = False
+    margin: float = 2e-6
+    negotiable: bool = False  # whether the user set it, and so could relax it
+
+    @classmethod
+    def of(cls, comparison: Comparison) -> Self | None:
+        """None for a comparison that is no bound."""
+        if comparison.operator in ("in", "!="):
+            return None
+        if ">" in comparison.operator:
+            return cls(comparison.text, comparison.right, comparison.left, negotiable=True)
+        equal = comparison.operator == "=="
+        return cls(comparison.text, comparison.left, comparison.right, equal=equal, negotiable=True)
+
+    @property
+    def names(self) -> set[str]:
+        return {side for side in (self.small, self.large) if isinstance(side, str)}
+
+    @property
+    def number(self) -> float | None:
+        """The side that is a number, if one is."""
+        return next((side for side in (self.small, self.large) if not isinstance(side, str)), None)
+
+    def slack(self, row: Mapping[str, Any]) -> float:
+        """How far a design is within the limit, as a share of it."""
+        small, large = (row[side] if isinstance(side, str) else side for side in (self.small, self.large))
+        large *= self.factor
+        size = (abs(large) + abs(small)) / 2 if self.number is None else abs(self.number)
+        return (large - small) / (size or 1.0)
+
+
+@dataclass(frozen=True)
+class Goal:
+    """Make `sense` × the quantity least, within the limits. `tests` are conditions that can only be checked."""
+
+    quantity: str
+    sense: int
+    limits: tuple[Limit, ...]
+    tests: tuple[Comparison, ...] = ()
+
+    @property
+    def names(self) -> set[str]:
+        return {self.quantity}.union(*(limit.names for limit in self.limits))
+
+    @property
+    def negotiable(self) -> list[Limit]:
+        return [limit for limit in self.limits if limit.negotiable]
+
+    def with_margins(self, margins: Sequence[float]) -> Self:
+        limits = (replace(limit, margin=margin) for limit, margin in zip(self.limits, margins, strict=True))
+        return replace(self, limits=tuple(limits))
