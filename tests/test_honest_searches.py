@@ -1,6 +1,7 @@
 """What a search reports is what its user asked about."""
 
 import itertools
+import re
 
 import brute_force
 import numpy as np
@@ -45,6 +46,15 @@ def assert_distinct(found):
 
 
 def test_mirror_twins_and_exchanged_cranks_are_one_design():
-    found = se.synthesize("line", length=100, tolerance=1, rocking=True, **QUICK)
+    found = se.synthesize("line", length=100, tolerance=0.1, rocking=True, progress=False)
     assert len(found) > 2
     assert_distinct(found)
+
+
+def test_each_condition_says_how_near_it_comes_with_the_others_held():
+    where = ["span >= 180", "speed_ratio >= 0.7", "transmission_cycle >= 35"]
+    with pytest.raises(se.InputError) as caught:
+        se.synthesize("line", length=120, tolerance=1, where=where, **QUICK)
+    reached = dict(re.findall(r"comes to (\w+) = ([\d.]+)", str(caught.value)))
+    assert 171 < float(reached["span"]) < 180
+    assert 0.6 < float(reached["speed_ratio"]) < 0.7 and 25 < float(reached["transmission_cycle"]) < 35
