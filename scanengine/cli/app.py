@@ -76,10 +76,6 @@ def main(arguments: Sequence[str] | None = None) -> int:
                 warnings.filterwarnings("default", category=UserWarning)
             warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
             command, bound, _ = app.parse_args(words, exit_on_error=False, print_error=False)
-            if "--overwrite" in words:  # before the old store is gone
-                from ..kernels.jit import require_jit
-
-                require_jit()
             command(*bound.args, **bound.kwargs)
             sys.stdout.flush()
     except CycloptsError as error:

@@ -32,7 +32,6 @@ POSE_COLUMNS = (
     ),
 )
 
-JOINT_NAMES = ("O", "A", "B", "C", "D", "E", "F")
 JOINT_COLUMNS = (Column("joint", "text", required=True, aliases=("joint", "point", "name", "pin")), *POSE_COLUMNS[:2])
 
 _HOLDS: dict[str, Any] = {LENGTH: "length", DEGREE: "angle", NUMBER: "number"}

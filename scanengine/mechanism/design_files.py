@@ -12,14 +12,15 @@ from ..errors import InputError
 from ..files.headings import Column
 from ..files.matching import RECORDS, MissingColumnsError, Table, located
 from ..files.table import read_table
-from .columns import DESIGN_COLUMNS, JOINT_COLUMNS, JOINT_NAMES
+from .columns import DESIGN_COLUMNS, JOINT_COLUMNS
+from .rows import ALL_JOINTS
 from .variables import AXES, ROW_NAMES, UNITS
 
 _NEVER_EMPTY = (*AXES, "ground", "branch")
 # Records may leave the coupler point to the command's options, or hold each joint as a pair of numbers.
 _LENGTHS_ALONE = [replace(column, required=column.name in AXES) for column in DESIGN_COLUMNS]
 _JOINT_PAIRS = [
-    *(Column(name, "point", required=name in ("O", "A")) for name in JOINT_NAMES),
+    *(Column(name, "point", required=name in ("O", "A")) for name in ALL_JOINTS),
     *(replace(column, required=False, guesses=()) for column in DESIGN_COLUMNS),
 ]
 
@@ -72,9 +73,9 @@ def _joints(path: Path, table: Table) -> dict[str, Any]:
     joints: dict[str, Any] = {}
     columns = table.columns
     for line, name, x, y in zip(table.lines, columns["joint"], columns["x"], columns["y"], strict=True):
-        if name.upper() not in JOINT_NAMES or name.upper() in joints:
+        if name.upper() not in ALL_JOINTS or name.upper() in joints:
             raise InputError(
-                f"{located(path, line)}: expected each of the joints {', '.join(JOINT_NAMES)} once, not {name!r}"
+                f"{located(path, line)}: expected each of the joints {', '.join(ALL_JOINTS)} once, not {name!r}"
             )
         joints[name.upper()] = x, y
     return joints

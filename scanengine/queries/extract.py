@@ -9,6 +9,7 @@ import xarray as xr
 from ..errors import InputError, unknown_name
 from ..files.arrays import MOST_BYTES, written_bytes
 from ..mechanism.variables import KINDS, LENGTH
+from ..scan.executors import cluster_faults, current_client
 from ..scan.progress import byte_size
 from ..scan.reading import open_scan
 
@@ -30,7 +31,8 @@ def extract(store: str, at: Mapping[str, list[float] | slice], only: Sequence[st
             f"that is {byte_size(size)} as {suffix}, and the file can hold {byte_size(MOST_BYTES)}. "
             "Take a slice with --at, or fewer variables with --only, as in --only chebyshev_count"
         )
-    scan = scan.load()
+    with cluster_faults(current_client()):
+        scan = scan.load()
     for variable in scan.variables.values():
         if variable.attrs.get("units") == LENGTH:
             variable.attrs["units"] = scan.attrs.get("unit", LENGTH)

@@ -90,6 +90,10 @@ def _bytes_to_replace(files: Files) -> int:
 def execute(planned: Plan, client: "Client | None", workers: int | None, verify: bool, progress: bool) -> Summary:
     if client is not None and workers is not None:
         raise InputError("workers counts local threads; on a cluster, the cluster decides")
+    if planned.overwrite:  # refuse before the old store is gone
+        from ..kernels.jit import require_jit
+
+        require_jit()
     threads, space = local_workers(workers), space_of(planned.job)
     summary = Summary(np.zeros((len(space.request.kinds), len(LINKAGE_TYPES), 3), np.int64))
     crowded: list[int] = []
