@@ -5,6 +5,7 @@ import re
 
 import brute_force
 import numpy as np
+import pandas as pd
 import pytest
 
 import scanengine as se
@@ -58,3 +59,20 @@ def test_each_condition_says_how_near_it_comes_with_the_others_held():
     reached = dict(re.findall(r"comes to (\w+) = ([\d.]+)", str(caught.value)))
     assert 171 < float(reached["span"]) < 180
     assert 0.6 < float(reached["speed_ratio"]) < 0.7 and 25 < float(reached["transmission_cycle"]) < 35
+
+
+@pytest.mark.parametrize("place", ["end", "middle"])
+def test_where_a_dwell_lies_is_shown_and_can_be_chosen(cli, place):
+    requirement = "--dwell", 60, "--swing", 30, "--within", 0.2, "--ground", 100, "--effort", 0.05
+    out = cli("synthesize", "dwell", *requirement, "--where", f"dwell_at == {place}", "-o", "found.csv").out
+    assert "dwell_at" in out and f" {place} " in out and "crank_rocker" in out
+    for _, row in pd.read_csv("found.csv").iterrows():
+        turn = brute_force.six_bar(row, row.phi1 + np.arange(0, 360, 0.05))[0]
+        from_end = min(turn.max() - turn[0], turn[0] - turn.min())
+        assert row.dwell_at == place and (from_end < 0.7 if place == "end" else from_end > 6)
+
+
+def test_a_linkage_type_is_shown_and_can_be_chosen(cli):
+    requirement = "--length", 100, "--tolerance", 0.05, "--effort", 0.05
+    out = cli("synthesize", "line", *requirement, "--where", "linkage_type == double_crank").out
+    assert "double_crank" in out and "crank_rocker" not in out

@@ -21,6 +21,7 @@ Follower = Annotated[
 Pivot = Annotated[
     float | None, Parameter(help="A slotted rocker's pivot, as a signed distance from D along the guide.")
 ]
+_DWELL_AT = {"end": "at an end", "near_end": "near an end", "middle": "in the middle"}
 
 
 def _units(units: str, unit: str | None) -> str:
@@ -46,6 +47,8 @@ def evaluate(*source: Source, choice: Choice = CHOICE, output: Table = None, jso
         print_json(row)
         return
     say(str(design))
+    if design.dyad:
+        say(f"Its dwell lies {_DWELL_AT[row['dwell_at']]} of the output's travel.")
     judged = "its dwell" if design.dyad else f"the {'best' if 'fit' in row else 'touching'} {design.wish.guide}"
     say(
         f"Judged by {judged}"

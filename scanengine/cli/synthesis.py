@@ -41,7 +41,7 @@ class Search:
 
 
 _SEARCH = Search()
-_GUIDING = ["span", "size", "deviation", "worst_deviation", "transmission_cycle", "speed_ratio"]
+_GUIDING = ["span", "linkage_type", "size", "deviation", "worst_deviation", "transmission_cycle", "speed_ratio"]
 Length = Annotated[float, Parameter(help="The length of guide that D must cover.")]
 Tolerance = Annotated[float, Parameter(help="How far D may stray from the guide, either way.")]
 Rocking = Annotated[bool, Parameter(help="Allow a crank that cannot turn fully.")]
@@ -84,6 +84,8 @@ def dwell(
         "lever",
         "side",
         "slide",
+        "linkage_type",
+        "dwell_at",
         "transmission_cycle",
         "size",
         "within",

@@ -24,7 +24,7 @@ def evaluated_row(design: Design, may_rock: bool = False) -> dict[str, Any]:
     if design.dyad:  # a six-bar is judged by its output alone
         machine = Machine.of(design, may_rock=may_rock)
         machine.note_rocking()
-        row |= machine.criteria
+        row |= machine.criteria | {"dwell_at": machine.dwell_at}
     else:
         row |= {name: design.results[name] for name in CRITERIA}
     if design.placement != Placement():

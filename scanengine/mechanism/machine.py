@@ -14,6 +14,7 @@ from ..errors import InputError, unknown_name
 from .checks import Floats, check_finite, one_number
 from .design import Design
 from .followers import Output, slider, slotted_rocker
+from .variables import DWELL_PLACES
 
 # Each one's guide.
 FOLLOWERS = {"yoke": "line", "slider": "circle", "rocker": "line", "lever": "circle"}
@@ -230,6 +231,17 @@ class Machine:
             design.phi1 - half, design.phi1 + half, (inside.max() + inside.min()) / 2, float(np.ptp(inside)) / 2
         )
 
+    @property
+    def overshoot(self) -> float:
+        """How far the output goes past its dwell toward the nearer end of its travel, as a share of that travel."""
+        dwell, position = self.dwell, self.turn.position
+        beyond = min(position.max() - dwell.middle, dwell.middle - position.min()) - dwell.within
+        return max(float(beyond), 0.0) / (self.travel or 1.0)
+
+    @property
+    def dwell_at(self) -> str:
+        return next(name for name, (_, most) in DWELL_PLACES.items() if self.overshoot <= most)
+
     @cached_property
     def summary(self) -> dict[str, float]:
         dwell = self.dwell
@@ -249,6 +261,7 @@ class Machine:
             "shortest": min(own["shortest"], *links),
             "transmission_cycle": min(own["transmission_cycle"], self.transmission),
             **self.summary,
+            "overshoot": self.overshoot,
             "peak_velocity": float(np.nanmax(abs(self.turn.velocity))),
             "peak_acceleration": float(np.nanmax(abs(self.turn.acceleration))),
         }

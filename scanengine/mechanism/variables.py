@@ -74,7 +74,10 @@ CRITERIA_BY_COST = (CLOSED_FORMS, tuple(name for name in CRITERIA if name not in
 OF_SIX_BAR = {
     "swing": Quantity("whole range of the lever", DEGREE, "greatest"),
     "within": Quantity("how far the output strays from its middle place in the dwell", DEGREE),
+    "overshoot": Quantity("how far the output goes past its dwell toward the nearer end, over its whole range", NUMBER),
 }
+# The values of `dwell_at`, each with its range of the overshoot.
+DWELL_PLACES = {"end": (0.0, 0.01), "near_end": (0.01, 0.2), "middle": (0.2, 0.5)}
 PLACEMENT = {
     "origin_x": Quantity("x of the pivot O in the drawing", LENGTH),
     "origin_y": Quantity("y of the pivot O in the drawing", LENGTH),
@@ -109,6 +112,7 @@ ROW_NAMES |= {
     "order",
     "worst_deviation",
     "worst_within",
+    "dwell_at",
 }
 
 

@@ -5,20 +5,30 @@ from typing import Any, NamedTuple
 
 from ..errors import InputError, unknown_name
 from ..mechanism.checks import Tolerances, check_positive, check_unit
-from ..mechanism.variables import CRITERIA, DYAD, LENGTH, LENGTHS, LINKAGE_TYPES, QUANTITIES
+from ..mechanism.variables import CRITERIA, DWELL_PLACES, DYAD, LENGTH, LENGTHS, LINKAGE_TYPES, QUANTITIES
 from ..queries.conditions import Comparison, parse_conditions
 from .dwelling import Dwelling
 from .guiding import Guiding
 from .linkages import DESIGN
-from .goal import Goal, Limit
+from .goal import CATEGORIES, Goal, Limit
 from .model import Model
 from .search import IN_HAND, Rounds
 
 # What each task needs. A dwell takes a swing or a stroke.
 TASKS = {"line": ("length", "tolerance"), "circle": ("length", "radius", "tolerance"), "dwell": ("dwell", "within")}
 GUIDING_ROUNDS, _DWELLING_ROUNDS = Rounds(200, 50, 40, 150, 16), Rounds(600, 50, 80, 200, 16)
-_OF_DWELL = ("size", "shortest", "transmission_cycle", "peak_velocity", "peak_acceleration", "dwell", "within")
+_OF_DWELL = (
+    "size",
+    "shortest",
+    "transmission_cycle",
+    "peak_velocity",
+    "peak_acceleration",
+    "dwell",
+    "within",
+    "overshoot",
+)
 _USUAL_TRANSMISSION, _LEAST_TRANSMISSION = 10.0, 0.5  # degrees, with and without a condition of the user's
+_OF_FOUR_BAR = {"linkage_type": LINKAGE_TYPES}
 _MOST_RATIO = 10  # of a six-bar's longest link to its shortest
 _MOST_LINK_RATIO = 20  # of a four-bar's size to each of its links
 _EXCESS = 1e-3  # the share by which a length, a swing or a stroke may exceed the required one
@@ -45,7 +55,7 @@ def requirement(task: str, given: Mapping[str, Any]) -> Requirement:
             raise unknown_name(what, name, names)
         return name
 
-    tests = parse_conditions(given.get("where"), named, {"linkage_type": LINKAGE_TYPES})
+    tests = parse_conditions(given.get("where"), named, CATEGORIES if task == "dwell" else _OF_FOUR_BAR)
     senses = [(given[key], sense) for key, sense in (("minimize", 1), ("maximize", -1)) if given.get(key)]
     if len(senses) > 1:
         raise InputError("give minimize or maximize, not both; bound the other in where")
@@ -144,6 +154,18 @@ def bound_on(name: str, limits: Iterable[Limit], sense: int) -> float | None:
     )
 
 
+def _overshoot_limits(test: Comparison) -> list[Limit]:
+    """A condition on `dwell_at`, as bounds that a search can move toward."""
+    ranges = list(DWELL_PLACES.values())
+    allowed = [end for code in test.right for end in ranges[code]] or [0.0]
+    limits = []
+    if min(allowed) > ranges[0][0]:
+        limits.append(Limit(test.text, min(allowed), "overshoot", negotiable=True))
+    if max(allowed) < ranges[-1][1]:
+        limits.append(Limit(test.text, "overshoot", max(allowed), negotiable=True))
+    return limits
+
+
 def _dwelling(
     numbers: dict[str, float], turns: bool, tests: tuple[Comparison, ...], limits: list[Limit], shared: dict[str, Any]
 ) -> tuple[Model, list[Limit]]:
@@ -163,6 +185,7 @@ def _dwelling(
         scale, shared = 1.0, shared | {"ranges": {"ground": (1.0, 1.0)}}
     text = f"{name} = {travel:g}"
     own = [Limit(text, travel, name, negotiable=True), Limit(text, name, travel * (1 + _EXCESS))]
+    own += [limit for test in tests if test.left == "dwell_at" for limit in _overshoot_limits(test)]
     if least is None:
         own.append(Limit(f"shortest >= size / {_MOST_RATIO}", "size", "shortest", _MOST_RATIO))
     shared["least_cycle"] = max(shared["least_cycle"], 40)

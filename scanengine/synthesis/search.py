@@ -6,13 +6,15 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..errors import InputError
+from ..mechanism.batch import linkage_types
 from ..mechanism.checks import Floats
-from ..mechanism.variables import DYAD, LINKAGE_TYPES
+from ..mechanism.variables import DYAD
 from .distinct import distinct_places
 from .linkages import DESIGN
-from .goal import Goal, Limit
+from .goal import CATEGORIES, Goal, Limit
 from .model import Model, Starts
 from .polish import Polished, polish, promise
 from .shortfall import explanation, without
@@ -46,13 +48,21 @@ class Search:
 
     def ranked(self, starts: Starts) -> Floats:
         """The most promising of each family come first, then each family's second, and so on."""
-        usable = np.isfinite(starts.x).all(axis=1)
+        usable = np.isfinite(starts.x).all(axis=1) & self._of_allowed_type(starts.x)
         x, families = starts.x[usable].clip(*self.model.bounds), starts.families[usable]
         merit = promise(self.model, self.goal, x)
         order = np.lexsort((merit, families))
         order = order[np.isfinite(merit[order])]
         place = np.arange(order.size) - np.searchsorted(families[order], families[order])
         return x[order[np.argsort(merit[order] + 0.15 * np.log1p(place) + 0.01 * place, kind="stable")]]
+
+    def _of_allowed_type(self, x: Floats) -> NDArray[np.bool_]:
+        """A type cannot be polished toward, so designs of another are dropped at every stage."""
+        allowed = np.ones(len(x), bool)
+        for test in self.goal.tests:
+            if test.left == "linkage_type":
+                allowed &= test.holds({"linkage_type": linkage_types(list(x.T[:4]))})
+        return allowed
 
     def polished(self, starts: Sequence[Floats] | Floats, iterations: int, share: float) -> list[Polished]:
         """Best first; those that miss the limits last."""
@@ -63,7 +73,8 @@ class Search:
         for batch in in_parallel(polish, batches):
             found += batch
             self.report(share / len(batches))
-        return sorted((one for one in found if math.isfinite(one.cost)), key=_standing)
+        usable = [one for one in found if math.isfinite(one.cost) and self._of_allowed_type(one.x[None])[0]]
+        return sorted(usable, key=_standing)
 
     def narrowed(self, starts: Floats, rounds: Rounds, share: float) -> list[Polished]:
         first = self.polished(starts[: rounds.starts], rounds.first_iterations, 0.7 * share)
@@ -176,7 +187,7 @@ def _as_printed(model: Model, goal: Goal, arguments: Row) -> Row | None:
 
 def _meets(goal: Goal, row: Row) -> bool:
     slacks = [1e-6 - abs(limit.slack(row)) if limit.equal else limit.slack(row) for limit in goal.limits]
-    coded: Row = row | {"linkage_type": LINKAGE_TYPES.index(row["linkage_type"])}
+    coded: Row = row | {name: members.index(row[name]) for name, members in CATEGORIES.items() if name in row}
     return (
         all(slack >= 0 for slack in slacks)
         and all(test.holds(coded) for test in goal.tests)
