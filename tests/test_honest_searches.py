@@ -76,3 +76,16 @@ def test_a_linkage_type_is_shown_and_can_be_chosen(cli):
     requirement = "--length", 100, "--tolerance", 0.05, "--effort", 0.05
     out = cli("synthesize", "line", *requirement, "--where", "linkage_type == double_crank").out
     assert "double_crank" in out and "crank_rocker" not in out
+
+
+def test_a_free_scale_stays_within_the_cap_and_rows_differ_by_more_than_it():
+    found = se.synthesize("dwell", dwell=90, stroke=2, within=0.005, effort=0.1, progress=False)
+    assert found["size"].max() <= 60 and found.transmission_cycle.is_monotonic_decreasing
+    assert_distinct(found)
+
+
+def test_the_smaller_machine_wins_where_the_objective_does_not_care():
+    # The shortest crank allowed decides the transmission angle, whatever the scale.
+    row = se.synthesize("line", length=100, tolerance=5, maximize="transmission_cycle", **QUICK).iloc[0]
+    larger = se.synthesize("line", length=100, tolerance=5, maximize="transmission_cycle", ground=2500, **QUICK).iloc[0]
+    assert row.transmission_cycle > 0.997 * larger.transmission_cycle and row["size"] < 0.5 * larger["size"]

@@ -10,6 +10,7 @@ from where it has landed, and is shortened only if that fails.
 """
 
 import math
+from typing import Any, TypeAlias
 
 import numpy as np
 from numba import from_dtype, types
@@ -29,6 +30,8 @@ from .quadratic import (
     row_product,
     solve,
 )
+
+Record: TypeAlias = Any  # one entry of an array with named fields
 
 OBJECTIVE, RIPPLE, LIMITS = range(3)
 GROUPS = 3
@@ -77,7 +80,7 @@ _MOST_OVERSTEP = 0.2  # of a limit that a walker has met
 
 
 @inlined
-def _best_row(table: np.ndarray, term: np.record, column: int) -> int:
+def _best_row(table: np.ndarray, term: Record, column: int) -> int:
     best = term.first
     for row in range(term.first + 1, term.stop):
         if term.weight * table[row, column] > term.weight * table[best, column]:
@@ -118,7 +121,7 @@ def _unit(level: float, group: int, noticeable: float) -> float:
 
 
 @routine
-def _learn_curvature(walker: np.record, free: np.ndarray, slopes: np.ndarray) -> None:
+def _learn_curvature(walker: Record, free: np.ndarray, slopes: np.ndarray) -> None:
     """Powell's damped BFGS update, from how the Lagrangian's gradient has changed since the base."""
     size, curvature, rows = free.size, walker.curvature, scratch(3, MOST_UNKNOWNS)
     move, change, expected = 0, 1, 2
@@ -146,7 +149,7 @@ def _learn_curvature(walker: np.record, free: np.ndarray, slopes: np.ndarray) ->
 
 @routine
 def _pose_program(
-    program: Program, walker: np.record, free: np.ndarray, margins: np.ndarray, levels: np.ndarray, noticeable: float
+    program: Program, walker: Record, free: np.ndarray, margins: np.ndarray, levels: np.ndarray, noticeable: float
 ) -> None:
     """The unknowns are a step from the trial point, and the change of each level in its unit.
 
@@ -176,7 +179,7 @@ def _pose_program(
 
 
 @routine
-def _move_base(walker: np.record, program: Program, held: int, margins: int, levels: np.ndarray) -> None:
+def _move_base(walker: Record, program: Program, held: int, margins: int, levels: np.ndarray) -> None:
     """The trial point becomes the base, with the program's solution as its step."""
     vectors, free = program.vectors, program.size - GROUPS
     for k in range(MOST_VARIABLES):
@@ -199,7 +202,7 @@ def _move_base(walker: np.record, program: Program, held: int, margins: int, lev
 
 
 @routine
-def _reweigh(walker: np.record, program: Program, held: int, margins: int, least_gain: float) -> bool:
+def _reweigh(walker: Record, program: Program, held: int, margins: int, least_gain: float) -> bool:
     """A weight grows while steps leave its limits unmet, and else sinks toward twice what they cost.
 
     Returns whether a walker that has come to rest should go on with a greater one.
@@ -223,7 +226,7 @@ def _reweigh(walker: np.record, program: Program, held: int, margins: int, least
 
 @routine
 def _walk(
-    walker: np.record, defined: bool, program: Program, free: np.ndarray, margins: np.ndarray, settings: np.record
+    walker: Record, defined: bool, program: Program, free: np.ndarray, margins: np.ndarray, settings: Record
 ) -> bool:
     """Judge the trial point and choose the next. Returns whether the walker goes on."""
     levels, noticeable = scratch(3, GROUPS), settings.noticeable
@@ -271,7 +274,7 @@ def _walk(
 
 
 @inlined
-def _lay_out(walker: np.record, free: np.ndarray, trials: np.ndarray, first: int, lanes: int) -> None:
+def _lay_out(walker: Record, free: np.ndarray, trials: np.ndarray, first: int, lanes: int) -> None:
     """Write the trial point into its lanes, each of the first with one variable shifted."""
     for variable in range(trials.shape[0]):
         for k in range(0, lanes, WIDTH):
@@ -325,7 +328,7 @@ def advance(
 
 
 @inlined
-def _greatest(table: np.ndarray, term: np.record, first: int) -> Lanes:
+def _greatest(table: np.ndarray, term: Record, first: int) -> Lanes:
     greatest = term.weight * load(table, (term.first, first))
     for row in range(term.first + 1, term.stop):
         greatest = maximum(greatest, term.weight * load(table, (row, first)))

@@ -76,8 +76,8 @@ class Dwelling(FourBars):
             "own": Parts(np.ones((len(x), 1))),
         }
         if "overshoot" in names:
-            dwelling = position[:, :nodes]
-            beyond = position.max(axis=1) - dwelling.max(axis=1), dwelling.min(axis=1) - position.min(axis=1)
+            resting = position[:, :nodes]
+            beyond = position.max(axis=1) - resting.max(axis=1), resting.min(axis=1) - position.min(axis=1)
             found["overshoot"] = Parts(np.column_stack(beyond) / travel, -1)
         for name in "velocity", "acceleration":
             if f"peak_{name}" in names:

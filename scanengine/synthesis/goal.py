@@ -58,6 +58,7 @@ class Goal:
     sense: int
     limits: tuple[Limit, ...]
     tests: tuple[Comparison, ...] = ()
+    prefers_small: bool = False  # whether the size decides among designs that the objective hardly tells apart
 
     @property
     def names(self) -> set[str]:
@@ -66,6 +67,12 @@ class Goal:
     @property
     def negotiable(self) -> list[Limit]:
         return [limit for limit in self.limits if limit.negotiable]
+
+    def smallest_at(self, value: float) -> Self:
+        """The least size with which the objective is as good as this value."""
+        small, large = (self.quantity, value) if self.sense == MINIMIZE else (value, self.quantity)
+        held = Limit(self.quantity, small, large)
+        return replace(self, quantity="size", sense=MINIMIZE, limits=(*self.limits, held))
 
     def with_margins(self, margins: Sequence[float]) -> Self:
         limits = (replace(limit, margin=margin) for limit, margin in zip(self.limits, margins, strict=True))

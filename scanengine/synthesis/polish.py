@@ -90,7 +90,7 @@ def promise(model: Model, goal: Goal, x: Floats) -> Floats:
         cost, ripple, shortfall = levels[:, :size]
         merit = weight * np.arcsinh(cost / _noticeable(goal, model))
         merits[first : first + size] = (
-            merit + RIPPLE_WEIGHT * np.log1p(ripple) + np.log1p(shortfall + ripple / _MENDABLE)
+            merit + RIPPLE_WEIGHT * np.log1p(ripple) + np.log1p(2 * shortfall + ripple / _MENDABLE)
         )
     return merits
 

@@ -12,9 +12,9 @@ from ..mechanism.checks import Floats
 from ..mechanism.variables import AXES, CRITERIA, LINKAGE_TYPES
 from ..queries.pareto import Objectives
 from ..scan.progress import share_done
+from .goal import Goal, Limit
 from .guiding import Guiding
 from .linkages import DESIGN
-from .goal import Goal, Limit
 from .requirements import GUIDING_ROUNDS, bound_on, checked_only, safeguards
 from .search import IN_HAND, Search
 from .study import Study, limits_of, objectives_of, selection_of

@@ -8,9 +8,9 @@ from ..mechanism.checks import Tolerances, check_positive, check_unit
 from ..mechanism.variables import CRITERIA, DWELL_PLACES, DYAD, LENGTH, LENGTHS, LINKAGE_TYPES, QUANTITIES
 from ..queries.conditions import Comparison, parse_conditions
 from .dwelling import Dwelling
-from .guiding import Guiding
-from .linkages import DESIGN
 from .goal import CATEGORIES, Goal, Limit
+from .guiding import Guiding
+from .linkages import DESIGN, LONGEST
 from .model import Model
 from .search import IN_HAND, Rounds
 
@@ -72,7 +72,7 @@ def requirement(task: str, given: Mapping[str, Any]) -> Requirement:
         "error": numbers.get("error"),
         "settings": {"unit": unit} if unit else {},
     }
-    model: Model
+    model: Guiding | Dwelling
     if task == "dwell":
         model, own_limits = _dwelling(numbers, turns, tests, limits, shared)
     else:
@@ -88,7 +88,14 @@ def requirement(task: str, given: Mapping[str, Any]) -> Requirement:
             own_limits.append(Limit(f"length = {length:g}", "length", length * (1 + _EXCESS)))
     key = "within" if task == "dwell" else "tolerance"
     own_limits.append(Limit(f"{key} = {numbers[key]:g}", model.straying, (1 - IN_HAND) * numbers[key], negotiable=True))
-    goal = Goal(objective, sense, (*own_limits, *limits), checked_only(tests))
+    if not any(limit.names <= {"size", "shortest"} for limit in limits) and not model.ranges:
+        own_limits += [
+            Limit(f"size <= {LONGEST:g} × {name}", "size", LONGEST * numbers[name])
+            for name in ("length", "stroke")
+            if name in numbers
+        ]
+    scale_is_free = not model.ranges and QUANTITIES[objective].units != LENGTH
+    goal = Goal(objective, sense, (*own_limits, *limits), checked_only(tests), scale_is_free)
     return Requirement(model, goal, _DWELLING_ROUNDS if task == "dwell" else GUIDING_ROUNDS)
 
 
@@ -168,7 +175,7 @@ def _overshoot_limits(test: Comparison) -> list[Limit]:
 
 def _dwelling(
     numbers: dict[str, float], turns: bool, tests: tuple[Comparison, ...], limits: list[Limit], shared: dict[str, Any]
-) -> tuple[Model, list[Limit]]:
+) -> tuple[Dwelling, list[Limit]]:
     name = "swing" if turns else "stroke"
     travel, most, least = numbers[name], bound_on("size", limits, 1), bound_on("shortest", limits, -1)
     others = [

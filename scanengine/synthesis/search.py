@@ -13,20 +13,22 @@ from ..mechanism.batch import linkage_types
 from ..mechanism.checks import Floats
 from ..mechanism.variables import DYAD
 from .distinct import distinct_places
-from .linkages import DESIGN
 from .goal import CATEGORIES, Goal, Limit
+from .linkages import DESIGN
 from .model import Model, Starts
 from .polish import Polished, polish, promise
 from .shortfall import explanation, without
 from .workers import in_parallel
 
 Row = dict[str, Any]
+Outcome = tuple[Floats, Row]  # a design's variables, and its row as printed
 Report = Callable[[float], None]  # hears what share of the work has just been done, and may raise to stop it
 
 IN_HAND = 0.01  # of the tolerance
 _ROUNDED = (*DESIGN, "span", *(name for name in DYAD if name != "side"))
 _MET = 2e-3  # a violation that the fine polish can still mend
 _ALIKE = 0.04  # of the size
+_TIE = 1e-3  # of the objective: what a smaller machine may cost
 _BATCH = 16  # starts
 
 
@@ -84,7 +86,7 @@ class Search:
     def _distinct(self, found: list[Polished], apart: float) -> list[Polished]:
         return [found[place] for place in distinct_places([self.model.arguments(one.x) for one in found], apart)]
 
-    def finished(self, jobs: Sequence[tuple[Goal, Floats]], share: float) -> list[tuple[Floats, Row]]:
+    def finished(self, jobs: Sequence[tuple[Goal, Floats]], share: float) -> list[Outcome]:
         """Those that meet their goals, as they will be printed."""
         found = []
         for outcome in in_parallel(_finish, [(self.model, *job) for job in jobs]):
@@ -99,18 +101,38 @@ class Search:
         candidates = self.model.starts(np.random.default_rng(seed), effort)
         starts = self.ranked(candidates)
         finalists = self._finalists(starts, rounds, 0.85)
-        rows = [row for _, row in self.finished([(self.goal, x) for x in finalists], 0.15)]
-        rows = rows or self._by_giving_way(candidates, starts, rounds)
-        rows.sort(key=lambda row: self.goal.sense * row[self.goal.quantity])
+        outcomes = self.finished([(self.goal, x) for x in finalists], 0.15)
+        outcomes = outcomes or self._by_giving_way(candidates, starts, rounds)
+        if self.goal.prefers_small:
+            outcomes = self._shrunk(outcomes)
+        rows = sorted((row for _, row in outcomes), key=self._cost)
         return [rows[place] for place in distinct_places(rows, _ALIKE)[:most]]
+
+    def _cost(self, row: Row) -> float:
+        return self.goal.sense * row[self.goal.quantity]
+
+    def _worsened(self, row: Row, share: float) -> float:
+        """The cost of a design that is worse by this share."""
+        return self._cost(row) + share * abs(self._cost(row))
+
+    def _shrunk(self, outcomes: list[Outcome]) -> list[Outcome]:
+        """Each design as small as it gets at nearly the same cost, less those that a smaller one nearly equals."""
+        jobs = [(self.goal.smallest_at(self.goal.sense * self._worsened(row, _TIE)), x) for x, row in outcomes]
+        outcomes = outcomes + self.finished(jobs, 0)
+
+        def outdone(row: Row) -> bool:
+            as_good = (other for _, other in outcomes if self._cost(other) <= self._worsened(row, 2 * _TIE))
+            return any(other["size"] < (1 - _ALIKE) * row["size"] for other in as_good)
+
+        return [(x, row) for x, row in outcomes if not outdone(row)]
 
     def _finalists(self, starts: Floats, rounds: Rounds, share: float) -> list[Floats]:
         found = self._distinct(self.narrowed(starts, rounds, share), 1.5 * _ALIKE)
         return [one.x for one in found if one.violation < 50 * _MET][: rounds.finalists]
 
-    def _by_giving_way(self, candidates: Starts, ranked: Floats, rounds: Rounds) -> list[Row]:
+    def _by_giving_way(self, candidates: Starts, ranked: Floats, rounds: Rounds) -> list[Outcome]:
         """Come as near to each condition as the others allow. That may meet it after all; if not, say how near."""
-        count = max(rounds.starts // 4, 16)
+        count = max(rounds.starts // 4, 64)
         fewer = rounds._replace(starts=2 * count, survivors=12, finalists=4)
         nearest: dict[Limit, Row | None] = {}
         for limit in self.goal.negotiable:
@@ -120,7 +142,7 @@ class Search:
             outcomes = self.finished([(goal, x) for x in finalists], 0)
             enough = [x for x, row in outcomes if limit.slack(row) > -_MET]
             if met := self.finished([(self.goal, x) for x in enough], 0):
-                return [row for _, row in met]
+                return met
             nearest[limit] = max((row for _, row in outcomes), key=limit.slack, default=None)
         raise InputError(explanation(nearest))
 
@@ -137,7 +159,7 @@ def _row(model: Model, arguments: Row) -> Row | None:
         return None
 
 
-def _finish(model: Model, goal: Goal, x: Floats) -> tuple[Floats, Row] | None:
+def _finish(model: Model, goal: Goal, x: Floats) -> Outcome | None:
     """The nodes miss a little of each extreme. So margins follow the exact values, until the limits just hold."""
     margins = np.array([limit.margin + 3e-3 * (model.straying in limit.names) for limit in goal.limits])
     outcome = None
