@@ -178,6 +178,14 @@ def _pose_program(
         offsets[n] += levels[0, group]
 
 
+@inlined
+def _promised_gain(walker: Record, program: Program) -> float:
+    gain = 0.0
+    for group in range(GROUPS):
+        gain -= walker.weights[group] * program.vectors[SOLUTION, program.size - GROUPS + group]
+    return gain
+
+
 @routine
 def _move_base(walker: Record, program: Program, held: int, margins: int, levels: np.ndarray) -> None:
     """The trial point becomes the base, with the program's solution as its step."""
@@ -186,7 +194,7 @@ def _move_base(walker: Record, program: Program, held: int, margins: int, levels
         walker.base[k] = walker.trial[k]
     for k in range(free):
         walker.step[k] = vectors[SOLUTION, k]
-    walker.gain, walker.fraction, walker.corrections, walker.held = 0.0, 1.0, 0, 0
+    walker.fraction, walker.corrections, walker.missed, walker.held = 1.0, 0, -np.inf, 0
     clear_row(walker.curvature, _GRADIENT, program.size)
     for k in range(held):
         if vectors[ACTIVE, k] < margins:
@@ -198,7 +206,7 @@ def _move_base(walker: Record, program: Program, held: int, margins: int, levels
         walker.curvature[_GRADIENT, free + group] = 0.0
         walker.levels[group] = levels[0, group]
         walker.step[free + group] = vectors[SOLUTION, free + group] * levels[2, group]
-        walker.gain -= walker.weights[group] * vectors[SOLUTION, free + group]
+    walker.gain = _promised_gain(walker, program)
 
 
 @routine
@@ -255,10 +263,13 @@ def _walk(
         if held >= 0:
             if accepted:
                 _move_base(walker, program, held, margins.size, levels)
-                walker.missed = -np.inf
                 heavier = _reweigh(walker, program, held, margins.size, settings.least_gain)
                 if walker.gain < settings.least_gain and not heavier:
                     return False
+                walker.gain = _promised_gain(walker, program)
+                if heavier or walker.gain <= 0:  # the step does not suit the new weights, so start again from here
+                    walker.fraction = 0.0
+                    return True
             else:
                 walker.corrections += 1
                 walker.missed = gained

@@ -132,7 +132,7 @@ class Search:
 
     def _by_giving_way(self, candidates: Starts, ranked: Floats, rounds: Rounds) -> list[Outcome]:
         """Come as near to each condition as the others allow. That may meet it after all; if not, say how near."""
-        count = max(rounds.starts // 4, 64)
+        count = max(rounds.starts // 4, 32)
         fewer = rounds._replace(starts=2 * count, survivors=12, finalists=4)
         nearest: dict[Limit, Row | None] = {}
         for limit in self.goal.negotiable:
