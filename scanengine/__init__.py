@@ -7,15 +7,16 @@ from ._version import __version__ as __version__
 from .errors import InputError, ScanError, UnfinishedScanWarning
 
 if TYPE_CHECKING:
-    from .mechanism.criteria import evaluate
-    from .mechanism.curves import position_curves
-    from .mechanism.dwell import dwell_mechanism
-    from .mechanism.machining import machining
-    from .mechanism.paths import coupler_path
-    from .mechanism.points import special_points
-    from .mechanism.sweep import sweep_curves
+    from .design.cognates import cognates
+    from .design.coupler_path import coupler_path
+    from .design.dwell_mechanism import dwell_mechanism
+    from .design.evaluate import evaluate
+    from .design.machining import machining
     from .plots.drawing import draw
     from .plots.maps import map as map
+    from .points.position_curves import position_curves
+    from .points.special_points import special_points
+    from .points.sweep_curves import sweep_curves
     from .queries.boundary import boundary
     from .queries.designs import designs
     from .queries.pareto import pareto
@@ -23,7 +24,6 @@ if TYPE_CHECKING:
     from .scan.reading import open_scan
     from .scan.run import run
     from .synthesis.circle_points import circle_point_curve, circle_points, excluded_directions
-    from .synthesis.cognates import cognates
     from .synthesis.optimize import optimize
     from .synthesis.pose_linkage import linkage_through
     from .synthesis.problem import LinkageProblem as LinkageProblem
@@ -32,18 +32,18 @@ if TYPE_CHECKING:
 
 # Imported at first use, so that a command loads only the libraries that it needs.
 _HOMES = {
-    "special_points": "mechanism.points",
-    "coupler_path": "mechanism.paths",
-    "evaluate": "mechanism.criteria",
-    "dwell_mechanism": "mechanism.dwell",
-    "position_curves": "mechanism.curves",
-    "sweep_curves": "mechanism.sweep",
+    "special_points": "points.special_points",
+    "coupler_path": "design.coupler_path",
+    "evaluate": "design.evaluate",
+    "dwell_mechanism": "design.dwell_mechanism",
+    "position_curves": "points.position_curves",
+    "sweep_curves": "points.sweep_curves",
     "circle_point_curve": "synthesis.circle_points",
     "circle_points": "synthesis.circle_points",
     "excluded_directions": "synthesis.circle_points",
     "linkage_through": "synthesis.pose_linkage",
-    "machining": "mechanism.machining",
-    "cognates": "synthesis.cognates",
+    "machining": "design.machining",
+    "cognates": "design.cognates",
     "synthesize": "synthesis.synthesize",
     "Job": "scan.job",
     "run": "scan.run",

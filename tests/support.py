@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 import scanengine as se
-from scanengine.mechanism.variables import KINDS, LINKAGE_TYPES
+from scanengine.points.quantities import KINDS, LINKAGE_TYPES
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"

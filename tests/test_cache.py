@@ -11,7 +11,7 @@ from support import finish, start
 
 import scanengine as se
 
-PROGRAM = "from scanengine.mechanism.batch import linkage_types; print(linkage_types([0.2, 1.2, 1.4, 1]))"
+PROGRAM = "from scanengine.points.kernel_calls import linkage_types; print(linkage_types([0.2, 1.2, 1.4, 1]))"
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ import xarray as xr
 from conftest import GRID
 
 import scanengine as se
-from scanengine.mechanism.variables import USUAL_CRITERIA
+from scanengine.points.quantities import USUAL_CRITERIA
 from scanengine.queries import selection
 
 

@@ -4,7 +4,18 @@ from pathlib import Path
 import scanengine as se
 
 PACKAGE = Path(se.__file__).parent
-LAYERS = [["cli"], ["explorer"], ["plots"], ["synthesis"], ["queries"], ["scan"], ["mechanism"], ["kernels"], ["files"]]
+LAYERS = [
+    ["cli"],
+    ["explorer"],
+    ["plots"],
+    ["synthesis"],
+    ["queries"],
+    ["scan"],
+    ["design"],
+    ["points"],
+    ["kernels"],
+    ["files"],
+]
 DEPTH = {name: depth for depth, names in enumerate(LAYERS) for name in names}
 
 
@@ -21,7 +32,7 @@ def test_imports_run_one_way():
 
 def test_the_kernels_agree_with_the_declarations():
     from scanengine.kernels import criteria, linkage
-    from scanengine.mechanism.variables import CRITERIA, LINKAGE_TYPES
+    from scanengine.points.quantities import CRITERIA, LINKAGE_TYPES
 
     assert [getattr(linkage, name.upper()) for name in LINKAGE_TYPES] == list(range(len(LINKAGE_TYPES)))
     assert set(criteria.RESULTS) >= set(CRITERIA)

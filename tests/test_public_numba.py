@@ -28,7 +28,7 @@ class Changed:
 
 numba.core.compiler.CompilerBase = Changed
 """
-SMALLEST_KERNEL = "from scanengine.mechanism.batch import linkage_types; print(linkage_types([0.2, 1.2, 1.4, 1]))"
+SMALLEST_KERNEL = "from scanengine.points.kernel_calls import linkage_types; print(linkage_types([0.2, 1.2, 1.4, 1]))"
 REFERENCE_CASES = """
 import test_reference as cases
 

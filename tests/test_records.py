@@ -12,10 +12,10 @@ import scipy.io
 from support import INPUTS
 
 import scanengine as se
+from scanengine.design.read_designs import read_designs
+from scanengine.design.table_headings import LINK_COLUMNS
 from scanengine.files.table import read_table
 from scanengine.files.writing import write_table
-from scanengine.mechanism.columns import LINK_COLUMNS
-from scanengine.mechanism.design_files import read_designs
 from scanengine.synthesis.poses import read_poses
 
 HOECKEN = {"r": 40, "b": 100, "c": 100, "ground": 80, "k": 100, "omega": 180, "phi1": 180}

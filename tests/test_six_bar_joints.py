@@ -10,10 +10,10 @@ from PIL import Image
 from support import INPUTS
 
 import scanengine as se
+from scanengine.design.design import Design
+from scanengine.design.from_row import row_arguments
+from scanengine.design.output_motion import Machine
 from scanengine.explorer.stage import picture_of
-from scanengine.mechanism.design import Design
-from scanengine.mechanism.machine import Machine
-from scanengine.mechanism.rows import row_arguments
 from scanengine.plots.scene import Scene
 
 SLIDER = {

@@ -11,9 +11,9 @@ from hypothesis import strategies as st
 from support import REGULAR_TYPES, distance, points_of, random_designs, turn_between, type_of
 
 import scanengine as se
-from scanengine.mechanism.batch import find_points
-from scanengine.mechanism.request import Request
-from scanengine.mechanism.variables import KINDS
+from scanengine.points.kernel_calls import find_points
+from scanengine.points.quantities import KINDS
+from scanengine.points.request import Request
 
 # Which of K, K′, K″, K‴ vanish.
 VANISHING = {"chebyshev": [0, 1, 2], "burmester5": [1, 2, 3], "ball": [0, 1], "burmester": [1, 2], "inflection4": [0]}

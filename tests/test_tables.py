@@ -6,9 +6,9 @@ import xarray as xr
 from support import INPUTS
 
 import scanengine as se
+from scanengine.design.read_designs import read_designs
+from scanengine.design.table_headings import LINK_COLUMNS
 from scanengine.files.table import read_table
-from scanengine.mechanism.columns import LINK_COLUMNS
-from scanengine.mechanism.design_files import read_designs
 
 CLEAN = "name,r,b,c\nЧебышёв,0.24,1,1.125\nвторой,0.5,1.25,1.25\n"
 COLUMNS = {"r": [0.24, 0.5], "b": [1, 1.25], "c": [1.125, 1.25], "name": ["Чебышёв", "второй"]}

@@ -10,10 +10,10 @@ from openpyxl.worksheet.formula import ArrayFormula
 from support import INPUTS
 
 import scanengine as se
+from scanengine.design.read_designs import read_designs
+from scanengine.design.table_headings import LINK_COLUMNS
 from scanengine.files.table import read_table
 from scanengine.files.writing import write_table
-from scanengine.mechanism.columns import LINK_COLUMNS
-from scanengine.mechanism.design_files import read_designs
 
 
 def saved(tmp_path, rows, merged=()):

@@ -32,7 +32,7 @@ def analyze(
         phi1: A crank angle in degrees, at which to add the ball, burmester and inflection4 points.
         criteria: Add each point's criteria.
     """
-    from ..mechanism.listing import kinds_at, numbered_points
+    from ..points.numbered import kinds_at, numbered_points
 
     linkage: dict[str, Any] = {"r": r, "b": b, "c": c, "ground": 1.0, "branch": 1} | given(ground=ground, branch=branch)
     tolerances = judging.criteria or criteria
@@ -56,7 +56,7 @@ def analyze(
 
 
 def _why_none(linkage_type: str, linkage: dict[str, Any], phi1: float | None) -> str | None:
-    from ..mechanism.fourbar import FourBar
+    from ..points.fourbar import FourBar
 
     if linkage_type == "unassemblable":
         return f"It cannot be assembled: {FourBar(**linkage).why_apart}."

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 from cyclopts import Parameter
 
 from ..errors import InputError
-from ..mechanism.variables import AXES
+from ..points.quantities import AXES
 from .options import Branch, Ground, Judging, given, numbers
 
 Source = Annotated[
@@ -54,7 +54,7 @@ class Choice(Judging):
 
     def design(self, source: tuple[str, ...]) -> dict[str, Any]:
         """The keywords of `evaluate`. Options take the place of what a row says."""
-        from ..mechanism.rows import row_arguments
+        from ..design.from_row import row_arguments
 
         options = given(**vars(self) | {"point": None, "row": None})
         if self.radius is not None:
@@ -81,8 +81,8 @@ class Choice(Judging):
             return {}
         if self.point is None or given(k=self.k, omega=self.omega):
             raise InputError("give either --point N, as `scanengine analyze` numbers them, or --k, --omega and --phi1")
-        from ..mechanism.fourbar import FourBar
-        from ..mechanism.listing import numbered_points
+        from ..points.fourbar import FourBar
+        from ..points.numbered import numbered_points
 
         linkage: dict[str, Any] = {"ground": 1.0, "branch": 1} | given(ground=self.ground, branch=self.branch)
         r, b, c = three_lengths(source)
@@ -99,7 +99,7 @@ CHOICE = Choice()
 
 
 def _row(path: Path, row: int) -> dict[str, Any]:
-    from ..mechanism.design_files import read_designs
+    from ..design.read_designs import read_designs
 
     rows = read_designs(path)
     if not 1 <= row <= len(rows):
@@ -108,7 +108,7 @@ def _row(path: Path, row: int) -> dict[str, Any]:
 
 
 def _joints(source: tuple[str, ...]) -> dict[str, Any]:
-    from ..mechanism.rows import ALL_JOINTS
+    from ..design.from_row import ALL_JOINTS
 
     joints = {}
     for word in source:

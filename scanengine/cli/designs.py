@@ -9,7 +9,7 @@ from cyclopts import Parameter
 
 from ..errors import InputError
 from ..files.output import DRAWINGS, PICTURES, TABLES, checked_output
-from ..mechanism.variables import CRITERIA, DEGREE, LENGTH, OF_SIX_BAR, QUANTITIES
+from ..points.quantities import CRITERIA, DEGREE, LENGTH, OF_SIX_BAR, QUANTITIES
 from .choosing import CHOICE, Choice, Source, three_lengths
 from .options import Json, Picture, Table, given
 from .printing import print_json, print_table, say, wrote
@@ -31,8 +31,8 @@ def _units(units: str, unit: str | None) -> str:
 def evaluate(*source: Source, choice: Choice = CHOICE, output: Table = None, json: Json = False) -> None:
     """Give every criterion of a design; -o writes it as a row."""
     output = output and checked_output(output, TABLES)
-    from ..mechanism.design import Design
-    from ..mechanism.evaluated import evaluated_row
+    from ..design.design import Design
+    from ..design.to_row import evaluated_row
 
     design = Design.of(choice.design(source))
     design.linkage.note_flat_positions()
@@ -98,9 +98,9 @@ def draw(
     """
     output = output or Path("parts.dxf" if parts else "linkage.png")
     if sweep:
-        from ..mechanism.fourbar import FourBar
         from ..plots.style import save
         from ..plots.sweeps import sweep_figure
+        from ..points.fourbar import FourBar
 
         if (
             curves
@@ -113,7 +113,7 @@ def draw(
         save(sweep_figure(linkage, choice.unit or ""), checked_output(output, PICTURES))
     else:
         output = checked_output(output, DRAWINGS)
-        from ..mechanism.design import Design
+        from ..design.design import Design
 
         # Compiling, on a first run, leaves the interpreter free for much of its time; matplotlib can load meanwhile.
         with ThreadPoolExecutor(1) as background:
@@ -136,8 +136,8 @@ def dwell(
 ) -> None:
     """Give a dwell mechanism's dwell, and its peak motion and forces under a unit load; -o writes the whole turn."""
     output = output and checked_output(output, TABLES)
+    from ..design.dwell_mechanism import dwell_mechanism
     from ..files.writing import write_table
-    from ..mechanism.dwell import dwell_mechanism
 
     motion = dwell_mechanism(**choice.design(source), **given(follower=follower, pivot=pivot))
     turn = [str(name) for name in motion.data_vars if motion[name].ndim]
@@ -186,9 +186,9 @@ def machining(
     if output and output.suffix.lower() in PICTURES and not plot:
         output, plot = None, output
     output, plot = output and checked_output(output, TABLES), plot and checked_output(plot, PICTURES)
+    from ..design.machining import machining as analyse
+    from ..design.machining import parts_table
     from ..files.writing import write_table
-    from ..mechanism.machining import machining as analyse
-    from ..mechanism.machining import parts_table
 
     found = analyse(**choice.design(source), error=error, samples=samples, seed=seed)
     if output:
@@ -233,7 +233,7 @@ def machining(
 def cognates(*source: Source, choice: Choice = CHOICE, output: Table = None, json: Json = False) -> None:
     """Give the two other four-bars that trace the same curve, each placed where it does so."""
     output = output and checked_output(output, TABLES)
-    from ..synthesis.cognates import cognates as find
+    from ..design.cognates import cognates as find
     from .tables import deliver_designs
 
     shown = ["linkage_type", "branch", "origin_x", "origin_y", "rotation", "size", "transmission"]

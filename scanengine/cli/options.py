@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from cyclopts import Parameter
 
 from ..errors import InputError
-from ..mechanism.variables import KINDS
+from ..points.quantities import KINDS
 
 if TYPE_CHECKING:
     from ..queries.query import Query

@@ -7,7 +7,7 @@ from cyclopts import Parameter
 
 from ..errors import InputError
 from ..files.output import PICTURES, TABLES, checked_output
-from ..mechanism.variables import PLACEMENT, UNITS
+from ..points.quantities import PLACEMENT, UNITS
 from .options import Json, Picture, Unit, numbers
 from .printing import print_json, print_table, say, wrote
 

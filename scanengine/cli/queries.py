@@ -6,7 +6,7 @@ from typing import Annotated
 from cyclopts import Parameter
 
 from ..files.output import PICTURES, TABLES, checked_output
-from ..mechanism.variables import AXES, kind_named
+from ..points.quantities import AXES, kind_named
 from .options import ASKING, Asking, Json, Kind, Picture, Scan, Table, one_slice, panels
 from .printing import say, wrote
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from cyclopts import Parameter
 
 from ..errors import InputError, ScanError
-from ..mechanism.variables import AXES, LINKAGE_TYPES
+from ..points.quantities import AXES, LINKAGE_TYPES
 from ..scan.progress import byte_size, duration
 from .options import Json, Store
 from .printing import print_json, print_table, say

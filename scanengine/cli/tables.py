@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from ..files.writing import write_json, write_table
-from ..mechanism.variables import AXES, DYAD, LENGTHS
+from ..points.quantities import AXES, DYAD, LENGTHS
 from .printing import cell, print_json, print_table, say, wrote
 
 if TYPE_CHECKING:

@@ -8,8 +8,8 @@ import pandas as pd
 from bokeh.layouts import column, row
 from bokeh.models import ColumnDataSource, HoverTool
 
-from ..mechanism.variables import AXES, CRITERIA, KINDS, QUANTITIES
 from ..plots.style import BLUE, RED, label
+from ..points.quantities import AXES, CRITERIA, KINDS, QUANTITIES
 from ..queries.pareto import pareto
 from .figures import plain_figure
 from .map_view import MapView

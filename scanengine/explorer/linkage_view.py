@@ -12,18 +12,18 @@ import pandas as pd
 from bokeh.layouts import column, row
 from bokeh.models import Div, Select
 
+from ..design.design import Design
+from ..design.from_row import ARGUMENTS, JOINTS, from_joints, row_arguments
+from ..design.to_row import evaluated_row
 from ..errors import InputError
 from ..files.output import checked_output
 from ..files.writing import write_table
-from ..mechanism.checks import Tolerances
-from ..mechanism.design import Design
-from ..mechanism.evaluated import evaluated_row
-from ..mechanism.fourbar import FourBar
-from ..mechanism.listing import numbered_points
-from ..mechanism.rows import ARGUMENTS, JOINTS, from_joints, row_arguments
-from ..mechanism.variables import AXES, CRITERIA, DEGREE, DYAD, FITS, KINDS, LENGTHS, OF_SIX_BAR, QUANTITIES
 from ..plots.drawing import draw
 from ..plots.scene import Scene
+from ..points.checks import Tolerances
+from ..points.fourbar import FourBar
+from ..points.numbered import numbered_points
+from ..points.quantities import AXES, CRITERIA, DEGREE, DYAD, FITS, KINDS, LENGTHS, OF_SIX_BAR, QUANTITIES
 from .session import Command, Note, Session, Worker, button, flags, number
 from .stage import Stage, picture_of
 

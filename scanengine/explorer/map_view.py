@@ -15,9 +15,9 @@ from bokeh.models import ColorBar, ColumnDataSource, Div, LinearColorMapper, Ran
 from bokeh.palettes import Viridis256
 
 from ..errors import InputError, UnfinishedScanWarning
-from ..mechanism.variables import AXES, CRITERIA, KINDS
 from ..plots.palette import APART, LACKING, Palette
 from ..plots.style import RED, with_unit
+from ..points.quantities import AXES, CRITERIA, KINDS
 from ..queries.crossings import Search
 from ..queries.query import ask
 from ..queries.regions import Band

@@ -8,7 +8,7 @@ import pandas as pd
 from bokeh.layouts import column, row
 from bokeh.models import ColumnDataSource, DataTable, Div, TableColumn
 
-from ..mechanism.variables import UNITS
+from ..points.quantities import UNITS
 from ..synthesis.synthesize import designs_for
 from .session import Command, Note, Session, Worker, button, flags, number
 

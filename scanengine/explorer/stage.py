@@ -17,8 +17,8 @@ from bokeh.models import (
     Toggle,
 )
 
-from ..mechanism.design import Design
-from ..mechanism.machine import Machine
+from ..design.design import Design
+from ..design.output_motion import Machine
 from ..plots.diagrams import Ripple
 from ..plots.scene import Scene
 from ..plots.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, with_unit

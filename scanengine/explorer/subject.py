@@ -7,11 +7,11 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..mechanism.checks import Tolerances
-from ..mechanism.design import Design
-from ..mechanism.evaluated import evaluated_row
-from ..mechanism.listing import numbered_points
-from ..mechanism.variables import AXES
+from ..design.design import Design
+from ..design.to_row import evaluated_row
+from ..points.checks import Tolerances
+from ..points.numbered import numbered_points
+from ..points.quantities import AXES
 from ..queries.query import ask
 from ..queries.slices import Chart
 from ..queries.source import Source, source_of

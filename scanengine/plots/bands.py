@@ -4,7 +4,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from ..mechanism.variables import DEGREE
+from ..points.quantities import DEGREE
 from .diagrams import crank_axis
 from .style import BLUE, GREY, ORANGE, SKY, with_unit
 

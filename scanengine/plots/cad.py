@@ -10,9 +10,9 @@ import numpy as np
 
 from ..errors import InputError, import_extra
 from ..files.output import replacing
-from ..mechanism.checks import check_positive
-from ..mechanism.fourbar import Complex
-from ..mechanism.variables import CURVES
+from ..points.checks import check_positive
+from ..points.fourbar import Complex
+from ..points.quantities import CURVES
 from .linkage import points_of
 from .scene import Scene
 

@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from ..mechanism.checks import Floats
-from ..mechanism.design import Design
-from ..mechanism.machine import Machine
+from ..design.design import Design
+from ..design.output_motion import Machine
+from ..points.checks import Floats
 from .style import BLUE, GREEN, GREY, ORANGE, RED, with_unit
 
 _HEADROOM = 2.5  # of the output's travel

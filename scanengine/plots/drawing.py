@@ -9,12 +9,12 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 
+from ..design.design import Design
+from ..design.from_row import implied, takes_row
+from ..design.output_motion import FOLLOWERS, Machine
 from ..errors import InputError, unknown_name
 from ..files.output import DRAWINGS, TABLES, checked_output, replacing
-from ..mechanism.checks import Tolerances
-from ..mechanism.design import Design
-from ..mechanism.machine import FOLLOWERS, Machine
-from ..mechanism.rows import implied, takes_row
+from ..points.checks import Tolerances
 from ..scan.progress import progress_of
 from .cad import write_dxf, write_parts
 from .diagrams import Ripple, output_diagram, ripple_diagram
@@ -87,7 +87,9 @@ def draw(
     scene = Scene(design, Machine.of(design, follower, pivot, may_rock=True) if driven else None)
     constructions = None
     if curves:
-        from ..mechanism.curves import position_curves  # it alone needs xarray, which takes half a second to import
+        from ..points.position_curves import (
+            position_curves,  # it alone needs xarray, which takes half a second to import
+        )
 
         constructions = position_curves(r, b, c, design.phi1, ground=ground, branch=branch)
     design.linkage.note_flat_positions()

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..mechanism.checks import Floats
+from ..points.checks import Floats
 from ..queries.pareto import Objectives
 from .style import BLUE, RED, label
 

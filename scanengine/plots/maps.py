@@ -16,8 +16,8 @@ from matplotlib.path import Path
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from ..errors import InputError
-from ..mechanism.checks import check_finite
-from ..mechanism.variables import QUANTITIES
+from ..points.checks import check_finite
+from ..points.quantities import QUANTITIES
 from ..queries.conditions import Where, quantity_named
 from ..queries.query import Criteria, ask, fixed_axes
 from ..queries.slices import Chart, Raster, outline, side_label, sliver, widened

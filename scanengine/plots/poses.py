@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from ..mechanism.contours import zero_curve
+from ..points.zero_curve import zero_curve
 from ..synthesis.poses import Poses
 from .style import BLUE, GREY, ORANGE, RED, frame, trace, with_unit
 

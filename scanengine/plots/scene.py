@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ..mechanism.checks import Floats
-from ..mechanism.design import Design, crowded_angles
-from ..mechanism.fourbar import Complex, poses
-from ..mechanism.guide import Guide
-from ..mechanism.machine import Machine
+from ..design.design import Design, crowded_angles
+from ..design.guide import Guide
+from ..design.output_motion import Machine
+from ..points.checks import Floats
+from ..points.fourbar import Complex, poses
 
 _SAMPLES = 3601
 _BOX = np.array([-1 - 1j, 1 - 1j, 1 + 1j, -1 + 1j, -1 - 1j])

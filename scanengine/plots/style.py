@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..files.output import replacing
-from ..mechanism.variables import DEGREE, LENGTH, QUANTITIES, SWEPT_KINDS
+from ..points.quantities import DEGREE, LENGTH, QUANTITIES, SWEPT_KINDS
 
 BLUE, SKY, GREEN, ORANGE, RED, PURPLE, GREY = (
     "#0072b2",

@@ -8,11 +8,11 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..mechanism.checks import Floats
-from ..mechanism.fourbar import FourBar
-from ..mechanism.points import special_points
-from ..mechanism.sweep import sweep_curves
-from ..mechanism.variables import KINDS
+from ..points.checks import Floats
+from ..points.fourbar import FourBar
+from ..points.quantities import KINDS
+from ..points.special_points import special_points
+from ..points.sweep_curves import sweep_curves
 from .style import KIND_COLOURS, frame, trace, with_unit
 
 

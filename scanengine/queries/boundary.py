@@ -10,9 +10,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from ..mechanism.batch import Arrays
-from ..mechanism.checks import Floats
-from ..mechanism.variables import AXES, kind_named
+from ..points.checks import Floats
+from ..points.kernel_calls import Arrays
+from ..points.quantities import AXES, kind_named
 from ..scan.progress import progress_of
 from .causes import CAUSES, SURFACES, crossing_table, explained
 from .conditions import Comparison, Where, parse_where

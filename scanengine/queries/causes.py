@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from ..mechanism.batch import Arrays, find_points, merged_points
-from ..mechanism.checks import Floats, within_turn
-from ..mechanism.request import Request
-from ..mechanism.variables import AXES, KINDS, LENGTHS
+from ..points.checks import Floats, within_turn
+from ..points.kernel_calls import Arrays, find_points, merged_points
+from ..points.quantities import AXES, KINDS, LENGTHS
+from ..points.request import Request
 from .crossings import Crossings, columns_of
 from .selection import Selection, constant, take
 from .walls import IS_ASSEMBLY, PLANES, POSITIONS, QUADRICS, SEARCHED, Lines

@@ -12,8 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError, unknown_name
-from ..mechanism.batch import Arrays
-from ..mechanism.variables import CRITERIA, LENGTHS, LINKAGE_TYPES, Kind
+from ..points.kernel_calls import Arrays
+from ..points.quantities import CRITERIA, LENGTHS, LINKAGE_TYPES, Kind
 
 Where = str | Iterable[str] | None
 

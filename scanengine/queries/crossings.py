@@ -5,9 +5,9 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from ..mechanism.batch import Arrays
-from ..mechanism.checks import Floats
-from ..mechanism.variables import LENGTHS
+from ..points.checks import Floats
+from ..points.kernel_calls import Arrays
+from ..points.quantities import LENGTHS
 from .selection import Selection
 from .walls import BESIDE_DEGENERATE, SEARCHED, Integers, Lines, Walls, walls_on
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 import pandas as pd
 
-from ..mechanism.variables import CRITERIA
+from ..points.quantities import CRITERIA
 from .conditions import Where
 from .query import Criteria, Query, ask
 from .source import Scan

@@ -3,8 +3,8 @@
 import numpy as np
 
 from ..errors import InputError
-from ..mechanism.batch import Arrays, design_criteria, linkage_types
-from ..mechanism.variables import CLOSED_FORMS, CRITERIA, LENGTHS, LINKAGE_TYPES, NOT_COMPUTED
+from ..points.kernel_calls import Arrays, design_criteria, linkage_types
+from ..points.quantities import CLOSED_FORMS, CRITERIA, LENGTHS, LINKAGE_TYPES, NOT_COMPUTED
 from .selection import Selection, take
 
 _SAMPLE = 64

@@ -8,7 +8,7 @@ import xarray as xr
 
 from ..errors import InputError, unknown_name
 from ..files.arrays import MOST_BYTES, written_bytes
-from ..mechanism.variables import KINDS, LENGTH
+from ..points.quantities import KINDS, LENGTH
 from ..scan.executors import cluster_faults, current_client
 from ..scan.progress import byte_size
 from ..scan.reading import open_scan

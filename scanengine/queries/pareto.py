@@ -10,9 +10,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from ..mechanism.batch import Arrays
-from ..mechanism.checks import Floats
-from ..mechanism.variables import CRITERIA_BY_COST, Kind, kind_named
+from ..points.checks import Floats
+from ..points.kernel_calls import Arrays
+from ..points.quantities import CRITERIA_BY_COST, Kind, kind_named
 from .conditions import Where, quantity_named
 from .query import Criteria, Query, ask
 from .selection import Selection, take

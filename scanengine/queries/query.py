@@ -8,8 +8,8 @@ import numpy as np
 import xarray as xr
 
 from ..errors import InputError, unknown_name
-from ..mechanism.checks import Floats, Tolerances, check_branch, check_finite, check_unit, within_turn
-from ..mechanism.variables import AXES, CRITERIA, KINDS, Kind, criteria_named, kind_named
+from ..points.checks import Floats, Tolerances, check_branch, check_finite, check_unit, within_turn
+from ..points.quantities import AXES, CRITERIA, KINDS, Kind, criteria_named, kind_named
 from .conditions import Where, parse_where
 from .selection import Selection
 from .source import Scan, Source, has_criteria, source_of

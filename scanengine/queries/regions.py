@@ -8,8 +8,8 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ..mechanism.checks import Floats
-from ..mechanism.variables import AXES
+from ..points.checks import Floats
+from ..points.quantities import AXES
 from .crossings import Crossings, Hints, Search
 from .streaming import in_parallel
 from .walls import BESIDE_DEGENERATE, SEARCHED, Integers, Lines

@@ -8,7 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..mechanism.batch import (
+from ..points.checks import Floats, Tolerances
+from ..points.kernel_calls import (
     Arrays,
     cycle_transmissions,
     design_criteria,
@@ -16,9 +17,8 @@ from ..mechanism.batch import (
     linkage_types,
     points_at_own_angles,
 )
-from ..mechanism.checks import Floats, Tolerances
-from ..mechanism.request import Request
-from ..mechanism.variables import CRITERIA, CRITERIA_BY_COST, KINDS, LENGTHS, LINKAGE_TYPES, USUAL_CRITERIA, Kind
+from ..points.quantities import CRITERIA, CRITERIA_BY_COST, KINDS, LENGTHS, LINKAGE_TYPES, USUAL_CRITERIA, Kind
+from ..points.request import Request
 from .conditions import Comparison
 
 MOST_ROWS = 200_000  # at a time, which bounds a task's memory

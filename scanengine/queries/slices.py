@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from ..mechanism.batch import Arrays
-from ..mechanism.checks import Floats
-from ..mechanism.variables import AXES, LENGTHS, QUANTITIES
+from ..points.checks import Floats
+from ..points.kernel_calls import Arrays
+from ..points.quantities import AXES, LENGTHS, QUANTITIES
 from .crossings import OFF_ROUND, Search, columns_of
 from .gaps import Gaps
 from .query import Query

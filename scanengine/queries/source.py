@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from ..errors import InputError
-from ..mechanism.variables import AXES, CRITERIA, KINDS, NOT_COMPUTED, SETTINGS
+from ..points.quantities import AXES, CRITERIA, KINDS, NOT_COMPUTED, SETTINGS
 from ..scan.job import Job, space_of
 from ..scan.reading import as_lazy_dataset
 from ..scan.storage import files_at

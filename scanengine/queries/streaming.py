@@ -17,8 +17,8 @@ from dask.system import CPU_COUNT
 from numpy.typing import NDArray
 
 from ..errors import UnfinishedScanWarning
-from ..mechanism.batch import Arrays
-from ..mechanism.variables import LENGTHS, NOT_COMPUTED
+from ..points.kernel_calls import Arrays
+from ..points.quantities import LENGTHS, NOT_COMPUTED
 from ..scan.executors import cluster_faults, current_client
 from ..scan.progress import progress_of
 from .edited import reconciled

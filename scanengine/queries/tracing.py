@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..mechanism.batch import Arrays
-from ..mechanism.checks import Floats
+from ..points.checks import Floats
+from ..points.kernel_calls import Arrays
 from .causes import explained
 from .crossings import Crossings, Search
 from .regions import Regions, Slice

@@ -11,9 +11,9 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ..mechanism.batch import suspect_steps, wall_values
-from ..mechanism.checks import Floats
-from ..mechanism.variables import Kind
+from ..points.checks import Floats
+from ..points.kernel_calls import suspect_steps, wall_values
+from ..points.quantities import Kind
 
 Integers = NDArray[np.intp]
 

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 
 from ..errors import InputError
 from ..files.settings import Integer, Number, Section, explain
-from ..mechanism.checks import Floats, as_floats, check_finite, check_length
+from ..points.checks import Floats, as_floats, check_finite, check_length
 
 MOST_LENGTHS = 1_000_000  # on one axis
 MOST_ANGLES = 360_000

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import InputError
-from ..mechanism.batch import find_points
+from ..points.kernel_calls import find_points
 from . import chunks
 from .blocks import Blocks, bytes_per_mechanism, cut
 from .job import Space

@@ -13,9 +13,9 @@ from pydantic import PrivateAttr, field_validator, model_validator
 
 from ..errors import InputError
 from ..files.settings import Integer, Location, Names, Number, Section, Settings
-from ..mechanism.checks import Floats, Tolerances, check_length, check_ratio
-from ..mechanism.request import Request, checked_request
-from ..mechanism.variables import AXES, DEFAULT_KINDS, SETTINGS, UNITS, USUAL_CRITERIA, kinds_named
+from ..points.checks import Floats, Tolerances, check_length, check_ratio
+from ..points.quantities import AXES, DEFAULT_KINDS, SETTINGS, UNITS, USUAL_CRITERIA, kinds_named
+from ..points.request import Request, checked_request
 from .axes import Axis
 from .listed import read_mechanisms
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from .._version import __version__
 from ..errors import InputError
-from ..mechanism.variables import KINDS, NOT_COMPUTED, attributes
+from ..points.quantities import KINDS, NOT_COMPUTED, attributes
 from . import chunks
 from .blocks import Blocks
 from .job import Job, Space, describe, space_of

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..design.table_headings import LINK_COLUMNS
 from ..errors import InputError, unknown_name
 from ..files.matching import MissingColumnsError, Table, located
 from ..files.table import read_table
-from ..mechanism.checks import check_length, check_ratio
-from ..mechanism.columns import LINK_COLUMNS
-from ..mechanism.variables import AXES, LENGTHS, ROW_NAMES
+from ..points.checks import check_length, check_ratio
+from ..points.quantities import AXES, LENGTHS, ROW_NAMES
 
 
 class Listed(NamedTuple):

@@ -11,7 +11,7 @@ import xarray as xr
 import zarr.abc.store
 
 from ..errors import ScanError, UnfinishedScanWarning
-from ..mechanism.variables import SETTINGS, attributes
+from ..points.quantities import SETTINGS, attributes
 from .layout import ROOT
 from .storage import files_at
 from .store import Store

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from .._version import __version__
 from ..errors import GO_ON, InputError, ScanError
-from ..mechanism.variables import LINKAGE_TYPES
+from ..points.quantities import LINKAGE_TYPES
 from .blocks import cut
 from .claim import claimed, resumable
 from .estimate import check_room, load_kernels

@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 
 from .._version import __version__
 from ..errors import InputError, ScanError
-from ..mechanism.batch import Arrays, find_points
-from ..mechanism.checks import Floats
-from ..mechanism.request import Request
-from ..mechanism.variables import LINKAGE_TYPES
+from ..points.checks import Floats
+from ..points.kernel_calls import Arrays, find_points
+from ..points.quantities import LINKAGE_TYPES
+from ..points.request import Request
 from . import chunks
 from .layout import CLAIM, DAMAGED, DONE
 from .storage import OPEN, Contents, StoreLostError, confirm_hold

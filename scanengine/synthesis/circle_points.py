@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.polynomial import polynomial
 
 from ..errors import InputError
-from ..mechanism.checks import Floats, check_finite
+from ..points.checks import Floats, check_finite
 from .poses import Poses
 
 _ROUNDING = 1e-13

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from ..mechanism.batch import best_fits
-from ..mechanism.checks import Floats, within_turn
-from ..mechanism.design import Design
-from ..mechanism.evaluated import evaluated_row
-from ..mechanism.followers import Dyad, cross, dot
-from ..mechanism.fourbar import Complex, Pose, poses
-from ..mechanism.guide import Guide
-from ..mechanism.variants import worst_at_corners
+from ..design.design import Design
+from ..design.followers import Dyad, cross, dot
+from ..design.guide import Guide
+from ..design.made_parts import worst_at_corners
+from ..design.to_row import evaluated_row
+from ..points.checks import Floats, within_turn
+from ..points.fourbar import Complex, Pose, poses
+from ..points.kernel_calls import best_fits
 from .linkages import DESIGN, LONGEST, SHORTEST, FourBars, angle_parts, chebyshev_nodes, family, unabsorbed, with_effort
 from .model import Parts, Starts
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
-from ..mechanism.variables import DWELL_PLACES, LINKAGE_TYPES
+from ..points.quantities import DWELL_PLACES, LINKAGE_TYPES
 from ..queries.conditions import Comparison
 
 MINIMIZE, MAXIMIZE = 1, -1

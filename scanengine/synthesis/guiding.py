@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
+from ..design.design import Design
+from ..design.followers import dot
+from ..design.guide import Guide
+from ..design.made_parts import worst_at_corners
+from ..design.to_row import evaluated_row
 from ..errors import InputError
-from ..mechanism.batch import Arrays, best_fits, best_spans, design_criteria
-from ..mechanism.checks import Floats, Tolerances
-from ..mechanism.design import Design
-from ..mechanism.evaluated import evaluated_row
-from ..mechanism.followers import dot
-from ..mechanism.fourbar import Pose, poses
-from ..mechanism.guide import Guide
-from ..mechanism.variables import OF_OUTPUT
-from ..mechanism.variants import worst_at_corners
+from ..points.checks import Floats, Tolerances
+from ..points.fourbar import Pose, poses
+from ..points.kernel_calls import Arrays, best_fits, best_spans, design_criteria
+from ..points.quantities import OF_OUTPUT
 from .linkages import DESIGN, FourBars, angle_parts, chebyshev_nodes, family, unabsorbed, with_effort
 from .model import Parts, Starts
 

@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..mechanism.batch import Arrays
-from ..mechanism.checks import Floats
-from ..mechanism.variables import AXES
+from ..points.checks import Floats
+from ..points.kernel_calls import Arrays
+from ..points.quantities import AXES
 from ..queries.pareto import find_front
 from ..queries.query import ask
 from ..queries.selection import take

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..mechanism.batch import padded_size
-from ..mechanism.checks import Floats
-from ..mechanism.variables import DEGREE, LENGTH, QUANTITIES
+from ..points.checks import Floats
+from ..points.kernel_calls import padded_size
+from ..points.quantities import DEGREE, LENGTH, QUANTITIES
 from .goal import Goal, Limit
 from .model import Gauge, Model, Rows, gauge_of
 

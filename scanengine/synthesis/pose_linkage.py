@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..errors import InputError
-from ..mechanism.checks import within_turn
-from ..mechanism.fourbar import FourBar
+from ..points.checks import within_turn
+from ..points.fourbar import FourBar
 from .poses import Poses
 
 Point = tuple[float, float]

@@ -9,11 +9,11 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from ..design.table_headings import POSE_COLUMNS
 from ..errors import InputError
 from ..files.table import read_table
-from ..mechanism.checks import Floats, check_finite
-from ..mechanism.columns import POSE_COLUMNS
-from ..mechanism.fourbar import Complex
+from ..points.checks import Floats, check_finite
+from ..points.fourbar import Complex
 
 _NAMES = [column.name for column in POSE_COLUMNS]
 _SAME = 1e-10

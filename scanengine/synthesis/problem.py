@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError, import_extra
-from ..mechanism.batch import Arrays
-from ..mechanism.checks import Floats, within_turn
-from ..mechanism.variables import AXES
+from ..points.checks import Floats, within_turn
+from ..points.kernel_calls import Arrays
+from ..points.quantities import AXES
 from ..queries.conditions import Comparison
 from ..queries.selection import take
 from .study import Study, limits_of, objectives_of, selection_of

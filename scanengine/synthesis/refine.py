@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..mechanism.batch import best_spans, design_criteria
-from ..mechanism.checks import Floats
-from ..mechanism.variables import AXES, CRITERIA, LINKAGE_TYPES
+from ..points.checks import Floats
+from ..points.kernel_calls import best_spans, design_criteria
+from ..points.quantities import AXES, CRITERIA, LINKAGE_TYPES
 from ..queries.pareto import Objectives
 from ..scan.progress import share_done
 from .goal import Goal, Limit

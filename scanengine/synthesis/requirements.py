@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterable, Mapping
 from typing import Any, NamedTuple
 
 from ..errors import InputError, unknown_name
-from ..mechanism.checks import Tolerances, check_positive, check_unit
-from ..mechanism.variables import CRITERIA, DWELL_PLACES, DYAD, LENGTH, LENGTHS, LINKAGE_TYPES, QUANTITIES
+from ..points.checks import Tolerances, check_positive, check_unit
+from ..points.quantities import CRITERIA, DWELL_PLACES, DYAD, LENGTH, LENGTHS, LINKAGE_TYPES, QUANTITIES
 from ..queries.conditions import Comparison, parse_conditions
 from .dwelling import Dwelling
 from .goal import CATEGORIES, Goal, Limit

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from ..mechanism.batch import linkage_types
-from ..mechanism.checks import Floats
-from ..mechanism.variables import DYAD
+from ..points.checks import Floats
+from ..points.kernel_calls import linkage_types
+from ..points.quantities import DYAD
 from .distinct import distinct_places
 from .goal import CATEGORIES, Goal, Limit
 from .linkages import DESIGN

@@ -7,8 +7,8 @@ from pydantic import Field, model_validator
 
 from ..errors import InputError
 from ..files.settings import Integer, Location, Names, Number, Section, Settings
-from ..mechanism.checks import check_branch, check_finite, check_length, check_ratio
-from ..mechanism.variables import AXES, USUAL_CRITERIA, criteria_named, kind_named
+from ..points.checks import check_branch, check_finite, check_length, check_ratio
+from ..points.quantities import AXES, USUAL_CRITERIA, criteria_named, kind_named
 from ..queries.conditions import parse_where
 from ..queries.pareto import Objectives
 from ..queries.selection import Selection

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..errors import InputError
-from ..mechanism.checks import check_positive
+from ..points.checks import check_positive
 from ..queries.conditions import Where
 from ..scan.progress import share_done
 from .requirements import requirement

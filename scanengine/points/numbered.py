@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
-from .batch import find_points
 from .checks import check_linkage
+from .kernel_calls import find_points
+from .quantities import KINDS, LINKAGE_TYPES
 from .request import checked_request
-from .variables import KINDS, LINKAGE_TYPES
 
 
 def kinds_at(phi1: float | None) -> list[str]:

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..errors import InputError
-from .batch import coupler_paths
 from .checks import Floats, check_branch, check_linkage
-from .variables import AXES, LINKAGE_TYPES
+from .kernel_calls import coupler_paths
+from .quantities import AXES, LINKAGE_TYPES
 
 Complex = NDArray[Any]  # NumPy's annotations cannot follow a complex array through abs()
 

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from .checks import Floats
-from .fourbar import Complex, Pose
+from ..points.checks import Floats
+from ..points.fourbar import Complex, Pose
 
 
 def _vector(z: Any) -> Any:

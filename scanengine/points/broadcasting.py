@@ -10,7 +10,7 @@ import xarray as xr
 
 from ..errors import InputError
 from .checks import Floats, as_floats, check_arm, check_length, check_ratio
-from .variables import AXES, LENGTHS, SETTINGS, attributes
+from .quantities import AXES, LENGTHS, SETTINGS, attributes
 
 log = logging.getLogger("scanengine")
 

@@ -11,12 +11,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError
-from .batch import best_fits, design_criteria
-from .checks import Floats, Tolerances, check_arm, check_finite, check_guide, check_unit, one_number
+from ..points.checks import Floats, Tolerances, check_arm, check_finite, check_guide, check_unit, one_number
+from ..points.fourbar import Complex, FourBar, Pose, coupler_place
+from ..points.kernel_calls import best_fits, design_criteria
+from ..points.quantities import CRITERIA, PLACEMENT
 from .followers import Dyad
-from .fourbar import Complex, FourBar, Pose, coupler_place
 from .guide import Guide
-from .variables import CRITERIA, PLACEMENT
 
 GUIDE_RESULTS = ("guide_x", "guide_y", "normal_x", "normal_y", "curvature")
 

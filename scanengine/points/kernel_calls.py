@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .checks import Floats, Tolerances
+from .quantities import CLOSED_FORMS, KINDS, Kind
 from .request import Request
-from .variables import CLOSED_FORMS, KINDS, Kind
 
 Arrays = dict[str, NDArray[Any]]
 

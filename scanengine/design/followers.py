@@ -6,10 +6,10 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from ..errors import InputError
-from .checks import Floats, check_finite, check_length, one_number
-from .fourbar import Complex, Pose
+from ..points.checks import Floats, check_finite, check_length, one_number
+from ..points.fourbar import Complex, Pose
+from ..points.quantities import DYAD
 from .guide import Guide
-from .variables import DYAD
 
 
 def cross(one: Complex, two: Complex) -> Floats:

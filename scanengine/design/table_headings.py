@@ -3,7 +3,7 @@
 from typing import Any
 
 from ..files.headings import Column
-from .variables import DEGREE, DYAD, LENGTH, NUMBER, PLACEMENT, QUANTITIES, SETTINGS
+from ..points.quantities import DEGREE, DYAD, LENGTH, NUMBER, PLACEMENT, QUANTITIES, SETTINGS
 
 _LINKS = {
     "r": "crank crankradius input driver driving oa kurbel кривошип кривошипа",

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
+from ..points.quantities import CRITERIA, LENGTHS, PLACEMENT
 from .design import Design, Placement
-from .machine import Machine
-from .variables import CRITERIA, LENGTHS, PLACEMENT
+from .output_motion import Machine
 
 
 def evaluated_row(design: Design, may_rock: bool = False) -> dict[str, Any]:

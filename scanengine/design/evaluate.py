@@ -8,13 +8,13 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from .batch import Arrays, design_criteria
-from .checks import Tolerances, check_branch, check_guide, check_unit
+from ..points.broadcasting import Labelled, label_design
+from ..points.checks import Tolerances, check_branch, check_guide, check_unit
+from ..points.kernel_calls import Arrays, design_criteria
+from ..points.quantities import CRITERIA, DYAD, LENGTH, LENGTHS, OF_SIX_BAR, attributes
 from .design import GUIDE_RESULTS, Design, Wish
-from .labels import Labelled, label_design
-from .machine import Machine
-from .rows import SHARED, takes_row
-from .variables import CRITERIA, DYAD, LENGTH, LENGTHS, OF_SIX_BAR, attributes
+from .from_row import SHARED, takes_row
+from .output_motion import Machine
 
 _DESIGN = (*LENGTHS, "k", "omega", "phi1")
 

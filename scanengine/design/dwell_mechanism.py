@@ -6,13 +6,13 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from .checks import Floats, check_finite
+from ..points.checks import Floats, check_finite
+from ..points.fourbar import Complex, Pose, acute
+from ..points.quantities import DEGREE, LENGTH, NUMBER, attributes
 from .design import Design
 from .followers import cross
-from .fourbar import Complex, Pose, acute
-from .machine import FOLLOWERS, Machine, usual_follower
-from .rows import implied, takes_row
-from .variables import DEGREE, LENGTH, NUMBER, attributes
+from .from_row import implied, takes_row
+from .output_motion import FOLLOWERS, Machine, usual_follower
 
 _MEANINGS = {
     "position": "output, from its place at the dwell",

@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..errors import InputError, unknown_name
-from .checks import Floats, check_finite, one_number
+from ..points.checks import Floats, check_finite, one_number
+from ..points.quantities import DWELL_PLACES
 from .design import Design
 from .followers import Output, slider, slotted_rocker
-from .variables import DWELL_PLACES
 
 # Each one's guide.
 FOLLOWERS = {"yoke": "line", "slider": "circle", "rocker": "line", "lever": "circle"}

@@ -10,9 +10,9 @@ from typing import Any, TypeVar
 import numpy as np
 
 from ..errors import InputError, unknown_name
-from .checks import check_finite, one_number, within_turn
+from ..points.checks import check_finite, one_number, within_turn
+from ..points.quantities import AXES, DYAD, PLACEMENT, ROW_NAMES, kind_named
 from .followers import Dyad
-from .variables import AXES, DYAD, PLACEMENT, ROW_NAMES, kind_named
 
 R = TypeVar("R")
 

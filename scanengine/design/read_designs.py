@@ -12,9 +12,9 @@ from ..errors import InputError
 from ..files.headings import Column
 from ..files.matching import RECORDS, MissingColumnsError, Table, located
 from ..files.table import read_table
-from .columns import DESIGN_COLUMNS, JOINT_COLUMNS
-from .rows import ALL_JOINTS
-from .variables import AXES, ROW_NAMES, UNITS
+from ..points.quantities import AXES, ROW_NAMES, UNITS
+from .from_row import ALL_JOINTS
+from .table_headings import DESIGN_COLUMNS, JOINT_COLUMNS
 
 _NEVER_EMPTY = (*AXES, "ground", "branch")
 # Records may leave the coupler point to the command's options, or hold each joint as a pair of numbers.

@@ -6,11 +6,11 @@ import numpy as np
 import xarray as xr
 
 from ..errors import InputError
-from .checks import check_positive
+from ..points.checks import check_positive
+from ..points.quantities import DEGREE, LENGTH, NUMBER, attributes
 from .design import Design
-from .rows import takes_row
-from .variables import DEGREE, LENGTH, NUMBER, attributes
-from .variants import Variants, corners, dimensions, greatest
+from .from_row import takes_row
+from .made_parts import Variants, corners, dimensions, greatest
 
 if TYPE_CHECKING:
     import pandas as pd

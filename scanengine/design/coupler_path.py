@@ -6,12 +6,12 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from .batch import coupler_paths
-from .checks import check_branch, check_unit
+from ..points.broadcasting import label_design
+from ..points.checks import check_branch, check_unit
+from ..points.kernel_calls import coupler_paths
+from ..points.quantities import DEGREE, LENGTH
 from .design import Placement
-from .labels import label_design
-from .rows import takes_row
-from .variables import DEGREE, LENGTH
+from .from_row import takes_row
 
 _PATH = {
     f"{prefix}{axis}": {"long_name": meaning.format(axis), "units": LENGTH}

@@ -6,10 +6,10 @@ from typing import Any
 import pandas as pd
 
 from ..errors import InputError
-from ..mechanism.design import Design
-from ..mechanism.evaluated import evaluated_row
-from ..mechanism.fourbar import acute
-from ..mechanism.rows import JOINTS, from_joints, takes_row
+from ..points.fourbar import acute
+from .design import Design
+from .from_row import JOINTS, from_joints, takes_row
+from .to_row import evaluated_row
 
 
 @takes_row

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError, unknown_name
-from .variables import FITS, UNITS
+from .quantities import FITS, UNITS
 
 Floats = NDArray[np.floating[Any]]
 

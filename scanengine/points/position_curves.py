@@ -7,11 +7,11 @@ import numpy as np
 import xarray as xr
 
 from .checks import Floats, check_finite
-from .contours import zero_curve
 from .fourbar import Complex, FourBar
-from .points import special_points
-from .series import cross, link_series
-from .variables import CURVES, DEGREE, LENGTH, SWEPT_KINDS
+from .quantities import CURVES, DEGREE, LENGTH, SWEPT_KINDS
+from .special_points import special_points
+from .taylor import cross, link_series
+from .zero_curve import zero_curve
 
 _NOWHERE = complex(np.nan, np.nan)
 

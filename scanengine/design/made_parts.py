@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from .batch import best_fits, cycle_transmissions
-from .checks import Floats
+from ..points.checks import Floats
+from ..points.fourbar import Pose, arm_and_bend, poses
+from ..points.kernel_calls import best_fits, cycle_transmissions
 from .design import Design
 from .followers import Dyad, dot
-from .fourbar import Pose, arm_and_bend, poses
 from .guide import Guide
-from .machine import Machine
+from .output_motion import Machine
 
 _SAMPLES = 401
 _TURN = np.arange(0.0, 360, 1.0)

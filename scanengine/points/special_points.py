@@ -6,10 +6,10 @@ from typing import Any, Literal
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from .batch import find_points
-from .labels import label
+from .broadcasting import label
+from .kernel_calls import find_points
+from .quantities import DEFAULT_KINDS, SETTINGS, attributes
 from .request import checked_request
-from .variables import DEFAULT_KINDS, SETTINGS, attributes
 
 
 def special_points(

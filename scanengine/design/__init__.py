@@ -1,0 +1,1 @@
+"""One design: its row, motion, follower, criteria, machining errors and cognates."""

@@ -1,1 +1,0 @@
-"""Arrays in, labelled Datasets out. Kernels are imported at their first use."""
