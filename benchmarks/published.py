@@ -10,12 +10,12 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from scanengine.kernels.compiler.formulas import formula
+from scanengine.kernels.compiler.lanes import WIDTH, Lanes, lane, load, spread, store
 from scanengine.kernels.contact import line_determinant
-from scanengine.kernels.lanes import WIDTH, Lanes, lane, load, spread, store
 from scanengine.kernels.linkage import Linkage, linkage_of
 from scanengine.kernels.plane import Vector, unit
 from scanengine.kernels.position import at_phi1, crank_clearance
-from scanengine.kernels.tracing import formula
 
 STEPS = 3600
 REFERENCE = Path(__file__).parents[1] / "tests" / "data" / "isolated.jsonl"

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from .compiler.lanes import WIDTH, Lanes, bits, lane, load, scratch, spread, store, where
+from .compiler.routines import inlined, routine
 from .fifth_order import POSITIONS
-from .lanes import WIDTH, Lanes, bits, lane, load, scratch, spread, store, where
 from .linkage import TRIPLE_ROCKER, Linkage, has_points
-from .parts import inlined, routine
 from .plane import Vector, angle
 from .points import Point, burmester_pair, needs_solving, solved_pair
 from .position import at_crank_limit, at_flat_position, at_theta

@@ -9,17 +9,32 @@ import math
 
 import numpy as np
 
+from .compiler.formulas import formula
+from .compiler.lanes import (
+    WIDTH,
+    Lanes,
+    Mask,
+    bits,
+    copysign,
+    lane,
+    load,
+    minimum,
+    scratch,
+    seldom,
+    spread,
+    sqrt,
+    store,
+    where,
+)
+from .compiler.routines import inlined, routine
 from .contact import line_determinant
 from .fifth_order import POSITIONS
 from .flat import line_determinant_beside_flat
-from .lanes import WIDTH, Lanes, Mask, bits, copysign, lane, load, minimum, scratch, seldom, spread, sqrt, store, where
 from .linkage import Linkage, has_points, load_linkage
-from .parts import inlined, routine
 from .plane import Vector, angle, combine, norm, scaled
 from .points import chebyshev
 from .position import VERTICAL, Position, at_crank_limit, at_flat_position, at_theta, snapped
 from .roots import narrowed, sort_rows, unit_bracket
-from .tracing import formula
 
 _SEPARATORS = POSITIONS + 6
 _ZERO = 1e-13

@@ -6,12 +6,12 @@ The polynomials are grouped by powers of h, so that this is their only cancellat
 
 from typing import NamedTuple
 
+from .compiler.formulas import formula
+from .compiler.lanes import Lanes, either, seldom
 from .flat import flat_ratios
-from .lanes import Lanes, either, seldom
 from .linkage import Linkage
 from .plane import Vector
 from .position import Position
-from .tracing import formula
 
 
 @formula

@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 from numba import types
 
+from .compiler.entry_points import kernel, reads, writes
+from .compiler.formulas import formula
+from .compiler.lanes import WIDTH, Lanes, Mask, load, maximum, store, where
+from .compiler.routines import inlined
 from .contact import accelerations
-from .jit import kernel, reads, writes
-from .lanes import WIDTH, Lanes, Mask, load, maximum, store, where
 from .linkage import UNASSEMBLABLE, Linkage, load_linkage
-from .parts import inlined
 from .plane import Vector, combine, left_of, scaled, signed_angle, times, unit
 from .position import Clearance, Position, at_phi1, crank_clearance, limit_rounding
-from .tracing import formula
 
 # The rows of an array of designs, after r, b and c.
 GROUND, K, OMEGA, PHI1 = 3, 4, 5, 6

@@ -3,12 +3,14 @@
 import numpy as np
 from numba import types
 
+from .compiler.entry_points import kernel, reads, writes
+from .compiler.formulas import formula
+from .compiler.lanes import WIDTH, Lanes, Mask, bits, load, maximum, minimum, scratch, spread, sqrt, store, where
+from .compiler.routines import inlined, routine
 from .coupler import GROUND, PHI1, K, motion
+from .extremes import DOWN, GREATEST, LEAST, MAGNITUDE, UP, Peak, extent, extreme, first_exit, largest_sample
 from .guide import Guide, local, touching
-from .jit import kernel, reads, writes
-from .lanes import WIDTH, Lanes, Mask, bits, load, maximum, minimum, scratch, spread, sqrt, store, where
 from .linkage import load_linkage
-from .parts import inlined, routine
 from .plane import Vector, norm, scaled
 from .sampling import (
     ACCELERATION,
@@ -25,8 +27,6 @@ from .sampling import (
     load_design,
     tabulate,
 )
-from .search import DOWN, GREATEST, LEAST, MAGNITUDE, UP, Peak, extent, extreme, first_exit, largest_sample
-from .tracing import formula
 from .travel import Travel, crank_turn, least_transmission, position, transmission_cycle, travel_from
 
 # A guide, which passes through (x, y) beside D(φ1), and its span. A fit has these rows, and the stretch's ends in θ.

@@ -15,9 +15,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from numba import from_dtype, types
 
-from .jit import kernel, reads, writes
-from .lanes import WIDTH, Lanes, bits, load, maximum, scratch, spread, store, where
-from .parts import inlined, routine
+from .compiler.entry_points import kernel, reads, writes
+from .compiler.lanes import WIDTH, Lanes, bits, load, maximum, scratch, spread, store, where
+from .compiler.routines import inlined, routine
 from .quadratic import (
     ACTIVE,
     MOST_UNKNOWNS,

@@ -6,12 +6,12 @@ both come from one arithmetic-geometric mean, with a fixed number of steps.
 
 import numpy as np
 
-from .lanes import Lanes, copysign, minimum, spread, sqrt, store, where
+from .compiler.formulas import formula
+from .compiler.lanes import Lanes, copysign, minimum, spread, sqrt, store, where
+from .compiler.routines import routine
 from .linkage import Linkage, least_diagonal2
-from .parts import routine
 from .plane import Vector, signed_angle, unit
 from .position import snapped
-from .tracing import formula
 
 POSITIONS = 6
 _STEPS = 8  # enough for a complementary modulus of 1e-18, which stands in for a change point

@@ -3,16 +3,16 @@
 import numpy as np
 from numba import types
 
+from .compiler.entry_points import kernel, reads, writes
+from .compiler.lanes import WIDTH, bits, either, load, minimum, scratch, spread, store, where
 from .coupler import GROUND, PHI1, motion
 from .criteria import FIT_END, FIT_START, FITTED, RIPPLE_STEPS, covered_length, store_guide
+from .extremes import excess
 from .guide import starting_at, touching
-from .jit import kernel, reads, writes
-from .lanes import WIDTH, bits, either, load, minimum, scratch, spread, store, where
 from .minimax import best_guide
 from .plane import Vector
 from .roots import Bracket, ended, narrowed
 from .sampling import ALONG, COLUMNS, ROWS, Design, X, load_design, measure, tabulate
-from .search import excess
 from .travel import centred, position, room, travel_from
 
 # What decides the stretch.

@@ -4,11 +4,11 @@ There the general formula loses five digits for each one that the position comes
 is rational, and the condition's residues give two ratios as products. docs/theory.md has the formula.
 """
 
-from .lanes import Lanes, Mask, copysign, spread, sqrt, where
+from .compiler.formulas import formula
+from .compiler.lanes import Lanes, Mask, copysign, spread, sqrt, where
 from .linkage import Linkage
 from .plane import Vector, norm, scaled, times
 from .position import Position
-from .tracing import formula
 
 _NEAR = 0.95  # the cosine of each link's turn from flat; it keeps the ratios finite
 

@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
+from .compiler.formulas import formula
+from .compiler.lanes import Lanes, copysign, floor, maximum, sqrt, where
 from .coupler import Motion
-from .lanes import Lanes, copysign, floor, maximum, sqrt, where
 from .plane import RADIAN, Vector, combine, cross, dot, left_of, minus, norm, scaled, signed_angle, times
 from .position import Position
-from .tracing import formula
 
 LEAST_CURVATURE = 1e-100  # of a circle, which tells it from a line
 

@@ -9,11 +9,11 @@ from numba import types
 
 from .burmester5 import collect
 from .chebyshev import QUEUE_FULL, QUEUE_ROOM, QUEUE_ROWS, isolate, polish
+from .compiler.entry_points import kernel, reads, writes
+from .compiler.lanes import WIDTH, Lanes, bits, lane, load, scratch, spread, store
+from .compiler.routines import inlined
 from .fifth_order import POSITIONS, fifth_order_tangents
-from .jit import kernel, reads, writes
-from .lanes import WIDTH, Lanes, bits, lane, load, scratch, spread, store
 from .linkage import has_points, load_linkage
-from .parts import inlined
 
 _COUNTS = writes(1, types.int8)
 _TILE = 32 * WIDTH

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .lanes import Lanes, Mask, copysign, load, maximum, minimum, where
-from .parts import inlined
-from .tracing import formula
+from .compiler.formulas import formula
+from .compiler.lanes import Lanes, Mask, copysign, load, maximum, minimum, where
+from .compiler.routines import inlined
 
 # Stored in scans: the numbers never change.
 UNASSEMBLABLE, DEGENERATE, CHANGE_POINT, TRIPLE_ROCKER = 0, 1, 2, 3

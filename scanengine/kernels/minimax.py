@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .compiler.formulas import formula
+from .compiler.lanes import WIDTH, Lanes, Mask, bits, copysign, either, load, maximum, spread, sqrt, store, where
+from .compiler.routines import routine
 from .coupler import motion
+from .extremes import MAGNITUDE, extreme
 from .guide import LEAST_CURVATURE, Guide, deviation, local, turned_back
-from .lanes import WIDTH, Lanes, Mask, bits, copysign, either, load, maximum, spread, sqrt, store, where
-from .parts import routine
 from .plane import Vector, combine, dot, minus, norm, scaled
 from .sampling import DEVIATION, Design, X, Y
-from .search import MAGNITUDE, extreme
-from .tracing import formula
 from .travel import position
 
 _MOST_EXCHANGES = 30

@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from .lanes import Lanes, copysign, floor, maximum, minimum, sqrt, where
-from .tracing import formula
+from .compiler.formulas import formula
+from .compiler.lanes import Lanes, copysign, floor, maximum, minimum, sqrt, where
 
 # Chebyshev fit of atan(z)/z in z², for |z| ≤ tan 22.5°, good to 1e-15. Highest power first.
 _ATAN = (

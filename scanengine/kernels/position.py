@@ -7,10 +7,10 @@ also at the crank's limits, and for a crank that turns fully θ = φ1/2.
 
 from typing import NamedTuple
 
-from .lanes import Lanes, Mask, copysign, maximum, sqrt, where
+from .compiler.formulas import formula
+from .compiler.lanes import Lanes, Mask, copysign, maximum, sqrt, where
 from .linkage import ROUNDING, Linkage
 from .plane import Vector, cross, dot, scaled, times
-from .tracing import formula
 
 # Stands for tan 90°, and has a finite square.
 VERTICAL = 1e60

@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .lanes import WIDTH, lane, load, scratch, spread, store
-from .parts import inlined, routine
+from .compiler.lanes import WIDTH, lane, load, scratch, spread, store
+from .compiler.routines import inlined, routine
 
 MOST_UNKNOWNS = 3 * WIDTH
 _SATISFIED = -1e-11

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .lanes import Lanes, Mask, load, maximum, minimum, spread, store, where
-from .parts import inlined
-from .tracing import formula
+from .compiler.formulas import formula
+from .compiler.lanes import Lanes, Mask, load, maximum, minimum, spread, store, where
+from .compiler.routines import inlined
 
 
 @inlined

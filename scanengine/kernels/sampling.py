@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .compiler.formulas import formula
+from .compiler.lanes import WIDTH, Lanes, bits, floor, load, maximum, minimum, scratch, seldom, sqrt, store, where
+from .compiler.routines import inlined, routine
 from .coupler import GROUND, OMEGA, K, Motion, carried, coupler_point, motion, turning
 from .guide import Guide, against, along, deviation, normal_at, output, sensitivity
-from .lanes import WIDTH, Lanes, bits, floor, load, maximum, minimum, scratch, seldom, sqrt, store, where
 from .linkage import Linkage, load_linkage
-from .parts import inlined, routine
 from .plane import RADIAN, Vector, dot
 from .position import at_unit_theta
-from .tracing import formula
 from .travel import direction, position
 
 # The rows of a table. A set of them is a sum of 1 << row.

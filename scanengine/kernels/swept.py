@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 from numba import types
 
-from .jit import kernel, reads, writes
-from .lanes import WIDTH, Lanes, Mask, lane, load, scratch, spread, store, where
+from .compiler.entry_points import kernel, reads, writes
+from .compiler.formulas import formula
+from .compiler.lanes import WIDTH, Lanes, Mask, lane, load, scratch, spread, store, where
+from .compiler.routines import inlined
 from .linkage import Linkage, has_points, load_linkage
-from .parts import inlined
 from .plane import Vector, unit
 from .points import SWEPT, Point
 from .position import Position, at_phi1, crank_clearance, limit_rounding
-from .tracing import formula
 
 # What the lanes hold: the four lengths that `load_linkage` reads, then which mechanism that is.
 _GROUND, _MECHANISM, _ROWS = 3, 4, 5

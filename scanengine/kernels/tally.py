@@ -3,7 +3,7 @@
 import numpy as np
 from numba import types
 
-from .jit import kernel, reads, writes
+from .compiler.entry_points import kernel, reads, writes
 
 
 @kernel(reads(1, types.int8), reads(1, types.int32), writes(2, types.int64))

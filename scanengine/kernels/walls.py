@@ -8,10 +8,9 @@ import numpy as np
 from numba import types
 
 from .chebyshev import cardan_defect, dead_centres
-from .contact import centre_terms, osculation, rate_weights
-from .fifth_order import POSITIONS, fifth_order_tangents
-from .jit import kernel, reads, writes
-from .lanes import (
+from .compiler.entry_points import kernel, reads, writes
+from .compiler.formulas import formula
+from .compiler.lanes import (
     WIDTH,
     Lanes,
     bits,
@@ -27,11 +26,12 @@ from .lanes import (
     store,
     where,
 )
+from .contact import centre_terms, osculation, rate_weights
+from .fifth_order import POSITIONS, fifth_order_tangents
 from .linkage import TRIPLE_ROCKER, Linkage, load_linkage
 from .plane import Vector, angle
 from .points import Point, chebyshev, double_point, pair_terms
 from .position import VERTICAL, at_theta
-from .tracing import formula
 
 _INSIDE_LIMIT = 1e-6  # in θ, which is 1e-12 in φ1: enough for the crank to reach a rounded angle
 

@@ -15,7 +15,7 @@ Arrays = dict[str, NDArray[Any]]
 
 
 def padded_size(size: int) -> int:
-    from ..kernels.lanes import WIDTH
+    from ..kernels.compiler.lanes import WIDTH
 
     vectors = -(-size // WIDTH)
     # Rows a multiple of 2 kB long would all fall into the same cache sets.
@@ -117,7 +117,7 @@ def _isolated(packed: Floats, request: Request, slots: dict[str, int]) -> tuple[
 
 def _swept(packed: Floats, size: int, angles: int, request: Request) -> _Found:
     """Each mechanism takes the next `angles` of the request's, which start again at their end."""
-    from ..kernels.lanes import WIDTH
+    from ..kernels.compiler.lanes import WIDTH
     from ..kernels.swept import SWEPT, swept_points
 
     found: _Found = {}

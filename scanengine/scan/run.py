@@ -91,7 +91,7 @@ def execute(planned: Plan, client: "Client | None", workers: int | None, verify:
     if client is not None and workers is not None:
         raise InputError("workers counts local threads; on a cluster, the cluster decides")
     if planned.overwrite:  # refuse before the old store is gone
-        from ..kernels.jit import require_jit
+        from ..kernels.compiler.entry_points import require_jit
 
         require_jit()
     threads, space = local_workers(workers), space_of(planned.job)

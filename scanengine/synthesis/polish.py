@@ -98,7 +98,7 @@ def promise(model: Model, goal: Goal, x: Floats) -> Floats:
 def polish(model: Model, goal: Goal, starts: Floats, trials: int, fine: bool = False) -> list[Polished]:
     """Walk downhill from each row of variables, measuring at most so many trial points for each."""
     from ..kernels import descent
-    from ..kernels.lanes import WIDTH
+    from ..kernels.compiler.lanes import WIDTH
 
     low, high = model.bounds
     free = np.array([(n, low[n], high[n]) for n in np.flatnonzero(low < high)], descent.VARIABLE)

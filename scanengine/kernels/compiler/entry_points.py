@@ -18,8 +18,8 @@ import numba
 import platformdirs
 from numba import types
 
-from ..errors import InputError
-from .parts import COMPILER
+from ...errors import InputError
+from .routines import COMPILER
 
 _compiling = threading.RLock()
 log = logging.getLogger("scanengine")
@@ -131,7 +131,7 @@ def _cache_folder() -> Path | None:
     processes add different entries. Here each index can only ever hold the same one.
     """
     key = hashlib.sha256()
-    for source in sorted(Path(__file__).parent.glob("*.py")):
+    for source in sorted(Path(__file__).parents[1].rglob("*.py")):
         key.update(source.read_bytes())
     processor = llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
     key.update(repr((numba.__version__, sys.version, processor, os.environ.get("NUMBA_CPU_NAME"))).encode())

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .lanes import (
+from .compiler.formulas import formula
+from .compiler.lanes import (
     WIDTH,
     Lanes,
     Mask,
@@ -23,10 +24,9 @@ from .lanes import (
     store,
     where,
 )
-from .parts import routine
+from .compiler.routines import routine
 from .roots import Bracket, narrowed
 from .sampling import ACCELERATION, OUTPUT, ROD_SINE, SPARE, THETA, Design, measure
-from .tracing import formula
 
 # A value's height is its greater product with the two.
 LEAST, MAGNITUDE, GREATEST = (-1.0, -1.0), (-1.0, 1.0), (1.0, 1.0)

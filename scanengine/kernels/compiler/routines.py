@@ -12,7 +12,7 @@ import numba
 from numba import types
 from numba.extending import lower_builtin, register_jitable, type_callable
 
-from .tracing import F
+from .formulas import F
 
 log = logging.getLogger("scanengine")
 

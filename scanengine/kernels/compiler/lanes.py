@@ -16,7 +16,7 @@ from numba import extending, types
 from numba.core import cgutils
 from numba.extending import lower_builtin, type_callable
 
-from .tracing import (
+from .formulas import (
     ARITHMETIC,
     COMPARISONS,
     DOUBLES,
@@ -30,7 +30,7 @@ from .tracing import (
     formula,
     instruction,
 )
-from .tracing import WIDTH as WIDTH
+from .formulas import WIDTH as WIDTH
 
 # In a formula they may be NumPy arrays as well; the aliases are for the reader.
 Lanes: TypeAlias = Any
