@@ -10,8 +10,8 @@ from matplotlib.path import Path
 from support import DATA
 
 import scanengine as se
+from scanengine.queries.existence.chart import Chart, outline
 from scanengine.queries.query import ask
-from scanengine.queries.slices import Chart, outline
 
 LINES = [json.loads(line) for line in (DATA / "lines.jsonl").read_text().splitlines()]
 KINDS = ["chebyshev", "burmester5"]

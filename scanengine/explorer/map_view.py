@@ -18,10 +18,10 @@ from ..errors import InputError, UnfinishedScanWarning
 from ..plots.palette import APART, LACKING, Palette
 from ..plots.style import RED, with_unit
 from ..points.quantities import AXES, CRITERIA, KINDS
-from ..queries.crossings import Search
+from ..queries.existence.chart import Chart, Raster, outline, side_label, sliver
+from ..queries.existence.crossings import Search
+from ..queries.existence.regions import Band
 from ..queries.query import ask
-from ..queries.regions import Band
-from ..queries.slices import Chart, Raster, outline, side_label, sliver
 from .figures import joined, plain_figure, xs_ys
 from .session import Command, Note, Session, Worker, button, flags, number
 from .subject import Subject

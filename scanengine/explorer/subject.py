@@ -12,8 +12,8 @@ from ..design.to_row import evaluated_row
 from ..points.checks import Tolerances
 from ..points.numbered import numbered_points
 from ..points.quantities import AXES
+from ..queries.existence.chart import Chart
 from ..queries.query import ask
-from ..queries.slices import Chart
 from ..queries.source import Source, source_of
 from ..scan.job import Job
 

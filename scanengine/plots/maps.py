@@ -19,8 +19,8 @@ from ..errors import InputError
 from ..points.checks import check_finite
 from ..points.quantities import QUANTITIES
 from ..queries.conditions import Where, quantity_named
+from ..queries.existence.chart import Chart, Raster, outline, side_label, sliver, widened
 from ..queries.query import Criteria, ask, fixed_axes
-from ..queries.slices import Chart, Raster, outline, side_label, sliver, widened
 from ..queries.source import Scan, source_of
 from .palette import APART, LACKING, NO_POINT, Palette
 from .style import GREY, RED, label, with_unit

@@ -7,8 +7,8 @@ import matplotlib
 import numpy as np
 from matplotlib.colors import to_hex
 
+from ..queries.existence.chart import Chart, Raster
 from ..queries.selection import Selection
-from ..queries.slices import Chart, Raster
 
 Entry = tuple[str, str]  # what the legend says, and the colour
 

@@ -14,17 +14,17 @@ from ..points.checks import Floats
 from ..points.kernel_calls import Arrays
 from ..points.quantities import AXES, kind_named
 from ..scan.progress import progress_of
-from .causes import CAUSES, SURFACES, crossing_table, explained
 from .conditions import Comparison, Where, parse_where
-from .crossings import Search
-from .gaps import Gaps
+from .existence.causes import CAUSES, SURFACES, crossing_table, explained
+from .existence.crossings import Search
+from .existence.gaps import Gaps
+from .existence.regions import Side, Slice, is_logarithmic
+from .existence.wall_curves import slice_curves
+from .existence.walls import Lines
 from .query import Criteria, Query, ask
-from .regions import Side, Slice, is_logarithmic
 from .selection import take
 from .source import Scan
 from .streaming import in_parallel
-from .tracing import slice_curves
-from .walls import Lines
 
 _ROW_CATEGORIES = {"cause": CAUSES, "surface": tuple(SURFACES)}
 _OF_ROW = {"order", *_ROW_CATEGORIES}

@@ -7,17 +7,17 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError
-from ..points.checks import Floats
-from ..points.kernel_calls import Arrays
-from ..points.quantities import AXES, LENGTHS, QUANTITIES
+from ...errors import InputError
+from ...points.checks import Floats
+from ...points.kernel_calls import Arrays
+from ...points.quantities import AXES, LENGTHS, QUANTITIES
+from ..query import Query
+from ..selection import Selection, take
+from ..streaming import in_parallel
 from .crossings import OFF_ROUND, Search, columns_of
 from .gaps import Gaps
-from .query import Query
 from .regions import Band, Regions, Slice
-from .selection import Selection, take
-from .streaming import in_parallel
-from .tracing import curves_of, upright_edges
+from .wall_curves import curves_of, upright_edges
 from .walls import IS_ASSEMBLY, PLANES, SIGNS
 
 Points = NDArray[np.complex128]

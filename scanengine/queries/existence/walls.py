@@ -11,9 +11,9 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ..points.checks import Floats
-from ..points.kernel_calls import suspect_steps, wall_values
-from ..points.quantities import Kind
+from ...points.checks import Floats
+from ...points.kernel_calls import suspect_steps, wall_values
+from ...points.quantities import Kind
 
 Integers = NDArray[np.intp]
 
@@ -157,7 +157,7 @@ def _zeros(lines: Lines, guide: str, segments: _Segments, samples: int) -> Walls
 def _polished(
     lines: Lines, guide: str, segments: _Segments, segment: Integers, position: Integers, *ends: Floats
 ) -> Walls:
-    from ..kernels.roots import Bracket, narrowed
+    from ...kernels.roots import Bracket, narrowed
 
     low, high, f_low, f_high = ends
     bracket = Bracket(low + (high - low) * f_low / (f_low - f_high), np.zeros(low.size, bool), low, f_low, high, f_high)

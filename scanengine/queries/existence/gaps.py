@@ -7,9 +7,9 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ..points.checks import Floats
-from .query import Query
-from .streaming import Piece, stream
+from ...points.checks import Floats
+from ..query import Query
+from ..streaming import Piece, stream
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from ..points.checks import Floats, within_turn
-from ..points.kernel_calls import Arrays, find_points, merged_points
-from ..points.quantities import AXES, KINDS, LENGTHS
-from ..points.request import Request
+from ...points.checks import Floats, within_turn
+from ...points.kernel_calls import Arrays, find_points, merged_points
+from ...points.quantities import AXES, KINDS, LENGTHS
+from ...points.request import Request
+from ..selection import Selection, constant, take
 from .crossings import Crossings, columns_of
-from .selection import Selection, constant, take
 from .walls import IS_ASSEMBLY, PLANES, POSITIONS, QUADRICS, SEARCHED, Lines
 
 CAUSES = ("merging", "linkage_type", "assembly", "where")

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ..points.checks import Floats
-from ..points.quantities import AXES
+from ...points.checks import Floats
+from ...points.quantities import AXES
+from ..streaming import in_parallel
 from .crossings import Crossings, Hints, Search
-from .streaming import in_parallel
 from .walls import BESIDE_DEGENERATE, SEARCHED, Integers, Lines
 
 _LEAST_LINES, _MOST_LINES, _LEAST_PROBES = 96, 20_000, 128

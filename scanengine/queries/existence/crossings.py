@@ -5,10 +5,10 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from ..points.checks import Floats
-from ..points.kernel_calls import Arrays
-from ..points.quantities import LENGTHS
-from .selection import Selection
+from ...points.checks import Floats
+from ...points.kernel_calls import Arrays
+from ...points.quantities import LENGTHS
+from ..selection import Selection
 from .walls import BESIDE_DEGENERATE, SEARCHED, Integers, Lines, Walls, walls_on
 
 # As shares of the ground, or of the length if that is longer.

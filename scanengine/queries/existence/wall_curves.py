@@ -5,12 +5,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..points.checks import Floats
-from ..points.kernel_calls import Arrays
+from ...points.checks import Floats
+from ...points.kernel_calls import Arrays
+from ..selection import take
 from .causes import explained
 from .crossings import Crossings, Search
 from .regions import Regions, Slice
-from .selection import take
 from .walls import PLANES, POSITIONS, QUADRICS, Integers
 
 _NEAR = 5e-3  # of the picture: how far a wall may move between two lines that are not alike
