@@ -23,12 +23,12 @@ if TYPE_CHECKING:
     from .scan.job import Job
     from .scan.reading import open_scan
     from .scan.run import run
-    from .synthesis.circle_points import circle_point_curve, circle_points, excluded_directions
-    from .synthesis.optimize import optimize
-    from .synthesis.pose_linkage import linkage_through
-    from .synthesis.problem import LinkageProblem as LinkageProblem
-    from .synthesis.study import Study
-    from .synthesis.synthesize import synthesize
+    from .synthesis.poses.circle_points import circle_point_curve, circle_points, excluded_directions
+    from .synthesis.poses.linkage_through import linkage_through
+    from .synthesis.requirements.synthesize import synthesize
+    from .synthesis.studies.optimize import optimize
+    from .synthesis.studies.problem import LinkageProblem as LinkageProblem
+    from .synthesis.studies.study import Study
 
 # Imported at first use, so that a command loads only the libraries that it needs.
 _HOMES = {
@@ -38,22 +38,22 @@ _HOMES = {
     "dwell_mechanism": "design.dwell_mechanism",
     "position_curves": "points.position_curves",
     "sweep_curves": "points.sweep_curves",
-    "circle_point_curve": "synthesis.circle_points",
-    "circle_points": "synthesis.circle_points",
-    "excluded_directions": "synthesis.circle_points",
-    "linkage_through": "synthesis.pose_linkage",
+    "circle_point_curve": "synthesis.poses.circle_points",
+    "circle_points": "synthesis.poses.circle_points",
+    "excluded_directions": "synthesis.poses.circle_points",
+    "linkage_through": "synthesis.poses.linkage_through",
     "machining": "design.machining",
     "cognates": "design.cognates",
-    "synthesize": "synthesis.synthesize",
+    "synthesize": "synthesis.requirements.synthesize",
     "Job": "scan.job",
     "run": "scan.run",
     "open_scan": "scan.reading",
     "boundary": "queries.boundary",
     "designs": "queries.designs",
     "pareto": "queries.pareto",
-    "Study": "synthesis.study",
-    "optimize": "synthesis.optimize",
-    "LinkageProblem": "synthesis.problem",
+    "Study": "synthesis.studies.study",
+    "optimize": "synthesis.studies.optimize",
+    "LinkageProblem": "synthesis.studies.problem",
     "map": "plots.maps",
     "draw": "plots.drawing",
 }

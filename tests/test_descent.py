@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from scanengine.synthesis.goal import MAXIMIZE, MINIMIZE, Goal, Limit
-from scanengine.synthesis.model import LEAST, Parts
-from scanengine.synthesis.polish import polish
+from scanengine.synthesis.requirements.goal import MAXIMIZE, MINIMIZE, Goal, Limit
+from scanengine.synthesis.requirements.model import LEAST, Parts
+from scanengine.synthesis.requirements.polish import polish
 
 
 @dataclass

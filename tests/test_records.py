@@ -16,7 +16,7 @@ from scanengine.design.read_designs import read_designs
 from scanengine.design.table_headings import LINK_COLUMNS
 from scanengine.files.table import read_table
 from scanengine.files.writing import write_table
-from scanengine.synthesis.poses import read_poses
+from scanengine.synthesis.poses.motion import read_poses
 
 HOECKEN = {"r": 40, "b": 100, "c": 100, "ground": 80, "k": 100, "omega": 180, "phi1": 180}
 JOINTS = {"O": [0, 0], "A": [-40, 0], "B": [20, 80], "C": [80, 0], "D": [80, 160]}

@@ -14,7 +14,7 @@ from .printing import print_json, print_table, say, wrote
 if TYPE_CHECKING:
     import pandas as pd
 
-    from ..synthesis.pose_linkage import PoseLinkage
+    from ..synthesis.poses.linkage_through import PoseLinkage
 
 
 def poses(
@@ -48,9 +48,9 @@ def poses(
     import pandas as pd
 
     from ..files.writing import write_table
-    from ..synthesis.circle_points import circle_point_curve, circle_points, excluded_directions
-    from ..synthesis.pose_linkage import linkage_through
-    from ..synthesis.poses import Poses, read_poses
+    from ..synthesis.poses.circle_points import circle_point_curve, circle_points, excluded_directions
+    from ..synthesis.poses.linkage_through import linkage_through
+    from ..synthesis.poses.motion import Poses, read_poses
     from .tables import show
 
     given, stated = read_poses(table, radians)

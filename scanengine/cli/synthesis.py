@@ -33,7 +33,7 @@ class Search:
 
     def run(self, task: Any, shown: list[str], **requirement: Any) -> None:
         output = self.output and checked_output(self.output, TABLES)
-        from ..synthesis.synthesize import synthesize
+        from ..synthesis.requirements.synthesize import synthesize
         from .tables import deliver_designs
 
         found = synthesize(task, **given(**requirement, **vars(self) | {"output": None, "json": None}))
@@ -100,8 +100,8 @@ def optimize(study: Path, /, *, output: Table = None, plot: Picture = None, json
     Args:
         study: The study file. --output and --plot take the place of its own.
     """
-    from ..synthesis.optimize import optimize as search
-    from ..synthesis.study import Study, objectives_of
+    from ..synthesis.studies.optimize import optimize as search
+    from ..synthesis.studies.study import Study, objectives_of
     from .tables import deliver_front
 
     settings = Study.from_file(study)

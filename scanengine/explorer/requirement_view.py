@@ -9,7 +9,7 @@ from bokeh.layouts import column, row
 from bokeh.models import ColumnDataSource, DataTable, Div, TableColumn
 
 from ..points.quantities import UNITS
-from ..synthesis.synthesize import designs_for
+from ..synthesis.requirements.synthesize import designs_for
 from .session import Command, Note, Session, Worker, button, flags, number
 
 # Each field's title and first value.

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from ..points.zero_curve import zero_curve
-from ..synthesis.poses import Poses
+from ..synthesis.poses.motion import Poses
 from .style import BLUE, GREY, ORANGE, RED, frame, trace, with_unit
 
 

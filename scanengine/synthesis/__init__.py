@@ -1,1 +1,1 @@
-"""From a wish to designs: studies, requirements, poses and cognates."""
+"""From a wish to designs: requirements, studies and poses."""

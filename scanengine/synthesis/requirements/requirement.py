@@ -3,14 +3,14 @@
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any, NamedTuple
 
-from ..errors import InputError, unknown_name
-from ..points.checks import Tolerances, check_positive, check_unit
-from ..points.quantities import CRITERIA, DWELL_PLACES, DYAD, LENGTH, LENGTHS, LINKAGE_TYPES, QUANTITIES
-from ..queries.conditions import Comparison, parse_conditions
+from ...errors import InputError, unknown_name
+from ...points.checks import Tolerances, check_positive, check_unit
+from ...points.quantities import CRITERIA, DWELL_PLACES, DYAD, LENGTH, LENGTHS, LINKAGE_TYPES, QUANTITIES
+from ...queries.conditions import Comparison, parse_conditions
 from .dwelling import Dwelling
+from .four_bars import DESIGN, LONGEST
 from .goal import CATEGORIES, Goal, Limit
 from .guiding import Guiding
-from .linkages import DESIGN, LONGEST
 from .model import Model
 from .search import IN_HAND, Rounds
 

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ..points.checks import Floats, within_turn
-from ..points.fourbar import Pose, arm_and_bend, coupler_place, poses
-from ..points.kernel_calls import Arrays, cycle_transmissions, find_points, linkage_types, points_at_own_angles
-from ..points.quantities import KINDS, LENGTHS, LINKAGE_TYPES
-from ..points.request import Request
+from ...points.checks import Floats, within_turn
+from ...points.fourbar import Pose, arm_and_bend, coupler_place, poses
+from ...points.kernel_calls import Arrays, cycle_transmissions, find_points, linkage_types, points_at_own_angles
+from ...points.quantities import KINDS, LENGTHS, LINKAGE_TYPES
+from ...points.request import Request
 from .model import Parts
 
 DESIGN = (*LENGTHS, "k", "omega", "phi1")

@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..points.checks import Floats
-from ..points.kernel_calls import padded_size
-from ..points.quantities import DEGREE, LENGTH, QUANTITIES
+from ...points.checks import Floats
+from ...points.kernel_calls import padded_size
+from ...points.quantities import DEGREE, LENGTH, QUANTITIES
 from .goal import Goal, Limit
 from .model import Gauge, Model, Rows, gauge_of
 
@@ -63,7 +63,7 @@ def _margins_of(limit: Limit, gauge: Gauge, model: Model) -> list[tuple[float, T
 
 
 def _margins(goal: Goal, gauge: Gauge, model: Model) -> Any:
-    from ..kernels.descent import LIMITS, MARGIN, OBJECTIVE, RIPPLE
+    from ...kernels.descent import LIMITS, MARGIN, OBJECTIVE, RIPPLE
 
     margins = [(OBJECTIVE, 0.0, term, _NO_TERM) for term in _terms(gauge.rows[goal.quantity], -goal.sense)]
     own = gauge.rows["own"]
@@ -76,7 +76,7 @@ def _margins(goal: Goal, gauge: Gauge, model: Model) -> Any:
 
 def promise(model: Model, goal: Goal, x: Floats) -> Floats:
     """For rows of variables: the logarithm of the cost, with what meeting the limits may add to it."""
-    from ..kernels.descent import GROUPS, levels_of
+    from ...kernels.descent import GROUPS, levels_of
 
     gauge = gauge_of(model, goal.names, fine=False)
     margins, columns = _margins(goal, gauge, model), padded_size(_MEASURED_AT_A_TIME)
@@ -97,8 +97,8 @@ def promise(model: Model, goal: Goal, x: Floats) -> Floats:
 
 def polish(model: Model, goal: Goal, starts: Floats, trials: int, fine: bool = False) -> list[Polished]:
     """Walk downhill from each row of variables, measuring at most so many trial points for each."""
-    from ..kernels import descent
-    from ..kernels.compiler.lanes import WIDTH
+    from ...kernels import descent
+    from ...kernels.compiler.lanes import WIDTH
 
     low, high = model.bounds
     free = np.array([(n, low[n], high[n]) for n in np.flatnonzero(low < high)], descent.VARIABLE)

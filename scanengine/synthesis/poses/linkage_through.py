@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..errors import InputError
-from ..points.checks import within_turn
-from ..points.fourbar import FourBar
-from .poses import Poses
+from ...errors import InputError
+from ...points.checks import within_turn
+from ...points.fourbar import FourBar
+from .motion import Poses
 
 Point = tuple[float, float]
 

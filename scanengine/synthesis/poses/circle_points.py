@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from numpy.polynomial import polynomial
 
-from ..errors import InputError
-from ..points.checks import Floats, check_finite
-from .poses import Poses
+from ...errors import InputError
+from ...points.checks import Floats, check_finite
+from .motion import Poses
 
 _ROUNDING = 1e-13
 _MOST_RAYS = 180_000

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from ..points.checks import Floats
-from ..points.fourbar import coupler_place
+from ...points.checks import Floats
+from ...points.fourbar import coupler_place
 
 # Each length's place in `shape_of` once crank and rocker have changed parts.
 _EXCHANGED = [1, 0, 3, 2, 4, 5, 6, 7, 9, 8]

@@ -6,17 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from ..design.design import Design
-from ..design.followers import dot
-from ..design.guide import Guide
-from ..design.made_parts import worst_at_corners
-from ..design.to_row import evaluated_row
-from ..errors import InputError
-from ..points.checks import Floats, Tolerances
-from ..points.fourbar import Pose, poses
-from ..points.kernel_calls import Arrays, best_fits, best_spans, design_criteria
-from ..points.quantities import OF_OUTPUT
-from .linkages import DESIGN, FourBars, angle_parts, chebyshev_nodes, family, unabsorbed, with_effort
+from ...design.design import Design
+from ...design.followers import dot
+from ...design.guide import Guide
+from ...design.made_parts import worst_at_corners
+from ...design.to_row import evaluated_row
+from ...errors import InputError
+from ...points.checks import Floats, Tolerances
+from ...points.fourbar import Pose, poses
+from ...points.kernel_calls import Arrays, best_fits, best_spans, design_criteria
+from ...points.quantities import OF_OUTPUT
+from .four_bars import DESIGN, FourBars, angle_parts, chebyshev_nodes, family, unabsorbed, with_effort
 from .model import Parts, Starts
 
 _NODES = {False: chebyshev_nodes(33), True: chebyshev_nodes(121)}

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
-from ..points.quantities import DWELL_PLACES, LINKAGE_TYPES
-from ..queries.conditions import Comparison
+from ...points.quantities import DWELL_PLACES, LINKAGE_TYPES
+from ...queries.conditions import Comparison
 
 MINIMIZE, MAXIMIZE = 1, -1
 CATEGORIES = {"linkage_type": LINKAGE_TYPES, "dwell_at": tuple(DWELL_PLACES)}

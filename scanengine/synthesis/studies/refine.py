@@ -7,16 +7,16 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..points.checks import Floats
-from ..points.kernel_calls import best_spans, design_criteria
-from ..points.quantities import AXES, CRITERIA, LINKAGE_TYPES
-from ..queries.pareto import Objectives
-from ..scan.progress import share_done
-from .goal import Goal, Limit
-from .guiding import Guiding
-from .linkages import DESIGN
-from .requirements import GUIDING_ROUNDS, bound_on, checked_only, safeguards
-from .search import IN_HAND, Search
+from ...points.checks import Floats
+from ...points.kernel_calls import best_spans, design_criteria
+from ...points.quantities import AXES, CRITERIA, LINKAGE_TYPES
+from ...queries.pareto import Objectives
+from ...scan.progress import share_done
+from ..requirements.four_bars import DESIGN
+from ..requirements.goal import Goal, Limit
+from ..requirements.guiding import Guiding
+from ..requirements.requirement import GUIDING_ROUNDS, bound_on, checked_only, safeguards
+from ..requirements.search import IN_HAND, Search
 from .study import Study, limits_of, objectives_of, selection_of
 
 _LEVELS, _BASINS = 24, 3

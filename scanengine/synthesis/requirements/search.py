@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError
-from ..points.checks import Floats
-from ..points.kernel_calls import linkage_types
-from ..points.quantities import DYAD
+from ...errors import InputError
+from ...points.checks import Floats
+from ...points.kernel_calls import linkage_types
+from ...points.quantities import DYAD
 from .distinct import distinct_places
+from .four_bars import DESIGN
 from .goal import CATEGORIES, Goal, Limit
-from .linkages import DESIGN
 from .model import Model, Starts
 from .polish import Polished, polish, promise
 from .shortfall import explanation, without

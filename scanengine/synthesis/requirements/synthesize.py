@@ -6,11 +6,11 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from ..errors import InputError
-from ..points.checks import check_positive
-from ..queries.conditions import Where
-from ..scan.progress import share_done
-from .requirements import requirement
+from ...errors import InputError
+from ...points.checks import check_positive
+from ...queries.conditions import Where
+from ...scan.progress import share_done
+from .requirement import requirement
 from .search import Report, Search
 
 _MOST_DESIGNS, _MOST_EFFORT = 10, 1000

@@ -6,15 +6,25 @@ from typing import Any
 
 import numpy as np
 
-from ..design.design import Design
-from ..design.followers import Dyad, cross, dot
-from ..design.guide import Guide
-from ..design.made_parts import worst_at_corners
-from ..design.to_row import evaluated_row
-from ..points.checks import Floats, within_turn
-from ..points.fourbar import Complex, Pose, poses
-from ..points.kernel_calls import best_fits
-from .linkages import DESIGN, LONGEST, SHORTEST, FourBars, angle_parts, chebyshev_nodes, family, unabsorbed, with_effort
+from ...design.design import Design
+from ...design.followers import Dyad, cross, dot
+from ...design.guide import Guide
+from ...design.made_parts import worst_at_corners
+from ...design.to_row import evaluated_row
+from ...points.checks import Floats, within_turn
+from ...points.fourbar import Complex, Pose, poses
+from ...points.kernel_calls import best_fits
+from .four_bars import (
+    DESIGN,
+    LONGEST,
+    SHORTEST,
+    FourBars,
+    angle_parts,
+    chebyshev_nodes,
+    family,
+    unabsorbed,
+    with_effort,
+)
 from .model import Parts, Starts
 
 _NODES = {False: chebyshev_nodes(25), True: chebyshev_nodes(101)}

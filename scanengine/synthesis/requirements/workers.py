@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from ..scan.executors import cluster_faults, current_client, local_workers
+from ...scan.executors import cluster_faults, current_client, local_workers
 
 if TYPE_CHECKING:
     from distributed import Client

@@ -1,0 +1,1 @@
+"""Circle points and four-bars through a few given poses, by construction."""
