@@ -6,6 +6,7 @@ import sys
 import time
 from pathlib import Path
 
+import brute_force
 import numpy as np
 import xarray as xr
 
@@ -58,6 +59,13 @@ def random_designs(kind, linkage_type, count, seed=0):
         if len(designs) == count:
             break
     return designs
+
+
+def published_poses():
+    ground = complex(2.065, 0.646)
+    cranks = np.array([143 + 25 / 60, 112 + 7 / 60, 90, 54 + 25 / 60]) - np.angle(ground, deg=True)
+    a, b = (ground * pin for pin in brute_force.joints(*np.array([1, 1.65, 1.283]) / abs(ground), cranks))
+    return np.column_stack([a.real, a.imag, np.angle(b - a, deg=True)])
 
 
 def assert_same_values(store, expected):

@@ -3,8 +3,7 @@ import json
 import brute_force
 import numpy as np
 import pytest
-from support import REGULAR_TYPES, random_designs, turn_between
-from test_published import published_poses
+from support import REGULAR_TYPES, published_poses, random_designs, turn_between
 
 import scanengine as se
 

@@ -41,7 +41,7 @@ print("all hold")
 
 
 def run(program, cache):
-    folders = [str(ROOT / "tests"), *filter(None, [os.environ.get("PYTHONPATH")])]
+    folders = [str(ROOT / "tests"), str(ROOT / "tests" / "points"), *filter(None, [os.environ.get("PYTHONPATH")])]
     environment = os.environ | {"SCANENGINE_CACHE": str(cache), "PYTHONPATH": os.pathsep.join(folders)}
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     return finish(subprocess.Popen([sys.executable, "-c", program], cwd=cache, env=environment, **pipes), 400)

@@ -1,9 +1,8 @@
 """The values in the literature. docs/validation.md names the works."""
 
-import brute_force
 import numpy as np
 import pytest
-from support import points_of
+from support import points_of, published_poses
 
 import scanengine as se
 
@@ -63,13 +62,6 @@ def test_stroke_and_dwell(share, dwell):
     assert found.chebyshev_phi1 == pytest.approx(170.997, abs=5e-4)
     assert found.chebyshev_stroke == pytest.approx(0.27717, abs=5e-6)
     assert found.chebyshev_dwell == pytest.approx(dwell, abs=5e-3)
-
-
-def published_poses():
-    ground = complex(2.065, 0.646)
-    cranks = np.array([143 + 25 / 60, 112 + 7 / 60, 90, 54 + 25 / 60]) - np.angle(ground, deg=True)
-    a, b = (ground * pin for pin in brute_force.joints(*np.array([1, 1.65, 1.283]) / abs(ground), cranks))
-    return np.column_stack([a.real, a.imag, np.angle(b - a, deg=True)])
 
 
 def test_corrected_circle_point_table():
