@@ -1,38 +1,47 @@
-"""The JIT settings, and a compile cache that is safe to share."""
+"""Kernels: the compiled functions that Python calls, declared by the plain types of their arguments."""
 
 import functools
 import gc
-import hashlib
 import logging
-import os
-import sys
-import tempfile
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-import llvmlite.binding as llvm
 import numba
-import platformdirs
+import numpy as np
 from numba import types
+from numpy.typing import DTypeLike
 
 from ...errors import InputError
+from . import cache
 from .routines import COMPILER
 
 _compiling = threading.RLock()
 log = logging.getLogger("scanengine")
 
 
-def reads(dimensions: int, dtype: Any = types.float64) -> Any:
+def _numba_type(declared: Any) -> Any:
+    """Numba's type for a Python or NumPy type. What `reads`, `writes` and `tuple_of` return is one already."""
+    if isinstance(declared, types.Type):
+        return declared
+    return numba.from_dtype(np.dtype(declared))
+
+
+def reads(dimensions: int, dtype: DTypeLike = float) -> Any:
     """The type of a contiguous array that a kernel only reads."""
-    return types.Array(dtype, dimensions, "C", readonly=True)
+    return types.Array(_numba_type(dtype), dimensions, "C", readonly=True)
 
 
-def writes(dimensions: int, dtype: Any = types.float64) -> Any:
+def writes(dimensions: int, dtype: DTypeLike = float) -> Any:
     """The type of a contiguous array that a kernel fills."""
-    return types.Array(dtype, dimensions, "C")
+    return types.Array(_numba_type(dtype), dimensions, "C")
+
+
+def tuple_of(count: int, item: Any) -> Any:
+    """The type of a tuple of `count` items of one type, such as `writes(2)`."""
+    return types.UniTuple(_numba_type(item), count)
 
 
 class Kernel:
@@ -57,8 +66,8 @@ class Kernel:
     def _load(self) -> Any:
         require_jit()
         name = self.function.__name__
-        folder = _cache_folder()
-        if folder is None or not any(folder.glob(f"*/*.{name}-*.nbc")):
+        folder = cache.cache_folder()
+        if folder is None or not cache.is_cached(folder, name):
             kept = "once" if folder else "no cache folder is writable; set SCANENGINE_CACHE to keep it"
             log.warning("Compiling %s for this processor (%s) ...", name, kept)
         if folder is None:
@@ -70,30 +79,22 @@ class Kernel:
 
     def _cached_or_afresh(self, folder: Path, options: dict[str, Any]) -> Any:
         try:
-            return self._through_cache(folder, options)
+            return cache.load_or_compile(folder, self.function, self._arguments, options)
         except Exception as error:  # a full disk, or any of the ways to unpickle a damaged file
             # If this fails too, the compiler is at fault, and the cache must stay.
             compiled, name = self._afresh(options), self.function.__name__
             log.warning("The compile cache in %s failed (%s); compiled %s anew.", folder, error, name)
-            _forget(folder, name)
+            cache.forget(folder, name)
             return compiled
-
-    def _through_cache(self, folder: Path, options: dict[str, Any]) -> Any:
-        config: Any = numba.config
-        # Numba reads this global as it decorates; other libraries must keep their own caches.
-        users_folder, config.CACHE_DIR = config.CACHE_DIR, str(folder)
-        try:
-            dispatcher = numba.njit(cache=True, **options)(self.function)
-        finally:
-            config.CACHE_DIR = users_folder
-        dispatcher.compile(self._arguments)
-        dispatcher.disable_compile()
-        return dispatcher
 
 
 def kernel(*arguments: Any) -> Callable[[Callable[..., Any]], Kernel]:
-    """Declare an entry point by the types of its arguments."""
-    return lambda function: Kernel(function, arguments)
+    """Declare an entry point by the types of its arguments.
+
+    Each is `float`, `int`, `bool` or a NumPy type, or comes from `reads`, `writes` or `tuple_of`.
+    """
+    signature = tuple(map(_numba_type, arguments))
+    return lambda function: Kernel(function, signature)
 
 
 def require_jit() -> None:
@@ -113,33 +114,3 @@ def _no_collection() -> Iterator[None]:
     finally:
         if collecting:
             gc.enable()
-
-
-def _forget(folder: Path, name: str) -> None:
-    for file in folder.glob(f"*/*.{name}-*"):
-        try:
-            file.unlink()
-        except OSError:
-            return
-
-
-@functools.cache
-def _cache_folder() -> Path | None:
-    """A writable folder that only this source, Numba and processor use.
-
-    Numba's own cache misses a change in a callee's file, and its index races when
-    processes add different entries. Here each index can only ever hold the same one.
-    """
-    key = hashlib.sha256()
-    for source in sorted(Path(__file__).parents[1].rglob("*.py")):
-        key.update(source.read_bytes())
-    processor = llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
-    key.update(repr((numba.__version__, sys.version, processor, os.environ.get("NUMBA_CPU_NAME"))).encode())
-    root = os.environ.get("SCANENGINE_CACHE") or platformdirs.user_cache_dir("scanengine")
-    folder = Path(root, key.hexdigest()[:16])
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
-    except OSError:
-        return None
-    return folder

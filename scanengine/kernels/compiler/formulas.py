@@ -54,7 +54,7 @@ def instruction(builder: Any, name: str, *operands: Any) -> Any:
 
 
 def as_vector(context: Any, builder: Any, numba_type: Any, value: Any) -> Any:
-    """A scalar is copied into every lane."""
+    """The value as a vector. A scalar is copied into every lane."""
     if isinstance(numba_type, VectorType):
         return value
     truth = isinstance(numba_type, types.Boolean)
@@ -77,14 +77,18 @@ class Term:
         raise TypeError("a formula cannot branch on its arguments; use `where`")
 
 
-def _operator(name: str, reflected: bool = False) -> Callable[..., Term]:
-    return lambda *operands: Term(name, *operands[:: -1 if reflected else 1])
+def _operator(name: str) -> Callable[..., Term]:
+    return lambda *operands: Term(name, *operands)
+
+
+def _reflected_operator(name: str) -> Callable[..., Term]:
+    return lambda right, left: Term(name, left, right)
 
 
 for _name in (*ARITHMETIC, *COMPARISONS, *LOGIC, "invert"):
     setattr(Term, f"__{_name.rstrip('_')}__", _operator(_name))
 for _name in ARITHMETIC:
-    setattr(Term, f"__r{_name}__", _operator(_name, reflected=True))
+    setattr(Term, f"__r{_name}__", _reflected_operator(_name))
 for _name, _instruction in ("neg", "fneg"), ("abs", "fabs"):
     setattr(Term, f"__{_name}__", _operator(_instruction))
 
@@ -108,7 +112,10 @@ def _type_of(result: Any) -> Any:
 
 def _leaves(nest: Any) -> Iterator[Any]:
     for item in nest:
-        yield from _leaves(item) if isinstance(item, tuple) else [item]
+        if isinstance(item, tuple):
+            yield from _leaves(item)
+        else:
+            yield item
 
 
 def _vectors(context: Any, builder: Any, numba_types: Any, values: Any) -> Iterator[Any]:
@@ -120,14 +127,18 @@ def _vectors(context: Any, builder: Any, numba_types: Any, values: Any) -> Itera
 
 
 def _emit(builder: Any, results: Any, emitted: dict[int, Any]) -> list[Any]:
-    """Each term that the results need, once, in the order in which they were written."""
+    """Emit each term that the results need, once, in the order in which they were written."""
     needed: dict[int, Term] = {}
     waiting = list(results)
     while waiting:
         term = waiting.pop()
         if isinstance(term, Term) and term.serial not in emitted and term.serial not in needed:
             needed[term.serial] = term
-            waiting += [term.operands[0], *term.operands[2]] if term.name == "seldom" else term.operands
+            if term.name == "seldom":
+                mask, _, usual = term.operands  # the rare terms are emitted inside the branch
+                waiting += [mask, *usual]
+            else:
+                waiting += term.operands
 
     def value(operand: Any) -> Any:
         return emitted[operand.serial] if isinstance(operand, Term) else DOUBLES([float(operand)] * WIDTH)
@@ -162,7 +173,7 @@ def _packed(context: Any, builder: Any, numba_type: Any, vectors: Iterator[Any])
 
 
 def formula(function: F) -> F:
-    """Let compiled code call it. Arguments and results are numbers, lanes, masks, and tuples of them."""
+    """Let compiled code call the function. Arguments and results are numbers, lanes, masks, and tuples of them."""
 
     @functools.cache
     def traced(*numba_types: Any) -> tuple[tuple[Any, ...], Any]:

@@ -1,6 +1,6 @@
 """Compiling with less work than usual, through Numba's private classes. No other module touches those.
 
-Any release of Numba may break this module, at import or in use. `parts` then does without it.
+Any release of Numba may break this module, at import or in use. `routines` then does without it.
 """
 
 from collections.abc import Callable
