@@ -10,7 +10,7 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
-from scanengine.kernels.compiler.formulas import formula
+from scanengine.kernels.compiler import formula
 from scanengine.kernels.compiler.lanes import WIDTH, Lanes, lane, load, spread, store
 from scanengine.kernels.contact import line_determinant
 from scanengine.kernels.linkage import Linkage, linkage_of

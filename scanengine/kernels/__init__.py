@@ -1,1 +1,1 @@
-"""Numba only: numbers in, numbers out. Lengths are in units of the ground unless a ground is passed."""
+"""Compiled formulas: numbers in, numbers out. Lengths are in units of the ground unless a ground is passed."""

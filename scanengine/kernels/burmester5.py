@@ -2,14 +2,17 @@
 
 import numpy as np
 
+from .compiler import inlined, routine
 from .compiler.lanes import WIDTH, Lanes, bits, lane, load, scratch, spread, store, where
-from .compiler.routines import inlined, routine
 from .fifth_order import POSITIONS
 from .linkage import TRIPLE_ROCKER, Linkage, has_points
 from .plane import Vector, angle
 from .points import Point, burmester_pair, needs_solving, solved_pair
 from .position import at_crank_limit, at_flat_position, at_theta
 from .roots import sort_rows
+
+_LOWEST_KEY = -1e300  # for tan θ = 0; finite, so that it converts back to a tangent
+_PHI1, _K, _OMEGA, _RADIUS = range(4)  # the fields of `out`
 
 
 @inlined
@@ -21,7 +24,7 @@ def _order_by_phi1(linkage: Linkage, fifth_order: np.ndarray, branch: float, tan
         real = has_points(linkage) & ~at_crank_limit(linkage, tangent) & ~at_flat_position(linkage, tangent)
         if j % 2:
             real = real & ~(linkage.type == TRIPLE_ROCKER)
-        store(tangents, (j, 0), where(real, where(tangent == 0, -1e300, -branch / tangent), np.inf))
+        store(tangents, (j, 0), where(real, where(tangent == 0, _LOWEST_KEY, -branch / tangent), np.inf))
     sort_rows(tangents, POSITIONS)
     used = 0
     for j in range(POSITIONS):
@@ -39,8 +42,8 @@ def _append(out: np.ndarray, first: int, count: Lanes, phi1: Lanes, point: Point
     for n in range(WIDTH):
         slot = np.uint64(lane(count, n))
         mechanism = np.uint64(first + n)
-        out[0, slot, mechanism], out[1, slot, mechanism] = lane(phi1, n), lane(k, n)
-        out[2, slot, mechanism], out[3, slot, mechanism] = lane(omega, n), lane(radius, n)
+        out[_PHI1, slot, mechanism], out[_K, slot, mechanism] = lane(phi1, n), lane(k, n)
+        out[_OMEGA, slot, mechanism], out[_RADIUS, slot, mechanism] = lane(omega, n), lane(radius, n)
 
 
 @routine

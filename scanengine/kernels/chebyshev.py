@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from .compiler.formulas import formula
+from .compiler import formula, inlined, routine
 from .compiler.lanes import (
     WIDTH,
     Lanes,
@@ -26,7 +26,6 @@ from .compiler.lanes import (
     store,
     where,
 )
-from .compiler.routines import inlined, routine
 from .contact import line_determinant
 from .fifth_order import POSITIONS
 from .flat import line_determinant_beside_flat
@@ -36,16 +35,22 @@ from .points import chebyshev
 from .position import VERTICAL, Position, at_crank_limit, at_flat_position, at_theta, snapped
 from .roots import narrowed, sort_rows, unit_bracket
 
-_SEPARATORS = POSITIONS + 6
-_ZERO = 1e-13
+_DEAD_CENTRES = 4
+_SEPARATORS = POSITIONS + _DEAD_CENTRES + 2  # with θ = 0 and 90°
+_ZERO = 1e-13  # of the size of W's terms: what rounding leaves of a zero
+_COINCIDENT = 1e-10  # of a tangent: separators this close are the same one
 _MOST_STEPS = 100
 _LAST_STEP = 1e-10  # it estimates the error before it is taken; after it, the error is near rounding
 
 # The queue's rows. The first four are the lengths, as `load_linkage` reads them.
 _GROUND, _MECHANISM, _FROM, _TO, _W_FROM, _W_TO = 3, 4, 5, 6, 7, 8
 QUEUE_ROWS = 9
-QUEUE_FULL = 16 * WIDTH
+QUEUE_FULL = 16 * WIDTH  # long enough that few lanes idle in `polish`
 QUEUE_ROOM = QUEUE_FULL + (_SEPARATORS + 1) * WIDTH
+
+# The fields of a point in `out`.
+_PHI1, _K, _OMEGA, _DIRECTION = range(4)
+_FIELDS = 4
 
 
 @formula
@@ -64,6 +69,7 @@ def _dead_centre(linkage: Linkage, along: Lanes, other: Lanes, side: float) -> L
 
 @formula
 def dead_centres(linkage: Linkage) -> tuple[Lanes, ...]:
+    """tan θ where the coupler or the rocker is parallel to the crank, either way round."""
     b, c = linkage.b, linkage.c
     return tuple(_dead_centre(linkage, *link) for link in ((b, c, 1.0), (-b, c, 1.0), (c, b, -1.0), (-c, b, -1.0)))
 
@@ -93,7 +99,7 @@ def isolate(linkage: Linkage, fifth_order: np.ndarray, first: int, queue: np.nda
     for j in range(POSITIONS):
         store(tangents, (j, 0), load(fifth_order, (j, 0)))
     centres = dead_centres(linkage)
-    for j in range(4):
+    for j in range(_DEAD_CENTRES):
         store(tangents, (POSITIONS + j, 0), centres[j])
     store(tangents, (_SEPARATORS - 2, 0), spread(0))
     store(tangents, (_SEPARATORS - 1, 0), spread(VERTICAL))
@@ -106,7 +112,7 @@ def isolate(linkage: Linkage, fifth_order: np.ndarray, first: int, queue: np.nda
         tangent = load(tangents, (j, 0))
         w, flat = _determinant(linkage, tangent)
         # Round lengths make separators coincide; they must not differ in a sign that is only noise.
-        repeated = tangent - before <= 1e-10 * abs(tangent)
+        repeated = tangent - before <= _COINCIDENT * abs(tangent)
         w = where(repeated, w_before, w)
         crosses = (((w > 0) & (w_before < 0)) | ((w < 0) & (w_before > 0))) & ~(flat & flat_before)
         touches = (w == 0) & ~repeated & ~flat & ~at_crank_limit(linkage, tangent)
@@ -139,7 +145,7 @@ def polish(queue: np.ndarray, queued: int, lengths: np.ndarray, branch: float, o
     for row in range(QUEUE_ROWS):
         store(queue, (row, queued), spread(0))
 
-    fields = scratch(4, WIDTH)
+    fields = scratch(_FIELDS, WIDTH)
     for first in range(0, queued, WIDTH):
         linkage = load_linkage(queue, first)
         start, end = _theta(load(queue, (_FROM, first))), _theta(load(queue, (_TO, first)))
@@ -152,20 +158,20 @@ def polish(queue: np.ndarray, queued: int, lengths: np.ndarray, branch: float, o
 
         at = at_theta(linkage, combine(1 - bracket.trial, start, bracket.trial, end), branch)
         point = chebyshev(linkage, at)
-        store(fields, (0, 0), angle(at.a))
-        store(fields, (1, 0), point.k * load(queue, (_GROUND, first)))
-        store(fields, (2, 0), point.omega)
-        store(fields, (3, 0), point.guide)
+        store(fields, (_PHI1, 0), angle(at.a))
+        store(fields, (_K, 0), point.k * load(queue, (_GROUND, first)))
+        store(fields, (_OMEGA, 0), point.omega)
+        store(fields, (_DIRECTION, 0), point.guide)
         for n in range(min(WIDTH, queued - first)):
             _insert(out, int(queue[_MECHANISM, first + n]), fields, n)
 
 
 @inlined
 def _insert(out: np.ndarray, mechanism: int, fields: np.ndarray, n: int) -> None:
-    """Keep the slots in order of φ1. With no slot free the last point drops out, and the count shows it."""
+    """Insert lane n's point in order of φ1. With no slot free the last point drops out, and the count shows it."""
     for slot in range(out.shape[1]):
-        if not out[0, slot, mechanism] <= fields[0, n]:
-            for field in range(4):
+        if not out[_PHI1, slot, mechanism] <= fields[_PHI1, n]:
+            for field in range(_FIELDS):
                 out[field, slot, mechanism], fields[field, n] = fields[field, n], out[field, slot, mechanism]
-            if math.isnan(fields[0, n]):
+            if math.isnan(fields[_PHI1, n]):
                 return

@@ -6,7 +6,7 @@ The polynomials are grouped by powers of h, so that this is their only cancellat
 
 from typing import NamedTuple
 
-from .compiler.formulas import formula
+from .compiler import formula
 from .compiler.lanes import Lanes, either, seldom
 from .flat import flat_ratios
 from .linkage import Linkage
@@ -64,7 +64,7 @@ class Osculation(NamedTuple):
 
 @formula
 def rate_weights(linkage: Linkage, at: Position) -> tuple[Lanes, Lanes, Lanes]:
-    """Of α, β and γ. Each is the Wronskian of the other four functions: W of an inversion."""
+    """The weights of α, β and γ in `Osculation`. Each is the Wronskian of the other four: W of an inversion."""
     r, b, c = linkage.r, linkage.b, linkage.c
     return (
         r * r * _held_at_rocker(_cycled(at)),

@@ -3,19 +3,18 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import types
 
-from .compiler.entry_points import kernel, reads, writes
-from .compiler.formulas import formula
+from .compiler import formula, inlined, kernel, reads, writes
 from .compiler.lanes import WIDTH, Lanes, Mask, load, maximum, store, where
-from .compiler.routines import inlined
 from .contact import accelerations
-from .linkage import UNASSEMBLABLE, Linkage, load_linkage
+from .linkage import GROUND, UNASSEMBLABLE, Linkage, load_linkage
 from .plane import Vector, combine, left_of, scaled, signed_angle, times, unit
 from .position import Clearance, Position, at_phi1, crank_clearance, limit_rounding
 
-# The rows of an array of designs, after r, b and c.
-GROUND, K, OMEGA, PHI1 = 3, 4, 5, 6
+# The rows of an array of designs, after the four lengths.
+K, OMEGA, PHI1 = 4, 5, 6
+# The rows of `coupler_paths`. A vector takes two.
+_D, _VELOCITY, _ACCELERATION, _A, _B, _MU = 0, 2, 4, 6, 8, 10
 # A change point's flat position is a corner of the path. It is approached to this sine from one side.
 _BESIDE_FLAT = 1e-7
 
@@ -72,9 +71,8 @@ def reach(linkage: Linkage, half_phi1: Vector) -> tuple[Clearance, Mask]:
     clear = crank_clearance(linkage, half_phi1)
     low, high = limit_rounding(linkage)
     reached = (linkage.type > UNASSEMBLABLE) & (clear.dyad_low >= -low) & (clear.dyad_high >= -high)
-    return Clearance(
-        clear.crank_low, clear.crank_high, maximum(clear.dyad_low, 0), maximum(clear.dyad_high, 0)
-    ), reached
+    within = Clearance(clear.crank_low, clear.crank_high, maximum(clear.dyad_low, 0), maximum(clear.dyad_high, 0))
+    return within, reached
 
 
 @inlined
@@ -83,9 +81,9 @@ def _store_vector(out: np.ndarray, row: int, first: int, unit_length: Lanes, v: 
     store(out, (row + 1, first), unit_length * v.y)
 
 
-@kernel(reads(2), types.float64, writes(2))
+@kernel(reads(2), float, writes(2))
 def coupler_paths(designs: np.ndarray, branch: float, out: np.ndarray) -> None:
-    """Rows: x and y of D, D′, D″, A and B, then μ. NaN beyond the crank's reach."""
+    """Fill `out` with the rows x and y of D, D′, D″, A and B, then μ. NaN beyond the crank's reach."""
     for first in range(0, designs.shape[1], WIDTH):
         linkage, ground = load_linkage(designs, first), load(designs, (GROUND, first))
         z = coupler_point(linkage.b, load(designs, (K, first)) / ground, load(designs, (OMEGA, first)))
@@ -100,9 +98,9 @@ def coupler_paths(designs: np.ndarray, branch: float, out: np.ndarray) -> None:
         moving = motion(beside, z)
         size = where(reached, ground, np.nan)
         derivative_size = where(beside.alpha == 0, np.nan, size)
-        _store_vector(out, 0, first, size, combine(1.0, at.a, 1.0, times(z, coupler)))
-        _store_vector(out, 2, first, derivative_size, moving.velocity)
-        _store_vector(out, 4, first, derivative_size, moving.acceleration)
-        _store_vector(out, 6, first, size, at.a)
-        _store_vector(out, 8, first, size, combine(1.0, at.a, 1.0, coupler))
-        store(out, (10, first), where(reached, signed_angle(Vector(-at.p, abs(at.alpha))), np.nan))
+        _store_vector(out, _D, first, size, combine(1.0, at.a, 1.0, times(z, coupler)))
+        _store_vector(out, _VELOCITY, first, derivative_size, moving.velocity)
+        _store_vector(out, _ACCELERATION, first, derivative_size, moving.acceleration)
+        _store_vector(out, _A, first, size, at.a)
+        _store_vector(out, _B, first, size, combine(1.0, at.a, 1.0, coupler))
+        store(out, (_MU, first), where(reached, signed_angle(Vector(-at.p, abs(at.alpha))), np.nan))

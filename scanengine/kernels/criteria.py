@@ -1,16 +1,13 @@
 """How long and how well a design guides, and how its dwell mechanism moves. Only what is asked for is computed."""
 
 import numpy as np
-from numba import types
 
-from .compiler.entry_points import kernel, reads, writes
-from .compiler.formulas import formula
+from .compiler import formula, inlined, kernel, reads, routine, writes
 from .compiler.lanes import WIDTH, Lanes, Mask, bits, load, maximum, minimum, scratch, spread, sqrt, store, where
-from .compiler.routines import inlined, routine
-from .coupler import GROUND, PHI1, K, motion
+from .coupler import PHI1, K, motion
 from .extremes import DOWN, GREATEST, LEAST, MAGNITUDE, UP, Peak, extent, extreme, first_exit, largest_sample
 from .guide import Guide, local, touching
-from .linkage import load_linkage
+from .linkage import GROUND, B, load_linkage
 from .plane import Vector, norm, scaled
 from .sampling import (
     ACCELERATION,
@@ -36,15 +33,21 @@ _ON_STRETCH = ("lead", "transmission", "length", "speed_ratio", "deviation", "se
 _OF_OUTPUT = ("stroke", "dwell", "dwell_lead", "peak_velocity", "peak_acceleration")
 # A `lead` is the part of the span, or of the dwell, that lies below φ1.
 RESULTS = (*FITTED, *_ON_STRETCH, *_OF_OUTPUT, "transmission_cycle", "size", "shortest")
-_X, _Y, _NORMAL_X, _NORMAL_Y, _CURVATURE, _SPAN, _LEAD, _TRANSMISSION, _LENGTH, _SPEED_RATIO = range(10)
-_DEVIATION, _SENSITIVITY, _STROKE, _DWELL, _DWELL_LEAD, _VELOCITY, _ACCELERATION, _CYCLE, _SIZE, _SHORTEST = range(
-    10, 20
-)
-_STRETCH_RESULTS, _OUTPUT_RESULTS = (1 << _STROKE) - (1 << _SPAN), (1 << _CYCLE) - (1 << _STROKE)
+_X, _Y, _NORMAL_X, _NORMAL_Y, _CURVATURE, _SPAN = range(6)
+_LEAD, _TRANSMISSION, _LENGTH, _SPEED_RATIO, _DEVIATION, _SENSITIVITY = range(6, 12)
+_STROKE, _DWELL, _DWELL_LEAD, _VELOCITY, _ACCELERATION = range(12, 17)
+_CYCLE, _SIZE, _SHORTEST = range(17, 20)
+# A set of results is a sum of 1 << result.
+_STRETCH_RESULTS = sum(1 << RESULTS.index(name) for name in ("span", *_ON_STRETCH))
+_OUTPUT_RESULTS = sum(1 << RESULTS.index(name) for name in _OF_OUTPUT)
 
 _SHARE = 3e-5  # of a value, to which it is refined
+FITTED_LENGTH_SHARE = 1e-10  # finer, since a fit by length solves for it
+_DEVIATION_SHARE = 1e-8  # finer, since it is compared with a tolerance
+_ROD_SHARE = 1e-7  # finer, since it decides whether the rod follows at all
 _BEHIND_ROWS, _RESULT_ROWS = DEVIATION + 1, len(RESULTS)
-_TIGHT = 0.95  # the sine of the rod's lean
+_TIGHT = 0.95  # the sine of the rod's lean, from which the output's peaks may be narrow
+_BESIDE_TIGHT = 4  # degrees of θ to each side of the greatest lean, which are then sampled anew
 _AT_REST = 1e-13  # an output that moves only by rounding dwells all the time
 RIPPLE_STEPS = 32  # on a stretch whose deviation swings to and fro
 
@@ -69,7 +72,7 @@ def _around(travel: Travel, back: Lanes, on: Lanes) -> tuple[Lanes, Lanes]:
 
 @formula
 def _lead(branch: Lanes, back: Lanes, span: Lanes) -> Lanes:
-    """From the part that lies at lower θ. On branch −1, φ1 falls as θ rises."""
+    """The part of the span below φ1, from the part `back` at lower θ. On branch −1, φ1 falls as θ rises."""
     return where(span < 360, where(branch > 0, back, span - back), 180)
 
 
@@ -81,7 +84,7 @@ def _judge_output(
     rod = Peak(spread(0), spread(0))
     if design.circle:
         follows = follows & (largest_sample(table, count, ROD_SINE) < 1)
-        rod = extreme(design, table, count, ROD_SINE, MAGNITUDE, where(follows, _TIGHT, np.inf), spread(0), 1e-7)
+        rod = extreme(design, table, count, ROD_SINE, MAGNITUDE, where(follows, _TIGHT, np.inf), spread(0), _ROD_SHARE)
         follows = follows & (rod.height < 1)
     if wanted & (1 << _STROKE | 1 << _DWELL | 1 << _DWELL_LEAD):
         stroke = extent(design, table, count, OUTPUT, follows, _SHARE)
@@ -95,14 +98,17 @@ def _judge_output(
             _put(results, _DWELL_LEAD, _lead(design.branch, 2 * (travel.theta - start), dwell))
     for result in _VELOCITY, _ACCELERATION:
         _put(results, result, spread(0))
+    if not wanted & (1 << _VELOCITY | 1 << _ACCELERATION):
+        return
     # Where the rod lies nearly square to the slider, the peaks are narrower than the table's steps.
-    for part in range(2 if wanted & (1 << _VELOCITY | 1 << _ACCELERATION) else 0):
+    # So part 0 takes the whole turn, and part 1 looks closely there.
+    for part in range(2):
         within = follows & (rod.height > _TIGHT) if part else follows
         if part and not bits(within):
             break
         if part:
             theta = where(within, rod.theta, np.nan)
-            count = tabulate(design, 1 << OUTPUT, table, theta - 4, theta + 4, WIDTH)
+            count = tabulate(design, 1 << OUTPUT, table, theta - _BESIDE_TIGHT, theta + _BESIDE_TIGHT, WIDTH)
         for result, row in (_VELOCITY, VELOCITY), (_ACCELERATION, ACCELERATION):
             if wanted >> result & 1:
                 peak = maximum(_peak(design, table, count, row, within, _SHARE), load(results, (result, 0)))
@@ -113,7 +119,7 @@ def _judge_output(
 def _contact_stretch(
     design: Design, travel: Travel, table: np.ndarray, count: int, tolerance: Lanes
 ) -> tuple[Lanes, Lanes]:
-    """The table runs from φ1 on."""
+    """The ends in θ of the stretch within the tolerance, from a table that runs from φ1 on."""
     on = first_exit(design, table, count, DEVIATION, tolerance, UP)
     back = first_exit(design, table, count, DEVIATION, where(travel.whole_turn, tolerance, np.nan), DOWN)
     if bits(travel.low < travel.theta):
@@ -151,25 +157,25 @@ def _judge_stretch(
 
     rows = 0
     for result, row in (_LENGTH, ALONG), (_SPEED_RATIO, SPEED2), (_DEVIATION, DEVIATION), (_SENSITIVITY, SENSITIVITY):
-        rows |= (wanted >> result & 1) << row
+        if wanted >> result & 1:
+            rows |= 1 << row
     if not rows:
         return
     count, valid = tabulate(design, rows, table, start, end, RIPPLE_STEPS if fitted else WIDTH - 1), start <= end
     if rows & 1 << ALONG:
-        _put(results, _LENGTH, covered_length(design, table, count, valid, 1e-10 if fitted else _SHARE))
+        _put(results, _LENGTH, covered_length(design, table, count, valid, FITTED_LENGTH_SHARE if fitted else _SHARE))
     if rows & 1 << SPEED2:
         floor = where(valid & ~at_limit, -np.inf, np.inf)
         greatest = extreme(design, table, count, SPEED2, GREATEST, floor, spread(0), _SHARE).height
         least = -extreme(design, table, count, SPEED2, LEAST, floor, spread(0), _SHARE).height
         _put(results, _SPEED_RATIO, where(at_limit, 0, sqrt(maximum(least, 0) / greatest)))
     if rows & 1 << DEVIATION:
-        _put(results, _DEVIATION, _peak(design, table, count, DEVIATION, valid, 1e-8))
+        _put(results, _DEVIATION, _peak(design, table, count, DEVIATION, valid, _DEVIATION_SHARE))
     if rows & 1 << SENSITIVITY:
         # At a dead point, the least error jams the linkage.
         jams = load(results, (_TRANSMISSION, 0)) == 0
-        _put(
-            results, _SENSITIVITY, where(jams, np.inf, _peak(design, table, count, SENSITIVITY, valid & ~jams, _SHARE))
-        )
+        sensitivity = _peak(design, table, count, SENSITIVITY, valid & ~jams, _SHARE)
+        _put(results, _SENSITIVITY, where(jams, np.inf, sensitivity))
 
 
 @inlined
@@ -188,7 +194,7 @@ def _load_guide(fits: np.ndarray, first: int, ground: Lanes) -> Guide:
     return Guide(origin, normal, load(fits, (_CURVATURE, first)) * ground)
 
 
-@kernel(reads(2), reads(2), types.float64, types.boolean, types.float64, types.float64, types.int64, writes(2))
+@kernel(reads(2), reads(2), float, bool, float, float, int, writes(2))
 def design_criteria(
     designs: np.ndarray,
     fits: np.ndarray,
@@ -216,7 +222,11 @@ def design_criteria(
         valid = (abs(guide.normal.x) < np.inf) & (start <= end)  # at the pole, D's path has no tangent
         if bits(valid):
             design = Design(linkage, z, branch, circle, guide, local(guide, here.place).y)
-            rows = (wanted & _STRETCH_RESULTS and not fitted) << DEVIATION | (wanted & _OUTPUT_RESULTS > 0) << OUTPUT
+            rows = 0
+            if wanted & _STRETCH_RESULTS and not fitted:
+                rows |= 1 << DEVIATION
+            if wanted & _OUTPUT_RESULTS:
+                rows |= 1 << OUTPUT
             count = tabulate(design, rows, table, travel.theta, travel.high, WIDTH - 1) if rows else 0
             if rows & 1 << DEVIATION:
                 start, end = _contact_stretch(design, travel, table, count, where(valid, tolerance / ground, np.nan))
@@ -230,7 +240,7 @@ def design_criteria(
             _put(results, result, load(results, (result, 0)) * ground)
         if not fitted:
             _put(results, _DEVIATION, minimum(tolerance, load(results, (_DEVIATION, 0))))
-        size = shortest = load(designs, (1, first)) * norm(z)
+        size = shortest = load(designs, (B, first)) * norm(z)
         for row in range(K + 1):
             size, shortest = maximum(load(designs, (row, first)), size), minimum(load(designs, (row, first)), shortest)
         _put(results, _SIZE, size)

@@ -13,11 +13,9 @@ import math
 from typing import Any, TypeAlias
 
 import numpy as np
-from numba import from_dtype, types
 
-from .compiler.entry_points import kernel, reads, writes
+from .compiler import inlined, kernel, reads, routine, writes
 from .compiler.lanes import WIDTH, Lanes, bits, load, maximum, scratch, spread, store, where
-from .compiler.routines import inlined, routine
 from .quadratic import (
     ACTIVE,
     MOST_UNKNOWNS,
@@ -67,7 +65,7 @@ SETTINGS = np.dtype(
     ]
 )
 
-_SHIFT = 2.0**-24
+_SHIFT = 2.0**-24  # of a variable, for its slopes by forward differences
 _GRADIENT, _HESSIAN_ROWS = MOST_UNKNOWNS, MOST_UNKNOWNS + 1
 _LEVEL_CURVATURE = 0.1  # only to keep the program strictly convex
 _ENOUGH, _PLENTY = 0.1, 0.5  # of the promised gain
@@ -77,6 +75,16 @@ _LEAST_DAMPING = 1e-7
 _LIGHTEST, _HEAVIEST = (1.0, 0.02, 5.0), (1.0, 30.0, 1e4)
 _LIMITS_OVER_RIPPLE = 10.0  # or a walker would shrink its stretch to nothing, and so be rid of the ripple
 _MOST_OVERSTEP = 0.2  # of a limit that a walker has met
+_NO_BEND = 1e-30  # a move with less teaches nothing of the curvature
+_LEAST_BEND, _DAMPED_SHARE = 0.2, 0.8  # Powell's: of the expected bend, and the rest of it
+_UNMET = 1e-9  # a level above this is more than rounding
+_RESTING_GAIN = 1e-3  # of a group's part in the merit: a walker that gains less has come to rest
+_GROWTH_AT_REST, _GROWTH = 4.0, 1.1  # of a weight whose limits stay unmet
+_KEPT_WEIGHT, _COST_WEIGHT = 0.7, 0.6  # a weight moves three tenths of the way to twice the cost
+_RELAXATION = 0.25  # of the damping, after a whole step that needed no correction
+
+# The rows of `levels`: those of the trial point, the least to aim at, and the unit of each.
+_TRIAL, _AIM, _UNIT = range(3)
 
 
 @inlined
@@ -135,13 +143,13 @@ def _learn_curvature(walker: Record, free: np.ndarray, slopes: np.ndarray) -> No
     for k in range(size):
         add_row(rows, expected, rows[move, k], curvature, k, size)
     bend, expected_bend = row_product(rows, move, rows, change, size), row_product(rows, move, rows, expected, size)
-    if not expected_bend > 1e-30:
+    if not expected_bend > _NO_BEND:
         return
-    if bend < 0.2 * expected_bend:
-        share = 0.8 * expected_bend / (expected_bend - bend)
+    if bend < _LEAST_BEND * expected_bend:
+        share = _DAMPED_SHARE * expected_bend / (expected_bend - bend)
         add_row(rows, change, share - 1, rows, change, size)
         add_row(rows, change, 1 - share, rows, expected, size)
-        bend = 0.2 * expected_bend
+        bend = _LEAST_BEND * expected_bend
     for k in range(size):
         add_row(curvature, k, rows[change, k] / bend, rows, change, size)
         add_row(curvature, k, -rows[expected, k] / expected_bend, rows, expected, size)
@@ -151,8 +159,9 @@ def _learn_curvature(walker: Record, free: np.ndarray, slopes: np.ndarray) -> No
 def _pose_program(
     program: Program, walker: Record, free: np.ndarray, margins: np.ndarray, levels: np.ndarray, noticeable: float
 ) -> None:
-    """The unknowns are a step from the trial point, and the change of each level in its unit.
+    """Fill in the quadratic program.
 
+    The unknowns are a step from the trial point, and the change of each level in its unit.
     On entry the program's first rows have the margins. `levels` has those of the trial point, then the least to aim at.
     """
     size, hessian, normals, offsets = program.size, program.hessian, program.normals, program.offsets
@@ -167,15 +176,15 @@ def _pose_program(
         normals[row, k], offsets[row] = 1.0, place - free[k].low
         normals[row + 1, k], offsets[row + 1] = -1.0, free[k].high - place
     for group in range(GROUPS):
-        k, unit = free.size + group, _unit(levels[0, group], group, noticeable)
+        k, unit = free.size + group, _unit(levels[_TRIAL, group], group, noticeable)
         hessian[k, k], hessian[size, k] = _LEVEL_CURVATURE * walker.weights[group], walker.weights[group]
         normals[margins.size + group, k] = 1.0
-        offsets[margins.size + group] = min((levels[0, group] - levels[1, group]) / unit, 1.0)
-        levels[2, group] = unit
+        offsets[margins.size + group] = min((levels[_TRIAL, group] - levels[_AIM, group]) / unit, 1.0)
+        levels[_UNIT, group] = unit
     for n in range(margins.size):
         group = margins[n].group
-        normals[n, free.size + group] = levels[2, group]
-        offsets[n] += levels[0, group]
+        normals[n, free.size + group] = levels[_UNIT, group]
+        offsets[n] += levels[_TRIAL, group]
 
 
 @inlined
@@ -204,16 +213,16 @@ def _move_base(walker: Record, program: Program, held: int, margins: int, levels
             add_row(walker.curvature, _GRADIENT, -vectors[MULTIPLIERS, k], program.normals, row, program.size)
     for group in range(GROUPS):
         walker.curvature[_GRADIENT, free + group] = 0.0
-        walker.levels[group] = levels[0, group]
-        walker.step[free + group] = vectors[SOLUTION, free + group] * levels[2, group]
+        walker.levels[group] = levels[_TRIAL, group]
+        walker.step[free + group] = vectors[SOLUTION, free + group] * levels[_UNIT, group]
     walker.gain = _promised_gain(walker, program)
 
 
 @routine
 def _reweigh(walker: Record, program: Program, held: int, margins: int, least_gain: float) -> bool:
-    """A weight grows while steps leave its limits unmet, and else sinks toward twice what they cost.
+    """Adjust the weights, and return whether a walker that has come to rest should go on with a greater one.
 
-    Returns whether a walker that has come to rest should go on with a greater one.
+    A weight grows while steps leave its limits unmet, and else sinks toward twice what they cost.
     """
     vectors, free, go_on = program.vectors, program.size - GROUPS, False
     for group in range(RIPPLE, GROUPS):
@@ -222,10 +231,10 @@ def _reweigh(walker: Record, program: Program, held: int, margins: int, least_ga
             if vectors[ACTIVE, k] == margins + group:
                 spare = vectors[MULTIPLIERS, k]
         if spare >= 0:
-            weight = max(0.7 * weight + 0.6 * (weight - spare), _LIGHTEST[group])
-        elif walker.levels[group] + walker.step[free + group] > 1e-9 and weight < _HEAVIEST[group]:
-            resting = walker.gain < max(least_gain, 1e-3 * weight * math.log1p(walker.levels[group]))
-            weight *= 4.0 if resting else 1.1
+            weight = max(_KEPT_WEIGHT * weight + _COST_WEIGHT * (weight - spare), _LIGHTEST[group])
+        elif walker.levels[group] + walker.step[free + group] > _UNMET and weight < _HEAVIEST[group]:
+            resting = walker.gain < max(least_gain, _RESTING_GAIN * weight * math.log1p(walker.levels[group]))
+            weight *= _GROWTH_AT_REST if resting else _GROWTH
             go_on |= resting
         walker.weights[group] = weight
     walker.weights[LIMITS] = max(walker.weights[LIMITS], _LIMITS_OVER_RIPPLE * walker.weights[RIPPLE])
@@ -239,25 +248,25 @@ def _walk(
     """Judge the trial point and choose the next. Returns whether the walker goes on."""
     levels, noticeable = scratch(3, GROUPS), settings.noticeable
     for group in range(GROUPS):
-        levels[0, group] = levels[1, group] = -np.inf if group == OBJECTIVE else 0.0
+        levels[_TRIAL, group] = levels[_AIM, group] = -np.inf if group == OBJECTIVE else 0.0
     for n in range(margins.size):
-        levels[0, margins[n].group] = max(levels[0, margins[n].group], -program.offsets[n])
+        levels[_TRIAL, margins[n].group] = max(levels[_TRIAL, margins[n].group], -program.offsets[n])
     first_trial, promised = walker.fraction == 0, walker.fraction * walker.gain
-    gained = _merit(walker.levels, walker.weights, noticeable) - _merit(levels[0], walker.weights, noticeable)
+    gained = _merit(walker.levels, walker.weights, noticeable) - _merit(levels[_TRIAL], walker.weights, noticeable)
 
     may_correct = walker.corrections < _MOST_CORRECTIONS and gained > walker.missed and walker.trials_left > 0
-    within = levels[0, LIMITS] <= max(walker.levels[LIMITS], _MOST_OVERSTEP)
+    within = levels[_TRIAL, LIMITS] <= max(walker.levels[LIMITS], _MOST_OVERSTEP)
     accepted = first_trial or (within and gained > (_PLENTY if may_correct else _ENOUGH) * promised)
     if defined and (accepted or may_correct):
         if not accepted:
             for group in range(GROUPS):
-                levels[1, group] = walker.levels[group] + walker.fraction * walker.step[free.size + group]
+                levels[_AIM, group] = walker.levels[group] + walker.fraction * walker.step[free.size + group]
         elif not first_trial:
             _learn_curvature(walker, free, program.normals)
             if walker.fraction < 1:
                 walker.damping = 2 * walker.damping / walker.fraction
             else:
-                walker.damping = max(walker.damping * 0.25 * 2.0**walker.corrections, _LEAST_DAMPING)
+                walker.damping = max(walker.damping * _RELAXATION * 2.0**walker.corrections, _LEAST_DAMPING)
         _pose_program(program, walker, free, margins, levels, noticeable)
         held = solve(program, walker.active[: walker.held])
         if held >= 0:
@@ -295,13 +304,13 @@ def _lay_out(walker: Record, free: np.ndarray, trials: np.ndarray, first: int, l
 
 
 @kernel(
-    writes(1, from_dtype(WALKER)),
-    writes(1, types.intp),
-    types.boolean,
+    writes(1, WALKER),
+    writes(1, np.intp),
+    bool,
     reads(2),
-    reads(1, from_dtype(MARGIN)),
-    reads(1, from_dtype(VARIABLE)),
-    reads(1, from_dtype(SETTINGS)),
+    reads(1, MARGIN),
+    reads(1, VARIABLE),
+    reads(1, SETTINGS),
     writes(2),
     writes(1),
     writes(2),
@@ -346,7 +355,7 @@ def _greatest(table: np.ndarray, term: Record, first: int) -> Lanes:
     return greatest
 
 
-@kernel(reads(2), reads(1, from_dtype(MARGIN)), writes(2))
+@kernel(reads(2), reads(1, MARGIN), writes(2))
 def levels_of(table: np.ndarray, margins: np.ndarray, out: np.ndarray) -> None:
     """Each group's level, for a design in each column. It is infinite where a margin is undefined."""
     for first in range(0, out.shape[1], WIDTH):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .compiler.formulas import formula
+from .compiler import formula, routine
 from .compiler.lanes import (
     WIDTH,
     Lanes,
@@ -24,7 +24,6 @@ from .compiler.lanes import (
     store,
     where,
 )
-from .compiler.routines import routine
 from .roots import Bracket, narrowed
 from .sampling import ACCELERATION, OUTPUT, ROD_SINE, SPARE, THETA, Design, measure
 
@@ -32,6 +31,14 @@ from .sampling import ACCELERATION, OUTPUT, ROD_SINE, SPARE, THETA, Design, meas
 LEAST, MAGNITUDE, GREATEST = (-1.0, -1.0), (-1.0, 1.0), (1.0, 1.0)
 DOWN, UP = -1, 1
 _MOST_STEPS = 32
+# How far a summit may stand above its best sample, in drops to the lower neighbour. A parabola would need ⅛.
+_PEAK_CAUTION = 0.75
+_EXIT_CAUTION = 1.5  # more, since a missed exit lengthens a whole stretch
+_CLEAR_OF_LEVEL = 0.01  # of a summit's distance from a level: an error that cannot put it on the other side
+_WORTH_REFINING = 0.1  # of the error allowed: a summit that promises to gain less is left alone
+_RIPPLE_SHARE = 1e-10  # of a ripple's height, to which it is refined if it grazes the limit
+# An exit is found once a step is below both: a share of the table's step, and one of the way from the start.
+_LAST_OF_STEP, _LAST_OF_WAY = 1e-3, 2e-4
 _FIRST, _SECOND, _THIRD = (WIDTH * (SPARE + n) for n in range(3))
 
 Sense = tuple[Lanes, Lanes]
@@ -59,7 +66,10 @@ def _height(value: Lanes, sense: Sense) -> Lanes:
 
 @formula
 def _halved(old: _Window, left: Lanes, right: Lanes) -> tuple[_Window, Peak, Peak, Lanes]:
-    """With the heights between the three: the higher half, its best sample, its summit, and that one's error."""
+    """The window's higher half, its best sample, its summit, and that one's error.
+
+    `left` and `right` are the heights between the window's three.
+    """
     heights, step = (old.before, left, old.centre, right, old.after), 0.5 * old.step
     best = Peak(heights[0], 0)
     for n in range(1, 5):
@@ -74,10 +84,8 @@ def _halved(old: _Window, left: Lanes, right: Lanes) -> tuple[_Window, Peak, Pea
     slope, bend = 0.5 * (new.after - new.before), new.before - 2 * new.centre + new.after
     centre = minimum(maximum(best.theta - 2, -1), 1)
     x = centre + where(bend < 0, minimum(maximum(-slope / bend, -1), 1), best.theta - 2 - centre)
-    rise, arch = (
-        first + x * (second + x * (0.5 * third + x * fourth * (1 / 6))),
-        second + x * (third + 0.5 * x * fourth),
-    )
+    rise = first + x * (second + x * (0.5 * third + x * fourth * (1 / 6)))
+    arch = second + x * (third + 0.5 * x * fourth)
     x = minimum(maximum(where(arch < 0, x - rise / arch, x), centre - 1), centre + 1)
     height = old.centre + x * (first + x * (0.5 * second + x * (third * (1 / 6) + x * fourth * (1 / 24))))
 
@@ -121,7 +129,7 @@ def _summit(
             window = _Window(low, step, ends[0], _height(load(table, (row, _THIRD)), sense), ends[1])
         left, right = _height(load(table, (row, _FIRST)), sense), _height(load(table, (row, _SECOND)), sense)
         window, sampled, summit, doubt = _halved(window, left, right)
-        unsure = doubt > maximum(0.01 * abs(summit.height - level), error + share * abs(summit.height))
+        unsure = doubt > maximum(_CLEAR_OF_LEVEL * abs(summit.height - level), error + share * abs(summit.height))
         # At a jump no polynomial ever fits, and the best sample stands.
         peak = either(pending, either(unsure, sampled, summit), peak)
         pending = pending & unsure
@@ -132,10 +140,7 @@ def _summit(
 
 @formula
 def _potential(before: Lanes, value: Lanes, after: Lanes, caution: float) -> Lanes:
-    """How high a summit beside this sample may be, if it stands above its neighbours.
-
-    A parabola would need a `caution` of ⅛.
-    """
+    """How high a summit beside this sample may be, if it stands above its neighbours."""
     return where(value >= maximum(before, after), value + caution * (value - minimum(before, after)), -np.inf)
 
 
@@ -151,7 +156,7 @@ def extreme(
         before = value = _height(load(table, (row, 0)), sense)
         for n in range(count):
             after = _height(load(table, (row, min(n + 1, count - 1) * WIDTH)), sense)
-            potential = _potential(before, value, after, 0.75)
+            potential = _potential(before, value, after, _PEAK_CAUTION)
             potential = where(potential < ceiling, potential, -np.inf)
             column = where(potential > top, n, column)
             top, second = maximum(potential, top), maximum(minimum(potential, top), second)
@@ -159,28 +164,18 @@ def extreme(
 
         sample = Peak(_height(gather(table, row, column), sense), gather(table, THETA, column))
         best = either(pending & (sample.height > best.height), sample, best)
-        pending = pending & (top > best.height + error + 0.1 * share * abs(top))
+        pending = pending & (top > best.height + error + _WORTH_REFINING * share * abs(top))
         if bits(pending):
-            peak = _summit(
-                design,
-                table,
-                count,
-                row,
-                (spread(sense[0]), spread(sense[1])),
-                column,
-                pending,
-                error,
-                share,
-                spread(np.nan),
-            )
+            senses, no_level = (spread(sense[0]), spread(sense[1])), spread(np.nan)
+            peak = _summit(design, table, count, row, senses, column, pending, error, share, no_level)
             best = either(pending & (peak.height > best.height), peak, best)
-        ceiling, pending = top, pending & (second > best.height + error + 0.1 * share * abs(top))
+        ceiling, pending = top, pending & (second > best.height + error + _WORTH_REFINING * share * abs(top))
     return best
 
 
 @formula
 def excess(value: Lanes, limit: Lanes) -> Lanes:
-    """Zero at the limit. A deviation grows like a fourth power or so, whose root is nearly straight."""
+    """The excess over the limit. A deviation grows like a fourth power or so, whose root is nearly straight."""
     return sqrt(sqrt(abs(value) / limit)) - 1
 
 
@@ -195,9 +190,8 @@ def first_exit(design: Design, table: np.ndarray, count: int, row: int, limit: L
         before, value = load(table, (row, first * WIDTH)), load(table, (row, (first + way) * WIDTH))
         for n in range(1, count):
             after, side = load(table, (row, (first + way * min(n + 1, count - 1)) * WIDTH)), copysign(1, value)
-            suspect = (maximum(abs(value), _potential(side * before, abs(value), side * after, 1.5)) > limit) & (
-                passed < n
-            )
+            highest = maximum(abs(value), _potential(side * before, abs(value), side * after, _EXIT_CAUTION))
+            suspect = (highest > limit) & (passed < n)
             steps = where(suspect, minimum(steps, n), steps)
             if not bits(steps > n):
                 break
@@ -209,7 +203,7 @@ def first_exit(design: Design, table: np.ndarray, count: int, row: int, limit: L
         ripple = pending & (peak.height <= limit)
         if bits(ripple):
             side = copysign(1, gather(table, row, column))
-            summit = _summit(design, table, count, row, (side, side), column, ripple, spread(0), 1e-10, limit)
+            summit = _summit(design, table, count, row, (side, side), column, ripple, spread(0), _RIPPLE_SHARE, limit)
             peak = either(ripple, summit, peak)
         leaves = pending & (peak.height > limit)
         last = Peak(gather(table, row, column - way), gather(table, THETA, column - way))
@@ -225,7 +219,7 @@ def first_exit(design: Design, table: np.ndarray, count: int, row: int, limit: L
             break
         store(table, (THETA, _FIRST), inside.theta + width * bracket.trial)
         measure(design, _rows_of(row), table, SPARE, 1, width)
-        last_step = minimum(1e-3, 2e-4 * (behind + bracket.trial))
+        last_step = minimum(_LAST_OF_STEP, _LAST_OF_WAY * (behind + bracket.trial))
         bracket = narrowed(bracket, excess(load(table, (row, _FIRST)), limit), last_step)
     return inside.theta + width * bracket.trial
 

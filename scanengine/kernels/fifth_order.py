@@ -6,9 +6,8 @@ both come from one arithmetic-geometric mean, with a fixed number of steps.
 
 import numpy as np
 
-from .compiler.formulas import formula
+from .compiler import formula, routine
 from .compiler.lanes import Lanes, copysign, minimum, spread, sqrt, store, where
-from .compiler.routines import routine
 from .linkage import Linkage, least_diagonal2
 from .plane import Vector, signed_angle, unit
 from .position import snapped

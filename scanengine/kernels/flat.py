@@ -4,18 +4,19 @@ There the general formula loses five digits for each one that the position comes
 is rational, and the condition's residues give two ratios as products. docs/theory.md has the formula.
 """
 
-from .compiler.formulas import formula
+from .compiler import formula
 from .compiler.lanes import Lanes, Mask, copysign, spread, sqrt, where
 from .linkage import Linkage
 from .plane import Vector, norm, scaled, times
 from .position import Position
 
 _NEAR = 0.95  # the cosine of each link's turn from flat; it keeps the ratios finite
+_ZERO_SUM = 1e-9  # of the rates' sizes: what rounding leaves of a sum that is zero
 
 
 @formula
 def _quarter_tangent(one: Vector, two: Vector, less: Vector) -> Lanes:
-    """Of the first two angles less the third."""
+    """The tangent of a quarter of the first two angles less the third."""
     turn = times(times(one, two), Vector(less.x, -less.y))
     half = turn.y / (norm(turn) + turn.x)
     return half / (1 + sqrt(1 + half * half))
@@ -31,7 +32,7 @@ def _residue_slope(own: Lanes, others: Lanes) -> Lanes:
 
 @formula
 def flat_ratios(linkage: Linkage, at: Position) -> tuple[Mask, Lanes, Lanes]:
-    """Where they hold, and in the terms of `Osculation`, p/(γ + α) and q/(γ + β)."""
+    """Whether the ratios hold here; then p/(γ + α) and q/(γ + β), in the terms of `Osculation`."""
     r, b, c = linkage.r, linkage.b, linkage.c
     coupler_way = where(linkage.flat_low, copysign(1, (b - c) * (1 - r)), 1)
     crank_way = where(linkage.flat_low, 1, -1)
@@ -50,5 +51,5 @@ def line_determinant_beside_flat(at: Position) -> Lanes:
     """W's leading term. Round lengths can make the rates sum to zero; the next term is then positive."""
     both, total = at.alpha * at.beta, at.alpha + at.beta + at.gamma
     leading = -0.25 * both * both * both * at.gamma * at.c.y * at.c.y
-    vanishes = abs(total) < 1e-9 * (abs(at.alpha) + abs(at.beta) + abs(at.gamma))
+    vanishes = abs(total) < _ZERO_SUM * (abs(at.alpha) + abs(at.beta) + abs(at.gamma))
     return where(vanishes, abs(leading * both * at.gamma), leading * total)

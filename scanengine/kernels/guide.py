@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from .compiler.formulas import formula
+from .compiler import formula
 from .compiler.lanes import Lanes, copysign, floor, maximum, sqrt, where
 from .coupler import Motion
 from .plane import RADIAN, Vector, combine, cross, dot, left_of, minus, norm, scaled, signed_angle, times
@@ -30,7 +30,7 @@ def touching(moving: Motion, circle: Lanes) -> Guide:
 
 @formula
 def turned(guide: Guide, v: Vector) -> Vector:
-    """With x along the guide and y along its normal."""
+    """The vector with x along the guide and y along its normal."""
     return Vector(cross(v, guide.normal), dot(v, guide.normal))
 
 

@@ -5,18 +5,16 @@
 """
 
 import numpy as np
-from numba import types
 
 from .burmester5 import collect
 from .chebyshev import QUEUE_FULL, QUEUE_ROOM, QUEUE_ROWS, isolate, polish
-from .compiler.entry_points import kernel, reads, writes
+from .compiler import inlined, kernel, reads, writes
 from .compiler.lanes import WIDTH, Lanes, bits, lane, load, scratch, spread, store
-from .compiler.routines import inlined
 from .fifth_order import POSITIONS, fifth_order_tangents
-from .linkage import has_points, load_linkage
+from .linkage import GROUND, has_points, load_linkage
 
-_COUNTS = writes(1, types.int8)
-_TILE = 32 * WIDTH
+_COUNTS = writes(1, np.int8)
+_TILE = 32 * WIDTH  # mechanisms whose slots are blanked at once
 ISOLATED = ("chebyshev", "burmester5")  # in the order of the kernel's arguments
 
 
@@ -40,7 +38,7 @@ def linkage_types(lengths: np.ndarray, out: np.ndarray) -> None:
         _store_integers(out, first, load_linkage(lengths, first).type)
 
 
-@kernel(reads(2), types.float64, _COUNTS, _COUNTS, writes(3), _COUNTS, writes(3))
+@kernel(reads(2), float, _COUNTS, _COUNTS, writes(3), _COUNTS, writes(3))
 def isolated_points(
     lengths: np.ndarray,
     branch: float,
@@ -50,7 +48,7 @@ def isolated_points(
     burmester5_count: np.ndarray,
     burmester5: np.ndarray,
 ) -> None:
-    """The counts must start at zero."""
+    """Fill in each mechanism's type, and the count and the points of each kind. The counts must start at zero."""
     tangents = scratch(POSITIONS, WIDTH)
     queue = scratch(QUEUE_ROWS, QUEUE_ROOM)
     queued = 0 if chebyshev.shape[1] else -1
@@ -68,7 +66,7 @@ def isolated_points(
                 count, queued = isolate(linkage, tangents, first, queue, queued)
                 _store_integers(chebyshev_count, first, count)
             if burmester5_count.size:
-                count = collect(linkage, tangents, load(lengths, (3, first)), branch, first, burmester5)
+                count = collect(linkage, tangents, load(lengths, (GROUND, first)), branch, first, burmester5)
                 _store_integers(burmester5_count, first, count)
         if queued >= QUEUE_FULL or (queued > 0 and first + WIDTH == total):
             polish(queue, queued, lengths, branch, chebyshev)

@@ -4,16 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .compiler.formulas import formula
+from .compiler import formula, inlined
 from .compiler.lanes import Lanes, Mask, copysign, load, maximum, minimum, where
-from .compiler.routines import inlined
 
 # Stored in scans: the numbers never change.
 UNASSEMBLABLE, DEGENERATE, CHANGE_POINT, TRIPLE_ROCKER = 0, 1, 2, 3
 CRANK_ROCKER, DOUBLE_CRANK, DOUBLE_ROCKER, ROCKER_CRANK = 4, 5, 6, 7
 
-ROUNDING = 4 * 2.0**-52
-_STAND_IN_GAP = 1e-36
+# The first rows of every array of mechanisms.
+R, B, C, GROUND = range(4)
+
+ROUNDING = 4 * 2.0**-52  # of the perimeter: a sum of lengths this small is zero
+_STAND_IN_GAP = 1e-36  # of the width; see `Linkage`
 
 
 class Linkage(NamedTuple):
@@ -65,9 +67,9 @@ def linkage_of(r: Lanes, b: Lanes, c: Lanes) -> Linkage:
 
 @inlined
 def load_linkage(lengths: np.ndarray, first: int) -> Linkage:
-    """From an array whose first rows are r, b, c and the ground, in any unit."""
-    ground = load(lengths, (3, first))
-    r, b, c = load(lengths, (0, first)), load(lengths, (1, first)), load(lengths, (2, first))
+    """The linkages from column `first` on, of an array whose first rows are r, b, c and the ground, in any unit."""
+    ground = load(lengths, (GROUND, first))
+    r, b, c = load(lengths, (R, first)), load(lengths, (B, first)), load(lengths, (C, first))
     return linkage_of(r / ground, b / ground, c / ground)
 
 

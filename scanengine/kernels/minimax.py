@@ -8,9 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .compiler.formulas import formula
+from .compiler import formula, routine
 from .compiler.lanes import WIDTH, Lanes, Mask, bits, copysign, either, load, maximum, spread, sqrt, store, where
-from .compiler.routines import routine
 from .coupler import motion
 from .extremes import MAGNITUDE, extreme
 from .guide import LEAST_CURVATURE, Guide, deviation, local, turned_back
@@ -19,6 +18,11 @@ from .sampling import DEVIATION, Design, X, Y
 from .travel import position
 
 _MOST_EXCHANGES = 30
+_NEWTON_STEPS = 2  # toward the guide of each new reference
+# The worst point is refined to an error, plus a share of its deviation. The first guide is only a start.
+_ERROR, _SHARE, _FIRST_SHARE = 1e-15, 1e-8, 1e-4
+# A point is worse than the level only if it is by this share and this much, which are ten times those errors.
+_WORSE_SHARE, _WORSE_BY = 1e-7, 1e-14
 _Row = tuple[Lanes, Lanes, Lanes]
 
 
@@ -93,9 +97,8 @@ def _through(reference: _Reference, circle: Mask, radius: Lanes) -> Guide:
     tangent = either(circle, combine(1 / dot(one, one), one, -1 / dot(two, two), two), minus(one, two))
     normal = scaled(1 / norm(tangent), Vector(-tangent.y, tangent.x))
     curvature = 2 * dot(one, normal) / dot(one, one)
-    return Guide(
-        reference.third, normal, where(circle, where(radius > 0, copysign(1 / radius, curvature), curvature), 0)
-    )
+    curvature = where(radius > 0, copysign(1 / radius, curvature), curvature)
+    return Guide(reference.third, normal, where(circle, curvature, 0))
 
 
 @formula
@@ -119,7 +122,7 @@ def _farthest(table: np.ndarray, count: int, others: _Reference, counted: int) -
 
 @routine
 def best_guide(design: Design, table: np.ndarray, count: int, radius: Lanes, pending: Mask) -> tuple[Guide, Lanes]:
-    """Of a table of X and Y, with the path's greatest distance from it. A circle's `radius` is free where it is NaN."""
+    """The best guide for a table of X and Y, and the path's greatest distance from it. A NaN `radius` is free."""
     linkage, z, branch, circle, rest = design.linkage, design.z, design.branch, design.circle, design.rest
     point = Vector(load(table, (X, 0)), load(table, (Y, 0)))
     point = _farthest(table, count, _Reference(point, point, point, point), 1)
@@ -131,17 +134,20 @@ def best_guide(design: Design, table: np.ndarray, count: int, radius: Lanes, pen
     least = level = spread(np.inf)
     for exchange in range(_MOST_EXCHANGES):
         # The first guide is judged as it is, since points on an exact line or circle have no level to find.
-        for _ in range(2 if exchange else 0):
-            guide, level = _levelled(guide, reference, held)
+        if exchange:
+            for _ in range(_NEWTON_STEPS):
+                guide, level = _levelled(guide, reference, held)
         for column in range(0, count * WIDTH, WIDTH):
             place = local(guide, Vector(load(table, (X, column)), load(table, (Y, column))))
             store(table, (DEVIATION, column), deviation(guide.curvature, place))
         trial, floor = Design(linkage, z, branch, circle, guide, rest), where(pending, -np.inf, np.inf)
-        worst = extreme(trial, table, count, DEVIATION, MAGNITUDE, floor, spread(1e-15), 1e-8 if exchange else 1e-4)
+        share = _SHARE if exchange else _FIRST_SHARE
+        worst = extreme(trial, table, count, DEVIATION, MAGNITUDE, floor, spread(_ERROR), share)
         pending = pending & (worst.height >= 0)
         better = pending & (worst.height < least)
         best, least = either(better, guide, best), where(better, worst.height, least)
-        pending = pending & (worst.height > (level * (1 + 1e-7) if exchange else spread(0)) + 1e-14)
+        allowed = level * (1 + _WORSE_SHARE) if exchange else spread(0)
+        pending = pending & (worst.height > allowed + _WORSE_BY)
         if not bits(pending):
             break
         if exchange:

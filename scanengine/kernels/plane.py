@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from .compiler.formulas import formula
+from .compiler import formula
 from .compiler.lanes import Lanes, copysign, floor, maximum, minimum, sqrt, where
 
 # Chebyshev fit of atan(z)/z in z², for |z| ≤ tan 22.5°, good to 1e-15. Highest power first.
@@ -23,6 +23,8 @@ _SIN = tuple((-1) ** n / math.factorial(2 * n + 1) for n in reversed(range(8)))
 _COS = tuple((-1) ** n / math.factorial(2 * n) for n in reversed(range(10)))
 _TAN_22_5 = math.sqrt(2) - 1
 RADIAN = 180 / math.pi
+_ABOVE_ZERO = 1e-300  # as a divisor, it gives the zero vector the angle 0
+_ROUNDED_ZERO = 1e-12  # degrees
 
 
 class Vector(NamedTuple):
@@ -81,7 +83,7 @@ def left_of(v: Vector) -> Vector:
 
 @formula
 def _polynomial(coefficients: tuple[float, ...], x: Lanes) -> Lanes:
-    """Of odd degree. Horner's rule in x² on pairs of terms, which halves the chain that must wait."""
+    """A polynomial of odd degree, by Horner's rule in x² on pairs of terms, which halves the chain that must wait."""
     total = coefficients[0] * x + coefficients[1]
     for n in range(2, len(coefficients), 2):
         total = total * (x * x) + (coefficients[n] * x + coefficients[n + 1])
@@ -94,14 +96,14 @@ def acute_angle(v: Vector) -> Lanes:
     x, y = abs(v.x), abs(v.y)
     low, high = minimum(x, y), maximum(y, x)
     past = low > _TAN_22_5 * high
-    z = where(past, low - high, low) / where(past, low + high, maximum(1e-300, high))
+    z = where(past, low - high, low) / where(past, low + high, maximum(_ABOVE_ZERO, high))
     octant = where(past, 45, 0) + RADIAN * z * _polynomial(_ATAN, z * z)
     return where(y > x, 90 - octant, octant)
 
 
 @formula
 def signed_angle(v: Vector) -> Lanes:
-    """In [−180, 180]."""
+    """The direction of v, in [−180, 180]."""
     acute = acute_angle(v)
     return copysign(where(v.x < 0, 180 - acute, acute), v.y)
 
@@ -109,12 +111,12 @@ def signed_angle(v: Vector) -> Lanes:
 @formula
 def _wrapped(degrees: Lanes, period: float) -> Lanes:
     # An angle that is zero but for rounding must not come out as 359.99999999999.
-    return where(degrees < -1e-12, degrees + period, abs(degrees))
+    return where(degrees < -_ROUNDED_ZERO, degrees + period, abs(degrees))
 
 
 @formula
 def angle(v: Vector) -> Lanes:
-    """In [0, 360)."""
+    """The direction of v, in [0, 360)."""
     return _wrapped(signed_angle(v), 360.0)
 
 

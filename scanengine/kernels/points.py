@@ -2,9 +2,9 @@
 
 from typing import Any, NamedTuple
 
-from .compiler.formulas import F, formula
+from .compiler import formula, inlined
+from .compiler.formulas import F
 from .compiler.lanes import Lanes, Mask, bits, copysign, either, minimum, seldom, sqrt, where
-from .compiler.routines import inlined
 from .contact import Osculation, accelerations, centre_terms, osculation
 from .linkage import Linkage
 from .plane import Vector, angle, combine, cross, dot, left_of, line_angle, norm, over, scaled, times
@@ -13,13 +13,16 @@ from .position import Position
 # Nearer than this to a singular place, only rounding has put a point or a position.
 _TINY = 1e-12
 _TINY2 = _TINY * _TINY
-_TINY_SPLIT2 = 4e-14
-_DOUBLE = 1e-13
-_TIE = 1e-9
+_TINY_SPLIT2 = 4e-14  # the same, squared, for the two halves of a double root
+_DOUBLE = 1e-13  # of its terms: a discriminant this small is zero
+_TIE = 1e-9  # of k: two points this alike are ordered by Ω
+_BENT = 0.03  # of the shorter of crank and rocker: with joints this far off the ground line, a position is not flat
+_NEARLY_SINGULAR = 1e-9  # of the weights: with one this small, only solving tells whether both points count
+_STRAIGHT = 1e13  # a circle of this radius is a line
 
 
 class Point(NamedTuple):
-    """`guide` is the direction of a line, or the radius of a circle."""
+    """A special point. `guide` is the direction of a line, or the radius of a circle."""
 
     found: Mask
     k: Lanes
@@ -47,7 +50,7 @@ def _point(found: Mask, b: Lanes, z: Vector, guide: Lanes) -> Point:
 
 @formula
 def _coupler_turns(linkage: Linkage, at: Position) -> Mask:
-    """While the coupler translates, the pole and both inflection points are at infinity."""
+    """Whether the coupler turns. While it translates, the pole and both inflection points are at infinity."""
     return abs(at.beta) > _TINY * linkage.r * linkage.c
 
 
@@ -116,7 +119,7 @@ def pair_terms(f: Osculation, m: Vector, n: Vector) -> tuple[Lanes, Lanes]:
 
 @formula
 def double_point(linkage: Linkage, at: Position) -> Point:
-    """Where the discriminant is zero, and the pair is one point. Its guide is not given."""
+    """The one point that a pair becomes where its discriminant is zero. Its guide is not given."""
     f = osculation(linkage, at)
     m, n = centre_terms(f)
     z = over(Vector(-0.5 * pair_terms(f, m, n)[0] / f.beta, f.alpha), Vector(m.x, -m.y))
@@ -138,27 +141,28 @@ def _nearly_double(pair: Pair) -> Mask:
 
 @formula
 def with_double_root(linkage: Linkage, at: Position, pair: Pair) -> Pair:
-    """Round lengths give double roots, which rounding must neither split nor lose.
+    """The pair, with a discriminant that is zero but for rounding made zero.
 
+    Round lengths give double roots, which rounding must neither split nor lose.
     Only beside a flat position does a pair come this close in its own right.
     """
     f, (m, n) = pair.f, centre_terms(pair.f)
     both = abs(f.alpha * f.beta)
     terms = pair.linear * pair.linear + 4 * both * (both + abs(m.x * n.x) + abs(m.y * n.y))
-    bent = abs(at.a.y) + abs(at.c.y) > 0.03 * minimum(linkage.r, linkage.c)
+    bent = abs(at.a.y) + abs(at.c.y) > _BENT * minimum(linkage.r, linkage.c)
     snapped = where((abs(pair.discriminant) <= _DOUBLE * terms) & bent, 0, pair.discriminant)
     return pair._replace(discriminant=seldom(_nearly_double(pair), snapped, pair.discriminant))
 
 
 @formula
 def needs_solving(pair: Pair, counting: Mask) -> Mask:
-    """To count the points, the discriminant is enough unless they may be singular.
+    """Whether the pair must be solved. To count the points, the discriminant is enough unless they may be singular.
 
     As f.alpha, f.beta, f.gamma or their sum vanishes, one point goes to A, to infinity, to B or onto a line.
     """
     f = pair.f
     least = minimum(minimum(abs(f.alpha), abs(f.beta)), minimum(abs(f.gamma), abs(f.alpha + f.beta + f.gamma)))
-    singular = least < 1e-9 * (1 + abs(f.p) + abs(f.q))
+    singular = least < _NEARLY_SINGULAR * (1 + abs(f.p) + abs(f.q))
     return _nearly_double(pair) | ((pair.discriminant > 0) & (singular | ~counting))
 
 
@@ -181,13 +185,13 @@ def _circle_point(linkage: Linkage, at: Position, z: Vector, m: Vector, n: Vecto
     arm = times(z, at.b)
     from_z = Vector(at.a.x + arm.x - z.x, at.a.y + arm.y - z.y)
     radius = norm(combine(sigma, from_z, dot(joints, joints), m)) / abs(sigma)
-    found = real & _ordinary(z, _TINY2) & (radius < 1e13 * (1 + dot(z, z)))
+    found = real & _ordinary(z, _TINY2) & (radius < _STRAIGHT * (1 + dot(z, z)))
     return _point(found, linkage.b, z, radius)
 
 
 @formula
 def solved_pair(linkage: Linkage, at: Position, pair: Pair, real: Mask) -> tuple[Point, Point]:
-    """By rising k, or Ω where k ties. If only one is found, it is the first."""
+    """Both points, by rising k, or Ω where k ties. If only one is found, it is the first."""
     f, pair = pair.f, with_double_root(linkage, at, pair)
     m, n = centre_terms(f)
     larger = -0.5 * (pair.linear + copysign(sqrt(pair.discriminant), pair.linear))

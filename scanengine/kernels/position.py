@@ -7,13 +7,17 @@ also at the crank's limits, and for a crank that turns fully θ = φ1/2.
 
 from typing import NamedTuple
 
-from .compiler.formulas import formula
+from .compiler import formula
 from .compiler.lanes import Lanes, Mask, copysign, maximum, sqrt, where
 from .linkage import ROUNDING, Linkage
 from .plane import Vector, cross, dot, scaled, times
 
 # Stands for tan 90°, and has a finite square.
 VERTICAL = 1e60
+# Beyond these, only rounding tells a tangent from 0 or VERTICAL.
+_LEAST_TANGENT, _GREATEST_TANGENT = 1e-14, 1e14
+# The cubes of tan θ that bound a flat position's neighbourhood; see `at_flat_position`.
+_FLAT_LOW_CUBE, _FLAT_HIGH_CUBE = 1e-15, 1e15
 
 
 class Position(NamedTuple):
@@ -44,7 +48,7 @@ class Clearance(NamedTuple):
 
 @formula
 def _position(linkage: Linkage, clear: Clearance, height: Lanes, branch: float) -> Position:
-    """`height` is A's, r·sin φ1."""
+    """The position with these clearances. `height` is A's, r·sin φ1."""
     r, b, c = linkage.r, linkage.b, linkage.c
     a = Vector(0.25 * (clear.crank_high - clear.crank_low), height)
     alpha = -0.5 * branch * sqrt(clear.dyad_low * clear.dyad_high)
@@ -62,7 +66,7 @@ def _position(linkage: Linkage, clear: Clearance, height: Lanes, branch: float) 
 
 @formula
 def at_theta(linkage: Linkage, theta: Vector, branch: float) -> Position:
-    """`theta` is any vector at the angle θ."""
+    """The position at θ. `theta` is any vector at the angle θ."""
     return _at_theta(linkage, linkage.width / dot(theta, theta), theta, branch)
 
 
@@ -85,13 +89,13 @@ def _at_theta(linkage: Linkage, share: Lanes, theta: Vector, branch: float) -> P
 
 @formula
 def at_phi1(linkage: Linkage, clear: Clearance, half_phi1: Vector, branch: float) -> Position:
-    """`half_phi1` is the unit vector at φ1/2."""
+    """The position at φ1. `half_phi1` is the unit vector at φ1/2."""
     return _position(linkage, clear, 2 * linkage.r * (half_phi1.x * half_phi1.y), branch)
 
 
 @formula
 def crank_clearance(linkage: Linkage, half_phi1: Vector) -> Clearance:
-    """From the unit vector at φ1/2. Beyond the crank's reach, one clearance is negative."""
+    """The clearances, from the unit vector at φ1/2. Beyond the crank's reach, one clearance is negative."""
     low, high = 4 * linkage.r * (half_phi1.y * half_phi1.y), 4 * linkage.r * (half_phi1.x * half_phi1.x)
     return Clearance(low, high, low + linkage.low_gap, high + linkage.high_gap)
 
@@ -107,7 +111,7 @@ def limit_rounding(linkage: Linkage) -> tuple[Lanes, Lanes]:
 @formula
 def snapped(tangent: Lanes) -> Lanes:
     """tan θ, made exactly 0 or VERTICAL where only rounding tells it from them. NaN becomes VERTICAL."""
-    return where(abs(tangent) < 1e14, where(abs(tangent) < 1e-14, 0, tangent), VERTICAL)
+    return where(abs(tangent) < _GREATEST_TANGENT, where(abs(tangent) < _LEAST_TANGENT, 0, tangent), VERTICAL)
 
 
 @formula
@@ -123,6 +127,6 @@ def at_flat_position(linkage: Linkage, tangent: Lanes) -> Mask:
     """
     cube = abs(tangent * tangent * tangent)
     low_gap, high_gap = abs(linkage.low_gap), abs(linkage.high_gap)
-    near_low = cube * high_gap < 1e-15 * (high_gap + linkage.width)
-    near_high = cube * (low_gap + linkage.width) > 1e15 * low_gap
+    near_low = cube * high_gap < _FLAT_LOW_CUBE * (high_gap + linkage.width)
+    near_high = cube * (low_gap + linkage.width) > _FLAT_HIGH_CUBE * low_gap
     return (linkage.flat_low & near_low) | (linkage.flat_high & near_high)

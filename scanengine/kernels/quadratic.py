@@ -10,11 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .compiler import inlined, routine
 from .compiler.lanes import WIDTH, lane, load, scratch, spread, store
-from .compiler.routines import inlined, routine
 
 MOST_UNKNOWNS = 3 * WIDTH
-_SATISFIED = -1e-11
+_SATISFIED = -1e-11  # a slack above this is negative only by rounding
+_LEAST_PIVOT = 1e-14  # of the Hessian's diagonal, where rounding has made it singular
 _DEPENDENT = 1e-22  # of a normal's squared length, what may lie outside the active normals by rounding
 _MOST_STEPS = 200
 
@@ -70,7 +71,7 @@ def _start_unconstrained(program: Program, basis: np.ndarray) -> None:
             overlap = row_product(hessian, i, basis, j, size)
             add_row(basis, i, -overlap, basis, j, size)
             square -= overlap * overlap
-        scale = 1 / math.sqrt(max(square, 1e-14 * hessian[i, i]))
+        scale = 1 / math.sqrt(max(square, _LEAST_PIVOT * hessian[i, i]))
         for first in range(0, size, WIDTH):
             store(basis, (i, first), scale * load(basis, (i, first)))
         add_row(vectors, SOLUTION, -row_product(hessian, size, basis, i, size), basis, i, size)

@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .compiler.formulas import formula
+from .compiler import formula, inlined
 from .compiler.lanes import Lanes, Mask, load, maximum, minimum, spread, store, where
-from .compiler.routines import inlined
+
+_LAST_BISECTION = 1e-15  # of a unit bracket, which rounding lets shrink no further
 
 
 @inlined
@@ -49,7 +50,7 @@ def narrowed(old: Bracket, fa: Lanes, last_step: Lanes) -> Bracket:
     smooth = (phi * phi < xi) & ((1 - phi) * (1 - phi) < 1 - xi)
     interpolated = fa / (fc - fb) * ((c - a) * fb / (fc - fa) - (b - a) * fc / (fb - fa))
     step = where(fa == 0, 0, where(smooth, interpolated, 0.5 * (b - a)))
-    done = abs(step) < where(smooth, last_step, 1e-15)
+    done = abs(step) < where(smooth, last_step, _LAST_BISECTION)
     return Bracket(where(old.done, a, a + step), old.done | done, a, fa, b, fb)
 
 

@@ -4,12 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .compiler.formulas import formula
+from .compiler import formula, inlined, routine
 from .compiler.lanes import WIDTH, Lanes, bits, floor, load, maximum, minimum, scratch, seldom, sqrt, store, where
-from .compiler.routines import inlined, routine
-from .coupler import GROUND, OMEGA, K, Motion, carried, coupler_point, motion, turning
+from .coupler import OMEGA, K, Motion, carried, coupler_point, motion, turning
 from .guide import Guide, against, along, deviation, normal_at, output, sensitivity
-from .linkage import Linkage, load_linkage
+from .linkage import GROUND, Linkage, load_linkage
 from .plane import RADIAN, Vector, dot
 from .position import at_unit_theta
 from .travel import direction, position
@@ -20,13 +19,20 @@ ROWS = 11
 SPARE = 400  # the columns from here on are for refining
 COLUMNS = (SPARE + 5) * WIDTH
 
-_STEP = 180 / 40
+_STEP = 180 / 40  # the longest, in θ: forty to a turn of the crank
 _HAIR = 1e-5  # of a step. A sample this near to an end shows whether an extreme lies on it
-_BATCH, _KEPT = 16, 6 * WIDTH
+_BATCH, _KEPT = 16, 6 * WIDTH  # samples that are staged at once, and room for three vectors of each
+
+# How steps shrink. A neck is the distance in θ from 0 or 90° to the nearest singularity.
+_LEAST_NECK = 1e-5  # degrees; a change point's is zero, and steps must not be
+_NECK_SHARE = 0.2  # of the distance from the singularity
+_NARROW_NECK = 5  # in longest steps; a wider neck shortens none
+_END_SHARE, _END_STEP = 0.4, 0.25  # of the distance from an end, plus this much of the longest step
+_SLIVER = 0.1  # of the longest step: a shorter last step joins the one before
 
 
 class Design(NamedTuple):
-    """`rest` is the output at φ1."""
+    """A linkage, its coupler point z and its guide. `rest` is the output at φ1."""
 
     linkage: Linkage
     z: Vector
@@ -74,24 +80,29 @@ def measure(design: Design, rows: int, table: np.ndarray, first: int, count: int
             moving = against(guide, carried(_kept(stage, n, 0), _kept(stage, n, 1), _kept(stage, n, 2), z))
             _keep(stage, n, (moving.place, moving.velocity, moving.acceleration))
 
-        for n in range(size if rows & (1 << DEVIATION | 1 << SPEED2) else 0):
-            place, velocity, column = _kept(stage, n, 0), _kept(stage, n, 1), (batch + n) * WIDTH
-            store(table, (DEVIATION, column), deviation(guide.curvature, place) if circle else place.y)
-            store(table, (SPEED2, column), dot(velocity, velocity))
-        for n in range(size if rows & 1 << OUTPUT else 0):
-            moving, column = Motion(_kept(stage, n, 0), _kept(stage, n, 1), _kept(stage, n, 2)), (batch + n) * WIDTH
-            height, rate, rate1 = moving.place.y, moving.velocity.y, moving.acceleration.y
-            if circle:
-                height, rate, rate1 = output(guide.curvature, moving)
-            store(table, (ROD_SINE, column), guide.curvature * moving.place.x)
-            store(table, (OUTPUT, column), height - rest)
-            store(table, (VELOCITY, column), rate)
-            store(table, (ACCELERATION, column), rate1)
-        for n in range(size if rows & 1 << ALONG else 0):
-            near = along(guide.curvature, _kept(stage, n, 0), near) if circle else _kept(stage, n, 0).x
-            store(table, (ALONG, (batch + n) * WIDTH), near)
+        if rows & (1 << DEVIATION | 1 << SPEED2):
+            for n in range(size):
+                place, velocity, column = _kept(stage, n, 0), _kept(stage, n, 1), (batch + n) * WIDTH
+                store(table, (DEVIATION, column), deviation(guide.curvature, place) if circle else place.y)
+                store(table, (SPEED2, column), dot(velocity, velocity))
+        if rows & 1 << OUTPUT:
+            for n in range(size):
+                moving, column = Motion(_kept(stage, n, 0), _kept(stage, n, 1), _kept(stage, n, 2)), (batch + n) * WIDTH
+                height, rate, rate1 = moving.place.y, moving.velocity.y, moving.acceleration.y
+                if circle:
+                    height, rate, rate1 = output(guide.curvature, moving)
+                store(table, (ROD_SINE, column), guide.curvature * moving.place.x)
+                store(table, (OUTPUT, column), height - rest)
+                store(table, (VELOCITY, column), rate)
+                store(table, (ACCELERATION, column), rate1)
+        if rows & 1 << ALONG:
+            for n in range(size):
+                near = along(guide.curvature, _kept(stage, n, 0), near) if circle else _kept(stage, n, 0).x
+                store(table, (ALONG, (batch + n) * WIDTH), near)
 
-    for column in range(first * WIDTH, (first + count) * WIDTH if rows & (1 << X | 1 << SENSITIVITY) else 0, WIDTH):
+    if not rows & (1 << X | 1 << SENSITIVITY):
+        return
+    for column in range(first * WIDTH, (first + count) * WIDTH, WIDTH):
         at = position(linkage, load(table, (THETA, column)), branch)
         place = motion(at, z).place
         store(table, (X, column), place.x)
@@ -102,21 +113,24 @@ def measure(design: Design, rows: int, table: np.ndarray, first: int, count: int
 
 @formula
 def _next_theta(linkage: Linkage, start: Lanes, end: Lanes, least_steps: Lanes, theta: Lanes) -> Lanes:
-    """Steps shrink toward θ = 0 and 90° in proportion to the distance from the nearest singularity.
+    """The θ of the next sample.
 
+    Steps shrink toward θ = 0 and 90° in proportion to the distance from the nearest singularity.
     So the quick swing of a linkage near a change point is sampled like any other motion.
     They shrink toward the ends too, where a tight tolerance is decided.
     """
     low_neck, high_neck = (
-        maximum(RADIAN * sqrt(abs(gap) / linkage.width), 1e-5) for gap in (linkage.low_gap, linkage.high_gap)
+        maximum(RADIAN * sqrt(abs(gap) / linkage.width), _LEAST_NECK) for gap in (linkage.low_gap, linkage.high_gap)
     )
     longest = minimum(_STEP, (end - start) / least_steps)
-    narrow = minimum(low_neck, high_neck) < 5 * longest
-    step = minimum(longest, 0.4 * minimum(theta - start, end - theta) + 0.25 * longest)
+    narrow = minimum(low_neck, high_neck) < _NARROW_NECK * longest
+    step = minimum(longest, _END_SHARE * minimum(theta - start, end - theta) + _END_STEP * longest)
     from_low = abs(theta - 180 * floor(theta * (1 / 180) + 0.5))
-    step = seldom(narrow, minimum(step, 0.2 * minimum(from_low + low_neck, 90 - from_low + high_neck)), step)
+    from_singularity = minimum(from_low + low_neck, 90 - from_low + high_neck)
+    step = seldom(narrow, minimum(step, _NECK_SHARE * from_singularity), step)
     last = end - _HAIR * longest
-    return where(theta < last, where(theta + step < last - where(narrow, 0, 0.1 * longest), theta + step, last), end)
+    leaves_room = theta + step < last - where(narrow, 0, _SLIVER * longest)
+    return where(theta < last, where(leaves_room, theta + step, last), end)
 
 
 @routine

@@ -8,12 +8,9 @@ no slots asks for counts only, and one with no counts for nothing.
 from typing import Any
 
 import numpy as np
-from numba import types
 
-from .compiler.entry_points import kernel, reads, writes
-from .compiler.formulas import formula
+from .compiler import formula, inlined, kernel, reads, tuple_of, writes
 from .compiler.lanes import WIDTH, Lanes, Mask, lane, load, scratch, spread, store, where
-from .compiler.routines import inlined
 from .linkage import Linkage, has_points, load_linkage
 from .plane import Vector, unit
 from .points import SWEPT, Point
@@ -22,6 +19,7 @@ from .position import Position, at_phi1, crank_clearance, limit_rounding
 # What the lanes hold: the four lengths that `load_linkage` reads, then which mechanism that is.
 _GROUND, _MECHANISM, _ROWS = 3, 4, 5
 _FLAT = 1e-12  # within 0.0001° of a flat position, rounding would decide the points
+_K, _OMEGA, _GUIDE = range(3)  # the fields of a point
 
 
 @inlined
@@ -49,9 +47,9 @@ def _credit(counts: np.ndarray, held: np.ndarray, found: Lanes) -> None:
 @inlined
 def _write(out: np.ndarray, slot: int, first: int, point: Point, ground: Lanes, guide_unit: Lanes) -> None:
     one = where(point.found, 1, np.nan)
-    store(out, (0, slot, first), one * point.k * ground)
-    store(out, (1, slot, first), one * point.omega)
-    store(out, (2, slot, first), one * point.guide * guide_unit)
+    store(out, (_K, slot, first), one * point.k * ground)
+    store(out, (_OMEGA, slot, first), one * point.omega)
+    store(out, (_GUIDE, slot, first), one * point.guide * guide_unit)
 
 
 @formula
@@ -87,14 +85,14 @@ _KINDS, _find = len(SWEPT), _each_kind(list(SWEPT.values()))
 
 @kernel(
     reads(2),
-    types.intp,
-    types.intp,
+    int,
+    int,
     reads(1),
     writes(2),
-    types.float64,
-    types.UniTuple(writes(1, types.int32), _KINDS),
-    types.UniTuple(writes(3), _KINDS),
-    types.intp,
+    float,
+    tuple_of(_KINDS, writes(1, np.int32)),
+    tuple_of(_KINDS, writes(3)),
+    int,
 )
 def swept_points(
     lengths: np.ndarray,
@@ -107,8 +105,9 @@ def swept_points(
     outs: tuple[np.ndarray, ...],
     circles: int,
 ) -> None:
-    """Each mechanism takes the next `angles` of `phi1`, whose period is followed by 2·WIDTH entries of the next.
+    """Count and write the points of every swept kind.
 
+    Each mechanism takes the next `angles` of `phi1`, whose period is followed by 2·WIDTH entries of the next.
     `halves` is two rows as long as `phi1`, to work in. For each kind of SWEPT there are `counts`, which must start
     at zero, `outs`, and a bit of `circles`.
     """

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .compiler.formulas import formula
+from .compiler import formula
 from .compiler.lanes import Lanes, Mask, copysign, floor, maximum, minimum, seldom, sqrt, where
 from .coupler import beside_flat, reach
 from .linkage import UNASSEMBLABLE, Linkage
@@ -13,10 +13,12 @@ from .position import Position, at_unit_theta
 
 # At a limit itself the crank stands still, and derivatives by its angle are infinite.
 _SHORT_OF_LIMIT = 1e-10
+_ROUNDING = 1e-9  # degrees of the crank
+_PAST_LIMIT = 1e-5  # degrees: a span that was rounded up by less still ends at the limit
 
 
 class Travel(NamedTuple):
-    """From `low` to `high`. A whole turn starts at `theta`, which is NaN beyond the crank's reach."""
+    """The crank's travel, from `low` to `high`. A whole turn starts at `theta`, which is NaN if out of reach."""
 
     theta: Lanes
     low: Lanes
@@ -59,7 +61,7 @@ def travel_from(linkage: Linkage, phi1: Lanes, branch: Lanes) -> Travel:
 
 @formula
 def _onward(degrees: Lanes) -> Lanes:
-    return maximum(0, degrees - 360 * floor((degrees + 1e-9) * (1 / 360)))
+    return maximum(0, degrees - 360 * floor((degrees + _ROUNDING) * (1 / 360)))
 
 
 @formula
@@ -84,7 +86,8 @@ def centred(linkage: Linkage, travel: Travel, phi1: Lanes, branch: Lanes, span: 
     ends = []
     for way, free, limit in zip((-1, 1), room(linkage, travel), (travel.low, travel.high), strict=True):
         rocking = travel_from(linkage, phi1 + way * 0.5 * branch * span, branch).theta
-        rocking = where(0.5 * span > free - 1e-9, where(0.5 * span < free + 1e-5, limit, np.nan), rocking)
+        at_limit = where(0.5 * span < free + _PAST_LIMIT, limit, np.nan)
+        rocking = where(0.5 * span > free - _ROUNDING, at_limit, rocking)
         ends.append(seldom(~travel.whole_turn, rocking, travel.theta + way * 0.25 * span))
     return ends[0], ends[1]
 
@@ -96,7 +99,7 @@ def transmission(at: Position) -> Lanes:
 
 @formula
 def extreme_transmissions(linkage: Linkage) -> tuple[Lanes, Lanes]:
-    """At θ = 0 and 90°, between which μ is monotonic. At a limit or a flat position it is 0."""
+    """The transmission angles at θ = 0 and 90°, between which μ is monotonic. At a limit or a flat position it is 0."""
     low, high, width = maximum(linkage.low_gap, 0), maximum(linkage.high_gap, 0), linkage.width
     folded, stretched = (
         acute_angle(Vector(0.5 * (one - two), sqrt(one * two)))

@@ -5,11 +5,9 @@ Burmester points where their pair's discriminant does. Both are scaled to a size
 """
 
 import numpy as np
-from numba import types
 
 from .chebyshev import cardan_defect, dead_centres
-from .compiler.entry_points import kernel, reads, writes
-from .compiler.formulas import formula
+from .compiler import formula, kernel, reads, writes
 from .compiler.lanes import (
     WIDTH,
     Lanes,
@@ -28,21 +26,21 @@ from .compiler.lanes import (
 )
 from .contact import centre_terms, osculation, rate_weights
 from .fifth_order import POSITIONS, fifth_order_tangents
-from .linkage import TRIPLE_ROCKER, Linkage, load_linkage
+from .linkage import GROUND, TRIPLE_ROCKER, Linkage, load_linkage
 from .plane import Vector, angle
 from .points import Point, chebyshev, double_point, pair_terms
 from .position import VERTICAL, at_theta
 
 _INSIDE_LIMIT = 1e-6  # in θ, which is 1e-12 in φ1: enough for the crank to reach a rounded angle
+_POSITION = GROUND + 1  # the row of `walls` after the lengths
+_PHI1, _K, _OMEGA = range(3)  # the rows of a merged point
 
 
 @formula
 def _line_wall(linkage: Linkage, tangent: Lanes) -> Lanes:
-    """The three weights sum to W, but for a factor that keeps its sign."""
-    weights = rate_weights(linkage, at_theta(linkage, Vector(1.0, tangent), 1.0))
-    return (weights[0] + weights[1] + weights[2]) / sqrt(
-        weights[0] * weights[0] + weights[1] * weights[1] + weights[2] * weights[2]
-    )
+    """The sum of the three weights, which is W but for a factor that keeps its sign."""
+    alpha, beta, gamma = rate_weights(linkage, at_theta(linkage, Vector(1.0, tangent), 1.0))
+    return (alpha + beta + gamma) / sqrt(alpha * alpha + beta * beta + gamma * gamma)
 
 
 @formula
@@ -53,9 +51,9 @@ def _circle_wall(linkage: Linkage, tangent: Lanes) -> Lanes:
     return (linear * linear - 4 * f.beta * constant) / (odd * (odd + f.p * f.p + f.q * f.q))
 
 
-@kernel(reads(2), types.boolean, writes(2))
+@kernel(reads(2), bool, writes(2))
 def wall_values(lengths: np.ndarray, circle: bool, out: np.ndarray) -> None:
-    """A row for each position. Those that a triple rocker lacks are 1."""
+    """Fill `out` with the functions' values, a row for each position. Those that a triple rocker lacks are 1."""
     tangents = scratch(POSITIONS, WIDTH)
     for first in range(0, lengths.shape[1], WIDTH):
         linkage = load_linkage(lengths, first)
@@ -68,7 +66,7 @@ def wall_values(lengths: np.ndarray, circle: bool, out: np.ndarray) -> None:
             store(out, (j, first), where(lacking, 1, value))
 
 
-@kernel(reads(2), types.intp, reads(2, types.boolean), types.float64, writes(1, types.intp), writes(1))
+@kernel(reads(2), int, reads(2, bool), float, writes(1, np.intp), writes(1))
 def suspect_steps(
     values: np.ndarray, steps: int, sought: np.ndarray, caution: float, places: np.ndarray, bends: np.ndarray
 ) -> int:
@@ -91,7 +89,9 @@ def suspect_steps(
                 before, after = load(values, (j, step * size + first)), load(values, (j, (step + 1) * size + first))
                 # A parabola sags by an eighth of its second difference.
                 suspect = bits((minimum(abs(before), abs(after)) < caution / 8 * bend) | ((before < 0) ^ (after < 0)))
-                for n in range(min(WIDTH, size - first) if suspect else 0):
+                if not suspect:
+                    continue
+                for n in range(min(WIDTH, size - first)):
                     places[found], bends[found] = (j * (steps + 1) + step) * size + first + n, lane(bend, n)
                     found += suspect >> n & sought[j, first + n]
     return found
@@ -115,17 +115,20 @@ def _merged(linkage: Linkage, tangent: Lanes, branch: Lanes, circle: Lanes) -> t
     return phi1, either(circle, double_point(linkage, at), chebyshev(linkage, at))
 
 
-@kernel(reads(2), types.float64, types.boolean, writes(2))
+@kernel(reads(2), float, bool, writes(2))
 def merged_points(walls: np.ndarray, branch: float, circle: bool, out: np.ndarray) -> None:
-    """`walls` has the four lengths and the position's number, or −1 on a Cardan quadric. `out` gets φ1, k and Ω."""
+    """Fill `out` with φ1, k and Ω of the merged points.
+
+    `walls` has the four lengths and the position's number, or −1 on a Cardan quadric.
+    """
     tangents = scratch(POSITIONS, WIDTH)
     for first in range(0, walls.shape[1], WIDTH):
-        linkage, position = load_linkage(walls, first), load(walls, (4, first))
+        linkage, position = load_linkage(walls, first), load(walls, (_POSITION, first))
         fifth_order_tangents(linkage, tangents)
         tangent = _cardan_tangent(linkage)
         for j in range(POSITIONS):
             tangent = where(position == j, load(tangents, (j, 0)), tangent)
         phi1, point = _merged(linkage, tangent, branch, circle)
-        store(out, (0, first), phi1)
-        store(out, (1, first), point.k * load(walls, (3, first)))
-        store(out, (2, first), point.omega)
+        store(out, (_PHI1, first), phi1)
+        store(out, (_K, first), point.k * load(walls, (GROUND, first)))
+        store(out, (_OMEGA, first), point.omega)
