@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from cyclopts import App, Parameter
 
 from ..errors import InputError
 from ..files.output import PICTURES, TABLES, checked_output
-from .options import Json, Picture, Table, Unit, given
+from .options import Json, Picture, Table, Unit
 
 synthesize = App(
     name="synthesize", help="From a requirement to ranked designs: a line, a circle or a dwell.", sort_key=-1
@@ -31,13 +31,26 @@ class Search:
     output: Table = None
     json: Json = False
 
-    def run(self, task: Any, shown: list[str], **requirement: Any) -> None:
+    def run(self, task: Literal["line", "circle", "dwell"], shown: list[str], **own: Any) -> None:
+        """Search, with the task's `own` arguments of `synthesize`, and print the `shown` columns."""
         output = self.output and checked_output(self.output, TABLES)
         from ..synthesis.requirements.synthesize import synthesize
         from .tables import deliver_designs
 
-        found = synthesize(task, **given(**requirement, **vars(self) | {"output": None, "json": None}))
-        deliver_designs(found, [*shown, *filter(None, (self.minimize, self.maximize))], "designs", output, self.json)
+        found = synthesize(
+            task,
+            **own,
+            where=self.where,
+            minimize=self.minimize,
+            maximize=self.maximize,
+            ground=self.ground,
+            error=self.error,
+            unit=self.unit,
+            seed=self.seed,
+            effort=self.effort,
+        )
+        objective = self.minimize or self.maximize
+        deliver_designs(found, [*shown, objective] if objective else shown, "designs", output, self.json)
 
 
 _SEARCH = Search()

@@ -9,6 +9,7 @@ from bokeh.layouts import column, row
 from bokeh.models import ColumnDataSource, DataTable, Div, TableColumn
 
 from ..points.quantities import UNITS
+from ..synthesis.requirements.requirement import Requirement
 from ..synthesis.requirements.synthesize import designs_for
 from .session import Command, Note, Session, Worker, button, flags, number
 
@@ -117,7 +118,7 @@ class RequirementView:
             shares.append(share)
             show(partial(self._running, sum(shares)))
 
-        show(partial(self._list, designs_for(task, given, report)))
+        show(partial(self._list, designs_for(Requirement.checked(task, **given), report)))
 
     def _running(self, share: float | None) -> None:
         self.search.disabled, self.cancel.disabled = share is not None, share is None

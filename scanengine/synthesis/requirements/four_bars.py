@@ -58,7 +58,7 @@ class FourBars:
     rocking: bool = False
     least_cycle: float = 0.0  # the transmission angle that starts should have
     error: float | None = None
-    settings: Mapping[str, Any] = field(default_factory=dict)  # that every row gets
+    unit: str = ""
 
     def own_bounds(self, *more: tuple[float, float]) -> Floats:
         lengths = [
@@ -99,7 +99,7 @@ class FourBars:
         found = {name: column.item() for name, column in zip(DESIGN, self.design(x[None]), strict=True)}
         found |= {name: float(within_turn(found[name])) for name in ("omega", "phi1")}
         fixed = {name: low for name, (low, high) in self.ranges.items() if low == high}
-        return found | fixed | {"branch": self.branch, **self.settings}
+        return found | fixed | {"branch": self.branch, "unit": self.unit}
 
     def special_points(self, rng: np.random.Generator, guide: str, count: int) -> Arrays:
         """About `count`, of random linkages with ground 1: a third at isolated angles, and the others swept."""

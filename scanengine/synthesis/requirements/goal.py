@@ -1,6 +1,6 @@
 """What a search makes least, and within which limits."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -77,3 +77,13 @@ class Goal:
     def with_margins(self, margins: Sequence[float]) -> Self:
         limits = (replace(limit, margin=margin) for limit, margin in zip(self.limits, margins, strict=True))
         return replace(self, limits=tuple(limits))
+
+
+def limits_in(conditions: Iterable[Comparison]) -> list[Limit]:
+    """Those of the conditions that are bounds."""
+    return [limit for limit in map(Limit.of, conditions) if limit]
+
+
+def checked_only(conditions: Iterable[Comparison]) -> tuple[Comparison, ...]:
+    """All but equalities, which hold only to rounding."""
+    return tuple(condition for condition in conditions if condition.operator != "==")

@@ -1,19 +1,16 @@
 """From a requirement to ranked designs."""
 
-from collections.abc import Mapping
-from typing import Any, Literal
+from typing import Literal
 
-import numpy as np
 import pandas as pd
 
-from ...errors import InputError
-from ...points.checks import check_positive
 from ...queries.conditions import Where
 from ...scan.progress import share_done
-from .requirement import requirement
+from .problem import problem_of
+from .requirement import Requirement
 from .search import Report, Search
 
-_MOST_DESIGNS, _MOST_EFFORT = 10, 1000
+_MOST_DESIGNS = 10
 
 
 def synthesize(
@@ -58,16 +55,29 @@ def synthesize(
     >>> bool(best.length >= 100 and best.deviation <= 0.099 and best["size"] < 130)
     True
     """
-    given = dict(locals())
+    requirement = Requirement.checked(
+        task,
+        length=length,
+        radius=radius,
+        tolerance=tolerance,
+        dwell=dwell,
+        swing=swing,
+        stroke=stroke,
+        within=within,
+        where=where,
+        minimize=minimize,
+        maximize=maximize,
+        ground=ground,
+        rocking=rocking,
+        error=error,
+        unit=unit,
+        seed=seed,
+        effort=effort,
+    )
     with share_done("Searching", show=progress) as report:
-        return designs_for(task, given, report)
+        return designs_for(requirement, report)
 
 
-def designs_for(task: str, given: Mapping[str, Any], report: Report) -> pd.DataFrame:
-    seed, effort = given.get("seed", 0), check_positive("effort", given.get("effort", 1.0))
-    if isinstance(seed, bool) or not isinstance(seed, int | np.integer) or seed < 0:
-        raise InputError(f"seed must be a whole number from 0 up, but is {seed!r}")
-    if effort > _MOST_EFFORT:
-        raise InputError(f"effort must be at most {_MOST_EFFORT}, but is {effort:g}")
-    model, goal, rounds = requirement(task, given)
-    return pd.DataFrame(Search(model, goal, report).best(int(seed), effort, rounds, _MOST_DESIGNS))
+def designs_for(requirement: Requirement, report: Report) -> pd.DataFrame:
+    model, goal, rounds = problem_of(requirement)
+    return pd.DataFrame(Search(model, goal, report).best(requirement.seed, requirement.effort, rounds, _MOST_DESIGNS))

@@ -13,13 +13,15 @@ from ...points.quantities import AXES, CRITERIA, LINKAGE_TYPES
 from ...queries.pareto import Objectives
 from ...scan.progress import share_done
 from ..requirements.four_bars import DESIGN
-from ..requirements.goal import Goal, Limit
+from ..requirements.goal import MAXIMIZE, MINIMIZE, Goal, Limit, checked_only, limits_in
 from ..requirements.guiding import Guiding
-from ..requirements.requirement import GUIDING_ROUNDS, bound_on, checked_only, safeguards
+from ..requirements.problem import GUIDING_ROUNDS
+from ..requirements.safeguards import LEAST_TRANSMISSION, floor_of, off_dead_points
 from ..requirements.search import IN_HAND, Search
 from .study import Study, limits_of, objectives_of, selection_of
 
 _LEVELS, _BASINS = 24, 3
+_ROWS_NAMED = 30
 _SPOILT = 0.05  # of an objective
 _OF_A_TURN = {"transmission_cycle", "stroke", "dwell", "peak_velocity", "peak_acceleration"}
 
@@ -33,8 +35,8 @@ def refined(study: Study, front: pd.DataFrame, progress: bool) -> pd.DataFrame:
         test.operator == "in" and set(test.right) <= set(turning) for test in tests
     )
     tolerance = selection.tolerances.tolerance
-    limits = [Limit("tolerance", "deviation", (1 - IN_HAND) * tolerance), *filter(None, map(Limit.of, tests))]
-    limits += [replace(limit, small=0.5) for limit in safeguards(tests, rocking)]
+    limits = [Limit("tolerance", "deviation", (1 - IN_HAND) * tolerance), *limits_in(tests)]
+    limits += off_dead_points(limits, rocking, usual=LEAST_TRANSMISSION)
     model = Guiding(
         scale=study.ground,
         guide=selection.kind.guide,
@@ -42,12 +44,12 @@ def refined(study: Study, front: pd.DataFrame, progress: bool) -> pd.DataFrame:
         ranges=ranges,
         branch=study.branch,
         rocking=rocking,
-        least_cycle=bound_on("transmission_cycle", limits, -1) or 0,
+        least_cycle=floor_of("transmission_cycle", limits) or 0,
         judges_speed="speed_ratio" in {*selection.tested, *objectives.names},
-        settings={"unit": study.unit} if study.unit else {},
+        unit=study.unit or "",
     )
     first, *others = objectives.names
-    goal = Goal(first, -1 if first in objectives.maximize else 1, tuple(limits), checked_only(tests))
+    goal = Goal(first, MAXIMIZE if first in objectives.maximize else MINIMIZE, tuple(limits), checked_only(tests))
 
     seeds = front.iloc[np.unique(np.linspace(0, len(front) - 1, _LEVELS).astype(int))]
     design = {name: seeds[name].to_numpy() for name in DESIGN}
@@ -97,5 +99,5 @@ def warn_of_rounding(study: Study, front: pd.DataFrame, objectives: Objectives) 
             rows.size,
             len(front),
             " or ".join(name for name, lost in spoilt.items() if lost.any()),
-            ", ".join([*map(str, rows[:30]), *["…"] * (rows.size > 30)]),
+            ", ".join(map(str, rows[:_ROWS_NAMED])) + (", …" if rows.size > _ROWS_NAMED else ""),
         )
