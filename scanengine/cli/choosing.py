@@ -108,7 +108,7 @@ def _row(path: Path, row: int) -> dict[str, Any]:
 
 
 def _joints(source: tuple[str, ...]) -> dict[str, Any]:
-    from ..design.from_row import ALL_JOINTS
+    from ..design.from_joints import ALL_JOINTS
 
     joints = {}
     for word in source:

@@ -8,7 +8,8 @@ import pandas as pd
 from ..errors import InputError
 from ..points.fourbar import acute
 from .design import Design
-from .from_row import JOINTS, from_joints, takes_row
+from .from_joints import JOINTS, from_joints
+from .from_row import takes_row
 from .to_row import evaluated_row
 
 

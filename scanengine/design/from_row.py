@@ -1,25 +1,19 @@
-"""A design as a row: of a search, of a user's table, or made from the places of its joints."""
+"""A design as a row: of a search, or of a user's table."""
 
-import cmath
 import functools
 import inspect
-import math
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 import numpy as np
 
 from ..errors import InputError, unknown_name
-from ..points.checks import check_finite, one_number, within_turn
 from ..points.quantities import AXES, DYAD, PLACEMENT, ROW_NAMES, kind_named
-from .followers import Dyad
+from .from_joints import ALL_JOINTS, DYAD_JOINTS, JOINTS, from_joints
 
 R = TypeVar("R")
 
 POSITIONAL = (*AXES, "k", "omega", "phi1")
-JOINTS = ("O", "A", "B", "C", "D")
-DYAD_JOINTS = ("E", "F")  # a six-bar's, besides
-ALL_JOINTS = (*JOINTS, *DYAD_JOINTS)
 SHARED = ("branch", "guide", "tolerance", "dwell_tolerance", "fit", "unit")  # by all designs of one call
 _STATED = (*POSITIONAL, "ground", *SHARED, *PLACEMENT, *DYAD)
 # In a row these are results, but as arguments they choose the stretch or the dwell.
@@ -51,63 +45,6 @@ def _settled(name: str, value: Any) -> Any:
     if isinstance(value, str):
         return value.strip().lower()
     return value.item() if isinstance(value, np.generic) else value
-
-
-def _place(joints: Mapping[str, Any], name: str) -> complex:
-    place = check_finite(f"joint {name}", joints[name])
-    if place.shape != (2,):
-        raise InputError(f"joint {name} must be x, y, but is {joints[name]!r}")
-    return complex(*place)
-
-
-def from_joints(joints: Mapping[str, Any]) -> dict[str, Any]:
-    """The design whose joints O, A, B, C and D lie at these (x, y). A six-bar adds E, with either F or `slide`."""
-    for name in JOINTS:
-        if name not in joints:
-            raise InputError(f"the joint {name} is missing; give the pivots O and C, the pins A and B, and the point D")
-    o, a, b, c, d = (_place(joints, name) for name in JOINTS)
-    for link, length in zip(("OA", "AB", "BC", "OC"), (a - o, b - a, c - b, c - o), strict=True):
-        if not length:
-            raise InputError(f"the joints {link[0]} and {link[1]} are at the same place")
-    four_bar = {
-        "r": abs(a - o),
-        "b": abs(b - a),
-        "c": abs(c - b),
-        "ground": abs(c - o),
-        "branch": -1 if ((b - a) * (c - a).conjugate()).imag < 0 else 1,
-        "k": abs(d - b),
-        "omega": float(within_turn(math.degrees(cmath.phase((d - b) / (a - b))))),
-        "phi1": float(within_turn(math.degrees(cmath.phase((a - o) / (c - o))))),
-        "origin_x": o.real,
-        "origin_y": o.imag,
-        "rotation": math.degrees(cmath.phase(c - o)),
-    }
-    if not joints.keys() & DYAD_JOINTS:
-        return four_bar
-    return four_bar | _dyad_from_joints(joints, o, (c - o) / abs(c - o)).columns
-
-
-def _dyad_from_joints(joints: Mapping[str, Any], origin: complex, x_axis: complex) -> Dyad:
-    """The rod with its lever or slider, taken from the drawing's frame into the linkage's own."""
-    slides = joints.get("slide") is not None
-    if "E" not in joints:
-        raise InputError("the joint E is missing; a six-bar's rod DE drives the lever FE")
-    if slides == ("F" in joints):
-        raise InputError("the joint E needs either the lever's pivot F or a slider's direction, slide, and not both")
-    d, e = ((_place(joints, name) - origin) / x_axis for name in "DE")
-    if d == e:
-        raise InputError("the joints D and E are at the same place")
-    if slides:
-        slide = one_number("slide", check_finite("slide", joints["slide"]))
-        direction = cmath.exp(1j * math.radians(slide)) / x_axis
-        if ((e - d) / direction).real < 0:  # a row has E ahead of D
-            direction = -direction
-        return Dyad(e, abs(e - d), slide=float(within_turn(math.degrees(cmath.phase(direction)))))
-    f = (_place(joints, "F") - origin) / x_axis
-    if f == e:
-        raise InputError("the joints F and E are at the same place")
-    side = -1 if ((e - d) * (f - d).conjugate()).imag < 0 else 1
-    return Dyad(f, abs(e - d), lever=abs(e - f), side=side)
 
 
 def _without_joints(cells: Mapping[str, Any], given: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:

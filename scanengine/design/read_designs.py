@@ -13,7 +13,7 @@ from ..files.headings import Column
 from ..files.matching import RECORDS, MissingColumnsError, Table, located
 from ..files.table import read_table
 from ..points.quantities import AXES, ROW_NAMES, UNITS
-from .from_row import ALL_JOINTS
+from .from_joints import ALL_JOINTS
 from .table_headings import DESIGN_COLUMNS, JOINT_COLUMNS
 
 _NEVER_EMPTY = (*AXES, "ground", "branch")
