@@ -1,20 +1,30 @@
 """The two other four-bars that trace a coupler curve, by Roberts's construction."""
 
 import logging
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple, Unpack, overload
 
 import pandas as pd
 
 from ..errors import InputError
 from ..points.fourbar import acute
+from .arguments import Options, Row, RowOptions
 from .design import Design
+from .from_call import read_call, with_full_signature
 from .from_joints import JOINTS, from_joints
-from .from_row import takes_row
 from .to_row import evaluated_row
 
+_ON_PIN = 1e-9  # of the coupler's length
 
-@takes_row
-def cognates(r: float, b: float, c: float, k: float, omega: float, phi1: float, **more: Any) -> pd.DataFrame:
+
+@overload
+def cognates(
+    r: float, b: float, c: float, k: float, omega: float, phi1: float, **more: Unpack[Options[float]]
+) -> pd.DataFrame: ...
+@overload
+def cognates(row: Row = ..., /, **more: Unpack[RowOptions[float]]) -> pd.DataFrame: ...
+@with_full_signature
+def cognates(*positional: Any, **keywords: Any) -> pd.DataFrame:
     """The two other four-bars whose point D traces the same curve, placed so that D is where this one's is.
 
     One keeps the pivot O and the other the pivot C; they share a third. Each is driven by a link that turns fully
@@ -23,30 +33,45 @@ def cognates(r: float, b: float, c: float, k: float, omega: float, phi1: float, 
     >>> se.cognates(0.5, 1.25, 1.25, 1.25, 180, 180).linkage_type.tolist()
     ['double_rocker', 'crank_rocker']
     """
-    design = Design.of(more | {"r": r, "b": b, "c": c, "k": k, "omega": omega, "phi1": phi1})
-    a, pin, d, ground = complex(design.here.a), complex(design.here.b), complex(design.here.d), design.linkage.ground
-    z = design.on_coupler / design.linkage.b
-    if min(abs(z), abs(z - 1)) < 1e-9:
+    design = Design.of(read_call(cognates, positional, keywords))
+    a, b, d = complex(design.here.a), complex(design.here.b), complex(design.here.d)
+    c = design.linkage.ground
+    z = design.on_coupler / design.linkage.b  # the shape of the triangle ABD
+    if min(abs(z), abs(z - 1)) < _ON_PIN:
         raise InputError("D lies on a pin, so its path is a circle and it has no cognates")
     if design.dyad:
         logging.getLogger("scanengine").warning("Note: these are the cognates of the four-bar, without its rod.")
-    chains = (0, d - a, d - a + z * a, z * ground), (ground, ground + d - pin, z * ground - (z - 1) * a, z * ground)
-    return pd.DataFrame([evaluated_row(_driven(design, chain, d)) for chain in chains])
+    third_pivot = z * c
+    from_o = (0, d - a, d - a + z * a, third_pivot)
+    from_c = (c, c + d - b, third_pivot - (z - 1) * a, third_pivot)
+    return pd.DataFrame([evaluated_row(_best_driven(design, chain, d)) for chain in (from_o, from_c)])
 
 
-def _driven(design: Design, chain: tuple[complex, ...], d: complex) -> Design:
-    wish = design.wish
-    ways: list[tuple[Any, Design]] = []
-    settings = vars(wish.tolerances) | {"guide": wish.guide, "radius": wish.radius, "unit": design.unit}
-    for joints in chain[::-1], chain:
-        places = design.placement([*joints, d])
-        given = from_joints({name: (place.real, place.imag) for name, place in zip(JOINTS, places, strict=True)})
-        # Only a crank that turns with the original's covers the same stretch in the same angle.
-        in_step = not ways and chain[0] != 0
-        stretch = {wish.rule: wish.target} if wish.rule == "length" or (in_step and wish.rule == "span") else {}
-        way = Design.of(given | settings | stretch)
-        way = way if way.has_stretch else Design.of(given | settings)
-        ways.append(
-            ((way.linkage.turns_fully, in_step, float(acute(places[2] - places[1], places[3] - places[2]))), way)
-        )
-    return max(ways, key=lambda pair: pair[0])[1]
+class _Merit(NamedTuple):
+    """What makes one end of a chain the better crank, the weightiest first."""
+
+    turns_fully: bool
+    in_step: bool
+    transmission: float
+
+
+def _best_driven(design: Design, chain: tuple[complex, ...], d: complex) -> Design:
+    """The four-bar with this chain of joints, driven from its better end."""
+    # Of the cognate on C, the link on the third pivot turns with the original's crank.
+    backward = _driven(design, chain[::-1], d, in_step=chain[0] != 0)
+    forward = _driven(design, chain, d, in_step=False)
+    _, best = max(backward, forward, key=lambda pair: pair[0])
+    return best
+
+
+def _driven(design: Design, chain: tuple[complex, ...], d: complex, in_step: bool) -> tuple[_Merit, Design]:
+    """The four-bar whose crank is the chain's first link, judged as nearly like `design` as it can be."""
+    places = design.placement([*chain, d])
+    joints = {name: (place.real, place.imag) for name, place in zip(JOINTS, places, strict=True)}
+    cognate = replace(Design.of(from_joints(joints)), wish=design.wish, unit=design.unit)
+    # Only a crank that turns with the original's covers the same stretch in the same angle.
+    if (design.wish.rule == "span" and not in_step) or not cognate.has_stretch:
+        by_tolerance = replace(design.wish, rule="tolerance", target=design.wish.tolerances.tolerance)
+        cognate = replace(cognate, wish=by_tolerance)
+    _, a, b, c, _ = places
+    return _Merit(cognate.linkage.turns_fully, in_step, float(acute(b - a, c - b))), cognate

@@ -1,6 +1,6 @@
 """The path of any coupler point."""
 
-from typing import Any
+from typing import Any, NamedTuple, Unpack, overload
 
 import numpy as np
 import xarray as xr
@@ -10,23 +10,28 @@ from ..points.broadcasting import label_design
 from ..points.checks import check_branch, check_unit
 from ..points.kernel_calls import coupler_paths
 from ..points.quantities import DEGREE, LENGTH
-from .design import Placement
-from .from_row import takes_row
-
-_PATH = {
-    f"{prefix}{axis}": {"long_name": meaning.format(axis), "units": LENGTH}
-    for prefix, meaning in (
-        ("", "{} of the coupler point D"),
-        ("d", "first derivative of {} by φ1 in radians"),
-        ("dd", "second derivative of {} by φ1 in radians"),
-        ("a_", "{} of the crank pin A"),
-        ("b_", "{} of the rocker pin B"),
-    )
-    for axis in "xy"
-} | {"mu": {"long_name": "transmission angle ABC", "units": DEGREE}}
+from .arguments import DEFAULTS, Options, Row, RowOptions
+from .design import KERNEL_NUMBERS, Placement
+from .from_call import read_call, with_full_signature
 
 
-@takes_row
+class _Vector(NamedTuple):
+    prefix: str  # of its variables, before x and y
+    meaning: str
+    is_place: bool  # a placement moves a place, but only turns a derivative
+
+
+# In the order of the kernel's rows.
+_VECTORS = (
+    _Vector("", "{} of the coupler point D", is_place=True),
+    _Vector("d", "first derivative of {} by φ1 in radians", is_place=False),
+    _Vector("dd", "second derivative of {} by φ1 in radians", is_place=False),
+    _Vector("a_", "{} of the crank pin A", is_place=True),
+    _Vector("b_", "{} of the rocker pin B", is_place=True),
+)
+
+
+@overload
 def coupler_path(
     r: ArrayLike,
     b: ArrayLike,
@@ -34,12 +39,13 @@ def coupler_path(
     k: ArrayLike,
     omega: ArrayLike,
     phi1: ArrayLike,
-    *,
-    ground: ArrayLike = 1.0,
-    branch: int = 1,
-    **more: Any,
-) -> xr.Dataset:
-    """The coupler point with arm `k` and bend `omega`, at the crank angles `phi1` in degrees.
+    **more: Unpack[Options[ArrayLike]],
+) -> xr.Dataset: ...
+@overload
+def coupler_path(row: Row = ..., /, **more: Unpack[RowOptions[ArrayLike]]) -> xr.Dataset: ...
+@with_full_signature
+def coupler_path(*positional: Any, **keywords: Any) -> xr.Dataset:
+    """The path of the coupler point with arm `k` and bend `omega`, at the crank angles `phi1` in degrees.
 
     Gives `x`, `y`, their derivatives by φ1 in radians (`dx`, `dy`, `ddx`, `ddy`), the joints (`a_x`, `a_y`,
     `b_x`, `b_y`) and the transmission angle `mu`; NaN beyond the crank's reach. A plain array of angles
@@ -50,14 +56,18 @@ def coupler_path(
     >>> path.y.values.round(3)
     array([2., 2., 2.])
     """
-    given = {"r": r, "b": b, "c": c, "ground": ground, "k": k, "omega": omega, "phi1": phi1}
-    design = label_design(given, branch, {"phi1": "phi1"})
-    rows, placement = coupler_paths(list(design.values.values()), check_branch(branch)), Placement.of(more)
-    if placement != Placement():
-        for n, name in enumerate(list(_PATH)[:-1:2]):
-            vector = rows[2 * n] + 1j * rows[2 * n + 1]
-            moved = vector * placement.turn if name.startswith("d") else placement(vector)
-            rows[2 * n], rows[2 * n + 1] = np.real(moved), np.imag(moved)
-    variables = {name: (design.dims, row, _PATH[name]) for name, row in zip(_PATH, rows, strict=True)}
-    unit = check_unit(more.get("unit"))
+    given: dict[str, Any] = {**DEFAULTS, **read_call(coupler_path, positional, keywords)}
+    design = label_design({name: given[name] for name in KERNEL_NUMBERS}, given["branch"], {"phi1": "phi1"})
+    branch, placement, unit = check_branch(given["branch"]), Placement.of(given), check_unit(given.get("unit"))
+
+    *coordinates, mu = coupler_paths(list(design.values.values()), branch)
+    variables = {}
+    for vector, x, y in zip(_VECTORS, coordinates[::2], coordinates[1::2], strict=True):
+        if placement != Placement():
+            moved = placement(x + 1j * y) if vector.is_place else (x + 1j * y) * placement.turn
+            x, y = np.real(moved), np.imag(moved)
+        for axis, values in ("x", x), ("y", y):
+            described = {"long_name": vector.meaning.format(axis), "units": LENGTH}
+            variables[vector.prefix + axis] = (design.dims, values, described)
+    variables["mu"] = (design.dims, mu, {"long_name": "transmission angle ABC", "units": DEGREE})
     return xr.Dataset(variables, design.coords, {"branch": int(branch)} | ({"unit": unit} if unit else {}))

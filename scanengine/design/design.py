@@ -14,10 +14,12 @@ from ..errors import InputError
 from ..points.checks import Floats, Tolerances, check_arm, check_finite, check_guide, check_unit, one_number
 from ..points.fourbar import Complex, FourBar, Pose, coupler_place
 from ..points.kernel_calls import best_fits, design_criteria
-from ..points.quantities import CRITERIA, PLACEMENT
+from ..points.quantities import CRITERIA, LENGTHS, PLACEMENT
+from .arguments import CHOOSING, DEFAULTS
 from .followers import Dyad
 from .guide import Guide
 
+KERNEL_NUMBERS = (*LENGTHS, "k", "omega", "phi1")  # in the order that the kernels take them
 GUIDE_RESULTS = ("guide_x", "guide_y", "normal_x", "normal_y", "curvature")
 
 
@@ -98,21 +100,30 @@ class Design:
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> Self:
-        """From the arguments of `evaluate`, checked."""
+        """Check a design's `Arguments`, as `read_call` or `row_arguments` gives them."""
         linkage = FourBar.of(given)
         k, omega, phi1 = (one_number(name, check_finite(name, given[name])) for name in ("k", "omega", "phi1"))
         check_arm(k)
         linkage.arc_around(phi1)
-        numbers = {name: _number(given, name) for name in ("length", "span", "radius", "dwell", "within")}
+        numbers = {name: _number(given, name) for name in CHOOSING}
         dyad = Dyad.checked(given)
-        for name, most in ("dwell", 360), ("within", math.inf):
-            if numbers[name] is not None and not (dyad and 0 < numbers[name] <= most):
-                raise InputError(
-                    f"{name} belongs to a six-bar, and must be positive{' and at most 360' * (most == 360)}"
-                )
-        wish = Wish.of(given.get("guide", "line"), {**given, **numbers})
-        place = Placement.of(given), check_unit(given.get("unit"))
-        return cls(linkage, k, omega, phi1, wish, *place, dyad, numbers["dwell"], numbers["within"])
+        dwell, within = numbers["dwell"], numbers["within"]
+        if dwell is not None and not (dyad and 0 < dwell <= 360):
+            raise InputError("dwell belongs to a six-bar, and must be positive and at most 360")
+        if within is not None and not (dyad and within > 0):
+            raise InputError("within belongs to a six-bar, and must be positive")
+        return cls(
+            linkage=linkage,
+            k=k,
+            omega=omega,
+            phi1=phi1,
+            wish=Wish.of(given.get("guide", DEFAULTS["guide"]), {**given, **numbers}),
+            placement=Placement.of(given),
+            unit=check_unit(given.get("unit")),
+            dyad=dyad,
+            dwell=dwell,
+            within=within,
+        )
 
     def __str__(self) -> str:
         return f"{self.linkage};  k = {self.k:.6g}, Ω = {self.omega:.6g}°, φ1 = {self.phi1:.6g}°"

@@ -1,6 +1,6 @@
 """The motion and the statics of a dwell mechanism."""
 
-from typing import Any, Literal
+from typing import Any, Unpack, overload
 
 import numpy as np
 import xarray as xr
@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 from ..points.checks import Floats, check_finite
 from ..points.fourbar import Complex, Pose, acute
 from ..points.quantities import DEGREE, LENGTH, NUMBER, attributes
+from .arguments import Arguments, Follower, Options, Row, RowOptions
 from .design import Design
 from .followers import cross
-from .from_row import implied, takes_row
+from .from_call import read_call, with_full_signature
 from .output_motion import FOLLOWERS, Machine, usual_follower
 
 _MEANINGS = {
@@ -26,15 +27,12 @@ _MEANINGS = {
 }
 
 
-def _follower_of(given: dict[str, Any]) -> dict[str, Any]:
-    has = [given.get(name) is not None for name in ("lever", "rod")]
-    return {
-        "follower": usual_follower(given.get("guide", "line"), given.get("pivot") if "guide" in given else None, *has)
-    }
+# A peak is refined at these degrees around the greatest sample.
+_AROUND_PEAK = np.linspace(-0.01, 0.01, 201)
+_FLAT = 1e-8  # the sine of the transmission angle below which the rocker has no lever
 
 
-@takes_row
-@implied(_follower_of)
+@overload
 def dwell_mechanism(
     r: float,
     b: float,
@@ -43,12 +41,28 @@ def dwell_mechanism(
     omega: float,
     phi1: float,
     *,
-    follower: Literal["yoke", "slider", "rocker", "lever"] = "yoke",
+    follower: Follower = "yoke",
     pivot: float | None = None,
     angles: ArrayLike | None = None,
-    ground: float = 1.0,
-    branch: int = 1,
-    **more: Any,
+    **more: Unpack[Options[float]],
+) -> xr.Dataset: ...
+@overload
+def dwell_mechanism(
+    row: Row = ...,
+    /,
+    *,
+    follower: Follower = ...,
+    pivot: float | None = ...,
+    angles: ArrayLike | None = ...,
+    **more: Unpack[RowOptions[float]],
+) -> xr.Dataset: ...
+@with_full_signature
+def dwell_mechanism(
+    *positional: Any,
+    follower: str | None = None,
+    pivot: float | None = None,
+    angles: ArrayLike | None = None,
+    **keywords: Any,
 ) -> xr.Dataset:
     """One design's dwell mechanism over a turn, with massless, frictionless links and a unit load on the output.
 
@@ -72,20 +86,41 @@ def dwell_mechanism(
     >>> round(float(motion.peak_position), 4), bool(abs(motion.torque - motion.velocity).max() < 1e-12)
     (0.4495, True)
     """
-    numbers = {"r": r, "b": b, "c": c, "k": k, "omega": omega, "phi1": phi1, "ground": ground, "branch": branch}
-    machine = Machine.of(Design.of(more | numbers | {"guide": FOLLOWERS.get(follower, "line")}), follower, pivot)
+    arguments = read_call(dwell_mechanism, positional, keywords)
+    if follower is None:
+        follower = _implied_follower(arguments, pivot)
+    machine = Machine.of(Design.of({**arguments, "guide": FOLLOWERS.get(follower, "line")}), follower, pivot)
     given = np.atleast_1d(check_finite("angles", np.arange(0, 360, 0.5) if angles is None else angles)).ravel()
-    design, linkage = machine.design, machine.design.linkage
     machine.warn_of_high_forces()
-    linkage.note_flat_positions()
+    machine.design.linkage.note_flat_positions()
+    return _motion(machine, given)
 
-    found, search = _analyse(machine, given), _analyse(machine, machine.angles)
-    motion, force, place = (NUMBER, f"1/{LENGTH}", DEGREE) if machine.turns else (LENGTH, NUMBER, LENGTH)
+
+def _implied_follower(arguments: Arguments[float], pivot: float | None) -> str:
+    """The follower of a call that names none. Only beside a guide, which every row has, does a pivot imply a rocker."""
+    return usual_follower(
+        arguments.get("guide", "line"),
+        pivot if "guide" in arguments else None,
+        has_lever=arguments.get("lever") is not None,
+        has_rod=arguments.get("rod") is not None,
+    )
+
+
+def _motion(machine: Machine, angles: Floats) -> xr.Dataset:
+    """The result of `dwell_mechanism` at these crank angles."""
+    design, linkage = machine.design, machine.design.linkage
+    found, search = _analyse(machine, angles), _analyse(machine, machine.angles)
+    if machine.turns:
+        place, motion, force = DEGREE, NUMBER, f"1/{LENGTH}"
+    else:
+        place, motion, force = LENGTH, LENGTH, NUMBER
     variables = {}
     for name, meaning in _MEANINGS.items():
-        units = force if name.startswith("force") else place if name == "position" else motion
+        units = force if name.startswith("force") else motion
+        if name == "position":
+            units = place
         variables[name] = xr.Variable("phi1", found[name], {"long_name": meaning, "units": units})
-        around = machine.angles[np.nanargmax(abs(search[name]))] + np.linspace(-0.01, 0.01, 201)
+        around = machine.angles[np.nanargmax(abs(search[name]))] + _AROUND_PEAK
         peak = max(np.nanmax(abs(search[name])), np.nanmax(abs(_analyse(machine, around)[name])))
         if name in ("force_a", "force_b") and linkage.flat_angles:
             peak = np.float64(np.inf)  # in the flat position the rocker has no lever
@@ -97,23 +132,34 @@ def dwell_mechanism(
             variables[f"least_{name}"] = xr.Variable((), least, {"long_name": f"least {meaning}", "units": DEGREE})
     for name, value in machine.summary.items():
         variables[name] = xr.Variable((), value, attributes(name) | ({"units": place} if name == "within" else {}))
-    attrs = {"follower": follower} | ({"unit": design.unit} if design.unit else {})
-    return xr.Dataset(variables, {"phi1": ("phi1", given, attributes("phi1"))}, attrs)
+    attrs = {"follower": machine.follower} | ({"unit": design.unit} if design.unit else {})
+    return xr.Dataset(variables, {"phi1": ("phi1", angles, attributes("phi1"))}, attrs)
 
 
 @np.errstate(all="ignore")
 def _analyse(machine: Machine, angles: Floats) -> dict[str, Floats]:
+    """The motion, the forces and the transmission angles at these crank angles."""
     pose, output, ground = machine.design.pose(angles), machine.output(angles), machine.design.linkage.ground
-    found = dict(zip(_MEANINGS, (*output[:3], *_statics(pose, output.load, ground), output.frame), strict=True))
-    at_e = np.degrees(np.arccos(abs(output.lean)))
-    return found | {"transmission_b": acute(pose.b - pose.a, pose.b - ground), "transmission_e": at_e}
+    torque, force_a, force_b, force_d = _statics(pose, output.load, ground)
+    return {
+        "position": output.position,
+        "velocity": output.velocity,
+        "acceleration": output.acceleration,
+        "torque": torque,
+        "force_a": force_a,
+        "force_b": force_b,
+        "force_d": force_d,
+        "force_frame": output.frame,
+        "transmission_b": acute(pose.b - pose.a, pose.b - ground),
+        "transmission_e": np.degrees(np.arccos(abs(output.lean))),
+    }
 
 
 def _statics(pose: Pose, load: Complex, ground: float) -> tuple[Floats, Floats, Floats, Floats]:
-    """From the coupler's equilibrium: the rocker pushes along itself, and the crank takes the rest."""
+    """The crank's torque, and the forces in A, B and D. The rocker pushes along itself; the crank takes the rest."""
     rocker = pose.b - ground
     lever = cross(pose.b - pose.a, rocker)
-    lever = np.where(abs(lever) > 1e-8 * abs((pose.b - pose.a) * rocker), lever, np.nan)
+    lever = np.where(abs(lever) > _FLAT * abs((pose.b - pose.a) * rocker), lever, np.nan)
     at_b = -rocker * cross(pose.d - pose.a, load) / lever
     at_a = -load - at_b
     return cross(pose.a, at_a), abs(at_a), abs(at_b), abs(load)

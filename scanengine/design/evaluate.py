@@ -1,47 +1,24 @@
 """The criteria of any design, special point or not."""
 
-import functools
-from collections.abc import Callable, Mapping
-from typing import Any, Literal
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Self, Unpack, overload
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
 from ..points.broadcasting import Labelled, label_design
-from ..points.checks import Tolerances, check_branch, check_guide, check_unit
+from ..points.checks import check_branch, check_guide, check_unit
 from ..points.kernel_calls import Arrays, design_criteria
-from ..points.quantities import CRITERIA, DYAD, LENGTH, LENGTHS, OF_SIX_BAR, attributes
-from .design import GUIDE_RESULTS, Design, Wish
-from .from_row import SHARED, takes_row
+from ..points.quantities import CRITERIA, DYAD, LENGTH, NUMBER, OF_SIX_BAR, attributes
+from .arguments import CHOOSING, DEFAULTS, SHARED, Arguments, Options, Row, RowOptions
+from .design import GUIDE_RESULTS, KERNEL_NUMBERS, Design, Wish
+from .from_call import read_call, with_full_signature
 from .output_motion import Machine
 
-_DESIGN = (*LENGTHS, "k", "omega", "phi1")
 
-
-def _by_groups(function: Callable[..., xr.Dataset]) -> Callable[..., xr.Dataset]:
-    """The rows of a DataFrame may differ in what one call shares, such as the branch. Like rows go together."""
-
-    @functools.wraps(function)
-    def call(*numbers: Any, **given: Any) -> xr.Dataset:
-        table: Any = numbers[0] if len(numbers) == 1 and hasattr(numbers[0], "columns") else None
-        keys = [] if table is None else [name for name in (*SHARED, "kind") if name in table]
-        if not keys or not len(table):
-            return function(*numbers, **given) if table is None else function(table.drop(columns=keys), **given)
-        groups = list(table.groupby([table[name].astype(str).fillna("") for name in keys]).indices.values())
-        parts = [function(table.iloc[rows], **given) for rows in groups]
-        if len(parts) == 1:
-            return parts[0]
-        names = dict.fromkeys(name for part in parts for name in part.data_vars)
-        parts = [part.assign({name: part["span"] * np.nan for name in names if name not in part}) for part in parts]
-        joined = xr.concat(parts, "mechanism", coords="all", compat="equals", combine_attrs="drop_conflicts")
-        return joined.isel(mechanism=np.argsort(np.concatenate(groups)))
-
-    return call
-
-
-@_by_groups
-@takes_row
+@overload
 def evaluate(
     r: ArrayLike,
     b: ArrayLike,
@@ -49,18 +26,12 @@ def evaluate(
     k: ArrayLike,
     omega: ArrayLike,
     phi1: ArrayLike,
-    *,
-    guide: Literal["line", "circle"] = "line",
-    tolerance: float = Tolerances.tolerance,
-    dwell_tolerance: float = Tolerances.dwell_tolerance,
-    fit: Literal["contact", "best"] = "contact",
-    length: ArrayLike | None = None,
-    span: ArrayLike | None = None,
-    radius: ArrayLike | None = None,
-    ground: ArrayLike = 1.0,
-    branch: int = 1,
-    **more: Any,
-) -> xr.Dataset:
+    **more: Unpack[Options[ArrayLike]],
+) -> xr.Dataset: ...
+@overload
+def evaluate(row: Row = ..., /, **more: Unpack[RowOptions[ArrayLike]]) -> xr.Dataset: ...
+@with_full_signature
+def evaluate(*positional: Any, **keywords: Any) -> xr.Dataset:
     """Every criterion of designs: how well the point follows its guide around `phi1`, and how it dwells.
 
     A row, or a DataFrame of rows, serves in place of the numbers. Plain arrays all lie along `mechanism`, one entry a
@@ -81,42 +52,92 @@ def evaluate(
     >>> round(float(se.evaluate(40, 100, 100, 100, 180, 180, ground=80, tolerance=0.2, fit="best").length), 2)
     177.63
     """
-    check_guide(guide)
-    chosen = {
-        name: value for name, value in (("length", length), ("span", span), ("radius", radius)) if value is not None
-    }
-    chosen |= {name: more[name] for name in (*DYAD, "dwell", "within") if more.get(name) is not None}
-    design = label_design(dict(zip(_DESIGN, (r, b, c, ground, k, omega, phi1), strict=True)) | chosen, branch)
-    wish = Wish.of(guide, {"tolerance": tolerance, "dwell_tolerance": dwell_tolerance, "fit": fit} | design.values)
-    numbers, way = [design.values[name] for name in _DESIGN], check_branch(branch)
-    scores = design_criteria(numbers, guide, wish.tolerances, way, [*CRITERIA, *GUIDE_RESULTS], wish.fits(numbers, way))
 
-    normal, curvature = scores["normal_x"] + 1j * scores["normal_y"], scores["curvature"]
-    scores = {name: scores[name] for name in CRITERIA}
+    def score(*source: Any) -> xr.Dataset:
+        return _criteria(_Designs.of(read_call(evaluate, source, keywords)))
+
+    is_table = len(positional) == 1 and hasattr(positional[0], "columns")
+    return _score_by_groups(positional[0], score) if is_table else score(*positional)
+
+
+def _score_by_groups(table: Any, score: Callable[[Any], xr.Dataset]) -> xr.Dataset:
+    """Score a DataFrame in groups of like rows, as its rows may differ in what one call shares, such as the branch."""
+    keys = [name for name in (*SHARED, "kind") if name in table]
+    if not keys or not len(table):
+        return score(table.drop(columns=keys))
+    groups = list(table.groupby([table[name].astype(str).fillna("") for name in keys]).indices.values())
+    parts = [score(table.iloc[rows]) for rows in groups]
+    if len(parts) == 1:
+        return parts[0]
+    names = dict.fromkeys(name for part in parts for name in part.data_vars)
+    parts = [part.assign({name: part["span"] * np.nan for name in names if name not in part}) for part in parts]
+    joined = xr.concat(parts, "mechanism", coords="all", compat="equals", combine_attrs="drop_conflicts")
+    return joined.isel(mechanism=np.argsort(np.concatenate(groups)))
+
+
+@dataclass(frozen=True, eq=False)
+class _Designs:
+    """Many checked designs that are judged alike."""
+
+    arrays: Labelled
+    wish: Wish
+    branch: float
+    unit: str
+
+    @classmethod
+    def of(cls, arguments: Arguments[ArrayLike]) -> Self:
+        given: dict[str, Any] = {**DEFAULTS, **arguments}
+        check_guide(given["guide"])
+        optional = [name for name in (*CHOOSING, *DYAD) if given.get(name) is not None]
+        arrays = label_design({name: given[name] for name in (*KERNEL_NUMBERS, *optional)}, given["branch"])
+        wish = Wish.of(given["guide"], given | arrays.values)
+        return cls(arrays, wish, check_branch(given["branch"]), check_unit(given.get("unit")))
+
+
+def _criteria(designs: _Designs) -> xr.Dataset:
+    """The result of `evaluate`."""
+    arrays, wish, branch = designs.arrays, designs.wish, designs.branch
+    numbers = [arrays.values[name] for name in KERNEL_NUMBERS]
+    fits = wish.fits(numbers, branch)
+    found = design_criteria(numbers, wish.guide, wish.tolerances, branch, [*CRITERIA, *GUIDE_RESULTS], fits)
+
+    scores = {name: found[name] for name in CRITERIA}
     if wish.tolerances.fit == "best":
-        scores |= {"radius": 1 / curvature} if guide == "circle" else {"direction": (np.angle(normal, True) + 90) % 180}
+        if wish.guide == "circle":
+            scores["radius"] = 1 / found["curvature"]
+        else:
+            normal = found["normal_x"] + 1j * found["normal_y"]
+            scores["direction"] = (np.angle(normal, deg=True) + 90) % 180
+
     described = {name: attributes(name) for name in (*scores, *OF_SIX_BAR)}
-    if chosen.keys() & DYAD.keys():
-        scores |= {"stroke": np.full(scores["span"].shape, np.nan)} | _of_six_bars(
-            design, {"branch": branch, "dwell_tolerance": dwell_tolerance}
-        )
-        described["within"] |= {} if "lever" in chosen else {"units": LENGTH}
-        for name in ("peak_velocity", "peak_acceleration") if "lever" in chosen else ():
-            described[name] |= {"units": "1"}
-    unit = check_unit(more.get("unit"))
+    if arrays.values.keys() & DYAD.keys():
+        scores["stroke"] = np.full(scores["span"].shape, np.nan)  # a lever has a swing instead
+        scores |= _of_six_bars(designs)
+        if "lever" in arrays.values:
+            described["peak_velocity"]["units"] = described["peak_acceleration"]["units"] = NUMBER
+        else:
+            described["within"]["units"] = LENGTH
+
+    attrs = {"branch": int(branch), "guide": wish.guide, **wish.tolerances.stated}
+    if designs.unit:
+        attrs["unit"] = designs.unit
     return xr.Dataset(
-        {name: (design.dims, values, described[name]) for name, values in scores.items()},
-        {name: coord for name, coord in design.coords.items() if name not in scores},
-        {"branch": int(branch), "guide": guide, **wish.tolerances.stated} | ({"unit": unit} if unit else {}),
+        {name: (arrays.dims, values, described[name]) for name, values in scores.items()},
+        {name: coord for name, coord in arrays.coords.items() if name not in scores},
+        attrs,
     )
 
 
-def _of_six_bars(designs: Labelled, settings: Mapping[str, Any]) -> Arrays:
-    every = np.broadcast(*designs.values.values())
+def _of_six_bars(designs: _Designs) -> Arrays:
+    """The criteria in which six-bars differ from their four-bars, found one design at a time."""
+    values = designs.arrays.values
+    settings = {"branch": designs.branch, "dwell_tolerance": designs.wish.tolerances.dwell_tolerance}
+    every = np.broadcast(*values.values())
     rows = []
     for cells in every:
-        design = Design.of(dict(zip(designs.values, cells, strict=True)) | dict(settings))
-        machine = Machine.of(design, may_rock=True)
+        machine = Machine.of(Design.of(dict(zip(values, cells, strict=True)) | settings), may_rock=True)
         machine.note_rocking()
         rows.append(machine.criteria)
-    return {name: np.reshape([row[name] for row in rows], every.shape) for name in (rows[0] if rows else ())}
+    if not rows:
+        return {}
+    return {name: np.reshape([row[name] for row in rows], every.shape) for name in rows[0]}

@@ -1,45 +1,42 @@
 """A design as a row: of a search, or of a user's table."""
 
-import functools
-import inspect
-from collections.abc import Callable, Mapping
-from typing import Any, TypeVar
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
-from ..errors import InputError, unknown_name
-from ..points.quantities import AXES, DYAD, PLACEMENT, ROW_NAMES, kind_named
-from .from_joints import ALL_JOINTS, DYAD_JOINTS, JOINTS, from_joints
+from ..errors import InputError
+from ..points.quantities import AXES, DYAD, PLACEMENT, kind_named
+from .arguments import ARGUMENTS, CHOOSING, COLUMNS, POSITIONAL, SHARED
+from .from_joints import ALL_JOINTS, DYAD_JOINTS, from_joints
 
-R = TypeVar("R")
-
-POSITIONAL = (*AXES, "k", "omega", "phi1")
-SHARED = ("branch", "guide", "tolerance", "dwell_tolerance", "fit", "unit")  # by all designs of one call
-_STATED = (*POSITIONAL, "ground", *SHARED, *PLACEMENT, *DYAD)
-# In a row these are results, but as arguments they choose the stretch or the dwell.
-_CHOOSING = ("span", "length", "radius", "dwell", "within")
-ARGUMENTS = (*_STATED, *_CHOOSING)
+_WORDS = ("kind", "guide", "fit", "unit")
+_EMPTY_CELLS = ("", "nan", "None", "<NA>")
 
 
-def _cells(source: Any) -> dict[str, Any] | None:
-    """None if it is a number or an array."""
+def cells_of(source: Any) -> dict[str, Any] | None:
+    """The cells of a row, or the columns of a table, by name. None if the source is a number or an array."""
     if callable(getattr(source, "row", None)):
         return source.row()
     if hasattr(source, "_asdict"):
         return source._asdict()
     if hasattr(source, "columns"):
         return {name: source[name].to_numpy() for name in source.columns}
-    is_series = hasattr(source, "iloc") and any(isinstance(name, str) and name in ROW_NAMES for name in source.index)
+    is_series = hasattr(source, "iloc") and any(isinstance(name, str) and name in COLUMNS for name in source.index)
     return dict(source) if isinstance(source, Mapping) or is_series else None
 
 
+def _is_empty(values: np.ndarray) -> bool:
+    if values.dtype == object:
+        return all(str(cell) in _EMPTY_CELLS for cell in values.flat)
+    return values.dtype.kind == "f" and bool(np.isnan(values).all())
+
+
 def _settled(name: str, value: Any) -> Any:
-    """None for an empty cell. A setting that is the same in every row becomes that one value."""
-    values = np.asarray(value, dtype=object if name in ("kind", "guide", "fit", "unit") else None)
-    if values.dtype == object or values.dtype.kind == "f":
-        empty = [str(cell) in ("", "nan", "None", "<NA>") for cell in values.flat] if values.dtype == object else None
-        if name not in POSITIONAL and values.size and np.all(np.isnan(values) if empty is None else empty):
-            return None
+    """A cell or column as an argument: None if it is empty, and one value for a setting that all rows share."""
+    values = np.asarray(value, dtype=object if name in _WORDS else None)
+    if name not in POSITIONAL and values.size and _is_empty(values):
+        return None
     if name in ("kind", *SHARED) and values.size and (values == values.flat[0]).all():
         value = values.flat[0]
     if isinstance(value, str):
@@ -79,51 +76,25 @@ def row_arguments(cells: Mapping[str, Any], given: Mapping[str, Any]) -> dict[st
                 f"the row has {name} {np.ravel(row[name])[0]}, and its lengths belong to that; drop {name}"
             )
 
-    found = {name: row[name] for name in _STATED if name in row}
+    found = {name: row[name] for name in ARGUMENTS if name in row and name not in CHOOSING}
     if "kind" in row:
         found.setdefault("guide", kind_named(row["kind"]).guide)
     found.setdefault("guide", "circle" if row.keys() & {"radius", "rod"} else "line")
-    guide = given.get("guide", found["guide"])
-    if given.get("fit", row.get("fit")) == "best" == row.get("fit") and guide == found["guide"]:
-        if "span" in row and not given.keys() & {"tolerance", "length"}:
-            found["span"] = row["span"]
-        # A special point's radius is that of its path, and no requirement.
-        if "radius" in row and "kind" not in row and guide == "circle":
-            found["radius"] = row["radius"]
     if given.keys() & {"span", "length"}:
         found.pop("fit", None)
+    return found | _choices(row, found["guide"], given) | given
+
+
+def _choices(row: Mapping[str, Any], guide: str, given: Mapping[str, Any]) -> dict[str, Any]:
+    """The results in a row that choose its stretch or its dwell again, unless something `given` chooses anew."""
+    names = []
+    is_best_fit = row.get("fit") == "best" and given.get("fit", "best") == "best"
+    if is_best_fit and given.get("guide", guide) == guide:
+        if not given.keys() & {"tolerance", "length"}:
+            names.append("span")
+        # A special point's radius is that of its path, and no requirement.
+        if "kind" not in row and guide == "circle":
+            names.append("radius")
     if "rod" in row and not given.keys() & {"dwell", "within", "dwell_tolerance"}:
-        found |= {name: row[name] for name in ("dwell", "within") if name in row}
-    return found | dict(given)
-
-
-def takes_row(function: Callable[..., R]) -> Callable[..., R]:
-    """Let a row stand in for the six numbers, or be passed as keywords. The function takes the rest as `**more`."""
-    own = [name for name in inspect.signature(function).parameters if name != "more"]
-
-    @functools.wraps(function)
-    def call(*numbers: Any, **given: Any) -> R:
-        for name in given.keys() - {*own, *ROW_NAMES, *ALL_JOINTS}:
-            raise TypeError(
-                f"{function.__name__}(): {unknown_name('argument', name, dict.fromkeys([*own, *ARGUMENTS]))}"
-            )
-        cells = _cells(numbers[0]) if len(numbers) == 1 else None
-        if cells is None and given.keys() - {*own, *ARGUMENTS}:
-            cells = dict(zip(POSITIONAL, numbers, strict=False))
-            cells |= {name: given.pop(name) for name in given.keys() & {*ROW_NAMES, *JOINTS}}
-        if cells is not None:
-            numbers, given = (), row_arguments(cells, given)
-        if given.get("fit") == "contact" and any(given.get(name) is not None for name in ("span", "length", "radius")):
-            raise InputError('span, length and radius choose a best fit, so they cannot go with fit="contact"')
-        return function(*numbers, **given)
-
-    return call
-
-
-def implied(by: Callable[[dict[str, Any]], dict[str, Any]]) -> Callable[[Callable[..., R]], Callable[..., R]]:
-    """Defaults that depend on the other keywords, where the signature's own are those of a plain four-bar."""
-
-    def decorate(function: Callable[..., R]) -> Callable[..., R]:
-        return functools.wraps(function)(lambda *numbers, **given: function(*numbers, **by(given) | given))
-
-    return decorate
+        names += ["dwell", "within"]
+    return {name: row[name] for name in names if name in row}

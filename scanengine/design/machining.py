@@ -1,6 +1,6 @@
 """What errors of machining do to a design."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack, overload
 
 import numpy as np
 import xarray as xr
@@ -8,18 +8,20 @@ import xarray as xr
 from ..errors import InputError
 from ..points.checks import check_positive
 from ..points.quantities import DEGREE, LENGTH, NUMBER, attributes
+from .arguments import Options, Row, RowOptions
 from .design import Design
-from .from_row import takes_row
+from .from_call import read_call, with_full_signature
 from .made_parts import Variants, corners, dimensions, greatest
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _MOST_SAMPLES, _PARTS_AT_A_TIME = 1_000_000, 1024
+_DIFFERENCE_STEP = 1e-6  # of the ground
 _WAYS = {"drawn": "as drawn", "own": "of each part's own"}
 
 
-@takes_row
+@overload
 def machining(
     r: float,
     b: float,
@@ -31,8 +33,14 @@ def machining(
     error: float,
     samples: int = 2000,
     seed: int = 0,
-    **more: Any,
-) -> xr.Dataset:
+    **more: Unpack[Options[float]],
+) -> xr.Dataset: ...
+@overload
+def machining(
+    row: Row = ..., /, *, error: float, samples: int = ..., seed: int = ..., **more: Unpack[RowOptions[float]]
+) -> xr.Dataset: ...
+@with_full_signature
+def machining(*positional: Any, error: float, samples: int = 2000, seed: int = 0, **keywords: Any) -> xr.Dataset:
     """How far D strays on a design's stretch, if each of its dimensions is off by up to ±`error`.
 
     The design is given as to `evaluate`. Its `dimension`s are the ground, r, b, c, and D `along` and `across` AB.
@@ -51,25 +59,34 @@ def machining(
     >>> bool(made.nominal < made.worst_own < made.worst_drawn), int(made.unassemblable)
     (True, 0)
     """
-    design = Design.of(more | {"r": r, "b": b, "c": c, "k": k, "omega": omega, "phi1": phi1})
-    error, names, extremes = check_positive("error", error), list(dimensions(design)), corners(design)
+    design = Design.of(read_call(machining, positional, keywords))
+    error = check_positive("error", error)
     for name, value, least in ("samples", samples, 1), ("seed", seed, 0):
         if not isinstance(value, int | np.integer) or value < least or samples > _MOST_SAMPLES:
             raise InputError(f"{name} must be a whole number from {least} up; and samples at most {_MOST_SAMPLES:,}")
+    return _made_parts(design, error, samples, seed)
+
+
+def _made_parts(design: Design, error: float, samples: int, seed: int) -> xr.Dataset:
+    """The result of `machining`."""
+    names, extremes = list(dimensions(design)), corners(design)
     offsets = error * np.vstack([extremes, np.random.default_rng(seed).uniform(-1, 1, (samples, len(names)))])
     unit = DEGREE if design.dyad and design.dyad.lever else LENGTH
 
-    step = 1e-6 * design.linkage.ground
+    # The design itself, and then each dimension a step longer and a step shorter.
+    step = _DIFFERENCE_STEP * design.linkage.ground
     near = Variants(design, step * np.vstack([np.zeros(len(names)), np.eye(len(names)), -np.eye(len(names))]))
-    influence = greatest(near.drawn[1 : 1 + len(names)] - near.drawn[1 + len(names) :]) / (2 * step)
+    longer, shorter = np.split(near.drawn[1:], 2)
+    influence = greatest(longer - shorter) / (2 * step)
+
     strays: dict[str, list[Any]] = {way: [] for way in _WAYS}
     bands, turns = {way: np.full((2, near.angles.size), np.nan) for way in _WAYS}, []
     for start in range(0, len(offsets), _PARTS_AT_A_TIME):
         made = Variants(design, offsets[start : start + _PARTS_AT_A_TIME])
         turns += made.turn_fully.tolist()
         for way in _WAYS:
+            strays[way] += greatest(getattr(made, way)).tolist()
             values = np.vstack([getattr(made, way), bands[way]])
-            strays[way] += greatest(values[:-2]).tolist()
             bands[way] = np.array([np.fmin.reduce(values), np.fmax.reduce(values)])
 
     apart = np.isinf(strays["drawn"])
@@ -112,8 +129,8 @@ def machining(
 
 
 def parts_table(found: xr.Dataset) -> "pd.DataFrame":
+    """A row for each made part in the result of `machining`."""
     offsets = found.offset.to_pandas().add_prefix("error_").rename_axis(columns=None)
-    own = {name: found[name].values for name in _WAYS} | {
-        name: found[name].values.astype(int) for name in ("corner", "turns")
-    }
-    return offsets.assign(**own)
+    strays = {way: found[way].values for way in _WAYS}
+    flags = {name: found[name].values.astype(int) for name in ("corner", "turns")}
+    return offsets.assign(**strays, **flags)

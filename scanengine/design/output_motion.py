@@ -181,7 +181,7 @@ class Machine:
             warnings.warn(
                 f"the rod nearly jams at phi1 = {self.angles[lean.argmax()] % 360:.1f}°, where its transmission "
                 f"angle is {self.transmission:.2g}°; the forces there mean little",
-                stacklevel=4,
+                stacklevel=3,
             )
         if self.follower == "rocker":
             arm, along = abs(path - self.fixed_pivot), self.design.guide.local(path).real
@@ -190,7 +190,7 @@ class Machine:
                     f"D passes within {arm.min():.2g} of the pivot at phi1 = {self.angles[arm.argmin()] % 360:.1f}°, "
                     "so the rocker whips round and the torque means little. D's path lies between "
                     f"{along.min():.3g} and {along.max():.3g} along the guide; put the pivot well outside that",
-                    stacklevel=4,
+                    stacklevel=3,
                 )
 
     @property

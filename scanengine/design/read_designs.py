@@ -12,7 +12,8 @@ from ..errors import InputError
 from ..files.headings import Column
 from ..files.matching import RECORDS, MissingColumnsError, Table, located
 from ..files.table import read_table
-from ..points.quantities import AXES, ROW_NAMES, UNITS
+from ..points.quantities import AXES, UNITS
+from .arguments import COLUMNS
 from .from_joints import ALL_JOINTS
 from .table_headings import DESIGN_COLUMNS, JOINT_COLUMNS
 
@@ -51,13 +52,13 @@ def _table(path: Path) -> Table:
     is_records = path.suffix.lower() in RECORDS
     may_be_empty = [column.name for column in DESIGN_COLUMNS if is_records or column.name not in _NEVER_EMPTY]
     try:
-        return read_table(path, DESIGN_COLUMNS, known=ROW_NAMES, may_be_empty=may_be_empty)
+        return read_table(path, DESIGN_COLUMNS, known=COLUMNS, may_be_empty=may_be_empty)
     except MissingColumnsError:
         with suppress(MissingColumnsError):
             return read_table(path, JOINT_COLUMNS)
         for columns in (_JOINT_PAIRS, _LENGTHS_ALONE) if is_records else ():
             with suppress(MissingColumnsError):
-                return read_table(path, columns, known=ROW_NAMES, may_be_empty=may_be_empty)
+                return read_table(path, columns, known=COLUMNS, may_be_empty=may_be_empty)
         raise
 
 

@@ -12,9 +12,10 @@ import pandas as pd
 from bokeh.layouts import column, row
 from bokeh.models import Div, Select
 
+from ..design.arguments import ARGUMENTS
 from ..design.design import Design
 from ..design.from_joints import JOINTS, from_joints
-from ..design.from_row import ARGUMENTS, row_arguments
+from ..design.from_row import row_arguments
 from ..design.to_row import evaluated_row
 from ..errors import InputError
 from ..files.output import checked_output

@@ -3,18 +3,18 @@
 import os
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, Unpack, overload
 
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 
+from ..design.arguments import DEFAULTS, Follower, Options, Row, RowOptions
 from ..design.design import Design
-from ..design.from_row import implied, takes_row
+from ..design.from_call import read_call, with_full_signature
 from ..design.output_motion import FOLLOWERS, Machine
 from ..errors import InputError, unknown_name
 from ..files.output import DRAWINGS, TABLES, checked_output, replacing
-from ..points.checks import Tolerances
 from ..scan.progress import progress_of
 from .cad import write_dxf, write_parts
 from .diagrams import Ripple, output_diagram, ripple_diagram
@@ -29,12 +29,7 @@ _DIAGRAMS = ("deviation", "dwell")
 _FRAMES = 48
 
 
-def _diagram_of(given: dict[str, Any]) -> dict[str, Any]:
-    return {"diagram": "dwell"} if any(given.get(name) is not None for name in ("follower", "pivot", "rod")) else {}
-
-
-@takes_row
-@implied(_diagram_of)
+@overload
 def draw(
     r: float,
     b: float,
@@ -43,20 +38,43 @@ def draw(
     omega: float,
     phi1: float,
     *,
-    guide: Literal["line", "circle"] = "line",
     diagram: Literal["deviation", "dwell"] = "deviation",
     curves: bool = False,
     output: str | os.PathLike[str] | None = None,
-    tolerance: float = Tolerances.tolerance,
-    dwell_tolerance: float = Tolerances.dwell_tolerance,
-    ground: float = 1.0,
-    branch: int = 1,
-    follower: Literal["yoke", "slider", "rocker", "lever"] | None = None,
+    follower: Follower | None = None,
     pivot: float | None = None,
     parts: bool = False,
     pin: float | None = None,
     width: float | None = None,
-    **more: Any,
+    **more: Unpack[Options[float]],
+) -> Figure: ...
+@overload
+def draw(
+    row: Row = ...,
+    /,
+    *,
+    diagram: Literal["deviation", "dwell"] = ...,
+    curves: bool = ...,
+    output: str | os.PathLike[str] | None = ...,
+    follower: Follower | None = ...,
+    pivot: float | None = ...,
+    parts: bool = ...,
+    pin: float | None = ...,
+    width: float | None = ...,
+    **more: Unpack[RowOptions[float]],
+) -> Figure: ...
+@with_full_signature
+def draw(
+    *positional: Any,
+    diagram: str | None = None,
+    curves: bool = False,
+    output: str | os.PathLike[str] | None = None,
+    follower: str | None = None,
+    pivot: float | None = None,
+    parts: bool = False,
+    pin: float | None = None,
+    width: float | None = None,
+    **keywords: Any,
 ) -> Figure:
     """Draw a design: the linkage, its coupler curve, the guide with its stretch, and a diagram.
 
@@ -72,26 +90,26 @@ def draw(
 
     >>> figure = se.draw(0.5, 1.25, 1.25, 1.25, 180, 180, output="hoecken.png")
     """
+    arguments = read_call(draw, positional, keywords)
+    has_follower = follower is not None or pivot is not None or arguments.get("rod") is not None
+    if diagram is None:
+        diagram = "dwell" if has_follower else "deviation"
     if diagram not in _DIAGRAMS:
         raise unknown_name("diagram", diagram, _DIAGRAMS)
     path = None if output is None else checked_output(output, DRAWINGS)
     suffix = path.suffix.lower() if path else ""
     if (parts and suffix != ".dxf") or (not parts and (pin is not None or width is not None)):
         raise InputError("parts go to a .dxf file, and pin and width apply to them alone")
-    guide_name = FOLLOWERS.get(follower or ("rocker" if pivot is not None else ""), guide)
-    numbers = {"r": r, "b": b, "c": c, "k": k, "omega": omega, "phi1": phi1, "ground": ground, "branch": branch}
-    design = Design.of(
-        more | numbers | {"guide": guide_name, "tolerance": tolerance, "dwell_tolerance": dwell_tolerance}
-    )
-    driven = diagram == "dwell" or design.dyad or follower or pivot is not None
-    scene = Scene(design, Machine.of(design, follower, pivot, may_rock=True) if driven else None)
-    constructions = None
-    if curves:
-        from ..points.position_curves import (
-            position_curves,  # it alone needs xarray, which takes half a second to import
-        )
+    guide: str = arguments.get("guide", DEFAULTS["guide"])
+    if follower:
+        guide = FOLLOWERS.get(follower, guide)
+    elif pivot is not None:
+        guide = FOLLOWERS["rocker"]
+    design = Design.of({**arguments, "guide": guide})
 
-        constructions = position_curves(r, b, c, design.phi1, ground=ground, branch=branch)
+    driven = diagram == "dwell" or has_follower
+    scene = Scene(design, Machine.of(design, follower, pivot, may_rock=True) if driven else None)
+    constructions = _constructions(design) if curves else None
     design.linkage.note_flat_positions()
     if scene.machine and (design.dyad or pivot is not None):
         scene.machine.note_rocking()
@@ -109,6 +127,14 @@ def draw(
     elif path:
         save(figure, path)
     return figure
+
+
+def _constructions(design: Design) -> "xr.Dataset":
+    # It alone needs xarray, which takes half a second to import.
+    from ..points.position_curves import position_curves
+
+    linkage = design.linkage
+    return position_curves(linkage.r, linkage.b, linkage.c, design.phi1, ground=linkage.ground, branch=linkage.branch)
 
 
 def _figure(scene: Scene, diagram: str, constructions: "xr.Dataset | None") -> tuple[Figure, Callable[[float], None]]:
