@@ -1,0 +1,93 @@
+"""What the functions of a design declare: to a type checker, to `help`, and against what they take."""
+
+import inspect
+import re
+import subprocess
+import sys
+from dataclasses import fields
+from pathlib import Path
+from typing import get_args, get_overloads
+
+import pytest
+from support import ROOT
+
+import scanengine as se
+from scanengine.cli.choosing import Choice
+from scanengine.design.arguments import ARGUMENTS, Follower, Joints, Shared
+from scanengine.design.from_joints import ALL_JOINTS
+from scanengine.design.output_motion import FOLLOWERS
+from scanengine.points.quantities import AXES, FITS, UNITS
+
+PROGRAM = Path(__file__).with_name("typed_program.py")
+HOECKEN = 0.5, 1.25, 1.25, 1.25, 180, 180
+LINKAGE = {"ground": 1.0, "branch": 1}
+JUDGING = {"guide": "line", "tolerance": 1e-3, "dwell_tolerance": 1e-2}
+RELEASED_DEFAULTS = {
+    "evaluate": LINKAGE | JUDGING | {"fit": "contact", "length": None, "span": None, "radius": None},
+    "coupler_path": LINKAGE,
+    "dwell_mechanism": LINKAGE | {"follower": "yoke", "pivot": None, "angles": None},
+    "machining": {"error": inspect.Parameter.empty, "samples": 2000, "seed": 0},
+    "cognates": {},
+    "draw": {
+        **LINKAGE,
+        **JUDGING,
+        "diagram": "deviation",
+        "curves": False,
+        "parts": False,
+        **dict.fromkeys(["output", "follower", "pivot", "pin", "width"]),
+    },
+}
+
+
+def test_mypy_accepts_a_program_and_rejects_its_misuses():
+    command = [sys.executable, "-m", "mypy", "--follow-imports=silent", str(PROGRAM)]
+    result = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=False)
+    found = {(int(line), code) for line, code in re.findall(r":(\d+): error: .*\[([a-z-]+)\]$", result.stdout, re.M)}
+    lines = enumerate(PROGRAM.read_text("utf-8").splitlines(), 1)
+    expected = {(number, line.split()[-1]) for number, line in lines if "# rejected:" in line}
+    assert expected and found == expected, result.stdout + result.stderr
+
+
+@pytest.mark.parametrize("name", RELEASED_DEFAULTS)
+def test_help_shows_every_argument_and_the_released_defaults(name):
+    parameters = inspect.signature(getattr(se, name)).parameters
+    assert list(parameters)[:6] == ["r", "b", "c", "k", "omega", "phi1"]
+    assert parameters.keys() >= set(ARGUMENTS)
+    assert {key: parameters[key].default for key in RELEASED_DEFAULTS[name]} == RELEASED_DEFAULTS[name]
+
+
+@pytest.mark.parametrize("name", RELEASED_DEFAULTS)
+def test_both_overloads_declare_the_keywords_of_the_body(name):
+    function = getattr(se, name)
+    for_numbers, for_row = (inspect.getfullargspec(form) for form in get_overloads(function))
+    code = function.__code__
+    assert for_numbers.kwonlyargs == for_row.kwonlyargs == list(code.co_varnames[: code.co_kwonlyargcount])
+    for key, default in (function.__kwdefaults__ or {}).items():
+        assert default in (for_numbers.kwonlydefaults[key], None)  # None where the design implies it
+
+
+def test_the_declarations_agree():
+    unit, _ = get_args(Shared.__annotations__["unit"])
+    assert (get_args(unit), get_args(Shared.__annotations__["fit"])) == (UNITS, FITS)
+    assert (get_args(Follower), tuple(Joints.__annotations__)) == (tuple(FOLLOWERS), ALL_JOINTS)
+    assert {*AXES, *(field.name for field in fields(Choice))} >= set(ARGUMENTS)
+
+
+@pytest.mark.parametrize(
+    ("numbers", "keywords", "cause"),
+    [(HOECKEN[:5], {}, "missing .* 'phi1'"), ((*HOECKEN, 1), {}, "too many"), (HOECKEN, {"r": 1}, "multiple .* 'r'")],
+)
+def test_a_call_without_its_six_numbers(numbers, keywords, cause):
+    with pytest.raises(TypeError, match=rf"cognates\(\): {cause}"):
+        se.cognates(*numbers, **keywords)
+
+
+def test_the_machining_error_is_not_taken_for_a_column():
+    joints = {"O": (10, 5), "A": (-30, 5), "B": (30, 85), "C": (90, 5), "D": (90, 165)}
+    assert se.machining(**joints, error=0.05, samples=5).identical(se.machining(joints, error=0.05, samples=5))
+
+
+def test_a_warning_points_at_the_caller():
+    with pytest.warns(UserWarning, match="whips round") as caught:
+        se.dwell_mechanism(*HOECKEN, follower="rocker", pivot=0.5)
+    assert caught[0].filename == __file__
