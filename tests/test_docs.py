@@ -97,6 +97,19 @@ def test_each_public_name_has_an_example(name, checkout, tmp_path, quickstart):
     assert attempted and not failed
 
 
+def test_every_public_name_is_listed_once():
+    listed = re.findall(r"^\| `(\w+)` \|", PAGES["api"].read_text("utf-8"), re.MULTILINE)
+    assert sorted(listed) == sorted({*se.__all__, *se._HOMES})
+
+
+def test_the_force_columns_are_defined():
+    motion = se.dwell_mechanism(0.5, 1.25, 1.25, 1.25, 180, 180)
+    turning = se.dwell_mechanism(0.5, 1.25, 1.25, 1.25, 180, 180, follower="rocker", pivot=5)
+    forces = [name for name in motion if name.startswith(("torque", "force"))]
+    defined = {name: row[1:] for name, row in table("dwell", "column | meaning | for a force").items()}
+    assert defined == {name: [motion[name].units, turning[name].units] for name in forces}
+
+
 def test_the_tables_are_the_declarations():
     for page, heading, declared in ("store", "field", FIELDS), ("design", "criterion", CRITERIA):
         assert table(page, heading) == {name: [quantity.meaning, quantity.units] for name, quantity in declared.items()}
