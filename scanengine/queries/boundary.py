@@ -16,7 +16,7 @@ from ..points.quantities import AXES, kind_named
 from ..scan.progress import progress_of
 from .conditions import Comparison, Where, parse_where
 from .existence.causes import CAUSES, SURFACES, crossing_table, explained
-from .existence.crossings import Search
+from .existence.crossings import CrossingFinder
 from .existence.gaps import Gaps
 from .existence.regions import Side, Slice, is_logarithmic
 from .existence.wall_curves import slice_curves
@@ -103,7 +103,7 @@ class Boundary:
             return in_order(self.tables())
         selection, ground = self.query.selection, self.query.ground
         if len(self.free) == 2:
-            columns = slice_curves(Slice.of(self.axes, ground), Search(selection))
+            columns = slice_curves(Slice.of(self.axes, ground), CrossingFinder(selection))
             kept = np.flatnonzero(self._chosen(columns))
             # A curve that loses rows is in pieces.
             pieces = np.cumsum((np.diff(kept, prepend=-2) > 1) | (np.diff(columns["curve"][kept], prepend=-1) > 0)) - 1
@@ -112,7 +112,7 @@ class Boundary:
         axis, values = AXES.index(self.free[0]), self.axes[self.free[0]]
         lines = Lines(axis, np.array([line[:1] for line in self.axes.values()]), ground, values[0], values[-1])
         probes = Side(axis, values, is_logarithmic(values)).probes(_LINE_SAMPLES)
-        found, start = Search(selection, _LINE_SAMPLES).crossings(axis, lines.through, ground, probes)
+        found, start = CrossingFinder(selection, _LINE_SAMPLES).crossings(axis, lines.through, ground, probes)
         columns = explained(selection, lines, found)
         table = crossing_table(selection, take(columns, self._chosen(columns)))
         table.attrs["intervals"] = _intervals(values, self.computed_cells, found.place, np.append(start, found.above))
@@ -125,12 +125,12 @@ class Boundary:
         """The whole surface, as its crossings of every grid line, some lines at a time."""
         selection, axes = self.query.selection, list(self.axes.values())
         merged_only = any("order" in test.names for test in self.row_tests) and not selection.kind.swept
-        search = Search(selection, _SURFACE_SAMPLES[selection.kind.guide], walls_only=merged_only)
-        work = partial(_on_grid_lines, search, self.row_tests, self._gaps, axes, self.query.ground)
+        finder = CrossingFinder(selection, _SURFACE_SAMPLES[selection.kind.guide], walls_only=merged_only)
+        work = partial(_on_grid_lines, finder, self.row_tests, self._gaps, axes, self.query.ground)
         runs = []
         for axis, values in enumerate(axes):
             lines = self.query.scan.linkage_type.size // values.size
-            size = _LINES_AT_A_TIME if search.exact or merged_only else _PROBES_AT_A_TIME // (values.size + 32) + 1
+            size = _LINES_AT_A_TIME if finder.exact or merged_only else _PROBES_AT_A_TIME // (values.size + 32) + 1
             runs += [(axis, range(start, min(start + size, lines))) for start in range(0, lines, size)]
         with progress_of(sum(len(run) for _, run in runs), "lines", show=self.query.progress, after=2.0) as advance:
             for (_, run), table in zip(runs, in_parallel((partial(work, *run),) for run in runs), strict=True):
@@ -143,16 +143,16 @@ def _chosen(tests: tuple[Comparison, ...], gaps: Gaps, columns: Arrays) -> NDArr
 
 
 def _on_grid_lines(
-    search: Search, tests: tuple[Comparison, ...], gaps: Gaps, axes: list[Floats], ground: float, axis: int, run: range
+    finder: CrossingFinder, tests: tuple[Comparison, ...], gaps: Gaps, axes: list[Floats], ground: float, axis: int, run: range
 ) -> pd.DataFrame:
     values = axes[axis]
     index = np.unravel_index(
         np.arange(run.start, run.stop), [1 if n == axis else own.size for n, own in enumerate(axes)]
     )
     lines = Lines(axis, np.array([own[n] for own, n in zip(axes, index, strict=True)]), ground, values[0], values[-1])
-    found, _ = search.crossings(axis, lines.through, ground, Side(axis, values, is_logarithmic(values)).probes(32))
-    columns = explained(search.selection, lines, found)
-    return crossing_table(search.selection, take(columns, _chosen(tests, gaps, columns)))
+    found, _ = finder.crossings(axis, lines.through, ground, Side(axis, values, is_logarithmic(values)).probes(32))
+    columns = explained(finder.selection, lines, found)
+    return crossing_table(finder.selection, take(columns, _chosen(tests, gaps, columns)))
 
 
 def in_order(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:

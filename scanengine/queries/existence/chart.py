@@ -14,7 +14,7 @@ from ...points.quantities import AXES, LENGTHS, QUANTITIES
 from ..query import Query
 from ..selection import Selection, take
 from ..streaming import in_parallel
-from .crossings import OFF_ROUND, Search, columns_of
+from .crossings import OFF_ROUND, CrossingFinder, columns_of
 from .gaps import Gaps
 from .regions import Band, Regions, Slice
 from .wall_curves import curves_of, upright_edges
@@ -57,9 +57,9 @@ class Chart:
 
     @cached_property
     def regions(self) -> Regions:
-        search = Search(self.query.selection, 24, precision=1e-6 / self.detail)
-        sharp = (2e-5 if search.exact else 1e-4) / self.detail**2
-        return Regions.of(self.plane, search, np.empty(0), 1e-4 / self.detail, sharp)
+        finder = CrossingFinder(self.query.selection, 24, precision=1e-6 / self.detail)
+        sharp = (2e-5 if finder.exact else 1e-4) / self.detail**2
+        return Regions.of(self.plane, finder, np.empty(0), 1e-4 / self.detail, sharp)
 
     @cached_property
     def bands(self) -> list[Band]:

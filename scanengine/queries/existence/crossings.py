@@ -45,7 +45,7 @@ def columns_of(lengths: list[Any]) -> Arrays:
 
 
 @dataclass(frozen=True, eq=False)
-class Search:
+class CrossingFinder:
     """`samples` is of each wall function between two planes; `precision` is of the edges that are searched for."""
 
     selection: Selection
@@ -137,6 +137,9 @@ class Search:
         searched = Crossings(line, place, np.full(line.size, SEARCHED), sides[0], sides[1], under, over)
         found = walls.followed_by(searched)
         return found.take(np.lexsort((found.place, found.line))), starts
+
+
+Search = CrossingFinder  # the name under which the explorer imports it
 
 
 def _distinct(lines: Lines, walls: Walls) -> tuple[Walls, tuple[Floats, Floats]]:

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ...points.checks import Floats
 from ...points.quantities import AXES
 from ..streaming import in_parallel
-from .crossings import Crossings, Hints, Search
+from .crossings import CrossingFinder, Crossings, Hints
 from .walls import BESIDE_DEGENERATE, SEARCHED, Integers, Lines
 
 _LEAST_LINES, _MOST_LINES, _LEAST_PROBES = 96, 20_000, 128
@@ -92,33 +92,33 @@ class Regions:
     x: Floats
     found: Crossings
     starts: Integers
-    search: Search
+    finder: CrossingFinder
 
     @classmethod
-    def of(cls, plane: Slice, search: Search, through: Floats, smooth: float, sharp: float) -> Self:
+    def of(cls, plane: Slice, finder: CrossingFinder, through: Floats, smooth: float, sharp: float) -> Self:
         """There are lines `through` these places. A wall strays from its chords by about `smooth` of the picture,
         and a change in the walls is placed to `sharp` of its width.
         """
         across, ends = plane.across, plane.across.values[[0, -1]]
         first = np.unique(plane.regular(np.concatenate([across.spaced(_LEAST_LINES), through])))
-        regions = cls._at(plane, search, first, None)
-        line_seconds = 2 * plane.up.probes().size * search.selection.seconds_each()
-        lines_left = _MOST_LINES if search.exact else min(_MOST_LINES, _SECONDS / line_seconds)
+        regions = cls._at(plane, finder, first, None)
+        line_seconds = 2 * plane.up.probes().size * finder.selection.seconds_each()
+        lines_left = _MOST_LINES if finder.exact else min(_MOST_LINES, _SECONDS / line_seconds)
         followed = regions.x[:0]
         for _ in range(_MOST_ROUNDS):
             x, width = regions.x, np.diff(across.share(regions.x))
             changes, bends = ~regions.alike & (width > sharp), regions._bends(smooth) & (width > 100 * sharp)
             # Exact lines are cheap, so a change is narrowed to a quarter in each round.
-            splits = [(changes | bends, 0.5), *[(changes, 0.25), (changes, 0.75)] * search.exact]
+            splits = [(changes | bends, 0.5), *[(changes, 0.25), (changes, 0.75)] * finder.exact]
             fresh = [x[:-1][rows] + np.diff(x)[rows] * share for rows, share in splits]
             places = np.setdiff1d(plane.regular(np.concatenate(fresh)).clip(*ends), x)
             places = places[plane.regular(places) == places]
-            if not search.exact:
+            if not finder.exact:
                 # A thin region may go on between the probes of the next lines, which are searched again for it.
                 places = np.union1d(places, regions._beside(np.append(x[:-1][changes], followed)))
             if not places.size or lines_left < 0:
                 break
-            more, lines_left = cls._at(plane, search, places, regions), lines_left - places.size
+            more, lines_left = cls._at(plane, finder, places, regions), lines_left - places.size
             known = np.flatnonzero(np.isin(places, x))
             followed = places[
                 known[np.diff(more.firsts)[known] > np.diff(regions.firsts)[np.searchsorted(x, places[known])]]
@@ -127,19 +127,19 @@ class Regions:
         return regions
 
     @classmethod
-    def _at(cls, plane: Slice, search: Search, x: Floats, known: Self | None) -> Self:
+    def _at(cls, plane: Slice, finder: CrossingFinder, x: Floats, known: Self | None) -> Self:
         def task(part: Floats) -> tuple[Any]:
             lines, hints = (
                 plane.lines(plane.up, part),
-                [] if known is None or search.exact else [known._thin_places(part)],
+                [] if known is None or finder.exact else [known._thin_places(part)],
             )
-            return (partial(search.crossings, lines.axis, lines.through, plane.ground, plane.up.probes(), *hints),)
+            return (partial(finder.crossings, lines.axis, lines.through, plane.ground, plane.up.probes(), *hints),)
 
-        parts = np.array_split(x, 1 if search.exact else x.size // _LINES_AT_A_TIME + 1)
+        parts = np.array_split(x, 1 if finder.exact else x.size // _LINES_AT_A_TIME + 1)
         results = [task(x)[0]()] if len(parts) == 1 else in_parallel(map(task, parts))
         return reduce(
             cls._with,
-            (cls(plane, part, found, starts, search) for part, (found, starts) in zip(parts, results, strict=True)),
+            (cls(plane, part, found, starts, finder) for part, (found, starts) in zip(parts, results, strict=True)),
         )
 
     def _with(self, more: Self) -> Self:
@@ -150,7 +150,7 @@ class Regions:
         numbers[chosen] = np.arange(x.size)
         found = found._replace(line=numbers[found.line]).take(numbers[found.line] >= 0)
         found = found.take(np.argsort(found.line, kind="stable"))
-        return type(self)(self.plane, x, found, np.append(more.starts, self.starts)[chosen], self.search)
+        return type(self)(self.plane, x, found, np.append(more.starts, self.starts)[chosen], self.finder)
 
     def _beside(self, places: Floats) -> Floats:
         """These lines and their neighbours, where a line that is not alike has a thin region."""
@@ -186,7 +186,7 @@ class Regions:
 
     @cached_property
     def levels(self) -> Integers:
-        return self.search.level(self.found.above)
+        return self.finder.level(self.found.above)
 
     @cached_property
     def _next(self) -> Integers:

@@ -9,7 +9,7 @@ from ...points.checks import Floats
 from ...points.kernel_calls import Arrays
 from ..selection import take
 from .causes import explained
-from .crossings import Crossings, Search
+from .crossings import CrossingFinder, Crossings
 from .regions import Regions, Slice
 from .walls import PLANES, POSITIONS, QUADRICS, Integers
 
@@ -18,15 +18,15 @@ _LONGEST_GAP = 0.04
 _SAME_POINT = 1e-6
 
 
-def slice_curves(plane: Slice, search: Search) -> Arrays:
+def slice_curves(plane: Slice, finder: CrossingFinder) -> Arrays:
     """Rows in order along each `curve`. Every crossing of a grid line is among them."""
     level = plane.lines(plane.across, plane.up.values)
-    flat, _ = search.crossings(level.axis, level.through, plane.ground, plane.across.probes())
+    flat, _ = finder.crossings(level.axis, level.through, plane.ground, plane.across.probes())
     through = np.append(plane.across.values, flat.place)
-    regions = Regions.of(plane, search, through, 2e-5, 1e-8 if search.exact else 1e-5)
+    regions = Regions.of(plane, finder, through, 2e-5, 1e-8 if finder.exact else 1e-5)
     found, upright = regions.found, plane.lines(plane.up, regions.x)
-    columns = explained(search.selection, upright, found)
-    rows = _with_level_crossings(regions, columns, flat, explained(search.selection, level, flat))
+    columns = explained(finder.selection, upright, found)
+    rows = _with_level_crossings(regions, columns, flat, explained(finder.selection, level, flat))
 
     gridded = np.isin(regions.x[found.line], plane.across.values) | (columns["axis"] == plane.across.axis)
     parts = []
@@ -94,7 +94,7 @@ def _links_over_change(regions: Regions, line: int) -> list[tuple[int, int]]:
     )
     # Where a wall turns back, it moves by the square root of the step.
     near = _NEAR + 8 * np.sqrt(np.ptp(regions.plane.across.share(regions.x[line : line + 2])))
-    sides = [regions.search.level(found.below[end]) + regions.levels[end] for end in (one, two)]
+    sides = [regions.finder.level(found.below[end]) + regions.levels[end] for end in (one, two)]
     order = np.lexsort((apart * np.where(sides[0] == sides[1], 1, 10), turns))
     order = order[(((found.wall[one] == found.wall[two]) | halves) & (apart < min(near, _LONGEST_GAP)))[order]]
     links = []
@@ -139,7 +139,7 @@ def _thinned(points: np.ndarray, curve: Integers, needed: np.ndarray) -> Integer
 def upright_edges(regions: Regions) -> Iterator[tuple[int, float, float]]:
     """A condition can have an edge along the lines. Each is given by the line before it, and its two heights."""
     found, up = regions.found, regions.plane.up
-    for line in np.flatnonzero(~regions.alike) if not regions.search.exact else ():
+    for line in np.flatnonzero(~regions.alike) if not regions.finder.exact else ():
         own = [slice(*regions.firsts[n : n + 2]) for n in (line, line + 1)]
         cuts = np.unique(np.concatenate([up.values[[0, -1]], *(found.place[rows] for rows in own)]))
         left, right = (
@@ -153,12 +153,12 @@ def upright_edges(regions: Regions) -> Iterator[tuple[int, float, float]]:
 
 
 def _upright_edges(regions: Regions) -> Iterator[Arrays]:
-    plane, search = regions.plane, regions.search
+    plane, finder = regions.plane, regions.finder
     for line, low, high in upright_edges(regions):
         inset = 1e-4 * (high - low)
         heights: Floats = np.append(plane.up.probes(), [low + inset, high - inset])
         level = plane.lines(plane.across, np.unique(heights[(heights >= low + inset) & (heights <= high - inset)]))
-        found, _ = search.crossings(level.axis, level.through, plane.ground, regions.x[line : line + 2])
+        found, _ = finder.crossings(level.axis, level.through, plane.ground, regions.x[line : line + 2])
         found = found.take(np.diff(found.line, prepend=-1) > 0)
         if found.line.size > 1:
-            yield explained(search.selection, level, found)
+            yield explained(finder.selection, level, found)
