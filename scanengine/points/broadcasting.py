@@ -17,7 +17,7 @@ log = logging.getLogger("scanengine")
 
 @dataclass(frozen=True)
 class Labelled:
-    """`values` broadcast against each other as NumPy arrays, with an axis for each of `dims`."""
+    """Arguments whose `values` broadcast against each other as NumPy arrays, with an axis for each of `dims`."""
 
     values: dict[str, Floats]
     dims: tuple[Hashable, ...]
@@ -33,8 +33,9 @@ def label(
     dimension_of: Mapping[str, str] | None = None,
     settings: Mapping[str, Any] | None = None,
 ) -> Labelled:
-    """Plain 1-D arrays lie along `mechanism`, or along `dimension_of` their name. The lengths are checked.
+    """Put the arguments on named dimensions, and check the lengths.
 
+    Plain 1-D arrays lie along `mechanism`, or along `dimension_of` their name.
     A DataArray that belongs to other `settings`, such as another branch, gets a note.
     """
     arrays = [value for value in arguments.values() if isinstance(value, xr.DataArray)]
@@ -63,8 +64,10 @@ def label(
             dims = given.dims
         elif values.ndim > 1:
             raise InputError(f"{name} has {values.ndim} dimensions; pass a DataArray, whose dimensions have names")
+        elif values.ndim == 1:
+            dims = ((dimension_of or {}).get(name, "mechanism"),)
         else:
-            dims = ((dimension_of or {}).get(name, "mechanism"),) * values.ndim
+            dims = ()
         for dim, size in zip(dims, values.shape, strict=True):
             if sizes.setdefault(dim, size) != size:
                 raise InputError(f"{name} has {size} values along {dim!r}, where others have {sizes[dim]}")

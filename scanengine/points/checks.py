@@ -15,6 +15,8 @@ Floats = NDArray[np.floating[Any]]
 
 # The greatest ratio of a link to the ground, and of the ground to a link.
 LENGTH_RATIO_LIMIT = 1e4
+# A length that is typed at the limit must pass, however its ratio rounds.
+_LEAST_RATIO, _GREATEST_RATIO = 0.999999 / LENGTH_RATIO_LIMIT, 1.000001 * LENGTH_RATIO_LIMIT
 
 
 def as_floats(name: str, values: Any) -> Floats:
@@ -36,8 +38,10 @@ def check_length(name: str, values: Any) -> Floats:
 
 def check_ratio(name: str, lengths: Floats | float, ground: Floats | float) -> None:
     ratios = np.asarray(lengths / ground)
-    for ratio in (ratios.min(), ratios.max()) if ratios.size else ():
-        if not 0.999999 / LENGTH_RATIO_LIMIT <= ratio <= 1.000001 * LENGTH_RATIO_LIMIT:
+    if not ratios.size:
+        return
+    for ratio in ratios.min(), ratios.max():
+        if not _LEAST_RATIO <= ratio <= _GREATEST_RATIO:
             raise InputError(
                 f"{name} reaches {ratio:g} times the ground; the limits are {1 / LENGTH_RATIO_LIMIT:g} and "
                 f"{LENGTH_RATIO_LIMIT:g} times. Is the ground given in the same unit?"
@@ -90,12 +94,12 @@ def check_guide(guide: str) -> None:
 
 
 def within_turn(degrees: Floats | float) -> Floats:
-    """In [0, 360)."""
+    """The same angles in [0, 360)."""
     return np.mod(np.mod(degrees, 360.0), 360.0)  # once turns a tiny negative angle into 360
 
 
 def check_unit(unit: Any) -> str:
-    """Empty where there is none."""
+    """The unit's name; empty where there is none."""
     if unit is not None and (not isinstance(unit, str) or unit not in ("", *UNITS)):
         raise unknown_name("unit", unit, UNITS)
     return unit or ""
@@ -117,15 +121,15 @@ class Tolerances:
 
     @property
     def stated(self) -> dict[str, Any]:
-        """As results record them: the fit only where it is not the default."""
+        """The values as results record them, with the fit only where it is not the default."""
         return {name: value for name, value in vars(self).items() if value != "contact"}
 
     @classmethod
     def from_mapping(cls, given: Mapping[str, Any], **defaults: Any) -> Self:
-        """Of a `criteria` argument, whose `names` are left to the caller."""
+        """The tolerances of a `criteria` argument, whose `names` are left to the caller."""
         known = [field.name for field in fields(cls)]
         if not isinstance(given, Mapping):
             raise InputError(f"criteria must be a dict such as {{'tolerance': 1e-3}}, but is {given!r}")
-        for key in given.keys() - {*known, "names"}:
-            raise unknown_name("criteria key", key, [*known, "names"])
+        if unknown := [key for key in given if key not in (*known, "names")]:
+            raise unknown_name("criteria key", unknown[0], [*known, "names"])
         return cls(**{name: value for name, value in {**defaults, **given}.items() if name in known})

@@ -17,6 +17,10 @@ from .quantities import AXES, LINKAGE_TYPES
 
 Complex = NDArray[Any]  # NumPy's annotations cannot follow a complex array through abs()
 
+_LARGE_LINK = 4  # against a ground of 1, it suggests that the ground was forgotten
+_SAME_LENGTH = 1e-12  # of the perimeter
+_AT_LIMIT = 1e-9  # degrees by which rounding may put an angle beyond the crank's reach
+
 
 class Pose(NamedTuple):
     """D with its two derivatives by φ1, and the pins."""
@@ -29,9 +33,10 @@ class Pose(NamedTuple):
 
 
 def poses(design: Sequence[ArrayLike], branch: float) -> Pose:
-    """Of r, b, c, ground, k, Ω and φ1, which broadcast."""
-    rows = coupler_paths(design, branch)
-    return Pose(*(rows[0:10:2] + 1j * rows[1:10:2]))
+    """The poses of r, b, c, ground, k, Ω and φ1, which broadcast."""
+    vectors = coupler_paths(design, branch)[:-1]  # the last row is μ
+    x, y = vectors[0::2], vectors[1::2]
+    return Pose(*(x + 1j * y))
 
 
 def acute(one: Complex, two: Complex) -> Floats:
@@ -71,9 +76,10 @@ class FourBar:
 
     @property
     def why_apart(self) -> str:
-        forgotten = self.ground == 1 and max(self.lengths) > 4
-        hint = ". The ground OC is 1; give it in the unit of the others, with --ground" * forgotten
-        return f"its longest link is at least the sum of the others{hint}"
+        cause = "its longest link is at least the sum of the others"
+        if self.ground == 1 and max(self.lengths) > _LARGE_LINK:
+            return f"{cause}. The ground OC is 1; give it in the unit of the others, with --ground"
+        return cause
 
     @property
     def lengths(self) -> tuple[float, float, float, float]:
@@ -114,8 +120,9 @@ class FourBar:
     def flat_angles(self) -> list[float]:
         """Where all four links lie in one line. Only a change point, a parallelogram or a kite gets there."""
         ends = {0.0: (abs(self.ground - self.r), abs(self.b - self.c)), 180.0: (self.ground + self.r, self.b + self.c)}
-        flat = self.type in ("change_point", "degenerate")
-        return [phi1 for phi1, (one, two) in ends.items() if flat and abs(one - two) < 1e-12 * sum(self.lengths)]
+        if self.type not in ("change_point", "degenerate"):
+            return []
+        return [phi1 for phi1, (one, two) in ends.items() if abs(one - two) < _SAME_LENGTH * sum(self.lengths)]
 
     def note_flat_positions(self) -> None:
         if self.flat_angles:
@@ -131,7 +138,7 @@ class FourBar:
             return phi1 - 180, phi1 + 180
         for start, end in self.arcs:
             turns = 360 * round((phi1 - (start + end) / 2) / 360)
-            if start - 1e-9 <= phi1 - turns <= end + 1e-9:
+            if start - _AT_LIMIT <= phi1 - turns <= end + _AT_LIMIT:
                 return start + turns, end + turns
         reach = " and ".join(f"{start:.6g}° to {end:.6g}°" for start, end in self.arcs)
         raise InputError(f"the crank does not reach phi1 = {phi1:g}°; it reaches {reach}")

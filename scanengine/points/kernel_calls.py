@@ -13,13 +13,19 @@ from .request import Request
 
 Arrays = dict[str, NDArray[Any]]
 
+_CACHE_STRIDE = 32  # vectors. Rows a multiple of these 2 kB long would all fall into the same cache sets
+_OCTAVES = -2, 4  # of a circle's radius over the crank; beyond these, circles are refined alike
+_PATH_ROWS = 11  # five vectors, and μ
+
 
 def padded_size(size: int) -> int:
+    """The length of a kernel's row for this many entries."""
     from ..kernels.compiler.lanes import WIDTH
 
-    vectors = -(-size // WIDTH)
-    # Rows a multiple of 2 kB long would all fall into the same cache sets.
-    return (vectors + (vectors % 32 == 0)) * WIDTH
+    vectors = math.ceil(size / WIDTH)
+    if vectors % _CACHE_STRIDE == 0:
+        vectors += 1
+    return vectors * WIDTH
 
 
 def _packed(rows: Sequence[ArrayLike]) -> tuple[Floats, tuple[int, ...], int]:
@@ -34,7 +40,7 @@ def _packed(rows: Sequence[ArrayLike]) -> tuple[Floats, tuple[int, ...], int]:
 
 
 def linkage_types(lengths: Sequence[ArrayLike]) -> NDArray[np.int8]:
-    """Of r, b, c and ground, which broadcast."""
+    """The types' codes, for r, b, c and ground, which broadcast."""
     from ..kernels.isolated import linkage_types as kernel
 
     packed, shape, size = _packed(lengths)
@@ -67,7 +73,7 @@ def find_points(lengths: Sequence[ArrayLike], request: Request, *, widen: bool =
         arrays[kind.count] = counts[:size].reshape(shape)
         if not request.keep_points:
             continue
-        angles = (request.phi1.size,) * kind.swept
+        angles = (request.phi1.size,) if kind.swept else ()
         values = points[..., : size * int(np.prod(angles))].reshape(*points.shape[:2], *shape, *angles)
         fields = dict(zip(kind.fields, values, strict=True))
         if request.tolerances:
@@ -78,13 +84,18 @@ def find_points(lengths: Sequence[ArrayLike], request: Request, *, widen: bool =
 
 
 def _slot_criteria(packed: Floats, fields: Arrays, kind: Kind, request: Request, tolerances: Tolerances) -> Arrays:
-    """The empty slots are left out, and a mechanism's points go side by side, since they need like samples."""
+    """The criteria of each slot's point.
+
+    The empty slots are left out, and a mechanism's points go side by side, since they need like samples.
+    """
     shape, angles = fields["k"].shape, request.phi1.size if kind.swept else 1
     flat = {name: field.reshape(shape[0], -1) for name, field in fields.items()}
     position, slot = np.nonzero(~np.isnan(flat["k"].T))
     if kind.guide == "circle":
         # Small circles need other refinements than large ones, and eight designs take as long as their slowest.
-        octaves = np.frexp(flat["radius"][slot, position] / packed[0, position // angles])[1].clip(-2, 4)
+        crank = packed[0, position // angles]
+        _, exponents = np.frexp(flat["radius"][slot, position] / crank)
+        octaves = exponents.clip(*_OCTAVES)
         order = np.argsort(octaves.astype(np.int8), kind="stable")
         position, slot = position[order], slot[order]
     phi1 = request.phi1[position % angles] if kind.swept else flat["phi1"][slot, position]
@@ -103,30 +114,31 @@ def _isolated(packed: Floats, request: Request, slots: dict[str, int]) -> tuple[
     from ..kernels.isolated import ISOLATED, isolated_points
 
     columns = packed.shape[1]
-    found: _Found = {
-        name: (
-            np.zeros(columns * (name in slots), np.int8),
-            np.empty((len(KINDS[name].fields), slots.get(name, 0) * request.keep_points, columns)),
-        )
-        for name in ISOLATED
-    }
+    found: _Found = {}
+    for name in ISOLATED:
+        # The kernel skips a kind that has no counts, and only counts one that has no slots.
+        counts = np.zeros(columns if name in slots else 0, np.int8)
+        kept_slots = slots.get(name, 0) if request.keep_points else 0
+        found[name] = counts, np.empty((len(KINDS[name].fields), kept_slots, columns))
     codes = np.empty(columns, np.int8)
     isolated_points(packed, request.branch, codes, *(array for pair in found.values() for array in pair))
     return codes, found
 
 
 def _swept(packed: Floats, size: int, angles: int, request: Request) -> _Found:
-    """Each mechanism takes the next `angles` of the request's, which start again at their end."""
+    """The swept kinds' counts and points. Each mechanism takes the next `angles` of the request's, in a cycle."""
     from ..kernels.compiler.lanes import WIDTH
     from ..kernels.swept import SWEPT, swept_points
 
     found: _Found = {}
-    for kind in map(KINDS.__getitem__, SWEPT):
+    for name in SWEPT:
+        kind = KINDS[name]
         wanted = kind in request.kinds
-        shape = len(kind.fields), kind.slots * wanted * request.keep_points, padded_size(size * angles)
-        found[kind.name] = np.zeros(size * wanted, np.int32), np.empty(shape)
+        kept_slots = kind.slots if wanted and request.keep_points else 0
+        shape = len(kind.fields), kept_slots, padded_size(size * angles)
+        found[name] = np.zeros(size if wanted else 0, np.int32), np.empty(shape)
     phi1 = np.resize(request.phi1, request.phi1.size + 2 * WIDTH)
-    circles = sum((KINDS[name].guide == "circle") << n for n, name in enumerate(SWEPT))
+    circles = sum(1 << n for n, name in enumerate(SWEPT) if KINDS[name].guide == "circle")
     counts, points = zip(*found.values(), strict=True)
     swept_points(packed, size, angles, phi1, np.zeros((2, phi1.size)), request.branch, counts, points, circles)
     return found
@@ -153,7 +165,8 @@ def best_fits(
 
     packed, shape, size = _packed([*design, target, np.nan if radius is None else radius])
     out = np.empty((FIT_ROWS, packed.shape[1]))
-    fitting.best_fits(packed, branch, guide == "circle", getattr(fitting, f"BY_{rule.upper()}"), out)
+    rules = {"tolerance": fitting.BY_TOLERANCE, "length": fitting.BY_LENGTH, "span": fitting.BY_SPAN}
+    fitting.best_fits(packed, branch, guide == "circle", rules[rule], out)
     return out[:, :size].reshape(len(out), *shape)
 
 
@@ -171,7 +184,7 @@ def design_criteria(
     names: Collection[str],
     fits: Floats | None = None,
 ) -> Arrays:
-    """Of r, b, c, ground, k, Ω and φ1, which broadcast. A design with a NaN has NaN criteria.
+    """The criteria of r, b, c, ground, k, Ω and φ1, which broadcast. A design with a NaN has NaN criteria.
 
     `names` are any of the kernel's RESULTS. `fits` gives the guides and spans, in place of the tolerances' fit.
     """
@@ -181,7 +194,8 @@ def design_criteria(
         fits = best_fits(design, guide, branch, "tolerance", tolerances.tolerance)
     packed, shape, size = _packed([*design, *(() if fits is None else fits)])
     rows = [name for name in criteria.RESULTS if name in names]
-    wanted, out = sum(1 << criteria.RESULTS.index(name) for name in rows), np.empty((len(rows), packed.shape[1]))
+    wanted = sum(1 << criteria.RESULTS.index(name) for name in rows)
+    out = np.empty((len(rows), packed.shape[1]))
     limits = tolerances.tolerance, tolerances.dwell_tolerance
     criteria.design_criteria(packed, packed[len(design) :], branch, guide == "circle", *limits, wanted, out)
     return {name: out[rows.index(name), :size].reshape(shape) for name in names}
@@ -198,17 +212,17 @@ def cycle_transmissions(lengths: Sequence[ArrayLike]) -> Floats:
 
 
 def coupler_paths(design: Sequence[ArrayLike], branch: float) -> Floats:
-    """Of r, b, c, ground, k, Ω and φ1. The first axis: x and y of D, D′, D″, A and B, then μ."""
+    """The motion of r, b, c, ground, k, Ω and φ1. The first axis: x and y of D, D′, D″, A and B, then μ."""
     from ..kernels.coupler import coupler_paths as kernel
 
     packed, shape, size = _packed(design)
-    out = np.empty((11, packed.shape[1]))
+    out = np.empty((_PATH_ROWS, packed.shape[1]))
     kernel(packed, branch, out)
     return out[:, :size].reshape(len(out), *shape)
 
 
 def _wall_values(lengths: Sequence[ArrayLike], guide: str) -> tuple[Floats, Floats]:
-    """As the kernel writes them, with a vector's room after each row; and in the lengths' shape."""
+    """The wall functions as the kernel writes them, with a vector's room after each row; and in the lengths' shape."""
     from ..kernels import walls
 
     packed, shape, size = _packed(lengths)
@@ -218,7 +232,7 @@ def _wall_values(lengths: Sequence[ArrayLike], guide: str) -> tuple[Floats, Floa
 
 
 def wall_values(lengths: Sequence[ArrayLike], guide: str) -> Floats:
-    """Of r, b, c and ground. The first axis has a function for each fifth-order position."""
+    """The wall functions of r, b, c and ground. The first axis has one for each fifth-order position."""
     return _wall_values(lengths, guide)[1]
 
 

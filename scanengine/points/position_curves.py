@@ -14,6 +14,9 @@ from .taylor import cross, link_series
 from .zero_curve import zero_curve
 
 _NOWHERE = complex(np.nan, np.nan)
+_TRANSLATING = 1e-12  # of r·c: a coupler that turns more slowly has no pole
+_LARGEST_CIRCLE = 5  # times the longest link; even steps on a larger circle would be too coarse near the linkage
+_CIRCLE_POINTS = 721
 
 
 def position_curves(r: float, b: float, c: float, phi1: float, *, ground: float = 1.0, branch: int = 1) -> xr.Dataset:
@@ -38,11 +41,10 @@ def position_curves(r: float, b: float, c: float, phi1: float, *, ground: float 
     (alpha, alpha1), (beta, beta1) = rates[0][:2], rates[1][:2]
 
     pole = centre = _NOWHERE
-    if abs(beta) > 1e-12 * linkage.r * linkage.c:
+    if abs(beta) > _TRANSLATING * linkage.r * linkage.c:
         pole = crank[0] * (1 - alpha / beta)
-        centre = pole + crank[0] * (alpha * beta * (beta - alpha) - 1j * (alpha * beta1 - beta * alpha1)) / (
-            2 * beta**3
-        )
+        to_centre = alpha * beta * (beta - alpha) - 1j * (alpha * beta1 - beta * alpha1)
+        centre = pole + crank[0] * to_centre / (2 * beta**3)
     size = max(linkage.lengths)
     middle = complex(pose.a + pose.b + linkage.ground) / 4
     places: dict[str, tuple[tuple[str, ...], object, str]] = {
@@ -52,8 +54,8 @@ def position_curves(r: float, b: float, c: float, phi1: float, *, ground: float 
         "inflection_centre": ((), centre, "centre of the inflection circle"),
     }
     for (name, title), condition in zip(CURVES.items(), _conditions(crank, coupler, beta, beta1), strict=True):
-        if name == "inflection_circle" and abs(centre - pole) < 5 * size:
-            points = centre + (pole - centre) * np.exp(2j * np.pi * np.linspace(0, 1, 721))
+        if name == "inflection_circle" and abs(centre - pole) < _LARGEST_CIRCLE * size:
+            points = centre + (pole - centre) * np.exp(2j * np.pi * np.linspace(0, 1, _CIRCLE_POINTS))
         else:
             points = zero_curve(condition, middle, size / 2)
         places[name] = (f"{name}_point",), points, title
@@ -63,13 +65,11 @@ def position_curves(r: float, b: float, c: float, phi1: float, *, ground: float 
         point = linkage.pose(phi1, found[kind.variable("k")].values, found[kind.variable("omega")].values).d
         places[kind.name] = kind.dims[1:], point, kind.title
 
-    variables = {
-        f"{name}_{axis}": xr.Variable(
-            dims, part(np.asarray(points)), {"long_name": f"{axis} of the {title}", "units": LENGTH}
-        )
-        for name, (dims, points, title) in places.items()
-        for axis, part in (("x", np.real), ("y", np.imag))
-    }
+    variables = {}
+    for name, (dims, place, title) in places.items():
+        for axis, values in ("x", np.real(np.asarray(place))), ("y", np.imag(np.asarray(place))):
+            described = {"long_name": f"{axis} of the {title}", "units": LENGTH}
+            variables[f"{name}_{axis}"] = xr.Variable(dims, values, described)
     tangent = (np.angle(centre - pole, deg=True) + 270) % 180
     variables["pole_tangent"] = xr.Variable(
         (), tangent, {"long_name": "direction of the pole tangent", "units": DEGREE}
@@ -97,9 +97,8 @@ def _conditions(crank: Complex, coupler: Complex, beta: float, beta1: float) -> 
 
     def fourth_order(place: Complex) -> Floats:
         d1, d2, d3, d4 = derivatives(place)
-        in_time = abs(d1) ** 2 * (d1.conj() * d4).imag - inflection(place) * (
-            4 * (d1.conj() * d3).real + 3 * abs(d2) ** 2
-        )
+        stretching = 4 * (d1.conj() * d3).real + 3 * abs(d2) ** 2
+        in_time = abs(d1) ** 2 * (d1.conj() * d4).imag - inflection(place) * stretching
         return beta * in_time - 6 * beta1 * stationary(place)  # the same condition, by the coupler's angle
 
     return [inflection, stationary, fourth_order]

@@ -127,7 +127,7 @@ class Kind:
 
     @property
     def fields(self) -> tuple[str, ...]:
-        """In the order that the kernels write them."""
+        """The names of its fields, in the order that the kernels write them."""
         place = ("k", "omega") if self.swept else ("phi1", "k", "omega")
         return (*place, "direction" if self.guide == "line" else "radius")
 
@@ -138,7 +138,9 @@ class Kind:
     @property
     def dims(self) -> tuple[str, ...]:
         """The dimensions of its fields, after the mechanisms' own."""
-        return ("phi1",) * self.swept + (f"{self.name}_slot",) * (self.slots > 1)
+        angles = ("phi1",) if self.swept else ()
+        slots = (f"{self.name}_slot",) if self.slots > 1 else ()
+        return angles + slots
 
     def variable(self, quantity: str) -> str:
         return f"{self.name}_{quantity}"
@@ -170,7 +172,7 @@ def kind_named(name: str) -> Kind:
 
 
 def kinds_named(names: str | Iterable[str]) -> tuple[Kind, ...]:
-    """Each once, in the table's order."""
+    """The kinds of these names, each once, in the table's order."""
     asked = {kind_named(name) for name in ([names] if isinstance(names, str) else names)}
     if not asked:
         raise InputError(f"points is empty. Choose from: {', '.join(KINDS)}")
@@ -178,7 +180,7 @@ def kinds_named(names: str | Iterable[str]) -> tuple[Kind, ...]:
 
 
 def criteria_named(names: Any) -> tuple[str, ...]:
-    """Each once, in the table's order."""
+    """These criteria's names, checked, each once, in the table's order."""
     names = [names] if isinstance(names, str) or not isinstance(names, Iterable) else list(names)
     for name in names:
         if not isinstance(name, str) or name not in CRITERIA:
@@ -209,6 +211,8 @@ def result_variables(kinds: Iterable[Kind], *, points: bool, criteria: Iterable[
     for kind in kinds:
         described = {"long_name": f"number of {kind.title}s", "units": NUMBER}
         variables.append(Variable(kind.count, (), "int32" if kind.swept else "int8", described))
-        for quantity in (*kind.fields, *criteria) if points else ():
+        if not points:
+            continue
+        for quantity in (*kind.fields, *criteria):
             variables.append(Variable(kind.variable(quantity), kind.dims, "float64", attributes(quantity, kind)))
     return variables

@@ -42,7 +42,7 @@ def checked_request(
     criteria: Mapping[str, Any] | bool | None,
     branch: int,
 ) -> Request:
-    """From the arguments of `special_points`, or the keys of a job."""
+    """The request that is made by the arguments of `special_points`, or the keys of a job."""
     kinds = kinds_named(points)
     if keep not in ("points", "counts"):
         raise unknown_name("value of keep", keep, ("points", "counts"))

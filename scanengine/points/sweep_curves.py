@@ -30,9 +30,8 @@ def sweep_curves(
     angles = np.arange(0, 360, 0.25) if phi1 is None else phi1
     found = special_points(r, b, c, points=SWEPT_KINDS, phi1=angles, ground=ground, branch=branch)
     for kind in SWEPT_KINDS.values():
-        k, omega, at = (
-            array.values for array in xr.broadcast(found[kind.variable("k")], found[kind.variable("omega")], found.phi1)
-        )
+        arrays = xr.broadcast(found[kind.variable("k")], found[kind.variable("omega")], found.phi1)
+        k, omega, at = (array.values for array in arrays)
         place = linkage.b - k * np.exp(1j * np.radians(omega))
         for name, values, meaning in (("u", place.real, "along AB from A"), ("v", place.imag, "to the left of AB")):
             found[kind.variable(name)] = (kind.dims, values, {"long_name": f"{kind.title}: {meaning}", "units": LENGTH})
