@@ -33,7 +33,7 @@ def _write_mat(variables: Mapping[str, Any], path: Path) -> None:
 
 
 def _cell_array(name: str, texts: list[str]) -> bytes:
-    """In UTF-16, as MATLAB has it. Octave cuts short the UTF-8 that scipy writes, unless it is all ASCII."""
+    """A cell array of text in UTF-16, as MATLAB has it. Octave cuts short SciPy's UTF-8, unless it is all ASCII."""
 
     def element(kind: int, content: bytes) -> bytes:
         return struct.pack("=II", kind, len(content)) + content + bytes(-len(content) % 8)
@@ -86,7 +86,7 @@ def written_bytes(dataset: "xr.Dataset", suffix: str) -> int:
 
 
 def write_mat_table(parts: Iterable["pd.DataFrame"], path: Path) -> None:
-    """A column vector of doubles for each column, or a cell array for text."""
+    """Write a column vector of doubles for each column, or a cell array for text."""
     import pandas as pd
 
     held, size = [], 0
@@ -97,17 +97,18 @@ def write_mat_table(parts: Iterable["pd.DataFrame"], path: Path) -> None:
         if size > MOST_BYTES:
             raise InputError("a .mat file holds 2 GB, and the table is larger; add a condition, or write CSV")
     table = pd.concat(held)
-    columns = {
-        str(name): column.to_numpy(float, na_value=np.nan)
-        if pd.api.types.is_numeric_dtype(column)
-        else np.array([cell if isinstance(cell, str) else "" for cell in column], object)
-        for name, column in table.items()
-    }
-    _write_mat({name: values.reshape(-1, 1) for name, values in columns.items()}, path)
+    columns = {}
+    for name, column in table.items():
+        if pd.api.types.is_numeric_dtype(column):
+            values = column.to_numpy(float, na_value=np.nan)
+        else:
+            values = np.array([cell if isinstance(cell, str) else "" for cell in column], object)
+        columns[str(name)] = values.reshape(-1, 1)
+    _write_mat(columns, path)
 
 
 def write_dataset(dataset: "xr.Dataset", path: Path) -> None:
-    """In a .mat file, the struct `dims` names each array's dimensions, and `attrs` holds the attributes."""
+    """Write netCDF or a .mat file. There, the struct `dims` names each array's dimensions, beside the `attrs`."""
     with replacing(path) as partial:
         if partial.suffix == ".nc":
             dataset.to_netcdf(partial, engine="scipy")

@@ -10,11 +10,17 @@ _HEADING = re.compile(r"#?\s*(?P<name>.*?)\s*([(\[,/]\s*(?P<unit>[^)\]]*?)\s*[)\
 _SYMBOL = re.compile(r"[a-dglr]\d?|oa|ab|bc|oc")  # as in "crank r" or "Crank (L2)"
 _FILLER = re.compile(r"^(length(of)?(the)?|len|link|длина)|(length|len|link|länge)+$")
 _LOOKALIKES = {"с": "c", "х": "x", "у": "y"}  # Cyrillic
+_LEAST_LIKENESS = 0.8  # of a misspelling to its name, by difflib's ratio
+
+EXACT, ALIAS, GUESS = range(3)  # how far a heading is from a column's name
 
 
 @dataclass(frozen=True)
 class Column:
-    """`aliases` are spelt without spaces. `guesses` are too short to be sure of, so their use is announced."""
+    """A column that is wanted, with the headings that stand for it.
+
+    `aliases` are spelt without spaces. `guesses` are too short to be sure of, so their use is announced.
+    """
 
     name: str
     holds: Literal["length", "angle", "number", "text", "point"] = "length"
@@ -28,10 +34,10 @@ class Column:
         words = re.findall(r"[^\W_]+", name)
         gist = _FILLER.sub("", "".join([word for word in words if not _SYMBOL.fullmatch(word)] or words))
         if name in (self.name, *self.aliases[:1]):
-            return 0
+            return EXACT
         if gist in (self.name.replace("_", ""), *self.aliases):
-            return 1
-        return 2 if gist in self.guesses else None
+            return ALIAS
+        return GUESS if gist in self.guesses else None
 
 
 def name_and_unit(heading: str) -> tuple[str, str]:
@@ -57,4 +63,7 @@ def candidates(header: Sequence[str], columns: Sequence[Column], chosen: Mapping
 
 
 def misspelling(name: str, spare: Collection[str]) -> str | None:
-    return next(iter(difflib.get_close_matches(name, [name_and_unit(cell)[0] for cell in spare], 1, 0.8)), None)
+    """The spare heading that looks like a misspelling of the name, if any."""
+    names = [name_and_unit(cell)[0] for cell in spare]
+    close = difflib.get_close_matches(name, names, n=1, cutoff=_LEAST_LIKENESS)
+    return close[0] if close else None

@@ -7,7 +7,7 @@ from typing import Any
 
 
 def _plain(value: Any) -> Any:
-    """As JSON can hold it: NaN and infinity become null."""
+    """The value as JSON can hold it: NaN and infinity become null."""
     if isinstance(value, Mapping):
         return {key: _plain(item) for key, item in value.items()}
     if type(value).__name__ == "NAType":

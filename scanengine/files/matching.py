@@ -18,7 +18,7 @@ _SPELLINGS = {"inch": "in", "inches": "in", "мм": "mm", "см": "cm", "м": "m
 
 @dataclass(frozen=True)
 class Table:
-    """Angles that were marked as radians have become degrees."""
+    """The wanted columns of a user's table. Angles that were marked as radians have become degrees."""
 
     columns: dict[str, list[Any]]
     lines: list[int]

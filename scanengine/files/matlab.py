@@ -69,7 +69,10 @@ def _load(path: Path) -> dict[str, Any]:
 
 
 def _plain(array: Any) -> Any:
-    """A struct becomes a dict, a vector a list, and a matrix a list of its rows. One value stands alone."""
+    """The array in Python's own types.
+
+    A struct becomes a dict, a vector a list, and a matrix a list of its rows. One value stands alone.
+    """
     if type(array) is not np.ndarray:  # sparse, a function or an object
         return array
     if array.dtype.names:
@@ -84,6 +87,6 @@ def _plain(array: Any) -> Any:
 
 
 def _field(array: Any) -> Any:
-    """None for MATLAB's [], which marks a cell that is left empty."""
+    """A field's plain value; None for MATLAB's [], which marks a cell that is left empty."""
     value = _plain(array)
     return None if isinstance(value, list) and not value else value

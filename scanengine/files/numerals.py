@@ -40,7 +40,7 @@ class Notation:
         return cls(frozenset(decimal), frozenset(group))
 
     def read(self, cell: str) -> float:
-        """Raises ValueError, with the cause."""
+        """The cell's number. If it has none, a ValueError gives the cause."""
         text = _tidy(cell)
         if _MAY_BE_THOUSANDS.fullmatch(text):
             mark = text[-4]

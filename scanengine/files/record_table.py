@@ -45,7 +45,7 @@ class RecordParser(Matcher):
         return Table(in_degrees(columns, angles), lines, headings, unit, angles, self._unused(group, headings))
 
     def _candidates(self, group: Group) -> dict[str, list[int]]:
-        """Programs tell b from B, so a name that is spelt exactly is never in doubt."""
+        """The places that fit each column. Programs tell b from B, so an exact name is never in doubt."""
         header = list(group.values)
         exact = {name: heading for name, heading in self.chosen.items() if heading in header}
         claimed = {heading.casefold() for name, heading in self.chosen.items() if name not in exact}

@@ -20,7 +20,7 @@ class Group(NamedTuple):
 
 
 def read_groups(path: Path, encoding: str | None) -> list[Group]:
-    """Each group comes before those that are nested in it."""
+    """The file's groups. Each comes before those that are nested in it."""
     try:
         content = _content(path, encoding) if path.stat().st_size else []
     except InputError:

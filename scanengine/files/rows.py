@@ -16,6 +16,7 @@ Row = tuple[int, list[str]]  # its line, and its cells
 _DELIMITERS = ",;\t| "
 _FENCE = re.compile(r"\s*(```|~~~)")
 _RULE = re.compile(r":?-+:?|")  # under the header of a Markdown table
+_MOST_LINES_NAMED = 5  # in a warning
 
 
 class Uncomputed(str):
@@ -36,7 +37,7 @@ def text_readings(path: Path, content: str) -> list[Reading]:
 
 
 def _fenced(path: Path, content: str) -> str:
-    """Where Markdown fences hold numbers, all around them is prose. Lines keep their numbers."""
+    """The text with its prose blanked, so that lines keep their numbers. Around a fence of numbers, all is prose."""
     if "```" not in content and "~~~" not in content:
         return content
     lines, inside, outside, within = content.split("\n"), [], [], False
@@ -50,7 +51,10 @@ def _fenced(path: Path, content: str) -> str:
     if not any(_looks_like_row(line, least) for line in inside):
         return "\n".join(outside)
     if stray := [str(n) for n, line in enumerate(outside, 1) if _looks_like_row(line, least)]:
-        warnings.warn(f"{path}: numbers outside the fence are not read, in line {', '.join(stray[:5])}", stacklevel=2)
+        warnings.warn(
+            f"{path}: numbers outside the fence are not read, in line {', '.join(stray[:_MOST_LINES_NAMED])}",
+            stacklevel=2,
+        )
     return "\n".join(inside)
 
 

@@ -58,13 +58,11 @@ class Settings(Section):
         if section_name in keys:
             raise InputError(f"{path} has [{section_name}], so it is {other}")
         for section in keys, keys.get("grid"):
+            if not isinstance(section, dict):
+                continue
             for key in cls._locations:
-                if (
-                    isinstance(section, dict)
-                    and isinstance(place := section.get(key), str)
-                    and place
-                    and "://" not in place
-                ):
+                place = section.get(key)
+                if isinstance(place, str) and place and "://" not in place:
                     section[key] = str(path.parent / Path(place.replace("\\", "/")).expanduser())
         try:
             return cls(**keys)
@@ -88,25 +86,32 @@ def _parse_toml(path: Path, text: str) -> dict[str, Any]:
             r"=\s*\[?[A-Za-z]": "Put text in quotes",
         }
         hint = next((f". {hint}" for pattern, hint in hints.items() if re.search(pattern, line)), "")
-        raise InputError(f"{path}: not valid TOML: {error}{f': {line}' if line else ''}{hint}") from None
+        shown = f": {line}" if line else ""
+        raise InputError(f"{path}: not valid TOML: {error}{shown}{hint}") from None
+
+
+def _misplaced(model: type[BaseModel], sections: list[str], key: str) -> str:
+    """What is wrong with a key that these nested sections do not have."""
+    if sections and key in model.model_fields:
+        return f"{key} stands under [{sections[0]}]; move it to the top, above the first [section]"
+    if not sections:
+        for name, field in model.model_fields.items():
+            for inner in field.annotation, *get_args(field.annotation):
+                if key in getattr(inner, "model_fields", ()):
+                    return f"{key} belongs under [{name}]"
+    section: Any = model
+    for name in sections:
+        annotation = section.model_fields[name].annotation
+        section = next(inner for inner in (annotation, *get_args(annotation)) if hasattr(inner, "model_fields"))
+    where = f"{'.'.join(sections)}: " if sections else ""
+    return f"{where}{unknown_name('key', key, section.model_fields)}"
 
 
 def explain(model: type[BaseModel], problem: Mapping[str, Any]) -> str:
     """One of pydantic's errors, in the file's own terms."""
     keys = [part for part in problem["loc"] if isinstance(part, str)]
     if problem["type"] == "extra_forbidden":
-        section: Any = model
-        for key in keys[:-1]:
-            annotation = section.model_fields[key].annotation
-            section = next(t for t in (annotation, *get_args(annotation)) if hasattr(t, "model_fields"))
-        if keys[:-1] and keys[-1] in model.model_fields:
-            return f"{keys[-1]} stands under [{keys[0]}]; move it to the top, above the first [section]"
-        for name, field in model.model_fields.items():
-            for inner in field.annotation, *get_args(field.annotation):
-                if not keys[:-1] and keys[-1] in getattr(inner, "model_fields", ()):
-                    return f"{keys[-1]} belongs under [{name}]"
-        where = f"{'.'.join(keys[:-1])}: " if keys[:-1] else ""
-        return f"{where}{unknown_name('key', keys[-1], section.model_fields)}"
+        return _misplaced(model, keys[:-1], keys[-1])
     if problem["type"] == "missing":
         return f"{'.'.join(keys)} is missing"
     if problem["type"] == "value_error":

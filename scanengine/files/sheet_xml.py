@@ -97,7 +97,10 @@ def _marks(sheet: bytes, awaits_computing: bool) -> Marks:
 
 
 def _lacks_value(cell: ElementTree.Element, awaits_computing: bool) -> bool:
-    """Libraries that cannot compute save nothing or 0, and ask the spreadsheet to compute on loading."""
+    """Whether a formula was saved without being computed.
+
+    Libraries that cannot compute save nothing or 0, and ask the spreadsheet to compute on loading.
+    """
     saved = cell.findtext("{*}v") or cell.findtext("{*}is/{*}t") or ""
     if awaits_computing:
         return saved in ("", "0")

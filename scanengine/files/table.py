@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..errors import InputError
-from .headings import Column, candidates, name_and_unit
+from .headings import GUESS, Column, candidates, name_and_unit
 from .matching import RECORDS, WORKBOOKS, Matcher, MissingColumnsError, Table, in_degrees, located
 from .numerals import Notation
 from .record_table import RecordParser
@@ -21,6 +21,7 @@ from .workbooks import sheet_readings
 log = logging.getLogger("scanengine")
 
 _HEADER_WITHIN = 200  # rows
+_TOTAL_ROUNDING = 1e-3  # of a sum, whose terms may be shown rounded
 _UNIT = re.compile(r"[(\[]?([mcd]?m|in|inch|ft|[мс]?м|(deg|rad|град|рад)\w*\.?|°|-|)[)\]]?", re.IGNORECASE)
 _NUMBER = re.compile(r"[+−-]?[\d.,'’\s]*\d[.,]?([eE][+-]?\d+)?\s*(°|[mc]?m|in)?")
 _ERROR_CELL = re.compile(r"#(N/A|Н/Д|NV|\S+[!?]|#+)")  # such as #DIV/0!, which is no comment
@@ -38,7 +39,10 @@ def read_table(
     may_be_empty: Collection[str] = (),
     encoding: str | None = None,
 ) -> Table:
-    """`chosen` gives columns their headings outright. `known` headings are passed over without a word."""
+    """Read these columns from a table of any format.
+
+    `chosen` gives columns their headings outright. `known` headings are passed over without a word.
+    """
     wanted = path, columns, chosen or {}, known, may_be_empty
     parser = _Parser(*wanted)
     if path.suffix.lower() in RECORDS:
@@ -48,7 +52,7 @@ def read_table(
     else:
         table = parse_file(path, lambda content: parser.parse(text_readings(path, content)), encoding)
     for column in columns:
-        if column.name not in parser.chosen and column.rank(table.headings.get(column.name, "")) == 2:
+        if column.name not in parser.chosen and column.rank(table.headings.get(column.name, "")) == GUESS:
             log.warning("%s: the column %r is taken as the %s", path, table.headings[column.name], column.name)
     return table
 
@@ -84,19 +88,23 @@ class _Parser(Matcher):
         cells: dict[str, list[Any]] = {}
         for name, place in places.items():
             column = [row[place] for row in rows]
-            cells[name] = (
-                list(map(_unescaped, column)) if holds[name] == "text" else self._numbers(name, column, lines, notation)
-            )
+            if holds[name] == "text":
+                cells[name] = list(map(_unescaped, column))
+            else:
+                cells[name] = self._numbers(name, column, lines, notation)
         cells = in_degrees(cells, angles)
 
-        if any(map(_TOTAL.fullmatch, rows[-1])) and all(
-            math.isclose(sum(cells[name][:-1]), cells[name][-1], rel_tol=1e-3)
-            for name in self.required
-            if holds[name] != "text"
-        ):
+        if self._ends_in_total(rows[-1], cells):
             cells, lines = {name: column[:-1] for name, column in cells.items()}, lines[:-1]
         headings = {name: header.cells[place] for name, place in places.items()}
         return Table(cells, lines, headings, unit, angles, self._unused(header, places, rows))
+
+    def _ends_in_total(self, last_row: list[str], cells: Mapping[str, list[Any]]) -> bool:
+        """Whether the last row is called a total, and is the sum of the others."""
+        if not any(map(_TOTAL.fullmatch, last_row)):
+            return False
+        columns = [cells[name] for name in self.required if self.holds[name] != "text"]
+        return all(math.isclose(sum(column[:-1]), column[-1], rel_tol=_TOTAL_ROUNDING) for column in columns)
 
     def _refuse_uncomputed(self, header: _Header, cells: Iterable[str]) -> None:
         if not header.reading.sheet:
@@ -123,8 +131,10 @@ class _Parser(Matcher):
                 unit_line, units = line, [new or old for old, new in zip(units, below, strict=False)]
                 continue
             if any(row[width:]):
-                hint = " A decimal comma needs semicolons between the columns." * (header.reading.delimiter == ",")
-                raise self.error(line, f"{len(row)} cells under a header of {width}.{hint}")
+                cause = f"{len(row)} cells under a header of {width}."
+                if header.reading.delimiter == ",":
+                    cause += " A decimal comma needs semicolons between the columns."
+                raise self.error(line, cause)
             lines.append(line)
             rows.append(row[:width] + [""] * (width - len(row)))
         if not lines:
@@ -148,7 +158,8 @@ class _Parser(Matcher):
             filled = [row[place] for row in rows if row[place]]
             counts_rows = filled in ([str(n + first) for n in range(len(rows))] for first in (0, 1))
             numbers = sum(isinstance(cell, Uncomputed) or bool(_NUMBER.fullmatch(cell)) for cell in filled)
-            if (heading or not counts_rows) and 2 * numbers >= len(filled) > 0:
+            mostly_numbers = 2 * numbers >= len(filled) > 0
+            if mostly_numbers and (heading or not counts_rows):
                 unused.append(heading or f"number {place + 1}")
         return unused
 
@@ -161,7 +172,8 @@ class _Parser(Matcher):
                 # A title such as "Lengths, r, b, c" has no numbers under it.
                 if not missing and _heads_numbers(header):
                     return header
-                merit = -len(missing), len(row) > 2 and not any(map(_NUMBER.fullmatch, row)), -line
+                looks_like_header = len(row) > 2 and not any(map(_NUMBER.fullmatch, row))
+                merit = -len(missing), looks_like_header, -line
                 if nearest is None or merit > nearest[0]:
                     nearest = merit, header, missing
         expected = f"expected a header with the columns {self.spelt(self.required)}"
@@ -186,7 +198,7 @@ def _heads_numbers(header: _Header) -> bool:
 
 
 def _without_headings(row: list[str], header: _Header) -> list[str]:
-    """A heading that has no unit may be merged with the cell under it, in the row of units."""
+    """The row, less the cells that repeat their heading. One with no unit may be merged into the row of units."""
     return ["" if [cell] == header.cells[n : n + 1] else cell for n, cell in enumerate(row)]
 
 

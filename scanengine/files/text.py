@@ -20,6 +20,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ("cp1252", "cp1251")
+_UTF16_ZEROS = 1 / 8  # of the bytes. Other text has none, and ASCII in UTF-16 has half
 _SIGNS = set("°±×·²³µ½№–—‘’“”„«»…€£§©®™\N{NO-BREAK SPACE}")
 
 
@@ -74,7 +75,7 @@ def _marked_encoding(data: bytes) -> str | None:
         if data.startswith(mark):
             return name
     even, odd = data[0::2].count(0), data[1::2].count(0)
-    if max(even, odd) > len(data) / 8:
+    if max(even, odd) > _UTF16_ZEROS * len(data):
         return "utf-16-be" if even > odd else "utf-16-le"
     try:
         data.decode("utf-8")
@@ -96,7 +97,10 @@ def _looks_written(text: str) -> bool:
         if not foreign:
             continue
         cyrillic = "\u0400" <= foreign[0] <= "\u04ff"
-        if len(foreign) < len(word) if cyrillic else len(foreign) == len(word) > 1:
+        all_foreign = len(foreign) == len(word)
+        if cyrillic and not all_foreign:
+            return False
+        if not cyrillic and all_foreign and len(word) > 1:
             return False
         if not (word.islower() or word.isupper() or word[0].isupper()):
             return False

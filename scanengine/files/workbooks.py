@@ -15,7 +15,8 @@ from .sheet_xml import Marks, in_usual_dialect, sheet_marks
 if TYPE_CHECKING:
     import pandas as pd
 
-_MOST_ROWS, _MOST_LETTERS = 1_048_575, 32_767
+_MOST_ROWS, _MOST_LETTERS = 1_048_575, 32_767  # Excel's limits, under the header and in a cell
+_LEAST_WIDTH = 13  # of a column, in letters: room for a number
 _NUMERAL = re.compile(r"[+−-]?[\d.,'’\s]+([eE][+-]?\d+)?°?")
 # A workbook spells what XML cannot hold as _xFFFF_, and so too an underscore that would begin such a spelling.
 _NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4})")
@@ -25,7 +26,7 @@ _Cells = dict[int, list[str]]  # of the rows that hold something, by their numbe
 
 
 def sheet_readings(path: Path) -> list[Reading]:
-    """Visible sheets first. A formula gives the value that was saved with it."""
+    """A reading of each sheet, the visible ones first. A formula gives the value that was saved with it."""
     openpyxl = import_extra("openpyxl", "excel", "A workbook")
     try:
         # It warns of styles and extensions that it cannot keep, and nothing is kept here.
@@ -111,12 +112,12 @@ def write_workbook(parts: Iterable["pd.DataFrame"], path: Path) -> None:
     sheet = book.create_sheet("table")
     sheet.freeze_panes = "A2"
     for n, name in enumerate(held[0].columns, 1):
-        sheet.column_dimensions[openpyxl.utils.get_column_letter(n)].width = max(len(name) + 2, 13)
+        sheet.column_dimensions[openpyxl.utils.get_column_letter(n)].width = max(len(name) + 2, _LEAST_WIDTH)
 
     def cell(value: Any) -> Any:
-        if isinstance(value, int) or str(value) == "<NA>":
-            return value if isinstance(value, int) else None
-        if isinstance(value, float) and math.isnan(value):
+        if isinstance(value, int):
+            return value
+        if str(value) == "<NA>" or (isinstance(value, float) and math.isnan(value)):
             return None
         # The type is set outright: text is then never a formula, and a number keeps its last digit.
         text = _NEEDS_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", str(value))

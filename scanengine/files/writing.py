@@ -16,10 +16,13 @@ from .output import replacing
 from .table import FORMULA_STARTS
 from .workbooks import write_workbook
 
-_JSON_ROWS, _CSV_ROWS = 10_000, 50_000
+_JSON_ROWS, _CSV_ROWS = 10_000, 50_000  # at a time, which bounds the memory
+# A column with no more than so few values among so many samples is printed value by value.
+_FEW_VALUES, _SAMPLES = 4, 256
 
 
 def write_table(parts: Iterable[pd.DataFrame], path: Path) -> int:
+    """Write the parts as one table, in the format of the path's suffix. Returns the number of rows."""
     rows = 0
 
     def counted() -> Iterator[pd.DataFrame]:
@@ -42,34 +45,43 @@ def write_table(parts: Iterable[pd.DataFrame], path: Path) -> int:
             with partial.open("w") as file:
                 write_json(whole, file)
         else:
-            # Excel takes a file for UTF-8 only if it has a byte-order mark.
-            marked = "name" in first and not all(map(str.isascii, first["name"]))
-            with partial.open("wb") as binary:
-                binary.write(
-                    first.head(0).to_csv(index=False, lineterminator="\n").encode("utf-8-sig" if marked else "utf-8")
-                )
-                for part in whole:
-                    binary.writelines(_csv(part.iloc[n : n + _CSV_ROWS]) for n in range(0, len(part), _CSV_ROWS))
+            _write_csv(first, whole, partial)
     return rows
 
 
+def _write_csv(first: pd.DataFrame, parts: Iterable[pd.DataFrame], path: Path) -> None:
+    # Excel takes a file for UTF-8 only if it has a byte-order mark.
+    marked = "name" in first and not all(map(str.isascii, first["name"]))
+    header = first.head(0).to_csv(index=False, lineterminator="\n")
+    with path.open("wb") as file:
+        file.write(header.encode("utf-8-sig" if marked else "utf-8"))
+        for part in parts:
+            for start in range(0, len(part), _CSV_ROWS):
+                file.write(_csv(part.iloc[start : start + _CSV_ROWS]))
+
+
 def _csv(table: pd.DataFrame) -> bytes:
-    """Python takes a microsecond to print a float. So floats go through orjson, and what repeats is printed once."""
+    """The rows as lines of CSV.
+
+    Python takes a microsecond to print a float. So floats go through orjson, and what repeats is printed once.
+    """
     columns = [column for _, column in table.items()]
     if any(_needs_care(column) for column in columns):
         return _as_text(table).to_csv(header=False, index=False, lineterminator="\n").encode()
     floats: list[NDArray[np.float64]] = []
     texts = {}
     for varies, group in itertools.groupby(columns, _varies):
-        run = list(group)
-        if not varies:
-            texts[len(floats)] = _repeating(run)
-        floats += [column.to_numpy() for column in run] if varies else [np.full(len(table), np.nan)]
+        if varies:
+            floats += [column.to_numpy() for column in group]
+        else:
+            texts[len(floats)] = _repeating(list(group))
+            floats.append(np.full(len(table), np.nan))
     numbers = np.column_stack(floats)
     # JSON's rows become lines, and each of its nulls a blank that is filled with text, or with nothing.
     letters = np.frombuffer(bytearray(orjson.dumps(numbers, option=orjson.OPT_SERIALIZE_NUMPY)), np.uint8)
-    letters[np.flatnonzero(letters == ord("]"))[:-1] + 1] = ord("[")
-    form = letters.tobytes().translate(bytes.maketrans(b"]nu", b"\n%b"), b"[l")
+    row_ends = np.flatnonzero(letters == ord("]"))[:-1]
+    letters[row_ends + 1] = ord("[")  # what follows a row is deleted with the opening brackets
+    form = letters.tobytes().translate(bytes.maketrans(b"]nu", b"\n%b"), delete=b"[l")  # null becomes %b
     place = np.nonzero(np.isnan(numbers))[1]
     fillings = np.full(place.size, b"", object)
     for n, cells in texts.items():
@@ -89,11 +101,15 @@ def _repeating(columns: list[pd.Series]) -> NDArray[np.object_]:
 
 
 def _varies(column: pd.Series) -> bool:
-    return column.dtype == float and np.unique(column.to_numpy()[:: len(column) // 256 + 1]).size > 4
+    """Whether it holds floats that seldom repeat."""
+    if column.dtype != float:
+        return False
+    sample = column.to_numpy()[:: len(column) // _SAMPLES + 1]
+    return np.unique(sample).size > _FEW_VALUES
 
 
 def _needs_care(column: pd.Series) -> bool:
-    """Users' text may need quotes, and JSON has no infinity."""
+    """Whether pandas must print it: users' text may need quotes, and JSON has no infinity."""
     if isinstance(column.dtype, pd.CategoricalDtype):
         return not all(str(word).isidentifier() for word in column.cat.categories)
     return column.dtype.kind not in "if" or (column.dtype.kind == "f" and bool(np.isinf(column.to_numpy()).any()))
@@ -102,7 +118,7 @@ def _needs_care(column: pd.Series) -> bool:
 def _as_text(table: pd.DataFrame) -> pd.DataFrame:
     if "name" not in table:
         return table
-    return table.assign(name=["'" * name.startswith(FORMULA_STARTS) + name for name in table["name"]])
+    return table.assign(name=[f"'{name}" if name.startswith(FORMULA_STARTS) else name for name in table["name"]])
 
 
 def write_json(parts: Iterable[pd.DataFrame], file: TextIO) -> None:
