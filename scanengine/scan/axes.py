@@ -14,6 +14,7 @@ from ..points.checks import Floats, as_floats, check_finite, check_length
 
 MOST_LENGTHS = 1_000_000  # on one axis
 MOST_ANGLES = 360_000
+_WHOLE_TURN = 1e-13  # of 360°: a range this near to it ends where it starts
 
 
 class _Range(Section):
@@ -29,7 +30,7 @@ def _typed(number: float) -> Decimal:
 
 
 class Axis:
-    """Knows its size before it makes its values, so that a huge grid is refused at once."""
+    """An axis of a grid. It knows its size before it makes its values, so that a huge grid is refused at once."""
 
     def __init__(self, key: str, given: Any, *, angles: bool = False) -> None:
         self.key, self._angles = key, angles
@@ -51,12 +52,11 @@ class Axis:
         if not self.size:
             raise InputError(f"{key} is empty; give at least one value")
         if self.size > limit:
-            fits = (
-                f", so a step of {(self._range.stop - self._range.start) / (limit - 1):.3g} or more"
-                if self._range
-                else ""
-            )
-            raise InputError(f"{key} has {self.size:,} values; at most {limit:,} fit{fits}")
+            cause = f"{key} has {self.size:,} values; at most {limit:,} fit"
+            if self._range:
+                least_step = (self._range.stop - self._range.start) / (limit - 1)
+                cause += f", so a step of {least_step:.3g} or more"
+            raise InputError(cause)
 
     def _read_range(self, given: Mapping[str, Any]) -> _Range:
         try:
@@ -85,10 +85,10 @@ class Axis:
         return math.ceil(steps - slack) if self._whole_turn else math.floor(steps + slack) + 1
 
     def values(self) -> Floats:
-        """Rising, and each the float of a short decimal."""
+        """The values, rising, and each the float of a short decimal."""
         values = self._listed if self._range is None else self._spaced(self._range)
         if self._angles:
-            if self._range and values.size > 1 and math.isclose(values[-1] - values[0], 360, rel_tol=1e-13):
+            if self._range and values.size > 1 and math.isclose(values[-1] - values[0], 360, rel_tol=_WHOLE_TURN):
                 values = values[:-1]
             values = np.array([float((_typed(angle) % 360 + 360) % 360) for angle in values.tolist()]) % 360
         values = np.sort(values)

@@ -15,6 +15,7 @@ _LEAST_SECONDS = 0.02
 # Rough costs, which only size the blocks.
 _SECONDS_PER_MECHANISM, _SECONDS_PER_POSITION, _SECONDS_PER_DESIGN = 2e-7, 2e-8, 1.5e-6
 _BEST_FIT = 30  # times as long
+_WHOLE_ROOT = 1e-9  # the cube root of 1000 must not round down to 9
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ class Blocks:
 
     @property
     def grid(self) -> tuple[int, ...]:
-        return tuple(-(-size // edge) for size, edge in zip(self.shape, self.block_shape, strict=True))
+        return tuple(math.ceil(size / edge) for size, edge in zip(self.shape, self.block_shape, strict=True))
 
     def __len__(self) -> int:
         return math.prod(self.grid)
@@ -36,7 +37,7 @@ class Blocks:
         return int(np.ravel_multi_index(index, self.grid))
 
     def region(self, number: int) -> tuple[slice, ...]:
-        """At the far edges it reaches past the scan, as a chunk does."""
+        """The block's slices. At the far edges it reaches past the scan, as a chunk does."""
         return tuple(
             slice(n * edge, (n + 1) * edge) for n, edge in zip(self.index(number), self.block_shape, strict=True)
         )
@@ -51,9 +52,10 @@ class Blocks:
 def bytes_per_mechanism(space: Space, float_size: int = 8) -> int:
     request, total = space.request, 1
     for kind in request.kinds:
-        quantities = len(kind.fields) + len(request.criteria)
-        values = quantities * kind.slots * (request.phi1.size if kind.swept else 1)
-        total += (4 if kind.swept else 1) + float_size * values * request.keep_points
+        total += 4 if kind.swept else 1  # the count
+        if request.keep_points:
+            quantities = len(kind.fields) + len(request.criteria)
+            total += float_size * quantities * kind.slots * (request.phi1.size if kind.swept else 1)
     return total
 
 
@@ -61,7 +63,8 @@ def _seconds_per_mechanism(space: Space) -> float:
     request, total, best = space.request, 0.0, "fit" in space.attributes
     for kind in request.kinds:
         each = _SECONDS_PER_POSITION if kind.swept else _SECONDS_PER_MECHANISM
-        each += _SECONDS_PER_DESIGN * kind.slots * bool(request.tolerances) * (_BEST_FIT if best else 1)
+        if request.tolerances:
+            each += _SECONDS_PER_DESIGN * kind.slots * (_BEST_FIT if best else 1)
         total += each * (request.phi1.size if kind.swept else 1)
     return total
 
@@ -75,7 +78,7 @@ def cut(space: Space, block_size: int | None = None) -> Blocks:
     edges = [1] * len(space.shape)
     room = max(block_size, 1)
     for remaining, axis in zip(range(len(edges), 0, -1), np.argsort(space.shape, kind="stable"), strict=True):
-        longest = max(int(room ** (1 / remaining) + 1e-9), 1)
+        longest = max(int(room ** (1 / remaining) + _WHOLE_ROOT), 1)
         edges[axis] = math.ceil(space.shape[axis] / math.ceil(space.shape[axis] / longest))
         room //= edges[axis]
     return Blocks(space.shape, tuple(edges))

@@ -11,6 +11,8 @@ import numpy as np
 from numcodecs import VLenUTF8, blosc
 from numpy.typing import NDArray
 
+_CRC_BYTES = 4
+
 
 def slot_first(dims: tuple[str, ...]) -> tuple[int, ...]:
     """The order of the axes in a chunk's bytes."""
@@ -30,34 +32,36 @@ def codecs(dims: tuple[str, ...]) -> dict[str, Any]:
 
 
 def encode(values: NDArray[Any], dims: tuple[str, ...], dtype: str) -> tuple[bytes, bytes]:
-    """In two parts, since joining them would copy megabytes."""
+    """A chunk's bytes in two parts, since joining them would copy megabytes."""
     with np.errstate(over="ignore"):
         ordered = np.ascontiguousarray(values.transpose(slot_first(dims)), np.dtype(dtype).newbyteorder("<"))
     packed = blosc.compress(ordered, b"lz4", 1, blosc.SHUFFLE, blosc.AUTOBLOCKS)
-    return packed, google_crc32c.value(packed).to_bytes(4, "little")
+    return packed, google_crc32c.value(packed).to_bytes(_CRC_BYTES, "little")
 
 
 def fault(chunk: bytes | None) -> str | None:
     """What is wrong with a chunk. Blosc must never see a damaged one: it can crash the process."""
     if chunk is None:
         return "is missing"
-    if len(chunk) <= 4 or google_crc32c.value(chunk[:-4]) != int.from_bytes(chunk[-4:], "little"):
+    packed, recorded = chunk[:-_CRC_BYTES], chunk[-_CRC_BYTES:]
+    if not packed or google_crc32c.value(packed) != int.from_bytes(recorded, "little"):
         return "fails its checksum"
     return None
 
 
 def checksum(chunk: bytes) -> str:
-    """The one that it ends in."""
-    return chunk[-4:].hex()
+    """The checksum that a chunk ends in."""
+    return chunk[-_CRC_BYTES:].hex()
 
 
 def coordinate_checksum(values: NDArray[Any]) -> str:
-    """That of the one uncompressed chunk which zarr makes of these."""
-    encoded = (
-        VLenUTF8().encode(values) if values.dtype == object else values.astype(values.dtype.newbyteorder("<")).tobytes()
-    )
-    return checksum(google_crc32c.value(bytes(encoded)).to_bytes(4, "little"))
+    """The checksum of the one uncompressed chunk which zarr makes of these values."""
+    if values.dtype == object:
+        encoded = VLenUTF8().encode(values)
+    else:
+        encoded = values.astype(values.dtype.newbyteorder("<")).tobytes()
+    return checksum(google_crc32c.value(bytes(encoded)).to_bytes(_CRC_BYTES, "little"))
 
 
 def decode_integers(chunk: bytes, dtype: str, shape: tuple[int, ...]) -> NDArray[Any]:
-    return np.frombuffer(blosc.decompress(chunk[:-4]), np.dtype(dtype).newbyteorder("<")).reshape(shape)
+    return np.frombuffer(blosc.decompress(chunk[:-_CRC_BYTES]), np.dtype(dtype).newbyteorder("<")).reshape(shape)

@@ -23,14 +23,14 @@ _FILE_BYTES = 4096
 
 @dataclass(frozen=True)
 class Estimate:
-    """For each mechanism."""
+    """What each mechanism costs."""
 
     disk_bytes: float
     core_seconds: float
 
 
 def load_kernels(space: Space) -> None:
-    """By way of one mechanism, so that compiling counts toward no rate."""
+    """Load the job's kernels by computing one mechanism, so that compiling counts toward no rate."""
     find_points(space.lengths((slice(0, 1),) * len(space.dims)), space.request)
 
 

@@ -26,6 +26,7 @@ _LOCAL_WINDOW = 2048
 _TASKS_PER_THREAD = 4
 _TASKS_PER_ADAPTIVE_THREAD = 128  # such a cluster grows only while it sees over five seconds of work for each
 _CONNECT_SECONDS = 10
+_POLL_SECONDS = 2  # between looks at the number of workers, while no task ends
 
 
 def local_workers(workers: int | None) -> int:
@@ -39,10 +40,11 @@ def local_workers(workers: int | None) -> int:
 
 
 def on_threads(work: Callable[[T], R], items: Iterable[T], workers: int, finished: Callable[[R], None]) -> None:
-    """Kernels release the GIL, so threads scale as processes do, and open no port."""
+    """Do the work on threads. Kernels release the GIL, so threads scale as processes do, and open no port."""
     from dask.threaded import get
 
     items = iter(items)
+    # Of dask's five callbacks, the fourth follows each task.
     callbacks = (None, None, None, lambda key, result, *_: finished(result), None)
     # Leaving the pool waits for the blocks under way, so none is written after the run has ended.
     with ThreadPoolExecutor(workers, "scanengine") as pool:
@@ -52,7 +54,7 @@ def on_threads(work: Callable[[T], R], items: Iterable[T], workers: int, finishe
 
 
 def on_cores(tasks: Iterable[Task], cores: int, finished: Callable[[Outcome], None]) -> None:
-    """Twice as many threads take turns, so that a core does not idle while its block is flushed to disk."""
+    """Perform the tasks. Twice as many threads as cores take turns, so that none idles while a block is flushed."""
     on_threads(partial(perform, core=threading.Semaphore(cores)), tasks, 2 * cores, finished)
 
 
@@ -116,7 +118,7 @@ def _threads(client: "Client") -> int:
 
 
 def _check_workers(client: "Client", assignment: Assignment) -> None:
-    """Workers that join later are checked by their first task."""
+    """Refuse a cluster with a worker that is unfit. Those that join later are checked by their first task."""
     if not _threads(client):
         # Tasks go out all the same: an adaptive cluster starts no worker until it sees some.
         log.warning("Waiting for the first dask worker ...")
@@ -152,7 +154,7 @@ def _stream(
             if not pending:
                 return
             try:
-                ready = [ended.get(timeout=2), *(ended.get() for _ in range(ended.qsize()))]
+                ready = [ended.get(timeout=_POLL_SECONDS), *(ended.get() for _ in range(ended.qsize()))]
             except queue.Empty:
                 continue
             for outcome in client.gather(ready):

@@ -81,14 +81,15 @@ class Space:
         return found
 
     def fingerprint(self, with_unit: bool = True) -> str:
-        """Equal for jobs with equal results, however their axes were written."""
+        """A hash that is equal for jobs with equal results, however their axes were written."""
         request = self.request
         tolerances = request.tolerances and [request.tolerances.tolerance, request.tolerances.dwell_tolerance]
         kinds = sorted(kind.name for kind in request.kinds)
         keys: list[Any] = [kinds, request.keep_points, tolerances, request.branch, self.precision]
         # These count only where they are set, so that a job without them has one fingerprint in every format.
         keys += [value for name, value in self.attributes.items() if name == "fit" or (name == "unit" and with_unit)]
-        keys += [request.criteria] if request.criteria not in ((), USUAL_CRITERIA) else []
+        if request.criteria not in ((), USUAL_CRITERIA):
+            keys.append(request.criteria)
         digest = hashlib.sha256(json.dumps(keys).encode())
         for name, (dims, values) in sorted(self.coords.items()):
             digest.update(json.dumps([name, dims, values.size]).encode())
@@ -158,7 +159,8 @@ def _space(job: Job) -> Space:
     given = [name for name in AXES if getattr(job.grid, name) is not None]
     if tables := [table for table in (job.mechanisms, job.grid.mechanisms) if table is not None]:
         if given or len(tables) > 1:
-            raise InputError(f"mechanisms takes the place of the axes; remove grid.{[*given, 'mechanisms'][0]}")
+            surplus = given[0] if given else "mechanisms"
+            raise InputError(f"mechanisms takes the place of the axes; remove grid.{surplus}")
         own_ground = job.ground if "ground" in job.model_fields_set else None
         columns, stated = read_mechanisms(Path(tables[0]), job.columns or {}, job.encoding, job.branch, own_ground)
         if unit and stated and stated != unit:
@@ -172,9 +174,8 @@ def _space(job: Job) -> Space:
     else:
         if job.columns:
             raise InputError('columns names the headings of a table; give one, as in mechanisms = "list.csv"')
-        for name in AXES:
-            if name not in given:
-                raise InputError(f'grid.{name} is missing; give r, b and c under [grid], or mechanisms = "list.csv"')
+        if missing := [name for name in AXES if name not in given]:
+            raise InputError(f'grid.{missing[0]} is missing; give r, b and c under [grid], or mechanisms = "list.csv"')
         axes = {name: Axis(f"grid.{name}", getattr(job.grid, name)) for name in AXES}
         _check_size({axis.key: axis.size for axis in axes.values()}, positions)
         dims = AXES

@@ -67,7 +67,9 @@ class Header:
             "block_shape": self.blocks.block_shape,
             "variables": {name: vars(stored) for name, stored in self.variables.items()},
             "coordinates": self.coordinates,
-        } | ({"checksums": self.checksums} if self.version > 1 else {})
+        }
+        if self.version > 1:
+            layout["checksums"] = self.checksums
         return {
             "format_version": self.version,
             "engine_version": self.engine_version,
@@ -77,7 +79,7 @@ class Header:
 
     @classmethod
     def parse(cls, document: bytes | None, store: str) -> Self | None:
-        """From a group's zarr.json. None if that is not a scan's."""
+        """The header in a group's zarr.json. None if that is not a scan's."""
         try:
             attrs = json.loads(document or b"")["attributes"]
             if "engine_version" in attrs and attrs["format_version"] not in range(1, FORMAT_VERSION + 1):
@@ -107,7 +109,7 @@ class Header:
 
     @property
     def identity(self) -> str:
-        """Stores that share it have the same values in the same chunks."""
+        """A name that stores share only if they have the same values in the same chunks."""
         return f"{self.fingerprint}/{'x'.join(map(str, self.blocks.block_shape))}"
 
     def receipt(self, checksums: dict[str, str]) -> bytes:

@@ -16,6 +16,8 @@ from ..files.table import read_table
 from ..points.checks import check_length, check_ratio
 from ..points.quantities import AXES, LENGTHS, ROW_NAMES
 
+_ABOVE_ZERO = 1e-300  # a ground of zero is refused by name, and must not be divided by before that
+
 
 class Listed(NamedTuple):
     columns: dict[str, NDArray[Any]]
@@ -40,14 +42,16 @@ def read_mechanisms(
         )
     ground = columns.get("ground", np.full(len(table.lines), jobs_ground or 1.0))
     if table.unused:
-        source = "the default" if jobs_ground is None else "as the job says"
-        applies = f"the column {table.headings['ground']!r}" if "ground" in columns else f"{ground[0]:g}, {source}"
-        mend = f". If it is in the table, add columns = {{ ground = {_quoted(table.unused[-1])} }} to the job"
-        warnings.warn(
-            f"{path}: {table.unused_note}; the ground is {applies}{mend * ('ground' not in columns)}", stacklevel=2
-        )
+        if "ground" in columns:
+            applies = f"the column {table.headings['ground']!r}"
+        else:
+            source = "the default" if jobs_ground is None else "as the job says"
+            entry = f"columns = {{ ground = {_quoted(table.unused[-1])} }}"
+            applies = f"{ground[0]:g}, {source}. If it is in the table, add {entry} to the job"
+        warnings.warn(f"{path}: {table.unused_note}; the ground is {applies}", stacklevel=2)
     for name, values in ({"ground": ground} | {name: columns[name] for name in AXES}).items():
-        for row in values.argmin(), *(pick(values / ground.clip(1e-300)) for pick in (np.argmin, np.argmax)):
+        ratios = values / ground.clip(_ABOVE_ZERO)
+        for row in values.argmin(), ratios.argmin(), ratios.argmax():  # if any row fails, one of these does
             cell = f"{located(path, table.lines[row])}: column {name}"
             check_ratio(cell, check_length(cell, values[row]), ground[row])
     return Listed(columns, table.unit)
@@ -55,8 +59,8 @@ def read_mechanisms(
 
 def _read(path: Path, chosen: Mapping[str, str], encoding: str | None) -> Table:
     names = [column.name for column in LINK_COLUMNS]
-    for name in chosen.keys() - names:
-        raise InputError(f'columns: {unknown_name("key", name, names)}. An entry looks like r = "L2"')
+    if unknown := [name for name in chosen if name not in names]:
+        raise InputError(f'columns: {unknown_name("key", unknown[0], names)}. An entry looks like r = "L2"')
     if len({heading.casefold() for heading in chosen.values()}) < len(chosen):
         raise InputError("columns gives one heading to two keys")
     try:

@@ -7,6 +7,9 @@ from contextlib import contextmanager
 
 _LINE_EVERY = 5.0  # seconds
 _SHARES = 1000
+_SHORTEST_TIME = 1e-9  # a coarse clock may not have moved yet
+_BAR_WIDTH = 16
+QUIET_SECONDS = 2.0  # a query that ends sooner shows no progress
 
 
 def duration(seconds: float) -> str:
@@ -33,7 +36,7 @@ def progress_of(
     bar = None
 
     def state() -> str:
-        rate = done / max(time.monotonic() - started, 1e-9)
+        rate = done / max(time.monotonic() - started, _SHORTEST_TIME)
         left = duration(max(total - done, 0) / rate) if rate else "?"
         return f"{done:,} of {total:,} {what}, {rate:,.0f}/s, {left} left" if counted else f"{what}, {left} left"
 
@@ -52,7 +55,7 @@ def progress_of(
             from rich.progress import BarColumn, Progress, TaskProgressColumn
 
             bar = Progress(
-                BarColumn(16),
+                BarColumn(_BAR_WIDTH),
                 TaskProgressColumn(),
                 "{task.description}",
                 console=Console(stderr=True),

@@ -119,8 +119,9 @@ def open_scan(store: str | os.PathLike[str], *, storage_options: Mapping[str, An
 
 
 def as_lazy_dataset(store: Store, done: frozenset[int], *, whole: bool = False) -> xr.Dataset:
-    """A dask chunk is a block. With `whole` a small scan is one chunk, so that xarray can save any slice of it.
+    """The store as a Dataset, with a dask chunk for each block.
 
+    With `whole` a small scan is one chunk, so that xarray can save any slice of it.
     A slice reads only its own blocks either way.
     """
     if fault := store.skeleton_faults().get(ROOT):
@@ -133,8 +134,7 @@ def as_lazy_dataset(store: Store, done: frozenset[int], *, whole: bool = False) 
     # Format 1 has the settings as attributes only.
     settings = {name: ((), scan.attrs[name], attributes(name)) for name in SETTINGS if name in scan.attrs}
     scan = scan[list(store.header.variables)].assign_coords(scan.coords).assign_coords(settings).drop_encoding()
-    scan.attrs = {
-        name: (_Text if isinstance(value, str) else _Version)(value) if name in _PROVENANCE else value
-        for name, value in scan.attrs.items()
-    }
+    for name in scan.attrs.keys() & _PROVENANCE:
+        value = scan.attrs[name]
+        scan.attrs[name] = _Text(value) if isinstance(value, str) else _Version(value)
     return scan

@@ -114,9 +114,11 @@ def execute(planned: Plan, client: "Client | None", workers: int | None, verify:
                 def finished(outcome: Outcome) -> None:
                     mechanisms = store.mechanisms_in([outcome.block])
                     summary.totals += outcome.totals
-                    summary.blocks_computed += outcome.computed
-                    summary.mechanisms_computed += mechanisms * outcome.computed
-                    crowded.extend([outcome.crowded] if outcome.crowded else [])
+                    if outcome.computed:
+                        summary.blocks_computed += 1
+                        summary.mechanisms_computed += mechanisms
+                    if outcome.crowded:
+                        crowded.append(outcome.crowded)
                     advance(mechanisms if verify or outcome.block not in done else 0)
 
                 if client is None:

@@ -75,7 +75,7 @@ class LocalFiles:
             return []
 
     def touch(self, key: str) -> None:
-        """An empty file. It may be lost in a power cut, but never appears before earlier writes."""
+        """Create an empty file. It may be lost in a power cut, but never appears before earlier writes."""
         (self.root / key).parent.mkdir(parents=True, exist_ok=True)
         (self.root / key).touch()
 
@@ -93,7 +93,7 @@ class LocalFiles:
         return self.root / staging / f"{uuid.uuid4().hex}.partial"
 
     def write(self, contents: Contents, staging: str) -> None:
-        """The files appear in the given order. They wait in the folder `staging` until they are whole."""
+        """Write files, which appear in the given order. They wait in the folder `staging` until they are whole."""
         staged: dict[str, Path] = {}
         try:
             with contextlib.ExitStack() as stack:
@@ -121,7 +121,7 @@ class LocalFiles:
             _sync_folder(self.root / folder)
 
     def remove(self, key: str, holder: str) -> None:
-        """A file or a folder, provided that the run with the folder `holder` still holds the store."""
+        """Remove a file or a folder, provided that the run with the folder `holder` still holds the store."""
         confirm_hold(self, holder)
         path = self.root / key
         if path.is_dir() and not path.is_symlink():

@@ -61,7 +61,7 @@ class Store:
         return header is None or header.identity != self.header.identity
 
     def read_block(self, block: int, names: Iterable[str]) -> Iterator[tuple[str, bytes, str | None]]:
-        """Of a finished block: each variable's key, its chunk, and what is wrong with that."""
+        """Read a finished block: each variable's key, its chunk, and what is wrong with that."""
         vouched = self._receipt(block)
         for name in names:
             key = self.header.chunk_key(name, block)

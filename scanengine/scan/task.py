@@ -60,8 +60,9 @@ def unfit(assignment: Assignment) -> str | None:
 
 
 def perform(task: Task, core: AbstractContextManager[Any] | None = None) -> Outcome:
-    """Safe to repeat, also at the same time: it always writes the same bytes, atomically.
+    """Compute and write one block, unless it is done and intact.
 
+    It is safe to repeat, also at the same time: it always writes the same bytes, atomically.
     `core` is held while the task computes, and let go while it waits for the disk.
     """
     assignment = task.assignment
@@ -101,8 +102,9 @@ def perform(task: Task, core: AbstractContextManager[Any] | None = None) -> Outc
 
 
 def _note_harm(lost: Store, block: int) -> None:
-    """Without conditional writes, a late block may have spoilt the new store. Its next run repairs what is noted.
+    """Mark the new store's blocks that this late one has spoilt, for its next run to repair.
 
+    That can happen only without conditional writes.
     Nothing is taken back: that deletion could come late too, and hit the new store's own chunk.
     """
     new = Store.open(lost.files)
