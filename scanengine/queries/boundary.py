@@ -13,7 +13,7 @@ from ..errors import InputError
 from ..points.checks import Floats
 from ..points.kernel_calls import Arrays
 from ..points.quantities import AXES, kind_named
-from ..scan.progress import progress_of
+from ..scan.progress import QUIET_SECONDS, progress_of
 from .conditions import Comparison, Where, parse_where
 from .existence.causes import CAUSES, SURFACES, crossing_table, explained
 from .existence.crossings import CrossingFinder
@@ -28,8 +28,10 @@ from .streaming import in_parallel
 
 _ROW_CATEGORIES = {"cause": CAUSES, "surface": tuple(SURFACES)}
 _OF_ROW = {"order", *_ROW_CATEGORIES}
+# Of each wall function between two planes. One line can afford more than each of a surface's many.
 _LINE_SAMPLES, _SURFACE_SAMPLES = 256, {"line": 14, "circle": 32}
 _LINES_AT_A_TIME, _PROBES_AT_A_TIME = 8192, 200_000
+_SURFACE_PROBES = 32  # the least on each line, where edges are searched for
 
 
 def boundary(
@@ -95,7 +97,7 @@ class Boundary:
 
     @property
     def computed_cells(self) -> NDArray[np.bool_]:
-        """Of a line."""
+        """Which cells of a line the scan has computed."""
         return ~self._gaps.at(np.broadcast_arrays(*self.axes.values()))
 
     def table(self) -> pd.DataFrame:
@@ -106,7 +108,9 @@ class Boundary:
             columns = slice_curves(Slice.of(self.axes, ground), CrossingFinder(selection))
             kept = np.flatnonzero(self._chosen(columns))
             # A curve that loses rows is in pieces.
-            pieces = np.cumsum((np.diff(kept, prepend=-2) > 1) | (np.diff(columns["curve"][kept], prepend=-1) > 0)) - 1
+            after_gap = np.diff(kept, prepend=-2) > 1
+            new_curve = np.diff(columns["curve"][kept], prepend=-1) > 0
+            pieces = np.cumsum(after_gap | new_curve) - 1
             return crossing_table(selection, take(columns, kept) | {"curve": pieces})
 
         axis, values = AXES.index(self.free[0]), self.axes[self.free[0]]
@@ -130,9 +134,14 @@ class Boundary:
         runs = []
         for axis, values in enumerate(axes):
             lines = self.query.scan.linkage_type.size // values.size
-            size = _LINES_AT_A_TIME if finder.exact or merged_only else _PROBES_AT_A_TIME // (values.size + 32) + 1
+            if finder.exact or merged_only:
+                size = _LINES_AT_A_TIME
+            else:
+                size = _PROBES_AT_A_TIME // (values.size + _SURFACE_PROBES) + 1
             runs += [(axis, range(start, min(start + size, lines))) for start in range(0, lines, size)]
-        with progress_of(sum(len(run) for _, run in runs), "lines", show=self.query.progress, after=2.0) as advance:
+        with progress_of(
+            sum(len(run) for _, run in runs), "lines", show=self.query.progress, after=QUIET_SECONDS
+        ) as advance:
             for (_, run), table in zip(runs, in_parallel((partial(work, *run),) for run in runs), strict=True):
                 advance(len(run))
                 yield table
@@ -143,14 +152,20 @@ def _chosen(tests: tuple[Comparison, ...], gaps: Gaps, columns: Arrays) -> NDArr
 
 
 def _on_grid_lines(
-    finder: CrossingFinder, tests: tuple[Comparison, ...], gaps: Gaps, axes: list[Floats], ground: float, axis: int, run: range
+    finder: CrossingFinder,
+    tests: tuple[Comparison, ...],
+    gaps: Gaps,
+    axes: list[Floats],
+    ground: float,
+    axis: int,
+    run: range,
 ) -> pd.DataFrame:
     values = axes[axis]
-    index = np.unravel_index(
-        np.arange(run.start, run.stop), [1 if n == axis else own.size for n, own in enumerate(axes)]
-    )
+    shape = [1 if n == axis else own.size for n, own in enumerate(axes)]
+    index = np.unravel_index(np.arange(run.start, run.stop), shape)
     lines = Lines(axis, np.array([own[n] for own, n in zip(axes, index, strict=True)]), ground, values[0], values[-1])
-    found, _ = finder.crossings(axis, lines.through, ground, Side(axis, values, is_logarithmic(values)).probes(32))
+    probes = Side(axis, values, is_logarithmic(values)).probes(_SURFACE_PROBES)
+    found, _ = finder.crossings(axis, lines.through, ground, probes)
     columns = explained(finder.selection, lines, found)
     return crossing_table(finder.selection, take(columns, _chosen(tests, gaps, columns)))
 
@@ -163,10 +178,9 @@ def in_order(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
 def _intervals(
     values: Floats, computed: NDArray[np.bool_], places: Floats, counts: NDArray[np.intp]
 ) -> list[tuple[float, float]]:
-    """`counts` has one more entry than `places`, for what lies below the first."""
-    ends = np.unique(
-        np.concatenate([values[[0, -1]], values[1:][np.diff(computed)], places.clip(values[0], values[-1])])
-    )
+    """The intervals in which points exist. `counts` has one more entry than `places`, for what lies below the first."""
+    gap_edges = values[1:][np.diff(computed)]
+    ends = np.unique(np.concatenate([values[[0, -1]], gap_edges, places.clip(values[0], values[-1])]))
     middles = (ends[1:] + ends[:-1]) / 2
     exists = (counts[np.searchsorted(places, middles)] > 0) & computed[np.searchsorted(values, middles) - 1]
     changes = np.flatnonzero(np.diff(exists, prepend=False, append=False))

@@ -32,7 +32,7 @@ _LONGEST = 1000  # characters; Python's parser gives up on deep nesting
 
 @dataclass(frozen=True)
 class Comparison:
-    """Each side is a column's name or a number. For the operator "in", the right is a tuple of codes."""
+    """A test of two sides, each a column's name or a number. For the operator "in", the right is a tuple of codes."""
 
     text: str
     left: Any
@@ -48,7 +48,7 @@ class Comparison:
         return left, right
 
     def holds(self, columns: Arrays) -> NDArray[np.bool_]:
-        """Never of a NaN."""
+        """Whether it holds in each row. It never does of a NaN."""
         left, right = self.sides(columns)
         if self.operator == "in":
             return np.isin(left, right)
@@ -61,7 +61,7 @@ def quantities(kind: Kind) -> tuple[str, ...]:
 
 
 def quantity_named(name: str, kind: Kind, what: str = "name", also: tuple[str, ...] = ()) -> str:
-    """As in a table, or with the kind in front as in a store."""
+    """The checked name of a quantity. It may be given with the kind in front, as in a store."""
     known = (*also, *quantities(kind))
     short = str(name).removeprefix(f"{kind.name}_")
     if short not in known:
@@ -79,7 +79,7 @@ class _Words(NamedTuple):
 def parse_where(
     where: Where, kind: Kind, also: tuple[str, ...] = (), categories: Mapping[str, Sequence[str]] | None = None
 ) -> tuple[Comparison, ...]:
-    """Of a kind's points, or of rows that `also` have other numbers and `categories`."""
+    """Parse conditions on a kind's points, or on rows that `also` have other numbers and `categories`."""
     categories = {"linkage_type": LINKAGE_TYPES, **(categories or {})}
     return parse_conditions(where, lambda name: quantity_named(name, kind, also=(*categories, *also)), categories)
 
@@ -87,7 +87,7 @@ def parse_where(
 def parse_conditions(
     where: Where, number: Callable[[str], str], categories: Mapping[str, Sequence[str]]
 ) -> tuple[Comparison, ...]:
-    """`number` checks a name, and gives its column."""
+    """Parse conditions into comparisons. `number` checks a name, and gives its column."""
     if where is None:
         return ()
     if not isinstance(where, Iterable) or hasattr(where, "dims"):

@@ -12,11 +12,9 @@ from .streaming import stream
 
 
 def design_tables(query: Query) -> Iterator[pd.DataFrame]:
-    """Chunk by chunk, each indexed by its mechanisms' places in the scan."""
-    if held := [
-        *query.source.criteria,
-        *(name for name in CRITERIA if query.selection.kind.variable(name) in query.scan),
-    ]:
+    """The designs chunk by chunk, each table indexed by its mechanisms' places in the scan."""
+    stored = [name for name in CRITERIA if query.selection.kind.variable(name) in query.scan]
+    if held := [*query.source.criteria, *stored]:
         query = query.with_criteria(held)
     selection = query.selection
     needs = [*selection.kind.fields, *selection.criteria]

@@ -13,16 +13,18 @@ from ..scan.executors import cluster_faults, current_client
 from ..scan.progress import byte_size
 from ..scan.reading import open_scan
 
+_ON_GRID = 1e-12  # of a value, which may be typed with fewer digits than the grid has
+
 
 def extract(store: str, at: Mapping[str, list[float] | slice], only: Sequence[str], suffix: str) -> xr.Dataset:
     """The part, if a file with this suffix can hold it. An axis with one value in `at` becomes a scalar."""
     scan = open_scan(store)
     if only:
         kinds = [kind.name for kind in KINDS.values() if kind.count in scan]
-        for name in set(only) - {*kinds, *scan.data_vars}:
-            raise unknown_name("kind or variable", name, [*kinds, *map(str, scan.data_vars)])
-        kept = [name for name in scan.data_vars if {name, str(name).partition("_")[0]} & {*only, "linkage_type"}]
-        scan = scan[kept]
+        if unknown := [name for name in only if name not in kinds and name not in scan.data_vars]:
+            raise unknown_name("kind or variable", unknown[0], [*kinds, *map(str, scan.data_vars)])
+        wanted = {*only, "linkage_type"}
+        scan = scan[[name for name in scan.data_vars if name in wanted or str(name).partition("_")[0] in wanted]]
     scan = scan.isel({name: _places(scan, name, values) for name, values in at.items()})
     if "phi1" in at:  # the stored counts are over all angles
         scan = scan.drop_vars([kind.count for kind in KINDS.values() if kind.swept], errors="ignore")
@@ -44,7 +46,9 @@ def extract(store: str, at: Mapping[str, list[float] | slice], only: Sequence[st
 
 def _places(scan: xr.Dataset, name: str, values: list[float] | slice) -> Any:
     if name not in scan.indexes:
-        raise unknown_name("axis", name, map(str, scan.indexes)) if scan.indexes else InputError("--at needs a grid")
+        if not scan.indexes:
+            raise InputError("--at needs a grid")
+        raise unknown_name("axis", name, map(str, scan.indexes))
     axis = scan[name].values
     if isinstance(values, slice):
         places = np.flatnonzero((axis >= values.start) & (axis <= values.stop))
@@ -55,6 +59,6 @@ def _places(scan: xr.Dataset, name: str, values: list[float] | slice) -> Any:
         return slice(places[0], places[-1] + 1)
     nearest = [int(abs(axis - value).argmin()) for value in values]
     for value, place in zip(values, nearest, strict=True):
-        if not abs(axis[place] - value) <= 1e-12 * abs(value):
+        if not abs(axis[place] - value) <= _ON_GRID * abs(value):
             raise InputError(f"the scan has no {name} = {value:g}; the nearest is {axis[place]:.14g}")
     return nearest[0] if len(nearest) == 1 else sorted(set(nearest))

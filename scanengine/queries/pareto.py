@@ -19,7 +19,14 @@ from .selection import Selection, take
 from .source import Scan
 from .streaming import Piece, stream
 
-_SAMPLE_STEP, _MOST_LEADERS = 17, 16
+_SAMPLE_STEP = 17  # a prime, so that the sample does not keep step with the slots or the grid
+_MOST_LEADERS = 16  # each costs a pass over all points
+
+
+def _objectives_named(names: str | Iterable[str], kind: Kind) -> tuple[str, ...]:
+    """The checked names, each once."""
+    listed = [names] if isinstance(names, str) else names or ()
+    return tuple(dict.fromkeys(quantity_named(name, kind, "objective") for name in listed))
 
 
 @dataclass(frozen=True)
@@ -29,19 +36,11 @@ class Objectives:
 
     @classmethod
     def of(cls, maximize: str | Iterable[str], minimize: str | Iterable[str], kind: Kind) -> Self:
-        up, down = (
-            tuple(
-                dict.fromkeys(
-                    quantity_named(name, kind, "objective")
-                    for name in ([names] if isinstance(names, str) else names or ())
-                )
-            )
-            for names in (maximize, minimize)
-        )
+        up, down = _objectives_named(maximize, kind), _objectives_named(minimize, kind)
         if not up and not down:
             raise InputError("name at least one objective to maximize or minimize, such as length or size")
-        for name in set(up) & set(down):
-            raise InputError(f"{name} cannot be both maximized and minimized")
+        if both := [name for name in up if name in down]:
+            raise InputError(f"{both[0]} cannot be both maximized and minimized")
         return cls(up, down)
 
     @property
@@ -49,13 +48,13 @@ class Objectives:
         return self.maximize + self.minimize
 
     def costs(self, columns: Any) -> Floats:
-        """One row a design; less is better."""
+        """The objectives, one row a design, signed so that less is better."""
         return np.column_stack(
             [np.asarray(columns[name]) * (-1.0 if name in self.maximize else 1.0) for name in self.names]
         )
 
     def best_rows(self, columns: Any) -> NDArray[np.intp]:
-        """Designs that tie all stay. One with a NaN goes first: in moocore it would remove true members."""
+        """The rows of the front. Ties stay. A row with a NaN is dropped: in moocore it would remove true members."""
         costs = self.costs(columns)
         rows = np.flatnonzero(np.isfinite(costs).all(axis=1))
         if not rows.size:
@@ -74,11 +73,12 @@ class Objectives:
             if front is None or len(table):
                 front = self.front(table if front is None else pd.concat([front, table]))
         assert front is not None
-        return front.iloc[np.lexsort((front.index, *self.costs(front).T[::-1]))].reset_index(drop=True)
+        order = np.lexsort((front.index, *reversed(self.costs(front).T)))  # the last key counts first
+        return front.iloc[order].reset_index(drop=True)
 
 
 def find_front(query: Query, objectives: Objectives) -> pd.DataFrame:
-    """Only the chunks' fronts get the criteria that no condition or objective names."""
+    """The front of a query's designs. Only the chunks' fronts get the criteria that no condition or objective names."""
     selection = query.selection.with_criteria(objectives.names)
 
     def work(piece: Piece) -> pd.DataFrame:
@@ -89,7 +89,10 @@ def find_front(query: Query, objectives: Objectives) -> pd.DataFrame:
 
 
 def _contenders(selection: Selection, objectives: Objectives, points: Arrays) -> Arrays:
-    """A condition that costs more than the objectives is put only to the points that a sample's front does not beat."""
+    """The points that pass the conditions and may be on the front.
+
+    A condition that costs more than the objectives is put only to the points that a sample's front does not beat.
+    """
     tiers = max((n for n, tier in enumerate(CRITERIA_BY_COST, 1) if set(tier) & set(objectives.names)), default=0)
     points = selection.completed(selection.judged(points, CRITERIA_BY_COST[:tiers]), objectives.names)
     if selection.tested <= points.keys():

@@ -64,7 +64,10 @@ def ask(
     progress: bool = False,
     unit: str | None = None,
 ) -> Query:
-    """`criteria` gives tolerances in place of the scan's own, or is True to keep those; either way they are listed."""
+    """Check a question to a scan.
+
+    `criteria` gives tolerances in place of the scan's own, or is True to keep those; either way they are listed.
+    """
     chosen, source = kind_named(kind), source_of(scan)
     dataset = source.dataset
     if chosen.count not in dataset and not source.is_job:
@@ -84,9 +87,10 @@ def ask(
     if chosen.swept and "phi1" not in dataset.variables:
         raise InputError("the Dataset no longer has its crank angles, the coordinate phi1")
     phi1 = np.atleast_1d(dataset["phi1"].values) if chosen.swept else np.zeros(1)
+    axes = (*AXES, "phi1") if chosen.swept else AXES
     for name, value in fixed_axes(at).items():
-        if name not in (*AXES, *["phi1"] * chosen.swept):
-            raise unknown_name("axis", name, (*AXES, *["phi1"] * chosen.swept))
+        if name not in axes:
+            raise unknown_name("axis", name, axes)
         if check_finite(f"at {name}", value).ndim:
             raise InputError(f"at {name} must be one number here, but is {value}")
         if name == "phi1":

@@ -23,6 +23,9 @@ from .conditions import Comparison
 
 MOST_ROWS = 200_000  # at a time, which bounds a task's memory
 _OF_MECHANISM = {*LENGTHS, "linkage_type"}
+# Rough seconds for a point, which only size the work.
+_SECONDS_TO_COUNT, _SECONDS_TO_PLACE, _SECONDS_TO_JUDGE = 2e-8, 1e-7, 1e-6
+_BEST_FIT = 30  # times as long
 
 
 def take(columns: Arrays, rows: Any) -> Arrays:
@@ -30,16 +33,23 @@ def take(columns: Arrays, rows: Any) -> Arrays:
 
 
 def constant(value: Any, rows: int) -> Any:
-    return (
-        pd.Categorical.from_codes(np.zeros(rows, np.int8), [value])
-        if isinstance(value, str)
-        else np.full(rows, float(value))
-    )
+    """A column with the same text or number in every row."""
+    if isinstance(value, str):
+        return pd.Categorical.from_codes(np.zeros(rows, np.int8), [value])
+    return np.full(rows, float(value))
+
+
+def kind_column(kind: Kind, rows: int) -> Any:
+    """A column that names this kind, with all kinds as its categories."""
+    return pd.Categorical.from_codes(np.full(rows, list(KINDS).index(kind.name), np.int8), list(KINDS))
 
 
 @dataclass(frozen=True, eq=False)
 class Selection:
-    """Mechanisms are given as columns: r, b, c and ground, and optionally whatever a store holds of them."""
+    """Finds, judges and lists the points of one kind that pass the comparisons.
+
+    Mechanisms are given as columns: r, b, c and ground, and optionally whatever a store holds of them.
+    """
 
     kind: Kind
     comparisons: tuple[Comparison, ...]
@@ -74,13 +84,12 @@ class Selection:
     def seconds_each(self, also: Collection[str] = ()) -> float:
         """A rough cost of a mechanism, with what the conditions and these names need."""
         costly = {*self.tested, *also} & CRITERIA.keys() - set(CRITERIA_BY_COST[0])
-        each = (
-            1e-6 * (30 if self.tolerances.fit == "best" else 1)
-            if costly
-            else 1e-7
-            if self.needs_points or also
-            else 2e-8
-        )
+        if costly:
+            each = _SECONDS_TO_JUDGE * (_BEST_FIT if self.tolerances.fit == "best" else 1)
+        elif self.needs_points or also:
+            each = _SECONDS_TO_PLACE
+        else:
+            each = _SECONDS_TO_COUNT
         return each * (self.kind.slots / 2 + 0.5) * self.phi1.size
 
     def unconditional(self) -> Self:
@@ -125,10 +134,13 @@ class Selection:
     def _passing(self, points: Arrays, fresh: Collection[str]) -> Arrays:
         """Apply the comparisons that the `fresh` columns have made decidable."""
         tests = [test for test in self.comparisons if test.names <= points.keys() and not test.names.isdisjoint(fresh)]
-        return take(points, np.flatnonzero(np.all([test.holds(points) for test in tests], axis=0))) if tests else points
+        if not tests:
+            return points
+        passes = np.all([test.holds(points) for test in tests], axis=0)
+        return take(points, np.flatnonzero(passes))
 
     def completed(self, points: Arrays, names: Iterable[str]) -> Arrays:
-        """With those of the names that are criteria."""
+        """The points, with a column for each of the names that is a criterion."""
         missing = [name for name in names if name in CRITERIA and name not in points]
         if not missing:
             return points
@@ -136,14 +148,14 @@ class Selection:
         return points | design_criteria(design, self.kind.guide, self.tolerances, self.branch, missing)
 
     def judged(self, points: Arrays, tiers: Iterable[Collection[str]] = CRITERIA_BY_COST) -> Arrays:
-        """Each condition is applied as soon as it can be decided, the cheapest first."""
+        """The points that pass. Each condition is applied as soon as it can be decided, the cheapest first."""
         for tier in tiers:
             if fresh := self.tested.intersection(tier) - points.keys():
                 points = self._passing(self.completed(points, fresh), fresh)
         return points
 
     def points(self, mechanisms: Arrays) -> Arrays:
-        """Those that pass, with the criteria that it took to tell."""
+        """The points that pass, with the criteria that it took to tell."""
         return self.judged(self.listed(mechanisms))
 
     def points_at(self, mechanisms: Arrays, phi1: Floats) -> Arrays:
@@ -175,9 +187,7 @@ class Selection:
         columns: dict[str, Any] = {name: points[name] for name in ("name", *LENGTHS) if name in points}
         columns["branch"] = np.full(rows, self.branch, np.int8)
         columns["linkage_type"] = pd.Categorical.from_codes(points["linkage_type"], LINKAGE_TYPES)
-        columns["kind"] = pd.Categorical.from_codes(
-            np.full(rows, list(KINDS).index(self.kind.name), np.int8), list(KINDS)
-        )
+        columns["kind"] = kind_column(self.kind, rows)
         columns |= {name: points[name].astype(float, copy=False) for name in ("phi1", *self.kind.fields)}
         if self.criteria:
             points = self.completed(points, self.criteria)

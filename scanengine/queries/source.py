@@ -18,10 +18,13 @@ from ..scan.store import Store
 
 Scan = xr.Dataset | Job | str | os.PathLike[str]
 
+_ON_GRID = 1e-14  # of a value. Any farther off, the stored points are not this mechanism's
+_MOST_VALUES_NAMED = 4  # in a message
+
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """For a grid, the dataset has all of r, b and c as rising dimensions."""
+    """A scan to ask, with its settings. For a grid, the dataset has all of r, b and c as rising dimensions."""
 
     dataset: xr.Dataset
     settings: dict[str, Any]  # the branch; and the tolerances, the fit and the unit if it has them
@@ -31,7 +34,7 @@ class Source:
     criteria: tuple[str, ...] = ()  # that a job would store
 
     def sliced(self, name: str, value: float) -> tuple[Self, bool]:
-        """With one axis fixed, and whether that is on one of its values."""
+        """The source with one axis fixed, and whether that is on one of its values."""
         scan = self.dataset
         if name not in scan.dims:
             raise InputError(
@@ -40,7 +43,7 @@ class Source:
         axis = scan[name].values
         nearest = int(abs(axis - value).argmin())
         part = scan.isel({name: slice(nearest, nearest + 1)})
-        if abs(axis[nearest] - value) <= 1e-14 * abs(value):
+        if abs(axis[nearest] - value) <= _ON_GRID * abs(value):
             return replace(self, dataset=part), True
         if not axis[0] < value < axis[-1]:
             raise InputError(
@@ -80,12 +83,13 @@ def _settings(scan: xr.Dataset) -> dict[str, Any]:
         # Attributes are the first scan's alone after a join, so they count only where there is no coordinate.
         values = np.unique(scan[name].values if name in scan.variables else scan.attrs.get(name, []))
         if values.size > 1:
-            both = " and ".join(f"{value:g}" for value in values[:4])
+            both = " and ".join(f"{value:g}" for value in values[:_MOST_VALUES_NAMED])
             raise InputError(
                 f"the Dataset joins scans that differ in {name} ({both}). "
                 "Put the question to each, and join the answers with pandas.concat"
             )
-        found |= {name: values.item()} if values.size else {}
+        if values.size:
+            found[name] = values.item()
     found |= {name: str(scan.attrs[name]) for name in ("fit", "unit") if name in scan.attrs}
     if "branch" not in found:
         raise InputError(
@@ -119,7 +123,7 @@ def _standard(scan: xr.Dataset) -> xr.Dataset:
 
 
 def _without_copies(scan: xr.Dataset) -> xr.Dataset:
-    """Joining along φ1 copies what does not depend on it. The counts then differ, but are not used."""
+    """The scan, less the copies that joining along φ1 makes. The copied counts differ, but are not used."""
     copied = {
         name: scan[name].min("phi1", skipna=False)
         for name in ("linkage_type", *(kind.count for kind in KINDS.values()))

@@ -20,7 +20,7 @@ from ..errors import UnfinishedScanWarning
 from ..points.kernel_calls import Arrays
 from ..points.quantities import LENGTHS, NOT_COMPUTED
 from ..scan.executors import cluster_faults, current_client
-from ..scan.progress import progress_of
+from ..scan.progress import QUIET_SECONDS, progress_of
 from .edited import reconciled
 from .query import Query
 
@@ -51,12 +51,13 @@ def in_parallel(tasks: Iterator[tuple[Any, ...]], graph: dict[Any, Any] | None =
     """Each task's result in order, from the current dask client or from threads. Arguments are keys of `graph`."""
     get = dask.base.get_scheduler() or dask.threaded.get
     client = current_client()
-    named = zip(zip(itertools.repeat(f"query-{os.urandom(8).hex()}"), itertools.count()), tasks, strict=False)
+    prefix = f"query-{os.urandom(8).hex()}"
+    named = (((prefix, number), task) for number, task in enumerate(tasks))
     while window := dict(itertools.islice(named, _TASKS_PER_CORE * CPU_COUNT)):
         inputs = cull(graph or {}, [key for task in window.values() for key in task[1:]])[0]
         with cluster_faults(client):
             results = list(get(inputs | window, list(window)))[::-1]
-        while results:
+        while results:  # popped, so that each is freed as soon as it is used
             yield results.pop()
 
 
@@ -72,7 +73,8 @@ def stream(query: Query, work: Callable[[Piece], R], *, needs: Collection[str], 
         needed |= {"k", "omega", "phi1"} if placed else {"k"}
     wanted = [name for name in query.stored if name == "count" or name in needed]
     arrays = {name: scan[kind.variable(name)].variable for name in wanted}
-    arrays |= {"linkage_type": scan.linkage_type.variable} if wanted else {}
+    if wanted:
+        arrays["linkage_type"] = scan.linkage_type.variable
     edges = scan.linkage_type.chunks
     if not wanted or edges is None or (query.source.edited and max(map(len, edges)) == 1):
         edges = _even_edges(scan.linkage_type.shape)
@@ -84,20 +86,24 @@ def stream(query: Query, work: Callable[[Piece], R], *, needs: Collection[str], 
 
     missing, total = 0, scan.linkage_type.size
     tasks = _tasks(query, work, dict(zip(arrays, lazy, strict=True)), edges, split)
-    with progress_of(total, "mechanisms", show=query.progress, after=2.0) as advance:
+    with progress_of(total, "mechanisms", show=query.progress, after=QUIET_SECONDS) as advance:
         for result, size, lacking in in_parallel(tasks, graph):
             missing += lacking
             advance(size)
             yield result
     if missing:
-        gaps = scan.linkage_type.dtype.kind == "f"
-        warnings.warn(
-            f"the {'Dataset has gaps' if gaps else 'scan is unfinished'}: {missing:,} of the {total:,} mechanisms "
-            f"asked about are {'masked, or in neither of the joined scans' if gaps else 'not computed'}, "
-            f"and are missing from this answer{'' if gaps else '. Run its job again to finish it'}",
-            UnfinishedScanWarning,
-            stacklevel=4,
-        )
+        share = f"{missing:,} of the {total:,} mechanisms asked about"
+        if scan.linkage_type.dtype.kind == "f":
+            message = (
+                f"the Dataset has gaps: {share} are masked, or in neither of the joined scans, "
+                "and are missing from this answer"
+            )
+        else:
+            message = (
+                f"the scan is unfinished: {share} are not computed, and are missing from this answer. "
+                "Run its job again to finish it"
+            )
+        warnings.warn(message, UnfinishedScanWarning, stacklevel=4)
 
 
 def _chunked(array: Any, chunking: dict[Any, Any]) -> Any:
@@ -109,7 +115,8 @@ def _chunked(array: Any, chunking: dict[Any, Any]) -> Any:
 
 
 def _even_edges(shape: tuple[int, ...]) -> tuple[tuple[int, ...], ...]:
-    edge = int(_IN_MEMORY_CHUNK ** (1 / max(sum(size > 1 for size in shape), 1)))
+    free_axes = max(sum(size > 1 for size in shape), 1)
+    edge = int(_IN_MEMORY_CHUNK ** (1 / free_axes))
     return tuple(tuple(min(edge, size - start) for start in range(0, size, edge)) for size in shape)
 
 
@@ -150,7 +157,7 @@ def _perform(
     columns |= {"order": np.asarray(sum(steps))} | dict(zip(names, chunks, strict=True))
     # Whole planes around the run are flattened, which is much quicker than indexing.
     plane = math.prod(extent[1:])
-    first, last = part.start // plane, -(-part.stop // plane)
+    first, last = part.start // plane, math.ceil(part.stop / plane)
     run = slice(part.start - first * plane, part.stop - first * plane)
     flat = {name: values[first:last].reshape(-1, *values.shape[len(extent) :])[run] for name, values in columns.items()}
     piece = Piece(region, reconcile(flat) if reconcile else flat)

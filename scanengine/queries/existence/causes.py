@@ -5,9 +5,9 @@ import pandas as pd
 
 from ...points.checks import Floats, within_turn
 from ...points.kernel_calls import Arrays, find_points, merged_points
-from ...points.quantities import AXES, KINDS, LENGTHS
+from ...points.quantities import AXES, LENGTHS
 from ...points.request import Request
-from ..selection import Selection, constant, take
+from ..selection import Selection, constant, kind_column, take
 from .crossings import Crossings, columns_of
 from .walls import IS_ASSEMBLY, PLANES, POSITIONS, QUADRICS, SEARCHED, Lines
 
@@ -24,40 +24,52 @@ SURFACES = {
 }
 _CODE = {name: code for code, name in enumerate(SURFACES)}
 _CAUSE = np.array([CAUSES.index(cause) for cause in SURFACES.values()], np.int8)
+_BESIDE = 1e-10  # of a crossing's place: where a condition is tried on its two sides
+_MERGING = 0.05  # of the arm plus the ground: a pair that is farther apart is not about to merge
+
+
+def _surfaces(guide: str) -> np.ndarray:
+    """The code of each wall's surface, by the wall's number."""
+    codes = np.empty(SEARCHED + 1, int)
+    codes[PLANES] = np.where(IS_ASSEMBLY, _CODE["assembly"], _CODE["change_point"])
+    codes[QUADRICS] = _CODE["cardan"]
+    codes[POSITIONS] = _CODE["fifth_order" if guide == "line" else "double_point"]
+    codes[SEARCHED] = _CODE["where"]
+    return codes
 
 
 def explained(selection: Selection, lines: Lines, found: Crossings) -> Arrays:
     """The columns of `boundary`, with codes for names."""
     kind, wall = selection.kind, found.wall
-    planes = [_CODE["assembly" if limit else "change_point"] for limit in IS_ASSEMBLY]
-    merging = _CODE["fifth_order" if kind.guide == "line" else "double_point"]
-    surface = np.array([*planes, *[_CODE["cardan"]] * len(QUADRICS), *[merging] * len(POSITIONS), _CODE["where"]])[wall]
+    surface = _surfaces(kind.guide)[wall]
     columns, merged = columns_of(lines.at(found.line, found.place)), np.full((3, wall.size), np.nan)
     # A condition on the mechanism has the last word, where its bound falls on another edge.
     for comparison in selection.comparisons:
         if comparison.names <= LENGTHS.keys():
-            sides = (columns_of(lines.at(found.line, found.place * (1 + way * 1e-10))) for way in (-1, 1))
-            surface[np.not_equal(*map(comparison.holds, sides))] = _CODE["where"]
+            holds_under = comparison.holds(columns_of(lines.at(found.line, found.place * (1 - _BESIDE))))
+            holds_over = comparison.holds(columns_of(lines.at(found.line, found.place * (1 + _BESIDE))))
+            surface[holds_under != holds_over] = _CODE["where"]
 
     if kind.swept:
         rows = np.flatnonzero(wall == SEARCHED)
         sides = (columns_of(lines.at(found.line[rows], side[rows])) for side in (found.under, found.over))
         below, above = map(selection.unconditional().counts, sides)
-        rows, richer = (
-            rows[below != above],
-            np.where(above > below, found.over[rows], found.under[rows])[below != above],
-        )
-        for part in selection.batches(rows.size) if kind.slots > 1 else ():
-            merged[:, rows[part]] = _between_pair(selection, lines.at(found.line[rows[part]], richer[part]))
+        rows, more_above = rows[below != above], (above > below)[below != above]
+        richer = np.where(more_above, found.over[rows], found.under[rows])
+        if kind.slots > 1:
+            for part in selection.batches(rows.size):
+                merged[:, rows[part]] = _between_pair(selection, lines.at(found.line[rows[part]], richer[part]))
         # With no pair to merge, it is the crank's reach that ends at a sampled angle.
         surface[rows] = np.where(np.isnan(merged[0, rows]), _CODE["crank_limit"], _CODE["double_point"])
     else:
         rows = np.flatnonzero((wall >= PLANES.stop) & (surface != _CODE["where"]))
         lengths = list(take(columns, rows).values())
         merged[:, rows] = merged_points(lengths, (wall[rows] - POSITIONS.start).clip(-1), kind.guide, selection.branch)
-    order = np.where(np.isnan(merged[0]), np.nan, kind.order + (surface == _CODE["fifth_order"]))
+    phi1, k, omega = merged
+    order = np.where(surface == _CODE["fifth_order"], kind.order + 1, kind.order)
+    order = np.where(np.isnan(phi1), np.nan, order)
     columns |= {"axis": np.full(wall.size, lines.axis), "count_below": found.below, "count_above": found.above}
-    columns |= dict(zip(("phi1", "k", "omega"), merged, strict=True))
+    columns |= {"phi1": phi1, "k": k, "omega": omega}
     return columns | {"cause": _CAUSE[surface], "surface": surface, "order": order}
 
 
@@ -70,11 +82,11 @@ def _between_pair(selection: Selection, lengths: list[Floats]) -> Floats:
     closest = np.arange(len(apart)), apart.argmin(axis=1)
     arm = (one + two)[closest] / 2
     merged = np.array([selection.phi1[closest[1]], abs(arm), within_turn(np.angle(arm, deg=True))])
-    return np.where(apart[closest] < 0.05, merged, np.nan)
+    return np.where(apart[closest] < _MERGING, merged, np.nan)
 
 
 def crossing_table(selection: Selection, columns: Arrays) -> pd.DataFrame:
-    """A merged point's row is a design."""
+    """The table that `boundary` returns. A merged point's row is a design."""
     rows = len(columns["r"])
     table = {name: columns[name] for name in ("curve", *AXES) if name in columns}
     table["axis"] = pd.Categorical.from_codes(columns["axis"], AXES)
@@ -87,7 +99,7 @@ def crossing_table(selection: Selection, columns: Arrays) -> pd.DataFrame:
         "ground": columns["ground"],
         "branch": np.full(rows, selection.branch, np.int8),
     }
-    table["kind"] = pd.Categorical.from_codes(np.full(rows, list(KINDS).index(selection.kind.name)), list(KINDS))
+    table["kind"] = kind_column(selection.kind, rows)
     if selection.listed_criteria:
         merged = np.flatnonzero(~np.isnan(columns["k"]))
         judged = selection.completed(take(columns, merged), selection.criteria)
@@ -95,4 +107,6 @@ def crossing_table(selection: Selection, columns: Arrays) -> pd.DataFrame:
             table[name] = np.full(rows, np.nan)
             table[name][merged] = judged[name]
         table |= {name: constant(value, rows) for name, value in selection.tolerances.stated.items()}
-    return pd.DataFrame(table | ({"unit": constant(selection.unit, rows)} if selection.unit else {}), copy=False)
+    if selection.unit:
+        table["unit"] = constant(selection.unit, rows)
+    return pd.DataFrame(table, copy=False)

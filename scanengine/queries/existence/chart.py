@@ -24,11 +24,21 @@ Points = NDArray[np.complex128]
 
 _MOST_PIXELS, _LEAST_PIXELS = 320, 48  # along a side
 _SECONDS = 1.0  # that a raster may take, by a rough cost for each point
+_WALL_SAMPLES = 24  # of each wall function between two planes
+_PLANE_POINTS = 400  # a plane is curved on logarithmic axes
+_PRECISION = 1e-6  # of a length, for the edges that are searched for
+# As shares of a printed map; see `Regions.of`. Edges that are searched for cost more, and are less sharp.
+_SMOOTH, _SHARP_EXACT, _SHARP_SEARCHED = 1e-4, 2e-5, 1e-4
+_VISIBLE = 0.01  # of the map's height
+_MOST_TAPER = 0.15  # of a sliver's width along its length; a blunter band is a region's tip
+# Pixels are moved off round lengths, and unequally, so that none lies on a diagonal wall.
+_OFF_ACROSS, _OFF_UP = 200 * OFF_ROUND, -100 * OFF_ROUND
+_SPREAD = 2  # pixels
 
 
 @dataclass(frozen=True, eq=False)
 class Raster:
-    """Over the cells between `x` and `y`, by y first. A value is NaN where there is no point, or it is undefined."""
+    """Values of the cells between `x` and `y`, by y first. One is NaN where there is no point, or it is undefined."""
 
     x: Floats
     y: Floats
@@ -57,16 +67,16 @@ class Chart:
 
     @cached_property
     def regions(self) -> Regions:
-        finder = CrossingFinder(self.query.selection, 24, precision=1e-6 / self.detail)
-        sharp = (2e-5 if finder.exact else 1e-4) / self.detail**2
-        return Regions.of(self.plane, finder, np.empty(0), 1e-4 / self.detail, sharp)
+        finder = CrossingFinder(self.query.selection, _WALL_SAMPLES, precision=_PRECISION / self.detail)
+        sharp = (_SHARP_EXACT if finder.exact else _SHARP_SEARCHED) / self.detail**2
+        return Regions.of(self.plane, finder, np.empty(0), _SMOOTH / self.detail, sharp)
 
     @cached_property
     def bands(self) -> list[Band]:
         return list(self.regions.bands())
 
     def walls(self) -> list[Points]:
-        """All but the changes of linkage type, which `planes` has whole."""
+        """The walls' curves, but for the changes of linkage type, which `planes` has whole."""
         regions, found = self.regions, self.regions.found
         curves = [
             curve
@@ -78,36 +88,36 @@ class Chart:
 
     def planes(self, assembly: bool) -> list[Points]:
         """The assembly limits, or the changes of linkage type."""
-        plane, x = self.plane, self.plane.across.spaced(400)
+        plane, x = self.plane, self.plane.across.spaced(_PLANE_POINTS)
         signs = SIGNS[assembly == IS_ASSEMBLY][:, [plane.across.axis, plane.up.axis, AXES.index(self.fixed)]]
         return [x - 1j * up * (plane.ground + across * x + third * plane.third) for across, up, third in signs]
 
     def apart(self) -> list[Band]:
-        """Below and above what can be assembled."""
+        """The bands below and above what can be assembled."""
         limits, (foot, top) = np.sort(np.imag(self.planes(assembly=True)), axis=0), self.plane.up.values[[0, -1]]
-        x, (shortest, longest) = self.plane.across.spaced(400), limits[-2:].clip(foot, top)
+        x, (shortest, longest) = self.plane.across.spaced(_PLANE_POINTS), limits[-2:].clip(foot, top)
         return [Band(x, np.full(x.size, foot), shortest, 0), Band(x, longest, np.full(x.size, top), 0)]
 
     @property
     def has_empty_region(self) -> bool:
         """Whether something can be assembled but has no point."""
         below, above = self.apart()
-        return any(
-            (
-                np.minimum(band.upper, np.interp(band.x, above.x, above.lower))
-                - np.maximum(band.lower, np.interp(band.x, below.x, below.upper))
-                > 0.01 * np.ptp(self.plane.up.values)
-            ).any()
-            for band in self.bands
-            if not band.level
-        )
+        for band in self.bands:
+            if band.level:
+                continue
+            upper = np.minimum(band.upper, np.interp(band.x, above.x, above.lower))
+            lower = np.maximum(band.lower, np.interp(band.x, below.x, below.upper))
+            if (upper - lower > _VISIBLE * np.ptp(self.plane.up.values)).any():
+                return True
+        return False
 
     def lacking(self) -> Raster | None:
         """The scan's own cells, with 1 where it has not computed them."""
         if not (gaps := Gaps.of(self.query)):
             return None
         x, y = self.plane.across.values, self.plane.up.values
-        lacking = gaps.at(list(self._mechanisms(x, y).values())[:3]).reshape(y.size, x.size)
+        mechanisms = self._mechanisms(x, y)
+        lacking = gaps.at([mechanisms[name] for name in AXES]).reshape(y.size, x.size)
         return Raster(np.append(x, x[-1]), np.append(y, y[-1]), np.where(lacking, 1, np.nan), lacking)
 
     def _mechanisms(self, x: Floats, y: Floats) -> Arrays:
@@ -115,12 +125,12 @@ class Chart:
         return columns_of(lines.at(np.tile(np.arange(x.size), y.size), np.repeat(y, x.size)))
 
     def raster(self, quantity: str) -> Raster:
-        """`quantity` is "count", or one whose best value among each mechanism's points is taken."""
+        """The pixels of a quantity: "count", or one whose best value among each mechanism's points is taken."""
         selection = self.query.selection
         pixels = np.sqrt(_SECONDS / selection.seconds_each({quantity} - {"count"}))
         pixels = int(np.clip(pixels, _LEAST_PIXELS, _MOST_PIXELS) * min(self.detail, 1))
         x, y = self.plane.across.spaced(2 * pixels + 1), self.plane.up.spaced(2 * pixels + 1)
-        mechanisms = self._mechanisms(x[1::2] * (1 + 200 * OFF_ROUND), y[1::2] * (1 - 100 * OFF_ROUND))
+        mechanisms = self._mechanisms(x[1::2] * (1 + _OFF_ACROSS), y[1::2] * (1 + _OFF_UP))
         tasks = (
             (partial(_best, selection, quantity, take(mechanisms, part)),) for part in selection.batches(pixels**2)
         )
@@ -134,11 +144,10 @@ def _best(selection: Selection, quantity: str, mechanisms: Arrays) -> tuple[Floa
     if quantity == "count":
         counts = selection.counts(mechanisms)
         return np.where(counts > 0, counts, np.nan), counts > 0
-    points, values = (
-        selection.completed(selection.points(mechanisms), [quantity]),
-        np.full(len(mechanisms["r"]), np.nan),
-    )
-    (np.fmax if QUANTITIES[quantity].best == "greatest" else np.fmin).at(values, points["row"], points[quantity])
+    points = selection.completed(selection.points(mechanisms), [quantity])
+    values = np.full(len(mechanisms["r"]), np.nan)
+    better = np.fmax if QUANTITIES[quantity].best == "greatest" else np.fmin
+    better.at(values, points["row"], points[quantity])
     return values, np.bincount(points["row"], minlength=values.size) > 0
 
 
@@ -152,19 +161,23 @@ def outline(band: Band) -> Points:
 
 def sliver(plane: Slice, band: Band, thinnest: float) -> Points:
     """The band's middle line where it is long and thinner than this share of the picture; NaN elsewhere."""
-    middle, (lower, upper) = band.x + 0.5j * (band.lower + band.upper), map(plane.up.share, band[1:3])
+    middle = band.x + 0.5j * (band.lower + band.upper)
+    lower, upper = plane.up.share(band.lower), plane.up.share(band.upper)
     steps = np.diff(plane.across.share(band.x) + 0.5j * (lower + upper))
     with np.errstate(invalid="ignore"):
         tilt, height = steps.real / abs(steps), upper - lower
-        thin = (tilt * (height[1:] + height[:-1]) / 2 < thinnest) & (tilt * abs(np.diff(height)) < 0.15 * abs(steps))
+        thin = tilt * (height[1:] + height[:-1]) / 2 < thinnest
+        thin &= tilt * abs(np.diff(height)) < _MOST_TAPER * abs(steps)
     thin &= (lower[1:] > 0) & (upper[1:] < 1) & (band.lower[1:] != band.lower[:-1])
     return np.where(np.append(thin, False) | np.append(False, thin), middle, np.nan)
 
 
 def widened(raster: Raster) -> Floats:
     """The values, spread into neighbouring cells with no point; cut to the regions, they then fill each to its edge."""
-    values = np.pad(raster.values, 2, constant_values=np.nan)
+    values = np.pad(raster.values, _SPREAD, constant_values=np.nan)
     wide, rows, columns = raster.values.copy(), *raster.values.shape
-    for up, across in sorted(np.ndindex(5, 5), key=lambda shift: (shift[0] - 2) ** 2 + (shift[1] - 2) ** 2):
+    shifts = np.ndindex(2 * _SPREAD + 1, 2 * _SPREAD + 1)
+    nearest_first = sorted(shifts, key=lambda shift: (shift[0] - _SPREAD) ** 2 + (shift[1] - _SPREAD) ** 2)
+    for up, across in nearest_first:
         wide = np.where(np.isnan(wide) & ~raster.has_point, values[up : up + rows, across : across + columns], wide)
     return wide

@@ -10,11 +10,12 @@ from numpy.typing import NDArray
 from ...points.checks import Floats
 from ..query import Query
 from ..streaming import Piece, stream
+from .walls import ROUNDING
 
 
 @dataclass(frozen=True, eq=False)
 class Gaps:
-    """By chunks, so that it stays small: `whole` marks those that lack all, and `parts` has the mixed ones."""
+    """The lacking cells, by chunks to stay small: `whole` marks those that lack all, and `parts` has mixed ones."""
 
     axes: list[Floats]
     starts: list[NDArray[np.intp]]
@@ -23,7 +24,7 @@ class Gaps:
 
     @classmethod
     def of(cls, query: Query) -> Self:
-        """It warns if there are any. Between grid values nothing is stored, so nothing is lacking."""
+        """A query's gaps, with a warning if it has any. Between grid values nothing is stored, so nothing lacks."""
         axes = list(query.axes("this").values())
         bare = replace(query, selection=query.selection.unconditional(), progress=False)
         chunks = dict(stream(bare, _lacking, needs=(), split=False)) if query.stored else {(0, 0, 0): False}
@@ -33,7 +34,8 @@ class Gaps:
         for corner, lacking in chunks.items():
             index = tuple(int(np.searchsorted(own, start)) for own, start in zip(starts, corner, strict=True))
             whole[index] = np.all(lacking)
-            parts |= {index: lacking} if np.ndim(lacking) else {}
+            if np.ndim(lacking):
+                parts[index] = lacking
         return cls(axes, starts, whole, parts)
 
     def __bool__(self) -> bool:
@@ -44,20 +46,22 @@ class Gaps:
         if not self:
             return np.zeros(np.shape(lengths[0]), bool)
         cells = [
-            (np.searchsorted(axis, own * (1 + 1e-12)) - 1).clip(0) for axis, own in zip(self.axes, lengths, strict=True)
+            (np.searchsorted(axis, own * (1 + ROUNDING)) - 1).clip(0)
+            for axis, own in zip(self.axes, lengths, strict=True)
         ]
         chunks = [np.searchsorted(starts, cell, "right") - 1 for starts, cell in zip(self.starts, cells, strict=True)]
         lacking = self.whole[tuple(chunks)]
         for index, part in self.parts.items():
             inside = np.all([chunk == n for chunk, n in zip(chunks, index, strict=True)], axis=0)
-            lacking[inside] = part[
-                tuple(cell[inside] - own[n] for cell, own, n in zip(cells, self.starts, index, strict=True))
-            ]
+            within = tuple(cell[inside] - own[n] for cell, own, n in zip(cells, self.starts, index, strict=True))
+            lacking[inside] = part[within]
         return lacking
 
 
 def _lacking(piece: Piece) -> tuple[tuple[int, ...], Any]:
+    """A chunk's corner, and which of its cells are lacking: one truth value if all are alike."""
+    corner = tuple(part.start for part in piece.region)
     missing = piece.missing.reshape(piece.shape)
-    return tuple(part.start for part in piece.region), bool(
-        missing.any()
-    ) if missing.any() == missing.all() else missing
+    if missing.any() == missing.all():
+        return corner, bool(missing.any())
+    return corner, missing

@@ -17,11 +17,15 @@ from .walls import BESIDE_DEGENERATE, SEARCHED, Integers, Lines
 _LEAST_LINES, _MOST_LINES, _LEAST_PROBES = 96, 20_000, 128
 _MOST_ROUNDS, _LINES_AT_A_TIME = 48, 64
 _SECONDS = 8.0  # of one core, that refining may take by a rough cost
+_SAME_RATIO = 1e-6  # between neighbours on a logarithmic axis, whose values are rounded
+_NARROWEST_BEND = 100  # times `sharp`: a narrower strip is not split for a bend, or a cusp would take every line
+_THIN = 1.5  # steps between probes: a thinner region may slip between those of the next line
+_LONGEST_CHORD = 4 / _LEAST_LINES  # of the picture; a steep wall needs more lines, however straight
 
 
 def is_logarithmic(values: Floats) -> bool:
     ratios = values[1:] / values[:-1]
-    return values.size > 2 and values[-1] > 2 * values[0] and bool(np.allclose(ratios, ratios[0], rtol=1e-6))
+    return values.size > 2 and values[-1] > 2 * values[0] and bool(np.allclose(ratios, ratios[0], rtol=_SAME_RATIO))
 
 
 class Side(NamedTuple):
@@ -36,7 +40,7 @@ class Side(NamedTuple):
         return AXES[self.axis]
 
     def share(self, places: Any) -> Floats:
-        """From 0 to 1, as a picture shows it."""
+        """The places from 0 to 1, as a picture shows it."""
         scale: Any = np.log if self.logarithmic else np.asarray
         return (scale(places) - scale(self.values[0])) / np.ptp(scale(self.values[[0, -1]]))
 
@@ -60,18 +64,20 @@ class Slice:
         return cls(free[0], free[1], next(float(values[0]) for values in axes.values() if values.size == 1), ground)
 
     def lines(self, along: Side, places: Floats) -> Lines:
-        """One for each place on the other side."""
+        """Lines along one side, one for each place on the other."""
         through = np.full((len(AXES), places.size), self.third)
         through[(self.up if along is self.across else self.across).axis] = places
         return Lines(along.axis, through, self.ground, along.values[0], along.values[-1])
 
     def regular(self, places: Floats) -> Floats:
-        """A line on which two lengths agree meets a degenerate linkage, and may count less than its neighbours."""
+        """The places, moved off those at which two lengths agree.
+
+        A line there meets a degenerate linkage, and may count less than its neighbours.
+        """
         for singular in self.third, self.ground:
             margin = 2 * BESIDE_DEGENERATE * max(singular, self.ground)
-            places = np.where(
-                abs(places - singular) < margin, singular + np.copysign(margin, places - singular), places
-            )
+            beside = singular + np.copysign(margin, places - singular)
+            places = np.where(abs(places - singular) < margin, beside, places)
         return places
 
 
@@ -96,7 +102,9 @@ class Regions:
 
     @classmethod
     def of(cls, plane: Slice, finder: CrossingFinder, through: Floats, smooth: float, sharp: float) -> Self:
-        """There are lines `through` these places. A wall strays from its chords by about `smooth` of the picture,
+        """Cut the slice by lines `through` these places, and by as many more as it needs.
+
+        A wall then strays from its chords by about `smooth` of the picture,
         and a change in the walls is placed to `sharp` of its width.
         """
         across, ends = plane.across, plane.across.values[[0, -1]]
@@ -107,9 +115,11 @@ class Regions:
         followed = regions.x[:0]
         for _ in range(_MOST_ROUNDS):
             x, width = regions.x, np.diff(across.share(regions.x))
-            changes, bends = ~regions.alike & (width > sharp), regions._bends(smooth) & (width > 100 * sharp)
-            # Exact lines are cheap, so a change is narrowed to a quarter in each round.
-            splits = [(changes | bends, 0.5), *[(changes, 0.25), (changes, 0.75)] * finder.exact]
+            changes = ~regions.alike & (width > sharp)
+            bends = regions._bends(smooth) & (width > _NARROWEST_BEND * sharp)
+            splits = [(changes | bends, 0.5)]
+            if finder.exact:  # exact lines are cheap, so a change is narrowed to a quarter in each round
+                splits += [(changes, 0.25), (changes, 0.75)]
             fresh = [x[:-1][rows] + np.diff(x)[rows] * share for rows, share in splits]
             places = np.setdiff1d(plane.regular(np.concatenate(fresh)).clip(*ends), x)
             places = places[plane.regular(places) == places]
@@ -120,32 +130,27 @@ class Regions:
                 break
             more, lines_left = cls._at(plane, finder, places, regions), lines_left - places.size
             known = np.flatnonzero(np.isin(places, x))
-            followed = places[
-                known[np.diff(more.firsts)[known] > np.diff(regions.firsts)[np.searchsorted(x, places[known])]]
-            ]
+            crossings_before = np.diff(regions.firsts)[np.searchsorted(x, places[known])]
+            followed = places[known[np.diff(more.firsts)[known] > crossings_before]]
             regions = regions._with(more)
         return regions
 
     @classmethod
     def _at(cls, plane: Slice, finder: CrossingFinder, x: Floats, known: Self | None) -> Self:
         def task(part: Floats) -> tuple[Any]:
-            lines, hints = (
-                plane.lines(plane.up, part),
-                [] if known is None or finder.exact else [known._thin_places(part)],
-            )
+            lines = plane.lines(plane.up, part)
+            hints = [] if known is None or finder.exact else [known._thin_places(part)]
             return (partial(finder.crossings, lines.axis, lines.through, plane.ground, plane.up.probes(), *hints),)
 
         parts = np.array_split(x, 1 if finder.exact else x.size // _LINES_AT_A_TIME + 1)
         results = [task(x)[0]()] if len(parts) == 1 else in_parallel(map(task, parts))
-        return reduce(
-            cls._with,
-            (cls(plane, part, found, starts, finder) for part, (found, starts) in zip(parts, results, strict=True)),
-        )
+        pieces = (cls(plane, part, found, starts, finder) for part, (found, starts) in zip(parts, results, strict=True))
+        return reduce(cls._with, pieces)
 
     def _with(self, more: Self) -> Self:
-        """Its lines take the place of any at the same x."""
-        x, later = np.append(more.x, self.x), self.found._replace(line=self.found.line + more.x.size)
-        (x, chosen), found = (np.unique(x, return_index=True), more.found.followed_by(later))
+        """These regions with more lines, which take the place of any at the same x."""
+        x, chosen = np.unique(np.append(more.x, self.x), return_index=True)
+        found = more.found.followed_by(self.found._replace(line=self.found.line + more.x.size))
         numbers = np.full(more.x.size + self.x.size, -1)
         numbers[chosen] = np.arange(x.size)
         found = found._replace(line=numbers[found.line]).take(numbers[found.line] >= 0)
@@ -156,16 +161,15 @@ class Regions:
         """These lines and their neighbours, where a line that is not alike has a thin region."""
         lines = (np.searchsorted(self.x, places)[:, None] + np.arange(-1, 2)).clip(0, self.x.size - 1).ravel()
         thin = np.bincount(self.found.line[self._thin], minlength=self.x.size)
-        return self.x[
-            lines[np.maximum(thin[(lines - 1).clip(0)], thin[(lines + 1).clip(max=thin.size - 1)]) > thin[lines]]
-        ]
+        left, right = thin[(lines - 1).clip(0)], thin[(lines + 1).clip(max=thin.size - 1)]
+        return self.x[lines[np.maximum(left, right) > thin[lines]]]
 
     @cached_property
     def _thin(self) -> Integers:
         """The crossings under regions that probes can miss."""
         found, step = self.found, np.diff(self.plane.up.share(self.plane.up.probes())).max()
         searched = np.maximum(found.wall[1:], found.wall[:-1]) == SEARCHED
-        return np.flatnonzero((np.diff(found.line) == 0) & (np.diff(self.points.imag) < 1.5 * step) & searched)
+        return np.flatnonzero((np.diff(found.line) == 0) & (np.diff(self.points.imag) < _THIN * step) & searched)
 
     def _thin_places(self, x: Floats) -> Hints:
         """Where the thin regions of the nearest lines would meet these, if they ran on straight."""
@@ -174,7 +178,9 @@ class Regions:
         linked = thin[self.onward[thin] >= 0]
         for own in self.onward[linked], linked:
             slopes[own] = (middles[self.onward[linked]] - middles[linked]) / np.diff(self.x)[found.line[linked]]
-        first, last = (np.searchsorted(found.line[thin], np.searchsorted(self.x, x) + shift) for shift in (-2, 3))
+        # Each new line takes the thin regions of two known lines before it, and of three from it on.
+        nearest = np.searchsorted(self.x, x)
+        first, last = np.searchsorted(found.line[thin], nearest - 2), np.searchsorted(found.line[thin], nearest + 3)
         line = np.repeat(np.arange(x.size), last - first)
         source = thin[np.arange(line.size) - np.repeat(np.cumsum(last - first) - last, last - first)]
         return line, middles[source] + slopes[source] * (x[line] - self.x[found.line[source]])
@@ -191,9 +197,8 @@ class Regions:
     @cached_property
     def _next(self) -> Integers:
         """The crossing of the same rank on the next line."""
-        return (np.arange(self.found.line.size) + np.diff(self.firsts)[self.found.line]).clip(
-            max=self.found.line.size - 1
-        )
+        line = self.found.line
+        return (np.arange(line.size) + np.diff(self.firsts)[line]).clip(max=line.size - 1)
 
     @cached_property
     def alike(self) -> NDArray[np.bool_]:
@@ -221,21 +226,20 @@ class Regions:
         second = self.onward[first]
         turn = abs(np.angle(chords[second] / chords[first])) / (abs(chords[first]) + abs(chords[second]))
         rough = np.concatenate([own[turn * abs(chords[own]) ** 2 / 4 > smooth] for own in (first, second)])
-        rough = np.append(rough, np.flatnonzero(abs(chords) > 4 / _LEAST_LINES))
+        rough = np.append(rough, np.flatnonzero(abs(chords) > _LONGEST_CHORD))
         return np.bincount(self.found.line[rough], minlength=self.x.size)[:-1] > 0
 
     def bands(self) -> Iterator[Band]:
-        """They tile the slice. Each run of lines reaches halfway to the next."""
+        """The bands that tile the slice. Each run of lines reaches halfway to the next."""
         breaks, (foot, top) = np.flatnonzero(~self.alike) + 1, self.plane.up.values[[0, -1]]
-        joins = np.concatenate(
-            [self.plane.across.values[:1], (self.x[breaks - 1] + self.x[breaks]) / 2, self.plane.across.values[-1:]]
-        )
+        across = self.plane.across.values
+        joins = np.concatenate([across[:1], (self.x[breaks - 1] + self.x[breaks]) / 2, across[-1:]])
         for n, (start, stop) in enumerate(zip([0, *breaks], [*breaks, self.x.size], strict=True)):
             first, second, last = self.firsts[[start, start + 1, stop]]
             walls = self.found.place[first:last].reshape(stop - start, second - first)
-            edges = np.pad(np.pad(walls, ((1, 1), (0, 0)), "edge"), ((0, 0), (1, 1)), constant_values=(foot, top)).T
+            walls = np.pad(walls, ((1, 1), (0, 0)), "edge")  # level, out to the joins
+            edges = np.pad(walls, ((0, 0), (1, 1)), constant_values=(foot, top)).T
             x = np.concatenate([joins[n : n + 1], self.x[start:stop], joins[n + 1 : n + 2]])
-            for lower, upper, count in zip(
-                edges, edges[1:], [self.starts[start], *self.levels[first:second]], strict=False
-            ):
+            counts = [self.starts[start], *self.levels[first:second]]
+            for lower, upper, count in zip(edges[:-1], edges[1:], counts, strict=True):
                 yield Band(x, lower, upper, int(count))

@@ -23,10 +23,15 @@ PLANES, QUADRICS, POSITIONS, SEARCHED = range(7), range(7, 13), range(13, 19), 1
 IS_ASSEMBLY = (SIGNS < 0).sum(axis=1) != 2
 
 # As shares of the ground, or of the length if that is longer.
-_BESIDE_PLANE = 2e-10
+ROUNDING = 1e-12  # places nearer than this are the same
+_BESIDE_PLANE = 2e-10  # the wall functions are sampled from here on
 BESIDE_DEGENERATE = 2e-5  # nearer to a parallelogram or a kite, rounding decides the count
-_PARTS, _MOST_SPLITS, _MOST_DOUBTS = 4, 14, 48
-_CAUTION, _NOISE = 3.0, 1e-13
+
+_PARTS, _MOST_SPLITS = 4, 14  # a doubtful step is cut into parts, so many times over
+_MOST_DOUBTS = 48  # on one segment
+_CAUTION = 3.0  # how many times as much as a parabola a function may bend between its samples
+_NOISE = 1e-13  # of a wall function, whose size is about 1
+_MOST_STEPS, _LAST_STEP = 100, 1e-11  # in polishing a zero, by a segment's parameter
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,7 +66,7 @@ class Walls(NamedTuple):
 
     @classmethod
     def within(cls, lines: Lines, places: Floats, numbers: range) -> Self:
-        """From a row of places for each of the numbers."""
+        """The walls within the lines' range, from a row of places for each of the numbers."""
         wall, line = np.nonzero((places > lines.low) & (places < lines.high))
         return cls(line, places[wall, line], wall + numbers.start)
 
@@ -70,7 +75,7 @@ class Walls(NamedTuple):
 
 
 def walls_on(lines: Lines, kind: Kind, samples: int) -> Walls:
-    """Not all of them change the count. Of a swept kind, only the planes are known."""
+    """The walls that the lines meet. Not all of them change the count. Of a swept kind, only the planes are known."""
     others = np.delete(np.arange(3), lines.axis)
     signs = SIGNS[:, others, None]
     planes = -SIGNS[:, lines.axis, None] * (lines.ground + (signs * lines.through[others]).sum(axis=1))
@@ -84,14 +89,13 @@ def walls_on(lines: Lines, kind: Kind, samples: int) -> Walls:
 
 
 def _quadrics(lines: Lines) -> Floats:
-    """(x ± y)² + z² = ground²: two links are parallel, and the third is square to them."""
+    """The places where (x ± y)² + z² = ground²: two links are parallel, and the third is square to them."""
     rows, square = [], lines.ground**2
     for third in range(3):
         pair, height = [n for n in range(3) if n != third], lines.through[third]
         if third == lines.axis:
-            rows += [
-                np.sqrt(square - (lines.through[pair[0]] + sign * lines.through[pair[1]]) ** 2) for sign in (1, -1)
-            ]
+            one, two = lines.through[pair]
+            rows += [np.sqrt(square - (one + two) ** 2), np.sqrt(square - (one - two) ** 2)]
         else:
             other, reach = lines.through[sum(pair) - lines.axis], np.sqrt(square - height**2)
             # A difference has two roots, and the lower continues as the sum's.
@@ -113,7 +117,7 @@ class _Segments(NamedTuple):
         limits = planes[IS_ASSEMBLY]
         shortest, longest = np.sort(limits, axis=0)[-2].clip(0), limits.max(axis=0)
         cuts = np.sort(np.vstack([shortest, planes[~IS_ASSEMBLY].clip(shortest, longest), longest]), axis=0)
-        twins = (abs(cuts[:, None] - planes[~IS_ASSEMBLY]) < 1e-12 * lines.scale(cuts[:, None])).sum(axis=1) > 1
+        twins = (abs(cuts[:, None] - planes[~IS_ASSEMBLY]) < ROUNDING * lines.scale(cuts[:, None])).sum(axis=1) > 1
         margins = lines.scale(cuts) * np.where(twins, BESIDE_DEGENERATE, _BESIDE_PLANE)
         low, high = np.maximum((cuts + margins)[:-1], lines.low), np.minimum((cuts - margins)[1:], lines.high)
         line, n = np.nonzero((low < high).T)
@@ -127,7 +131,10 @@ class _Segments(NamedTuple):
 
 
 def _zeros(lines: Lines, guide: str, segments: _Segments, samples: int) -> Walls:
-    """Each step between samples is settled, or split. It is settled if a function cannot bend enough to hide a zero."""
+    """The zeros of the wall functions on the segments.
+
+    Each step between samples is settled, or split. It is settled if a function cannot bend enough to hide a zero.
+    """
     segment, start, end = np.arange(segments.line.size), segments.first, segments.last
     sought = np.ones((len(POSITIONS), segment.size), bool)
     brackets = []
@@ -162,12 +169,12 @@ def _polished(
     low, high, f_low, f_high = ends
     bracket = Bracket(low + (high - low) * f_low / (f_low - f_high), np.zeros(low.size, bool), low, f_low, high, f_high)
     roots, open_rows = bracket.trial.copy(), np.arange(low.size)
-    for _ in range(100):
+    for _ in range(_MOST_STEPS):
         if not open_rows.size:
             break
         own = segment[open_rows]
         values = wall_values(lines.at(segments.line[own], segments.place(own, bracket.trial)), guide)
-        bracket = narrowed(bracket, values[position[open_rows], np.arange(own.size)], 1e-11)
+        bracket = narrowed(bracket, values[position[open_rows], np.arange(own.size)], _LAST_STEP)
         roots[open_rows] = bracket.trial
         left = np.flatnonzero(~bracket.done)
         bracket, open_rows = Bracket(*(part[left] for part in bracket)), open_rows[left]
