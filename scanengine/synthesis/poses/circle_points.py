@@ -13,7 +13,21 @@ from ...points.checks import Floats, check_finite
 from .motion import Poses
 
 _ROUNDING = 1e-13
+_NEGLIGIBLE = 0.01  # of a cubic's rounding, which is a generous bound
 _MOST_RAYS = 180_000
+_PROBING_RAYS = (10, 50, 100, 140)  # a cubic curve holds at most three lines
+_WHOLE_RAYS = 1e-9  # a step that divides 180° but for rounding must not repeat the first ray
+# Distances are in units of the poses' size.
+_ON_RAY = np.linspace(-2, 2, 9).tolist()  # the samples of a ray that is a part of the curve
+_LONGEST_POLISH = 1e-6  # a longer step of Newton's method means a double root, which it would spoil
+_AT_START = 1e-12
+_SAME_POINT = 1e-7
+_AT_INFINITY = 1e-11  # of a point's homogeneous weight
+_ON_UNIT_CIRCLE = 1e-6  # a root this near to it is a real direction
+_NARROWEST = 1e-6  # degrees: a narrower interval is a double root, split by rounding
+_NEARLY_REAL = 1e-4
+# Any linear forms will do that vanish at no solution and tell the solutions apart, and any mix of two.
+_FORMS, _MIX = [[0.62, 0.41, -0.67], [-0.29, 0.91, 0.31], [0.73, -0.09, 0.68]], 0.37
 
 
 def _determinant(constant: Floats, slope: Floats) -> tuple[Floats, float]:
@@ -33,18 +47,19 @@ def _along(motion: Poses, start: complex, degrees: float) -> tuple[Floats, float
 
 def _real_roots(cubic: Floats, rounding: float) -> list[float]:
     # Along the asymptote the cubic term is only rounding, and would give a root at 1e16.
-    cubic = polynomial.polytrim(cubic, 0.01 * rounding)
+    cubic = polynomial.polytrim(cubic, _NEGLIGIBLE * rounding)
     slope, found = polynomial.polyder(cubic), []
     for root in polynomial.polyroots(cubic):
         distance = root.real
         if root.imag == 0:
             for _ in range(2):
                 value, rate = polynomial.polyval(distance, cubic), polynomial.polyval(distance, slope)
-                distance -= value / rate if abs(value) < 1e-6 * abs(rate) * (1 + abs(distance)) else 0
+                if abs(value) < _LONGEST_POLISH * abs(rate) * (1 + abs(distance)):
+                    distance -= value / rate
             found.append(float(distance))
-        elif root.imag > 0 and abs(polynomial.polyval(distance, cubic)) < 0.01 * rounding:
+        elif root.imag > 0 and abs(polynomial.polyval(distance, cubic)) < _NEGLIGIBLE * rounding:
             found.append(float(distance))  # the ray touches the curve
-    return sorted({0.0 if abs(distance) < 1e-12 else distance for distance in found})
+    return sorted({0.0 if abs(distance) < _AT_START else distance for distance in found})
 
 
 def circle_point_curve(poses: Any, *, step: float = 5.0, radians: bool | None = None) -> pd.DataFrame:
@@ -63,14 +78,15 @@ def circle_point_curve(poses: Any, *, step: float = 5.0, radians: bool | None = 
     motion = Poses.checked(poses, (4,), radians)
     if not 180 / _MOST_RAYS <= check_finite("step", step) <= 180:
         raise InputError(f"step must be from {180 / _MOST_RAYS:g} to 180 degrees, but is {step:g}")
-    if all((abs(cubic) < rounding).all() for cubic, rounding in (_along(motion, 0, ray) for ray in (10, 50, 100, 140))):
+    probes = (_along(motion, 0, ray) for ray in _PROBING_RAYS)
+    if all((abs(cubic) < rounding).all() for cubic, rounding in probes):
         raise InputError("every point of the coupler plane is a circle point of these poses")
     rays: list[float] = []
     distances: list[float] = []
-    for ray in np.round(step * np.arange(math.ceil(180 / step - 1e-9)), 10).astype(float):
+    for ray in np.round(step * np.arange(math.ceil(180 / step - _WHOLE_RAYS)), 10).astype(float):
         cubic, rounding = _along(motion, 0, ray)
         # A ray that is itself a part of the curve has no roots to find; it is sampled.
-        roots = np.linspace(-2, 2, 9).tolist() if (abs(cubic) < 0.01 * rounding).all() else _real_roots(cubic, rounding)
+        roots = _ON_RAY if (abs(cubic) < _NEGLIGIBLE * rounding).all() else _real_roots(cubic, rounding)
         rays += [ray] * len(roots)
         distances += roots
     table = motion.table(list(np.array(distances) * np.exp(1j * np.radians(rays))))
@@ -101,11 +117,10 @@ def excluded_directions(
     # A form of degree 4 in the direction has only the harmonics 0, 2 and 4.
     harmonics = np.fft.fftshift(np.fft.fft([discriminant(36 * n) for n in range(5)]))
     roots = polynomial.polyroots(polynomial.polytrim(harmonics, _ROUNDING * abs(harmonics).max()))
-    ends = sorted(np.angle(roots[abs(abs(roots) - 1) < 1e-6], deg=True) / 2 % 180) or [0.0]
+    ends = sorted(np.angle(roots[abs(abs(roots) - 1) < _ON_UNIT_CIRCLE], deg=True) / 2 % 180) or [0.0]
     intervals = zip(ends, [*ends[1:], ends[0] + 180], strict=True)
-    return [
-        (float(low), float(high)) for low, high in intervals if high - low > 1e-6 and discriminant((low + high) / 2) < 0
-    ]
+    wide = [(float(low), float(high)) for low, high in intervals if high - low > _NARROWEST]
+    return [(low, high) for low, high in wide if discriminant((low + high) / 2) < 0]
 
 
 def circle_points(poses: Any, *, radians: bool | None = None) -> pd.DataFrame:
@@ -129,11 +144,11 @@ def circle_points(poses: Any, *, radians: bool | None = None) -> pd.DataFrame:
     points: list[complex] = []
     for weights in _common_points(conics):
         factors = np.array([sigma, mx - 1j * my]) @ weights
-        if np.linalg.norm(factors) < 1e-11:
-            continue  # the point is at infinity
+        if np.linalg.norm(factors) < _AT_INFINITY:
+            continue
         guess = np.vdot(factors, np.array([xu + 1j * xv, real + 1j * imaginary]) @ weights) / np.vdot(factors, factors)
         point = motion.polished(complex(guess))
-        if point is not None and all(abs(point - other) > 1e-7 * (1 + abs(point)) for other in points):
+        if point is not None and all(abs(point - other) > _SAME_POINT * (1 + abs(point)) for other in points):
             points.append(point)
     return motion.table(points).sort_values("radius", ignore_index=True)
 
@@ -157,16 +172,14 @@ def _common_points(conics: list[Floats]) -> list[Floats]:
             macaulay[row, cubes.index(tuple(sorted((i, j, factor))))] += conic[i, j] / abs(conic).max()
     basis = _null_space(macaulay, 4)
     shifts = np.array([[basis[cubes.index(tuple(sorted((*square, n))))] for square in squares] for n in range(3)])
-    # Any two linear forms will do that vanish at no solution and tell the solutions apart.
-    forms = [[0.62, 0.41, -0.67], [-0.29, 0.91, 0.31], [0.73, -0.09, 0.68]]
-    divisor, *others = sorted(np.tensordot(forms, shifts, 1), key=np.linalg.cond)
-    vectors = np.linalg.eig(np.linalg.lstsq(divisor, others[0] + 0.37 * others[1])[0])[1]
+    divisor, *others = sorted(np.tensordot(_FORMS, shifts, 1), key=np.linalg.cond)
+    vectors = np.linalg.eig(np.linalg.lstsq(divisor, others[0] + _MIX * others[1])[0])[1]
     found = []
     for vector in vectors.T:
         products = shifts @ vector
         point = products[:, abs(products).sum(axis=0).argmax()]
         point = point / point[abs(point).argmax()]
         # Rounding can push two near real solutions off the axis; polishing decides.
-        if abs(point.imag).max() < 1e-4:
+        if abs(point.imag).max() < _NEARLY_REAL:
             found.append(point.real + point.imag)
     return found

@@ -11,6 +11,9 @@ from .motion import Poses
 
 Point = tuple[float, float]
 
+_SAME_PIN = 1e-9  # of the poses' size
+_AT_LIMIT = 1e-9  # degrees: a pose at the crank's limit must not wrap round to the far end
+
 
 class PoseLinkage(NamedTuple):
     r: float
@@ -62,7 +65,7 @@ def linkage_through(
     """
     motion = Poses.checked(poses, (3, 4, 5), radians)
     pins = [motion.pin("crank", crank_pin, crank_pivot), motion.pin("rocker", rocker_pin, rocker_pivot)]
-    if abs(pins[0] - pins[1]) < 1e-9:
+    if abs(pins[0] - pins[1]) < _SAME_PIN:
         raise InputError("the crank pin and the rocker pin are the same point; choose two")
     circles = motion.table(pins)
     if np.isinf(circles.radius).any():
@@ -79,7 +82,7 @@ def linkage_through(
     if linkage.turns_fully:
         travelled = (phi1[1:] - phi1[0]) % 360
     else:
-        travelled = (phi1 - linkage.arc_around(phi1[0])[0] + 1e-9) % 360
+        travelled = (phi1 - linkage.arc_around(phi1[0])[0] + _AT_LIMIT) % 360
     return PoseLinkage(
         *linkage.lengths,
         linkage.type,

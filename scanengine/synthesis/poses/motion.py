@@ -16,12 +16,18 @@ from ...points.checks import Floats, check_finite
 from ...points.fourbar import Complex
 
 _NAMES = [column.name for column in POSE_COLUMNS]
-_SAME = 1e-10
+_SAME = 1e-10  # of the poses' size
 _ROUNDED = 2e-3  # how far a typed point may be from the true one
+_MOST_RADIANS = 2 * np.pi + 0.01  # a whole turn, perhaps rounded up
+_NO_SIZE = 1e-14  # of their distance from the origin: poses this close together differ only by rounding
+_STRAIGHT = 1e-13  # a circle whose σ is less is a line
+_MOST_STEPS = 30
+_LAST_STEP = 1e-14  # also the least singular value that a step uses, against the greatest
+_ON_CIRCLE = 1e-12  # of the conditions' size
 
 
 def read_poses(path: Path, radians: bool | None) -> tuple[pd.DataFrame, str]:
-    """In degrees, with the unit of the lengths if the table states it."""
+    """A table's poses in degrees, with the unit of the lengths if the table states it."""
     table = read_table(path, POSE_COLUMNS)
     if table.unused:
         warnings.warn(f"{path}: {table.unused_note}", stacklevel=2)
@@ -36,8 +42,8 @@ def read_poses(path: Path, radians: bool | None) -> tuple[pd.DataFrame, str]:
 
 
 def _in_degrees(angles: Floats, radians: bool | None, mend: str = "pass radians=True; if not, radians=False") -> Floats:
-    """With no word on their unit, angles are degrees, and get a warning if they look like radians."""
-    if radians is None and abs(angles).max() < 2 * np.pi + 0.01 and (angles % 1).any():
+    """The angles in degrees. With no word on their unit they are that, with a warning if they look like radians."""
+    if radians is None and abs(angles).max() < _MOST_RADIANS and (angles % 1).any():
         warnings.warn(
             f"the angles look like radians, but are read as degrees: the coupler turns by only {np.ptp(angles):.3g}°. "
             f"If they are radians, {mend}",
@@ -46,9 +52,16 @@ def _in_degrees(angles: Floats, radians: bool | None, mend: str = "pass radians=
     return np.degrees(angles) if radians else angles
 
 
+def _near_one(point: complex) -> str:
+    return f"; a near one is ({point.real:.6g}, {point.imag:.6g})"
+
+
 @dataclass(frozen=True, eq=False)
 class Poses:
-    """Centred and scaled to a size of about 1. A point u + iv of the coupler plane is at `origins + turns * point`."""
+    """Poses, centred and scaled to a size of about 1.
+
+    A point u + iv of the coupler plane is at `origins + turns * point`.
+    """
 
     origins: Complex
     turns: Complex
@@ -66,10 +79,11 @@ class Poses:
             raise InputError(f"poses must be rows of x, y and angle, but have the shape {table.shape}")
         if len(table) not in counts:
             raise InputError(f"there must be {' or '.join(map(str, counts))} poses, but there are {len(table)}")
-        origins, turns = table[:, 0] + 1j * table[:, 1], np.exp(1j * np.radians(_in_degrees(table[:, 2], radians)))
+        x, y, angles = table.T
+        origins, turns = x + 1j * y, np.exp(1j * np.radians(_in_degrees(angles, radians)))
         centre = origins.mean()
         size = abs(origins - centre).max()
-        size = size if size > 1e-14 * abs(centre) else 1.0
+        size = size if size > _NO_SIZE * abs(centre) else 1.0
         motion = cls((origins - centre) / size, turns, centre, size)
         motion._refuse_degenerate()
         return motion
@@ -85,7 +99,7 @@ class Poses:
             )
         still = -np.vdot(swing, self.origins) / np.vdot(swing, swing)
         if abs(self.origins + swing * still).max() < _SAME:
-            pivot = np.round(self.fixed(self.positions(still)[0]), 9) + 0
+            pivot = np.round(self.fixed(self.positions(still)[0]), 9) + 0  # adding zero turns -0 into 0
             raise InputError(
                 f"the poses are a rotation about one point, ({pivot.real:g}, {pivot.imag:g}): "
                 "every point is a circle point, and a single pivot there gives the motion"
@@ -95,11 +109,11 @@ class Poses:
         return self.origins + self.turns * point
 
     def fixed(self, place: Any) -> Any:
-        """In the user's frame and unit."""
+        """The place in the user's frame and unit."""
         return self.centre + self.size * place
 
     def conditions(self, point: Any) -> Floats:
-        """One row for each later pose. (σ, σ·M) is a null vector if the positions lie on a circle about M."""
+        """The conditions for a circle, a row for each later pose. (σ, σ·M) is a null vector if its centre is M."""
         places = self.positions(point)
         # |P|² without |point|², which all poses share: each entry is then linear in the point.
         squares = abs(self.origins) ** 2 + 2 * (self.origins.conj() * self.turns * point).real
@@ -112,7 +126,7 @@ class Poses:
         return base, self.conditions(1) - base, self.conditions(1j) - base
 
     def circle(self, point: complex) -> Floats:
-        """(σ, σ·M) of length 1."""
+        """The circle through the point's positions, as (σ, σ·M) of length 1."""
         return np.linalg.svd(self.conditions(point))[2][-1]
 
     def table(self, points: list[complex]) -> pd.DataFrame:
@@ -121,7 +135,7 @@ class Poses:
         for point in points:
             sigma, x, y = self.circle(point)
             first = self.positions(point)[0]
-            centre = complex(x, y) / sigma if abs(sigma) > 1e-13 else complex(np.nan, np.nan)
+            centre = complex(x, y) / sigma if abs(sigma) > _STRAIGHT else complex(np.nan, np.nan)
             places = self.size * point, self.fixed(first), self.fixed(centre)
             radius = np.inf if np.isnan(centre) else self.size * abs(first - centre)
             rows.append([*(part for place in places for part in (place.real, place.imag)), radius])
@@ -131,16 +145,16 @@ class Poses:
         """The circle point nearest to a guess, by Newton's method, or None if it does not converge."""
         _, along_u, along_v = self.linear_conditions()
         circle = self.circle(point)
-        for _ in range(30):
+        for _ in range(_MOST_STEPS):
             rows = self.conditions(point)
             slopes = np.block([[np.column_stack([along_u @ circle, along_v @ circle]), rows], [np.zeros(2), circle]])
-            step = np.linalg.lstsq(slopes, -np.append(rows @ circle, 0), rcond=1e-14)[0]
+            step = np.linalg.lstsq(slopes, -np.append(rows @ circle, 0), rcond=_LAST_STEP)[0]
             point, circle = point + complex(*step[:2]), circle + step[2:]
             circle /= np.linalg.norm(circle)
-            if abs(complex(*step[:2])) < 1e-14 * (1 + abs(point)):
+            if abs(complex(*step[:2])) < _LAST_STEP * (1 + abs(point)):
                 break
         rows = self.conditions(point)
-        return point if abs(rows @ circle).max() <= 1e-12 * max(abs(rows).max(), 1) else None
+        return point if abs(rows @ circle).max() <= _ON_CIRCLE * max(abs(rows).max(), 1) else None
 
     @property
     def inverse(self) -> "Poses":
@@ -158,10 +172,10 @@ class Poses:
         guess = (complex(*values) - self.centre) / self.size
         centre = self.inverse.polished(guess)
         if centre is None or abs(centre - guess) > _ROUNDED * (1 + abs(guess)):
-            near = "" if centre is None else "; a near one is ({0.real:.6g}, {0.imag:.6g})".format(self.fixed(centre))
+            near = "" if centre is None else _near_one(self.fixed(centre))
             raise InputError(f"({values[0]:g}, {values[1]:g}) is not a centre point of these poses{near}")
         sigma, u, v = self.inverse.circle(centre)
-        if abs(sigma) < 1e-13:
+        if abs(sigma) < _STRAIGHT:
             raise InputError(
                 f"about ({values[0]:g}, {values[1]:g}) the coupler needs a slot, not a link; move that pivot"
             )
@@ -175,8 +189,6 @@ class Poses:
         guess = complex(*values) / self.size
         point = self.polished(guess)
         if point is None or abs(point - guess) > _ROUNDED * (1 + abs(guess)):
-            near = (
-                "" if point is None else f"; a near one is ({self.size * point.real:.6g}, {self.size * point.imag:.6g})"
-            )
+            near = "" if point is None else _near_one(self.size * point)
             raise InputError(f"{name} ({values[0]:g}, {values[1]:g}) is not a circle point of these poses{near}")
         return point

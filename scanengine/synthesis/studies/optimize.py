@@ -74,12 +74,13 @@ def _start(study: Study, progress: bool) -> pd.DataFrame | None:
         angles = query.selection.phi1[(query.selection.phi1 - low) % 360 <= high - low]
         if not angles.size:
             return None
-        query = replace(query, selection=replace(query.selection, phi1=angles), stored=query.stored[:1])
-    return find_front(query, objectives_of(study)).drop(columns=["name"] + ["unit"] * (not study.unit), errors="ignore")
+        query = replace(query, selection=replace(query.selection, phi1=angles), stored=query.stored[:1])  # the count
+    unwanted = ["name"] if study.unit else ["name", "unit"]
+    return find_front(query, objectives_of(study)).drop(columns=unwanted, errors="ignore")
 
 
 def _first_population(study: Study, problem: "LinkageProblem", start: pd.DataFrame | None) -> Floats:
-    """Random, with up to half of it spread along the starting front."""
+    """A random population, with up to half of it spread along the starting front."""
     population = np.random.default_rng(study.seed).uniform(problem.xl, problem.xu, (study.population, problem.n_var))
     if start is not None:
         rows = np.linspace(0, len(start) - 1, min(len(start), study.population // 2)).astype(int)
@@ -101,7 +102,9 @@ class _Record:
         met = take(points, ~violations.any(axis=1))
         feasible = self._selection.table(take(met, self._objectives.best_rows(met)))
         self.front = self._objectives.merged([feasible] if self.front is None else [self.front, feasible])
-        for column, row in enumerate(violations.argmin(axis=0) if len(violations) else ()):
+        if not len(violations):
+            return
+        for column, row in enumerate(violations.argmin(axis=0)):
             if violations[row, column] < self._nearest.get(column, (np.inf,))[0]:
                 self._nearest[column] = violations[row, column], take(points, row)
 
@@ -113,11 +116,14 @@ class _Record:
         unmet = []
         for column, comparison in enumerate(self._selection.comparisons, 1):
             violation, point = self._nearest[column]
+            if not violation:
+                continue
             nearest = ", ".join(f"{name} = {point[name]:.6g}" for name in sorted(comparison.names - {"linkage_type"}))
-            unmet += [f"`{comparison.text}`" + (f" (nearest: {nearest})" if nearest else "")] * bool(violation)
+            unmet.append(f"`{comparison.text}` (nearest: {nearest})" if nearest else f"`{comparison.text}`")
         if unmet:
             raise InputError(f"no design met {' or '.join(unmet)}; relax it, or widen the bounds")
-        if self._nearest[0][0]:
+        always_undefined, _ = self._nearest[0]  # the first constraint is that the objectives are defined
+        if always_undefined:
             raise InputError(
                 f"{' or '.join(self._objectives.names)} is undefined for every design; can the crank turn fully?"
             )

@@ -18,7 +18,9 @@ from .study import Study, limits_of, objectives_of, selection_of
 Problem: Any = import_extra("pymoo.core.problem", "optimize", "Optimisation").Problem
 
 _NO_POINT = 1e6  # worse than any point that misses its conditions
-_NO_COST = 1e30
+_NO_COST = 1e30  # worse than any cost, yet finite, as pymoo needs
+_LEAST_VIOLATION = 1e-9  # a strict comparison of equal sides fails too
+_ABOVE_ZERO = 1e-300
 
 
 class LinkageProblem(Problem):
@@ -59,20 +61,18 @@ class LinkageProblem(Problem):
         if x is None or np.atleast_2d(x).shape[1] != self.n_var:
             raise InputError(f"expected rows of the variables {', '.join(self.variables)}, but got {x!r}")
         x = np.atleast_2d(np.asarray(x, float))
-        given = {name: np.full(len(x), ends[0]) for name, ends in self._limits.items()} | dict(
-            zip(self.variables, x.T, strict=True)
-        )
+        given = {name: np.full(len(x), low) for name, (low, _) in self._limits.items()}
+        given.update(zip(self.variables, x.T, strict=True))
         mechanisms = {name: given[name] for name in AXES} | {"ground": np.full(len(x), self._study.ground)}
         selection = self._selection.unconditional()
-        points = (
-            selection.points_at(mechanisms, within_turn(given["phi1"]))
-            if "phi1" in given
-            else selection.points(mechanisms)
-        )
+        if "phi1" in given:
+            points = selection.points_at(mechanisms, within_turn(given["phi1"]))
+        else:
+            points = selection.points(mechanisms)
         points = selection.completed(points, {*self._objectives.names, *self._selection.tested})
         undefined = ~np.isfinite(self._objectives.costs(points)).all(axis=1)
         misses = [_violation(comparison, points) for comparison in self._selection.comparisons]
-        return points, np.column_stack([undefined * 1.0, *misses]), given["pick"]
+        return points, np.column_stack([undefined.astype(float), *misses]), given["pick"]
 
     def _evaluate(self, x: Floats, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         points, violations, picks = self._candidates(x)
@@ -87,13 +87,13 @@ class LinkageProblem(Problem):
 
 
 def _violation(comparison: Comparison, points: Arrays) -> Floats:
-    """0 where it holds; otherwise up to 1, the more the further it is missed."""
+    """How far each point misses the comparison, from 0 where it holds up to 1."""
     holds = comparison.holds(points)
     if comparison.operator == "in":
         return 1.0 - holds
     left, right = comparison.sides(points)
-    share = abs(left - right) / (abs(left) + abs(right) + 1e-300)
-    return np.where(holds, 0.0, np.nan_to_num(share, nan=1.0).clip(1e-9))
+    share = abs(left - right) / (abs(left) + abs(right) + _ABOVE_ZERO)
+    return np.where(holds, 0.0, np.nan_to_num(share, nan=1.0).clip(_LEAST_VIOLATION))
 
 
 def _chosen(rows: Any, violations: Floats, picks: Floats) -> Any:
@@ -102,4 +102,6 @@ def _chosen(rows: Any, violations: Floats, picks: Floats) -> Any:
     order = np.lexsort((total, rows))
     mechanisms, first = np.unique(rows[order], return_index=True)
     feasible = np.bincount(rows[total == 0], minlength=picks.size)[mechanisms]
-    return order[first + np.minimum(picks[mechanisms] * feasible, feasible - 1).clip(0).astype(int)]
+    # The feasible points come first. With none, the first is the one that comes nearest.
+    rank = np.minimum(picks[mechanisms] * feasible, feasible - 1).clip(0).astype(int)
+    return order[first + rank]

@@ -83,7 +83,7 @@ def limits_of(study: Study) -> dict[str, tuple[float, float]]:
         key = f"bounds.{name}"
         values = np.atleast_1d((check_finite if name == "phi1" else check_length)(key, bound))
         if values.shape not in ((1,), (2,)) or values[0] > values[-1]:
-            hint = ". A range through 0° is written [-30, 30]" * (name == "phi1")
+            hint = ". A range through 0° is written [-30, 30]" if name == "phi1" else ""
             raise InputError(f"{key} must be a number or [least, greatest], but is {bound}{hint}")
         if name in AXES:
             check_ratio(key, values, check_length("ground", study.ground))
