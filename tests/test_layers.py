@@ -2,6 +2,7 @@
 
 import ast
 import graphlib
+import re
 from importlib.util import resolve_name
 from pathlib import Path
 
@@ -85,6 +86,13 @@ def test_only_the_compiler_knows_numba():
 def test_the_compiler_knows_no_formula():
     imports = imports_between(["kernels.compiler"], ["kernels"])
     assert not [(source, target) for source, target in imports if not within(target, "kernels.compiler")]
+
+
+def test_the_architecture_names_files_that_exist():
+    root = Path(__file__).parents[1]
+    named = re.findall(r"`([\w/]+\.py)`", (root / "docs" / "architecture.md").read_text("utf-8"))
+    assert named
+    assert not [name for name in named if not (PACKAGE / name).is_file() and not (root / name).is_file()]
 
 
 def test_the_kernels_agree_with_the_declarations():
