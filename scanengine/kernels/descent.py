@@ -10,11 +10,10 @@ from where it has landed, and is shortened only if that fails.
 """
 
 import math
-from typing import Any, TypeAlias
 
 import numpy as np
 
-from .compiler import inlined, kernel, reads, routine, writes
+from .compiler import Record, inlined, kernel, reads, routine, writes
 from .compiler.lanes import WIDTH, Lanes, bits, load, maximum, scratch, spread, store, where
 from .quadratic import (
     ACTIVE,
@@ -28,8 +27,6 @@ from .quadratic import (
     row_product,
     solve,
 )
-
-Record: TypeAlias = Any  # one entry of an array with named fields
 
 OBJECTIVE, RIPPLE, LIMITS = range(3)
 GROUPS = 3
@@ -268,7 +265,11 @@ def _walk(
             else:
                 walker.damping = max(walker.damping * _RELAXATION * 2.0**walker.corrections, _LEAST_DAMPING)
         _pose_program(program, walker, free, margins, levels, noticeable)
-        held = solve(program, walker.active[: walker.held])
+        for k in range(walker.held):
+            program.shortlist[k] = walker.active[k]
+        for group in range(GROUPS):
+            program.shortlist[walker.held + group] = margins.size + group
+        held = solve(program, walker.held + GROUPS)
         if held >= 0:
             if accepted:
                 _move_base(walker, program, held, margins.size, levels)
@@ -313,6 +314,7 @@ def _lay_out(walker: Record, free: np.ndarray, trials: np.ndarray, first: int, l
     reads(1, SETTINGS),
     writes(2),
     writes(1),
+    writes(1, int),
     writes(2),
 )
 def advance(
@@ -325,15 +327,17 @@ def advance(
     settings: np.ndarray,
     normals: np.ndarray,
     offsets: np.ndarray,
+    shortlist: np.ndarray,
     trials: np.ndarray,
 ) -> int:
     """Move each walker that is `walking`, and return how many still are. Those move to the front, with their `trials`.
 
-    Until a table has been `measured`, it only lays the trials out. `normals` and `offsets` are to work in: they have a
-    row for each margin, group and bound, and `normals` has as many columns as a walker has lanes.
+    Until a table has been `measured`, it only lays the trials out. `normals`, `offsets` and `shortlist` are to work in:
+    they have a row for each margin, group and bound, and `normals` has a column for each lane of a walker.
     """
     size, lanes, going_on = free.size + GROUPS, normals.shape[1], 0
-    program = Program(size, scratch(_HESSIAN_ROWS, MOST_UNKNOWNS), normals, offsets, scratch(VECTORS, MOST_UNKNOWNS))
+    hessian, vectors = scratch(_HESSIAN_ROWS, MOST_UNKNOWNS), scratch(VECTORS, MOST_UNKNOWNS)
+    program = Program(size, hessian, normals, offsets, vectors, shortlist)
     for place in range(walking.size):
         walker = walkers[walking[place]]
         if measured:

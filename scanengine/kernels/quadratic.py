@@ -32,6 +32,7 @@ class Program(NamedTuple):
     normals: np.ndarray
     offsets: np.ndarray
     vectors: np.ndarray
+    shortlist: np.ndarray  # of constraints to try first, with room for all
 
 
 @inlined
@@ -84,20 +85,26 @@ def _slack(program: Program, constraint: int) -> float:
 
 
 @routine
-def _most_violated(program: Program, likely: np.ndarray) -> int:
-    """A constraint to take in, or −1. Trying the `likely` ones first spares most passes over all."""
-    worst, least = -1, _SATISFIED
-    for constraint in likely:
-        slack = _slack(program, constraint)
+def _most_violated(program: Program, listed: int) -> tuple[int, int]:
+    """A constraint to take in, or −1; and the new length of the shortlist.
+
+    All constraints are looked at only when those on the shortlist hold. The violated ones then make the next list.
+    """
+    worst, least, shortlist = -1, _SATISFIED, program.shortlist
+    for n in range(listed):
+        slack = _slack(program, shortlist[n])
         if slack < least:
-            worst, least = constraint, slack
+            worst, least = shortlist[n], slack
     if worst >= 0:
-        return worst
+        return worst, listed
+    listed = 0
     for constraint in range(program.offsets.size):
         slack = _slack(program, constraint)
+        shortlist[listed] = constraint
+        listed += slack < _SATISFIED
         if slack < least:
             worst, least = constraint, slack
-    return worst
+    return worst, listed
 
 
 @routine
@@ -159,15 +166,19 @@ def _drop(program: Program, basis: np.ndarray, triangle: np.ndarray, held: int, 
 
 
 @routine
-def solve(program: Program, likely: np.ndarray) -> int:
-    """Fill the result's rows of `vectors`, and return how many constraints are active; −1 if it fails."""
+def solve(program: Program, listed: int) -> int:
+    """Fill the result's rows of `vectors`, and return how many constraints are active; −1 if it fails.
+
+    The first `listed` entries of the shortlist are likely to be active.
+    """
     vectors = program.vectors
     basis, triangle = scratch(MOST_UNKNOWNS, MOST_UNKNOWNS), scratch(MOST_UNKNOWNS, MOST_UNKNOWNS)
     _start_unconstrained(program, basis)
     held, entering, multiplier = 0, -1, 0.0
     for _ in range(_MOST_STEPS):
         if entering < 0:
-            entering, multiplier = _most_violated(program, likely), 0.0
+            entering, listed = _most_violated(program, listed)
+            multiplier = 0.0
             if entering < 0:
                 return held
         outside = _directions(program, basis, triangle, held, entering)

@@ -6,20 +6,31 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
+from scanengine.synthesis.requirements.gauge import GREATEST, LEAST, Gauge
 from scanengine.synthesis.requirements.goal import MAXIMIZE, MINIMIZE, Goal, Limit
-from scanengine.synthesis.requirements.model import LEAST, Parts
 from scanengine.synthesis.requirements.polish import polish
 
 
 @dataclass
 class Toy:
+    """`quantities` has each one's sense, and a function from rows of variables to rows of its parts."""
+
     bounds: np.ndarray
-    quantities: object
+    quantities: dict
     scale = 1.0
     straying = "deviation"
 
-    def measure(self, x, names, fine):
-        return {"own": Parts(np.ones((len(x), 1)))} | self.quantities(x)
+    def gauge(self, names, fine):
+        gauge = Gauge()
+        for name, (sense, parts) in self.quantities.items():
+            rows = gauge.quantities[name] = gauge.reserve(name, parts(self.bounds[1:]).shape[1], sense)
+
+            @np.errstate(invalid="ignore")
+            def fill(of, rows=rows, parts=parts):
+                of.table[rows.first : rows.stop] = parts(of.x.T).T
+
+            gauge.fillers.append(fill)
+        return gauge
 
 
 def box(size, reach=10.0):
@@ -31,32 +42,33 @@ def test_the_best_polynomial_is_chebyshevs(degree):
     nodes = np.cos(np.linspace(0, np.pi, 4 * degree + 1))
     lower = np.polynomial.legendre.legvander(nodes, degree - 1)
 
-    def quantities(x):
+    def errors(x):
         error = 2.0 ** (degree - 1) * nodes**degree - x @ lower.T * 2.0**degree
-        return {"size": Parts(np.hstack([error, -error]))}
+        return np.hstack([error, -error])
 
-    (found,) = polish(Toy(box(degree), quantities), Goal("size", MINIMIZE, ()), np.zeros((1, degree)), 300, True)
-    assert found.cost == pytest.approx(1, rel=1e-6)
+    model = Toy(box(degree), {"size": (GREATEST, errors)})
+    found = polish(model, Goal("size", MINIMIZE, ()), np.zeros((1, degree)), 300, True)
+    assert found.cost == pytest.approx([1], rel=1e-6)
 
 
 @pytest.mark.parametrize("seed", range(8))
 def test_a_linear_program(seed):
     rng = np.random.default_rng(seed)
     sides, costs = rng.normal(size=(60, 9)), rng.normal(size=9)
-    model = Toy(box(9, 1), lambda x: {"size": Parts(20 + x @ costs[:, None]), "stroke": Parts(x @ sides.T)})
+    quantities = {"size": (GREATEST, lambda x: 20 + x @ costs[:, None]), "stroke": (GREATEST, lambda x: x @ sides.T)}
     goal = Goal("size", MINIMIZE, (Limit("", "stroke", 1.0, margin=0),))
-    for found in polish(model, goal, rng.uniform(-1, 1, (5, 9)), 300, True):
-        assert found.cost == pytest.approx(20 + linprog(costs, sides, np.ones(60), bounds=(-1, 1)).fun, abs=1e-6)
-        assert found.violation < 1e-8
+    found = polish(Toy(box(9, 1), quantities), goal, rng.uniform(-1, 1, (20, 9)), 300, True)
+    assert found.cost == pytest.approx(20 + linprog(costs, sides, np.ones(60), bounds=(-1, 1)).fun, abs=1e-6)
+    assert found.violation.max() < 1e-8
 
 
 def test_an_equality_a_fixed_variable_and_an_undefined_start():
-    def quantities(x):
-        radius = np.sqrt(x[:, :1] ** 2 + x[:, 1:2] ** 2)
-        return {"radius": Parts(radius), "shortest": Parts(x[:, :2] + np.sqrt(x[:, :1] + 1) * 0 + x[:, 2:], LEAST)}
-
+    quantities = {
+        "radius": (GREATEST, lambda x: np.hypot(x[:, :1], x[:, 1:2])),
+        "shortest": (LEAST, lambda x: x[:, :2] + np.sqrt(x[:, :1] + 1) * 0 + x[:, 2:]),
+    }
     model = Toy(np.array([[-5, -5, 3], [5, 5, 3.0]]), quantities)
     goal = Goal("shortest", MAXIMIZE, (Limit("", "radius", 2.0, equal=True),))
-    found, undefined = polish(model, goal, np.array([[3, 0.1, 0], [-2, 0, 0.0]]), 200, True)
-    assert found.x == pytest.approx([2**0.5, 2**0.5, 3], abs=1e-7)
-    assert undefined.cost == np.inf
+    found = polish(model, goal, np.array([[3, 0.1, 0], [-2, 0, 0.0]]), 200, True)
+    assert found.x[0] == pytest.approx([2**0.5, 2**0.5, 3], abs=1e-7)
+    assert found.cost[1] == np.inf

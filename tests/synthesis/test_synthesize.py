@@ -31,14 +31,19 @@ def assert_dwells(row, travel, within):
     assert transmission == pytest.approx(row["transmission_cycle"], abs=1e-3)
 
 
-def records(*numbers, slow):
-    return [pytest.param(RECORDS[n], id=str(n), marks=[pytest.mark.slow] * (n in slow)) for n in numbers]
+def records(task):
+    """Each with one seed, and with four more under -m slow."""
+    cases = [(n, seed) for n, record in enumerate(RECORDS) if record["task"] == task for seed in range(7, 12)]
+    return [
+        pytest.param(RECORDS[n], seed, id=f"{n}-{seed}", marks=[pytest.mark.slow] if seed > 7 else [])
+        for n, seed in cases
+    ]
 
 
-@pytest.mark.parametrize("task", records(0, 1, 2, 3, slow=(2, 3)))
-def test_the_records_of_lines(task):
+@pytest.mark.parametrize(("task", "seed"), records("line"))
+def test_the_records_of_lines(task, seed):
     where = f"transmission_cycle >= {task['transmission_cycle']}"
-    found = se.synthesize("line", length=task["length"], tolerance=task["tolerance"], where=where, seed=7)
+    found = se.synthesize("line", length=task["length"], tolerance=task["tolerance"], where=where, seed=seed)
     assert (
         found["size"][0] <= 1.01 * task["record"]["size"] and found["size"].is_monotonic_increasing and len(found) > 2
     )
@@ -51,10 +56,10 @@ def test_the_records_of_lines(task):
         ] * row.ground == pytest.approx(row["size"])
 
 
-@pytest.mark.parametrize("task", records(4, 5, 6, slow=(4, 5)))
-def test_the_records_of_dwells(task):
+@pytest.mark.parametrize(("task", "seed"), records("dwell"))
+def test_the_records_of_dwells(task, seed):
     requirement = {name: task[name] for name in ("dwell", "swing", "within", "ground")}
-    found = se.synthesize("dwell", **requirement, where=["size <= 200", "shortest >= 20"], seed=7, effort=0.4)
+    found = se.synthesize("dwell", **requirement, where=["size <= 200", "shortest >= 20"], seed=seed)
     assert found.transmission_cycle[0] >= task["record"]["transmission_cycle"] - 1
     for _, row in found.iterrows():
         assert_dwells(row, task["swing"], task["within"])
@@ -77,10 +82,10 @@ def test_the_design_as_printed_meets_the_requirement(cli):
 
 
 def test_a_circle():
-    found = se.synthesize("circle", length=100, radius=300, tolerance=0.1, where="transmission_cycle >= 40", **QUICK)
+    found = se.synthesize("circle", length=100, radius=300, tolerance=0.1, where="transmission_cycle >= 40")
     for _, row in found.head(3).iterrows():
         assert_guides(row, 100, 0.1, radius=300)
-    assert found["size"][0] < 120 and se.evaluate(found).radius.values == pytest.approx(300)
+    assert found["size"][0] <= 81.8 and se.evaluate(found).radius.values == pytest.approx(300)
 
 
 def test_even_speed_with_a_given_ground():

@@ -7,7 +7,7 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numba
 import numpy as np
@@ -17,6 +17,8 @@ from numpy.typing import DTypeLike
 from ...errors import InputError
 from . import cache
 from .routines import COMPILER
+
+Record: TypeAlias = Any  # in a kernel, one entry of an array with named fields
 
 _compiling = threading.RLock()
 log = logging.getLogger("scanengine")

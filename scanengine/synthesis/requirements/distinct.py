@@ -1,34 +1,24 @@
 """Which designs are the same machine."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
-
 import numpy as np
 
 from ...points.checks import Floats
-from ...points.fourbar import coupler_place
 
-# Each length's place in `shape_of` once crank and rocker have changed parts.
-_EXCHANGED = [1, 0, 3, 2, 4, 5, 6, 7, 9, 8]
-
-
-def shape_of(design: Mapping[str, Any]) -> Floats:
-    """A design's fixed distances, as shares of the longest. Scaling or mirroring it changes none of them."""
-    from_a = abs(coupler_place(design["b"], design["k"], design["omega"]))
-    four_bar = [design["r"], design["c"], from_a, design["k"], design["b"], design["ground"]]
-    pivot = complex(design.get("pivot_x", 0), design.get("pivot_y", 0))
-    to_pivot = [abs(pivot), abs(pivot - design["ground"])] if "rod" in design else [0, 0]
-    lengths = np.array([*four_bar, design.get("rod", 0), design.get("lever", 0), *to_pivot], float)
-    return lengths / lengths.max()
+# A shape lists r, c, AD, BD, b and the ground; and of a six-bar then OF, CF, the rod and the lever.
+_EXCHANGED = np.array([1, 0, 3, 2, 4, 5, 7, 6, 8, 9])  # once crank and rocker have changed parts
 
 
-def distinct_places(designs: Sequence[Mapping[str, Any]], apart: float) -> list[int]:
-    """The places of the designs whose shape differs by more than `apart` from every one kept before."""
+def distinct_places(shapes: Floats, apart: float, most: int) -> list[int]:
+    """The places of the first shapes that differ from all kept before, by this share of their longest distance.
+
+    Distances do not tell mirror images apart, nor do their shares tell scales.
+    """
+    shapes = shapes / shapes.max(axis=1, keepdims=True)
     kept: list[int] = []
-    seen = np.empty((0, len(_EXCHANGED)))
-    for place, design in enumerate(designs):
-        shape = shape_of(design)
-        if (abs(seen - shape).max(axis=1) > apart).all():
-            kept.append(place)
-            seen = np.vstack([seen, shape, shape[_EXCHANGED]])
+    left = np.arange(len(shapes))
+    while left.size and len(kept) < most:
+        kept.append(int(left[0]))
+        shape = shapes[left[0]]
+        for twin in shape, shape[_EXCHANGED[: shape.size]]:
+            left = left[abs(shapes[left] - twin).max(axis=1) > apart]
     return kept

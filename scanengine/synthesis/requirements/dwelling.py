@@ -8,30 +8,33 @@ import numpy as np
 
 from ...design.design import Design
 from ...design.followers import Dyad, cross, dot
-from ...design.guide import Guide
 from ...design.made_parts import worst_at_corners
 from ...design.to_row import evaluated_row
+from ...kernels.models.variables import LEVER, LEVER_ANGLE, MIDDLE, MOST_TURN_STEPS, ROD, ROD_ANGLE, SECTORS
 from ...points.checks import Floats, within_turn
-from ...points.fourbar import Complex, Pose, poses
-from ...points.kernel_calls import best_fits
+from ...points.fourbar import Complex
 from .four_bars import (
-    DESIGN,
+    ANY_ANGLE,
+    CARRIED,
     LONGEST,
     SHORTEST,
     FourBars,
-    angle_parts,
+    add_output,
     chebyshev_nodes,
-    family,
-    unabsorbed,
-    with_effort,
+    cosines_and_sines,
+    turn_steps,
 )
-from .model import Parts, Starts
+from .gauge import LEAST, Gauge, Rows
+from .model import Row, Starts
 
-_NODES = {False: chebyshev_nodes(25), True: chebyshev_nodes(101)}
-_TURN = {False: np.arange(0.0, 360, 7.5), True: np.arange(0.0, 360, 1.5)}
-_CANDIDATES, _KEPT, _LEVERS = 150_000, 6_000, 6
-# The variables after the four-bar's: the rod and its direction at φ1, the lever's or the slide's, and the middle place.
-_ROD, _ROD_ANGLE, _LEVER, _LEVER_ANGLE, _MIDDLE = range(7, 12)
+# Coarse and fine.
+_NODES = {False: chebyshev_nodes(21), True: chebyshev_nodes(101)}
+_STEPS = {False: turn_steps(36), True: turn_steps(MOST_TURN_STEPS)}
+_CANDIDATES, _KEPT, _LEVERS = 4000, 500, 4
+_IN_DWELL = np.array([-0.43, 0, 0.43, -0.5, -0.25, 0.25, 0.5])  # shares of it. A circle passes through the first three
+_IN_TURN = np.arange(45, 360, 45)
+_STILL_ENOUGH = 4  # times `within`; stiller starts are no better
+_MOST_LEAN = 0.7  # radians, of a start's lever or slide from the best transmission angle
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,117 +52,103 @@ class Dwelling(FourBars):
 
     @property
     def bounds(self) -> Floats:
-        link, angle = (SHORTEST, LONGEST), (-20, 20)
-        return self.own_bounds(link, angle, link if self.turns else (1, 1), angle, (-1e6, 1e6))
-
-    def _dyad(self, x: Floats, here: Complex) -> Dyad:
-        rod, lever = (
-            self.scale * x[:, length, None] * np.exp(1j * x[:, angle, None])
-            for length, angle in ((_ROD, _ROD_ANGLE), (_LEVER, _LEVER_ANGLE))
+        link = SHORTEST, LONGEST
+        lever = link if self.turns else CARRIED
+        return self.bounds_with(
+            {ROD: link, ROD_ANGLE: ANY_ANGLE, LEVER: lever, LEVER_ANGLE: ANY_ANGLE, MIDDLE: (-9, 9)}
         )
-        if self.turns:
-            return Dyad(here + rod - lever, abs(rod), abs(lever), np.sign(cross(rod, lever)))
-        return Dyad(here + rod, abs(rod), slide=np.angle(lever * np.sign(dot(rod, lever)), deg=True))
 
-    def measure(self, x: Floats, names: Collection[str], fine: bool) -> dict[str, Parts]:
-        design, nodes = self.design(x), _NODES[fine].size
-        pose = self.poses(design, np.append(self.dwell / 2 * _NODES[fine], _TURN[fine]))
-        dyad = self._dyad(x, pose.d[:, nodes, None])
-        output, found = dyad.output(pose), self.parts(x, design, names)
-        position = output.position - output.position[:, nodes, None]
-        if self.turns:
-            position = (np.degrees(position) + 180) % 360 - 180
-            position[:, nodes:] = (
-                np.unwrap(position[:, nodes:], period=360) if self.travel > 120 else position[:, nodes:]
-            )
-        # Where the dyad cannot follow there is no position, and the transmission angle leads back.
-        travel = np.fmax.reduce(position, axis=1, keepdims=True) - np.fmin.reduce(position, axis=1, keepdims=True)
-        strays, (links, pivots) = position[:, :nodes] - self.within * x[:, _MIDDLE, None], dyad.lengths(design[3])
-        at_e = angle_parts(_peaks(output.lean[:, nodes:])).values
-        found |= {name: Parts(values) for name, values in dyad.columns.items()} | {
-            "swing" if self.turns else "stroke": Parts(travel),
-            "within": Parts(np.hstack([strays, -strays])),
-            "size": Parts(np.hstack([found["size"].values, *links, *pivots])),
-            "shortest": Parts(np.hstack([found["shortest"].values, *links]), -1),
-            "transmission_cycle": Parts(np.hstack([found["transmission_cycle"].values, at_e]), -1),
-            "dwell": Parts(np.full((len(x), 1), self.dwell)),
-            "own": Parts(np.ones((len(x), 1))),
-        }
-        if "overshoot" in names:
-            resting = position[:, :nodes]
-            beyond = position.max(axis=1) - resting.max(axis=1), resting.min(axis=1) - position.min(axis=1)
-            found["overshoot"] = Parts(np.column_stack(beyond) / travel, -1)
-        for name in "velocity", "acceleration":
-            if f"peak_{name}" in names:
-                peaks = _peaks(getattr(output, name)[:, nodes:])
-                found[f"peak_{name}"] = Parts(np.hstack([peaks, -peaks]))
+    def gauge(self, names: Collection[str], fine: bool) -> Gauge:
+        from ...kernels.models import dwelling
+
+        gauge, steps = self.four_bar_gauge(names), _STEPS[fine]
+        quantities, offsets = gauge.quantities, cosines_and_sines(np.radians(self.dwell / 2) * _NODES[fine])
+        links, reaches = gauge.reserve("links", 2), gauge.reserve("reaches", 2)
+        quantities["shortest"] = quantities["shortest"]._replace(stop=links.stop)
+        quantities["size"] = quantities["size"]._replace(stop=reaches.stop)
+        pivot = gauge.reserve("pivot", 2)
+        for name, row in ("rod", links.first), ("lever", links.first + 1), ("pivot_x", pivot.first):
+            quantities[name] = Rows(row, row + 1, unit=self.scale)
+        quantities["pivot_y"] = Rows(pivot.first + 1, pivot.stop, unit=self.scale)
+        at_b, at_e = gauge.reserve("transmission_cycle", 2), gauge.reserve("transmission_at_e", 2 * SECTORS)
+        quantities["transmission_cycle"] = Rows(at_b.first, at_e.stop, LEAST)
+        quantities["overshoot"] = gauge.reserve("overshoot", 2, LEAST)
+
+        unit, rate_unit = (np.degrees(1), 1.0) if self.turns else (self.scale, self.scale)
+        add_output(gauge, names, "swing" if self.turns else "stroke", unit, rate_unit)
+        quantities["within"] = gauge.reserve("ripple", 2 * offsets.shape[1], unit=unit)
         if self.error is not None:
-            load, dwelling = output.load[:, :nodes], Pose(*(part[:, :nodes] for part in pose))
-            along = load / abs(load)
-            shifts = [
-                *Guide(0, 0, 0).influences(dwelling, design[3], along),
-                along.real,
-                along.imag,
-                np.ones(load.shape),
-            ]
-            shifts += [dot(along, output.joint[:, :nodes] - dyad.pivot) / dyad.lever] if self.turns else []
-            gain = np.degrees(abs(load)) if self.turns else abs(load)
-            extra = self.error * unabsorbed(gain * np.array(shifts), np.ones((*load.shape, 1)))
-            found["worst_within"] = Parts(np.hstack([extra + strays, extra - strays]))
-        return found
+            quantities["worst_within"] = gauge.reserve("worst", 2 * offsets.shape[1], unit=unit)
+        if "dwell" in names:
+            gauge.derive("dwell", lambda x: self.dwell)
+        if "slide" in names:
+            gauge.derive("slide", lambda x: self._dyad(x).slide)
+
+        layout, turns = gauge.layout(dwelling.ROWS), self.turns
+        gauge.fillers.append(
+            lambda of: dwelling.dwelling_rows(of.x, of.columns, offsets, steps, turns, layout, of.table)
+        )
+        if self.error is not None:
+            settings = turns, self.error / self.scale, layout
+            gauge.fillers.append(
+                lambda of: dwelling.dwelling_error_rows(of.x, of.columns, offsets, *settings, of.table)
+            )
+        return gauge
+
+    def _dyad(self, x: Floats) -> Dyad:
+        """Of a table of variables, or of one design's."""
+        rod, lever = self.scale * x[[ROD, LEVER]] * np.exp(1j * x[[ROD_ANGLE, LEVER_ANGLE]])
+        e = self.seeds(x).poses(np.zeros(()), self.branch).d + rod
+        if self.turns:
+            return Dyad(e - lever, abs(rod), abs(lever), np.sign(cross(rod, lever)))
+        return Dyad(e, abs(rod), slide=within_turn(np.angle(lever * np.sign(dot(rod, lever)), deg=True)))
+
+    def shapes(self, x: Floats) -> Floats:
+        own, dyad = super().shapes(x), self._dyad(x.T)
+        links, reaches = dyad.lengths(self.seeds(x.T).ground)
+        return np.column_stack([own, np.column_stack([*reaches, *links]) / self.scale])
 
     @np.errstate(all="ignore")
-    def starts(self, rng: np.random.Generator, effort: float) -> Starts:
-        """The rod is the radius of the dwell's best circle, and the lever is as long as gives the swing."""
-        design = self.special_points(rng, "circle", with_effort(_CANDIDATES, effort))
-        guide = Guide.from_rows(best_fits(list(design.values()), "circle", self.branch, "span", self.dwell))
-        offsets = np.append(self.dwell / 2 * chebyshev_nodes(9), np.arange(0, 360, 30))
-        path = poses(
-            [*(design[name][:, None] for name in DESIGN[:6]), design["phi1"][:, None] + offsets], self.branch
-        ).d
-        strays = Guide(*(part[:, None] for part in guide)).deviation(path)
-        stroke, longest = np.ptp(strays, axis=1), np.max([design[name] for name in DESIGN[:5]], axis=0)
-        stillness = abs(strays[:, :9]).max(axis=1) / stroke * self.travel / self.within
-        usable = (guide.curvature * longest > 0.25) & (guide.curvature * stroke < 1.5) & (stroke > 0.02 * longest)
-        rows = np.flatnonzero(usable)[np.argsort(np.maximum(stillness[usable], 2), kind="stable")][: 4 * _KEPT]
-        rows = np.repeat(rng.permutation(rows)[: with_effort(_KEPT, effort)], _LEVERS)
-
-        design, guide = {name: values[rows] for name, values in design.items()}, Guide(*(part[rows] for part in guide))
-        scale = np.full(rows.size, self.ranges.get("ground", (self.scale,))[0], float)
-        if not self.turns and "ground" not in self.ranges:
-            scale = self.travel / stroke[rows]
-        design |= {name: design[name] * scale for name in DESIGN[:5]}
-        rod, side = (guide.centre - path[rows, 4]) * scale / self.scale, rng.choice([-1, 1], rows.size)
-        lever = stroke[rows] * scale / self.scale / (2 * np.sin(np.radians(min(self.travel, 170)) / 2))
-        lean = rng.uniform(-0.7, 0.7, rows.size) + (side * np.pi / 2 if self.turns else 0)
-        own = (
-            abs(rod),
-            np.angle(rod),
-            lever if self.turns else np.ones(rows.size),
-            np.angle(rod) + lean,
-            np.zeros(rows.size),
+    def starts(self, rng: np.random.Generator) -> Starts:
+        """The rod is the radius of the circle that D follows in the dwell, and the lever as long as gives the swing."""
+        seeds = self.sampler.special_points(rng, "circle", _CANDIDATES)
+        path = seeds.poses(np.append(self.dwell * _IN_DWELL, _IN_TURN)[:, None], self.branch).d
+        centre = _circumcentre(*path[:3])
+        rod = centre - path[1]
+        strays = abs(path - centre) - abs(rod)
+        stroke = np.ptp(strays, axis=0)
+        stillness = np.ptp(strays[: _IN_DWELL.size], axis=0) / (2 * stroke) * self.travel / self.within
+        usable = np.flatnonzero(
+            (abs(rod) < 4 * seeds.longest) & (stroke < 1.5 * abs(rod)) & (stroke > 0.02 * seeds.longest)
         )
-        return Starts(np.column_stack([self.variables(design), *own]), family(design, side * self.turns > 0))
+        stillest = np.lexsort((rng.random(usable.size), np.maximum(stillness[usable], _STILL_ENOUGH)))[:_KEPT]
+        rows = np.repeat(usable[stillest], _LEVERS)
 
-    def arguments(self, x: Floats) -> dict[str, Any]:
-        dyad = self._dyad(x[None], self.poses(self.design(x[None]), np.zeros(1)).d)
-        columns = {name: float(np.squeeze(value)) for name, value in dyad.columns.items()}
-        columns |= {"side": int(columns["side"])} if self.turns else {"slide": float(within_turn(columns["slide"]))}
+        scale = self.given_ground or (self.scale if self.turns else self.travel / stroke[rows])
+        seeds, side = seeds.take(rows).scaled(scale), rng.choice([-1, 1], rows.size)
+        x = self.variables(seeds)
+        x[ROD], x[ROD_ANGLE] = abs(rod[rows]) * scale / self.scale, np.angle(rod[rows])
+        x[LEVER], x[LEVER_ANGLE] = 1.0, x[ROD_ANGLE] + rng.uniform(-_MOST_LEAN, _MOST_LEAN, rows.size)
+        if not self.turns:
+            return Starts(x.T, seeds.families())
+        x[LEVER] = stroke[rows] * scale / self.scale / (2 * np.sin(np.radians(min(self.travel, 170)) / 2))
+        x[LEVER_ANGLE] += side * np.pi / 2
+        return Starts(x.T, 2 * seeds.families() + (side > 0))
+
+    def arguments(self, x: Floats) -> Row:
+        columns: Row = {name: float(value) for name, value in self._dyad(x).columns.items()}
+        if self.turns:
+            columns["side"] = int(columns["side"])
         return self.four_bar(x) | columns | {"dwell": self.dwell, "guide": "circle"}
 
-    def checked(self, arguments: Mapping[str, Any]) -> dict[str, Any]:
+    def judged(self, arguments: Mapping[str, Any]) -> Row:
         design = Design.of(arguments)
         row = evaluated_row(design) | {"dwell": self.dwell}
-        return (
-            row
-            if self.error is None
-            else row | {"error": self.error, "worst_within": worst_at_corners(design, self.error)}
-        )
+        if self.error is not None:
+            row |= {"error": self.error, "worst_within": worst_at_corners(design, self.error)}
+        return row
 
 
-def _peaks(turn: Floats) -> Floats:
-    """The greatest and least value in each sixth of a turn; between samples, by a parabola."""
-    before, after = np.roll(turn, 1, axis=1), np.roll(turn, -1, axis=1)
-    slope, bend = (after - before) / 2, before - 2 * turn + after
-    summits = np.where(abs(slope) < abs(bend) / 2, turn - slope**2 / (2 * bend), turn).reshape(len(turn), 6, -1)
-    return np.hstack([summits.max(axis=2), summits.min(axis=2)])
+def _circumcentre(one: Complex, two: Complex, three: Complex) -> Complex:
+    u, v = one - two, three - two
+    return two + (abs(u) ** 2 * v - abs(v) ** 2 * u) / (2j * cross(u, v))

@@ -1,15 +1,16 @@
 """Designs to their nearest optima: a goal in the terms of the descent kernel, and the loop that feeds it."""
 
 import itertools
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from ...points.checks import Floats
 from ...points.kernel_calls import padded_size
 from ...points.quantities import DEGREE, LENGTH, QUANTITIES
+from .gauge import Designs, Gauge, Rows
 from .goal import Goal, Limit
-from .model import Gauge, Model, Rows, gauge_of
+from .model import Model
 
 Term = tuple[int, int, float]  # as the kernel's TERM
 _NO_TERM: Term = (0, 1, 0.0)
@@ -20,13 +21,18 @@ _FIRST_WEIGHTS = (1.0, 0.5, 10.0)  # of the objective, the ripple and the other 
 _FIRST_CURVATURE, _FIRST_DAMPING = 1.0, 3.0
 _LEAST_GAIN = {False: 1e-6, True: 1e-10}
 _EQUAL = 1e-10  # of a limit, on either side
-_MEASURED_AT_A_TIME = 1024
+_MEASURED_AT_A_TIME, _WALKING_AT_A_TIME = 256, 16  # so that their table stays in the second-level cache
 
 
 class Polished(NamedTuple):
+    """A row of variables for each design, with its cost, and its worst miss of a limit as a share of that limit."""
+
     x: Floats
-    cost: float
-    violation: float  # the worst, as a share of its limit
+    cost: Floats
+    violation: Floats
+
+    def take(self, rows: Any) -> Self:
+        return type(self)(*(column[rows] for column in self))
 
 
 def _typical(name: str, model: Model) -> float:
@@ -42,6 +48,7 @@ def _noticeable(goal: Goal, model: Model) -> float:
 
 def _terms(rows: Rows, weight: float) -> list[Term]:
     """weight × a quantity, as the least of some terms."""
+    weight *= rows.unit
     if weight * rows.sense > 0:
         return [(rows.first, rows.stop, weight)]
     return [(row, row + 1, weight) for row in range(rows.first, rows.stop)]
@@ -54,7 +61,7 @@ def _margins_of(limit: Limit, gauge: Gauge, model: Model) -> list[tuple[float, T
         constant, sides = _EQUAL if limit.equal else -limit.margin, []
         for side, weight in (limit.small, -way / size), (limit.large, way * limit.factor / size):
             if isinstance(side, str):
-                sides.append(_terms(gauge.rows[side], weight))
+                sides.append(_terms(gauge.quantities[side], weight))
             else:
                 constant += weight * side
                 sides.append([_NO_TERM])
@@ -65,9 +72,9 @@ def _margins_of(limit: Limit, gauge: Gauge, model: Model) -> list[tuple[float, T
 def _margins(goal: Goal, gauge: Gauge, model: Model) -> Any:
     from ...kernels.descent import LIMITS, MARGIN, OBJECTIVE, RIPPLE
 
-    margins = [(OBJECTIVE, 0.0, term, _NO_TERM) for term in _terms(gauge.rows[goal.quantity], -goal.sense)]
-    own = gauge.rows["own"]
-    margins += [(LIMITS, 0.0, (row, row + 1, 1.0), _NO_TERM) for row in range(own.first, own.stop)]
+    margins = [(OBJECTIVE, 0.0, term, _NO_TERM) for term in _terms(gauge.quantities[goal.quantity], -goal.sense)]
+    for floor in gauge.floors:
+        margins += [(LIMITS, 0.0, (row, row + 1, 1.0), _NO_TERM) for row in range(floor.first, floor.stop)]
     for limit in goal.limits:
         group = RIPPLE if model.straying in limit.names else LIMITS
         margins += [(group, *margin) for margin in _margins_of(limit, gauge, model)]
@@ -78,14 +85,14 @@ def promise(model: Model, goal: Goal, x: Floats) -> Floats:
     """For rows of variables: the logarithm of the cost, with what meeting the limits may add to it."""
     from ...kernels.descent import GROUPS, levels_of
 
-    gauge = gauge_of(model, goal.names, fine=False)
+    gauge = model.gauge(goal.names, fine=False)
     margins, columns = _margins(goal, gauge, model), padded_size(_MEASURED_AT_A_TIME)
     trials, table, levels = (np.zeros((rows, columns)) for rows in (x.shape[1], gauge.height, GROUPS))
     weight, merits = RIPPLE_WEIGHT if goal.quantity == model.straying else 1, np.empty(len(x))
     for first in range(0, len(x), _MEASURED_AT_A_TIME):
         size = min(_MEASURED_AT_A_TIME, len(x) - first)
         trials[:, :size] = x[first : first + size].T
-        gauge.fill(trials, table, size)
+        gauge.fill(Designs(trials, size, table))
         levels_of(table, margins, levels)
         cost, ripple, shortfall = levels[:, :size]
         merit = weight * np.arcsinh(cost / _noticeable(goal, model))
@@ -95,14 +102,14 @@ def promise(model: Model, goal: Goal, x: Floats) -> Floats:
     return merits
 
 
-def polish(model: Model, goal: Goal, starts: Floats, trials: int, fine: bool = False) -> list[Polished]:
+def polish(model: Model, goal: Goal, starts: Floats, trials: int, fine: bool = False) -> Polished:
     """Walk downhill from each row of variables, measuring at most so many trial points for each."""
     from ...kernels import descent
     from ...kernels.compiler.lanes import WIDTH
 
     low, high = model.bounds
-    free = np.array([(n, low[n], high[n]) for n in np.flatnonzero(low < high)], descent.VARIABLE)
-    gauge = gauge_of(model, goal.names, fine)
+    free = np.array([(n, low[n], high[n]) for n in np.flatnonzero((low < high) & np.isfinite(low))], descent.VARIABLE)
+    gauge = model.gauge(goal.names, fine)
     margins = _margins(goal, gauge, model)
     settings = np.array([(_noticeable(goal, model), _LEAST_GAIN[fine])], descent.SETTINGS)
 
@@ -113,13 +120,15 @@ def polish(model: Model, goal: Goal, starts: Floats, trials: int, fine: bool = F
     walkers["damping"], walkers["trials_left"] = _FIRST_DAMPING, trials
 
     lanes = WIDTH * -(-(free.size + descent.GROUPS) // WIDTH)
-    constraints, columns = margins.size + descent.GROUPS + 2 * free.size, padded_size(lanes * len(starts))
+    constraints, columns = margins.size + descent.GROUPS + 2 * free.size, padded_size(lanes * _WALKING_AT_A_TIME)
     points, table = np.zeros((low.size, columns)), np.zeros((gauge.height, columns))
-    fixed = table, margins, free, settings, np.zeros((constraints, lanes)), np.zeros(constraints), points
-    walking = np.arange(len(starts))
-    count = descent.advance(walkers, walking, False, *fixed)
-    while count:
-        gauge.fill(points, table, count * lanes)
-        count = descent.advance(walkers, walking[:count], True, *fixed)
-    ends = zip(walkers["base"][:, : low.size].copy(), walkers["levels"].tolist(), strict=True)
-    return [Polished(x, cost, max(shortfalls)) for x, (cost, *shortfalls) in ends]
+    room = np.zeros((constraints, lanes)), np.zeros(constraints), np.zeros(constraints, np.intp)
+    fixed = table, margins, free, settings, *room, points
+    for first in range(0, len(starts), _WALKING_AT_A_TIME):
+        walking = np.arange(first, min(first + _WALKING_AT_A_TIME, len(starts)))
+        count = descent.advance(walkers, walking, False, *fixed)
+        while count:
+            gauge.fill(Designs(points, count * lanes, table))
+            count = descent.advance(walkers, walking[:count], True, *fixed)
+    levels = walkers["levels"]
+    return Polished(walkers["base"][:, : low.size].copy(), levels[:, 0].copy(), levels[:, 1:].max(axis=1))

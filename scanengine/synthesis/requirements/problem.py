@@ -8,16 +8,17 @@ from ...points.checks import Tolerances
 from ...points.quantities import DWELL_PLACES, LENGTH, QUANTITIES
 from ...queries.conditions import Comparison
 from .dwelling import Dwelling
+from .finishing import IN_HAND
 from .four_bars import LONGEST
 from .goal import MAXIMIZE, MINIMIZE, Goal, Limit, checked_only, limits_in
 from .guiding import Guiding
 from .model import Model
 from .requirement import DwellTask, GuideTask, Objective, Requirement
 from .safeguards import ceiling_of, floor_of, four_bar_proportions, off_dead_points, six_bar_proportions
-from .search import IN_HAND, Rounds
+from .search import Rounds
 
-GUIDING_ROUNDS = Rounds(starts=200, first_iterations=50, survivors=40, later_iterations=150, finalists=16)
-_DWELLING_ROUNDS = Rounds(starts=600, first_iterations=50, survivors=80, later_iterations=200, finalists=16)
+GUIDING_ROUNDS = Rounds(starts=960, first_trials=35, survivors=64, later_trials=200)
+_DWELLING_ROUNDS = Rounds(starts=1536, first_trials=50, survivors=96, later_trials=300)
 _EXCESS = 1e-3  # the share by which a length, a swing or a stroke may exceed the required one
 _DWELL_START_TRANSMISSION = 40.0  # degrees. The best six-bars lie well above any usual bound
 

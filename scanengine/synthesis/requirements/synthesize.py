@@ -80,4 +80,5 @@ def synthesize(
 
 def designs_for(requirement: Requirement, report: Report) -> pd.DataFrame:
     model, goal, rounds = problem_of(requirement)
-    return pd.DataFrame(Search(model, goal, report).best(requirement.seed, requirement.effort, rounds, _MOST_DESIGNS))
+    rows = Search(model, goal, report).best(requirement.seed, rounds.at_effort(requirement.effort), _MOST_DESIGNS)
+    return pd.DataFrame(rows)

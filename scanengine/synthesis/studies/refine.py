@@ -12,15 +12,18 @@ from ...points.kernel_calls import best_spans, design_criteria
 from ...points.quantities import AXES, CRITERIA, LINKAGE_TYPES
 from ...queries.pareto import Objectives
 from ...scan.progress import share_done
-from ..requirements.four_bars import DESIGN
+from ..requirements.finishing import IN_HAND
 from ..requirements.goal import MAXIMIZE, MINIMIZE, Goal, Limit, checked_only, limits_in
 from ..requirements.guiding import Guiding
 from ..requirements.problem import GUIDING_ROUNDS
 from ..requirements.safeguards import LEAST_TRANSMISSION, floor_of, off_dead_points
-from ..requirements.search import IN_HAND, Search
+from ..requirements.search import Search
+from ..requirements.seeds import Seeds
 from .study import Study, limits_of, objectives_of, selection_of
 
+_DESIGN = Seeds._fields
 _LEVELS, _BASINS = 24, 3
+_TRIALS = 200
 _ROWS_NAMED = 30
 _SPOILT = 0.05  # of an objective
 _OF_A_TURN = {"transmission_cycle", "stroke", "dwell", "peak_velocity", "peak_acceleration"}
@@ -52,15 +55,12 @@ def refined(study: Study, front: pd.DataFrame, progress: bool) -> pd.DataFrame:
     goal = Goal(first, MAXIMIZE if first in objectives.maximize else MINIMIZE, tuple(limits), checked_only(tests))
 
     seeds = front.iloc[np.unique(np.linspace(0, len(front) - 1, _LEVELS).astype(int))]
-    design = {name: seeds[name].to_numpy() for name in DESIGN}
-    spans = best_spans(list(design.values()), model.guide, model.branch, tolerance)
-    own = model.with_guides(design, spans)
+    designs = Seeds(*(seeds[name].to_numpy() for name in _DESIGN))
+    own = model.with_guides(designs, best_spans(designs, model.guide, model.branch, tolerance))
     with share_done("Refining", show=progress) as report:
         search = Search(model, goal, report)
-        found = search.narrowed(
-            np.vstack([own, search.ranked(model.starts(np.random.default_rng(study.seed), 1.0))]), GUIDING_ROUNDS, 0.5
-        )
-        basins = [one.x for one in found[: 2 * _BASINS]]
+        first_round = search.explored(study.seed, GUIDING_ROUNDS, 0.3), search.polished(own, _TRIALS, 0.1)
+        basins = search.narrowed(search.ranked(first_round), GUIDING_ROUNDS, 0.1).x[: 2 * _BASINS]
         jobs: list[tuple[Goal, Floats]] = [(goal, x) for x in basins]
         for (_, row), x in zip(seeds.iterrows(), own, strict=True) if others else ():
             held = [
@@ -69,25 +69,26 @@ def refined(study: Study, front: pd.DataFrame, progress: bool) -> pd.DataFrame:
             ]
             level = replace(search, goal=replace(goal, limits=(*limits, *held)))
             # Each level starts from its own design, from the level before, and from the best of all.
-            ends = level.polished([x, jobs[-1][1], *basins[:_BASINS]], 150, 0.3 / len(seeds))
-            jobs += [(level.goal, one.x) for one in ends[:1]]
+            before = [last for _, last in jobs[-1:]]
+            ends = level.polished(np.array([x, *before, *basins[:_BASINS]]), _TRIALS, 0.3 / len(seeds))
+            jobs += [(level.goal, best) for best in ends.x[:1]]
         rows = [row for _, row in search.finished(jobs, 0.2)]
     if not rows:
         logging.getLogger("scanengine").warning(
             "warning: no refined design met the conditions; this front is unrefined"
         )
         return front
-    return objectives.merged([pd.DataFrame(rows).drop_duplicates(list(DESIGN))])
+    return objectives.merged([pd.DataFrame(rows).drop_duplicates(list(_DESIGN))])
 
 
 def warn_of_rounding(study: Study, front: pd.DataFrame, objectives: Objectives) -> None:
     """A design at the edge of its tolerance loses much of its stretch by the least change."""
     selection, decimals = selection_of(study), 4 - round(math.log10(study.ground))
     names = [name for name in objectives.names if name in CRITERIA]
-    places = {name: decimals if name in (*AXES, "k") else 2 for name in DESIGN if name != "ground"}
+    places = {name: decimals if name in (*AXES, "k") else 2 for name in _DESIGN if name != "ground"}
     rounded = front.round(places)
     scores = design_criteria(
-        [rounded[name] for name in DESIGN], selection.kind.guide, selection.tolerances, study.branch, names
+        [rounded[name] for name in _DESIGN], selection.kind.guide, selection.tolerances, study.branch, names
     )
     losses = {name: (scores[name] / front[name] - 1) * (-1 if name in objectives.maximize else 1) for name in names}
     spoilt = {name: ~(loss.fillna(0 if not front[name].any() else 1) <= _SPOILT) for name, loss in losses.items()}

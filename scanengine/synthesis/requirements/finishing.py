@@ -1,0 +1,88 @@
+"""From a polished design to a row that meets its goal exactly, with as few digits as will do."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...errors import InputError
+from ...kernels.models.variables import GROUND, B, C, R
+from ...points.checks import Floats
+from ...points.quantities import LENGTHS
+from .goal import CATEGORIES, Goal
+from .model import Model, Row
+from .polish import polish
+
+IN_HAND = 0.01  # of the tolerance
+_ROUNDED_LENGTHS = (*LENGTHS, "k", "pivot_x", "pivot_y", "rod", "lever")
+_ROUNDED_ANGLES = ("omega", "phi1", "span", "slide")
+_DIGITS = range(5, 13)
+_TRIALS, _ATTEMPTS = 200, 6
+_BETWEEN_NODES = 3e-3  # of a ripple, what the fine nodes miss at most
+_HOPELESS = -0.5  # of a limit
+_EQUAL = 1e-6  # of a limit that is an equality
+# The effect of machining errors is overestimated, so their limit gives back what it has in hand, beyond a little.
+_ERRORS_IN_HAND, _WORTH_GIVING, _MOST_GIVEN = 4e-3, 0.01, 0.3
+
+
+class Finished(NamedTuple):
+    x: Floats
+    row: Row
+
+
+def finish(model: Model, goal: Goal, x: Floats) -> Finished | None:
+    """The nodes miss a little of each extreme. So margins follow the exact values, until the limits just hold."""
+    ripples = np.array([model.straying in limit.names for limit in goal.limits])
+    margins = np.array([limit.margin for limit in goal.limits]) + _BETWEEN_NODES * ripples
+    finished = None
+    for attempt in range(_ATTEMPTS):
+        x = polish(model, goal.with_margins(margins.tolist()), x[None], _TRIALS, fine=True).x[0]
+        arguments = model.arguments(x)
+        if not (row := _judged(model, arguments)):
+            break
+        slacks = np.array([0.0 if limit.equal else limit.slack(row) for limit in goal.limits])
+        if not slacks.min() > _HOPELESS:
+            break
+        if slacks.min() >= 0 and (printed := _as_printed(model, goal, arguments)):
+            finished = Finished(x, printed)
+        spare = np.where(ripples & model.straying.startswith("worst"), slacks - _ERRORS_IN_HAND, 0)
+        if finished and (spare.max() < _WORTH_GIVING or attempt >= _ATTEMPTS - 2):
+            break
+        margins += np.where(slacks < 1e-6, 1e-6 * 4**attempt - 1.3 * slacks, -spare.clip(0, _MOST_GIVEN))
+    return finished
+
+
+def _judged(model: Model, arguments: Row) -> Row | None:
+    try:
+        return model.judged(arguments)
+    except InputError:  # it cannot be assembled, or its follower jams
+        return None
+
+
+def _as_printed(model: Model, goal: Goal, arguments: Row) -> Row | None:
+    """With the fewest decimals at which it still meets its goal."""
+    magnitude = math.floor(math.log10(max(arguments[name] for name in (*LENGTHS, "k"))))
+    low, high = model.bounds
+    given = {name for name, variable in zip(LENGTHS, (R, B, C, GROUND), strict=True) if low[variable] == high[variable]}
+    for digits in _DIGITS:
+        decimals = dict.fromkeys(_ROUNDED_LENGTHS, digits - 1 - magnitude) | dict.fromkeys(_ROUNDED_ANGLES, digits - 3)
+        rounded = {name: round(arguments[name], decimals[name]) for name in (decimals.keys() & arguments) - given}
+        row = _judged(model, arguments | rounded)
+        if row and _meets(goal, row):
+            try:
+                row = model.confirmed(row)
+            except InputError:
+                return None
+            if _meets(goal, row):
+                return row
+    return None
+
+
+def _meets(goal: Goal, row: Row) -> bool:
+    slacks = [_EQUAL - abs(limit.slack(row)) if limit.equal else limit.slack(row) for limit in goal.limits]
+    coded: Row = row | {name: members.index(row[name]) for name, members in CATEGORIES.items() if name in row}
+    return (
+        all(slack >= 0 for slack in slacks)
+        and all(test.holds(coded) for test in goal.tests)
+        and math.isfinite(row[goal.quantity])
+    )
