@@ -21,6 +21,8 @@ from .guide import Guide
 
 KERNEL_NUMBERS = (*LENGTHS, "k", "omega", "phi1")  # in the order that the kernels take them
 GUIDE_RESULTS = ("guide_x", "guide_y", "normal_x", "normal_y", "curvature")
+_LONGEST = 1e300  # anything longer counts as infinite
+_ROUNDING = 1e-12  # radians; a line that is level but for this counts as level
 
 
 def _number(given: Mapping[str, Any], name: str, default: Any = None) -> Any:
@@ -34,7 +36,7 @@ def crowded_angles(start: float, end: float, samples: int) -> Floats:
 
 @dataclass(frozen=True)
 class Placement:
-    """Called on points of the linkage's own frame, it gives them in the user's drawing."""
+    """Where a linkage lies in the user's drawing. Call it on points of the linkage's own frame to place them."""
 
     origin: complex = 0j
     rotation: float = 0.0
@@ -67,25 +69,33 @@ class Wish:
         check_guide(guide)
         chosen = {name: given[name] for name in ("length", "span", "radius") if given.get(name) is not None}
         for name, values in chosen.items():
-            if np.any((values <= 0) | (values > (360 if name == "span" else 1e300))):
-                raise InputError(f"{name} must be positive and {'at most 360' if name == 'span' else 'finite'}")
+            most, bound = (360, "at most 360") if name == "span" else (_LONGEST, "finite")
+            if np.any((values <= 0) | (values > most)):
+                raise InputError(f"{name} must be positive and {bound}")
         if chosen.keys() >= {"length", "span"}:
             raise InputError("length and span each decide the stretch; give one")
         if "radius" in chosen and guide != "circle":
             raise InputError('a radius needs the guide "circle"')
         settings = {name: given[name] for name in vars(Tolerances()) if given.get(name) is not None}
-        tolerances = replace(Tolerances(**settings), fit="best") if chosen else Tolerances(**settings)
+        tolerances = Tolerances(**settings)
+        if chosen:
+            tolerances = replace(tolerances, fit="best")
         rule = next((name for name in ("length", "span") if name in chosen), "tolerance")
         return cls(guide, tolerances, rule, chosen.get(rule, tolerances.tolerance), chosen.get("radius"))
 
     def fits(self, design: Sequence[ArrayLike], branch: float) -> Floats | None:
-        best = self.tolerances.fit == "best"
-        return best_fits(design, self.guide, branch, self.rule, self.target, self.radius) if best else None
+        """The best guides and their stretches, for the kernels; None for a guide that touches the path."""
+        if self.tolerances.fit != "best":
+            return None
+        return best_fits(design, self.guide, branch, self.rule, self.target, self.radius)
 
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """Its points are complex numbers in the frame with O at 0 and C on +x. `dwell` and `within` are a six-bar's."""
+    """A checked linkage with its coupler point, and how it is to be judged. `dwell` and `within` are a six-bar's.
+
+    Its points are complex numbers in the frame with O at 0 and C on +x.
+    """
 
     linkage: FourBar
     k: float
@@ -130,7 +140,7 @@ class Design:
 
     @property
     def numbers(self) -> list[float]:
-        """As the kernels take them."""
+        """The values of `KERNEL_NUMBERS`."""
         return [*self.linkage.lengths, self.k, self.omega, self.phi1]
 
     @property
@@ -169,9 +179,13 @@ class Design:
 
     @cached_property
     def guide(self) -> Guide:
-        """A circle's normal points to its centre, and a line's to the left of its direction in [0°, 180°)."""
+        """The line or circle that D follows.
+
+        A circle's normal points to its centre, and a line's to the left of its direction in [0°, 180°).
+        """
         guide = Guide.from_rows([self.results[name] for name in GUIDE_RESULTS])
-        backward = not guide.curvature and (cmath.phase(guide.normal / 1j) + 1e-12) % (2 * math.pi) >= math.pi
+        direction = (cmath.phase(guide.normal / 1j) + _ROUNDING) % (2 * math.pi)
+        backward = not guide.curvature and direction >= math.pi
         return guide._replace(normal=-guide.normal) if backward else guide
 
     @property

@@ -21,7 +21,7 @@ def dot(one: Complex, two: Complex) -> Floats:
 
 
 class Output(NamedTuple):
-    """An angle and its derivatives are in radians here. The forces are those of a unit load."""
+    """A follower's motion, and its forces under a unit load. An angle and its derivatives are in radians here."""
 
     position: Floats
     velocity: Floats
@@ -45,10 +45,18 @@ def slider(guide: Guide, pose: Pose) -> Output:
 
 @np.errstate(all="ignore")
 def slotted_rocker(pivot: complex, pose: Pose) -> Output:
+    """A link that turns about `pivot`, with D in its slot."""
     arm = pose.d - pivot
     rate = pose.d1 / arm
-    motion = np.angle(arm), rate.imag, (pose.d2 / arm - rate**2).imag
-    return Output(*motion, -1j / arm.conj(), 1 / abs(arm), pivot + 0 * arm, 0 * arm.real)
+    return Output(
+        position=np.angle(arm),
+        velocity=rate.imag,
+        acceleration=(pose.d2 / arm - rate**2).imag,
+        load=-1j / arm.conj(),
+        frame=1 / abs(arm),
+        joint=pivot + 0 * arm,
+        lean=0 * arm.real,
+    )
 
 
 class Dyad(NamedTuple):
@@ -62,6 +70,7 @@ class Dyad(NamedTuple):
 
     @classmethod
     def checked(cls, given: Mapping[str, Any]) -> Self | None:
+        """The dyad among a design's arguments, or None for a four-bar."""
         cells = {name: given[name] for name in DYAD if given.get(name) is not None}
         if not cells:
             return None
@@ -84,7 +93,7 @@ class Dyad(NamedTuple):
 
     @np.errstate(all="ignore")
     def output(self, pose: Pose) -> Output:
-        """It keeps its side, so it stays on one assembly branch."""
+        """The lever's or the slider's motion. The dyad keeps its side, so it stays on one assembly branch."""
         if self.lever is None:
             direction = np.exp(1j * np.radians(self.slide))
             return slider(Guide(self.pivot - self.rod * direction, direction, 1 / self.rod), pose)
@@ -100,6 +109,6 @@ class Dyad(NamedTuple):
         return Output(np.angle(lever), velocity, acceleration, rod / arm, abs(rod / arm), pose.d + rod, lean)
 
     def lengths(self, ground: Any) -> tuple[list[Any], list[Any]]:
-        """Those that `size` and `shortest` cover, and those that only `size` does."""
+        """The links, which `size` and `shortest` cover; and OF and CF, which only `size` does."""
         links = [self.rod] if self.lever is None else [self.rod, self.lever]
         return links, [abs(self.pivot), abs(self.pivot - ground)]

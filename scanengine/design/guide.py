@@ -24,7 +24,9 @@ class Guide(NamedTuple):
 
     @classmethod
     def from_rows(cls, rows: Sequence[Any] | Floats) -> Self:
-        return cls(rows[0] + 1j * rows[1], rows[2] + 1j * rows[3], rows[4])
+        """The guide in the first five rows of a kernel's result."""
+        x, y, normal_x, normal_y, curvature = rows[:5]
+        return cls(x + 1j * y, normal_x + 1j * normal_y, curvature)
 
     @property
     def centre(self) -> Any:
@@ -35,7 +37,7 @@ class Guide(NamedTuple):
         return -1j * self.normal
 
     def local(self, place: Any) -> Any:
-        """With the real axis along the guide, and the imaginary one along its normal."""
+        """A place in the guide's frame: the real axis along the guide, and the imaginary one along its normal."""
         return (place - self.origin) * np.conj(self.tangent)
 
     def deviation(self, place: Any) -> Floats:
@@ -52,7 +54,7 @@ class Guide(NamedTuple):
         return normal.x + 1j * normal.y
 
     def output(self, pose: Pose) -> tuple[Floats, Floats, Floats]:
-        """Of a yoke along a line, or of a slider on a circle's normal; with two derivatives."""
+        """The position of a yoke along a line, or of a slider on a circle's normal; with two derivatives."""
         from ..kernels.guide import Motion, output
 
         back = np.conj(self.tangent)
@@ -66,7 +68,7 @@ class Guide(NamedTuple):
         return np.array(influences(*map(_vector, (*links, self.normal_at(pose.d) if normal is None else normal))))
 
     def points(self, reach: float) -> Complex:
-        """To at most `reach` either side of the origin."""
+        """Points along the guide, to at most `reach` either side of the origin."""
         bend = self.curvature
         arc = np.linspace(-1, 1, 721) * min(reach, np.pi / bend if bend else np.inf)
         return self.origin + arc * np.sinc(bend * arc / (2 * np.pi)) * np.exp(0.5j * bend * arc) * self.tangent

@@ -19,7 +19,7 @@ _TURN = np.arange(0.0, 360, 1.0)
 
 
 def dimensions(design: Design) -> dict[str, float]:
-    """D's two are on the coupler: along AB from A, and to its left."""
+    """The dimensions that a machinist makes. D's two are on the coupler: along AB from A, and to its left."""
     linkage, place = design.linkage, design.on_coupler
     found = {
         "ground": linkage.ground,
@@ -34,24 +34,28 @@ def dimensions(design: Design) -> dict[str, float]:
 
 
 def corners(design: Design) -> Floats:
+    """Every way for all dimensions to be at a limit: a row of signs for each."""
     return np.array(list(itertools.product((-1.0, 1.0), repeat=len(dimensions(design)))))
 
 
 def worst_at_corners(design: Design, error: float) -> float:
-    """How far any strays from its own best guide, or its own middle place; inf if one fails."""
+    """How far the worst corner strays from its own best guide, or its own middle place; inf if one fails."""
     made = Variants(design, error * corners(design))
     fails = made.should_turn and not made.turn_fully.all()
     return np.inf if fails else float(greatest(made.own).max())
 
 
 def greatest(strays: Floats) -> Floats:
-    """Of each row, and inf where it is not all defined."""
+    """The greatest magnitude in each row, and inf where it is not all defined."""
     return np.nan_to_num(abs(strays).max(axis=1), nan=np.inf, posinf=np.inf)
 
 
 @dataclass(frozen=True, eq=False)
 class Variants:
-    """`offsets` has a row for each part. A four-bar strays from its guide, and a six-bar's output from its dwell."""
+    """Made parts of one design, with a row of `offsets` for each.
+
+    A four-bar strays from its guide, and a six-bar's output from its dwell.
+    """
 
     design: Design
     offsets: Floats
@@ -67,7 +71,10 @@ class Variants:
 
     @cached_property
     def angles(self) -> Floats:
-        return np.linspace(*(self._machine.dwell[:2] if self.design.dyad else self.design.stretch_ends), _SAMPLES)
+        """Crank angles along the stretch, or along a six-bar's dwell."""
+        if self.design.dyad:
+            return np.linspace(self._machine.dwell.start, self._machine.dwell.end, _SAMPLES)
+        return np.linspace(*self.design.stretch_ends, _SAMPLES)
 
     @cached_property
     def _made(self) -> dict[str, Floats]:
@@ -76,7 +83,7 @@ class Variants:
 
     @cached_property
     def _numbers(self) -> list[Floats]:
-        """A link that the error has eaten is NaN."""
+        """Each part's lengths, k and omega. A link that the error has eaten is NaN."""
         made = self._made
         lengths = [np.where(made[name] > 0, made[name], np.nan) for name in ("r", "b", "c", "ground")]
         return [*lengths, *arm_and_bend(made["b"], made["along"], made["across"])]
@@ -94,7 +101,7 @@ class Variants:
 
     @cached_property
     def drawn(self) -> Floats:
-        """At `angles`, from the guide or the middle place as drawn. NaN where a part cannot be assembled."""
+        """How far each part strays at `angles` from the guide or middle place as drawn; NaN where it falls apart."""
         design, dyad = self.design, self.design.dyad
         if not dyad:
             return design.guide.deviation(self._path.d)
@@ -108,20 +115,20 @@ class Variants:
 
     @cached_property
     def own(self) -> Floats:
-        """Likewise, from each part's own best guide or middle place."""
+        """How far each part strays from its own best guide or middle place."""
         if self.design.dyad:
             return self.drawn - (self.drawn.max(axis=1, keepdims=True) + self.drawn.min(axis=1, keepdims=True)) / 2
         wish, (start, end) = self.design.wish, self.angles[[0, -1]]
         numbers, branch = [*self._numbers, (start + end) / 2], self.design.linkage.branch
         guide = Guide.from_rows(best_fits(numbers, wish.guide, branch, "span", end - start, wish.radius))
-        return np.where(dot(guide.normal, np.asarray(self.design.guide.normal)) >= 0, 1, -1) * guide.deviation(
-            self._path.d
-        )
+        same_side = dot(guide.normal, np.asarray(self.design.guide.normal)) >= 0
+        return np.where(same_side, 1, -1) * guide.deviation(self._path.d)
 
     @cached_property
     def turn_fully(self) -> np.ndarray:
         turns = cycle_transmissions(self._numbers[:4])[:, 0] >= 0
         if self.design.dyad:
             tightest = self._machine.angles[abs(self._machine.turn.lean).argmax()]
-            turns &= (abs(self._dyad(self.design.dyad).output(self._poses(tightest + _TURN)).lean) < 1).all(axis=1)
+            output = self._dyad(self.design.dyad).output(self._poses(tightest + _TURN))
+            turns &= (abs(output.lean) < 1).all(axis=1)
         return turns

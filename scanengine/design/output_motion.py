@@ -25,16 +25,23 @@ _SHORT_OF_LIMIT = 1e-9  # degrees; at the limit itself, rounding may leave the l
 _TIGHT_ROD = 5.0  # degrees of transmission angle
 _JAMMED_ROD = 0.1  # likewise
 _NEAR_PIVOT = 0.1  # of the path's extent
+_LEAST_WITHIN = 1e-13  # rounding must not end the dwell of an output that stands still
+_DWELL_SAMPLES = 4001
 
 
 def usual_follower(guide: str, pivot: float | None, has_lever: bool, has_rod: bool) -> str:
-    if has_rod or has_lever:
-        return "lever" if has_lever else "slider"
-    return "rocker" if pivot is not None else "slider" if guide == "circle" else "yoke"
+    """The follower of a design for which none is named."""
+    if has_lever:
+        return "lever"
+    if has_rod:
+        return "slider"
+    if pivot is not None:
+        return "rocker"
+    return "slider" if guide == "circle" else "yoke"
 
 
 class Dwell(NamedTuple):
-    """From `start` to `end` of the crank, the output stays `within` of `middle`."""
+    """A rest: from `start` to `end` of the crank, the output stays `within` of `middle`."""
 
     start: float
     end: float
@@ -44,6 +51,8 @@ class Dwell(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Machine:
+    """A design and the follower that it drives."""
+
     design: Design
     follower: str
     pivot: float | None  # of a slotted rocker, along the guide
@@ -109,9 +118,8 @@ class Machine:
         if not self.rocks:
             return phi1 - 180, phi1 + 180
         start, end = (phi1 - 360, phi1 + 360) if linkage.turns_fully else linkage.arc_around(phi1)
-        return self._reach_toward(min(start + _SHORT_OF_LIMIT, phi1)), self._reach_toward(
-            max(end - _SHORT_OF_LIMIT, phi1)
-        )
+        start, end = min(start + _SHORT_OF_LIMIT, phi1), max(end - _SHORT_OF_LIMIT, phi1)
+        return self._reach_toward(start), self._reach_toward(end)
 
     def _reach_toward(self, limit: float) -> float:
         """The last crank angle, on the way from φ1 to the limit, at which the follower still follows."""
@@ -135,7 +143,7 @@ class Machine:
 
     @cached_property
     def turn(self) -> Output:
-        """At `angles`. The position runs on from zero at φ1, in degrees if it is an angle."""
+        """The output at `angles`. The position runs on from zero at φ1, in degrees if it is an angle."""
         raw = self._raw(self.angles) if self.rocks else self._whole_turn
         position = np.degrees(np.unwrap(raw.position)) if self.turns else raw.position
         return raw._replace(position=position - position[_HALF_TURN])
@@ -205,15 +213,25 @@ class Machine:
 
     @cached_property
     def dwell(self) -> Dwell:
-        """A six-bar's is centred on φ1 and measured from its middle place; another's, from its place at φ1."""
-        design, position = self.design, self.turn.position
+        """Where the output rests, and how well."""
+        design = self.design
         within = design.within or design.wish.tolerances.dwell_tolerance * self.travel
-        if not design.dyad:
-            wraps = position[-1] - position[0]  # a rocker whose pivot lies inside the path goes round
-            onward = np.append(position[_HALF_TURN:-1], position[: _HALF_TURN + 1] + wraps)
-            on, back = (_until(abs(values), max(within, 1e-13)) for values in (onward, onward[::-1] - wraps))
-            on, back = (180.0, 180.0) if on >= 360 else (on, back)
-            return Dwell(design.phi1 - back, design.phi1 + on, 0.0, within)
+        return self._centred_dwell(within) if design.dyad else self._dwell_either_way(within)
+
+    def _dwell_either_way(self, within: float) -> Dwell:
+        """A four-bar's dwell: as far to each side of φ1 as the output stays near its place there."""
+        phi1, position = self.design.phi1, self.turn.position
+        wraps = position[-1] - position[0]  # a rocker whose pivot lies inside the path goes round
+        onward = np.append(position[_HALF_TURN:-1], position[: _HALF_TURN + 1] + wraps)
+        limit = max(within, _LEAST_WITHIN)
+        on, back = _until(abs(onward), limit), _until(abs(onward[::-1] - wraps), limit)
+        if on >= 360:
+            on = back = 180.0
+        return Dwell(phi1 - back, phi1 + on, 0.0, within)
+
+    def _centred_dwell(self, within: float) -> Dwell:
+        """A six-bar's dwell: centred on φ1, and measured from the output's middle place in it."""
+        design, position = self.design, self.turn.position
         reach = 180.0
         if self.rocks:  # the dwell ends with the nearer limit
             reach = min(design.phi1 - self.arc[0], self.arc[1] - design.phi1)
@@ -226,10 +244,9 @@ class Machine:
         sides = position[_HALF_TURN:], position[_HALF_TURN::-1]
         spread = np.maximum.accumulate(np.maximum(*sides)) - np.minimum.accumulate(np.minimum(*sides))
         half = design.dwell / 2 if design.dwell else _until(spread / 2, within) * (reach / 180)
-        inside = self.output(design.phi1 + np.linspace(-half, half, 4001)).position
-        return Dwell(
-            design.phi1 - half, design.phi1 + half, (inside.max() + inside.min()) / 2, float(np.ptp(inside)) / 2
-        )
+        inside = self.output(design.phi1 + np.linspace(-half, half, _DWELL_SAMPLES)).position
+        middle = (inside.max() + inside.min()) / 2
+        return Dwell(design.phi1 - half, design.phi1 + half, middle, float(np.ptp(inside)) / 2)
 
     @property
     def overshoot(self) -> float:
@@ -253,7 +270,7 @@ class Machine:
 
     @property
     def criteria(self) -> dict[str, float]:
-        """Those in which a six-bar differs from its four-bar. Those of a whole turn are NaN if the crank rocks."""
+        """The criteria in which a six-bar differs from its four-bar. Those of a whole turn are NaN if it rocks."""
         assert self.design.dyad
         own, (links, pivots) = self.design.results, self.design.dyad.lengths(self.design.linkage.ground)
         criteria = {
@@ -265,7 +282,9 @@ class Machine:
             "peak_velocity": float(np.nanmax(abs(self.turn.velocity))),
             "peak_acceleration": float(np.nanmax(abs(self.turn.acceleration))),
         }
-        return criteria | dict.fromkeys(_OF_A_TURN, math.nan) if self.rocks else criteria
+        if self.rocks:
+            criteria |= dict.fromkeys(_OF_A_TURN, math.nan)
+        return criteria
 
 
 def _until(values: Floats, limit: float) -> float:

@@ -48,7 +48,7 @@ def read_designs(path: Path) -> list[dict[str, Any]]:
 
 
 def _table(path: Path) -> Table:
-    """In the first form whose columns the file has."""
+    """Read the file in the first form whose columns it has."""
     is_records = path.suffix.lower() in RECORDS
     may_be_empty = [column.name for column in DESIGN_COLUMNS if is_records or column.name not in _NEVER_EMPTY]
     try:

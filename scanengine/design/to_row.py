@@ -15,19 +15,21 @@ def evaluated_row(design: Design, may_rock: bool = False) -> dict[str, Any]:
     row: dict[str, Any] = dict(zip(LENGTHS, linkage.lengths, strict=True))
     row |= {"branch": linkage.branch, "linkage_type": linkage.type}
     row |= {"guide": wish.guide, "phi1": design.phi1, "k": design.k, "omega": design.omega}
-    if design.dyad:
-        row |= design.dyad.columns
-    elif wish.guide == "circle":
-        row["radius"] = 1 / guide.curvature
-    else:
-        row["direction"] = float(np.angle(guide.tangent, deg=True)) % 180
     if design.dyad:  # a six-bar is judged by its output alone
         machine = Machine.of(design, may_rock=may_rock)
         machine.note_rocking()
-        row |= machine.criteria | {"dwell_at": machine.dwell_at}
+        row |= design.dyad.columns | machine.criteria | {"dwell_at": machine.dwell_at}
     else:
+        if wish.guide == "circle":
+            row["radius"] = 1 / guide.curvature
+        else:
+            row["direction"] = float(np.angle(guide.tangent, deg=True)) % 180
         row |= {name: design.results[name] for name in CRITERIA}
     if design.placement != Placement():
         origin, rotation = design.placement.origin, design.placement.rotation
         row |= dict(zip(PLACEMENT, (origin.real, origin.imag, rotation), strict=True))
-    return row | ({} if design.dyad else wish.tolerances.stated) | ({"unit": design.unit} if design.unit else {})
+    if not design.dyad:
+        row |= wish.tolerances.stated
+    if design.unit:
+        row["unit"] = design.unit
+    return row
