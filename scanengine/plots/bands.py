@@ -10,7 +10,7 @@ from .style import BLUE, GREY, ORANGE, SKY, with_unit
 
 
 def band_figure(found: xr.Dataset) -> Figure:
-    """Of the result of `machining`."""
+    """Draw the result of `machining`: the bands, each dimension's shift, and the spread."""
     length = found.attrs.get("unit", "")
     unit = "°" if found.nominal.units == DEGREE else length
     ways = (
@@ -36,8 +36,9 @@ def band_figure(found: xr.Dataset) -> Figure:
     bars.set_xlabel(with_unit("greatest shift by each", unit))
     spread.set(xlabel=with_unit("straying of random parts", unit), ylabel="parts")
     spread.set_xlim(left=0)
-    failed = int(found.unassemblable + found.cannot_turn)
-    fails = f"; {failed:,} of {found.part.size:,} parts cannot be assembled or turned" * bool(failed)
-    figure.suptitle(f"Each dimension off by up to ±{found.error:g} {length}".strip() + fails, fontsize="medium")
+    heading = f"Each dimension off by up to ±{found.error:g} {length}".strip()
+    if failed := int(found.unassemblable + found.cannot_turn):
+        heading += f"; {failed:,} of {found.part.size:,} parts cannot be assembled or turned"
+    figure.suptitle(heading, fontsize="medium")
     figure.legend(loc="outside lower center", ncols=3, frameon=False, fontsize="small")
     return figure

@@ -24,6 +24,13 @@ _ASSEMBLY = {"LINKS": 7, "PIVOTS": 1, "PATH": 5, "GUIDE": 8, "STRETCH": 30, "CUR
 _PARTS = {"PLATES": 7, "HOLES": 1, "LABELS": 4}
 _INSUNITS = {"": 0, "in": 1, "mm": 4, "cm": 5, "m": 6}
 _PLATES = {"crank": "OA", "coupler": "ABD", "rocker": "CB", "rod": "DE", "lever": "FE", "frame": "OCF"}
+_LINE_SPACING = 1.8  # letter heights
+_UNBROKEN_DASHES = 128  # the polyline flag that carries a pattern on through its vertices
+_LABEL_WIDTH = 30  # letter heights; the room that the view leaves for a plate's text
+# As shares of the drawing's extent:
+_SAME_PLACE = 1e-9
+_LARGEST_CIRCLE = 5  # a guide of a greater radius is drawn as an arc
+_CURVES_REACH = 3  # from A; the curves run off to infinity
 
 
 def _xy(point: Any) -> tuple[float, float]:
@@ -48,7 +55,7 @@ class _Sheet:
 
     def text(self, lines: Iterable[str], corner: Any, layer: str) -> None:
         for n, line in enumerate(lines):
-            place = _xy(corner - 1.8j * n * self.letter_height)
+            place = _xy(corner - 1j * _LINE_SPACING * n * self.letter_height)
             self.space.add_text(line, height=self.letter_height, dxfattribs={"layer": layer, "insert": place})
 
     def save(self, path: Path, shown: Complex) -> None:
@@ -60,27 +67,34 @@ class _Sheet:
 
 
 def write_dxf(scene: Scene, curves: "xr.Dataset | None", path: Path) -> None:
+    """Write the assembled linkage with its path, its guide and any `curves`, each on a layer."""
     design, guide, joints = scene.design, scene.guide, scene.joints(scene.design.phi1)
     sheet = _Sheet(design.unit, _ASSEMBLY, scene.extent / 60)
     for link in ["OA", "AB", "BC", "CO", "BD", "AD", *(name for name in ("DE", "FE") if name in scene.links)]:
         sheet.space.add_line(_xy(joints[link[0]]), _xy(joints[link[1]]), dxfattribs={"layer": "LINKS"})
+    radius = 0.02 * design.linkage.ground
     for letter, joint in joints.items():
-        sheet.circle(joint, 0.02 * design.linkage.ground, "PIVOTS")
-        sheet.text([letter], joint + 0.02 * design.linkage.ground * (1 + 1j), "DIMENSIONS")
+        sheet.circle(joint, radius, "PIVOTS")
+        sheet.text([letter], joint + radius * (1 + 1j), "DIMENSIONS")
     for line in (*scene.follower(design.phi1), *scene.rails):
         sheet.polyline(line, "FOLLOWER")
     sheet.polyline(scene.path, "PATH")
     if scene.other_path is not None:
         dash = scene.extent / 50
         sheet.document.linetypes.add("DASHED", [1.5 * dash, dash, -0.5 * dash])
-        sheet.polyline(scene.other_path, "PATH", linetype="DASHED", flags=128)
+        sheet.polyline(scene.other_path, "PATH", linetype="DASHED", flags=_UNBROKEN_DASHES)
     sheet.polyline(scene.stretch, "STRETCH")
-    if guide.curvature * scene.extent > 0.2:
+    if guide.curvature * scene.extent > 1 / _LARGEST_CIRCLE:
         sheet.circle(guide.centre, 1 / guide.curvature, "GUIDE")
+    elif guide.curvature:
+        sheet.polyline(guide.points(scene.extent), "GUIDE")
     else:
-        sheet.polyline(guide.points(scene.extent)[:: 1 if guide.curvature else 720], "GUIDE")
-    for points in (design.placement(points_of(curves, name)) for name in CURVES) if curves else ():
-        sheet.polyline(np.where(abs(points - joints["A"]) < 3 * scene.extent, points, np.nan), "CURVES")
+        sheet.polyline(guide.points(scene.extent)[[0, -1]], "GUIDE")
+    if curves is not None:
+        for name in CURVES:
+            points = design.placement(points_of(curves, name))
+            near = abs(points - joints["A"]) < _CURVES_REACH * scene.extent
+            sheet.polyline(np.where(near, points, np.nan), "CURVES")
 
     corner = complex(scene.outline.real.min(), scene.outline.imag.min()) - 4j * sheet.letter_height
     sheet.text(scene.dimensions, corner, "DIMENSIONS")
@@ -88,24 +102,14 @@ def write_dxf(scene: Scene, curves: "xr.Dataset | None", path: Path) -> None:
 
 
 def write_parts(scene: Scene, pin: float | None, width: float | None, path: Path) -> None:
-    """Each link as a plate with its holes, and the frame with its own, one below the other."""
+    """Write each link as a plate with its holes, and the frame with its own, one below the other."""
     joints = scene.joints(scene.design.phi1)
     plates = {
         name: {letter: complex(joints[letter]) for letter in letters if letter in joints}
         for name, letters in _PLATES.items()
         if joints.keys() >= set(letters[:2])
     }
-    # A hole at a joint's own place is that joint's.
-    apart = [length for name, length in scene.links.items() if length > 1e-9 * scene.extent]
-    pin = float(f"{min(min(apart) / 2, max(apart) / 20):.1g}") if pin is None else check_positive("pin", pin)
-    width = 2.5 * pin if width is None else check_positive("width", width)
-    if width <= pin:
-        raise InputError(f"the width {width:g} leaves nothing around a pin of {pin:g}")
-    if min(apart) <= pin:
-        name = next(name for name, length in scene.links.items() if length == min(apart))
-        raise InputError(
-            f"the holes of {name} are {min(apart):.4g} apart, so pins of {pin:g} would run into each other"
-        )
+    pin, width = _pin_and_width(scene, pin, width)
 
     sheet, top, drawn = _Sheet(scene.design.unit, _PARTS, width / 5), 0.0, []
     for name, holes in plates.items():
@@ -115,7 +119,7 @@ def write_parts(scene: Scene, pin: float | None, width: float | None, path: Path
         outline = sheet.space.add_lwpolyline(_rounded(placed, width / 2), "xyb", dxfattribs={"layer": "PLATES"})
         outline.close()
         for n, (letter, hole) in enumerate(zip(holes, placed, strict=True)):
-            if not n or abs(placed[:n] - hole).min() > 1e-9 * scene.extent:
+            if not n or abs(placed[:n] - hole).min() > _SAME_PLACE * scene.extent:
                 sheet.circle(hole, pin / 2, "HOLES")
                 sheet.text([letter], hole + 0.4 * pin * (1 + 1j), "LABELS")
         listed = [
@@ -125,8 +129,27 @@ def write_parts(scene: Scene, pin: float | None, width: float | None, path: Path
         corner = complex(placed.real.max() + width, top - sheet.letter_height)
         sheet.text([f"{name}, holes of {pin:g} {scene.design.unit}".strip(), ", ".join(listed)], corner, "LABELS")
         top = placed.imag.min() - width
-        drawn += [*placed, corner + 30 * sheet.letter_height]
+        drawn += [*placed, corner + _LABEL_WIDTH * sheet.letter_height]
     sheet.save(path, np.array(drawn))
+
+
+def _pin_and_width(scene: Scene, pin: float | None, width: float | None) -> tuple[float, float]:
+    """The checked diameter of the holes and width of the plates; by default, round ones that suit the links."""
+    # A hole at a joint's own place is that joint's.
+    apart = [length for name, length in scene.links.items() if length > _SAME_PLACE * scene.extent]
+    if pin is None:
+        fitting = min(min(apart) / 2, max(apart) / 20)
+        pin = float(f"{fitting:.1g}")
+    pin = check_positive("pin", pin)
+    width = 2.5 * pin if width is None else check_positive("width", width)
+    if width <= pin:
+        raise InputError(f"the width {width:g} leaves nothing around a pin of {pin:g}")
+    if min(apart) <= pin:
+        name = next(name for name, length in scene.links.items() if length == min(apart))
+        raise InputError(
+            f"the holes of {name} are {min(apart):.4g} apart, so pins of {pin:g} would run into each other"
+        )
+    return pin, width
 
 
 def _rounded(holes: Complex, radius: float) -> list[tuple[float, float, float]]:
@@ -134,7 +157,8 @@ def _rounded(holes: Complex, radius: float) -> list[tuple[float, float, float]]:
     corners = max(([one, two] for one in holes for two in holes), key=lambda pair: abs(pair[0] - pair[1]))
     heights = ((holes - corners[0]) / (corners[1] - corners[0])).imag
     if abs(heights).max() > 1e-9:
-        corners.insert(2 if heights[abs(heights).argmax()] > 0 else 1, holes[abs(heights).argmax()])
+        third = abs(heights).argmax()
+        corners.insert(2 if heights[third] > 0 else 1, holes[third])  # so that they run anticlockwise
     vertices = []
     for n, corner in enumerate(corners):
         arriving, leaving = corner - corners[n - 1], corners[(n + 1) % len(corners)] - corner

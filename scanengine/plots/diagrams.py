@@ -13,6 +13,8 @@ from ..points.checks import Floats
 from .style import BLUE, GREEN, GREY, ORANGE, RED, with_unit
 
 _HEADROOM = 2.5  # of the output's travel
+_MARGIN = 0.15  # of the stretch, shown to either side of it
+_LEAST_LIMIT = 1e-15  # an exact guide still needs an axis with a height
 
 
 def crank_axis(ax: Axes) -> None:
@@ -23,7 +25,7 @@ def crank_axis(ax: Axes) -> None:
 
 
 def _around(start: float, end: float, limits: tuple[float, float] | None) -> Floats:
-    margin = min(0.15 * (end - start), (360 - end + start) / 2)
+    margin = min(_MARGIN * (end - start), (360 - end + start) / 2)
     low, high = limits or (-np.inf, np.inf)
     return np.linspace(max(start - margin, low), min(end + margin, high), 1201)
 
@@ -42,14 +44,18 @@ class Ripple:
 
     @classmethod
     def of_guide(cls, design: Design) -> Self:
-        wish, (start, end), unit = design.wish, design.stretch_ends, f" {design.unit}".rstrip()
+        """D's deviation on the stretch."""
+        wish, unit = design.wish, f" {design.unit}".rstrip()
+        start, end = design.stretch_ends
         limit = wish.tolerances.tolerance if wish.rule == "tolerance" else design.results["deviation"]
         angles = _around(start, end, None if design.linkage.turns_fully else design.linkage.arc_around(design.phi1))
         title = (
             f"Within {limit:.4g}{unit} for {end - start:.1f}°, over a length of {design.results['length']:.5g}{unit}"
         )
         label = with_unit(f"deviation from the {wish.guide}", design.unit)
-        return cls(angles, design.guide.deviation(design.pose(angles).d), start, end, max(limit, 1e-15), title, label)
+        return cls(
+            angles, design.guide.deviation(design.pose(angles).d), start, end, max(limit, _LEAST_LIMIT), title, label
+        )
 
     @classmethod
     def of_dwell(cls, machine: Machine) -> Self:
@@ -58,12 +64,13 @@ class Ripple:
         title = f"Dwells for {dwell.end - dwell.start:.1f}° within ±{_amount(dwell.within, unit)}"
         values = machine.output(angles).position - dwell.middle
         return cls(
-            angles, values, dwell.start, dwell.end, max(dwell.within, 1e-15), title, with_unit("magnified", unit)
+            angles, values, dwell.start, dwell.end, max(dwell.within, _LEAST_LIMIT), title, with_unit("magnified", unit)
         )
 
 
 def _amount(value: float, unit: str) -> str:
-    return f"{value:.4g}{' ' * (unit not in ('', '°'))}{unit}"
+    space = "" if unit in ("", "°") else " "
+    return f"{value:.4g}{space}{unit}"
 
 
 def ripple_diagram(ax: Axes, ripple: Ripple, phi1: float) -> None:
@@ -82,16 +89,12 @@ def output_diagram(ax: Axes, machine: Machine) -> None:
     angles, turn, unit = machine.angles[::10], machine.turn, "°" if machine.turns else machine.design.unit
     for shift in -360, 0, 360:
         ax.axvspan(machine.dwell.start + shift, machine.dwell.end + shift, color=ORANGE, alpha=0.2, linewidth=0)
-    for name, colour, dashes in ("position", BLUE, "-"), ("velocity", GREEN, "--"), ("acceleration", GREY, ":"):
-        values = getattr(turn, name)[::10]
-        values = np.degrees(values) if machine.turns and name != "position" else values
-        ax.plot(
-            angles,
-            values,
-            color=colour,
-            linestyle=dashes,
-            label=name + {"velocity": " per rad", "acceleration": " per rad²"}.get(name, ""),
-        )
+    for values, label, colour, dashes in (
+        (turn.position, "position", BLUE, "-"),
+        (np.degrees(turn.velocity) if machine.turns else turn.velocity, "velocity per rad", GREEN, "--"),
+        (np.degrees(turn.acceleration) if machine.turns else turn.acceleration, "acceleration per rad²", GREY, ":"),
+    ):
+        ax.plot(angles, values[::10], color=colour, linestyle=dashes, label=label)
     ax.set(xlim=angles[[0, -1]], ylabel=with_unit("output", unit))
     if machine.rocks:  # the derivatives grow without bound at the limits
         ax.set_ylim(np.array([-_HEADROOM, _HEADROOM]) * (machine.travel or 1))

@@ -27,6 +27,8 @@ if TYPE_CHECKING:
 
 _DIAGRAMS = ("deviation", "dwell")
 _FRAMES = 48
+_SHORT_OF_LIMIT = 1e-7  # degrees; at the limit itself, rounding may leave the linkage apart
+_CURVE_ROWS = 721  # every half degree of a turn
 
 
 @overload
@@ -138,9 +140,11 @@ def _constructions(design: Design) -> "xr.Dataset":
 
 
 def _figure(scene: Scene, diagram: str, constructions: "xr.Dataset | None") -> tuple[Figure, Callable[[float], None]]:
-    design, machine = scene.design, scene.machine if diagram == "dwell" else None
+    """The figure, and a function that moves its linkage to another crank angle."""
+    design = scene.design
+    machine = scene.machine if diagram == "dwell" else None
     figure = NotebookFigure(figsize=(11, 6.2), layout="constrained")
-    panels: Any = [["linkage", "output"]] * bool(machine) + [["linkage", "ripple"]]
+    panels: Any = [["linkage", "output"], ["linkage", "ripple"]] if machine else [["linkage", "ripple"]]
     axes = figure.subplot_mosaic(panels, width_ratios=(1.2, 1))
     move = draw_linkage(axes["linkage"], scene)
     if constructions is not None:
@@ -157,12 +161,13 @@ def _figure(scene: Scene, diagram: str, constructions: "xr.Dataset | None") -> t
 
 
 def _write_curve(scene: Scene, path: Path) -> None:
-    """A whole turn starts and ends at φ1 = 0, so the curve is closed."""
+    """Write the coupler curve as a table. A whole turn starts and ends at φ1 = 0, so the curve is closed."""
     import pandas as pd
 
     from ..files.writing import write_table
 
-    design, angles = scene.design, scene.travel(721) if scene.rocks else np.linspace(0, 360, 721)
+    design = scene.design
+    angles = scene.travel(_CURVE_ROWS) if scene.rocks else np.linspace(0, 360, _CURVE_ROWS)
     places = design.pose(angles).d
     placed, (start, end) = design.placement(places), design.stretch_ends
     columns = {"phi1": angles, "x": placed.real, "y": placed.imag, "deviation": design.guide.deviation(places)}
@@ -171,14 +176,14 @@ def _write_curve(scene: Scene, path: Path) -> None:
 
 
 def _animate(figure: Figure, scene: Scene, move: Callable[[float], None], path: Path) -> None:
-    """A rocking crank goes there and back, on its own branch."""
+    """Write the motion as a GIF. A rocking crank goes there and back, on its own branch."""
     from matplotlib.animation import PillowWriter
 
     if not scene.rocks:
         angles = scene.travel(_FRAMES + 1)[:-1] + 180
     else:
         there = scene.travel(_FRAMES // 2 + 1)
-        there = there.clip(there[0] + 1e-7, there[-1] - 1e-7)
+        there = there.clip(there[0] + _SHORT_OF_LIMIT, there[-1] - _SHORT_OF_LIMIT)
         angles = np.append(there, there[-2:0:-1])
     figure.draw_without_rendering()
     figure.set_layout_engine("none")  # or the moving letters would shake the axes

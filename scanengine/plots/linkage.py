@@ -8,33 +8,35 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Polygon
 
 from ..points.quantities import CURVES, KINDS
-from .scene import Scene
+from .scene import FOOT, Scene
 from .style import BLUE, GREEN, GREY, KIND_COLOURS, KIND_MARKERS, ORANGE, PURPLE, RED, SKY, frame, trace, with_unit
 
 if TYPE_CHECKING:
     import xarray as xr
 
 _BARS = ("OA", "AB", "BC", "AD", "BD", "DE", "FE")
+_LETTER_DISTANCE = 12  # typographic points
+_IN_VIEW = 1.2  # of the extent, from the middle; farther points would shrink the linkage to a dot
 
 
 def _letter_offset(scene: Scene, letter: str) -> tuple[float, float]:
-    """In points, into the widest gap between what meets at the joint."""
+    """Where a joint's letter goes, in points: into the widest gap between what meets at the joint."""
     joints = scene.joints(scene.design.phi1)
     taken: list[Any] = [
         joints[bar.replace(letter, "")] - joints[letter] for bar in _BARS if letter in bar and joints.keys() >= set(bar)
     ]
     if letter in "OCF":
-        taken += [-0.7 - 1j, 0.7 - 1j]
+        taken += list(FOOT[1:])
     if letter == "D":
         taken += [scene.guide.tangent, -scene.guide.tangent]
     angles = np.sort(np.nan_to_num(np.angle(taken)))
     gaps = np.diff(angles, append=angles[0] + 2 * np.pi)
     way = angles[gaps.argmax()] + gaps.max() / 2
-    return 12 * np.cos(way), 12 * np.sin(way)
+    return _LETTER_DISTANCE * np.cos(way), _LETTER_DISTANCE * np.sin(way)
 
 
 def draw_linkage(ax: Axes, scene: Scene) -> Callable[[float], None]:
-    """Returns a function that moves the links to another crank angle."""
+    """Draw the linkage with its path and guide. Returns a function that moves the links to another crank angle."""
     design, guide = scene.design, scene.guide
     for letter in scene.travels.keys() & {"A", "E"}:
         trace(ax, scene.travels[letter], color="#bbbbbb", linewidth=0.7)
@@ -49,7 +51,7 @@ def draw_linkage(ax: Axes, scene: Scene) -> Callable[[float], None]:
     if guide.curvature:
         trace(ax, guide.centre, marker="+", color=GREY)
     for pivot in scene.pivots:
-        foot = pivot + 0.035 * scene.extent * np.array([0, -0.7 - 1j, 0.7 - 1j])
+        foot = pivot + 0.035 * scene.extent * FOOT
         ax.fill(foot.real, foot.imag, facecolor="#dddddd", edgecolor="black", linewidth=0.8, zorder=3)
     for rail in scene.rails:
         trace(ax, rail, color=GREY, linewidth=1.6)
@@ -95,6 +97,8 @@ def points_of(curves: "xr.Dataset", name: str) -> Any:
 
 
 def draw_curves(ax: Axes, scene: Scene, curves: "xr.Dataset") -> None:
+    """Add the curves, the special points and the pole that `position_curves` gives."""
+
     def placed(name: str) -> Any:
         return scene.design.placement(points_of(curves, name))
 
@@ -117,21 +121,19 @@ def draw_curves(ax: Axes, scene: Scene, curves: "xr.Dataset") -> None:
                 zorder=6,
             )
 
-    # Far points are left out of view, or the linkage would shrink to a dot.
     pole, middle = placed("pole"), np.nanmean(scene.outline)
     marked = np.concatenate([np.ravel(placed(name)) for name in ("pole", *KIND_COLOURS)])
-    near = 1.2 * scene.extent
+    near = _IN_VIEW * scene.extent
     if np.isfinite(pole):
-        tangent = pole + (2 * abs(pole - middle) + 4 * near) * np.exp(
-            1j * np.radians(float(curves.pole_tangent) + scene.design.placement.rotation)
-        ) * np.array([-1, 1])
+        reach = 2 * abs(pole - middle) + 4 * near
+        direction = np.exp(1j * np.radians(float(curves.pole_tangent) + scene.design.placement.rotation))
+        tangent = pole + reach * direction * np.array([-1, 1])
         trace(ax, tangent, color="black", linewidth=0.5, label="pole tangent", zorder=1.5)
-    where = (
-        ""
-        if abs(pole - middle) < near
-        else f", out of view at ({pole.real:.3g}, {pole.imag:.3g})"
-        if np.isfinite(pole)
-        else ", at infinity"
-    )
+    if abs(pole - middle) < near:
+        where = ""
+    elif np.isfinite(pole):
+        where = f", out of view at ({pole.real:.3g}, {pole.imag:.3g})"
+    else:
+        where = ", at infinity"
     trace(ax, pole, marker="x", markersize=8, linestyle="", color="black", label=f"pole{where}", zorder=6)
     frame(ax, np.append(scene.outline, marked[abs(marked - middle) < near]), 0.15)

@@ -78,16 +78,15 @@ def map(
             mesh = _draw_values(panel, chart, rasters[n], Normalize(*limits))
         _draw_lines(panel, chart)
         if lacking := gaps[n]:
-            panel.pcolormesh(lacking.x, lacking.y, lacking.values, cmap=ListedColormap([LACKING[1]]), zorder=2.4)
+            panel.pcolormesh(lacking.x, lacking.y, lacking.values, cmap=ListedColormap([LACKING.colour]), zorder=2.4)
         _label(panel, chart, (xlabel, ylabel))
 
     figure = axes[0].figure
     if mesh is not None:
-        best = (
-            "points"
-            if palette.quantity == "count"
-            else f"{QUANTITIES[palette.quantity].best} {label(palette.quantity, selection.unit)}"
-        )
+        if palette.quantity == "count":
+            best = "points"
+        else:
+            best = f"{QUANTITIES[palette.quantity].best} {label(palette.quantity, selection.unit)}"
         beyond = any((raster.values > limits[1]).any() for raster in rasters)
         figure.colorbar(mesh, ax=axes, label=best, extend="max" if beyond else "neither")
     if title is not None and (len(axes) == 1 or ax is not None):
@@ -95,7 +94,9 @@ def map(
     elif title is not None:
         figure.suptitle(title, parse_math=False)
 
-    entries = palette.entries(charts, rasters) + [LACKING] * any(gaps)
+    entries = palette.entries(charts, rasters)
+    if any(gaps):
+        entries.append(LACKING)
     handles: list[Any] = [
         Patch(facecolor=colour, edgecolor=GREY, linewidth=0.5, label=text) for text, colour in entries
     ]
@@ -118,7 +119,7 @@ def _panels(given: Any, count: int) -> list[Any]:
     import matplotlib.pyplot as plt
 
     columns = 2 if count == 4 else min(count, _MOST_COLUMNS)
-    rows = -(-count // columns)
+    rows = math.ceil(count / columns)
     figure = plt.figure(figsize=(6.4, 5.6) if count == 1 else (3.7 * columns, 3.4 * rows + 0.8), layout="constrained")
     return [figure.add_subplot(rows, columns, n + 1) for n in range(count)]
 
@@ -128,9 +129,9 @@ def _xy(points: Any) -> Any:
 
 
 def _draw_regions(ax: Axes, chart: Chart, palette: Palette) -> None:
-    ax.set_facecolor(NO_POINT[1])
+    ax.set_facecolor(NO_POINT.colour)
     bands, apart = [band for band in chart.bands if band.level], chart.apart()
-    colours = [APART[1]] * len(apart) + [palette.fill(band.level)[1] for band in bands]
+    colours = [APART.colour] * len(apart) + [palette.fill(band.level).colour for band in bands]
     # An edge of the same colour closes the seams between a region's bands.
     shapes = [_xy(outline(band)) for band in (*apart, *bands)]
     ax.add_collection(
@@ -139,7 +140,7 @@ def _draw_regions(ax: Axes, chart: Chart, palette: Palette) -> None:
     )
     thin = [] if palette.graded else sorted(bands, key=lambda band: band.level)
     strokes = [_xy(sliver(chart.plane, band, _THINNEST)) for band in thin]
-    colours = [palette.fill(band.level)[1] for band in thin]
+    colours = [palette.fill(band.level).colour for band in thin]
     ax.add_collection(
         LineCollection(strokes, colors=colours, linewidth=3.2, capstyle="round", zorder=1.5), autolim=False
     )
@@ -174,5 +175,6 @@ def _label(ax: Axes, chart: Chart, given: tuple[str | None, str | None]) -> None
         ax.set(**{f"{letter}lim": side.values[[0, -1]]})
     fixed = {chart.fixed: plane.third} | ({"ground": plane.ground} if plane.ground != 1 else {})
     shown = [f"{name} = {value:g} {selection.unit}".strip() for name, value in fixed.items()]
-    shown += [f"φ1 = {selection.phi1[0]:g}"] * (selection.kind.swept and selection.phi1.size == 1)
+    if selection.kind.swept and selection.phi1.size == 1:
+        shown.append(f"φ1 = {selection.phi1[0]:g}")
     ax.set_title(", ".join(shown), fontsize="medium")

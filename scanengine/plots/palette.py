@@ -1,7 +1,7 @@
 """The colours of a map, on paper and on the page."""
 
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import matplotlib
 import numpy as np
@@ -10,16 +10,26 @@ from matplotlib.colors import to_hex
 from ..queries.existence.chart import Chart, Raster
 from ..queries.selection import Selection
 
-Entry = tuple[str, str]  # what the legend says, and the colour
 
-NO_POINT, UNDEFINED = ("no point", "#ffffff"), ("undefined", "#f2e6d0")
-APART, LACKING = ("unassemblable", "#c4c4c4"), ("not yet computed", "#f4b6d6")
-_EXISTS = "points exist", "#56b4e9"
+class Entry(NamedTuple):
+    """A line of the legend."""
+
+    text: str
+    colour: str
+
+
+NO_POINT = Entry("no point", "#ffffff")
+UNDEFINED = Entry("undefined", "#f2e6d0")
+APART = Entry("unassemblable", "#c4c4c4")
+LACKING = Entry("not yet computed", "#f4b6d6")
+_EXISTS = Entry("points exist", "#56b4e9")
+# The part of the colour map that counts use; its ends are too like the white paper and the black walls.
+_LIGHTEST, _SHADES = 0.08, 0.82
 
 
 @dataclass(frozen=True)
 class Palette:
-    """If it is `graded`, a raster of the quantity is laid over the regions."""
+    """How a map is coloured. If it is `graded`, a raster of the quantity is laid over the regions."""
 
     quantity: str
     graded: bool
@@ -31,22 +41,29 @@ class Palette:
         return cls(quantity, graded, selection.kind.slots)
 
     def fill(self, count: int) -> Entry:
-        """A count has the same colour in every map of its kind."""
+        """The colour of a region with this many points. It is the same in every map of its kind."""
         if self.graded or self.quantity == "exists":
             return UNDEFINED if self.graded else _EXISTS
-        shade = 0.08 + 0.82 * (min(count, self.most) - 1) / max(self.most - 1, 1)
-        return f"{count} point{'s' * (count > 1)}", to_hex(matplotlib.colormaps["viridis_r"](shade))
+        shade = _LIGHTEST + _SHADES * (min(count, self.most) - 1) / max(self.most - 1, 1)
+        text = f"{count} points" if count > 1 else f"{count} point"
+        return Entry(text, to_hex(matplotlib.colormaps["viridis_r"](shade)))
 
     @staticmethod
     def limits(rasters: list[Raster]) -> tuple[float, float]:
+        """The ends of the colour scale."""
         values = np.concatenate([np.empty(0), *(raster.values[np.isfinite(raster.values)] for raster in rasters)])
         low, usual, high = np.percentile(values, [0, 95, 100]) if values.size else (0, 1, 1)
         # Points run off to infinity, and a few far ones would leave all the others in one colour.
         return float(low), float(usual if high - low > 3 * (usual - low) > 0 else high)
 
     def entries(self, charts: list[Chart], rasters: list[Raster]) -> list[Entry]:
+        """The legend: only the colours that the charts show."""
         counts = sorted({band.level for chart in charts for band in chart.bands if band.x.size > 3})
         entries = [] if self.graded else list(dict.fromkeys(self.fill(count) for count in counts if count))
-        entries += [UNDEFINED] * any((raster.has_point & np.isnan(raster.values)).any() for raster in rasters)
-        apart = any((band.upper > band.lower).any() for chart in charts for band in chart.apart())
-        return entries + [NO_POINT] * any(chart.has_empty_region for chart in charts) + [APART] * apart
+        if any((raster.has_point & np.isnan(raster.values)).any() for raster in rasters):
+            entries.append(UNDEFINED)
+        if any(chart.has_empty_region for chart in charts):
+            entries.append(NO_POINT)
+        if any((band.upper > band.lower).any() for chart in charts for band in chart.apart()):
+            entries.append(APART)
+        return entries

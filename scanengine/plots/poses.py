@@ -10,17 +10,20 @@ from ..points.zero_curve import zero_curve
 from ..synthesis.poses.motion import Poses
 from .style import BLUE, GREY, ORANGE, RED, frame, trace, with_unit
 
+_ARROW = 0.4  # of the motion's size
+_NUMBERED = 20  # about so many points show their row
+
 
 def poses_figure(
     poses: Any, points: pd.DataFrame, chosen: pd.DataFrame, excluded: list[tuple[float, float]], unit: str
 ) -> Figure:
-    """In the fixed frame, with the coupler at its first pose. Numbers beside points are their rows in the table."""
+    """Draw poses and circle points in the fixed frame, with the coupler at pose 1. Numbers are rows of the table."""
     motion = Poses.checked(poses, (3, 4, 5))
     figure = Figure(figsize=(7.5, 7), layout="constrained")
     ax = figure.add_subplot()
     origins = motion.fixed(motion.origins)
     for number, (origin, turn) in enumerate(zip(origins, motion.turns, strict=True), 1):
-        tip = origin + 0.4 * motion.size * turn
+        tip = origin + _ARROW * motion.size * turn
         ax.annotate(
             "",
             (tip.real, tip.imag),
@@ -41,7 +44,7 @@ def poses_figure(
             trace(ax, motion.fixed(curve), color=colour, linewidth=0.9)
     trace(ax, pins, marker="o", markersize=4, linestyle="", color=BLUE, label="circle points, at pose 1")
     trace(ax, centres, marker="+", linestyle="", color=RED, label="centre points")
-    for row in range(0, len(pins), max(len(pins) // 20, 1)):
+    for row in range(0, len(pins), max(len(pins) // _NUMBERED, 1)):
         ax.annotate(
             str(row + 1),
             (pins[row].real, pins[row].imag),
@@ -67,13 +70,11 @@ def poses_figure(
 
     others = np.append(pins, centres)
     distances = abs(others - motion.centre)
-    near = max(3 * motion.size, float(np.nanmedian(distances))) * (1 if len(origins) == 4 else 2) if others.size else 0
-    frame(
-        ax,
-        np.concatenate(
-            [origins, origins + 0.4 * motion.size * motion.turns, joints, pivots, others[distances <= near]]
-        ),
-    )
+    near = max(3 * motion.size, float(np.nanmedian(distances))) if others.size else 0
+    if len(origins) != 4:  # there are only a few points, so more of them may be in view
+        near *= 2
+    tips = origins + _ARROW * motion.size * motion.turns
+    frame(ax, np.concatenate([origins, tips, joints, pivots, others[distances <= near]]))
     ax.set(xlabel=with_unit("x", unit), ylabel=with_unit("y", unit))
     figure.legend(loc="outside lower center", ncols=4, frameon=False, fontsize="small")
     return figure

@@ -12,12 +12,16 @@ from ..design.output_motion import Machine
 from ..points.checks import Floats
 from ..points.fourbar import Complex, poses
 
+FOOT = np.array([0, -0.7 - 1j, 0.7 - 1j])  # the triangle under a fixed pivot
 _SAMPLES = 3601
+_SLOT = 0.7  # half the width of a slot or a block, in pins
 _BOX = np.array([-1 - 1j, 1 - 1j, 1 + 1j, -1 + 1j, -1 - 1j])
 
 
 @dataclass(frozen=True, eq=False)
 class Scene:
+    """A design, with its follower if one is to be shown."""
+
     design: Design
     machine: Machine | None = None
 
@@ -45,19 +49,22 @@ class Scene:
         design = self.design
         if not design.linkage.flat_angles:
             return None
-        places = poses([*design.numbers[:-1], self.angles], -design.linkage.branch).d
+        places = poses([*design.linkage.lengths, design.k, design.omega, self.angles], -design.linkage.branch).d
         jumps: Any = np.flatnonzero(np.diff(self.angles // 360)) + 1 if design.linkage.jumps else []
         return design.placement(np.insert(places, jumps, np.nan))
 
     @cached_property
     def stretch(self) -> Complex:
-        """Of a six-bar, the dwell."""
-        ends = self.machine.dwell[:2] if self.machine and self.design.dyad else self.design.stretch_ends
+        """D's path on the stretch, or in a six-bar's dwell."""
+        if self.machine and self.design.dyad:
+            ends = self.machine.dwell.start, self.machine.dwell.end
+        else:
+            ends = self.design.stretch_ends
         return self.design.placement(self.design.traced(np.linspace(*ends, 721)))
 
     @cached_property
     def guide(self) -> Guide:
-        """A six-bar's is the circle on which the rod carries D while E rests."""
+        """The placed guide. A six-bar's is the circle on which the rod carries D while E rests."""
         design, own = self.design, self.design.guide
         if self.machine and design.dyad:
             rod = self.machine.output(np.array(design.phi1)).joint - design.here.d
@@ -101,12 +108,13 @@ class Scene:
 
     @property
     def _stem(self) -> float:
-        """From a yoke's slot to its slide, which lies on the far side from the crank."""
+        """The distance from a yoke's slot to its slide, which lies on the far side from the crank."""
         height = self.guide.local(self.travels["D"]).imag
         return float(np.copysign(np.ptp(height) + 6 * self._pin, -self.guide.local(self.pivots[0]).imag))
 
     @cached_property
     def _pin(self) -> float:
+        """The size to which slots, blocks and rails are drawn."""
         return 0.03 * max(*self.design.linkage.lengths, self.design.k)
 
     @property
@@ -118,14 +126,14 @@ class Scene:
         return [self._slide + step * (np.array([-2, 2]) + side * 1.1j) for side in (-1, 1)]
 
     def follower(self, phi1: float) -> list[Complex]:
-        """Its moving parts, as polylines."""
+        """The follower's moving parts, as polylines."""
         if not self.machine:
             return []
         joints, pin, name = self.joints(phi1), self._pin, self.machine.follower
 
         def box(start: Any, end: Any) -> Complex:
             half = (end - start) / 2
-            return start + half + half * _BOX.real + pin * half / abs(half) * (_BOX.real + 0.7j * _BOX.imag)
+            return start + half + half * _BOX.real + pin * half / abs(half) * (_BOX.real + 1j * _SLOT * _BOX.imag)
 
         if name == "lever":
             return [np.array([joints[letter] for letter in "DEF"])]
@@ -139,7 +147,7 @@ class Scene:
         along, height = self.guide.local(self.travels["D"]).real, self.guide.local(joints["D"]).imag
         ends = self.guide.origin + self.guide.tangent * (np.array([along.min(), along.max()]) + 1j * height)
         block = ends.mean() + self._stem * self.guide.normal
-        stem = np.array([ends.mean() + np.copysign(0.7 * pin, self._stem) * self.guide.normal, block])
+        stem = np.array([ends.mean() + np.copysign(_SLOT * pin, self._stem) * self.guide.normal, block])
         return [box(*ends), stem, box(block - step, block + step)]
 
     @cached_property
@@ -165,9 +173,9 @@ class Scene:
     def dimensions(self) -> list[str]:
         """What a machinist needs, as two lines of text."""
         unit, place = f" {self.design.unit}".rstrip(), self.design.on_coupler
-        along, across = (
-            round(part / self.design.linkage.b, 12) * self.design.linkage.b + 0 for part in (place.real, place.imag)
-        )
+        b = self.design.linkage.b
+        # Rounded, so that a point on AB is 0 to its left, and neither 1e-15 nor -0.
+        along, across = (round(part / b, 12) * b + 0 for part in (place.real, place.imag))
         return [
             ",  ".join(f"{name} = {length:.6g}" for name, length in self.links.items()) + unit,
             f"D on the coupler, from A: {along:.6g}{unit} along AB, {across:.6g}{unit} to its left",

@@ -13,15 +13,13 @@ from matplotlib.figure import Figure
 from ..files.output import replacing
 from ..points.quantities import DEGREE, LENGTH, QUANTITIES, SWEPT_KINDS
 
-BLUE, SKY, GREEN, ORANGE, RED, PURPLE, GREY = (
-    "#0072b2",
-    "#56b4e9",
-    "#009e73",
-    "#e69f00",
-    "#d55e00",
-    "#cc79a7",
-    "#666666",
-)
+BLUE = "#0072b2"
+SKY = "#56b4e9"
+GREEN = "#009e73"
+ORANGE = "#e69f00"
+RED = "#d55e00"
+PURPLE = "#cc79a7"
+GREY = "#666666"
 KIND_COLOURS = dict(zip(SWEPT_KINDS, itertools.cycle((RED, BLUE, GREEN, PURPLE))))
 KIND_MARKERS = dict(zip(SWEPT_KINDS, itertools.cycle("sD^v<")))
 _SYMBOLS = {"phi1": "φ1", "omega": "Ω"}
@@ -41,7 +39,9 @@ def with_unit(text: str, unit: str) -> str:
 
 
 def label(quantity: str, unit: str = "") -> str:
-    return with_unit(_SYMBOLS.get(quantity, quantity), {DEGREE: "°", LENGTH: unit}.get(QUANTITIES[quantity].units, ""))
+    """An axis label: the quantity's symbol, with degrees or the unit of length."""
+    shown = {DEGREE: "°", LENGTH: unit}.get(QUANTITIES[quantity].units, "")
+    return with_unit(_SYMBOLS.get(quantity, quantity), shown)
 
 
 def trace(ax: Axes, points: Any, **style: Any) -> Any:
@@ -50,7 +50,7 @@ def trace(ax: Axes, points: Any, **style: Any) -> Any:
 
 
 def frame(ax: Axes, points: Any, margin: float = 0.1) -> None:
-    """True shape, around these complex points only."""
+    """Set the view, in true shape, around these complex points only."""
     points = np.asarray(points)[np.isfinite(points)]
     ends = [(part.min(), part.max()) for part in (points.real, points.imag)]
     longest = max(high - low for low, high in ends)

@@ -15,6 +15,8 @@ from ..points.special_points import special_points
 from ..points.sweep_curves import sweep_curves
 from .style import KIND_COLOURS, frame, trace, with_unit
 
+_OMEGA_JUMP = 45  # degrees; a greater step between samples is a wrap, and no part of the curve
+
 
 def _followed(sweep: xr.Dataset, kind: str) -> dict[str, Floats]:
     """Each quantity as (φ1, slot), with a pair ordered so that each point runs on from its last place."""
@@ -36,6 +38,7 @@ def _followed(sweep: xr.Dataset, kind: str) -> dict[str, Floats]:
 
 
 def _broken(x: Any, y: Floats, jumps: Any) -> tuple[Floats, Floats]:
+    """The curve with a gap after each sample at which it jumps."""
     places = np.flatnonzero(jumps) + 1
     return np.insert(x, places, np.nan), np.insert(y, places, np.nan)
 
@@ -56,7 +59,7 @@ def _plot_derivative(ax: Axes, phi1: Floats, values: Floats, roots: Floats, colo
 
 
 def sweep_figure(linkage: FourBar, unit: str) -> Figure:
-    """The loci in the coupler plane, and K″, K‴ and Ω against φ1."""
+    """Draw the loci in the coupler plane, and K″, K‴ and Ω against φ1."""
     arguments = asdict(linkage)
     sweep, isolated = sweep_curves(**arguments, phi1=np.arange(0.05, 360, 0.1)), special_points(**arguments)
     phi1 = sweep.phi1.values
@@ -71,20 +74,19 @@ def sweep_figure(linkage: FourBar, unit: str) -> Figure:
             loci.plot(
                 *_broken(place.real, place.imag, abs(np.diff(place)) > size), color=colour, linewidth=1.2, label=name
             )
-            axes["omega"].plot(*_broken(phi1, omega, abs(np.diff(omega)) > 45), color=colour, linewidth=1.2)
+            axes["omega"].plot(*_broken(phi1, omega, abs(np.diff(omega)) > _OMEGA_JUMP), color=colour, linewidth=1.2)
         for derivative, target in ("curvature2", "chebyshev"), ("curvature3", "burmester5"):
             if derivative in found:
                 roots = np.unique(isolated[f"{target}_phi1"].dropna(f"{target}_slot"))
                 _plot_derivative(axes[kind], phi1, found[derivative], roots, colour, f"{KINDS[target].title}s")
-                points = (
-                    linkage.b - isolated[f"{target}_k"] * np.exp(1j * np.radians(isolated[f"{target}_omega"]))
-                ).values
-                marker = "*" if target == "chebyshev" else "D"
+                k, omega = isolated[f"{target}_k"].values, isolated[f"{target}_omega"].values
+                points = linkage.b - k * np.exp(1j * np.radians(omega))
+                marker, marker_size = ("*", 13) if target == "chebyshev" else ("D", 5)
                 trace(
                     loci,
                     points,
                     marker=marker,
-                    markersize=13 if marker == "*" else 5,
+                    markersize=marker_size,
                     linestyle="",
                     color="black",
                     markerfacecolor=colour,
