@@ -40,11 +40,9 @@ def analyze(
     if json:
         print_json(linkage | {"linkage_type": linkage_type, "points": points} | given(unit=judging.unit))
         return
-    say(
-        f"{linkage_type}: "
-        + ", ".join(f"{name} = {value:.12g}" for name, value in linkage.items())
-        + f", in {judging.unit}" * bool(judging.unit)
-    )
+    lengths = ", ".join(f"{name} = {value:.12g}" for name, value in linkage.items())
+    in_unit = f", in {judging.unit}" if judging.unit else ""
+    say(f"{linkage_type}: {lengths}{in_unit}")
     kinds = [point["kind"] for point in points]
     say(", ".join(f"{kinds.count(kind)} {kind}" for kind in kinds_at(phi1)))
     if note := _why_none(linkage_type, linkage, phi1):

@@ -66,7 +66,7 @@ _NOTES = _Notes()
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
     words = list(sys.argv[1:] if arguments is None else arguments)
-    stopped = "Stopped." + f" {GO_ON}" * (words[:1] == ["run"])
+    stopped = f"Stopped. {GO_ON}" if words[:1] == ["run"] else "Stopped."
     if arguments is None:
         _own_the_process(stopped)
     logging.getLogger("scanengine").addHandler(_NOTES)
@@ -96,6 +96,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _own_the_process(stopped: str) -> None:
+    """Set up what only a program may, and no library: the collector, the environment, the console and Ctrl-C."""
     # Collecting garbage among the libraries' own objects, as they load and at exit, costs a quarter second.
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)

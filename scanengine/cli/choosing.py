@@ -27,6 +27,7 @@ def _number(text: str, group: str = "Design", **keys: Any) -> Any:
 @Parameter(name="*")
 @dataclass(frozen=True, kw_only=True)
 class Choice(Judging):
+    # An option for each of a design's arguments, and two that pick a design from its source.
     point: Annotated[int | None, _number("With lengths: the point, as analyze numbers it.")] = None
     row: Annotated[int | None, _number("With a file: the row, counted from 1. By default the first.")] = None
     k: Annotated[float | None, _number("In place of --point: the arm BD.", name="--k")] = None
@@ -56,10 +57,10 @@ class Choice(Judging):
         """The keywords of `evaluate`. Options take the place of what a row says."""
         from ..design.from_row import row_arguments
 
-        options = given(**vars(self) | {"point": None, "row": None})
+        options = given(**{name: value for name, value in vars(self).items() if name not in ("point", "row")})
         if self.radius is not None:
             options.setdefault("guide", "circle")
-        if len(source) == 1 and Path(source[0]).suffix[1:2].isalpha():
+        if len(source) == 1 and _is_file_name(source[0]):
             if self.point is not None:
                 raise InputError("a file's design is chosen with --row, not --point")
             cells = _row(Path(source[0]), 1 if self.row is None else self.row)
@@ -70,8 +71,8 @@ class Choice(Judging):
         if self.row is not None:
             raise InputError("--row chooses from a file; with lengths, use --point")
         if any("=" in word for word in source):
-            for name in given(point=self.point, k=self.k, omega=self.omega):
-                raise InputError(f"the joint D is the coupler point; drop --{name}")
+            if needless := list(given(point=self.point, k=self.k, omega=self.omega)):
+                raise InputError(f"the joint D is the coupler point; drop --{needless[0]}")
             return row_arguments(_joints(source), options)
         cells = dict(zip(AXES, three_lengths(source), strict=True)) | self._point(source)
         return row_arguments(cells, options)
@@ -90,12 +91,17 @@ class Choice(Judging):
         if linkage_type == "unassemblable":
             FourBar.checked(r, b, c, **linkage)  # which says why
         if not 1 <= self.point <= len(points):
-            more = "; --phi1 adds the swept kinds" * (self.phi1 is None)
+            more = "; --phi1 adds the swept kinds" if self.phi1 is None else ""
             raise InputError(f"there is no point {self.point}: this linkage has {len(points)}{more}")
         return {name: points[self.point - 1][name] for name in ("kind", *_PLACE)}
 
 
 CHOICE = Choice()
+
+
+def _is_file_name(word: str) -> bool:
+    """Whether its suffix starts with a letter, unlike that of a number such as 1.2."""
+    return Path(word).suffix[1:2].isalpha()
 
 
 def _row(path: Path, row: int) -> dict[str, Any]:

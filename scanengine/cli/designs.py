@@ -49,16 +49,18 @@ def evaluate(*source: Source, choice: Choice = CHOICE, output: Table = None, jso
     say(str(design))
     if design.dyad:
         say(f"Its dwell lies {_DWELL_AT[row['dwell_at']]} of the output's travel.")
-    judged = "its dwell" if design.dyad else f"the {'best' if 'fit' in row else 'touching'} {design.wish.guide}"
-    say(
-        f"Judged by {judged}"
-        + f", within {design.wish.tolerances.tolerance:g}" * (design.wish.rule == "tolerance" and not design.dyad)
-        + ":"
-    )
+        say("Judged by its dwell:")
+    else:
+        wish = design.wish
+        fit = "best" if wish.tolerances.fit == "best" else "touching"
+        within = f", within {wish.tolerances.tolerance:g}" if wish.rule == "tolerance" else ""
+        say(f"Judged by the {fit} {wish.guide}{within}:")
     names = [name for name in ("direction", "radius", *CRITERIA, *OF_SIX_BAR) if name in row]
     units = {name: QUANTITIES[name].units for name in names}
-    if design.dyad:
-        units |= dict.fromkeys(("peak_velocity", "peak_acceleration"), "1") if design.dyad.lever else {"within": LENGTH}
+    if design.dyad and design.dyad.lever:
+        units["peak_velocity"] = units["peak_acceleration"] = "1"
+    elif design.dyad:
+        units["within"] = LENGTH
     print_table(
         {
             "criterion": names,
@@ -102,11 +104,8 @@ def draw(
         from ..plots.sweeps import sweep_figure
         from ..points.fourbar import FourBar
 
-        if (
-            curves
-            or parts
-            or given(point=choice.point, row=choice.row, k=choice.k, omega=choice.omega, phi1=choice.phi1)
-        ):
+        point = given(point=choice.point, row=choice.row, k=choice.k, omega=choice.omega, phi1=choice.phi1)
+        if curves or parts or point:
             raise InputError("--sweep shows a whole turn of the lengths R B C, so it takes no point and no --curves")
         r, b, c = three_lengths(source)
         linkage = FourBar.of({"r": r, "b": b, "c": c} | given(ground=choice.ground, branch=choice.branch))
@@ -118,7 +117,8 @@ def draw(
         # Compiling, on a first run, leaves the interpreter free for much of its time; matplotlib can load meanwhile.
         with ThreadPoolExecutor(1) as background:
             background.submit(importlib.import_module, "matplotlib.figure")
-            _ = Design.of(design := choice.design(source)).has_stretch
+            design = choice.design(source)
+            _ = Design.of(design).has_stretch  # which compiles the kernels
         from ..plots.drawing import draw as draw_design
 
         options = given(diagram=diagram, follower=follower, pivot=pivot, pin=pin, width=width)
@@ -149,15 +149,17 @@ def dwell(
         print_json({"follower": motion.follower, **summary, "peaks": peaks, "output": output and str(output)})
         return
     unit = motion.attrs.get("unit")
-    travel = "swing" if "swing" in summary else "stroke"
-    suffix = "°" if travel == "swing" else f" {unit}" if unit else ""
+    if "swing" in summary:
+        travel, suffix = "swing", "°"
+    else:
+        travel, suffix = "stroke", f" {unit}" if unit else ""
     say(
         f"The {motion.follower} has a {travel} of {summary[travel]:.6g}{suffix}, and dwells for "
         f"{summary['dwell']:.6g}° of the crank within ±{summary['within']:.4g}{suffix}."
     )
     if "least_transmission_e" in summary:
-        least = [summary[f"least_transmission_{joint}"] for joint in "be"]
-        say("The least transmission angle is {:.4g}° at B and {:.4g}° at E.".format(*least))
+        at_b, at_e = summary["least_transmission_b"], summary["least_transmission_e"]
+        say(f"The least transmission angle is {at_b:.4g}° at B and {at_e:.4g}° at E.")
     say("Under a unit load:")
     units = [motion[name].units.replace(LENGTH, unit or LENGTH) for name in peaks]
     print_table({"quantity": list(peaks), "peak": list(peaks.values()), "units": units})
@@ -204,22 +206,21 @@ def machining(
         print_json({"error": error, "influence": influence, **scalars})
         return
     unit = found.attrs.get("unit", "")
-    what = (
-        f"the output strays in its dwell{' (°)' * (found.nominal.units == DEGREE)}"
-        if "dwell" in found.attrs
-        else "D strays"
-    )
+    if "dwell" in found.attrs:
+        what = "the output strays in its dwell"
+        about = ["its drawn place", "its own middle"]
+    else:
+        what = "D strays"
+        about = ["the guide as drawn", "its own best guide"]
+    if found.nominal.units == DEGREE:
+        what += " (°)"
     say(f"With each dimension off by up to ±{error:g} {unit}".rstrip() + f", this is how far {what}.")
     say(f"As designed: {scalars['nominal']:.4g}. To first order, each dimension adds at most:")
     print_table({"dimension": list(influence), "shift": [error * value for value in influence.values()]}, digits=3)
     print()
-    about = (
-        ["its drawn place", "its own middle"]
-        if "dwell" in found.attrs
-        else ["the guide as drawn", "its own best guide"]
-    )
-    spread = {name: [scalars[f"{name}_{way}"] for way in ("drawn", "own")] for name in ("median", "p95", "worst")}
-    print_table({"from": about} | dict(zip(("median", "95% of parts", "worst case"), spread.values(), strict=True)), 3)
+    headings = {"median": "median", "p95": "95% of parts", "worst": "worst case"}
+    spread = {heading: [scalars[f"{name}_drawn"], scalars[f"{name}_own"]] for name, heading in headings.items()}
+    print_table({"from": about, **spread}, digits=3)
     if failed := scalars["unassemblable"] + scalars["cannot_turn"]:
         say(
             f"\nOf {found.part.size:,} parts, {failed:,} fail: {scalars['unassemblable']:,} cannot be assembled "

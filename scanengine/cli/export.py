@@ -7,7 +7,7 @@ from cyclopts import Parameter
 
 from ..errors import InputError
 from ..files.output import ARRAYS, checked_output
-from .options import Json, Store, numbers
+from .options import Json, Store, comma_separated, numbers
 from .printing import print_json, say
 
 
@@ -40,8 +40,7 @@ def export(
         if ":" in values and len(found) != 2:
             raise InputError(f"--at {text}: a range has two numbers, and a decimal has a point: 1.2")
         chosen[name] = slice(*found) if ":" in values else found
-    names = [name.strip() for text in only or () for name in text.split(",")]
-    part = extract(store, chosen, names, output.suffix.lower())
+    part = extract(store, chosen, comma_separated(only), output.suffix.lower())
     write_dataset(part, output)
     sizes = dict(part.linkage_type.sizes)
     if json:

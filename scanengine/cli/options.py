@@ -49,6 +49,7 @@ Unit = Annotated[Literal["mm", "cm", "m", "in"] | None, Parameter(help="A label 
 
 
 def given(**options: Any) -> dict[str, Any]:
+    """The options that the user gave."""
     return {name: value for name, value in options.items() if value is not None}
 
 
@@ -59,7 +60,13 @@ def numbers(option: str, text: str) -> list[float]:
         raise InputError(f"{option}: {text!r} is not a number") from None
 
 
+def comma_separated(texts: list[str] | None) -> list[str]:
+    """The names of a repeatable option, each use of which may list several."""
+    return [name.strip() for text in texts or () for name in text.split(",")]
+
+
 def panels(at: list[str] | None) -> dict[str, list[float]]:
+    """The values of each axis that --at names."""
     found: dict[str, list[float]] = {}
     for text in at or ():
         name, equals, values = text.partition("=")
@@ -70,6 +77,7 @@ def panels(at: list[str] | None) -> dict[str, list[float]]:
 
 
 def one_slice(at: list[str] | None) -> dict[str, float]:
+    """The one value of each axis that --at names."""
     found = panels(at)
     for name, values in found.items():
         if len(values) > 1:

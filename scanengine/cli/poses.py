@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
     from ..synthesis.poses.linkage_through import PoseLinkage
 
+_POINTS_SHOWN = 200
+
 
 def poses(
     table: Path,
@@ -60,21 +62,22 @@ def poses(
     drawing = output if output and output.suffix.lower() == ".dxf" else None
     try:
         motion = Poses.checked(given, (3, 4, 5))
-        points = motion.table([])
-        if len(given) > 3:
-            points = (
-                circle_points(given, radians=False)
-                if len(given) == 5
-                else circle_point_curve(given, step=step, radians=False)
-            )
+        if len(given) == 5:
+            points = circle_points(given, radians=False)
+        elif len(given) == 4:
+            points = circle_point_curve(given, step=step, radians=False)
+        else:
+            points = motion.table([])
         pins = [motion.chosen("--pivot", _pin(text, points)) for text in pivot or ()]
         pins += [motion.pin("fixed", None, numbers("--fixed", text)) for text in fixed or ()]
-        if len(pins) != 2 and (design or drawing or (len(pins), len(given)) not in ((0, 4), (1, 4), (0, 5))):
-            few = "for circle points there must be 4 or 5 poses, but there are 3, of which any point is one; "
-            raise InputError(
-                few * (len(given) == 3)
-                + "a four-bar needs two pivots: moving ones as --pivot u,v, or fixed ones as --fixed x,y"
-            )
+        # Without a four-bar, there are still the circle points, and the directions that one of four poses excludes.
+        enough_without = (len(given) == 4 and len(pins) < 2) or (len(given) == 5 and not pins)
+        if len(pins) != 2 and (design or drawing or not enough_without):
+            cause = "a four-bar needs two pivots: moving ones as --pivot u,v, or fixed ones as --fixed x,y"
+            if len(given) == 3:
+                few = "for circle points there must be 4 or 5 poses, but there are 3, of which any point is one"
+                cause = f"{few}; {cause}"
+            raise InputError(cause)
         chosen = motion.table(pins)
         places = chosen[["u", "v"]].to_numpy()
         excluded = excluded_directions(given, places[0], radians=False) if len(pins) == 1 else None
@@ -82,7 +85,9 @@ def poses(
     except InputError as error:
         raise InputError(f"{table}: {error}") from None
 
-    points, row = points if len(given) > 3 else chosen, linkage.row() | labels if linkage else {}
+    if len(given) == 3:
+        points = chosen
+    row = linkage.row() | labels if linkage else {}
     if drawing:
         from ..plots.drawing import draw
 
@@ -110,12 +115,13 @@ def poses(
             else "A coupler axis through this pivot can lie in any direction."
         )
     elif not output:
-        show(points.head(200).round(12), len(points), "circle points", digits=6)
+        show(points.head(_POINTS_SHOWN).round(12), len(points), "circle points", digits=6)
     for written in filter(None, (output, design, plot)):
         wrote(written)
 
 
 def _pin(text: str, points: "pd.DataFrame") -> Any:
+    """The u, v of a --pivot, which gives them or the row of a circle point."""
     values = numbers("--pivot", text)
     if len(values) != 1:
         return values
@@ -135,7 +141,8 @@ def _describe(linkage: "PoseLinkage", row: dict[str, Any]) -> None:
     else:
         say("It meets the poses on different branches or arcs, so its crank cannot take it through them.")
     lengths = f"{linkage.r:.10g} {linkage.b:.10g} {linkage.c:.10g} --ground {linkage.ground:.10g}"
-    lengths += " --branch -1" * (linkage.branch[0] < 0)
+    if linkage.branch[0] < 0:
+        lengths += " --branch -1"
     print(f"\nNext: scanengine analyze {lengths}")
     print(f"      scanengine draw {lengths} \\")
     print(f"        --k {linkage.k:.10g} --omega {linkage.omega:.10g} --phi1 {linkage.phi1[0]:.10g} \\")

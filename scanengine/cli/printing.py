@@ -10,6 +10,7 @@ from ..files.json_text import to_json
 from .spelling import as_printed, prints_unicode
 
 WIDTH = 100
+_WIDEST_CELL = 40
 
 
 def print_json(value: Any) -> None:
@@ -32,13 +33,12 @@ def cell(value: Any, digits: int = 7) -> str:
     if isinstance(value, int):
         return f"{value:,}"
     # A name from a user's table must not steer the terminal.
-    return textwrap.shorten(
-        "".join(letter if letter.isprintable() else " " for letter in str(value)), 40, placeholder="…"
-    )
+    text = "".join(letter if letter.isprintable() else " " for letter in str(value))
+    return textwrap.shorten(text, _WIDEST_CELL, placeholder="…")
 
 
 def print_table(columns: Mapping[str, Sequence[Any]], digits: int = 7) -> None:
-    """A table too wide for the page goes on below, under its first column again."""
+    """Print aligned columns. A table too wide for the page goes on below, under its first column again."""
     blocks = []
     for name, values in columns.items():
         cells = [as_printed(name), *(as_printed(cell(value, digits)) for value in values)]
@@ -49,7 +49,8 @@ def print_table(columns: Mapping[str, Sequence[Any]], digits: int = 7) -> None:
         if sum(len(column[0]) + 2 for column in pages[-1]) + len(block[0]) > WIDTH:
             pages.append(blocks[:1])
         pages[-1].append(block)
-    print("\n\n".join("\n".join("  ".join(row).rstrip() for row in zip(*page, strict=True)) for page in pages))
+    texts = ["\n".join("  ".join(row).rstrip() for row in zip(*page, strict=True)) for page in pages]
+    print("\n\n".join(texts))
 
 
 def wrote(output: object, json: bool = False) -> None:

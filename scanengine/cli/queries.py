@@ -7,7 +7,7 @@ from cyclopts import Parameter
 
 from ..files.output import PICTURES, TABLES, checked_output
 from ..points.quantities import AXES, kind_named
-from .options import ASKING, Asking, Json, Kind, Picture, Scan, Table, one_slice, panels
+from .options import ASKING, Asking, Json, Kind, Picture, Scan, Table, comma_separated, one_slice, panels
 from .printing import say, wrote
 
 
@@ -104,9 +104,8 @@ def designs(
     from ..queries.designs import design_tables, in_scan_order
     from .tables import deliver, sorted_while_few
 
-    deliver(
-        sorted_while_few(design_tables(asking.query(store, kind, criteria)), in_scan_order), "designs", output, json
-    )
+    tables = design_tables(asking.query(store, kind, criteria))
+    deliver(sorted_while_few(tables, in_scan_order), "designs", output, json)
 
 
 def pareto(
@@ -131,6 +130,5 @@ def pareto(
     from ..queries.pareto import Objectives, find_front
     from .tables import deliver_front
 
-    up, down = ([name.strip() for text in names or () for name in text.split(",")] for names in (maximize, minimize))
-    objectives = Objectives.of(up, down, kind_named(kind))
+    objectives = Objectives.of(comma_separated(maximize), comma_separated(minimize), kind_named(kind))
     deliver_front(find_front(asking.query(store, kind), objectives), objectives, output, plot, json)

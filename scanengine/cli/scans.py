@@ -27,11 +27,10 @@ def init(job: Path = Path("job.toml"), /) -> None:
     Args:
         job: The file to write. One that exists is left alone.
     """
+    starter = resources.files(__package__).joinpath("starter.toml").read_text("utf-8")
     try:
         with job.open("x", encoding="utf-8") as file:
-            file.write(
-                resources.files(__package__).joinpath("starter.toml").read_text("utf-8").replace("THIS_FILE", job.name)
-            )
+            file.write(starter.replace("THIS_FILE", job.name))
     except OSError as error:
         raise InputError(f"cannot write {job}: {error.strerror}; name another file") from None
     print(f"Wrote {job}. Next: scanengine run {shlex.quote(str(job))}")
@@ -85,16 +84,11 @@ def _forecast(planned: "Plan", workers: int, json: bool) -> None:
     from ..scan.estimate import estimate
     from ..scan.job import space_of
 
-    each, blocks, free = (
-        estimate(space_of(planned.job), planned.header),
-        planned.header.blocks,
-        planned.files.free_bytes(),
-    )
-    total, disk, seconds = (
-        math.prod(blocks.shape),
-        planned.missing * each.disk_bytes,
-        planned.missing * each.core_seconds / workers,
-    )
+    each = estimate(space_of(planned.job), planned.header)
+    blocks, free = planned.header.blocks, planned.files.free_bytes()
+    total = math.prod(blocks.shape)
+    disk = planned.missing * each.disk_bytes
+    seconds = planned.missing * each.core_seconds / workers
     if json:
         print_json(
             {
@@ -116,16 +110,14 @@ def _forecast(planned: "Plan", workers: int, json: bool) -> None:
 def _summarise(planned: "Plan", summary: "Summary", json: bool) -> None:
     from ..scan.job import space_of
 
-    kinds, mechanisms = planned.job.points, summary.totals[0, :, 0]
+    # Each is by kind and linkage type.
+    scanned, with_points, points = summary.totals.transpose(2, 0, 1)
+    kinds, mechanisms = planned.job.points, scanned[0]
     if json:
-        by_type = {
-            name: {"mechanisms": mechanisms[code]}
-            | {
-                kind: {"mechanisms": totals[code, 1], "points": totals[code, 2]}
-                for kind, totals in zip(kinds, summary.totals, strict=True)
-            }
-            for code, name in enumerate(LINKAGE_TYPES)
-        }
+        by_type = {name: {"mechanisms": mechanisms[code]} for code, name in enumerate(LINKAGE_TYPES)}
+        for code, name in enumerate(LINKAGE_TYPES):
+            for n, kind in enumerate(kinds):
+                by_type[name][kind] = {"mechanisms": with_points[n, code], "points": points[n, code]}
         computed = {
             "computed": summary.mechanisms_computed,
             "blocks_computed": summary.blocks_computed,
@@ -147,20 +139,22 @@ def _summarise(planned: "Plan", summary: "Summary", json: bool) -> None:
         "linkage type": [*(LINKAGE_TYPES[code] for code in present), "all"],
         "mechanisms": [*mechanisms[present], mechanisms.sum()],
     }
-    for kind, totals in zip(kinds, summary.totals, strict=True):
-        columns[f"with {kind}"] = [*totals[present, 1], totals[:, 1].sum()]
-        columns[f"{kind} points"] = [*totals[present, 2], totals[:, 2].sum()]
+    for n, kind in enumerate(kinds):
+        columns[f"with {kind}"] = [*with_points[n, present], with_points[n].sum()]
+        columns[f"{kind} points"] = [*points[n, present], points[n].sum()]
     print()
     print_table(columns)
 
     free = [name for name in AXES if name in space.dims and space.coords[name][1].size > 1]
-    middle = space.coords["b"][1][space.coords["b"][1].size // 2]
-    command, options = [
-        ("designs", " -o designs.csv"),
-        ("boundary", ""),
-        ("map", " -o map.png"),
-        ("map", f" --at b={middle:g} -o map.png"),
-    ][len(free)]
+    if not free:
+        command, options = "designs", " -o designs.csv"
+    elif len(free) == 1:
+        command, options = "boundary", ""
+    elif len(free) == 2:
+        command, options = "map", " -o map.png"
+    else:
+        _, couplers = space.coords["b"]
+        command, options = "map", f" --at b={couplers[couplers.size // 2]:g} -o map.png"
     print(f"\nNext: scanengine {command} {shlex.quote(store)} {kinds[0]}{options}")
 
 
@@ -179,7 +173,12 @@ def status(store: Store, /, *, verify: bool = False, json: Json = False) -> None
     header, damaged = opened.header, opened.damaged()
     done, total = opened.done() - damaged, math.prod(header.blocks.shape)
     computed = opened.mechanisms_in(done)
-    state = "damaged" if faults or damaged else "complete" if computed == total else "unfinished"
+    if faults or damaged:
+        state = "damaged"
+    elif computed == total:
+        state = "complete"
+    else:
+        state = "unfinished"
     if json:
         versions = {"format_version": header.version, "engine_version": header.engine_version}
         counts = {"mechanisms": total, "computed": computed, "blocks": len(header.blocks), "blocks_done": len(done)}
@@ -192,8 +191,9 @@ def status(store: Store, /, *, verify: bool = False, json: Json = False) -> None
         say(f"{computed:,} of {total:,} mechanisms ({computed / total:.1%}), {blocks}")
         print(f"\n{_as_toml(header.job)}")
         if faults:
-            more = len(faults) - _FAULTS_SHOWN
-            print("", *faults[:_FAULTS_SHOWN], *[f"and {more:,} more"] * (more > 0), sep="\n")
+            print("", *faults[:_FAULTS_SHOWN], sep="\n")
+            if len(faults) > _FAULTS_SHOWN:
+                print(f"and {len(faults) - _FAULTS_SHOWN:,} more")
         elif verify:
             print("\nEvery finished chunk is intact.")
         if state == "unfinished":
@@ -203,13 +203,17 @@ def status(store: Store, /, *, verify: bool = False, json: Json = False) -> None
 
 
 def _as_toml(job: dict[str, Any]) -> str:
+    """A job as its file would state it, with long lists cut short."""
+
     def text(value: Any) -> str:
         if isinstance(value, dict):
             return "{ " + ", ".join(f"{key} = {text(item)}" for key, item in value.items()) + " }"
         if isinstance(value, list):
             items = value if len(value) <= 6 else [*value[:4], ..., value[-1]]
             return f"[{', '.join(map(text, items))}]"
-        return f'"{value}"' if isinstance(value, str) else "..." if value is ... else str(value)
+        if isinstance(value, str):
+            return f'"{value}"'
+        return "..." if value is ... else str(value)
 
     lines = [f"{key} = {text(value)}" for key, value in job.items() if not isinstance(value, dict)]
     for name, section in job.items():

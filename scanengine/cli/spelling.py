@@ -35,7 +35,7 @@ _SIGNS = {
 
 
 def _spelled(letter: str) -> str:
-    """Any other letter, as in a user's names, becomes an escape, so that two names never look alike."""
+    """Spell out a sign or a Greek letter. Any other becomes an escape, so that two names never look alike."""
     if letter in _SIGNS:
         return _SIGNS[letter]
     match unicodedata.name(letter, "").split():

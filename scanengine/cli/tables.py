@@ -22,12 +22,12 @@ _SORTED_UP_TO = 1_000_000  # rows
 def sorted_while_few(
     tables: Iterator[pd.DataFrame], sort: Callable[[list[pd.DataFrame]], pd.DataFrame]
 ) -> Iterator[pd.DataFrame]:
-    """As one sorted table. What is too much to hold follows chunk by chunk."""
+    """Yield the tables as one, sorted. What is too much to hold follows chunk by chunk."""
     held, rows = [], 0
     while rows <= _SORTED_UP_TO and (table := next(tables, None)) is not None:
         held.append(table)
         rows += len(table)
-    held = [sort(held)]
+    held = [sort(held)]  # popped, so that the table is freed once it is written
     yield held.pop()
     yield from tables
 
@@ -35,7 +35,7 @@ def sorted_while_few(
 def deliver(
     parts: Iterable[pd.DataFrame], what: str, output: Path | None, json: bool, shown: int = 20, digits: int = 7
 ) -> None:
-    """There is at least one part, which may be empty."""
+    """Write the rows to a file, print them as JSON, or show the first. There is at least one part, maybe empty."""
     if output:
         rows = write_table(parts, output)
         if json:
@@ -59,7 +59,7 @@ def show(
     written: bool = False,
     settings: tuple[str, ...] = _SETTINGS,
 ) -> None:
-    """Rows are numbered from 1, as `--row` and `--pivot` take them."""
+    """Print the first of `rows` rows. They are numbered from 1, as `--row` and `--pivot` take them."""
     if not rows:
         say(f"No {what}.")
         return
@@ -73,16 +73,15 @@ def show(
 
 
 def deliver_designs(designs: pd.DataFrame, shown: list[str], what: str, output: Path | None, json: bool) -> None:
-    """Every digit of each design is shown, and the `shown` columns that the table has."""
+    """Write and show designs: every digit of each, and the `shown` columns that the table has."""
     if json:
         deliver([designs], what, output, json)
         return
     if output:
         write_table([designs], output)
     exact = [name for name in (*LENGTHS, "k", "omega", "phi1", "span", *DYAD) if name in designs]
-    table = designs[
-        [name for name in dict.fromkeys([*LENGTHS, "k", "omega", "phi1", *shown, "unit"]) if name in designs]
-    ]
+    wanted = dict.fromkeys([*LENGTHS, "k", "omega", "phi1", *shown, "unit"])
+    table = designs[[name for name in wanted if name in designs]]
     rounded = {
         name: [float(f"{value:.6g}") for value in table[name]]
         for name in table.select_dtypes(float)
@@ -109,7 +108,8 @@ def deliver_front(
     if output:
         write_table([front], output)
     refined = "guide" in front
-    place = [name for name in ("name", *AXES, "phi1", "k", "omega", *["span"] * refined, "unit") if name in front]
+    stretch = ["span"] if refined else []
+    place = [name for name in ("name", *AXES, "phi1", "k", "omega", *stretch, "unit") if name in front]
     columns = list(dict.fromkeys([*place, *objectives.names]))
     show(front[columns].head(20), len(front), "designs on the front", 10 if refined else 7, written=output is not None)
     for written in filter(None, (output, plot)):

@@ -24,7 +24,7 @@ def plain_figure(name: str, tools: str, **keys: Any) -> Any:
 
 
 def xs_ys(lines: Iterable[Any]) -> dict[str, list[Any]]:
-    """Of complex polylines."""
+    """Complex polylines as the columns of a Bokeh source."""
     lines = [np.asarray(line) for line in lines]
     return {
         "xs": [np.where(np.isnan(line), np.nan, line.real) for line in lines],
@@ -33,7 +33,8 @@ def xs_ys(lines: Iterable[Any]) -> dict[str, list[Any]]:
 
 
 def joined(lines: Iterable[Any]) -> Any:
-    """As one, parted by NaN. Each array is a message of its own to the browser."""
+    """Join polylines into one, parted by NaN, as each array is a message of its own to the browser."""
     points = np.concatenate([np.empty(0, complex), *(np.append(line, np.nan) for line in lines)])
     missing = np.isnan(points)
-    return points[~missing | np.append(False, ~missing[:-1])][:-1]
+    follows_a_point = np.append(False, ~missing[:-1])
+    return points[~missing | follows_a_point][:-1]  # one NaN to a gap, and none at the end

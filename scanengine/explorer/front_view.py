@@ -78,19 +78,13 @@ class FrontView:
             def find(show: Callable[[Callable[[], None]], None]) -> None:
                 front = pareto(scan, kind, where=where or None, criteria={"tolerance": tolerance}, **objectives)
                 among = "the scan" if grid is None else "a sample of these lengths"
-                show(
-                    partial(
-                        self._draw,
-                        front,
-                        names,
-                        f"{len(front):,} {KINDS[kind].title}s of {among}. Click one to see it.",
-                    )
-                )
+                note = f"{len(front):,} {KINDS[kind].title}s of {among}. Click one to see it."
+                show(partial(self._draw, front, names, note))
 
             self._worker.start(find)
 
     def _grid(self) -> dict[str, Any] | None:
-        """None for the scan itself."""
+        """The grid of lengths to sample, or None to search the scan itself."""
         subject, kind, grid = self.session.subject, KINDS[self._chart.kind.value], self._chart.grid()
         if self.scope.value == _SCOPES[0]:
             scan = subject.source.dataset if subject.source else None

@@ -12,7 +12,7 @@ import pandas as pd
 from bokeh.layouts import column, row
 from bokeh.models import Div, Select
 
-from ..design.arguments import ARGUMENTS
+from ..design.arguments import ARGUMENTS, CHOOSING
 from ..design.design import Design
 from ..design.from_joints import JOINTS, from_joints
 from ..design.from_row import row_arguments
@@ -28,15 +28,21 @@ from ..points.numbered import numbered_points
 from ..points.quantities import AXES, CRITERIA, DEGREE, DYAD, FITS, KINDS, LENGTHS, OF_SIX_BAR, QUANTITIES
 from .session import Command, Note, Session, Worker, button, flags, number
 from .stage import Stage, picture_of
+from .subject import FIRST_LINKAGE
 
 _TYPED = {name: name for name in (*LENGTHS, "k")} | {"omega": "Ω", "phi1": "φ1", "tolerance": "Tolerance"}
 _WORDS = ("guide", "fit", "unit")
 _OWN_POINT = "0"
+# What a change of each field makes void.
+_OUTDATES = {"guide": ("radius",), "fit": ("span", "length", "radius"), "tolerance": ("span", "length")}
 _DOWNLOADS = {"Row": "design.csv", "Picture": "design.png", "DXF": "design.dxf"}
 
 
 class LinkageView:
-    """`arguments` are those of `evaluate`. `sweep` is the angle at which the swept kinds are listed, if they are."""
+    """The right half of the page: a design's fields, its moving picture and its criteria.
+
+    `arguments` are those of `evaluate`. `sweep` is the angle at which the swept kinds are listed, if they are.
+    """
 
     def __init__(self, session: Session, shown: Callable[[dict[str, Any]], None]) -> None:
         self.session, self._shown = session, shown
@@ -60,7 +66,7 @@ class LinkageView:
         self.criteria = Div(width=205, disable_math=True, css_classes=["criteria"], styles={"font-size": "12px"})
         downloads = [button(label, partial(self._download, name)) for label, name in _DOWNLOADS.items()]
         self.layout = column(
-            row(*(self.fields[name] for name in list(_TYPED)[:-1]), sizing_mode="stretch_width"),
+            row(*(self.fields[name] for name in _TYPED if name != "tolerance"), sizing_mode="stretch_width"),
             row(
                 self.point,
                 self.guide,
@@ -83,9 +89,9 @@ class LinkageView:
         )
 
     def start(self) -> None:
-        """With what the address holds, or else a Chebyshev point."""
+        """Show what the address holds, or else a Chebyshev point."""
         given, subject = self.session.given, self.session.subject
-        usual = {name: length * subject.keys["ground"] for name, length in zip(AXES, (0.37, 1.2, 1.4), strict=True)}
+        usual = {name: length * subject.keys["ground"] for name, length in FIRST_LINKAGE.items()}
         self.show_mechanism({name: float(f"{length:.6g}") for name, length in usual.items()}, "chebyshev", None)
         with self.note.catching():
             own = {
@@ -114,32 +120,24 @@ class LinkageView:
         return numbered_points(linkage.lengths[:3], self.sweep, linkage.ground, linkage.branch)[1]
 
     def _show_special(self, arguments: dict[str, Any], kind: str, rank: int) -> None:
-        """The point of this kind and rank; failing that another, or any point of the coupler."""
-        plain = {
-            name: value
-            for name, value in arguments.items()
-            if name not in (*DYAD, "dwell", "within", "span", "length", "radius")
-        }
+        """Show the point of this kind and rank; failing that another, or any point of the coupler."""
+        plain = {name: value for name, value in arguments.items() if name not in (*DYAD, *CHOOSING)}
         try:
             points = self._listed(plain)
         except InputError as error:
             self._fail(plain, error)
             return
         own = [point for point in points if point["kind"] == kind]
-        if chosen := (own[rank:] or own or points)[:1]:
-            self._show(
-                plain
-                | {name: chosen[0][name] for name in ("k", "omega", "phi1")}
-                | {"guide": KINDS[chosen[0]["kind"]].guide}
-            )
+        if candidates := own[rank:] or own or points:
+            chosen = candidates[0]
+            place = {name: chosen[name] for name in ("k", "omega", "phi1")}
+            self._show(plain | place | {"guide": KINDS[chosen["kind"]].guide})
             if not own and self.design:
                 self.note.say(f"This {self.design.linkage.title} has no {KINDS[kind].title}, so another is shown.")
             return
         start, end = FourBar.of(plain).arcs[0]
-        self._show(
-            plain
-            | {"k": plain["b"] / 2, "omega": 90.0, "phi1": round((0.7 * start + 0.3 * end) % 360, 2), "guide": "line"}
-        )
+        phi1 = round((0.7 * start + 0.3 * end) % 360, 2)  # well within the crank's reach
+        self._show(plain | {"k": plain["b"] / 2, "omega": 90.0, "phi1": phi1, "guide": "line"})
 
     def _choose(self, point: int) -> None:
         if 1 <= point <= len(self.points):
@@ -149,9 +147,7 @@ class LinkageView:
     def _typed(self, name: str) -> None:
         with self.note.catching():
             value = getattr(self, name).value if name in _WORDS else number(_TYPED[name], self.fields[name].value)
-            stale = {"guide": ("radius",), "fit": ("span", "length", "radius"), "tolerance": ("span", "length")}.get(
-                name, ()
-            )
+            stale = _OUTDATES.get(name, ())
             arguments = {key: own for key, own in self.arguments.items() if key not in stale} | {name: value}
             special = self.points[int(self.point.value) - 1] if self.point.value not in (_OWN_POINT, "") else None
             if "k" not in arguments or "omega" not in arguments or "phi1" not in arguments:
@@ -190,14 +186,17 @@ class LinkageView:
         self.criteria.text = _table(criteria)
         options = {name: value for name, value in arguments.items() if name not in AXES}
         self.command.show(["draw", *(str(arguments[name]) for name in AXES), *flags(options)])
-        flat = " It can go either way where it lies flat; the other way is dashed." * bool(design.linkage.flat_angles)
-        self.note.say(
-            f"A {design.linkage.title} linkage with {len(points)} special points. "
-            f"{'Click one, or drag' if points else 'Drag'} the red ring to move D.{flat}"
-        )
+        action = "Click one, or drag" if points else "Drag"
+        note = f"A {design.linkage.title} linkage with {len(points)} special points. {action} the red ring to move D."
+        if design.linkage.flat_angles:
+            note += " It can go either way where it lies flat; the other way is dashed."
+        self.note.say(note)
 
     def _fill(self, arguments: dict[str, Any]) -> None:
-        self.arguments = arguments = ({} if "rod" in arguments else {"tolerance": Tolerances.tolerance}) | arguments
+        """Put the arguments into the fields, the address and the map."""
+        if "rod" not in arguments:
+            arguments = {"tolerance": Tolerances.tolerance} | arguments
+        self.arguments = arguments
         self._shown(arguments)
         self.session.remember("linkage", arguments | {"sweep": self.sweep})
         options = [
@@ -211,20 +210,17 @@ class LinkageView:
         ]
         with self.session.quietly():
             for name, field in self.fields.items():
-                field.value = (
-                    f"{arguments[name]:.{10 if name in LENGTHS else 6}g}"
-                    if name in arguments
-                    else "1"
-                    if name == "ground"
-                    else ""
-                )
+                if name in arguments:
+                    digits = 10 if name in LENGTHS else 6
+                    field.value = f"{arguments[name]:.{digits}g}"
+                else:
+                    field.value = "1" if name == "ground" else ""
             self.point.update(
                 options=[(_OWN_POINT, "its own"), *options], value=str(same[0]["point"]) if same else _OWN_POINT
             )
-            wish = self.design.wish if self.design else None
-            self.guide.value, self.fit.value = (
-                (wish.guide, wish.tolerances.fit) if wish else (self.guide.value, self.fit.value)
-            )
+            if self.design:
+                wish = self.design.wish
+                self.guide.value, self.fit.value = wish.guide, wish.tolerances.fit
         for widget in self.guide, self.fit, self.fields["tolerance"]:
             widget.disabled = "rod" in arguments
 
@@ -251,7 +247,8 @@ def _table(cells: Mapping[str, Any]) -> str:
     for name in ("rod", "lever", "radius", *CRITERIA, *OF_SIX_BAR):
         if name in cells:
             angle = QUANTITIES[name].units == DEGREE and not (name == "within" and "slide" in cells)
-            value = "–" if math.isnan(cells[name]) else f"{cells[name]:.5g}{'°' * angle}"
+            sign = "°" if angle else ""
+            value = "–" if math.isnan(cells[name]) else f"{cells[name]:.5g}{sign}"
             meaning = html.escape(QUANTITIES[name].meaning)
             lines.append(f'<tr title="{meaning}"><td style="color:#555">{name}</td><td align="right">{value}</td></tr>')
     return f'<table style="width:200px;font-variant-numeric:tabular-nums">{"".join(lines)}</table>'

@@ -17,6 +17,7 @@ from bokeh.palettes import Viridis256
 from ..errors import InputError, UnfinishedScanWarning
 from ..plots.palette import APART, LACKING, Palette
 from ..plots.style import RED, with_unit
+from ..points.checks import LENGTH_RATIO_LIMIT
 from ..points.quantities import AXES, CRITERIA, KINDS
 from ..queries.existence.chart import Chart, Raster, outline, side_label, sliver
 from ..queries.existence.crossings import Search
@@ -24,12 +25,12 @@ from ..queries.existence.regions import Band
 from ..queries.query import ask
 from .figures import joined, plain_figure, xs_ys
 from .session import Command, Note, Session, Worker, button, flags, number
-from .subject import Subject
+from .subject import FIRST_LINKAGE, Subject
 
 COARSE, _PAUSE = 0.3, 0.15  # the first picture's detail, and the seconds for which the finer one waits
 _PLANES = {f"{up} over {across}": (across, up, fixed) for across, up, fixed in ("rcb", "rbc", "bcr")}
 _LEAST_WIDTH = 1e-9  # of the length
-_THINNEST = 0.006
+_THINNEST = 0.006  # of the view; a thinner region gets a stroke of its colour
 _SWATCH = (
     '<span style="white-space:nowrap;margin-right:12px"><span style="display:inline-block;width:11px;height:11px;'
     'border:1px solid #999;vertical-align:-2px;background:{1}"></span> {0}</span>'
@@ -58,12 +59,18 @@ class Request:
         for band in sorted(() if sketch else chart.bands, key=lambda band: band.level):
             levels.setdefault(band.level, []).append(band)
         levels[0] = chart.apart()
-        shapes = {"count": list(levels), "colour": [palette.fill(level)[1] if level else APART[1] for level in levels]}
+        shapes = {
+            "count": list(levels),
+            "colour": [palette.fill(level).colour if level else APART.colour for level in levels],
+        }
         thin = [
             [sliver(chart.plane, band, _THINNEST) for band in bands if band.level and not rasters]
             for bands in levels.values()
         ]
         gaps = self._gaps(chart) if detail == 1 else None
+        legend = None if sketch else palette.entries([chart], rasters)
+        if legend is not None and gaps:
+            legend.append(LACKING)
         return {
             "regions": xs_ys(joined(map(outline, bands)) for bands in levels.values()) | shapes,
             "slivers": xs_ys(map(joined, thin)) | shapes,
@@ -72,12 +79,12 @@ class Request:
             "raster": _image(rasters[0] if rasters else None),
             "lacking": _image(gaps),
             "limits": palette.limits(rasters) if palette.graded else None,
-            "fills": [palette.fill(count + 1)[1] for count in range(palette.most)],
-            "legend": None if sketch else palette.entries([chart], rasters) + [LACKING] * bool(gaps),
+            "fills": [palette.fill(count + 1).colour for count in range(palette.most)],
+            "legend": legend,
         }
 
     def _gaps(self, chart: Chart) -> Raster | None:
-        """Only the store's nearest slice is read."""
+        """What an unfinished store lacks, in its nearest slice."""
         source = self.subject.source
         if (
             source is None
@@ -98,6 +105,11 @@ def _image(raster: Raster | None) -> dict[str, Any]:
         return {name: [] for name in ("image", "x", "y", "dw", "dh")}
     x, y = raster.x, raster.y
     return {"image": [raster.values.astype(np.float32)], "x": [x[0]], "y": [y[0]], "dw": [np.ptp(x)], "dh": [np.ptp(y)]}
+
+
+def _rounded(value: float, width: float) -> float:
+    """The value with no more digits than a pixel is worth, in a view of this width."""
+    return round(value, 3 - int(np.floor(np.log10(width))))
 
 
 class MapView:
@@ -159,7 +171,7 @@ class MapView:
         self.mark = ColumnDataSource({"x": [], "y": []})
         self.scale = LinearColorMapper(palette=Viridis256, nan_color=(0, 0, 0, 0), low=0, high=1)
         self.bar = ColorBar(color_mapper=self.scale, width=10, visible=False)
-        pink = LinearColorMapper(palette=[LACKING[1]], nan_color=(0, 0, 0, 0), low=0, high=2)
+        pink = LinearColorMapper(palette=[LACKING.colour], nan_color=(0, 0, 0, 0), low=0, high=2)
         figure.patches(source=self.sources["regions"], color="colour", line_width=1.5)
         figure.multi_line(source=self.sources["slivers"], color="colour", line_width=5, line_cap="round")
         figure.image(source=self.sources["raster"], color_mapper=self.scale)
@@ -173,7 +185,7 @@ class MapView:
 
     @property
     def names(self) -> tuple[str, str, str]:
-        """Across, up and fixed."""
+        """The lengths that run across, run up, and are fixed."""
         return _PLANES[self.axes.value]
 
     def _frame(self, given: dict[str, str]) -> None:
@@ -185,7 +197,11 @@ class MapView:
         ]
         self.view = view if view[0] < view[1] and view[2] < view[3] else ends
         low, high = self.subject.ranges[fixed]
-        usual = float(np.clip((0.37 if fixed == "r" else 1.2) * self.subject.keys["ground"], low, high))
+        usual = float(
+            np.clip(
+                (FIRST_LINKAGE["r"] if fixed == "r" else FIRST_LINKAGE["b"]) * self.subject.keys["ground"], low, high
+            )
+        )
         value = self.session.given_number("at", usual) if "at" in given else float(f"{usual:.4g}")
         with self.session.quietly():
             step = 10 ** np.floor(np.log10((high - low) / 200))
@@ -202,7 +218,8 @@ class MapView:
         same = self.slider.title == side_label(self.names[2])
         at, self.mark.data = self.at.value, {"x": [], "y": []}
         self._frame({})
-        self.at.value = at if same else self.at.value
+        if same:
+            self.at.value = at
         self.refresh()
 
     def _slid(self) -> None:
@@ -223,11 +240,8 @@ class MapView:
         with self.note.catching():
             if event.x is None or event.y is None or min(event.x, event.y) <= 0:
                 raise InputError("lengths are positive; click to the right of and above zero")
-            # No more digits than a pixel is worth.
-            places = [
-                round(value, 4 - int(np.log10(high - low) // 1 + 1))
-                for value, low, high in ((event.x, *self.view[:2]), (event.y, *self.view[2:]))
-            ]
+            x0, x1, y0, y1 = self.view
+            places = _rounded(event.x, x1 - x0), _rounded(event.y, y1 - y0)
             lengths = dict(zip(self.names, (*places, number(self.names[2], self.at.value)), strict=True))
             self._clicked(lengths, self.kind.value, self._phi1())
 
@@ -237,14 +251,14 @@ class MapView:
     def show_mechanism(self, lengths: dict[str, Any]) -> None:
         across, up, fixed = self.names
         here = f"{lengths[fixed]:.10g}" == f"{self.slider.value:.10g}" or f"{lengths[fixed]:.12g}" == self.at.value
-        self.mark.data = {"x": [lengths[across]] * here, "y": [lengths[up]] * here}
+        self.mark.data = {"x": [lengths[across]], "y": [lengths[up]]} if here else {"x": [], "y": []}
 
     def grid(self) -> dict[str, Any]:
-        """What is in view, as a job's."""
+        """What is in view, as a job's grid."""
         ground = self.subject.keys["ground"]
         grid: dict[str, Any] = {}
         for name, (low, high) in zip(self.names, (self.view[:2], self.view[2:]), strict=False):
-            low, high = max(low, 1e-4 * ground), min(high, 1e4 * ground)
+            low, high = max(low, 1 / LENGTH_RATIO_LIMIT * ground), min(high, LENGTH_RATIO_LIMIT * ground)
             if not high - low > _LEAST_WIDTH * max(high, ground):
                 raise InputError("there is nothing to show here; zoom out, or press Whole slice")
             grid[name] = [float(f"{end:.13g}") for end in (low, high)]
@@ -266,7 +280,7 @@ class MapView:
             "map",
             {key: field.value for key, field in fields.items()}
             | view
-            | {"angle": self.angle.value * self.angle.visible},
+            | {"angle": self.angle.value if self.angle.visible else ""},
         )
         self._worker.cancel()
         with self.note.catching():
@@ -281,7 +295,7 @@ class MapView:
     def _compute(self, request: Request, show: Callable[[Callable[[], None]], None]) -> None:
         show(partial(self._draw, request.layers(COARSE), "Refining …"))
         time.sleep(_PAUSE)
-        show(lambda: None)
+        show(lambda: None)  # ends the task here if a later one has overtaken it
         show(partial(self._draw, request.layers(1), "Click a mechanism. Scroll to zoom, and drag to move."))
 
     def _draw(self, layers: dict[str, Any], note: str) -> None:

@@ -26,7 +26,9 @@ def build_page(subject: Subject, document: Any) -> None:
     session = Session(subject, document)
     chart = MapView(session, lambda *clicked: linkage.show_mechanism(*clicked))
     linkage = LinkageView(session, chart.show_mechanism)
-    views: list[Any] = [chart, FrontView(session, chart, linkage.show_row), RequirementView(session, linkage.show_row)]
+    front = FrontView(session, chart, linkage.show_row)
+    requirement = RequirementView(session, linkage.show_row)
+    views: list[Any] = [chart, front, requirement]
     first = _VIEWS.index(session.given["view"]) if session.given.get("view") in _VIEWS else 0
     tabs = RadioButtonGroup(
         labels=[name.title() for name in _VIEWS], active=first, align="center", css_classes=["tabs"]
@@ -57,6 +59,7 @@ def build_page(subject: Subject, document: Any) -> None:
     for source in session.address, session.download, linkage.stage.sources["frames"]:
         document.add_root(source)
     linkage.start()
-    for view in views[::2]:
-        view.refresh()
+    # The front is costly, so it waits until its tab is chosen.
+    chart.refresh()
+    requirement.refresh()
     switch()

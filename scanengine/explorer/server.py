@@ -30,7 +30,7 @@ class _Confined(OutputTransform):
 
 
 class _LocalOnly(BokehTornado):
-    """Bokeh checks only its websocket. Another site must not get the page either, by a script or under its own name."""
+    """Refuses the page to another site, by a script or under its own name. Bokeh checks only its websocket."""
 
     hosts: tuple[str, ...] = ()
 

@@ -35,10 +35,8 @@ class Session:
         # Only the views' own keys are ever looked up, and none of them names a file.
         self.given = {key: values[-1].decode(errors="replace")[:_LONGEST_VALUE] for key, values in arguments.items()}
         self._state: dict[str, dict[str, Any]] = {}
-        self.address, self.download = (
-            ColumnDataSource({"query": [""]}),
-            ColumnDataSource({"name": [""], "content": [""]}),
-        )
+        self.address = ColumnDataSource({"query": [""]})
+        self.download = ColumnDataSource({"name": [""], "content": [""]})
         locate = CustomJS(args={"address": self.address}, code=_SET_ADDRESS)
         document.js_on_event(DocumentReady, locate)
         self.address.js_on_change("data", locate)
@@ -48,9 +46,8 @@ class Session:
 
     def remember(self, view: str, state: Mapping[str, Any]) -> None:
         self._state[view] = {key: value for key, value in state.items() if value not in (None, "")}
-        self.address.data = {
-            "query": [urlencode({key: value for own in self._state.values() for key, value in own.items()})]
-        }
+        merged = {key: value for own in self._state.values() for key, value in own.items()}
+        self.address.data = {"query": [urlencode(merged)]}
 
     def save(self, name: str, content: bytes) -> None:
         self._saved += 1  # the same file twice is a change too
@@ -84,7 +81,7 @@ class Session:
 
     @contextmanager
     def quietly(self) -> Iterator[None]:
-        """For setting widgets without their taking it for the user's doing."""
+        """Let widgets be set without their taking it for the user's doing."""
         before, self.quiet = self.quiet, True
         try:
             yield
@@ -109,12 +106,12 @@ def button(label: str, clicked: Callable[[], None] | None = None, **keys: Any) -
 
 
 def flags(options: Mapping[str, Any]) -> list[str]:
-    return [
-        word
-        for name, value in options.items()
-        if value not in (None, "")
-        for word in (f"--{name.replace('_', '-')}", str(value))
-    ]
+    """The options that have a value, as words of a command line."""
+    words = []
+    for name, value in options.items():
+        if value not in (None, ""):
+            words += [f"--{name.replace('_', '-')}", str(value)]
+    return words
 
 
 class Note:
@@ -170,7 +167,8 @@ class Command:
         )
 
     def show(self, words: Iterable[str], before: str = "") -> None:
-        self.div.text = f"{before} && " * bool(before) + shlex.join(["scanengine", *words])
+        command = shlex.join(["scanengine", *words])
+        self.div.text = f"{before} && {command}" if before else command
 
 
 class Worker:
@@ -188,7 +186,7 @@ class Worker:
     def start(
         self, task: Callable[[Callable[[Callable[[], None]], None]], None], failed: Callable[[], None] = lambda: None
     ) -> None:
-        """The task gets a function to which it hands each change of the page. That raises once it is overtaken."""
+        """Run a task. It gets a function to which it hands each change of the page; that raises once overtaken."""
         ticket = self._latest = object()
 
         def apply(change: Callable[[], None]) -> None:
@@ -208,8 +206,9 @@ class Worker:
                 except _OvertakenError:
                     pass
                 except Exception as error:  # whatever it is, the page must say so and go on
-                    for change in (partial(self._note.fail, error), failed) if self._latest is ticket else ():
-                        self._document.add_next_tick_callback(partial(apply, change))
+                    if self._latest is ticket:
+                        for change in partial(self._note.fail, error), failed:
+                            self._document.add_next_tick_callback(partial(apply, change))
 
         threading.Thread(target=run, daemon=True).start()
 

@@ -20,7 +20,7 @@ from bokeh.models import (
 from ..design.design import Design
 from ..design.output_motion import Machine
 from ..plots.diagrams import Ripple
-from ..plots.scene import Scene
+from ..plots.scene import FOOT, Scene
 from ..plots.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, with_unit
 from .figures import plain_figure, xs_ys
 
@@ -62,8 +62,11 @@ def frames_of(scene: Scene, points: list[dict[str, Any]]) -> tuple[dict[str, Any
     A frame is φ1, and then each layer's x and y.
     """
     design = scene.design
-    there = scene.travel(_FRAMES // 2 + 2)[1:-1] if scene.rocks else scene.travel(_FRAMES + 1)[:-1]
-    angles = np.append(there, there[::-1]) if scene.rocks else there
+    if scene.rocks:
+        there = scene.travel(_FRAMES // 2 + 2)[1:-1]  # short of the limits
+        angles = np.append(there, there[::-1])
+    else:
+        angles = scene.travel(_FRAMES + 1)[:-1]
     angles = np.roll(angles, -int(abs(angles - design.phi1).argmin()))
     angles[0] = design.phi1
     joints = scene.joints(angles)
@@ -91,7 +94,7 @@ def picture_of(design: Design, points: list[dict[str, Any]]) -> dict[str, Any]:
     """Everything that a `Stage` shows."""
     scene = Scene(design, Machine.of(design, may_rock=True) if design.dyad else None)
     frames, layers = frames_of(scene, points)
-    feet = [pivot + 0.04 * scene.extent * np.array([0, -0.7 - 1j, 0.7 - 1j]) for pivot in scene.pivots]
+    feet = [pivot + 0.04 * scene.extent * FOOT for pivot in scene.pivots]
     place, outline = complex(scene.joints(design.phi1)["D"]), scene.outline
     ripple = Ripple.of_dwell(scene.machine) if scene.machine else Ripple.of_guide(design)
     corners = [
@@ -153,10 +156,8 @@ class Stage:
         self.diagram = diagram = plain_figure(
             "deviation", "", sizing_mode="stretch_width", height=150, min_height=150, x_range=(0, 1), y_range=(0, 1)
         )
-        self.band, cursor = (
-            BoxAnnotation(fill_color=ORANGE, fill_alpha=0.2, line_alpha=0),
-            Span(dimension="height", line_color=RED),
-        )
+        self.band = BoxAnnotation(fill_color=ORANGE, fill_alpha=0.2, line_alpha=0)
+        cursor = Span(dimension="height", line_color=RED)
         diagram.line(source=sources["ripple"], color=BLUE, line_width=1.6)
         diagram.add_layout(self.band)
         diagram.add_layout(cursor)
@@ -182,10 +183,13 @@ class Stage:
         self._showing = True
         self.sources["points"].selected.indices = self.sources["handle"].selected.indices = []
         for name, source in self.sources.items():
-            if picture is None or name != "ripple":
-                source.data = picture[name] if picture else {key: [] for key in source.data}
+            if picture is None:
+                source.data = {key: [] for key in source.data}
+            elif name != "ripple":
+                source.data = picture[name]
         self._showing = False
-        self.diagram.title.text, self.band.visible = picture["ripple"].title if picture else "", bool(picture)
+        self.diagram.title.text = picture["ripple"].title if picture else ""
+        self.band.visible = picture is not None
         if picture:
             ripple = picture["ripple"]
             self.sources["ripple"].data = {"x": ripple.angles, "y": ripple.values}

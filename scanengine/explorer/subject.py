@@ -17,12 +17,13 @@ from ..queries.query import ask
 from ..queries.source import Source, source_of
 from ..scan.job import Job
 
+FIRST_LINKAGE = {"r": 0.37, "b": 1.2, "c": 1.4}  # in grounds: a crank-rocker with Chebyshev points
 _USUAL_RANGES = {"r": (0.02, 2.0), "b": (0.03, 3.0), "c": (0.03, 3.0)}
 
 
 @dataclass(frozen=True, eq=False)
 class Subject:
-    """`ranges` are those that a map starts with. `source` is only ever read."""
+    """The scan or job behind a page. `ranges` are those that a map starts with. `source` is only ever read."""
 
     path: str | None
     source: Source | None
@@ -55,23 +56,20 @@ class Subject:
         return Job(**keys, **self.keys)
 
     def job_command(self, kind: str, grid: dict[str, Any]) -> str:
-        """It writes `job` to view.toml."""
+        """A shell command that writes `job` to view.toml."""
 
         def toml(value: Any) -> str:
-            inline = isinstance(value, dict)
-            return (
-                "{ " + ", ".join(f"{key} = {item}" for key, item in value.items()) + " }"
-                if inline
-                else json.dumps(value)
-            )
+            if isinstance(value, dict):
+                return "{ " + ", ".join(f"{key} = {item}" for key, item in value.items()) + " }"
+            return json.dumps(value)
 
         lines = [f"{key} = {toml(value)}" for key, value in ({"points": kind} | self.keys).items()]
         lines += ["[grid]", *(f"{key} = {toml(value)}" for key, value in grid.items())]
         return shlex.join(["printf", "%s\\n", *lines]) + " > view.toml"
 
     def warm_up(self) -> None:
-        """So that compiling comes before the first click."""
+        """Run each kernel once, so that compiling comes before the first click."""
         job = self.job("chebyshev", {name: list(self.ranges[name]) for name in "rc"} | {"b": self.ranges["b"][1]})
         Chart.of(ask(job, "chebyshev", None, None, None)).walls()
-        numbered_points([0.37, 1.2, 1.4], 90.0, 1.0, 1)
+        numbered_points(list(FIRST_LINKAGE.values()), 90.0, 1.0, 1)
         evaluated_row(Design.of({"r": 0.5, "b": 1.25, "c": 1.25, "k": 1.25, "omega": 180, "phi1": 180, "fit": "best"}))
