@@ -26,7 +26,8 @@ def main() -> None:
             "criteria": partial(against_release.measure_criteria, folder),
             "cold": partial(against_release.measure_cold_start, folder),
             "boundaries": partial(against_release.measure_boundaries, folder),
-            "synthesis": synthesis.measure,
+            "synthesis": partial(synthesis.measure, folder),
+            "first-search": partial(synthesis.measure_cold, folder),
             "explorer": explorer.measure,
         }
         if not set(sys.argv[1:]) <= parts.keys():

@@ -1,4 +1,4 @@
-"""The first release, taken from git, to measure against in the same run."""
+"""The releases, taken from git, to measure against in the same run."""
 
 import functools
 import importlib
@@ -11,20 +11,20 @@ from types import ModuleType
 
 from .timing import Process, python
 
-COMMIT = "f886024024413dcd0a04389827ad595a80578a50"
-_NAME = "scanengine_release"
+COMMITS = {"1.0": "f886024024413dcd0a04389827ad595a80578a50", "1.1": "9c05ee2640ad7e9f36dee1160b816e111d85293f"}
 
 
 @functools.cache
-def released(folder: Path) -> ModuleType:
+def released(folder: Path, release: str = "1.0") -> ModuleType:
     """Its imports are all relative, so it can stand beside the current package under another name."""
-    archive = subprocess.check_output(["git", "archive", f"{COMMIT}:scanengine"], cwd=Path(__file__).parents[1])
-    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall(folder / _NAME, filter="data")
+    name = f"scanengine_{release.replace('.', '_')}"
+    command = ["git", "archive", f"{COMMITS[release]}:scanengine"]
+    with tarfile.open(fileobj=io.BytesIO(subprocess.check_output(command, cwd=Path(__file__).parents[1]))) as files:
+        files.extractall(folder / name, filter="data")
     sys.path.append(str(folder))
-    return importlib.import_module(_NAME)
+    importlib.invalidate_caches()
+    return importlib.import_module(name)
 
 
-def released_command(folder: Path, *arguments: str | Path, **environment: str) -> Process:
-    released(folder)
-    return python("-m", _NAME, *arguments, PYTHONPATH=str(folder), **environment)
+def released_command(folder: Path, *arguments: str | Path, release: str = "1.0", **environment: str) -> Process:
+    return python("-m", released(folder, release).__name__, *arguments, PYTHONPATH=str(folder), **environment)
