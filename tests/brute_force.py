@@ -84,6 +84,27 @@ def _unbroken(inside_at, phi1, step):
     return tuple(ends)
 
 
+def smallest_circle(places, on_rim=()):
+    """The centre and radius, by Welzl's method. The places come in random order; the circle passes through `on_rim`."""
+    if len(on_rim) == 3:
+        u, v, w = on_rim
+        ratio = (w - u) / (v - u)
+        centre = u + (v - u) * (ratio - abs(ratio) ** 2) / (2j * ratio.imag)
+        return centre, abs(centre - u)
+    centre = np.mean(on_rim or places[:1])
+    radius, held = abs(on_rim[0] - centre) if on_rim else 0, 0
+    while (outside := np.flatnonzero(abs(places[held:] - centre) > radius * (1 + 1e-9))).size:
+        held += outside[0] + 1
+        centre, radius = smallest_circle(places[: held - 1], (*on_rim, places[held - 1]))
+    return centre, radius
+
+
+def envelope(r, b, c, k, omega, angles, branch=1):
+    """The diameter of the smallest circle around O, C, and A, B and D at these crank angles."""
+    places = np.concatenate([[0, 1], *joints(r, b, c, angles, branch), point(r, b, c, k, omega, angles, branch)])
+    return 2 * smallest_circle(np.random.default_rng(0).permutation(places[np.isfinite(places)]))[1]
+
+
 @np.errstate(invalid="ignore")
 def criteria(r, b, c, k, omega, phi1, guide, tolerance=1e-3, dwell_tolerance=1e-2, branch=1, step=0.005):
     def moving(angles):
@@ -131,6 +152,7 @@ def criteria(r, b, c, k, omega, phi1, guide, tolerance=1e-3, dwell_tolerance=1e-
     }
     turn = np.arange(0, 360, step)
     found["transmission_cycle"] = least_transmission(turn)
+    found["envelope"] = envelope(r, b, c, k, omega, turn if found["transmission_cycle"] >= 0 else stretch[::10], branch)
     travel, velocity, acceleration = output(turn)
     found |= {"stroke": np.ptp(travel), "peak_velocity": abs(velocity).max(), "dwell": np.nan}
     found["peak_acceleration"] = abs(acceleration).max()

@@ -5,6 +5,7 @@ import numpy as np
 from .compiler import formula, inlined, kernel, reads, routine, writes
 from .compiler.lanes import WIDTH, Lanes, Mask, bits, load, maximum, minimum, scratch, spread, sqrt, store, where
 from .coupler import PHI1, K, motion
+from .envelope import envelope
 from .extremes import DOWN, GREATEST, LEAST, MAGNITUDE, UP, Peak, extent, extreme, first_exit, largest_sample
 from .guide import Guide, local, touching
 from .linkage import GROUND, B, load_linkage
@@ -32,13 +33,13 @@ FITTED = ("guide_x", "guide_y", "normal_x", "normal_y", "curvature", "span")
 _ON_STRETCH = ("lead", "transmission", "length", "speed_ratio", "deviation", "sensitivity")
 _OF_OUTPUT = ("stroke", "dwell", "dwell_lead", "peak_velocity", "peak_acceleration")
 # A `lead` is the part of the span, or of the dwell, that lies below φ1.
-RESULTS = (*FITTED, *_ON_STRETCH, *_OF_OUTPUT, "transmission_cycle", "size", "shortest")
+RESULTS = (*FITTED, *_ON_STRETCH, *_OF_OUTPUT, "transmission_cycle", "size", "shortest", "envelope")
 _X, _Y, _NORMAL_X, _NORMAL_Y, _CURVATURE, _SPAN = range(6)
 _LEAD, _TRANSMISSION, _LENGTH, _SPEED_RATIO, _DEVIATION, _SENSITIVITY = range(6, 12)
 _STROKE, _DWELL, _DWELL_LEAD, _VELOCITY, _ACCELERATION = range(12, 17)
-_CYCLE, _SIZE, _SHORTEST = range(17, 20)
+_CYCLE, _SIZE, _SHORTEST, _ENVELOPE = range(17, 21)
 # A set of results is a sum of 1 << result.
-_STRETCH_RESULTS = sum(1 << RESULTS.index(name) for name in ("span", *_ON_STRETCH))
+_STRETCH_RESULTS = sum(1 << RESULTS.index(name) for name in ("span", *_ON_STRETCH, "envelope"))
 _OUTPUT_RESULTS = sum(1 << RESULTS.index(name) for name in _OF_OUTPUT)
 
 _SHARE = 3e-5  # of a value, to which it is refined
@@ -234,6 +235,9 @@ def design_criteria(
                 _judge_output(design, travel, table, count, dwell_tolerance, wanted, results)
             if wanted & _STRETCH_RESULTS:
                 _judge_stretch(design, travel, start, end, fitted, table, wanted, results)
+            if wanted >> _ENVELOPE & 1:
+                start, end = where(travel.whole_turn, travel.low, start), where(travel.whole_turn, travel.high, end)
+                _put(results, _ENVELOPE, ground * envelope(design, table, where(valid, start, np.nan), end))
 
         store_guide(guide, results, 0, ground)
         for result in _LENGTH, _DEVIATION, _STROKE, _VELOCITY, _ACCELERATION:

@@ -65,11 +65,13 @@ CRITERIA |= {
     "deviation": Quantity("D's greatest distance from the guide on the stretch", LENGTH),
     "shortest": Quantity("shortest of the ground, r, b, c, k and AD", LENGTH, "greatest"),
     "sensitivity": Quantity("worst shift of D from the guide, over the error of the six dimensions", NUMBER),
+    "envelope": Quantity("diameter of the smallest circle that holds every joint and D throughout the motion", LENGTH),
 }
-# By rising cost: closed forms, those of the stretch, and those of the output over a turn.
+# By rising cost: closed forms, those of the stretch, those of the output over a turn, and the envelope.
 CLOSED_FORMS = ("size", "shortest", "transmission_cycle")
 OF_OUTPUT = ("stroke", "dwell", "peak_velocity", "peak_acceleration")
-CRITERIA_BY_COST = (CLOSED_FORMS, tuple(name for name in CRITERIA if name not in CLOSED_FORMS + OF_OUTPUT), OF_OUTPUT)
+_OF_STRETCH = tuple(name for name in CRITERIA if name not in (*CLOSED_FORMS, *OF_OUTPUT, "envelope"))
+CRITERIA_BY_COST = (CLOSED_FORMS, _OF_STRETCH, OF_OUTPUT, ("envelope",))
 
 OF_SIX_BAR = {
     "swing": Quantity("whole range of the lever", DEGREE, "greatest"),
