@@ -1,0 +1,120 @@
+"""An order of layers in which the plates can move.
+
+The frame is at the back, and each link has a layer of its own in front of it. A pin runs through the layers between the
+plates that it joins, and the motor's shaft O through those from the frame to the crank. An order works if nothing in
+those layers ever touches that pin. A slider runs in a slot of the frame, so it shares the frame's layer.
+
+Pins need no check against each other: of two that share a layer, one ends in a plate that the other passes or joins.
+"""
+
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from ..errors import InputError
+from .clearances import Approach, Clearances
+from .design import Design
+from .mechanism import Mechanism
+from .plates import Plates
+from .plates import pin_and_width as pin_and_width
+
+FOLLOWER = "follower"  # a yoke or a slotted rocker. It has no plate of ours, and lies in front of them all
+_AMPLE_ROOM = 1.0  # pins; with more than this, an order is no better
+
+
+@dataclass(frozen=True, eq=False)
+class Stack:
+    """One order of layers, from the back. The joints `in_front` are held by a second frame, before all the links."""
+
+    clearances: Clearances
+    pins: dict[str, list[str]]  # the links that each one joins
+    order: tuple[str, ...]  # of the links that have a layer to themselves
+    in_front: tuple[str, ...] = ()
+
+    @cached_property
+    def _own_layers(self) -> dict[str, int]:
+        return {link: n for n, link in enumerate(self.order, 1)}
+
+    def layer(self, link: str, pin: str) -> int:
+        """The layer in which this pin meets this link. The frame's is 0."""
+        if link in self._own_layers:
+            return self._own_layers[link]
+        return len(self.order) + 1 if pin in self.in_front else 0
+
+    def reach(self, pin: str) -> range:
+        """The layers from one end of a pin to the other."""
+        layers = [self.layer(link, pin) for link in self.pins[pin]]
+        return range(min(layers), max(layers) + 1)
+
+    def approaches(self) -> Iterator[Approach]:
+        """Of each pin to the plates whose layers it passes."""
+        obstacles = {link: layer for link, layer in self._own_layers.items() if link != FOLLOWER}
+        if "slider" in self.clearances.plates.by_link:
+            obstacles["slider"] = self.layer("slider", "E")
+        for pin, joined in self.pins.items():
+            reach = self.reach(pin)
+            for link, layer in obstacles.items():
+                if layer in reach and link not in joined:
+                    yield self.clearances.between(pin, link)
+
+    @property
+    def works(self) -> bool:
+        return all(approach.room > 0 for approach in self.approaches())
+
+    @property
+    def collisions(self) -> list[Approach]:
+        return [approach for approach in self.approaches() if approach.room <= 0]
+
+    def nearest(self, pin: str) -> Approach | None:
+        """The approach that leaves this pin the least room; None if it passes no plate."""
+        return min((approach for approach in self.approaches() if approach.pin == pin), default=None)
+
+
+def stacks(plates: Plates, both_sides: bool = False) -> Iterator[Stack]:
+    """Every order of layers on one frame; or, with `both_sides`, every one between two frames."""
+    mechanism, clearances, pins = plates.mechanism, Clearances(plates), _pins(plates)
+    moving = [link for link in mechanism.links if link not in ("frame", "slider")]
+    last = (FOLLOWER,) if mechanism.slotted else ()
+    choices: list[tuple[str, ...]] = [()]
+    if both_sides:  # the motor stays at the back
+        held = [pin for pin, joined in pins.items() if pin != "O" and {"frame", "slider"} & set(joined)]
+        choices = [chosen for count in range(len(held)) for chosen in itertools.combinations(held, count + 1)]
+    for in_front, order in itertools.product(choices, itertools.permutations(moving)):
+        yield Stack(clearances, pins, (*order, *last), in_front)
+
+
+def best_stack(plates: Plates, both_sides: bool = False) -> Stack:
+    """The order with the fewest collisions; then with ample room, the shortest pins, and D nearest to the front."""
+
+    def demerits(stack: Stack) -> tuple[int, float, int, int]:
+        rooms = [approach.room for approach in stack.approaches()]
+        least = min([_AMPLE_ROOM * plates.pin, *(room for room in rooms if room > 0)])
+        length = sum(len(stack.reach(pin)) for pin in stack.pins)
+        return sum(room <= 0 for room in rooms), -least, length, -stack.order.index("coupler")
+
+    return min(stacks(plates, both_sides), key=demerits)
+
+
+def can_be_stacked(design: Design, pin: float, width: float, may_rock: bool = False) -> bool:
+    """Whether the design's parts can be cut with this `pin` and `width`, and have an order of layers on one frame.
+
+    A crank that only rocks is stacked over its arc if it `may_rock`, and fails if not.
+    """
+    pin, width = pin_and_width(pin, width)
+    try:
+        plates = Plates.of(Mechanism.of(design, may_rock=may_rock), pin, width)
+    except InputError:  # its follower jams, or its holes run into each other
+        return False
+    if plates.mechanism.rocks and not may_rock:
+        return False
+    return any(stack.works for stack in stacks(plates))
+
+
+def _pins(plates: Plates) -> dict[str, list[str]]:
+    """The links that each pin joins. The hole D of a lone four-bar joins nothing, and has none."""
+    joined: dict[str, list[str]] = {hole: [] for hole in plates.hole_of.values()}
+    for link, letters in (plates.mechanism.links | {FOLLOWER: plates.mechanism.slotted}).items():
+        for hole in {plates.hole_of[letter] for letter in letters}:
+            joined[hole].append(link)
+    return {pin: links for pin, links in joined.items() if len(links) > 1}
