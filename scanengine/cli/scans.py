@@ -61,7 +61,8 @@ def run(
         verify: Check every finished block's checksums, and compute the damaged ones again.
         block_size: The most mechanisms in a block of a new store. It has no effect on the values.
     """
-    from ..scan.executors import connected, local_workers
+    from ..scan.cluster import connected
+    from ..scan.parallel import local_workers
     from ..scan.run import execute, plan
 
     if scheduler and workers is not None:

@@ -3,22 +3,25 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import dask
 import numpy as np
 import xarray as xr
 
 from ..errors import InputError, unknown_name
 from ..files.arrays import MOST_BYTES, written_bytes
 from ..points.quantities import KINDS, LENGTH
-from ..scan.executors import cluster_faults, current_client
-from ..scan.progress import byte_size
-from ..scan.reading import open_scan
+from ..scan.parallel import in_parallel
+from ..scan.progress import QUIET_SECONDS, byte_size, progress_of
+from ..scan.reading import checked_dataset
+from ..scan.storage import files_at
+from ..scan.store import Store
 
 _ON_GRID = 1e-12  # of a value, which may be typed with fewer digits than the grid has
 
 
 def extract(store: str, at: Mapping[str, list[float] | slice], only: Sequence[str], suffix: str) -> xr.Dataset:
     """The part, if a file with this suffix can hold it. An axis with one value in `at` becomes a scalar."""
-    scan = open_scan(store)
+    scan = checked_dataset(Store.open(files_at(store)), whole=False)
     if only:
         kinds = [kind.name for kind in KINDS.values() if kind.count in scan]
         if unknown := [name for name in only if name not in kinds and name not in scan.data_vars]:
@@ -33,8 +36,7 @@ def extract(store: str, at: Mapping[str, list[float] | slice], only: Sequence[st
             f"that is {byte_size(size)} as {suffix}, and the file can hold {byte_size(MOST_BYTES)}. "
             "Take a slice with --at, or fewer variables with --only, as in --only chebyshev_count"
         )
-    with cluster_faults(current_client()):
-        scan = scan.load()
+    _load(scan)
     for variable in scan.variables.values():
         if variable.attrs.get("units") == LENGTH:
             variable.attrs["units"] = scan.attrs.get("unit", LENGTH)
@@ -42,6 +44,25 @@ def extract(store: str, at: Mapping[str, list[float] | slice], only: Sequence[st
     scan.attrs = {name: value for name, value in scan.attrs.items() if name not in ("layout", "format_version")}
     scan.attrs = {name: str.__str__(value) if isinstance(value, str) else value for name, value in scan.attrs.items()}
     return scan
+
+
+def _load(scan: xr.Dataset) -> None:
+    """Load the variables in place, chunk by chunk and with progress."""
+    from dask.array.core import slices_from_chunks
+
+    variables = [variable for variable in scan.variables.values() if variable.chunks is not None]
+    lazy = dask.optimize(*(variable.data for variable in variables))
+    graph = dict(lazy[0].__dask_graph__()) if lazy else {}
+    keys, places = [], []
+    for variable, array in zip(variables, lazy, strict=True):
+        variable.data = np.empty(array.shape, array.dtype)
+        keys += [(array.name, *index) for index in np.ndindex(array.numblocks)]
+        places += [(variable.data, region) for region in slices_from_chunks(array.chunks)]
+    with progress_of(len(keys), "chunks", after=QUIET_SECONDS) as advance:
+        chunks = in_parallel(((np.asarray, key) for key in keys), graph)
+        for (values, region), chunk in zip(places, chunks, strict=True):
+            values[region] = chunk
+            advance(1)
 
 
 def _places(scan: xr.Dataset, name: str, values: list[float] | slice) -> Any:

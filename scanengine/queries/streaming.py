@@ -1,8 +1,6 @@
 """A query's mechanisms through dask, a few chunks at a time."""
 
-import itertools
 import math
-import os
 import warnings
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import dataclass
@@ -10,23 +8,20 @@ from functools import partial
 from typing import Any, TypeVar
 
 import dask
-import dask.threaded
 import numpy as np
-from dask.optimization import cull
-from dask.system import CPU_COUNT
 from numpy.typing import NDArray
 
 from ..errors import UnfinishedScanWarning
 from ..points.kernel_calls import Arrays
 from ..points.quantities import LENGTHS, NOT_COMPUTED
-from ..scan.executors import cluster_faults, current_client
+from ..scan.cluster import cluster_faults, current_client
+from ..scan.parallel import in_parallel
 from ..scan.progress import QUIET_SECONDS, progress_of
 from .edited import reconciled
 from .query import Query
 
 R = TypeVar("R")
 
-_TASKS_PER_CORE = 4
 _IN_MEMORY_CHUNK = 65_536  # mechanisms
 
 
@@ -45,20 +40,6 @@ class Piece:
     def missing(self) -> NDArray[np.bool_]:
         counts = self.mechanisms.get("count")
         return np.zeros(len(self.mechanisms["r"]), bool) if counts is None else counts == NOT_COMPUTED
-
-
-def in_parallel(tasks: Iterator[tuple[Any, ...]], graph: dict[Any, Any] | None = None) -> Iterator[Any]:
-    """Each task's result in order, from the current dask client or from threads. Arguments are keys of `graph`."""
-    get = dask.base.get_scheduler() or dask.threaded.get
-    client = current_client()
-    prefix = f"query-{os.urandom(8).hex()}"
-    named = (((prefix, number), task) for number, task in enumerate(tasks))
-    while window := dict(itertools.islice(named, _TASKS_PER_CORE * CPU_COUNT)):
-        inputs = cull(graph or {}, [key for task in window.values() for key in task[1:]])[0]
-        with cluster_faults(client):
-            results = list(get(inputs | window, list(window)))[::-1]
-        while results:  # popped, so that each is freed as soon as it is used
-            yield results.pop()
 
 
 def stream(query: Query, work: Callable[[Piece], R], *, needs: Collection[str], split: bool) -> Iterator[R]:

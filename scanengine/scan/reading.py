@@ -63,8 +63,8 @@ class _CheckedStore(zarr.abc.store.Store):
         else:
             return store.files.read(key)
         # Format 1 has no receipts, so only its header can tell whose chunk this was.
-        if (fault or store.header.version == 1) and store.replaced():
-            raise ScanError(f"{store.files} has been replaced or removed since it was opened; open it again")
+        if fault or store.header.version == 1:
+            store.confirm_in_place()
         if fault:
             raise ScanError(f"{store.files} is damaged: {key} {fault}. {REPAIR}")
         return content
@@ -104,16 +104,20 @@ def open_scan(store: str | os.PathLike[str], *, storage_options: Mapping[str, An
     >>> scan.chebyshev_k.dims
     ('r', 'b', 'c', 'chebyshev_slot')
     """
-    opened = Store.open(files_at(store, storage_options))
+    return checked_dataset(Store.open(files_at(store, storage_options)), whole=True)
+
+
+def checked_dataset(opened: Store, *, whole: bool) -> xr.Dataset:
+    """`as_lazy_dataset` of the finished blocks, with a warning if there are others."""
     done, header = opened.done(), opened.header
     total = math.prod(header.blocks.shape)
-    scan = as_lazy_dataset(opened, done, whole=True)
+    scan = as_lazy_dataset(opened, done, whole=whole)
     if len(done) < len(header.blocks):
         warnings.warn(
             f"{opened.files} is unfinished: {total - opened.mechanisms_in(done):,} of {total:,} mechanisms "
             "are not computed, and read as -1 and NaN. Run its job again to finish it",
             UnfinishedScanWarning,
-            stacklevel=2,
+            stacklevel=3,
         )
     return scan
 

@@ -19,9 +19,10 @@ from ..points.quantities import LINKAGE_TYPES
 from .blocks import cut
 from .claim import claimed, resumable
 from .estimate import check_room, load_kernels
-from .executors import local_workers, on_cluster, on_cores
+from .executors import on_cluster, on_cores
 from .job import Job, space_of
 from .layout import Header
+from .parallel import local_workers
 from .progress import progress_of
 from .storage import Files, LocalFiles, StoreLostError, files_at
 from .store import Store, find_header

@@ -8,6 +8,7 @@ from typing import Self
 
 from ..errors import InputError
 from . import chunks
+from .cluster import StoreGoneError
 from .layout import CLAIM, DAMAGED, DONE, PROGRESS, ROOT, Header
 from .storage import Files, LocalFiles
 
@@ -59,6 +60,11 @@ class Store:
         found = (Header.parse(self.files.read(key), str(self.files)) for key in (CLAIM, ROOT))
         header = next(filter(None, found), None)
         return header is None or header.identity != self.header.identity
+
+    def confirm_in_place(self) -> None:
+        """Raise if the store has been replaced or removed."""
+        if self.replaced():
+            raise StoreGoneError(f"{self.files} has been replaced or removed since it was opened; open it again")
 
     def read_block(self, block: int, names: Iterable[str]) -> Iterator[tuple[str, bytes, str | None]]:
         """Read a finished block: each variable's key, its chunk, and what is wrong with that."""

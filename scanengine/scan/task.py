@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._version import __version__
 from ..errors import InputError, ScanError
 from ..points.checks import Floats
 from ..points.kernel_calls import Arrays, find_points
 from ..points.quantities import LINKAGE_TYPES
 from ..points.request import Request
 from . import chunks
+from .cluster import other_version
 from .layout import CLAIM, DAMAGED, DONE
 from .storage import OPEN, Contents, StoreLostError, confirm_hold
 from .store import Store
@@ -49,8 +49,8 @@ class Outcome:
 
 def unfit(assignment: Assignment) -> str | None:
     """Why this process must not write for the run."""
-    if assignment.engine_version != __version__:
-        return f"it has scanengine {__version__}, and the run has {assignment.engine_version}"
+    if reason := other_version(assignment.engine_version):
+        return reason
     if not assignment.store.files.exists(f"{assignment.folder}/{OPEN}"):
         return (
             f"it does not see the run's store at {assignment.store.files}. Either it would write to a private "

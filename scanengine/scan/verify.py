@@ -1,10 +1,11 @@
 """Checking every chunk of a store."""
 
 import contextlib
+from functools import partial
 
 from ..errors import ScanError
-from .executors import local_workers, on_threads
-from .layout import DAMAGED, ROOT
+from .layout import CLAIM, DAMAGED, ROOT
+from .parallel import in_parallel
 from .progress import progress_of
 from .store import Store
 
@@ -16,14 +17,19 @@ def verify(store: Store) -> list[str]:
     created = done or store.files.exists(ROOT)
     faults = [f"{key} {fault}" for key, fault in store.skeleton_faults().items() if created]
     with progress_of(len(done), "blocks verified", after=1.0) as advance:
-
-        def record(result: tuple[int, list[str]]) -> None:
-            block, found = result
+        checks = ((partial(_faults_of, store, block),) for block in done)
+        for block, found in zip(done, in_parallel(checks), strict=True):
             faults.extend(found)
             if found:
                 with contextlib.suppress(OSError, ScanError):
                     store.files.touch(f"{DAMAGED}/{block}")
             advance(1)
-
-        on_threads(lambda block: (block, store.block_faults(block)), done, local_workers(None), record)
     return sorted(faults)
+
+
+def _faults_of(store: Store, block: int) -> list[str]:
+    found = store.block_faults(block)
+    # To a worker that does not see the store, every block would seem lost.
+    if found and not store.files.exists(CLAIM):
+        store.confirm_in_place()
+    return found

@@ -1,7 +1,9 @@
 """A study as a pymoo problem."""
 
+import math
 import os
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +14,8 @@ from ...points.checks import Floats, within_turn
 from ...points.kernel_calls import Arrays
 from ...points.quantities import AXES
 from ...queries.conditions import Comparison
-from ...queries.selection import take
+from ...queries.selection import Selection, take
+from ...scan.parallel import in_parallel
 from .study import Study, limits_of, objectives_of, selection_of
 
 Problem: Any = import_extra("pymoo.core.problem", "optimize", "Optimisation").Problem
@@ -21,6 +24,7 @@ _NO_POINT = 1e6  # worse than any point that misses its conditions
 _NO_COST = 1e30  # worse than any cost, yet finite, as pymoo needs
 _LEAST_VIOLATION = 1e-9  # a strict comparison of equal sides fails too
 _ABOVE_ZERO = 1e-300
+_SECONDS_A_TASK = 0.01  # less work is not worth handing out
 
 
 class LinkageProblem(Problem):
@@ -64,12 +68,8 @@ class LinkageProblem(Problem):
         given = {name: np.full(len(x), low) for name, (low, _) in self._limits.items()}
         given.update(zip(self.variables, x.T, strict=True))
         mechanisms = {name: given[name] for name in AXES} | {"ground": np.full(len(x), self._study.ground)}
-        selection = self._selection.unconditional()
-        if "phi1" in given:
-            points = selection.points_at(mechanisms, within_turn(given["phi1"]))
-        else:
-            points = selection.points(mechanisms)
-        points = selection.completed(points, {*self._objectives.names, *self._selection.tested})
+        wanted = {*self._objectives.names, *self._selection.tested}
+        points = _points_in_batches(self._selection.unconditional(), mechanisms, given.get("phi1"), wanted)
         undefined = ~np.isfinite(self._objectives.costs(points)).all(axis=1)
         misses = [_violation(comparison, points) for comparison in self._selection.comparisons]
         return points, np.column_stack([undefined.astype(float), *misses]), given["pick"]
@@ -84,6 +84,30 @@ class LinkageProblem(Problem):
         rows = points["row"][chosen]
         out["F"][rows] = np.nan_to_num(self._objectives.costs(points)[chosen], nan=_NO_COST)
         out["G"][rows] = violations[chosen]
+
+
+def _points_in_batches(selection: Selection, mechanisms: Arrays, phi1: Floats | None, wanted: set[str]) -> Arrays:
+    """`_points`, on all cores or on the cluster if the population is large. The batches do not depend on which."""
+    count = len(mechanisms["r"])
+    seconds_each = selection.seconds_each(wanted) / (1 if phi1 is None else selection.phi1.size)
+    size = math.ceil(_SECONDS_A_TASK / seconds_each)
+    if count <= size:
+        return _points(selection, mechanisms, phi1, wanted)
+    parts = [slice(start, start + size) for start in range(0, count, size)]
+    tasks = (
+        (partial(_points, selection, take(mechanisms, part), None if phi1 is None else phi1[part], wanted),)
+        for part in parts
+    )
+    batches = [
+        found | {"row": found["row"] + part.start} for part, found in zip(parts, in_parallel(tasks), strict=True)
+    ]
+    return {name: np.concatenate([batch[name] for batch in batches]) for name in batches[0]}
+
+
+def _points(selection: Selection, mechanisms: Arrays, phi1: Floats | None, wanted: set[str]) -> Arrays:
+    """Every point of the mechanisms, each at its own angle if there are any, with the wanted criteria."""
+    points = selection.points(mechanisms) if phi1 is None else selection.points_at(mechanisms, within_turn(phi1))
+    return selection.completed(points, wanted)
 
 
 def _violation(comparison: Comparison, points: Arrays) -> Floats:

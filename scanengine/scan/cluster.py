@@ -1,0 +1,122 @@
+"""A dask cluster: reaching it, checking its workers, keeping it fed, and what its faults mean to the user."""
+
+import logging
+import sys
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
+from functools import partial
+from typing import TYPE_CHECKING
+
+from .._version import __version__
+from ..errors import InputError, ScanError
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+log = logging.getLogger("scanengine")
+
+TASKS_PER_THREAD = 4
+POLL_SECONDS = 2  # between looks at the number of workers, while no task ends
+_TASKS_PER_ADAPTIVE_THREAD = 128  # such a cluster grows only while it sees over five seconds of work for each
+_CONNECT_SECONDS = 10
+
+
+class StoreGoneError(ScanError):
+    """The store that was opened is not where it was, or not as this machine sees it."""
+
+
+@contextmanager
+def connected(address: str) -> Iterator["Client"]:
+    """A client of the scheduler, which is the current one meanwhile. Its workers have this scanengine."""
+    import dask
+    from distributed import Client
+
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except ValueError as error:
+        raise InputError(f"--scheduler {address}: {error}; an address looks like tcp://host:8786") from None
+    except OSError:
+        raise ScanError(f"no dask scheduler answers at {address}; start one with `dask scheduler`") from None
+    with client, dask.config.set(scheduler=client):
+        with cluster_faults(client):
+            check_workers(client, partial(other_version, __version__))
+        yield client
+
+
+def current_client() -> "Client | None":
+    """The client that dask would compute on now, if it would use one."""
+    distributed = sys.modules.get("distributed")  # there is no client before its import, which is slow
+    if distributed is None:
+        return None
+    from dask.base import get_scheduler
+
+    owner = getattr(get_scheduler(), "__self__", None)
+    return owner if isinstance(owner, distributed.Client) else None
+
+
+@contextmanager
+def cluster_faults(client: "Client | None") -> Iterator[None]:
+    """Turn dying workers and a lost or closed cluster into a one-line `ScanError`. With no client, do nothing."""
+    if client is None:
+        yield
+        return
+    from distributed import KilledWorker
+    from distributed.comm import CommClosedError
+
+    try:
+        yield
+    except KilledWorker as error:
+        raise ScanError(
+            f"workers keep dying on one task ({error.last_worker.address} last); do they lack memory?"
+        ) from None
+    except StoreGoneError as error:
+        raise ScanError(f"{error}. Or a worker does not see it: all need it at the same path or URL") from None
+    except Exception as error:
+        if isinstance(error, CancelledError | CommClosedError) or client.status != "running":
+            raise ScanError("the connection to the dask scheduler is lost") from None
+        raise
+
+
+def other_version(wanted: str) -> str | None:
+    """Why this process must not work for a client with the `wanted` version."""
+    return None if wanted == __version__ else f"it has scanengine {__version__}, and the client has {wanted}"
+
+
+def check_workers(client: "Client", objection: Callable[[], str | None]) -> None:
+    """Refuse a cluster on which any worker has an objection."""
+    if not _threads(client):
+        return
+    for worker, reason in client.run(objection, on_error="return").items():
+        if isinstance(reason, OSError):
+            continue  # it has just retired
+        if isinstance(reason, Exception):
+            reason = f"it cannot run scanengine {__version__}: {reason!r}"
+        if reason:
+            raise ScanError(f"worker {worker} cannot take part: {reason}")
+
+
+class Window:
+    """How many tasks to keep submitted, as workers come and go. It tells the user when there are none."""
+
+    def __init__(self, client: "Client") -> None:
+        self._client = client
+        self._threads: int | None = None
+        adaptive = getattr(getattr(client, "cluster", None), "_adaptive", None) is not None
+        self._per_thread = _TASKS_PER_ADAPTIVE_THREAD if adaptive else TASKS_PER_THREAD
+
+    def measure(self) -> int:
+        """Ask the scheduler. It is never 0: an adaptive cluster starts no worker until it sees tasks."""
+        before, self._threads = self._threads, _threads(self._client)
+        if not self._threads and before is None:
+            log.warning("Waiting for the first dask worker ...")
+        elif not self._threads and before:
+            log.warning("All dask workers are gone; waiting for new ones. Ctrl-C stops the run.")
+        return self._per_thread * max(self._threads, 1)
+
+
+def _threads(client: "Client") -> int:
+    try:
+        return sum(client.nthreads().values())
+    except (OSError, AttributeError) as error:  # a client that has lost its scheduler has None for it
+        raise CancelledError from error
