@@ -7,7 +7,7 @@ from cyclopts import Parameter
 
 from ..errors import InputError
 from ..files.output import ARRAYS, checked_output
-from .options import Json, Store, comma_separated, numbers
+from .options import COMPUTING, Computing, Json, Store, comma_separated, numbers
 from .printing import print_json, say
 
 
@@ -18,6 +18,7 @@ def export(
     output: Annotated[Path, Parameter(name=["--output", "-o"])],
     at: list[str] | None = None,
     only: list[str] | None = None,
+    computing: Computing = COMPUTING,
     json: Json = False,
 ) -> None:
     """Write part of a scan, with its coordinates, as netCDF or for MATLAB and Octave.
@@ -40,7 +41,8 @@ def export(
         if ":" in values and len(found) != 2:
             raise InputError(f"--at {text}: a range has two numbers, and a decimal has a point: 1.2")
         chosen[name] = slice(*found) if ":" in values else found
-    part = extract(store, chosen, comma_separated(only), output.suffix.lower())
+    with computing.engaged():
+        part = extract(store, chosen, comma_separated(only), output.suffix.lower())
     write_dataset(part, output)
     sizes = dict(part.linkage_type.sizes)
     if json:

@@ -1,5 +1,6 @@
 """Arguments that several commands share."""
 
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -10,6 +11,8 @@ from ..errors import InputError
 from ..points.quantities import KINDS
 
 if TYPE_CHECKING:
+    from distributed import Client
+
     from ..queries.query import Query
 
 Store = Annotated[str, Parameter(help="The scan store: a path or a URL.")]
@@ -114,4 +117,26 @@ class Asking(Judging):
         return ask(store, kind, one_slice(self.at), self.where, self.criteria or criteria, True, self.unit)
 
 
-JUDGING, ASKING = Judging(), Asking()
+@Parameter(name="*", group="Computing")
+@dataclass(frozen=True, kw_only=True)
+class Computing:
+    """Where a long command does its work."""
+
+    workers: Annotated[int | None, Parameter(help="The number of local threads; by default one for each core.")] = None
+    scheduler: Annotated[
+        str | None, Parameter(help="The address of a dask scheduler to run on, as in tcp://host:8786.")
+    ] = None
+
+    def check(self) -> None:
+        if self.scheduler and self.workers is not None:
+            raise InputError("--workers counts local threads; with --scheduler, the cluster decides")
+
+    def engaged(self) -> AbstractContextManager["Client | None"]:
+        """A context in which all work goes there. It gives the cluster's client, if there is one."""
+        from ..scan.parallel import computing_on
+
+        self.check()
+        return computing_on(self.scheduler or None, self.workers)
+
+
+JUDGING, ASKING, COMPUTING = Judging(), Asking(), Computing()

@@ -7,7 +7,20 @@ from cyclopts import Parameter
 
 from ..files.output import PICTURES, TABLES, checked_output
 from ..points.quantities import AXES, kind_named
-from .options import ASKING, Asking, Json, Kind, Picture, Scan, Table, comma_separated, one_slice, panels
+from .options import (
+    ASKING,
+    COMPUTING,
+    Asking,
+    Computing,
+    Json,
+    Kind,
+    Picture,
+    Scan,
+    Table,
+    comma_separated,
+    one_slice,
+    panels,
+)
 from .printing import say, wrote
 
 
@@ -22,6 +35,7 @@ def map(
     xlabel: str | None = None,
     ylabel: str | None = None,
     output: Annotated[Path, Parameter(name=["--output", "-o"])] = Path("map.png"),
+    computing: Computing = COMPUTING,
     json: Json = False,
 ) -> None:
     """Draw where a kind of point exists in a slice. Several values of --at make panels.
@@ -40,9 +54,16 @@ def map(
     from ..plots.style import save
 
     labels = {"title": title, "xlabel": xlabel, "ylabel": ylabel, "unit": asking.unit}
-    axes = draw_map(
-        store, kind, at=panels(asking.at), where=asking.where, color=color, criteria=asking.criteria or None, **labels
-    )
+    with computing.engaged():
+        axes = draw_map(
+            store,
+            kind,
+            at=panels(asking.at),
+            where=asking.where,
+            color=color,
+            criteria=asking.criteria or None,
+            **labels,
+        )
     save(np.ravel(axes)[0].figure, output)
     wrote(output, json)
 
@@ -55,6 +76,7 @@ def boundary(
     asking: Asking = ASKING,
     criteria: bool = False,
     output: Table = None,
+    computing: Computing = COMPUTING,
     json: Json = False,
 ) -> None:
     """Find where the number of points changes, to 1e-9: thresholds, curves or a surface.
@@ -68,12 +90,14 @@ def boundary(
     from ..queries.boundary import Boundary, in_order
     from .tables import deliver, sorted_while_few
 
-    asked = Boundary.of(store, kind, one_slice(asking.at), asking.where, asking.criteria or criteria, True, asking.unit)
-    free = list(asked.free)
-    if len(free) == len(AXES):
-        deliver(sorted_while_few(asked.tables(), in_order), "crossings", output, json, digits=12)
-        return
-    edges = asked.table()
+    at, judged = one_slice(asking.at), asking.criteria or criteria
+    with computing.engaged():
+        asked = Boundary.of(store, kind, at, asking.where, judged, True, asking.unit)
+        free = list(asked.free)
+        if len(free) == len(AXES):
+            deliver(sorted_while_few(asked.tables(), in_order), "crossings", output, json, digits=12)
+            return
+        edges = asked.table()
     if not (output or json):
         edges = edges.drop(columns=[name for name in AXES if name not in free])
     deliver([edges], "crossings", output, json, shown=40, digits=12)
@@ -93,6 +117,7 @@ def designs(
     asking: Asking = ASKING,
     criteria: bool = False,
     output: Table = None,
+    computing: Computing = COMPUTING,
     json: Json = False,
 ) -> None:
     """List a scan's points, one to a row.
@@ -104,8 +129,9 @@ def designs(
     from ..queries.designs import design_tables, in_scan_order
     from .tables import deliver, sorted_while_few
 
-    tables = design_tables(asking.query(store, kind, criteria))
-    deliver(sorted_while_few(tables, in_scan_order), "designs", output, json)
+    with computing.engaged():
+        tables = design_tables(asking.query(store, kind, criteria))
+        deliver(sorted_while_few(tables, in_scan_order), "designs", output, json)
 
 
 def pareto(
@@ -118,6 +144,7 @@ def pareto(
     asking: Asking = ASKING,
     output: Table = None,
     plot: Picture = None,
+    computing: Computing = COMPUTING,
     json: Json = False,
 ) -> None:
     """List the designs that no other beats in every objective.
@@ -131,4 +158,6 @@ def pareto(
     from .tables import deliver_front
 
     objectives = Objectives.of(comma_separated(maximize), comma_separated(minimize), kind_named(kind))
-    deliver_front(find_front(asking.query(store, kind), objectives), objectives, output, plot, json)
+    with computing.engaged():
+        front = find_front(asking.query(store, kind), objectives)
+    deliver_front(front, objectives, output, plot, json)

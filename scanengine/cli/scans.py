@@ -1,6 +1,5 @@
 """The commands that make a scan and report on it."""
 
-import contextlib
 import math
 import shlex
 from importlib import resources
@@ -12,7 +11,7 @@ from cyclopts import Parameter
 from ..errors import InputError, ScanError
 from ..points.quantities import AXES, LINKAGE_TYPES
 from ..scan.progress import byte_size, duration
-from .options import Json, Store
+from .options import COMPUTING, Computing, Json, Store
 from .printing import print_json, print_table, say
 
 if TYPE_CHECKING:
@@ -41,8 +40,7 @@ def run(
     /,
     *,
     output: Annotated[str | None, Parameter(name=["--output", "-o"])] = None,
-    workers: int | None = None,
-    scheduler: str | None = None,
+    computing: Computing = COMPUTING,
     dry_run: bool = False,
     overwrite: bool = False,
     verify: bool = False,
@@ -54,25 +52,21 @@ def run(
     Args:
         job: The job file.
         output: The store, a path or a URL, in place of the job's own.
-        workers: The number of local threads; by default one for each core.
-        scheduler: The address of a dask scheduler to run on, as in tcp://host:8786.
         dry_run: Tell the number of mechanisms, the disk and the time, and write nothing.
         overwrite: Replace the scan store that is there. Nothing else is ever removed.
         verify: Check every finished block's checksums, and compute the damaged ones again.
         block_size: The most mechanisms in a block of a new store. It has no effect on the values.
     """
-    from ..scan.cluster import connected
     from ..scan.parallel import local_workers
     from ..scan.run import execute, plan
 
-    if scheduler and workers is not None:
-        raise InputError("--workers counts local threads; with --scheduler, the cluster decides")
+    computing.check()
     planned = plan(job, output, overwrite, block_size)
     if dry_run:
-        _forecast(planned, local_workers(workers), json)
+        _forecast(planned, local_workers(computing.workers), json)
         return
-    with connected(scheduler) if scheduler else contextlib.nullcontext() as client:
-        summary = execute(planned, client, workers, verify, progress=True)
+    with computing.engaged() as client:
+        summary = execute(planned, client, computing.workers, verify, progress=True)
     _summarise(planned, summary, json)
 
 
@@ -159,7 +153,7 @@ def _summarise(planned: "Plan", summary: "Summary", json: bool) -> None:
     print(f"\nNext: scanengine {command} {shlex.quote(store)} {kinds[0]}{options}")
 
 
-def status(store: Store, /, *, verify: bool = False, json: Json = False) -> None:
+def status(store: Store, /, *, verify: bool = False, computing: Computing = COMPUTING, json: Json = False) -> None:
     """Show a store's job and its progress.
 
     Args:
@@ -169,8 +163,11 @@ def status(store: Store, /, *, verify: bool = False, json: Json = False) -> None
     from ..scan.store import Store as ScanStore
     from ..scan.verify import verify as find_faults
 
+    if computing != COMPUTING and not verify:
+        raise InputError("--workers and --scheduler are for --verify; without it, status computes nothing")
     opened = ScanStore.open(files_at(store))
-    faults = find_faults(opened) if verify else None
+    with computing.engaged():
+        faults = find_faults(opened) if verify else None
     header, damaged = opened.header, opened.damaged()
     done, total = opened.done() - damaged, math.prod(header.blocks.shape)
     computed = opened.mechanisms_in(done)

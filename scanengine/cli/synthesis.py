@@ -8,7 +8,7 @@ from cyclopts import App, Parameter
 
 from ..errors import InputError
 from ..files.output import PICTURES, TABLES, checked_output
-from .options import Json, Picture, Table, Unit
+from .options import COMPUTING, Computing, Json, Picture, Table, Unit
 
 synthesize = App(
     name="synthesize", help="From a requirement to ranked designs: a line, a circle or a dwell.", sort_key=-1
@@ -29,6 +29,7 @@ class Search:
     effort: Annotated[float, Parameter(help="How long to search, against the usual.")] = 1.0
     unit: Unit = None
     output: Table = None
+    computing: Computing = COMPUTING
     json: Json = False
 
     def run(self, task: Literal["line", "circle", "dwell"], shown: list[str], **own: Any) -> None:
@@ -37,18 +38,19 @@ class Search:
         from ..synthesis.requirements.synthesize import synthesize
         from .tables import deliver_designs
 
-        found = synthesize(
-            task,
-            **own,
-            where=self.where,
-            minimize=self.minimize,
-            maximize=self.maximize,
-            ground=self.ground,
-            error=self.error,
-            unit=self.unit,
-            seed=self.seed,
-            effort=self.effort,
-        )
+        with self.computing.engaged():
+            found = synthesize(
+                task,
+                **own,
+                where=self.where,
+                minimize=self.minimize,
+                maximize=self.maximize,
+                ground=self.ground,
+                error=self.error,
+                unit=self.unit,
+                seed=self.seed,
+                effort=self.effort,
+            )
         objective = self.minimize or self.maximize
         deliver_designs(found, [*shown, objective] if objective else shown, "designs", output, self.json)
 
@@ -107,7 +109,9 @@ def dwell(
     search.run("dwell", shown, dwell=dwell, within=within, swing=swing, stroke=stroke)
 
 
-def optimize(study: Path, /, *, output: Table = None, plot: Picture = None, json: Json = False) -> None:
+def optimize(
+    study: Path, /, *, output: Table = None, plot: Picture = None, computing: Computing = COMPUTING, json: Json = False
+) -> None:
     """Search between a study's bounds for a Pareto front, with NSGA-II.
 
     Args:
@@ -121,8 +125,9 @@ def optimize(study: Path, /, *, output: Table = None, plot: Picture = None, json
     table, picture = output or settings.output, plot or settings.plot
     output = checked_output(table, TABLES) if table else None
     plot = checked_output(picture, PICTURES) if picture else None
-    try:
-        front = search(settings)
-    except InputError as error:
-        raise InputError(f"{study}: {error}") from None
+    with computing.engaged():
+        try:
+            front = search(settings)
+        except InputError as error:
+            raise InputError(f"{study}: {error}") from None
     deliver_front(front, objectives_of(settings), output, plot, json)

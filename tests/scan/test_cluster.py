@@ -1,12 +1,15 @@
 """A real scheduler, real workers and an S3 server, all on 127.0.0.1."""
 
+import builtins
 import json
 import os
 import shutil
 import signal
 import subprocess
 import sys
+import threading
 import time
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -15,6 +18,7 @@ from distributed import Client, LocalCluster
 from support import SMALL_BLOCKS, assert_same_values, blocks_done, finish, start, wait_until
 
 import scanengine as se
+from scanengine.scan.parallel import computing_on, in_parallel
 
 LOOPBACK = ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-dashboard"]
 # dask's client leaves sockets and coroutines for the garbage collector.
@@ -108,6 +112,79 @@ def test_a_query_whose_cluster_fails(cluster, undisturbed, victim, message):
         with pytest.raises(se.ScanError, match=message) as caught:
             se.designs(scan, "chebyshev")
     assert "\n" not in str(caught.value)
+
+
+def tasks_done(cluster):
+    with Client(cluster.address, set_as_default=False) as client:
+        return sum(client.run(lambda dask_worker: dask_worker.state.executed_count).values())
+
+
+LARGE_STUDY = """
+kind = "burmester5"
+maximize = ["length"]
+population = 3200
+generations = 1
+bounds = { r = [0.2, 0.6], b = [0.8, 2.0], c = [0.8, 2.0] }
+"""
+
+
+def test_every_long_command_gives_the_same_on_a_cluster(cluster, cli, stores):
+    cluster.workers(1)
+    Path("study.toml").write_text(LARGE_STUDY)
+    store = stores["points"]
+    for command in (
+        f"designs {store} chebyshev -o out.csv",
+        f"pareto {store} chebyshev --maximize length --minimize size -o out.csv",
+        f"boundary {store} chebyshev -o out.csv",
+        f"map {store} chebyshev --at b=1.2 --color k -o out.png",
+        f"export {store} --at b=1:1.5 --only chebyshev -o out.nc",
+        f"status {store} --verify",
+        "optimize study.toml -o out.csv",
+        "synthesize line --length 100 --tolerance 0.3 --effort 0.04 -o out.csv",
+    ):
+        answers, before = [], tasks_done(cluster)
+        for place in ("--workers", 1), ("--scheduler", cluster.address):
+            status, out, err = cli(*command.split(), *place)
+            assert status == 0, err
+            answers.append((out, [path.read_bytes() for path in sorted(Path().glob("out.*"))]))
+        assert answers[0] == answers[1], command
+        assert tasks_done(cluster) > before, command
+
+
+def test_a_cluster_is_filled_whatever_the_cores_here():
+    threads = 8 * os.cpu_count() + 8
+    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "processes": False, "protocol": "tcp"}
+    # Each task waits until every thread has one.
+    builtins.all_at_work = threading.Barrier(threads, timeout=60)
+    try:
+        with Client(n_workers=1, threads_per_worker=threads, **options):
+            tasks = ((lambda n=n: (builtins.all_at_work.wait(), n)[1],) for n in range(6 * threads))
+            assert list(in_parallel(tasks)) == list(range(6 * threads))
+    finally:
+        del builtins.all_at_work
+
+
+def test_a_query_outlives_all_its_workers(cluster, caplog):
+    (victim,) = cluster.workers(1)
+    with computing_on(cluster.address, None):
+        results = in_parallel((partial(abs, -n),) for n in range(30))
+        assert next(results) == 0
+        victim.kill()
+        cluster.processes.remove(victim)
+        victim.wait()
+        threading.Timer(3, cluster.workers, [1]).start()
+        assert list(results) == list(range(1, 30))
+    assert "All dask workers are gone" in caplog.text
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a path that differs between processes")
+def test_a_worker_that_does_not_see_the_store_finds_no_damage(cluster, cli, job):
+    cluster.workers(1)
+    assert cli("run", job).status == 0
+    for command in ("status", "--verify"), ("designs", "chebyshev"):
+        status, _, err = cli(command[0], "/proc/self/cwd/job.zarr", command[1], "--scheduler", cluster.address)
+        assert status == 1 and "a worker does not see it" in err
+    assert "complete" in cli("status", "job.zarr").out
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs a path that differs between processes")
