@@ -20,7 +20,7 @@ SLIDER = {name: ROW[name] for name in ROW.keys() - {"lever", "side", "pivot_x", 
 }
 
 
-@pytest.mark.parametrize("task", TASKS, ids=range(3))
+@pytest.mark.parametrize("task", TASKS, ids=range(len(TASKS)))
 def test_the_figures_of_known_six_bars(task):
     scores, motion = se.evaluate(task["design"]), se.dwell_mechanism(**task["design"])
     for name, value in task["record"].items():
@@ -33,7 +33,7 @@ def test_the_figures_of_known_six_bars(task):
     assert task["dwell"] < longest.dwell < task["dwell"] + 1
 
 
-@pytest.mark.parametrize("row", [*(task["design"] for task in TASKS), SLIDER], ids=range(4))
+@pytest.mark.parametrize("row", [*(task["design"] for task in TASKS), SLIDER], ids=range(len(TASKS) + 1))
 def test_motion_and_virtual_work(row):
     angles = row["phi1"] + np.arange(0, 360, 5.0)
     found, radians = se.dwell_mechanism(row, angles=angles), np.radians if "lever" in row else np.asarray
@@ -51,7 +51,7 @@ def test_motion_and_virtual_work(row):
         np.testing.assert_allclose(force, abs(work), atol=1e-7)
 
 
-@pytest.mark.parametrize("task", TASKS, ids=range(3))
+@pytest.mark.parametrize("task", TASKS, ids=range(len(TASKS)))
 def test_pylinkage_turns_it_the_same_way(task):
     row, steps = task["design"], 720
     start = se.coupler_path(row, phi1=0)
@@ -137,7 +137,14 @@ def test_an_animation_and_the_parts(cli):
         complex(ROW["pivot_x"], ROW["pivot_y"]),
         abs(ROW["b"] - ROW["k"] * np.exp(1j * np.radians(ROW["omega"]))),
     )
-    expected = [[20], [20, ad, ROW["b"]], [ROW["c"]], [ROW["rod"]], [ROW["lever"]], [100, abs(pivot), abs(pivot - 100)]]
+    expected = [
+        [20],
+        [ROW["k"], ad, ROW["b"]],
+        [ROW["c"]],
+        [ROW["rod"]],
+        [ROW["lever"]],
+        [100, abs(pivot), abs(pivot - 100)],
+    ]
     assert np.concatenate(plates) == pytest.approx(np.concatenate([sorted(own) for own in expected]))
     assert (np.diff(np.ravel(spans[::-1])) > 0).all()
     assert "run into each other" in cli("draw", "six.csv", "--parts", "--pin", 25).err
