@@ -83,6 +83,9 @@ def draw(
     parts: bool = False,
     pin: float | None = None,
     width: float | None = None,
+    thickness: float | None = None,
+    gap: float | None = None,
+    no_text: bool = False,
     output: Annotated[Path | None, Parameter(name=["--output", "-o"])] = None,
     json: Json = False,
 ) -> None:
@@ -92,9 +95,13 @@ def draw(
         diagram: The deviation from the guide; or the whole dwell mechanism and its motion, as for any follower.
         curves: Add the pole, the inflection circle, the circle-point curve and the fourth-order curve.
         sweep: Instead, from lengths alone, draw the loci of the swept points and K″, K‴ and Ω against φ1.
-        parts: Instead, write a DXF of each link as a plate with its holes, and of the frame.
+        parts: Instead, write each link and the frame as a plate, with a side view of their layers, to a DXF or
+            a picture.
         pin: With --parts: the diameter of the holes. By default it suits the shortest link.
         width: With --parts: the width of the plates. By default 2.5 pins.
+        thickness: With --parts: the thickness of the plates, for the pins' lengths. By default as the pin.
+        gap: With --parts: the gap between two layers. By default about a sixth of the thickness.
+        no_text: With --parts: write only the outlines and holes, as cutting shops ask.
         output: A .png (by default linkage.png), .svg, .pdf, an animated .gif, a .dxf at true scale, or a table
             of the coupler curve.
     """
@@ -122,7 +129,8 @@ def draw(
         from ..plots.drawing import draw as draw_design
 
         options = given(diagram=diagram, follower=follower, pivot=pivot, pin=pin, width=width)
-        draw_design(**design, **options, curves=curves, parts=parts, output=output)
+        options |= given(thickness=thickness, gap=gap)
+        draw_design(**design, **options, curves=curves, parts=parts, text=not no_text, output=output)
     wrote(output, json)
 
 

@@ -10,13 +10,19 @@ from numpy.typing import ArrayLike
 from ..points.checks import Floats
 from ..points.fourbar import Complex
 from .design import Design, crowded_angles
-from .output_motion import Machine
+from .output_motion import FOLLOWERS, Machine
 
 _FOUR_BAR = {"crank": "OA", "coupler": "ABD", "rocker": "CB"}
 _OF_FOLLOWER = {"lever": {"rod": "DE", "lever": "FE"}, "slider": {"rod": "DE", "slider": "E"}}
 _SLOTTED = {"yoke": "D", "rocker": "FD"}
 _SAMPLES = 721
 _SHORT_OF_LIMIT = 1e-7  # degrees; at the limit itself, rounding may leave the linkage apart
+
+
+def guide_for(follower: str | None, pivot: float | None) -> dict[str, str]:
+    """The design's argument `guide`, if a follower or a slotted rocker's pivot decides it."""
+    name = follower or ("rocker" if pivot is not None else "")
+    return {"guide": FOLLOWERS[name]} if name in FOLLOWERS else {}
 
 
 @dataclass(frozen=True, eq=False)

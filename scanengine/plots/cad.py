@@ -8,27 +8,25 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..errors import InputError, import_extra
+from ..design.outlines import Outline
+from ..errors import import_extra
 from ..files.output import replacing
-from ..points.checks import check_positive
 from ..points.fourbar import Complex
 from ..points.quantities import CURVES
 from .linkage import points_of
 from .scene import Scene
+from .sheet import LINE_SPACING, Sheet
 
 if TYPE_CHECKING:
     import xarray as xr
 
 # With AutoCAD's colour numbers.
 _ASSEMBLY = {"LINKS": 7, "PIVOTS": 1, "PATH": 5, "GUIDE": 8, "STRETCH": 30, "CURVES": 3, "FOLLOWER": 6, "DIMENSIONS": 4}
-_PARTS = {"PLATES": 7, "HOLES": 1, "LABELS": 4}
+_PARTS = {"PLATES": 7, "HOLES": 1, "LABELS": 4, "STACK": 7, "PINS": 8, "SPACERS": 30}
 _INSUNITS = {"": 0, "in": 1, "mm": 4, "cm": 5, "m": 6}
-_PLATES = {"crank": "OA", "coupler": "ABD", "rocker": "CB", "rod": "DE", "lever": "FE", "frame": "OCF"}
-_LINE_SPACING = 1.8  # letter heights
+_HALIGN = {"left": 0, "center": 1, "right": 2}
 _UNBROKEN_DASHES = 128  # the polyline flag that carries a pattern on through its vertices
-_LABEL_WIDTH = 30  # letter heights; the room that the view leaves for a plate's text
 # As shares of the drawing's extent:
-_SAME_PLACE = 1e-9
 _LARGEST_CIRCLE = 5  # a guide of a greater radius is drawn as an arc
 _CURVES_REACH = 3  # from A; the curves run off to infinity
 
@@ -37,13 +35,16 @@ def _xy(point: Any) -> tuple[float, float]:
     return float(np.real(point)), float(np.imag(point))
 
 
-class _Sheet:
+class _Dxf:
     def __init__(self, unit: str, layers: dict[str, int], letter_height: float) -> None:
         self.document = import_extra("ezdxf", "dxf", "DXF").new(units=_INSUNITS[unit])
         self.document.header["$MEASUREMENT"] = int(unit != "in")
         for name, colour in layers.items():
             self.document.layers.add(name, color=colour)
         self.space, self.letter_height = self.document.modelspace(), letter_height
+
+    def define_dashes(self, dash: float) -> None:
+        self.document.linetypes.add("DASHED", [1.5 * dash, dash, -0.5 * dash])
 
     def polyline(self, points: Complex, layer: str, **attributes: Any) -> None:
         for piece in np.ma.clump_unmasked(np.ma.masked_invalid(points)):
@@ -55,7 +56,7 @@ class _Sheet:
 
     def text(self, lines: Iterable[str], corner: Any, layer: str) -> None:
         for n, line in enumerate(lines):
-            place = _xy(corner - 1j * _LINE_SPACING * n * self.letter_height)
+            place = _xy(corner - 1j * LINE_SPACING * n * self.letter_height)
             self.space.add_text(line, height=self.letter_height, dxfattribs={"layer": layer, "insert": place})
 
     def save(self, path: Path, shown: Complex) -> None:
@@ -69,7 +70,7 @@ class _Sheet:
 def write_dxf(scene: Scene, curves: "xr.Dataset | None", path: Path) -> None:
     """Write the assembled linkage with its path, its guide and any `curves`, each on a layer."""
     design, guide, joints = scene.design, scene.guide, scene.joints(scene.design.phi1)
-    sheet = _Sheet(design.unit, _ASSEMBLY, scene.extent / 60)
+    sheet = _Dxf(design.unit, _ASSEMBLY, scene.extent / 60)
     for link in ["OA", "AB", "BC", "CO", "BD", "AD", *(name for name in ("DE", "FE") if name in scene.links)]:
         sheet.space.add_line(_xy(joints[link[0]]), _xy(joints[link[1]]), dxfattribs={"layer": "LINKS"})
     radius = 0.02 * design.linkage.ground
@@ -80,8 +81,7 @@ def write_dxf(scene: Scene, curves: "xr.Dataset | None", path: Path) -> None:
         sheet.polyline(line, "FOLLOWER")
     sheet.polyline(scene.path, "PATH")
     if scene.other_path is not None:
-        dash = scene.extent / 50
-        sheet.document.linetypes.add("DASHED", [1.5 * dash, dash, -0.5 * dash])
+        sheet.define_dashes(scene.extent / 50)
         sheet.polyline(scene.other_path, "PATH", linetype="DASHED", flags=_UNBROKEN_DASHES)
     sheet.polyline(scene.stretch, "STRETCH")
     if guide.curvature * scene.extent > 1 / _LARGEST_CIRCLE:
@@ -101,68 +101,36 @@ def write_dxf(scene: Scene, curves: "xr.Dataset | None", path: Path) -> None:
     sheet.save(path, scene.outline)
 
 
-def write_parts(scene: Scene, pin: float | None, width: float | None, path: Path) -> None:
-    """Write each link as a plate with its holes, and the frame with its own, one below the other."""
-    joints = scene.joints(scene.design.phi1)
-    plates = {
-        name: {letter: complex(joints[letter]) for letter in letters if letter in joints}
-        for name, letters in _PLATES.items()
-        if joints.keys() >= set(letters[:2])
+def write_sheet(drawn: Sheet, path: Path) -> None:
+    """Write a sheet of parts. Only what is to be cut is a closed polyline or a circle."""
+    used = {"PLATES", "HOLES"} | {
+        shape.layer for shapes in (drawn.lines, drawn.blocks, drawn.texts) for shape in shapes
     }
-    pin, width = _pin_and_width(scene, pin, width)
-
-    sheet, top, drawn = _Sheet(scene.design.unit, _PARTS, width / 5), 0.0, []
-    for name, holes in plates.items():
-        first, second, *_ = holes.values()
-        places = (np.array(list(holes.values())) - first) * abs(second - first) / (second - first)
-        placed = places + complex(width / 2 - places.real.min(), top - width / 2 - places.imag.max())
-        outline = sheet.space.add_lwpolyline(_rounded(placed, width / 2), "xyb", dxfattribs={"layer": "PLATES"})
-        outline.close()
-        for n, (letter, hole) in enumerate(zip(holes, placed, strict=True)):
-            if not n or abs(placed[:n] - hole).min() > _SAME_PLACE * scene.extent:
-                sheet.circle(hole, pin / 2, "HOLES")
-                sheet.text([letter], hole + 0.4 * pin * (1 + 1j), "LABELS")
-        listed = [
-            f"{letter} ({place.real + 0:.6g}, {round(place.imag, 9) + 0:.6g})"
-            for letter, place in zip(holes, places, strict=True)
-        ]
-        corner = complex(placed.real.max() + width, top - sheet.letter_height)
-        sheet.text([f"{name}, holes of {pin:g} {scene.design.unit}".strip(), ", ".join(listed)], corner, "LABELS")
-        top = placed.imag.min() - width
-        drawn += [*placed, corner + _LABEL_WIDTH * sheet.letter_height]
-    sheet.save(path, np.array(drawn))
+    low, high = drawn.bounds
+    dxf = _Dxf(drawn.unit, {name: colour for name, colour in _PARTS.items() if name in used}, abs(high - low) / 200)
+    for outlines, layer in (drawn.plates, "PLATES"), (drawn.slots, "HOLES"):
+        for outline in outlines:
+            dxf.space.add_lwpolyline(_with_bulges(outline), "xyb", close=True, dxfattribs={"layer": layer})
+    for centre, radius in drawn.holes:
+        dxf.circle(centre, radius, "HOLES")
+    if drawn.lines:
+        dxf.define_dashes(dxf.letter_height)
+    for start, end, layer, dashed in drawn.lines:
+        style = {"layer": layer, "linetype": "DASHED" if dashed else "BYLAYER"}
+        dxf.space.add_line(_xy(start), _xy(end), dxfattribs=style)
+    for start, end, layer in drawn.blocks:
+        corners = [(x, y) for y in (start.imag, end.imag) for x in (start.real, end.real)]
+        dxf.space.add_solid(corners, dxfattribs={"layer": layer})
+    for words, place, height, layer, align in drawn.texts:
+        anchor = {"insert": _xy(place), "align_point": _xy(place), "halign": _HALIGN[align]}
+        dxf.space.add_text(words, height=height, dxfattribs={"layer": layer, **anchor})
+    dxf.save(path, np.array([low, high]))
 
 
-def _pin_and_width(scene: Scene, pin: float | None, width: float | None) -> tuple[float, float]:
-    """The checked diameter of the holes and width of the plates; by default, round ones that suit the links."""
-    # A hole at a joint's own place is that joint's.
-    apart = [length for name, length in scene.links.items() if length > _SAME_PLACE * scene.extent]
-    if pin is None:
-        fitting = min(min(apart) / 2, max(apart) / 20)
-        pin = float(f"{fitting:.1g}")
-    pin = check_positive("pin", pin)
-    width = 2.5 * pin if width is None else check_positive("width", width)
-    if width <= pin:
-        raise InputError(f"the width {width:g} leaves nothing around a pin of {pin:g}")
-    if min(apart) <= pin:
-        name = next(name for name, length in scene.links.items() if length == min(apart))
-        raise InputError(
-            f"the holes of {name} are {min(apart):.4g} apart, so pins of {pin:g} would run into each other"
-        )
-    return pin, width
-
-
-def _rounded(holes: Complex, radius: float) -> list[tuple[float, float, float]]:
-    """The outline at `radius` around two or three holes, as vertices with bulges."""
-    corners = max(([one, two] for one in holes for two in holes), key=lambda pair: abs(pair[0] - pair[1]))
-    heights = ((holes - corners[0]) / (corners[1] - corners[0])).imag
-    if abs(heights).max() > 1e-9:
-        third = abs(heights).argmax()
-        corners.insert(2 if heights[third] > 0 else 1, holes[third])  # so that they run anticlockwise
+def _with_bulges(outline: Outline) -> list[tuple[float, float, float]]:
+    """The outline as a polyline's vertices. An arc's bulge is the tangent of a quarter of its angle."""
     vertices = []
-    for n, corner in enumerate(corners):
-        arriving, leaving = corner - corners[n - 1], corners[(n + 1) % len(corners)] - corner
-        turn = abs(cmath.phase(leaving / arriving))
-        for side, bulge in (arriving, math.tan(turn / 4)), (leaving, 0.0):
-            vertices.append((*_xy(corner - 1j * radius * side / abs(side)), bulge))
+    for centre, outward, turn in outline.corners:
+        vertices.append((*_xy(centre + outline.radius * outward), math.tan(turn / 4)))
+        vertices.append((*_xy(centre + outline.radius * outward * cmath.exp(1j * turn)), 0.0))
     return vertices

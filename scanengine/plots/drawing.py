@@ -1,6 +1,8 @@
 """A design as a picture, an animation or a CAD file."""
 
+import logging
 import os
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, Unpack, overload
@@ -9,17 +11,21 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 
-from ..design.arguments import DEFAULTS, Follower, Options, Row, RowOptions
+from ..design.arguments import Follower, Options, Row, RowOptions
 from ..design.design import Design
 from ..design.from_call import read_call, with_full_signature
-from ..design.output_motion import FOLLOWERS, Machine
+from ..design.mechanism import Mechanism, guide_for
+from ..design.output_motion import Machine
+from ..design.parts import Parts
 from ..errors import InputError, unknown_name
-from ..files.output import DRAWINGS, TABLES, checked_output, replacing
+from ..files.output import DRAWINGS, PICTURES, TABLES, checked_output, replacing
 from ..scan.progress import progress_of
-from .cad import write_dxf, write_parts
+from .cad import write_dxf, write_sheet
 from .diagrams import Ripple, output_diagram, ripple_diagram
 from .linkage import draw_curves, draw_linkage
+from .parts import parts_sheet
 from .scene import Scene
+from .sheet import sheet_figure
 from .style import NotebookFigure, save
 
 if TYPE_CHECKING:
@@ -48,6 +54,9 @@ def draw(
     parts: bool = False,
     pin: float | None = None,
     width: float | None = None,
+    thickness: float | None = None,
+    gap: float | None = None,
+    text: bool = True,
     **more: Unpack[Options[float]],
 ) -> Figure: ...
 @overload
@@ -63,6 +72,9 @@ def draw(
     parts: bool = ...,
     pin: float | None = ...,
     width: float | None = ...,
+    thickness: float | None = ...,
+    gap: float | None = ...,
+    text: bool = ...,
     **more: Unpack[RowOptions[float]],
 ) -> Figure: ...
 @with_full_signature
@@ -76,6 +88,9 @@ def draw(
     parts: bool = False,
     pin: float | None = None,
     width: float | None = None,
+    thickness: float | None = None,
+    gap: float | None = None,
+    text: bool = True,
     **keywords: Any,
 ) -> Figure:
     """Draw a design: the linkage, its coupler curve, the guide with its stretch, and a diagram.
@@ -88,7 +103,10 @@ def draw(
         curves: Adds what `position_curves` gives.
         output: A file to write as well: PNG, SVG, PDF, an animated GIF, a DXF at true scale (which needs ezdxf),
             or a table of the coupler curve.
-        parts: The DXF has each link as a plate of this `width`, with holes for this diameter of `pin`.
+        parts: Instead, draws each link as a plate of this `width`, with holes for this diameter of `pin`, and a side
+            view of their layers. Thin walls, and plates that collide in every order, get a warning.
+        thickness: Of the plates, by default as the pin. With the `gap` between layers, it gives the pins' lengths.
+        text: False leaves only the outlines and holes of the parts, as cutting shops ask.
 
     >>> figure = se.draw(0.5, 1.25, 1.25, 1.25, 180, 180, output="hoecken.png")
     """
@@ -100,14 +118,11 @@ def draw(
         raise unknown_name("diagram", diagram, _DIAGRAMS)
     path = None if output is None else checked_output(output, DRAWINGS)
     suffix = path.suffix.lower() if path else ""
-    if (parts and suffix != ".dxf") or (not parts and (pin is not None or width is not None)):
-        raise InputError("parts go to a .dxf file, and pin and width apply to them alone")
-    guide: str = arguments.get("guide", DEFAULTS["guide"])
-    if follower:
-        guide = FOLLOWERS.get(follower, guide)
-    elif pivot is not None:
-        guide = FOLLOWERS["rocker"]
-    design = Design.of({**arguments, "guide": guide})
+    if parts and path and suffix not in (".dxf", *PICTURES):
+        raise InputError(f"parts go to a .dxf file, or to a picture: {', '.join(PICTURES)}")
+    if not parts and (not text or any(size is not None for size in (pin, width, thickness, gap))):
+        raise InputError("pin, width, thickness, gap and text apply to parts alone")
+    design = Design.of({**arguments, **guide_for(follower, pivot)})
 
     driven = diagram == "dwell" or has_follower
     scene = Scene(design, Machine.of(design, follower, pivot, may_rock=True) if driven else None)
@@ -117,10 +132,21 @@ def draw(
         scene.machine.note_rocking()
         scene.machine.warn_of_high_forces()
 
+    if parts:
+        made = Parts.of(Mechanism(design, scene.machine), pin, width, thickness, gap)
+        sheet = parts_sheet(made, text)
+        if path and suffix == ".dxf":
+            write_sheet(sheet, path)
+            figure, _ = _figure(scene, diagram, constructions)
+        else:
+            figure = sheet_figure(sheet)
+            if path:
+                save(figure, path)
+        _report(made)
+        return figure
+
     figure, move = _figure(scene, diagram, constructions)
-    if path and parts:
-        write_parts(scene, pin, width, path)
-    elif path and suffix == ".dxf":
+    if path and suffix == ".dxf":
         write_dxf(scene, constructions, path)
     elif path and suffix == ".gif":
         _animate(figure, scene, move, path)
@@ -129,6 +155,14 @@ def draw(
     elif path:
         save(figure, path)
     return figure
+
+
+def _report(parts: Parts) -> None:
+    """Warn of what is wrong with the parts. They are written by then, so a warning that raises loses nothing."""
+    for warning in parts.warnings:
+        warnings.warn(warning, stacklevel=3)
+    if parts.stack:
+        logging.getLogger("scanengine").warning(parts.summary)
 
 
 def _constructions(design: Design) -> "xr.Dataset":
