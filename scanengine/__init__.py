@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from .design.coupler_path import coupler_path
     from .design.dwell_mechanism import dwell_mechanism
     from .design.evaluate import evaluate
+    from .design.loads import loads
     from .design.machining import machining
     from .plots.drawing import draw
     from .plots.maps import map as map
@@ -43,6 +44,7 @@ _HOMES = {
     "excluded_directions": "synthesis.poses.circle_points",
     "linkage_through": "synthesis.poses.linkage_through",
     "machining": "design.machining",
+    "loads": "design.loads",
     "cognates": "design.cognates",
     "synthesize": "synthesis.requirements.synthesize",
     "Job": "scan.job",
@@ -76,6 +78,7 @@ __all__ = [
     "evaluate",
     "excluded_directions",
     "linkage_through",
+    "loads",
     "machining",
     "open_scan",
     "optimize",

@@ -28,6 +28,7 @@ RELEASED_DEFAULTS = {
     "dwell_mechanism": LINKAGE | {"follower": "yoke", "pivot": None, "angles": None},
     "machining": {"error": inspect.Parameter.empty, "samples": 2000, "seed": 0},
     "cognates": {},
+    "loads": {"rpm": inspect.Parameter.empty, "load": 0, "gravity": None},
     "draw": {
         **LINKAGE,
         **JUDGING,

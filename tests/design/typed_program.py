@@ -24,7 +24,10 @@ def from_a_requirement() -> None:
     row = table.iloc[0]
     se.evaluate(table)
     se.draw(row, output=Path("parts.dxf"), parts=True, pin=6)
+    se.draw(row, output="cut.dxf", parts=True, thickness=6, gap=0.5, text=False)
     se.machining(row, error=0.05)
+    assert_type(se.loads(row, rpm=300, thickness=6, width=16, pin=6, density=7850), xr.Dataset)
+    se.loads(row, rpm=300, masses=Path("masses.csv"), force=(12, -30), load=1.5, gravity=(0, -9.81), angles=range(360))
 
 
 def from_a_scan() -> None:
@@ -70,6 +73,8 @@ def misuses(row: dict[str, Any]) -> None:
     se.coupler_path(row, branch="left")  # rejected: call-overload
     se.dwell_mechanism(row, follower="cam")  # rejected: call-overload
     se.machining(row)  # rejected: call-overload
+    se.loads(row, thickness=6, density=7850)  # rejected: call-overload
+    se.loads(row, rpm=300, masses="masses.csv", gravity=9.81)  # rejected: call-overload
     se.cognates(row, length=[100, 120])  # rejected: call-overload
     se.draw(row).save("linkage.png")  # rejected: attr-defined
     se.synthesize("line", lenght=100, tolerance=0.1)  # rejected: call-arg

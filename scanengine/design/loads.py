@@ -1,0 +1,249 @@
+"""The motor's torque, the pins' forces and the shaking force of a design at speed."""
+
+import logging
+import math
+from dataclasses import dataclass
+from typing import Any, Self, Unpack, overload
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from ..errors import InputError
+from ..points.checks import Floats, check_finite, check_positive, one_number
+from ..points.quantities import UNITS, attributes
+from .arguments import Follower, Options, Point, Row, RowOptions
+from .design import Design
+from .dynamics import Duty, reactions
+from .from_call import read_call, with_full_signature
+from .masses import Mass, MassTable, moving_links, plate_masses, table_masses
+from .mechanism import Mechanism, guide_for
+from .plates import Plates
+
+_EVERY_HALF_DEGREE = np.arange(0, 360, 0.5)
+_TURN = np.arange(0, 360, 0.05)  # for the peaks and the RMS, whichever angles are asked for
+_AROUND_PEAK = np.linspace(-0.05, 0.05, 201)
+_MEANINGS = {
+    "torque": "motor's torque on the crank, anticlockwise",
+    "force_slide": "force across the slide",
+    "shaking": "inertia force on the frame",
+}
+
+
+@overload
+def loads(
+    r: float,
+    b: float,
+    c: float,
+    k: float,
+    omega: float,
+    phi1: float,
+    *,
+    rpm: float,
+    thickness: float | None = None,
+    density: float | None = None,
+    pin: float | None = None,
+    width: float | None = None,
+    masses: MassTable | None = None,
+    force: Point | None = None,
+    load: float = 0.0,
+    gravity: Point | None = None,
+    follower: Follower | None = None,
+    pivot: float | None = None,
+    angles: ArrayLike | None = None,
+    **more: Unpack[Options[float]],
+) -> xr.Dataset: ...
+@overload
+def loads(
+    row: Row = ...,
+    /,
+    *,
+    rpm: float,
+    thickness: float | None = ...,
+    density: float | None = ...,
+    pin: float | None = ...,
+    width: float | None = ...,
+    masses: MassTable | None = ...,
+    force: Point | None = ...,
+    load: float = ...,
+    gravity: Point | None = ...,
+    follower: Follower | None = ...,
+    pivot: float | None = ...,
+    angles: ArrayLike | None = ...,
+    **more: Unpack[RowOptions[float]],
+) -> xr.Dataset: ...
+@with_full_signature
+def loads(
+    *positional: Any,
+    rpm: float,
+    thickness: float | None = None,
+    density: float | None = None,
+    pin: float | None = None,
+    width: float | None = None,
+    masses: MassTable | None = None,
+    force: Point | None = None,
+    load: float = 0.0,
+    gravity: Point | None = None,
+    follower: str | None = None,
+    pivot: float | None = None,
+    angles: ArrayLike | None = None,
+    **keywords: Any,
+) -> xr.Dataset:
+    """The motor's torque, each pin's force and the shaking force over a turn, at a constant speed and with no friction.
+
+    The design is given as to `evaluate`, and needs a `unit`. Lengths are in that unit; all else is SI.
+
+    Gives `torque`, `force_o`, `force_a` and so on, and `shaking` along `phi1`; each one's greatest magnitude over the
+    whole turn as `peak_<name>`; `rms_torque`; and along `link` the `mass`, `inertia`, `x` and `y` that were used.
+
+    Args:
+        rpm: The crank's turns in a minute.
+        thickness: With `density` in kg/m³, it takes the masses from the plates that `draw` cuts for `pin` and `width`.
+        masses: Instead, a table or its file, with the columns `link`, `mass`, `inertia` about the centre of mass, and
+            that centre's `x` and `y` in the link's frame: crank O→A, coupler A→B, rocker C→B, rod D→E, lever F→E.
+        force: On D, as x and y in the drawing's frame.
+        load: On the last link: a torque, anticlockwise, or a force along a slide.
+        gravity: As x and y in the drawing's frame, such as (0, -9.81). By default there is none.
+        follower: With `pivot`, as for `dwell_mechanism`. By default a six-bar has its own, and a four-bar none.
+        angles: The crank angles to give, by default every half degree.
+
+    >>> found = se.loads(40, 100, 100, 100, 180, 180, ground=80, unit="mm", rpm=300, thickness=6, density=7850, pin=6)
+    >>> bool(found.rms_torque < found.peak_torque), found.link.values.tolist()
+    (True, ['crank', 'coupler', 'rocker'])
+    """
+    arguments = read_call(loads, positional, keywords)
+    design = Design.of({**arguments, **guide_for(follower, pivot)})
+    running = Running.of(
+        design,
+        rpm,
+        thickness=thickness,
+        density=density,
+        pin=pin,
+        width=width,
+        masses=masses,
+        force=force,
+        load=load,
+        gravity=gravity,
+        follower=follower,
+        pivot=pivot,
+    )
+    found = running.loads(angles)
+    for note in running.notes:
+        logging.getLogger("scanengine").warning("Note: %s.", note)
+    if running.mechanism.machine:
+        running.mechanism.machine.warn_of_high_forces()
+    return found
+
+
+@dataclass(frozen=True, eq=False)
+class Running:
+    """A mechanism with its masses, at its speed and under its outer loads."""
+
+    mechanism: Mechanism
+    masses: dict[str, Mass]
+    rpm: float
+    duty: Duty
+
+    @classmethod
+    def of(
+        cls,
+        design: Design,
+        rpm: float,
+        *,
+        thickness: float | None = None,
+        density: float | None = None,
+        pin: float | None = None,
+        width: float | None = None,
+        masses: MassTable | None = None,
+        force: Point | None = None,
+        load: float = 0.0,
+        gravity: Point | None = None,
+        follower: str | None = None,
+        pivot: float | None = None,
+    ) -> Self:
+        """Check the arguments of `loads`."""
+        _check_can_run(design)
+        mechanism = Mechanism.of(design, follower, pivot)
+        of_plates = {"thickness": thickness, "density": density, "pin": pin, "width": width}
+        if masses is not None:
+            if needless := [name for name, value in of_plates.items() if value is not None]:
+                raise InputError(f"masses come from the table or from the plates; drop masses or {needless[0]}")
+            found = table_masses(masses, mechanism)
+        elif thickness is None or density is None:
+            raise InputError("loads need the plates' thickness and density (7850 for steel), or a table of masses")
+        else:
+            plates = Plates.of(mechanism, pin, width)
+            found = plate_masses(plates, check_positive("thickness", thickness), check_positive("density", density))
+        rpm, turn = one_number("rpm", check_finite("rpm", rpm)), design.placement.turn
+        duty = Duty(
+            speed=rpm * math.tau / 60,
+            force=_vector("force", force) / turn,
+            load=one_number("load", check_finite("load", load)),
+            gravity=_vector("gravity", gravity) / turn,
+        )
+        return cls(mechanism, found, rpm, duty)
+
+    @property
+    def notes(self) -> list[str]:
+        """What the loads leave out."""
+        return [
+            f"the {link} is taken as massless; a row for it in a table of masses gives it one"
+            for link in moving_links(self.mechanism)
+            if link not in self.masses
+        ]
+
+    def _columns(self, angles: Floats) -> dict[str, Floats]:
+        torque, forces, shaking = reactions(self.mechanism, self.masses, self.duty, angles)
+        sizes = {f"force_{joint.lower()}": abs(force) for joint, force in forces.items()}
+        return {"torque": torque, **sizes, "shaking": abs(shaking)}
+
+    def loads(self, angles: ArrayLike | None = None) -> xr.Dataset:
+        """The result of `loads`. Nothing is printed or warned of: see `notes`."""
+        given = np.atleast_1d(check_finite("angles", _EVERY_HALF_DEGREE if angles is None else angles)).ravel()
+        turn, unit = self._columns(_TURN), self.mechanism.design.unit
+        variables = {}
+        for name, values in self._columns(given).items():
+            meaning = _MEANINGS.get(name, f"force in the joint {name[-1].upper()}")
+            units = "N m" if name == "torque" else "N"
+            peak = abs(self._columns(_TURN[abs(turn[name]).argmax()] + _AROUND_PEAK)[name]).max()
+            variables[name] = _variable("phi1", values, meaning, units)
+            variables[f"peak_{name}"] = _variable((), peak, f"greatest {meaning}", units)
+        variables["rms_torque"] = _variable((), np.sqrt(np.mean(turn["torque"] ** 2)), "RMS of the torque", "N m")
+
+        mass, inertia, centre = map(np.array, zip(*self.masses.values(), strict=True))
+        variables["mass"] = _variable("link", mass, "mass", "kg")
+        variables["inertia"] = _variable("link", inertia, "moment of inertia about the centre of mass", "kg m2")
+        variables["x"] = _variable("link", centre.real, "centre of mass, along the link", unit)
+        variables["y"] = _variable("link", centre.imag, "centre of mass, to the link's left", unit)
+        coordinates = {"phi1": ("phi1", given, attributes("phi1")), "link": list(self.masses)}
+        return xr.Dataset(variables, coordinates, {"rpm": self.rpm, "unit": unit})
+
+
+def _variable(dims: str | tuple[()], values: Any, meaning: str, units: str) -> xr.Variable:
+    return xr.Variable(dims, values, {"long_name": meaning, "units": units})
+
+
+def _check_can_run(design: Design) -> None:
+    linkage = design.linkage
+    if not design.unit:
+        raise InputError(f"loads need the design's unit of length, and it has none; give unit: {', '.join(UNITS)}")
+    if not linkage.turns_fully:
+        start, end = linkage.arc_around(design.phi1)
+        raise InputError(
+            f"loads need a crank that turns fully, but that of this {linkage.title} only rocks, "
+            f"from phi1 = {start:.2f}° to {end:.2f}°"
+        )
+    if linkage.flat_angles:
+        raise InputError(
+            f"the linkage lies flat at phi1 = {linkage.flat_angles[0]:g}°, where it can go either way "
+            "and its loads have no bound"
+        )
+
+
+def _vector(name: str, given: Point | None) -> complex:
+    if given is None:
+        return 0j
+    parts = check_finite(name, given)
+    if parts.shape != (2,):
+        raise InputError(f"{name} must be two numbers, x and y, but is {given!r}")
+    return complex(*parts)

@@ -1,0 +1,122 @@
+"""Each moving link's mass: from its plate, or from the user's table."""
+
+import math
+import os
+import warnings
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple, Protocol
+
+import pandas as pd
+
+from ..errors import InputError, unknown_name
+from ..files.headings import Column, name_and_unit
+from ..files.table import read_table
+from ..points.checks import check_finite, one_number
+from .mechanism import Mechanism
+from .plates import Plates
+
+METRES = {"mm": 1e-3, "cm": 1e-2, "m": 1.0, "in": 0.0254}
+_COLUMNS = (
+    Column("link", "text", required=True),
+    Column("mass", "number", required=True),
+    Column("inertia", "number", required=True),
+    Column("x", required=True),
+    Column("y", required=True),
+)
+_SI = {"mass": "kg", "inertia": "kgm2"}  # as a heading may spell them, but for signs and spaces
+# The last link of each follower that may be left out of a table.
+_OPTIONAL = {"slider": "slider", "yoke": "yoke", "rocker": "lever"}
+
+
+class _DataFrame(Protocol):
+    @property
+    def iloc(self) -> Any: ...
+
+
+MassTable = str | os.PathLike[str] | _DataFrame | Mapping[str, Any] | Sequence[Mapping[str, Any]]
+
+
+class Mass(NamedTuple):
+    """A link's mass in kg, and its inertia in kg·m² about the `centre`, which is in the design's unit."""
+
+    mass: float = 0.0
+    inertia: float = 0.0
+    centre: complex = 0j  # in the link's own frame
+
+
+def moving_links(mechanism: Mechanism) -> list[str]:
+    slotted = [_OPTIONAL[mechanism.follower]] if mechanism.slotted else []
+    return [*(link for link in mechanism.links if link != "frame"), *slotted]
+
+
+def plate_masses(plates: Plates, thickness: float, density: float) -> dict[str, Mass]:
+    """The masses of the plates as they are cut, less their holes. Pins and spacers are not counted."""
+    metre, radius = METRES[plates.mechanism.design.unit], plates.pin / 2
+    per_area, hole, found = density * thickness * metre**3, math.pi * radius**2, {}
+    for link, plate in plates.by_link.items():
+        if link == "frame":
+            continue
+        area, first, second = plate.outline.moments()
+        for place in plate.holes.values():
+            area -= hole
+            first -= hole * place
+            second -= hole * (radius**2 / 2 + abs(place) ** 2)
+        centre = first / area
+        found[link] = Mass(per_area * area, per_area * (second - area * abs(centre) ** 2) * metre**2, centre)
+    return found
+
+
+def table_masses(table: MassTable, mechanism: Mechanism) -> dict[str, Mass]:
+    """The checked masses of a table with a row for each link, or of a file that holds one."""
+    is_file = isinstance(table, str | os.PathLike)
+    source = str(table) if is_file else "masses"
+    rows = _read(Path(source).expanduser(), mechanism.design.unit) if is_file else _frame(table)
+    links, found = moving_links(mechanism), {}
+    for row in rows.to_dict("records"):
+        link = str(row["link"]).strip().lower()
+        if link not in links:
+            raise InputError(f"{source}: {unknown_name('link', row['link'], links)}")
+        if link in found:
+            raise InputError(f"{source}: the {link} has more than one row")
+        found[link] = _checked(row, f"{source}: the {link}'s")
+    missing = [link for link in links if link not in found and link != _OPTIONAL.get(mechanism.follower)]
+    if missing:
+        raise InputError(f"{source} has no row for the {' or the '.join(missing)}; a mass of 0 leaves a link out")
+    return found
+
+
+def _checked(row: Mapping[str, Any], whose: str) -> Mass:
+    numbers = {}
+    for name in "mass", "inertia", "x", "y":
+        numbers[name] = one_number(f"{whose} {name}", check_finite(f"{whose} {name}", row[name]))
+        if name in _SI and numbers[name] < 0:
+            raise InputError(f"{whose} {name} cannot be negative, but is {numbers[name]:g}")
+    return Mass(numbers["mass"], numbers["inertia"], complex(numbers["x"], numbers["y"]))
+
+
+def _frame(table: Any) -> pd.DataFrame:
+    names = [column.name for column in _COLUMNS]
+    expected = f"masses must be a table with the columns {', '.join(names)}"
+    try:
+        rows = pd.DataFrame(table)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{expected}: {error}") from None
+    if rows.index.name == "link" and "link" not in rows:
+        rows = rows.reset_index()
+    if missing := [name for name in names if name not in rows]:
+        raise InputError(f"{expected}, but it lacks {', '.join(missing)}")
+    return rows
+
+
+def _read(path: Path, unit: str) -> pd.DataFrame:
+    table = read_table(path, _COLUMNS)
+    for name, wanted in _SI.items():
+        stated = name_and_unit(table.headings[name])[1]
+        if "".join(filter(str.isalnum, stated.replace("²", "2"))) not in ("", wanted):
+            raise InputError(f"{path}: the {name} is in {stated}; give masses in kg, and inertias in kg·m²")
+    if table.unit and table.unit != unit:
+        raise InputError(f"{path}: x and y are in {table.unit}, but the design is in {unit}")
+    if table.unused:
+        warnings.warn(f"{path}: {table.unused_note}", stacklevel=2)
+    return pd.DataFrame(table.columns)
