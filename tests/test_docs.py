@@ -51,7 +51,8 @@ def follow(page, cli):
 
 
 @pytest.mark.parametrize(
-    "page", ["README", "store", "queries", "design", "drawing", "poses", "synthesis", "dwell", "files"]
+    "page",
+    ["README", "store", "queries", "design", "drawing", "poses", "synthesis", "dwell", "parts", "loads", "files"],
 )
 def test_the_examples_run(page, cli, checkout):
     follow(page, cli)
@@ -108,6 +109,15 @@ def test_the_force_columns_are_defined():
     forces = [name for name in motion if name.startswith(("torque", "force"))]
     defined = {name: row[1:] for name, row in table("dwell", "column | meaning | for a force").items()}
     assert defined == {name: [motion[name].units, turning[name].units] for name in forces}
+
+
+def test_the_loads_are_defined():
+    hoecken = {"r": 40, "b": 100, "c": 100, "ground": 80, "k": 100, "omega": 180, "phi1": 180, "unit": "mm"}
+    units = {}
+    for dyad in {"lever": 120, "side": 1}, {"slide": 10}:
+        found = se.loads(hoecken, pivot_x=0, pivot_y=60, rod=150, **dyad, rpm=300, thickness=6, density=7850)
+        units |= {name: found[name].units for name in found if found[name].dims == ("phi1",)}
+    assert {name: row[-1] for row in rows("loads", "result") for name in row[0].split(", ")} == units
 
 
 def test_the_tables_are_the_declarations():

@@ -15,7 +15,7 @@ from cyclopts import App, CycloptsError, Parameter
 
 from .._version import __version__
 from ..errors import GO_ON, InputError, ScanError
-from . import analyze, designs, explore, export, poses, queries, scans, synthesis
+from . import analyze, designs, explore, export, loads, poses, queries, scans, synthesis
 from .spelling import prints_unicode, spell_on_console
 
 BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
@@ -42,6 +42,7 @@ _COMMANDS: tuple[Callable[..., None], ...] = (
     designs.evaluate,
     designs.draw,
     designs.dwell,
+    loads.loads,
     designs.machining,
     designs.cognates,
     explore.explore,
