@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, Protocol
 import pandas as pd
 
 from ..errors import InputError, unknown_name
-from ..files.headings import Column, name_and_unit
+from ..files.headings import Column
 from ..files.table import read_table
 from ..points.checks import check_finite, one_number
 from .mechanism import Mechanism
@@ -112,7 +112,8 @@ def _frame(table: Any) -> pd.DataFrame:
 def _read(path: Path, unit: str) -> pd.DataFrame:
     table = read_table(path, _COLUMNS)
     for name, wanted in _SI.items():
-        stated = name_and_unit(table.headings[name])[1]
+        # Not the unit that the reader finds: to it, the g of "mass (g)" is the symbol of a link.
+        stated = table.headings[name].casefold().partition(name)[2].strip(" ,/()[]*`").removeprefix("in ")
         if "".join(filter(str.isalnum, stated.replace("²", "2"))) not in ("", wanted):
             raise InputError(f"{path}: the {name} is in {stated}; give masses in kg, and inertias in kg·m²")
     if table.unit and table.unit != unit:
