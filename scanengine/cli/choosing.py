@@ -24,6 +24,10 @@ def _number(text: str, group: str = "Design", **keys: Any) -> Any:
     return Parameter(help=text, group=group, **keys)
 
 
+def _place(text: str) -> Any:
+    return Parameter(help=text, group="Placement", allow_leading_hyphen=True)
+
+
 @Parameter(name="*")
 @dataclass(frozen=True, kw_only=True)
 class Choice(Judging):
@@ -42,6 +46,12 @@ class Choice(Judging):
     origin_x: Annotated[float | None, _number("Where O lies in the drawing.", "Placement")] = None
     origin_y: Annotated[float | None, _number("Likewise.", "Placement")] = None
     rotation: Annotated[float | None, _number("The direction of O→C in degrees.", "Placement")] = None
+    start: Annotated[str | None, _place("Judge the stretch by the line that starts at this x,y.")] = None
+    end: Annotated[str | None, _place("That line's end.")] = None
+    pivots: Annotated[str | None, _place("A box x0,y0,x1,y1 for the fixed pivots, to draw.")] = None
+    room: Annotated[str | None, _place("A box for all joints, to draw.")] = None
+    targets: Annotated[str | None, _place("A path's points or poses, as a row keeps them.")] = None
+    motion: Annotated[Literal["turn", "stretch"] | None, _place("What the envelope covers.")] = None
     pivot_x: Annotated[float | None, _number("The lever's pivot F, with O at 0 and C on +x.", "Six-bar")] = None
     pivot_y: Annotated[float | None, _number("Likewise.", "Six-bar")] = None
     rod: Annotated[float | None, _number("The rod DE.", "Six-bar")] = None

@@ -11,6 +11,7 @@ from ..points.quantities import ROW_NAMES
 
 N = TypeVar("N")  # float for one design, ArrayLike for many
 Point = Sequence[float] | Floats  # x, y
+Box = Sequence[float | None]  # x0, y0, x1, y1, with None for an open side
 Follower = Literal["yoke", "slider", "rocker", "lever"]
 
 
@@ -61,6 +62,17 @@ class Choosing(TypedDict, Generic[N], total=False):
     within: N | None
 
 
+class Remembered(TypedDict, total=False):
+    """What a row keeps of its requirement, as text. All designs of one call share it."""
+
+    start: Point | str | None
+    end: Point | str | None
+    pivots: Box | str | None
+    room: Box | str | None
+    targets: str | None
+    motion: Literal["turn", "stretch"] | None
+
+
 class Joints(TypedDict, total=False):
     """The places that serve instead of the numbers. E and F are a six-bar's."""
 
@@ -73,7 +85,7 @@ class Joints(TypedDict, total=False):
     F: Point
 
 
-class Options(Shared, Stated[N], Choosing[N], total=False):
+class Options(Shared, Stated[N], Choosing[N], Remembered, total=False):
     """The keywords that go with the six numbers."""
 
 
@@ -108,6 +120,7 @@ DEFAULTS: Mapping[str, Any] = {"ground": 1.0, "branch": 1, "guide": "line", **va
 
 POSITIONAL = tuple(Numbers.__annotations__)
 SHARED = tuple(Shared.__annotations__)
+REMEMBERED = tuple(Remembered.__annotations__)
 CHOOSING = tuple(Choosing.__annotations__)
 ARGUMENTS = tuple(Arguments.__annotations__)
 COLUMNS = frozenset({*ROW_NAMES, *ARGUMENTS})  # all that a row may hold, results too

@@ -10,7 +10,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..errors import InputError
+from ..errors import InputError, unknown_name
 from ..points.checks import Floats, Tolerances, check_arm, check_finite, check_guide, check_unit, one_number
 from ..points.fourbar import Complex, FourBar, Pose, coupler_place
 from ..points.kernel_calls import best_fits, design_criteria
@@ -18,6 +18,8 @@ from ..points.quantities import CRITERIA, LENGTHS, PLACEMENT
 from .arguments import CHOOSING, DEFAULTS
 from .followers import Dyad
 from .guide import Guide
+from .site import Box, GivenLine
+from .targets import Misses, Targets
 
 KERNEL_NUMBERS = (*LENGTHS, "k", "omega", "phi1")  # in the order that the kernels take them
 GUIDE_RESULTS = ("guide_x", "guide_y", "normal_x", "normal_y", "curvature")
@@ -52,6 +54,13 @@ class Placement:
 
     def __call__(self, points: Any) -> Any:
         return self.origin + self.turn * np.asarray(points)
+
+    def undone(self, points: Any) -> Any:
+        """Points of the user's drawing, in the linkage's own frame."""
+        return (np.asarray(points) - self.origin) / self.turn
+
+    def pose(self, pose: Pose) -> Pose:
+        return Pose(self(pose.d), self.turn * pose.d1, self.turn * pose.d2, self(pose.a), self(pose.b))
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +103,9 @@ class Wish:
 class Design:
     """A checked linkage with its coupler point, and how it is to be judged. `dwell` and `within` are a six-bar's.
 
-    Its points are complex numbers in the frame with O at 0 and C on +x.
+    Its points are complex numbers in the frame with O at 0 and C on +x. What it remembers of its requirement is in the
+    user's frame: a given `line` or `targets`, by which it is then judged, and the boxes. If it `rocks`, its motion is
+    only the stretch.
     """
 
     linkage: FourBar
@@ -107,6 +118,11 @@ class Design:
     dyad: Dyad | None
     dwell: float | None
     within: float | None
+    line: GivenLine | None
+    targets: Targets | None
+    pivots: Box
+    room: Box
+    rocks: bool
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> Self:
@@ -122,6 +138,13 @@ class Design:
             raise InputError("dwell belongs to a six-bar, and must be positive and at most 360")
         if within is not None and not (dyad and within > 0):
             raise InputError("within belongs to a six-bar, and must be positive")
+        line = GivenLine.checked(given.get("start"), given.get("end"), numbers["radius"])
+        if line and (dyad or (numbers["span"] is None and numbers["length"] is None)):
+            raise InputError("start and end give the line of a four-bar's stretch, so they need its span or its length")
+        if line and given.get("guide") == "circle" and line.radius is None:
+            raise InputError("an arc from start to end needs its radius")
+        if given.get("motion") not in (None, "turn", "stretch"):
+            raise unknown_name("motion", given["motion"], ("turn", "stretch"))
         return cls(
             linkage=linkage,
             k=k,
@@ -133,6 +156,11 @@ class Design:
             dyad=dyad,
             dwell=dwell,
             within=within,
+            line=line,
+            targets=None if dyad or given.get("targets") is None else Targets.of_row(given["targets"]),
+            pivots=Box.checked("pivots", given.get("pivots")),
+            room=Box.checked("room", given.get("room")),
+            rocks=given.get("motion") == "stretch" or not linkage.turns_fully,
         )
 
     def __str__(self) -> str:
@@ -158,10 +186,28 @@ class Design:
     def _found(self) -> dict[str, float]:
         wish, branch = self.wish, self.linkage.branch
         names = [*CRITERIA, *GUIDE_RESULTS, "lead", "dwell_lead"]
-        found = design_criteria(
-            self.numbers, wish.guide, wish.tolerances, branch, names, wish.fits(self.numbers, branch)
-        )
+        fits = wish.fits(self.numbers, branch)
+        if fits is not None and self.line:
+            fits[: len(GUIDE_RESULTS)] = self._given_guide(self.line)
+        found = design_criteria(self.numbers, wish.guide, wish.tolerances, branch, names, fits)
         return {name: float(value) for name, value in found.items()}
+
+    def _given_guide(self, line: GivenLine) -> list[float]:
+        """The GUIDE_RESULTS of a given line, with the origin beside D."""
+        middle, normal, curvature = line.guide
+        guide = Guide(self.placement.undone(middle), normal / self.placement.turn, curvature)
+        normal = guide.normal_at(self.here.d)
+        origin = self.here.d - guide.deviation(self.here.d) * normal
+        return [float(part) for part in (origin.real, origin.imag, normal.real, normal.imag, curvature)]
+
+    @cached_property
+    def misses(self) -> Misses:
+        """How far D passes from the targets."""
+        assert self.targets
+        misses = self.targets.misses(lambda phi1: self.placement.pose(self.pose(phi1)))
+        if not np.isfinite(misses.offsets).all():
+            raise InputError("the crank does not reach the angles at which the design met its targets")
+        return misses
 
     @property
     def has_stretch(self) -> bool:
@@ -190,6 +236,8 @@ class Design:
 
     @property
     def stretch_ends(self) -> tuple[float, float]:
+        if self.targets:
+            return self.targets.ends
         start = self.phi1 - self.results["lead"]
         low, high = (-math.inf, math.inf) if self.linkage.turns_fully else self.linkage.arc_around(self.phi1)
         return max(start, low), min(start + self.results["span"], high)

@@ -11,11 +11,12 @@ from numpy.typing import ArrayLike
 from ..points.broadcasting import Labelled, label_design
 from ..points.checks import check_branch, check_guide, check_unit
 from ..points.kernel_calls import Arrays, design_criteria
-from ..points.quantities import CRITERIA, DYAD, LENGTH, NUMBER, OF_SIX_BAR, attributes
-from .arguments import CHOOSING, DEFAULTS, SHARED, Arguments, Options, Row, RowOptions
+from ..points.quantities import CRITERIA, DYAD, LENGTH, NUMBER, OF_SIX_BAR, OF_TARGETS, PLACEMENT, attributes
+from .arguments import CHOOSING, DEFAULTS, REMEMBERED, SHARED, Arguments, Options, Row, RowOptions
 from .design import GUIDE_RESULTS, KERNEL_NUMBERS, Design, Wish
 from .from_call import read_call, with_full_signature
 from .output_motion import Machine
+from .to_row import guide_criteria, six_bar_criteria, target_criteria
 
 
 @overload
@@ -36,6 +37,7 @@ def evaluate(*positional: Any, **keywords: Any) -> xr.Dataset:
 
     A row, or a DataFrame of rows, serves in place of the numbers. Plain arrays all lie along `mechanism`, one entry a
     design; DataArrays broadcast by name. A design with a NaN, or one whose crank does not reach `phi1`, gives NaN.
+    A row with targets is judged by those, with their `rms`, and its criteria of a guide are NaN.
 
     Args:
         tolerance, dwell_tolerance: A length, and a share of the stroke.
@@ -62,7 +64,7 @@ def evaluate(*positional: Any, **keywords: Any) -> xr.Dataset:
 
 def _score_by_groups(table: Any, score: Callable[[Any], xr.Dataset]) -> xr.Dataset:
     """Score a DataFrame in groups of like rows, as its rows may differ in what one call shares, such as the branch."""
-    keys = [name for name in (*SHARED, "kind") if name in table]
+    keys = [name for name in (*SHARED, *REMEMBERED, "kind") if name in table]
     if not keys or not len(table):
         return score(table.drop(columns=keys))
     groups = list(table.groupby([table[name].astype(str).fillna("") for name in keys]).indices.values())
@@ -83,6 +85,7 @@ class _Designs:
     wish: Wish
     branch: float
     unit: str
+    remembered: dict[str, Any]  # with the placement that it is judged in
 
     @classmethod
     def of(cls, arguments: Arguments[ArrayLike]) -> Self:
@@ -91,7 +94,10 @@ class _Designs:
         optional = [name for name in (*CHOOSING, *DYAD) if given.get(name) is not None]
         arrays = label_design({name: given[name] for name in (*KERNEL_NUMBERS, *optional)}, given["branch"])
         wish = Wish.of(given["guide"], given | arrays.values)
-        return cls(arrays, wish, check_branch(given["branch"]), check_unit(given.get("unit")))
+        remembered = {name: given[name] for name in REMEMBERED if given.get(name) is not None}
+        if remembered:
+            remembered |= {name: given[name] for name in PLACEMENT if given.get(name) is not None}
+        return cls(arrays, wish, check_branch(given["branch"]), check_unit(given.get("unit")), remembered)
 
 
 def _criteria(designs: _Designs) -> xr.Dataset:
@@ -109,16 +115,22 @@ def _criteria(designs: _Designs) -> xr.Dataset:
             normal = found["normal_x"] + 1j * found["normal_y"]
             scores["direction"] = (np.angle(normal, deg=True) + 90) % 180
 
-    described = {name: attributes(name) for name in (*scores, *OF_SIX_BAR)}
+    described = {name: attributes(name) for name in (*scores, *OF_SIX_BAR, *OF_TARGETS)}
+    attrs = {"branch": int(branch), "guide": wish.guide, **wish.tolerances.stated}
     if arrays.values.keys() & DYAD.keys():
         scores["stroke"] = np.full(scores["span"].shape, np.nan)  # a lever has a swing instead
-        scores |= _of_six_bars(designs)
+        scores |= _one_at_a_time(designs, _of_six_bar)
         if "lever" in arrays.values:
             described["peak_velocity"]["units"] = described["peak_acceleration"]["units"] = NUMBER
         else:
             described["within"]["units"] = LENGTH
+    elif "targets" in designs.remembered:
+        scores = {name: np.nan * scores[name] for name in CRITERIA} | _one_at_a_time(designs, target_criteria)
+        attrs = {"branch": int(branch)}
+    elif designs.remembered.keys() & {"start", "end", "motion"}:
+        own = _one_at_a_time(designs, guide_criteria)
+        scores = {name: own.get(name, values) for name, values in scores.items()}
 
-    attrs = {"branch": int(branch), "guide": wish.guide, **wish.tolerances.stated}
     if designs.unit:
         attrs["unit"] = designs.unit
     return xr.Dataset(
@@ -128,16 +140,23 @@ def _criteria(designs: _Designs) -> xr.Dataset:
     )
 
 
-def _of_six_bars(designs: _Designs) -> Arrays:
-    """The criteria in which six-bars differ from their four-bars, found one design at a time."""
-    values = designs.arrays.values
-    settings = {"branch": designs.branch, "dwell_tolerance": designs.wish.tolerances.dwell_tolerance}
+def _of_six_bar(design: Design) -> dict[str, float]:
+    machine = Machine.of(design, may_rock=True)
+    machine.note_rocking()
+    return six_bar_criteria(machine)
+
+
+def _one_at_a_time(designs: _Designs, criteria_of: Callable[[Design], dict[str, float]]) -> Arrays:
+    """The criteria that no kernel gives."""
+    shared = {
+        "branch": designs.branch,
+        "guide": designs.wish.guide,
+        **vars(designs.wish.tolerances),
+        **designs.remembered,
+    }
+    values = designs.arrays.values | {name: shared.pop(name) for name in PLACEMENT if name in shared}
     every = np.broadcast(*values.values())
-    rows = []
-    for cells in every:
-        machine = Machine.of(Design.of(dict(zip(values, cells, strict=True)) | settings), may_rock=True)
-        machine.note_rocking()
-        rows.append(machine.criteria)
+    rows = [criteria_of(Design.of(dict(zip(values, cells, strict=True)) | shared)) for cells in every]
     if not rows:
         return {}
     return {name: np.reshape([row[name] for row in rows], every.shape) for name in rows[0]}

@@ -7,10 +7,10 @@ import numpy as np
 
 from ..errors import InputError
 from ..points.quantities import AXES, DYAD, PLACEMENT, kind_named
-from .arguments import ARGUMENTS, CHOOSING, COLUMNS, POSITIONAL, SHARED
+from .arguments import ARGUMENTS, CHOOSING, COLUMNS, POSITIONAL, REMEMBERED, SHARED
 from .from_joints import ALL_JOINTS, DYAD_JOINTS, from_joints
 
-_WORDS = ("kind", "guide", "fit", "unit")
+_WORDS = ("kind", "guide", "fit", "unit", *REMEMBERED)
 _EMPTY_CELLS = ("", "nan", "None", "<NA>")
 
 
@@ -37,7 +37,9 @@ def _settled(name: str, value: Any) -> Any:
     values = np.asarray(value, dtype=object if name in _WORDS else None)
     if name not in POSITIONAL and values.size and _is_empty(values):
         return None
-    if name in ("kind", *SHARED) and values.size and (values == values.flat[0]).all():
+    if name in REMEMBERED and values.size and not isinstance(values.flat[0], str):
+        return value  # a point or a box, as numbers
+    if name in ("kind", *SHARED, *REMEMBERED) and values.size and (values == values.flat[0]).all():
         value = values.flat[0]
     if isinstance(value, str):
         return value.strip().lower()
@@ -82,7 +84,15 @@ def row_arguments(cells: Mapping[str, Any], given: Mapping[str, Any]) -> dict[st
     found.setdefault("guide", "circle" if row.keys() & {"radius", "rod"} else "line")
     if given.keys() & {"span", "length"}:
         found.pop("fit", None)
-    return found | _choices(row, found["guide"], given) | given
+    choices = _choices(row, found["guide"], given)
+    if any(name in given and given[name] != row.get(name) for name in ("guide", "fit")) or given.keys() & {
+        "length",
+        "span",
+    }:
+        found.pop("targets", None)
+    if "span" not in choices or "radius" in given:  # the stretch is no longer the one that covers the given line
+        found = {name: value for name, value in found.items() if name not in ("start", "end")}
+    return found | choices | given
 
 
 def _choices(row: Mapping[str, Any], guide: str, given: Mapping[str, Any]) -> dict[str, Any]:

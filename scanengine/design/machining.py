@@ -16,7 +16,7 @@ from .made_parts import Variants, corners, dimensions, greatest
 if TYPE_CHECKING:
     import pandas as pd
 
-_MOST_SAMPLES, _PARTS_AT_A_TIME = 1_000_000, 1024
+_MOST_SAMPLES, _PLACES_AT_A_TIME = 1_000_000, 400_000
 _DIFFERENCE_STEP = 1e-6  # of the ground
 _WAYS = {"drawn": "as drawn", "own": "of each part's own"}
 
@@ -46,7 +46,7 @@ def machining(*positional: Any, error: float, samples: int = 2000, seed: int = 0
     The design is given as to `evaluate`. Its `dimension`s are the ground, r, b, c, and D `along` and `across` AB.
     A six-bar adds those of its dyad, and what strays is then its output in the dwell. The made `part`s are every
     corner, and `samples` more with uniform errors. Each is judged from the guide as `drawn`, and from its `own`
-    best guide:
+    best guide. A row with targets is judged from those: as drawn, and with each part moved as a whole to suit them.
 
     - `nominal` is the design's own straying, and `influence` each dimension's greatest effect for a unit of error.
     - `worst_drawn` and `worst_own` are of all parts; `median_…` and `p95_…` are the spread of the random ones.
@@ -76,13 +76,14 @@ def _made_parts(design: Design, error: float, samples: int, seed: int) -> xr.Dat
     # The design itself, and then each dimension a step longer and a step shorter.
     step = _DIFFERENCE_STEP * design.linkage.ground
     near = Variants(design, step * np.vstack([np.zeros(len(names)), np.eye(len(names)), -np.eye(len(names))]))
-    longer, shorter = np.split(near.drawn[1:], 2)
+    longer, shorter = np.split(near.shifts[1:], 2)
     influence = greatest(longer - shorter) / (2 * step)
 
     strays: dict[str, list[Any]] = {way: [] for way in _WAYS}
     bands, turns = {way: np.full((2, near.angles.size), np.nan) for way in _WAYS}, []
-    for start in range(0, len(offsets), _PARTS_AT_A_TIME):
-        made = Variants(design, offsets[start : start + _PARTS_AT_A_TIME])
+    at_a_time = _PLACES_AT_A_TIME // near.angles.size
+    for start in range(0, len(offsets), at_a_time):
+        made = Variants(design, offsets[start : start + at_a_time])
         turns += made.turn_fully.tolist()
         for way in _WAYS:
             strays[way] += greatest(getattr(made, way)).tolist()
@@ -117,7 +118,9 @@ def _made_parts(design: Design, error: float, samples: int, seed: int) -> xr.Dat
             variables[f"{name}_{way}"] = (), value, f"{meaning} straying from the guide {guide}", unit
         for name, values in zip(("low", "high"), bands[way], strict=True):
             variables[f"{way}_{name}"] = "phi1", values, f"{name}est deviation from the guide {guide}", unit
-    limit = {"dwell": float(np.ptp(near.angles))} if design.dyad else {}
+    limit: dict[str, float] = {"dwell": float(np.ptp(near.angles))} if design.dyad else {}
+    if design.targets:
+        limit["targets"] = len(design.targets)
     return xr.Dataset(
         {
             name: (dims, values, {"long_name": meaning, "units": units})
@@ -126,6 +129,15 @@ def _made_parts(design: Design, error: float, samples: int, seed: int) -> xr.Dat
         {"dimension": names, "phi1": ("phi1", near.angles, attributes("phi1"))},
         {"error": error, **limit} | ({"unit": design.unit} if design.unit else {}),
     )
+
+
+def references(found: xr.Dataset) -> tuple[str, str]:
+    """What the result of `machining` measures from, as drawn and for each part."""
+    if "dwell" in found.attrs:
+        return "the drawn place", "its own middle"
+    if "targets" in found.attrs:
+        return "the targets as drawn", "the targets, once aligned"
+    return "the guide as drawn", "its own best guide"
 
 
 def parts_table(found: xr.Dataset) -> "pd.DataFrame":

@@ -3,11 +3,12 @@
 import itertools
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from ..points.checks import Floats
-from ..points.fourbar import Pose, arm_and_bend, poses
+from ..points.fourbar import Complex, Pose, arm_and_bend, poses
 from ..points.kernel_calls import best_fits, cycle_transmissions
 from .design import Design
 from .followers import Dyad, dot
@@ -15,6 +16,7 @@ from .guide import Guide
 from .output_motion import Machine
 
 _SAMPLES = 401
+_ALIGNMENTS = 4
 _TURN = np.arange(0.0, 360, 1.0)
 
 
@@ -54,7 +56,7 @@ def greatest(strays: Floats) -> Floats:
 class Variants:
     """Made parts of one design, with a row of `offsets` for each.
 
-    A four-bar strays from its guide, and a six-bar's output from its dwell.
+    A four-bar strays from its guide or its targets, and a six-bar's output from its dwell.
     """
 
     design: Design
@@ -67,11 +69,13 @@ class Variants:
     @property
     def should_turn(self) -> bool:
         """Whether the design itself turns fully."""
-        return not self._machine.rocks if self.design.dyad else self.design.linkage.turns_fully
+        return not self._machine.rocks if self.design.dyad else not self.design.rocks
 
     @cached_property
     def angles(self) -> Floats:
-        """Crank angles along the stretch, or along a six-bar's dwell."""
+        """Crank angles along the stretch, at the targets, or along a six-bar's dwell."""
+        if self.design.targets:
+            return self.design.misses.phi1
         if self.design.dyad:
             return np.linspace(self._machine.dwell.start, self._machine.dwell.end, _SAMPLES)
         return np.linspace(*self.design.stretch_ends, _SAMPLES)
@@ -99,10 +103,40 @@ class Variants:
     def _path(self) -> Pose:
         return self._poses(self.angles)
 
+    def _misses(self, origin: Complex | complex = 0j, turn: Complex | complex = 1) -> Complex:
+        """From each target to each part's D, once the part is turned and moved like this from where it is drawn."""
+        design = self.design
+        assert design.targets
+
+        def poser(phi1: Floats) -> Pose:
+            d, d1, d2, a, b = design.placement.pose(self._poses(phi1))
+            return Pose(origin + turn * d, turn * d1, turn * d2, origin + turn * a, origin + turn * b)
+
+        return design.targets.misses(poser).offsets
+
+    def _aligned_misses(self, targets: Complex) -> Complex:
+        """As `_misses`, with each part moved as a whole to where their squares are least."""
+        origin, turn = np.zeros((len(self.offsets), 1), complex), np.ones((len(self.offsets), 1), complex)
+        misses, middle = self.shifts, targets.mean()
+        for _ in range(_ALIGNMENTS):
+            places = targets + misses
+            centre = places.mean(axis=1, keepdims=True)
+            more = np.exp(1j * np.angle(((places - centre).conj() * (targets - middle)).sum(axis=1, keepdims=True)))
+            origin, turn = middle + more * (origin - centre), more * turn
+            misses = self._misses(origin, turn)
+        return misses
+
+    @cached_property
+    def shifts(self) -> Any:
+        """As `drawn`; but from targets as complex numbers, whose differences still tell where a miss is zero."""
+        return self._misses() if self.design.targets else self.drawn
+
     @cached_property
     def drawn(self) -> Floats:
         """How far each part strays at `angles` from the guide or middle place as drawn; NaN where it falls apart."""
         design, dyad = self.design, self.design.dyad
+        if design.targets:
+            return abs(self.shifts)
         if not dyad:
             return design.guide.deviation(self._path.d)
         made = self._dyad(dyad)
@@ -115,7 +149,10 @@ class Variants:
 
     @cached_property
     def own(self) -> Floats:
-        """How far each part strays from its own best guide or middle place."""
+        """How far each part strays from its own best guide or middle place; or from the targets, once it is aligned."""
+        if self.design.targets:
+            aligned = abs(self._aligned_misses(self.design.targets.places))
+            return np.where((greatest(aligned) < greatest(self.drawn))[:, None], aligned, self.drawn)
         if self.design.dyad:
             return self.drawn - (self.drawn.max(axis=1, keepdims=True) + self.drawn.min(axis=1, keepdims=True)) / 2
         wish, (start, end) = self.design.wish, self.angles[[0, -1]]

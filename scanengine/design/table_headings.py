@@ -4,6 +4,7 @@ from typing import Any
 
 from ..files.headings import Column
 from ..points.quantities import DEGREE, DYAD, LENGTH, NUMBER, PLACEMENT, QUANTITIES, SETTINGS
+from .arguments import REMEMBERED
 
 _LINKS = {
     "r": "crank crankradius input driver driving oa kurbel кривошип кривошипа",
@@ -32,6 +33,8 @@ POSE_COLUMNS = (
     ),
 )
 
+PATH_COLUMNS = (*POSE_COLUMNS[:2], Column("phi1", "angle", aliases=("phi1", "φ1", "crankangle", "crank", "timing")))
+
 JOINT_COLUMNS = (Column("joint", "text", required=True, aliases=("joint", "point", "name", "pin")), *POSE_COLUMNS[:2])
 
 _HOLDS: dict[str, Any] = {LENGTH: "length", DEGREE: "angle", NUMBER: "number"}
@@ -44,5 +47,5 @@ DESIGN_COLUMNS = (
     *(Column(name, _HOLDS[QUANTITIES[name].units], True, aliases) for name, aliases in _SYMBOLS.items()),
     *(Column(name, _HOLDS[quantity.units]) for name, quantity in _OPTIONAL.items()),
     *(Column(name, "number") for name in ("dwell_tolerance", "within")),
-    *(Column(name, "text") for name in ("kind", "guide", "fit", "unit")),
+    *(Column(name, "text") for name in ("kind", "guide", "fit", "unit", *REMEMBERED)),
 )

@@ -106,7 +106,7 @@ def picture_of(design: Design, points: list[dict[str, Any]]) -> dict[str, Any]:
         "path": xs_ys([scene.path[::5] if np.isfinite(scene.path).all() else scene.path]),
         "other": xs_ys([] if scene.other_path is None else [scene.other_path]),
         "stretch": xs_ys([scene.stretch[::4]]),
-        "guide": xs_ys([scene.guide.points(2 * scene.extent)[::4], *scene.rails]),
+        "guide": xs_ys([scene.guide_line[::4], *scene.rails]),
         "feet": xs_ys(feet),
         "corners": {"x": np.real(corners), "y": np.imag(corners)},
         "handle": {"x": [place.real], "y": [place.imag]},

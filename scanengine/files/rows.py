@@ -14,6 +14,7 @@ from ..errors import InputError
 Row = tuple[int, list[str]]  # its line, and its cells
 
 _DELIMITERS = ",;\t| "
+_LONGEST_CELL = 2**20  # letters. A cell may hold a long list
 _FENCE = re.compile(r"\s*(```|~~~)")
 _RULE = re.compile(r":?-+:?|")  # under the header of a Markdown table
 _MOST_LINES_NAMED = 5  # in a warning
@@ -66,6 +67,7 @@ def _looks_like_row(line: str, least: int) -> bool:
 def _rows(path: Path, content: str, delimiter: str) -> Iterator[Row]:
     if delimiter == " ":
         content = content.replace("\t", " ")
+    csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
     reader = csv.reader(io.StringIO(content), delimiter=delimiter, skipinitialspace=True)
     try:
         for row in reader:

@@ -4,6 +4,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
+from ..design.machining import references
 from ..points.quantities import DEGREE
 from .diagrams import crank_axis
 from .style import BLUE, GREY, ORANGE, SKY, with_unit
@@ -13,11 +14,7 @@ def band_figure(found: xr.Dataset) -> Figure:
     """Draw the result of `machining`: the bands, each dimension's shift, and the spread."""
     length = found.attrs.get("unit", "")
     unit = "°" if found.nominal.units == DEGREE else length
-    ways = (
-        ("the drawn place", "its own middle")
-        if "dwell" in found.attrs
-        else ("the guide as drawn", "its own best guide")
-    )
+    ways = references(found)
     figure = Figure(figsize=(11, 4.6), layout="constrained")
     band, bars, spread = figure.subplots(1, 3, width_ratios=(2.2, 1, 1.2))
     for way, text, colour in zip(("drawn", "own"), ways, (SKY, ORANGE), strict=True):

@@ -10,10 +10,12 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from ..design.design import Design
 from ..design.output_motion import Machine
 from ..points.checks import Floats
-from .style import BLUE, GREEN, GREY, ORANGE, RED, with_unit
+from .requirement import NUMBERED_UP_TO
+from .style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, with_unit
 
 _HEADROOM = 2.5  # of the output's travel
 _MARGIN = 0.15  # of the stretch, shown to either side of it
+_NOTICEABLE_MISS = 1e-6  # of the longest link
 _LEAST_LIMIT = 1e-15  # an exact guide still needs an axis with a height
 
 
@@ -41,10 +43,13 @@ class Ripple:
     limit: float
     title: str
     label: str
+    at_targets: bool = False  # then the values are single misses, and no curve
 
     @classmethod
     def of_guide(cls, design: Design) -> Self:
-        """D's deviation on the stretch."""
+        """D's deviation on the stretch, or its misses of the targets."""
+        if design.targets:
+            return cls._of_targets(design)
         wish, unit = design.wish, f" {design.unit}".rstrip()
         start, end = design.stretch_ends
         limit = wish.tolerances.tolerance if wish.rule == "tolerance" else design.results["deviation"]
@@ -56,6 +61,22 @@ class Ripple:
         return cls(
             angles, design.guide.deviation(design.pose(angles).d), start, end, max(limit, _LEAST_LIMIT), title, label
         )
+
+    @classmethod
+    def _of_targets(cls, design: Design) -> Self:
+        misses, unit = design.misses, design.unit
+        distances, noticeable = abs(misses.offsets), _NOTICEABLE_MISS * max(design.linkage.lengths)
+        worst, count = float(distances.max()), distances.size
+        if worst < noticeable:
+            title = f"Meets all {count:,} {'targets' if misses.tilts is None else 'poses'}"
+        elif misses.tilts is None:
+            title = (
+                f"Misses {count:,} targets by at most {_amount(worst, unit)}, rms {np.sqrt(np.mean(distances**2)):.3g}"
+            )
+        else:
+            title = f"Misses {count:,} poses by at most {_amount(worst, unit)} and {abs(misses.tilts).max():.3g}°"
+        label = with_unit("miss of each target", unit)
+        return cls(misses.phi1, distances, *design.stretch_ends, max(worst, 100 * noticeable), title, label, True)
 
     @classmethod
     def of_dwell(cls, machine: Machine) -> Self:
@@ -75,14 +96,28 @@ def _amount(value: float, unit: str) -> str:
 
 def ripple_diagram(ax: Axes, ripple: Ripple, phi1: float) -> None:
     ax.axvspan(ripple.start, ripple.end, color=ORANGE, alpha=0.2, linewidth=0)
+    ax.set_title(ripple.title, fontsize="medium")
+    crank_axis(ax)
+    if ripple.at_targets:
+        _misses_diagram(ax, ripple)
+        return
     for level in -ripple.limit, ripple.limit:
         ax.axhline(level, color=GREY, linestyle=":", linewidth=1)
     ax.plot(ripple.angles, ripple.values, color=BLUE)
     ax.plot(phi1, np.interp(phi1, ripple.angles, ripple.values), "o", color=RED)
     ax.set(ylim=(-2 * ripple.limit, 2 * ripple.limit), ylabel=ripple.label)
     ax.margins(x=0)
-    ax.set_title(ripple.title, fontsize="medium")
-    crank_axis(ax)
+
+
+def _misses_diagram(ax: Axes, ripple: Ripple) -> None:
+    if ripple.values.size > NUMBERED_UP_TO:
+        ax.plot(ripple.angles, ripple.values, ".", color=PURPLE, markersize=3)
+    else:
+        ax.vlines(ripple.angles, 0, ripple.values, color=PURPLE)
+        ax.plot(ripple.angles, ripple.values, "o", color=PURPLE, clip_on=False)
+        for number, place in enumerate(zip(ripple.angles, ripple.values, strict=True), 1):
+            ax.annotate(str(number), place, (0, 6), textcoords="offset points", ha="center", fontsize="x-small")
+    ax.set(ylim=(0, 1.15 * ripple.limit), ylabel=ripple.label)
 
 
 def output_diagram(ax: Axes, machine: Machine) -> None:

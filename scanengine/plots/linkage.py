@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Polygon
 
 from ..points.quantities import CURVES, KINDS
+from .requirement import draw_requirement
 from .scene import FOOT, Scene
 from .style import BLUE, GREEN, GREY, KIND_COLOURS, KIND_MARKERS, ORANGE, PURPLE, RED, SKY, frame, trace, with_unit
 
@@ -27,7 +28,7 @@ def _letter_offset(scene: Scene, letter: str) -> tuple[float, float]:
     ]
     if letter in "OCF":
         taken += list(FOOT[1:])
-    if letter == "D":
+    if letter == "D" and scene.shows_guide:
         taken += [scene.guide.tangent, -scene.guide.tangent]
     angles = np.sort(np.nan_to_num(np.angle(taken)))
     gaps = np.diff(angles, append=angles[0] + 2 * np.pi)
@@ -37,7 +38,7 @@ def _letter_offset(scene: Scene, letter: str) -> tuple[float, float]:
 
 def draw_linkage(ax: Axes, scene: Scene) -> Callable[[float], None]:
     """Draw the linkage with its path and guide. Returns a function that moves the links to another crank angle."""
-    design, guide = scene.design, scene.guide
+    design = scene.design
     for letter in scene.travels.keys() & {"A", "E"}:
         trace(ax, scene.travels[letter], color="#bbbbbb", linewidth=0.7)
     trace(
@@ -46,10 +47,12 @@ def draw_linkage(ax: Axes, scene: Scene) -> Callable[[float], None]:
     trace(ax, scene.path, color=BLUE, linewidth=1.2, label="coupler curve")
     if scene.other_path is not None:
         trace(ax, scene.other_path, color=BLUE, linewidth=0.9, linestyle="--", label="the other way from flat")
-    name = "circle" if guide.curvature else "line"
-    trace(ax, guide.points(2 * scene.extent), color=GREY, linewidth=0.8, linestyle="-.", label=f"guide {name}")
-    if guide.curvature:
-        trace(ax, guide.centre, marker="+", color=GREY)
+    if scene.shows_guide:
+        name = "circle" if scene.guide.curvature else "line"
+        trace(ax, scene.guide_line, color=GREY, linewidth=0.8, linestyle="-.", label=f"guide {name}")
+        if scene.guide.curvature:
+            trace(ax, scene.guide.centre, marker="+", color=GREY)
+    draw_requirement(ax, scene)
     for pivot in scene.pivots:
         foot = pivot + 0.035 * scene.extent * FOOT
         ax.fill(foot.real, foot.imag, facecolor="#dddddd", edgecolor="black", linewidth=0.8, zorder=3)

@@ -14,6 +14,8 @@ from ..points.fourbar import Complex, poses
 
 FOOT = np.array([0, -0.7 - 1j, 0.7 - 1j])  # the triangle under a fixed pivot
 _SAMPLES = 3601
+_ARROW = 0.12  # of the extent
+_BOXES_IN_VIEW = 2.5  # times the linkage's reach from its middle
 _SLOT = 0.7  # half the width of a slot or a block, in pins
 _BOX = np.array([-1 - 1j, 1 - 1j, 1 + 1j, -1 + 1j, -1 - 1j])
 
@@ -70,6 +72,43 @@ class Scene:
             rod = self.machine.output(np.array(design.phi1)).joint - design.here.d
             own = Guide(complex(design.here.d), complex(rod / abs(rod)), 1 / design.dyad.rod)
         return Guide(complex(design.placement(own.origin)), own.normal * design.placement.turn, own.curvature)
+
+    @property
+    def shows_guide(self) -> bool:
+        """A design with targets has no guide, unless a follower needs one."""
+        return not self.design.targets or self.machine is not None
+
+    @property
+    def guide_line(self) -> Complex:
+        """Well beyond the view; no points if there is no guide."""
+        return self.guide.points(2 * self.extent) if self.shows_guide else np.empty(0, complex)
+
+    @property
+    def boxes(self) -> dict[str, Complex]:
+        """The corners of the room and of the box for the pivots. Open sides lie well beyond the view."""
+        boxes, middle = {"room": self.design.room, "pivots": self.design.pivots}, complex(self.outline.mean())
+        return {
+            name: box.closed_around(middle, 5 * self.extent).corners for name, box in boxes.items() if not box.is_open
+        }
+
+    @property
+    def miss_lines(self) -> Complex:
+        """From each target to D, parted by NaN."""
+        if not self.design.targets:
+            return np.empty(0, complex)
+        places = self.design.targets.places
+        return np.column_stack([places, places + self.design.misses.offsets, np.full(places.size, np.nan)]).ravel()
+
+    @property
+    def pose_axes(self) -> Complex:
+        """The two ends of an arrow for each pose."""
+        targets = self.design.targets
+        if not targets or targets.angles is None:
+            return np.empty((0, 2), complex)
+        return targets.places[:, None] + _ARROW * self.extent * np.exp(1j * np.radians(targets.angles))[:, None] * [
+            0,
+            1,
+        ]
 
     def joints(self, phi1: Any) -> dict[str, Complex]:
         design, machine, pose = self.design, self.machine, self.design.pose(phi1)
@@ -156,7 +195,22 @@ class Scene:
         parts = [line for phi1 in self.angles[::300] for line in self.follower(phi1)]
         other = [] if self.other_path is None else [self.other_path[::10]]
         outline = np.concatenate([*self.travels.values(), *parts, *self.rails, *other])
-        return outline[np.isfinite(outline)]
+        outline = outline[np.isfinite(outline)]
+        return np.concatenate([outline, *self._wanted(outline)])
+
+    def _wanted(self, outline: Complex) -> list[Complex]:
+        """The targets, and the sides of the boxes as far as they lie near the linkage."""
+        wanted = [self.design.targets.places] if self.design.targets else []
+        middle, reach = complex(outline.mean()), _BOXES_IN_VIEW * abs(outline - outline.mean()).max()
+        for box in self.design.room, self.design.pivots:
+            sides = [
+                box.x0 + 1j * middle.imag,
+                box.x1 + 1j * middle.imag,
+                complex(middle.real, box.y0),
+                complex(middle.real, box.y1),
+            ]
+            wanted.append(np.array([side for side in sides if abs(side - middle) < reach], complex))
+        return wanted
 
     @property
     def extent(self) -> float:

@@ -78,6 +78,7 @@ OF_SIX_BAR = {
     "within": Quantity("how far the output strays from its middle place in the dwell", DEGREE),
     "overshoot": Quantity("how far the output goes past its dwell toward the nearer end, over its whole range", NUMBER),
 }
+OF_TARGETS = {"rms": Quantity("root mean square of the targets' distances from D", LENGTH)}
 # The values of `dwell_at`, each with its range of the overshoot.
 DWELL_PLACES = {"end": (0.0, 0.01), "near_end": (0.01, 0.2), "middle": (0.2, 0.5)}
 PLACEMENT = {
@@ -95,7 +96,7 @@ DYAD = {
 }
 UNITS = ("mm", "cm", "m", "in")
 FITS = ("contact", "best")
-QUANTITIES = LENGTHS | FIELDS | CRITERIA | OF_SIX_BAR | PLACEMENT | DYAD
+QUANTITIES = LENGTHS | FIELDS | CRITERIA | OF_SIX_BAR | OF_TARGETS | PLACEMENT | DYAD
 # What a result's points were found and judged with. As coordinates they outlast attributes, and show in a join.
 SETTINGS = {
     "branch": Quantity("assembly branch", NUMBER),

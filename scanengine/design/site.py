@@ -1,0 +1,161 @@
+"""Places in the machine's frame that a row remembers: boxes, and the ends of a given line. In a row they are text."""
+
+import json
+import math
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from ..errors import InputError
+from ..points.checks import Floats, check_finite
+from ..points.fourbar import Complex
+from .guide import Guide
+
+_OUTWARD = (-1, -1j, 1, 1j)  # from each of a box's sides
+
+
+def as_text(values: Any) -> str:
+    """JSON, which no spreadsheet takes for a number or a formula."""
+    return json.dumps(values, separators=(",", ":"), allow_nan=False)
+
+
+def from_text(name: str, value: Any) -> Any:
+    """What `as_text` wrote, or numbers between commas with None for a gap. Anything but text stays as it is."""
+    if not isinstance(value, str):
+        return value
+    try:
+        if value.lstrip().startswith(("[", "{")):
+            return json.loads(value)
+        return [float(part) if part.strip() else None for part in value.strip("() ").split(",")]
+    except (ValueError, RecursionError):
+        raise InputError(f"{name} must be numbers between commas, or as a row keeps it, but is {value!r:.60}") from None
+
+
+def checked_point(name: str, value: Any) -> complex:
+    place = check_finite(name, from_text(name, value))
+    if place.shape != (2,):
+        raise InputError(f"{name} must be x, y, but is {value!r}")
+    return complex(*place)
+
+
+def point_text(point: complex) -> str:
+    return as_text([point.real, point.imag])
+
+
+class Box(NamedTuple):
+    """An open side lies at infinity."""
+
+    x0: float = -math.inf
+    y0: float = -math.inf
+    x1: float = math.inf
+    y1: float = math.inf
+
+    @classmethod
+    def checked(cls, name: str, value: Any) -> Self:
+        """From four numbers, with None for an open side; or from None, for a box that is all open."""
+        if value is None:
+            return cls()
+        try:
+            sides = list(zip(from_text(name, value), cls(), strict=True))
+            box = cls(*(open_side if side is None else float(side) for side, open_side in sides))
+        except InputError:
+            raise
+        except (TypeError, ValueError):
+            raise InputError(f"{name} must be x0, y0, x1, y1, with None for an open side, but is {value!r}") from None
+        if box.is_empty:
+            raise InputError(f"{name} must be x0, y0, x1, y1 with x0 ≤ x1 and y0 ≤ y1, but is {value!r}")
+        return box
+
+    def __str__(self) -> str:
+        return ",".join(f"{side:g}" if math.isfinite(side) else "" for side in self)
+
+    @property
+    def text(self) -> str:
+        return as_text([side if math.isfinite(side) else None for side in self])
+
+    @property
+    def is_open(self) -> bool:
+        return self == type(self)()
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self.x1 - self.x0 >= 0 and self.y1 - self.y0 >= 0)
+
+    @property
+    def diagonal(self) -> float:
+        return math.hypot(self.x1 - self.x0, self.y1 - self.y0)
+
+    @property
+    def sides(self) -> list[tuple[complex, float]]:
+        """Each closed side's outward normal, and how far along that it lies."""
+        reaches = -self.x0, -self.y0, self.x1, self.y1
+        return [(complex(normal), reach) for normal, reach in zip(_OUTWARD, reaches, strict=True) if reach < math.inf]
+
+    def overlap(self, other: Self) -> Self:
+        return type(self)(
+            max(self.x0, other.x0), max(self.y0, other.y0), min(self.x1, other.x1), min(self.y1, other.y1)
+        )
+
+    def beyond(self, points: Any) -> float:
+        """How far the outermost point lies outside; negative if all lie within."""
+        beyond = [(np.conj(normal) * np.asarray(points)).real - reach for normal, reach in self.sides]
+        return float(np.max(beyond, initial=-math.inf))
+
+    def closed_around(self, centre: complex, reach: float) -> Self:
+        """With each open side closed, `reach` from the box's nearest point to `centre`."""
+        x, y = min(max(centre.real, self.x0), self.x1), min(max(centre.imag, self.y0), self.y1)
+        around = x - reach, y - reach, x + reach, y + reach
+        return type(self)(*(side if math.isfinite(side) else near for side, near in zip(self, around, strict=True)))
+
+    @property
+    def corners(self) -> Complex:
+        """Anticlockwise, and back to the first."""
+        x, y = [self.x0, self.x1, self.x1, self.x0, self.x0], [self.y0, self.y0, self.y1, self.y1, self.y0]
+        return np.array(x) + 1j * np.array(y)
+
+
+class GivenLine(NamedTuple):
+    """From `start` to `end`: straight, or the shorter arc of this radius that runs anticlockwise."""
+
+    start: complex
+    end: complex
+    radius: float | None = None
+
+    @classmethod
+    def checked(cls, start: Any, end: Any, radius: float | None) -> Self | None:
+        if start is None and end is None:
+            return None
+        if start is None or end is None:
+            raise InputError(f"start and end go together, but {'start' if start is None else 'end'} is missing")
+        line = cls(checked_point("start", start), checked_point("end", end), radius)
+        if not line.chord:
+            raise InputError("start and end are the same point")
+        if radius is not None and line.chord > 2 * radius:
+            raise InputError(f"start and end are {line.chord:g} apart, which is more than a radius of {radius:g} spans")
+        return line
+
+    @property
+    def chord(self) -> float:
+        return abs(self.end - self.start)
+
+    @property
+    def length(self) -> float:
+        return self.chord if self.radius is None else 2 * self.radius * math.asin(self.chord / (2 * self.radius))
+
+    @property
+    def guide(self) -> Guide:
+        """With its origin halfway, and its tangent toward the end."""
+        left, middle = 1j * (self.end - self.start) / self.chord, (self.start + self.end) / 2
+        if self.radius is None:
+            return Guide(middle, left, 0.0)
+        sag = 2 * self.radius * math.sin(self.length / (4 * self.radius)) ** 2
+        return Guide(middle - sag * left, left, 1 / self.radius)
+
+    @property
+    def points(self) -> Complex:
+        return self.guide.points(self.length / 2)
+
+    def along(self, points: Complex) -> Floats:
+        """How far toward the end each point lies, from halfway."""
+        local = self.guide.local(points)
+        return local.real if self.radius is None else self.radius * np.angle(self.radius + 1j * local)
