@@ -48,6 +48,7 @@ WALKER = np.dtype(
         ("corrections", np.intp),
         ("missed", float),  # the gain of merit before the last correction
         ("damping", float),
+        ("damping_unit", float),
         ("curvature", float, (MOST_UNKNOWNS + 1, MOST_UNKNOWNS)),  # the Lagrangian's Hessian, then its gradient
         ("held", np.intp),
         ("active", np.intp, MOST_UNKNOWNS),
@@ -59,16 +60,19 @@ SETTINGS = np.dtype(
     [
         ("noticeable", float),  # an objective much nearer to zero than this is taken as it is, not by its logarithm
         ("least_gain", float),
+        ("residuals", np.intp, (2, 2)),  # two ranges of rows, if the objective is their root mean square
     ]
 )
 
 _SHIFT = 2.0**-24  # of a variable, for its slopes by forward differences
 _GRADIENT, _HESSIAN_ROWS = MOST_UNKNOWNS, MOST_UNKNOWNS + 1
+_OBJECTIVE_ROW = 0  # of the margins, if the objective has residuals
 _LEVEL_CURVATURE = 0.1  # only to keep the program strictly convex
-_ENOUGH, _PLENTY = 0.1, 0.5  # of the promised gain
+_ENOUGH, _PLENTY = 0.1, 0.4  # of the promised gain
 _MOST_CORRECTIONS = 3
 _SHORTEN, _LEAST_FRACTION = 0.3, 1e-4
 _LEAST_DAMPING = 1e-7
+_RESIDUAL_DAMPING = 0.01  # in the residuals' own units, so that it keeps its share as they vanish
 _LIGHTEST, _HEAVIEST = (1.0, 0.02, 5.0), (1.0, 30.0, 1e4)
 _LIMITS_OVER_RIPPLE = 10.0  # or a walker would shrink its stretch to nothing, and so be rid of the ripple
 _MOST_OVERSTEP = 0.2  # of a limit that a walker has met
@@ -120,6 +124,11 @@ def _merit(levels: np.ndarray, weights: np.ndarray, noticeable: float) -> float:
 
 
 @inlined
+def _has_residuals(settings: Record) -> bool:
+    return settings.residuals[0, 1] > 0
+
+
+@inlined
 def _unit(level: float, group: int, noticeable: float) -> float:
     """The change of a level that changes its logarithm by 1."""
     return math.hypot(level, noticeable) if group == OBJECTIVE else 1 + level
@@ -153,6 +162,32 @@ def _learn_curvature(walker: Record, free: np.ndarray, slopes: np.ndarray) -> No
 
 
 @routine
+def _gauss_newton(walker: Record, program: Program, table: np.ndarray, first: int, settings: Record) -> None:
+    """Set the curvature to that of the logarithm of the residuals' root mean square, as if they were linear.
+
+    The objective's slopes come from theirs too: its own differences fail as it nears its corner at zero.
+    """
+    size, slopes, squares = program.size - GROUPS, scratch(1, MOST_UNKNOWNS), 0.0
+    unshifted = first + program.size - 1
+    for part in range(2):
+        for row in range(settings.residuals[part, 0], settings.residuals[part, 1]):
+            squares += table[row, unshifted] ** 2 + settings.noticeable**2
+    walker.damping_unit = _RESIDUAL_DAMPING / squares
+    clear_row(program.normals, _OBJECTIVE_ROW, size)
+    for k in range(size):
+        clear_row(walker.curvature, k, size)
+    for part in range(2):
+        for row in range(settings.residuals[part, 0], settings.residuals[part, 1]):
+            for k in range(0, size, WIDTH):
+                store(slopes, (0, k), (load(table, (row, first + k)) - table[row, unshifted]) * (1 / _SHIFT))
+            if row_product(slopes, 0, slopes, 0, size):
+                share = program.offsets[_OBJECTIVE_ROW] * table[row, unshifted] / squares
+                add_row(program.normals, _OBJECTIVE_ROW, share, slopes, 0, size)
+                for k in range(size):
+                    add_row(walker.curvature, k, slopes[0, k] / squares, slopes, 0, size)
+
+
+@routine
 def _pose_program(
     program: Program, walker: Record, free: np.ndarray, margins: np.ndarray, levels: np.ndarray, noticeable: float
 ) -> None:
@@ -168,7 +203,7 @@ def _pose_program(
         clear_row(normals, row, size)
     for k in range(free.size):
         add_row(hessian, k, 1.0, walker.curvature, k, size)
-        hessian[k, k] += walker.damping
+        hessian[k, k] += walker.damping * walker.damping_unit
         row, place = margins.size + GROUPS + 2 * k, walker.trial[free[k].index]
         normals[row, k], offsets[row] = 1.0, place - free[k].low
         normals[row + 1, k], offsets[row + 1] = -1.0, free[k].high - place
@@ -259,7 +294,8 @@ def _walk(
             for group in range(GROUPS):
                 levels[_AIM, group] = walker.levels[group] + walker.fraction * walker.step[free.size + group]
         elif not first_trial:
-            _learn_curvature(walker, free, program.normals)
+            if not _has_residuals(settings):
+                _learn_curvature(walker, free, program.normals)
             if walker.fraction < 1:
                 walker.damping = 2 * walker.damping / walker.fraction
             else:
@@ -343,6 +379,8 @@ def advance(
         if measured:
             walker.trials_left -= 1
             defined = _linearise(table, place * lanes, size, margins, normals, offsets)
+            if defined and _has_residuals(settings[0]):
+                _gauss_newton(walker, program, table, place * lanes, settings[0])
             if not _walk(walker, defined, program, free, margins, settings[0]) or walker.trials_left <= 0:
                 continue
         walking[going_on] = walking[place]

@@ -17,7 +17,18 @@ from .errors import (
     keep_influences,
     worst_rows,
 )
-from .four_bar import FOUR_BAR_ROWS, Bar, angle_between, angle_of_cosine, apex, four_bar_rows, heading, joints, load_bar
+from .four_bar import (
+    FOUR_BAR_ROWS,
+    Bar,
+    angle_between,
+    angle_of_cosine,
+    apex,
+    four_bar_rows,
+    heading,
+    joints,
+    load_bar,
+    store_vector,
+)
 from .turn import SAMPLE_COLUMNS, SAMPLE_ROWS
 from .variables import LEVER, LEVER_ANGLE, MIDDLE, PHI1, ROD, ROD_ANGLE, SECTORS
 
@@ -79,8 +90,7 @@ def _dyad_rows(dyad: Dyad, ground: Lanes, turns: bool, rows: Record, table: np.n
     store(table, (rows.links + 1, first), dyad.lever if turns else dyad.rod)
     store(table, (rows.reaches, first), norm(dyad.pivot))
     store(table, (rows.reaches + 1, first), norm(Vector(dyad.pivot.x - ground, dyad.pivot.y)))
-    store(table, (rows.pivot, first), dyad.pivot.x)
-    store(table, (rows.pivot + 1, first), dyad.pivot.y)
+    store_vector(table, rows.pivot, first, dyad.pivot)
 
 
 @kernel(reads(2), int, reads(2), reads(2), bool, reads(1, ROWS), writes(2))
@@ -118,6 +128,9 @@ def dwelling_rows(
             store(samples, (turn.POSITION, n * WIDTH), position)
             store(samples, (turn.LEAN, n * WIDTH), lean)
         least, greatest = turn.output_rows(samples, count, rows, table, first)
+        if rows.anchor >= 0:
+            store_vector(table, rows.anchor, first, combine(1.0, dyad.pivot, 0.5 * (least + greatest), dyad.rest))
+            store_vector(table, rows.anchor + 2, first, dyad.rest)
         store(table, (rows.overshoot, first), (greatest - highest) / (greatest - least))
         store(table, (rows.overshoot + 1, first), (lowest - least) / (greatest - least))
         turn.sector_peaks(samples, turn.LEAN, count, table, rows.transmission_at_e, first)

@@ -48,7 +48,7 @@ def worst_rows(
     for move in range(moves):
         square = _product(shifts, move, move, nodes)
         for row in range(move + 1, MOST_MOVES + dimensions):
-            share = _product(shifts, move, row, nodes) / square
+            share = _product(shifts, move, row, nodes) / (square + 1e-30)
             for column in range(0, nodes * WIDTH, WIDTH):
                 store(shifts, (row, column), load(shifts, (row, column)) - share * load(shifts, (move, column)))
     softening = spread(0)

@@ -13,7 +13,8 @@ from ..compiler.lanes import Lanes, floor, load, maximum, minimum, spread, sqrt,
 from ..plane import RADIAN, Vector, combine, cross, dot, left_of, minus, norm, scaled, signed_angle, times, unit
 from .variables import ACROSS, ALONG, BRANCH, GROUND, B, C, R
 
-FOUR_BAR_ROWS = ("lengths", "transmission_cycle", "transmission")
+# The `anchor` is what goes on the middle of a given line: a point and a direction, in the linkage's own frame.
+FOUR_BAR_ROWS = ("lengths", "transmission_cycle", "transmission", "stretch", "anchor")
 _NEARLY_ONE = 1 - 1e-6
 _RUN_ON = 10 * RADIAN  # degrees for each unit of a cosine beyond 1
 
@@ -38,6 +39,18 @@ class Joints(NamedTuple):
     d: Vector
     velocity: Vector
     turn: Lanes
+
+
+@inlined
+def load_vector(table: np.ndarray, row: int, first: int) -> Vector:
+    """From two rows."""
+    return Vector(load(table, (row, first)), load(table, (row + 1, first)))
+
+
+@inlined
+def store_vector(table: np.ndarray, row: int, first: int, v: Vector) -> None:
+    store(table, (row, first), v.x)
+    store(table, (row + 1, first), v.y)
 
 
 @inlined
@@ -79,6 +92,15 @@ def joints(bar: Bar, direction: Vector) -> Joints:
 
 
 @formula
+def acceleration(at: Joints) -> Vector:
+    """D's second derivative by φ1."""
+    lever = cross(at.rocker, at.coupler)
+    swing = cross(at.coupler, at.crank) / lever
+    inward = combine(1.0, at.crank, 1.0, combine(at.turn * at.turn, at.coupler, swing * swing, at.rocker))
+    return minus(times(Vector(-at.turn * at.turn, -dot(at.rocker, inward) / lever), minus(at.d, at.crank)), at.crank)
+
+
+@formula
 def angle_of_cosine(cosine: Lanes) -> Lanes:
     """In degrees."""
     within = minimum(_NEARLY_ONE, maximum(-_NEARLY_ONE, cosine))
@@ -99,6 +121,8 @@ def four_bar_rows(bar: Bar, start: Lanes, end: Lanes, rows: Record, table: np.nd
     lengths = bar.r, bar.b, bar.c, bar.ground, bar.b * norm(to_b), bar.b * norm(bar.z)
     for n in range(len(lengths)):
         store(table, (rows.lengths + n, first), lengths[n])
+    if rows.stretch >= 0:
+        store_vector(table, rows.stretch, first, Vector(start, end))
     # ABC is least where the crank points toward C, and greatest where it points away.
     for half in range(2):
         sign, extreme = 1.0 - 2 * half, np.pi * half

@@ -4,11 +4,11 @@ import numpy as np
 
 from ..compiler import formula, inlined, kernel, reads, writes
 from ..compiler.lanes import WIDTH, Lanes, copysign, load, maximum, scratch, spread, sqrt, store
-from ..guide import Guide, deviation, local, normal_at, turned
+from ..guide import Guide, deviation, local, normal_at, turned, turned_back
 from ..plane import Vector, combine, dot, left_of, norm, scaled, times
 from . import turn
 from .errors import FOUR_BAR_DIMENSIONS, SHIFT_COLUMNS, SHIFT_ROWS, keep_influences, worst_rows
-from .four_bar import FOUR_BAR_ROWS, Bar, Joints, angle_between, four_bar_rows, heading, joints, load_bar
+from .four_bar import FOUR_BAR_ROWS, Bar, Joints, angle_between, four_bar_rows, heading, joints, load_bar, store_vector
 from .turn import SAMPLE_COLUMNS, SAMPLE_ROWS
 from .variables import BEND, HALF_SPAN, PHI1, SHIFT, TILT, TOP_SPEED
 
@@ -38,6 +38,14 @@ def _tangent(guide: Guide, place: Vector) -> Vector:
     return Vector(1 - guide.curvature * place.y, guide.curvature * place.x)
 
 
+@formula
+def _on_guide(guide: Guide, turn: Lanes) -> tuple[Vector, Vector]:
+    """The guide's place and direction where it has turned by this angle from its origin."""
+    half = heading(0.5 * turn)
+    chord = turned_back(guide, scaled(2 * half.y / guide.curvature, half))
+    return combine(1.0, guide.origin, 1.0, chord), turned_back(guide, times(half, half))
+
+
 @kernel(reads(2), int, reads(1), reads(1, ROWS), writes(2))
 def guiding_rows(x: np.ndarray, columns: int, nodes: np.ndarray, layout: np.ndarray, table: np.ndarray) -> None:
     rows = layout[0]
@@ -45,7 +53,7 @@ def guiding_rows(x: np.ndarray, columns: int, nodes: np.ndarray, layout: np.ndar
         bar, phi1, half_span = load_bar(x, first), load(x, (PHI1, first)), load(x, (HALF_SPAN, first))
         four_bar_rows(bar, phi1 - half_span, phi1 + half_span, rows, table, first)
         guide, per_top_speed = _load_guide(x, first, bar), 1 / load(x, (TOP_SPEED, first))
-        swept, last_tangent = spread(0), Vector(spread(1), spread(0))
+        swept, to_start, last_tangent = spread(0), spread(0), Vector(spread(1), spread(0))
         for n in range(nodes.size):
             at = joints(bar, heading(phi1 + nodes[n] * half_span))
             place = local(guide, at.d)
@@ -58,9 +66,13 @@ def guiding_rows(x: np.ndarray, columns: int, nodes: np.ndarray, layout: np.ndar
                 store(table, (rows.speed_ratio + n, first), speed)
                 store(table, (rows.below_top_speed + n, first), 1 - speed)
             if n % (nodes.size // _PIECES) == 0:
-                swept = swept + angle_between(last_tangent, tangent) if n else spread(0)
-                last_tangent = tangent
-        store(table, (rows.length, first), swept / guide.curvature)
+                swept, last_tangent = swept + angle_between(last_tangent, tangent), tangent
+                to_start = to_start if n else swept
+        store(table, (rows.length, first), (swept - to_start) / guide.curvature)
+        if rows.anchor >= 0:
+            middle, direction = _on_guide(guide, 0.5 * (swept + to_start))
+            store_vector(table, rows.anchor, first, middle)
+            store_vector(table, rows.anchor + 2, first, direction)
         store(table, (rows.span, first), half_span)
 
 
