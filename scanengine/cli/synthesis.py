@@ -1,18 +1,30 @@
 """The commands that search for designs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from cyclopts import App, Parameter
 
 from ..errors import InputError
 from ..files.output import PICTURES, TABLES, checked_output
+from ..points.quantities import DYAD, PLACEMENT, UNITS
 from .options import COMPUTING, Computing, Json, Picture, Table, Unit
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 synthesize = App(
-    name="synthesize", help="From a requirement to ranked designs: a line, a circle or a dwell.", sort_key=-1
+    name="synthesize",
+    help="From a requirement to ranked designs: a line, a circle, a path, poses or a dwell.",
+    sort_key=-1,
 )
+_TARGETS_IN_A_CELL = 400
+Task = Literal["line", "circle", "dwell", "path", "poses"]
+
+
+def _place(text: str) -> Any:
+    return Parameter(help=text, group="Placement", allow_leading_hyphen=True)
 
 
 @Parameter(name="*")
@@ -27,12 +39,17 @@ class Search:
     error: Annotated[float | None, Parameter(help="Meet the requirement with each dimension off by this much.")] = None
     seed: Annotated[int, Parameter(help="The same seed gives the same rows.")] = 0
     effort: Annotated[float, Parameter(help="How long to search, against the usual.")] = 1.0
+    pivots: Annotated[str | None, _place("A box x0,y0,x1,y1 that holds every fixed pivot. An empty side is open.")] = (
+        None
+    )
+    fixed: Annotated[list[str] | None, _place("The pivot O as x,y; given again, the pivot C.")] = None
+    room: Annotated[str | None, _place("A box that no joint, nor D, leaves during the motion.")] = None
     unit: Unit = None
     output: Table = None
     computing: Computing = COMPUTING
     json: Json = False
 
-    def run(self, task: Literal["line", "circle", "dwell"], shown: list[str], **own: Any) -> None:
+    def run(self, task: Task, shown: list[str], **own: Any) -> None:
         """Search, with the task's `own` arguments of `synthesize`, and print the `shown` columns."""
         output = self.output and checked_output(self.output, TABLES)
         from ..synthesis.requirements.synthesize import synthesize
@@ -45,44 +62,133 @@ class Search:
                 where=self.where,
                 minimize=self.minimize,
                 maximize=self.maximize,
+                pivots=self.pivots,
+                fixed=self.fixed,
+                room=self.room,
                 ground=self.ground,
                 error=self.error,
                 unit=self.unit,
                 seed=self.seed,
                 effort=self.effort,
             )
+        if found[list(PLACEMENT)].any(axis=None):
+            shown = [*shown, "branch", *PLACEMENT]
+        if own.get("rocking"):
+            shown = [*shown, "transmission"]
         objective = self.minimize or self.maximize
         deliver_designs(found, [*shown, objective] if objective else shown, "designs", output, self.json)
 
+    def run_on_targets(
+        self, task: Task, shown: list[str], path: Path, read: tuple["pd.DataFrame", str], **own: Any
+    ) -> None:
+        """As `run`, with targets that were `read` from a file, together with the unit that it states."""
+        targets, stated = read
+        if self.unit and stated and self.unit != stated:
+            raise InputError(f"{path} gives its lengths in {stated}, and a unit converts nothing; drop --unit")
+        if self.output and self.output.suffix.lower() == ".xlsx" and len(targets) > _TARGETS_IN_A_CELL:
+            raise InputError(
+                f"each row keeps its targets, and a workbook's cell holds only {_TARGETS_IN_A_CELL}; write CSV"
+            )
+        unit: Any = self.unit or (stated if stated in UNITS else None)
+        replace(self, unit=unit).run(task, shown, targets=targets, **own)
+
 
 _SEARCH = Search()
-_GUIDING = ["span", "linkage_type", "size", "deviation", "worst_deviation", "transmission_cycle", "speed_ratio"]
-Length = Annotated[float, Parameter(help="The length of guide that D must cover.")]
+_JUDGED = ["linkage_type", "size", "envelope", "transmission_cycle"]
+_GUIDING = ["span", *_JUDGED, "deviation", "worst_deviation", "speed_ratio"]
+_DWELLING = [*DYAD, *_JUDGED, "dwell_at", "within", "worst_within"]
+Length = Annotated[float | None, Parameter(help="The length of guide that D must cover.")]
+Start = Annotated[str | None, _place("In place of a length: the x,y at which this very line starts.")]
+End = Annotated[str | None, _place("Where it ends. An arc runs anticlockwise from its start.")]
 Tolerance = Annotated[float, Parameter(help="How far D may stray from the guide, either way.")]
 Rocking = Annotated[bool, Parameter(help="Allow a crank that cannot turn fully.")]
 
 
 @synthesize.command(sort_key=0)
-def line(*, length: Length, tolerance: Tolerance, rocking: Rocking = False, search: Search = _SEARCH) -> None:
+def line(
+    *,
+    tolerance: Tolerance,
+    length: Length = None,
+    start: Start = None,
+    end: End = None,
+    rocking: Rocking = False,
+    search: Search = _SEARCH,
+) -> None:
     """Find the smallest four-bars that guide a point along a straight line."""
-    search.run("line", _GUIDING, length=length, tolerance=tolerance, rocking=rocking)
+    search.run("line", _GUIDING, length=length, start=start, end=end, tolerance=tolerance, rocking=rocking)
 
 
 @synthesize.command(sort_key=1)
 def circle(
-    *, length: Length, radius: float, tolerance: Tolerance, rocking: Rocking = False, search: Search = _SEARCH
+    *,
+    radius: float,
+    tolerance: Tolerance,
+    length: Length = None,
+    start: Start = None,
+    end: End = None,
+    rocking: Rocking = False,
+    search: Search = _SEARCH,
 ) -> None:
     """Find the smallest four-bars that guide a point along an arc.
 
     Args:
         radius: The arc's radius.
     """
-    search.run("circle", _GUIDING, length=length, radius=radius, tolerance=tolerance, rocking=rocking)
+    search.run(
+        "circle", _GUIDING, length=length, start=start, end=end, radius=radius, tolerance=tolerance, rocking=rocking
+    )
 
 
 @synthesize.command(sort_key=2)
+def path(table: Path, /, *, tolerance: float | None = None, rocking: Rocking = False, search: Search = _SEARCH) -> None:
+    """Find the four-bars whose point passes nearest to the points of a path, in their order.
+
+    Args:
+        table: A table with the columns x and y. A column phi1 gives the crank angles between the points.
+        tolerance: How far D may miss each point. The smallest four-bars that do so come first.
+    """
+    from ..synthesis.requirements.read_path import read_path
+
+    shown = ["span", *_JUDGED, "rms", "deviation", "worst_deviation"]
+    search.run_on_targets("path", shown, table, read_path(table), tolerance=tolerance, rocking=rocking)
+
+
+@synthesize.command(sort_key=3)
+def poses(
+    table: Path,
+    /,
+    *,
+    tolerance: float | None = None,
+    within: float | None = None,
+    radians: Annotated[bool | None, Parameter(negative="--degrees")] = None,
+    rocking: Rocking = False,
+    search: Search = _SEARCH,
+) -> None:
+    """Find the four-bars that carry a body through poses in their order, with the best transmission angles.
+
+    Args:
+        table: A table with the columns x, y and angle. Up to five poses are met exactly.
+        tolerance: How far D may miss each pose's place. More than five poses need it, and --within.
+        within: How far the body may miss each pose's angle, in degrees.
+        radians: The unit of the table's angles. By default that of their heading, or degrees.
+    """
+    from ..synthesis.poses.motion import read_poses
+
+    shown = ["span", *_JUDGED, *(["deviation", "within", "worst_deviation"] if tolerance else [])]
+    own = {"tolerance": tolerance, "within": within, "rocking": rocking}
+    search.run_on_targets("poses", shown, table, read_poses(table, radians), **own)
+
+
+@synthesize.command(sort_key=4)
 def dwell(
-    *, dwell: float, within: float, swing: float | None = None, stroke: float | None = None, search: Search = _SEARCH
+    *,
+    dwell: float,
+    within: float,
+    swing: float | None = None,
+    stroke: float | None = None,
+    start: Annotated[str | None, _place("In place of --stroke: the x,y at which the slider's travel starts.")] = None,
+    end: Annotated[str | None, _place("Where it ends.")] = None,
+    search: Search = _SEARCH,
 ) -> None:
     """Find the six-bars whose output dwells, with the best transmission angles.
 
@@ -92,21 +198,7 @@ def dwell(
         swing: A lever's whole range, in degrees.
         stroke: In place of --swing: a slider's whole travel.
     """
-    shown = [
-        "pivot_x",
-        "pivot_y",
-        "rod",
-        "lever",
-        "side",
-        "slide",
-        "linkage_type",
-        "dwell_at",
-        "transmission_cycle",
-        "size",
-        "within",
-        "worst_within",
-    ]
-    search.run("dwell", shown, dwell=dwell, within=within, swing=swing, stroke=stroke)
+    search.run("dwell", _DWELLING, dwell=dwell, within=within, swing=swing, stroke=stroke, start=start, end=end)
 
 
 def optimize(

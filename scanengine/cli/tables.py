@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from ..files.writing import write_json, write_table
-from ..points.quantities import AXES, DYAD, LENGTHS
+from ..points.quantities import AXES, DYAD, LENGTHS, PLACEMENT
 from .printing import cell, print_json, print_table, say, wrote
 
 if TYPE_CHECKING:
@@ -79,7 +79,7 @@ def deliver_designs(designs: pd.DataFrame, shown: list[str], what: str, output: 
         return
     if output:
         write_table([designs], output)
-    exact = [name for name in (*LENGTHS, "k", "omega", "phi1", "span", *DYAD) if name in designs]
+    exact = [name for name in (*LENGTHS, "k", "omega", "phi1", "span", *DYAD, *PLACEMENT) if name in designs]
     wanted = dict.fromkeys([*LENGTHS, "k", "omega", "phi1", *shown, "unit"])
     table = designs[[name for name in wanted if name in designs]]
     rounded = {

@@ -10,21 +10,11 @@ from ...design.design import Design
 from ...design.followers import Dyad, cross, dot
 from ...design.made_parts import worst_at_corners
 from ...design.to_row import evaluated_row
-from ...kernels.models.variables import LEVER, LEVER_ANGLE, MIDDLE, MOST_TURN_STEPS, ROD, ROD_ANGLE, SECTORS
+from ...kernels.models.variables import LEVER, LEVER_ANGLE, MIDDLE, MOST_TURN_STEPS, ROD, ROD_ANGLE, SECTORS, WAY
 from ...points.checks import Floats, within_turn
 from ...points.fourbar import Complex
-from .four_bars import (
-    ANY_ANGLE,
-    CARRIED,
-    LONGEST,
-    SHORTEST,
-    FourBars,
-    add_output,
-    chebyshev_nodes,
-    cosines_and_sines,
-    turn_steps,
-)
-from .gauge import LEAST, Gauge, Rows
+from .four_bars import LONGEST, SHORTEST, FourBars, add_output, chebyshev_nodes, cosines_and_sines, turn_steps
+from .gauge import ANY_ANGLE, CARRIED, LEAST, Gauge, Rows
 from .model import Row, Starts
 
 # Coarse and fine.
@@ -61,7 +51,7 @@ class Dwelling(FourBars):
     def gauge(self, names: Collection[str], fine: bool) -> Gauge:
         from ...kernels.models import dwelling
 
-        gauge, steps = self.four_bar_gauge(names), _STEPS[fine]
+        gauge, steps = self.four_bar_gauge(names, fine), _STEPS[fine]
         quantities, offsets = gauge.quantities, cosines_and_sines(np.radians(self.dwell / 2) * _NODES[fine])
         links, reaches = gauge.reserve("links", 2), gauge.reserve("reaches", 2)
         quantities["shortest"] = quantities["shortest"]._replace(stop=links.stop)
@@ -98,7 +88,7 @@ class Dwelling(FourBars):
     def _dyad(self, x: Floats) -> Dyad:
         """Of a table of variables, or of one design's."""
         rod, lever = self.scale * x[[ROD, LEVER]] * np.exp(1j * x[[ROD_ANGLE, LEVER_ANGLE]])
-        e = self.seeds(x).poses(np.zeros(()), self.branch).d + rod
+        e = self.poses(x, np.zeros(())).d + rod
         if self.turns:
             return Dyad(e - lever, abs(rod), abs(lever), np.sign(cross(rod, lever)))
         return Dyad(e, abs(rod), slide=within_turn(np.angle(lever * np.sign(dot(rod, lever)), deg=True)))
@@ -129,10 +119,12 @@ class Dwelling(FourBars):
         x = self.variables(seeds)
         x[ROD], x[ROD_ANGLE] = abs(rod[rows]) * scale / self.scale, np.angle(rod[rows])
         x[LEVER], x[LEVER_ANGLE] = 1.0, x[ROD_ANGLE] + rng.uniform(-_MOST_LEAN, _MOST_LEAN, rows.size)
-        if not self.turns:
-            return Starts(x.T, seeds.families())
-        x[LEVER] = stroke[rows] * scale / self.scale / (2 * np.sin(np.radians(min(self.travel, 170)) / 2))
-        x[LEVER_ANGLE] += side * np.pi / 2
+        if self.turns:
+            x[LEVER] = stroke[rows] * scale / self.scale / (2 * np.sin(np.radians(min(self.travel, 170)) / 2))
+            x[LEVER_ANGLE] += side * np.pi / 2
+        x[WAY] = side
+        self.mirror_some(rng, x, [ROD_ANGLE, LEVER_ANGLE])
+        self.place(rng, x, [self._dyad(x).pivot / self.scale] if self.turns else [])
         return Starts(x.T, 2 * seeds.families() + (side > 0))
 
     def arguments(self, x: Floats) -> Row:
@@ -143,7 +135,7 @@ class Dwelling(FourBars):
 
     def judged(self, arguments: Mapping[str, Any]) -> Row:
         design = Design.of(arguments)
-        row = evaluated_row(design) | {"dwell": self.dwell}
+        row = self.placed_row(design, evaluated_row(design)) | {"dwell": self.dwell}
         if self.error is not None:
             row |= {"error": self.error, "worst_within": worst_at_corners(design, self.error)}
         return row

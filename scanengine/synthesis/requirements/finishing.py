@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import InputError
-from ...kernels.models.variables import GROUND, B, C, R
 from ...points.checks import Floats
 from ...points.quantities import LENGTHS
 from .goal import CATEGORIES, Goal
@@ -14,11 +13,12 @@ from .model import Model, Row
 from .polish import polish
 
 IN_HAND = 0.01  # of the tolerance
-_ROUNDED_LENGTHS = (*LENGTHS, "k", "pivot_x", "pivot_y", "rod", "lever")
-_ROUNDED_ANGLES = ("omega", "phi1", "span", "slide")
-_DIGITS = range(5, 13)
+_ROUNDED_LENGTHS = (*LENGTHS, "k", "pivot_x", "pivot_y", "rod", "lever", "origin_x", "origin_y")
+_ROUNDED_ANGLES = ("omega", "phi1", "span", "slide", "rotation")
+_DIGITS = range(5, 15)
 _TRIALS, _ATTEMPTS = 200, 6
 _BETWEEN_NODES = 3e-3  # of a ripple, what the fine nodes miss at most
+_ROUNDING_COST = 5e-5  # of the objective
 _HOPELESS = -0.5  # of a limit
 _EQUAL = 1e-6  # of a limit that is an equality
 # The effect of machining errors is overestimated, so their limit gives back what it has in hand, beyond a little.
@@ -32,7 +32,7 @@ class Finished(NamedTuple):
 
 def finish(model: Model, goal: Goal, x: Floats) -> Finished | None:
     """The nodes miss a little of each extreme. So margins follow the exact values, until the limits just hold."""
-    ripples = np.array([model.straying in limit.names for limit in goal.limits])
+    ripples = np.array([limit.is_ripple for limit in goal.limits])
     margins = np.array([limit.margin for limit in goal.limits]) + _BETWEEN_NODES * ripples
     finished = None
     for attempt in range(_ATTEMPTS):
@@ -43,13 +43,21 @@ def finish(model: Model, goal: Goal, x: Floats) -> Finished | None:
         slacks = np.array([0.0 if limit.equal else limit.slack(row) for limit in goal.limits])
         if not slacks.min() > _HOPELESS:
             break
-        if slacks.min() >= 0 and (printed := _as_printed(model, goal, arguments)):
+        if slacks.min() >= 0 and (printed := _as_printed(model, goal, arguments, row[goal.quantity])):
             finished = Finished(x, printed)
         spare = np.where(ripples & model.straying.startswith("worst"), slacks - _ERRORS_IN_HAND, 0)
         if finished and (spare.max() < _WORTH_GIVING or attempt >= _ATTEMPTS - 2):
             break
         margins += np.where(slacks < 1e-6, 1e-6 * 4**attempt - 1.3 * slacks, -spare.clip(0, _MOST_GIVEN))
     return finished
+
+
+def as_it_is(model: Model, goal: Goal, x: Floats) -> Finished | None:
+    """For a design that meets the limits already, though it is no optimum."""
+    arguments = model.arguments(x)
+    row = _judged(model, arguments)
+    printed = row and _as_printed(model, goal, arguments, row[goal.quantity])
+    return Finished(x, printed) if printed else None
 
 
 def _judged(model: Model, arguments: Row) -> Row | None:
@@ -59,18 +67,19 @@ def _judged(model: Model, arguments: Row) -> Row | None:
         return None
 
 
-def _as_printed(model: Model, goal: Goal, arguments: Row) -> Row | None:
-    """With the fewest decimals at which it still meets its goal."""
+def _as_printed(model: Model, goal: Goal, arguments: Row, reached: float) -> Row | None:
+    """With the fewest decimals at which it still meets its goal, and is nearly as good as what it has `reached`."""
+    worst_cost = goal.sense * reached + _ROUNDING_COST * abs(reached) + goal.negligible / 2
     magnitude = math.floor(math.log10(max(arguments[name] for name in (*LENGTHS, "k"))))
-    low, high = model.bounds
-    given = {name for name, variable in zip(LENGTHS, (R, B, C, GROUND), strict=True) if low[variable] == high[variable]}
     for digits in _DIGITS:
         decimals = dict.fromkeys(_ROUNDED_LENGTHS, digits - 1 - magnitude) | dict.fromkeys(_ROUNDED_ANGLES, digits - 3)
-        rounded = {name: round(arguments[name], decimals[name]) for name in (decimals.keys() & arguments) - given}
+        rounded = {
+            name: round(arguments[name], decimals[name]) for name in (decimals.keys() & arguments) - model.given.keys()
+        }
         row = _judged(model, arguments | rounded)
-        if row and _meets(goal, row):
+        if row and _meets(goal, row) and goal.sense * row[goal.quantity] <= worst_cost:
             try:
-                row = model.confirmed(row)
+                row = model.confirmed(arguments | rounded, row)
             except InputError:
                 return None
             if _meets(goal, row):

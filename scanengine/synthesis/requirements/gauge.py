@@ -7,8 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...points.checks import Floats
+from ...points.kernel_calls import padded_size
+
+Range = tuple[float, float]  # of a variable
 
 GREATEST, LEAST = 1, -1
+ANY_ANGLE: Range = (-20.0, 20.0)  # radians: far enough for no walker to get there
+CARRIED: Range = (-np.inf, np.inf)  # of a variable that stays as it starts
 
 
 class Rows(NamedTuple):
@@ -21,10 +26,11 @@ class Rows(NamedTuple):
 
 
 class Designs(NamedTuple):
-    """So many `columns` of the variables `x` are to be measured into the `table`."""
+    """So many `columns` of the variables `x` are to be measured into the `table`. Each design has `lanes` of them."""
 
     x: Floats
     columns: int
+    lanes: int
     table: Floats
 
 
@@ -36,6 +42,9 @@ class Gauge:
         self.quantities: dict[str, Rows] = {}
         self.floors: list[Rows] = []  # rows that must not be negative, whatever the goal
         self.fillers: list[Callable[[Designs], None]] = []
+        self.last_fillers: list[Callable[[Designs], None]] = []  # that read what the others have filled
+        self.residuals: dict[str, tuple[Rows, Rows]] = {}  # of a quantity that is their root mean square
+        self.lanes = 1  # the fewest that a design needs
         self._reserved: dict[str, int] = {}
 
     def reserve(self, name: str, count: int = 1, sense: int = GREATEST, unit: float = 1.0) -> Rows:
@@ -59,5 +68,12 @@ class Gauge:
         self.fillers.append(fill)
 
     def fill(self, designs: Designs) -> None:
-        for filler in self.fillers:
+        for filler in (*self.fillers, *self.last_fillers):
             filler(designs)
+
+    def read(self, x: Floats, name: str) -> Floats:
+        """The rows of one quantity, for one design."""
+        columns = padded_size(1)
+        table = np.zeros((self.height, columns))
+        self.fill(Designs(np.repeat(x[:, None], columns, axis=1), columns, columns, table))
+        return table[self.quantities[name].first : self.quantities[name].stop, 0]

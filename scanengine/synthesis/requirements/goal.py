@@ -8,6 +8,7 @@ from ...points.quantities import DWELL_PLACES, LINKAGE_TYPES
 from ...queries.conditions import Comparison
 
 MINIMIZE, MAXIMIZE = 1, -1
+_STRAYING = ("deviation", "rms", "within", "worst_deviation", "worst_within")
 CATEGORIES = {"linkage_type": LINKAGE_TYPES, "dwell_at": tuple(DWELL_PLACES)}
 
 
@@ -22,6 +23,7 @@ class Limit:
     equal: bool = False
     margin: float = 2e-6
     negotiable: bool = False  # whether the user set it, and so could relax it
+    size: float | None = None  # what misses are shares of, if not of the limit itself
 
     @classmethod
     def of(cls, comparison: Comparison) -> Self | None:
@@ -38,6 +40,11 @@ class Limit:
         return {side for side in (self.small, self.large) if isinstance(side, str)}
 
     @property
+    def is_ripple(self) -> bool:
+        """Whether it bounds how far a design strays. Such limits are far more curved than others."""
+        return not self.names.isdisjoint(_STRAYING)
+
+    @property
     def number(self) -> float | None:
         """The side that is a number, if one is."""
         return next((side for side in (self.small, self.large) if not isinstance(side, str)), None)
@@ -47,7 +54,7 @@ class Limit:
         small, large = (row[side] if isinstance(side, str) else side for side in (self.small, self.large))
         large *= self.factor
         size = (abs(large) + abs(small)) / 2 if self.number is None else abs(self.number)
-        return (large - small) / (size or 1.0)
+        return (large - small) / (self.size or size or 1.0)
 
 
 @dataclass(frozen=True)
@@ -59,6 +66,9 @@ class Goal:
     limits: tuple[Limit, ...]
     tests: tuple[Comparison, ...] = ()
     prefers_small: bool = False  # whether the size decides among designs that the objective hardly tells apart
+    fills_up: bool = False  # whether designs that are no optima may follow the few that are
+    advice: str = ""  # for a search that fails, after the usual
+    negligible: float = 0.0  # an objective below this is as good as zero
 
     @property
     def names(self) -> set[str]:
@@ -72,7 +82,7 @@ class Goal:
         """The least size with which the objective is as good as this value."""
         small, large = (self.quantity, value) if self.sense == MINIMIZE else (value, self.quantity)
         held = Limit(self.quantity, small, large)
-        return replace(self, quantity="size", sense=MINIMIZE, limits=(*self.limits, held))
+        return replace(self, quantity="size", sense=MINIMIZE, limits=(*self.limits, held), negligible=0.0)
 
     def with_margins(self, margins: Sequence[float]) -> Self:
         limits = (replace(limit, margin=margin) for limit, margin in zip(self.limits, margins, strict=True))

@@ -7,15 +7,27 @@ from typing import Any
 import numpy as np
 
 from ...design.design import Design
-from ...design.followers import dot
+from ...design.followers import cross, dot
 from ...design.made_parts import worst_at_corners
 from ...design.to_row import evaluated_row
 from ...errors import InputError
-from ...kernels.models.variables import BEND, HALF_SPAN, MOST_NODES, MOST_TURN_STEPS, SHIFT, TILT, TOP_SPEED
+from ...kernels.models.variables import (
+    ACROSS,
+    BEND,
+    BRANCH,
+    HALF_SPAN,
+    MOST_NODES,
+    MOST_TURN_STEPS,
+    PHI1,
+    SHIFT,
+    TILT,
+    TOP_SPEED,
+    WAY,
+)
 from ...points.checks import Floats, Tolerances
 from ...points.kernel_calls import best_fits, design_criteria
-from .four_bars import CARRIED, FourBars, add_output, chebyshev_nodes, turn_steps
-from .gauge import LEAST, Gauge
+from .four_bars import FourBars, add_output, chebyshev_nodes, turn_steps
+from .gauge import CARRIED, LEAST, Gauge
 from .model import Row, Starts
 from .seeds import Seeds
 
@@ -26,6 +38,7 @@ _CANDIDATES = 3000
 _SPANS = {False: (40.0, 280.0), True: (15.0, 280.0)}  # degrees, of cranks that turn and of those that may rock
 _FITTED_AT = np.array([-0.5, -0.25, 0, 0.25, 0.5])[:, None]  # shares of the span
 _DENSE = 20_001
+COVERED = "covered"  # how much of a given line the stretch covers, about its middle
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,10 +74,10 @@ class Guiding(FourBars):
     def gauge(self, names: Collection[str], fine: bool) -> Gauge:
         from ...kernels.models import guiding
 
-        gauge, nodes, steps = self.four_bar_gauge(names), _NODES[fine], _STEPS[fine]
+        gauge, nodes, steps = self.four_bar_gauge(names, fine), _NODES[fine], _STEPS[fine]
         gauge.quantities["transmission_cycle"] = gauge.reserve("transmission_cycle", 2, LEAST)
         gauge.quantities["deviation"] = gauge.reserve("ripple", 2 * nodes.size, unit=self.scale)
-        gauge.quantities["length"] = gauge.reserve("length", unit=self.scale)
+        gauge.quantities["length"] = gauge.quantities[COVERED] = gauge.reserve("length", unit=self.scale)
         gauge.quantities["span"] = gauge.reserve("span", unit=np.degrees(2))
         gauge.floors.append(gauge.reserve("advance", nodes.size))
         if self.judges_speed:
@@ -89,13 +102,14 @@ class Guiding(FourBars):
 
     def _derive_rare(self, gauge: Gauge, names: Collection[str]) -> None:
         def direction(x: Floats) -> Floats:
-            velocity = self.seeds(x).poses(np.zeros(1), self.branch).d1
+            velocity = self.poses(x, np.zeros(1)).d1
             return (np.angle(velocity, deg=True) + np.degrees(x[TILT])) % 180
 
         def dwell(x: Floats) -> Floats:
             seeds = self.seeds(x)
-            fits = best_fits(seeds, self.guide, self.branch, "span", 2 * np.degrees(x[HALF_SPAN]), self.radius)
-            return design_criteria(seeds, self.guide, self.tolerances, self.branch, ["dwell"], fits)["dwell"]
+            seeds = seeds._replace(omega=x[BRANCH] * seeds.omega, phi1=x[BRANCH] * seeds.phi1)  # on branch 1
+            fits = best_fits(seeds, self.guide, 1, "span", 2 * np.degrees(x[HALF_SPAN]), self.radius)
+            return design_criteria(seeds, self.guide, self.tolerances, 1, ["dwell"], fits)["dwell"]
 
         for name, formula in (
             ("direction", direction),
@@ -118,7 +132,37 @@ class Guiding(FourBars):
                 span = (span * self.length / (scale * covered)).clip(max=300)
             else:
                 scale = self.length / covered
-        return Starts(self.with_guides(seeds.scaled(scale), span), seeds.families())
+        x = self.with_guides(seeds.scaled(scale), span).T
+        self.mirror_some(rng, x, [SHIFT, TILT, BEND])
+        x[WAY] = np.sign(x[BEND]) if self.radius else rng.choice([-1, 1], x.shape[1])
+        if self.placing.site.line and self.placing.site.confines:
+            x = np.hstack([x, self._between_pivots(rng)])
+        self.place(rng, x)
+        return Starts(x.T, self.seeds(x).families())
+
+    @np.errstate(all="ignore")
+    def _between_pivots(self, rng: np.random.Generator) -> Floats:
+        """A table of designs whose pivots are where they may be, and whose D moves along the line at its middle.
+
+        That holds if the crank and the rocker both point to a pole on the line's normal there.
+        """
+        assert self.placing.site.line
+        guide, (o, c) = self.placing.site.line.guide, self.placing.random_pivots(rng, _CANDIDATES)
+        pole = guide.normal * np.tan(rng.uniform(-1.5, 1.5, _CANDIDATES))
+        reach = np.maximum(abs(o), abs(c))
+        a, b = (
+            pivot + (pole - pivot) / abs(pole - pivot) * reach * rng.uniform(-1.2, 1.2, _CANDIDATES) for pivot in (o, c)
+        )
+        branch = np.sign(cross(c - a, b - a))
+        lengths = self.scale * abs(np.array([a - o, b - a, c - b, c - o, b]))
+        seeds = Seeds(*lengths, *(branch * np.angle([b / (b - a), (a - o) / (c - o)], deg=True)))
+        speed = abs(seeds.poses(np.zeros(1), 1).d1)
+        x = self.with_guides(seeds, np.degrees(self.scale / speed).clip(max=300)).T
+        x[[ACROSS, PHI1, BRANCH, SHIFT, TILT, BEND]] *= branch
+        x[WAY] = np.sign(dot(self.poses(x, np.zeros(1)).d1 * (c - o), np.asarray(guide.tangent)))
+        if self.radius:
+            x[BEND] = x[WAY] * self.scale / self.radius
+        return x
 
     @np.errstate(all="ignore")
     def with_guides(self, seeds: Seeds, span: Floats) -> Floats:
@@ -145,19 +189,22 @@ class Guiding(FourBars):
     def arguments(self, x: Floats) -> Row:
         span = min(2 * float(np.degrees(x[HALF_SPAN])), 360.0)
         own = {"span": span, "guide": self.guide, "radius": self.radius}
-        return self.four_bar(x) | own | vars(self.tolerances) | {"fit": "best"}
+        return self.four_bar(x) | own | vars(self.tolerances) | {"fit": "best"} | self.placing.site.remembered_line
 
     def judged(self, arguments: Mapping[str, Any]) -> Row:
         design = Design.of(arguments)
-        row = evaluated_row(design) | {"span": arguments["span"]}
+        row = self.placed_row(design, evaluated_row(design)) | {"span": arguments["span"]}
+        if design.line:
+            ends = design.line.along(design.placement(design.pose(design.stretch_ends).d))
+            row[COVERED] = 2 * min(-ends.min(), ends.max())
         if self.radius:
             row["radius"] = self.radius
         if self.error is not None:
             row |= {"error": self.error, "worst_deviation": worst_at_corners(design, self.error)}
         return row
 
-    def confirmed(self, row: Row) -> Row:
-        design = Design.of(row | {"length": None, "dwell": None, "radius": self.radius})
+    def confirmed(self, arguments: Row, row: Row) -> Row:
+        design = Design.of(arguments)
         pose = design.pose(np.linspace(*design.stretch_ends, _DENSE))
         advance = dot(1j * design.guide.normal_at(pose.d), pose.d1)
         if advance.min() < 0 < advance.max():

@@ -32,6 +32,10 @@ class Model(Protocol):
     def straying(self) -> str:
         """The quantity that the requirement's tolerance bounds."""
 
+    @property
+    def given(self) -> Row:
+        """The arguments that the requirement fixes, and that are never rounded."""
+
     def gauge(self, names: Collection[str], fine: bool) -> Gauge:
         """What measures at least the named quantities: at few samples, or if `fine` at many."""
 
@@ -47,5 +51,5 @@ class Model(Protocol):
     def judged(self, arguments: Mapping[str, Any]) -> Row:
         """Its row, measured exactly. An `InputError` says that it does not work."""
 
-    def confirmed(self, row: Row) -> Row:
-        """The row, once dense sampling has had the last word."""
+    def confirmed(self, arguments: Row, row: Row) -> Row:
+        """That row, once dense sampling has had the last word."""

@@ -9,13 +9,16 @@ from ...points.checks import Floats
 from ...points.kernel_calls import padded_size
 from ...points.quantities import DEGREE, LENGTH, QUANTITIES
 from .gauge import Designs, Gauge, Rows
-from .goal import Goal, Limit
+from .goal import MINIMIZE, Goal, Limit
 from .model import Model
+from .placing import BEYOND
 
 Term = tuple[int, int, float]  # as the kernel's TERM
 _NO_TERM: Term = (0, 1, 0.0)
 
 RIPPLE_WEIGHT = 1 / 6  # a ripple falls like the sixth power of the stretch, and so is cheap to mend
+_COST_WEIGHTS = {"deviation": RIPPLE_WEIGHT, "within": RIPPLE_WEIGHT, "rms": 0.5}  # that polishing lowers a lot
+_NOTICEABLE_SHARE = 0.3  # of its typical size, for an objective that may pass through zero
 _MENDABLE = 30  # times the tolerance; a greater ripple is seldom polished away
 _FIRST_WEIGHTS = (1.0, 0.5, 10.0)  # of the objective, the ripple and the other limits
 _FIRST_CURVATURE, _FIRST_DAMPING = 1.0, 3.0
@@ -42,8 +45,10 @@ def _typical(name: str, model: Model) -> float:
 
 def _noticeable(goal: Goal, model: Model) -> float:
     """Objectives are compared by their ratios, but for those that may pass through zero."""
+    if goal.quantity in BEYOND.values():
+        return _NOTICEABLE_SHARE * model.scale
     signed = goal.quantity.startswith(("pivot_", "transmission")) or goal.quantity in ("omega", "phi1", "direction")
-    return _typical(goal.quantity, model) * (0.3 if signed else 1e-12)
+    return _typical(goal.quantity, model) * (_NOTICEABLE_SHARE if signed else 1e-10)
 
 
 def _terms(rows: Rows, weight: float) -> list[Term]:
@@ -55,7 +60,7 @@ def _terms(rows: Rows, weight: float) -> list[Term]:
 
 
 def _margins_of(limit: Limit, gauge: Gauge, model: Model) -> list[tuple[float, Term, Term]]:
-    size = _typical(min(limit.names), model) if not limit.number else abs(limit.number)
+    size = limit.size or abs(limit.number or 0) or _typical(min(limit.names), model)
     margins = []
     for way in (1, -1) if limit.equal else (1,):
         constant, sides = _EQUAL if limit.equal else -limit.margin, []
@@ -76,7 +81,7 @@ def _margins(goal: Goal, gauge: Gauge, model: Model) -> Any:
     for floor in gauge.floors:
         margins += [(LIMITS, 0.0, (row, row + 1, 1.0), _NO_TERM) for row in range(floor.first, floor.stop)]
     for limit in goal.limits:
-        group = RIPPLE if model.straying in limit.names else LIMITS
+        group = RIPPLE if limit.is_ripple else LIMITS
         margins += [(group, *margin) for margin in _margins_of(limit, gauge, model)]
     return np.array(margins, MARGIN)
 
@@ -88,17 +93,16 @@ def promise(model: Model, goal: Goal, x: Floats) -> Floats:
     gauge = model.gauge(goal.names, fine=False)
     margins, columns = _margins(goal, gauge, model), padded_size(_MEASURED_AT_A_TIME)
     trials, table, levels = (np.zeros((rows, columns)) for rows in (x.shape[1], gauge.height, GROUPS))
-    weight, merits = RIPPLE_WEIGHT if goal.quantity == model.straying else 1, np.empty(len(x))
-    for first in range(0, len(x), _MEASURED_AT_A_TIME):
-        size = min(_MEASURED_AT_A_TIME, len(x) - first)
-        trials[:, :size] = x[first : first + size].T
-        gauge.fill(Designs(trials, size, table))
+    weight, merits = _COST_WEIGHTS.get(goal.quantity, 1.0), np.empty(len(x))
+    at_a_time = _MEASURED_AT_A_TIME // gauge.lanes
+    for first in range(0, len(x), at_a_time):
+        designs = np.repeat(x[first : first + at_a_time], gauge.lanes, axis=0)
+        trials[:, : len(designs)] = designs.T
+        gauge.fill(Designs(trials, len(designs), gauge.lanes, table))
         levels_of(table, margins, levels)
-        cost, ripple, shortfall = levels[:, :size]
-        merit = weight * np.arcsinh(cost / _noticeable(goal, model))
-        merits[first : first + size] = (
-            merit + RIPPLE_WEIGHT * np.log1p(ripple) + np.log1p(2 * shortfall + ripple / _MENDABLE)
-        )
+        cost, ripple, shortfall = levels[:, : len(designs) : gauge.lanes]
+        merit = weight * np.arcsinh(cost / _noticeable(goal, model)) + RIPPLE_WEIGHT * np.log1p(ripple)
+        merits[first : first + at_a_time] = merit + np.log1p(2 * shortfall + ripple / _MENDABLE)
     return merits
 
 
@@ -111,13 +115,14 @@ def polish(model: Model, goal: Goal, starts: Floats, trials: int, fine: bool = F
     free = np.array([(n, low[n], high[n]) for n in np.flatnonzero((low < high) & np.isfinite(low))], descent.VARIABLE)
     gauge = model.gauge(goal.names, fine)
     margins = _margins(goal, gauge, model)
-    settings = np.array([(_noticeable(goal, model), _LEAST_GAIN[fine])], descent.SETTINGS)
+    residuals = [rows[:2] for rows in gauge.residuals.get(goal.quantity, ()) if goal.sense == MINIMIZE] or 0
+    settings = np.array([(_noticeable(goal, model), _LEAST_GAIN[fine], residuals)], descent.SETTINGS)
 
     walkers, diagonal = np.zeros(len(starts), descent.WALKER), np.arange(free.size)
     walkers["base"][:, : low.size] = walkers["trial"][:, : low.size] = starts.clip(low, high)
     walkers["curvature"][:, diagonal, diagonal] = _FIRST_CURVATURE
     walkers["levels"], walkers["weights"] = np.inf, _FIRST_WEIGHTS
-    walkers["damping"], walkers["trials_left"] = _FIRST_DAMPING, trials
+    walkers["damping"], walkers["damping_unit"], walkers["trials_left"] = _FIRST_DAMPING, 1.0, trials
 
     lanes = WIDTH * -(-(free.size + descent.GROUPS) // WIDTH)
     constraints, columns = margins.size + descent.GROUPS + 2 * free.size, padded_size(lanes * _WALKING_AT_A_TIME)
@@ -128,7 +133,7 @@ def polish(model: Model, goal: Goal, starts: Floats, trials: int, fine: bool = F
         walking = np.arange(first, min(first + _WALKING_AT_A_TIME, len(starts)))
         count = descent.advance(walkers, walking, False, *fixed)
         while count:
-            gauge.fill(Designs(points, count * lanes, table))
+            gauge.fill(Designs(points, count * lanes, lanes, table))
             count = descent.advance(walkers, walking[:count], True, *fixed)
     levels = walkers["levels"]
     return Polished(walkers["base"][:, : low.size].copy(), levels[:, 0].copy(), levels[:, 1:].max(axis=1))

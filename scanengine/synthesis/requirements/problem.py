@@ -1,7 +1,11 @@
 """A requirement as a model of its designs, and a goal to polish them toward."""
 
+import itertools
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from ...errors import InputError
 from ...points.checks import Tolerances
@@ -9,18 +13,28 @@ from ...points.quantities import DWELL_PLACES, LENGTH, QUANTITIES
 from ...queries.conditions import Comparison
 from .dwelling import Dwelling
 from .finishing import IN_HAND
-from .four_bars import LONGEST
+from .four_bars import LONGEST, FourBars
 from .goal import MAXIMIZE, MINIMIZE, Goal, Limit, checked_only, limits_in
-from .guiding import Guiding
+from .guiding import COVERED, Guiding
 from .model import Model
-from .requirement import DwellTask, GuideTask, Objective, Requirement
+from .path_meeting import PathMeeting
+from .placing import BEYOND, Placing
+from .pose_meeting import PoseMeeting
+from .requirement import DwellTask, GuideTask, Objective, PathTask, PoseTask, Requirement
 from .safeguards import ceiling_of, floor_of, four_bar_proportions, off_dead_points, six_bar_proportions
 from .search import Rounds
+from .site import Site
 
 GUIDING_ROUNDS = Rounds(starts=960, first_trials=35, survivors=64, later_trials=200)
 _DWELLING_ROUNDS = Rounds(starts=1536, first_trials=50, survivors=96, later_trials=300)
+_MEETING_ROUNDS = Rounds(starts=1152, first_trials=25, survivors=96, later_trials=120)
+_CONFINED_EFFORT = 2.0  # a site has mirror images and directions to try, and cuts basins into pieces
 _EXCESS = 1e-3  # the share by which a length, a swing or a stroke may exceed the required one
 _DWELL_START_TRANSMISSION = 40.0  # degrees. The best six-bars lie well above any usual bound
+_BOX_MARGIN = 5e-5  # of the scale, for what samples of the motion miss
+_USUAL_PATH_SIZE = 5.0  # times its extent
+_LINKS = ("size", "shortest", "envelope", "r", "b", "c", "ground", "k", "rod", "lever")
+_NEGLIGIBLE_MISS = 1e-7  # of the scale
 
 
 class Problem(NamedTuple):
@@ -30,18 +44,39 @@ class Problem(NamedTuple):
 
 
 def problem_of(requirement: Requirement) -> Problem:
-    limits = limits_in(requirement.conditions)
+    limits, task = limits_in(requirement.conditions), requirement.task
+    _refuse_contradictions(requirement, limits)
     limits += off_dead_points(limits, requirement.rocking)
-    if isinstance(requirement.task, DwellTask):
-        return _dwell_problem(requirement, requirement.task, limits)
-    return _guide_problem(requirement, requirement.task, limits)
+    if isinstance(task, GuideTask):
+        problem = _guide_problem(requirement, task, limits)
+    elif isinstance(task, DwellTask):
+        problem = _dwell_problem(requirement, task, limits)
+    else:
+        problem = _target_problem(requirement, task, limits)
+    effort = requirement.effort * (_CONFINED_EFFORT if requirement.site.confines else 1)
+    return problem._replace(rounds=problem.rounds.at_effort(effort))
+
+
+def _refuse_contradictions(requirement: Requirement, limits: Sequence[Limit]) -> None:
+    known = list(limits)
+    if ground := requirement.ground:
+        text = "fixed" if requirement.site.ground else f"ground = {ground:g}"
+        known += [Limit(text, ground, name) for name in ("ground", "size", "envelope")]
+        known += [Limit(text, name, ground) for name in ("ground", "shortest")]
+    for floor, ceiling in itertools.product(known, known):
+        if floor.number is None or ceiling.number is None or floor.number <= ceiling.number:
+            continue
+        if isinstance(floor.large, str) and floor.large == ceiling.small:
+            raise InputError(
+                f"`{floor.text}` and `{ceiling.text}` contradict each other: "
+                f"{floor.large} cannot be both {floor.number:g} or more and {ceiling.number:g} or less"
+            )
 
 
 def _guide_problem(requirement: Requirement, task: GuideTask, limits: list[Limit]) -> Problem:
     objective = requirement.objective or Objective("size", MINIMIZE)
-    named = {objective.quantity}.union(*(limit.names for limit in limits))
     model = Guiding(
-        scale=task.length,
+        placing=_placing(requirement, task.length, objective, limits),
         ranges=_ranges(requirement.ground),
         rocking=requirement.rocking,
         least_cycle=floor_of("transmission_cycle", limits) or 0,
@@ -51,22 +86,26 @@ def _guide_problem(requirement: Requirement, task: GuideTask, limits: list[Limit
         tolerances=Tolerances(task.tolerance),
         length=task.length,
         radius=task.radius,
-        judges_speed="speed_ratio" in named,
+        judges_speed=_is_named("speed_ratio", objective, limits),
     )
     at_least, at_most = _just_met("length", task.length)
+    if requirement.site.line:
+        at_least = Limit("start and end", task.length, COVERED, negotiable=True)
     own = [at_least, _within("tolerance", task.tolerance, model), *four_bar_proportions(limits, model.ranges)]
     if objective != ("length", MAXIMIZE) and not _asks_for_more("length", task.length, limits):
         own.append(at_most)
     own += _cap("length", task.length, requirement, limits)
-    return Problem(model, _goal(requirement, objective, [*own, *limits], bool(model.ranges)), GUIDING_ROUNDS)
+    return Problem(model, _goal(requirement, model, objective, [*own, *limits]), GUIDING_ROUNDS)
 
 
 def _dwell_problem(requirement: Requirement, task: DwellTask, limits: list[Limit]) -> Problem:
-    scale = requirement.ground or _dwell_scale(task, limits)
+    objective = requirement.objective or Objective("transmission_cycle", MAXIMIZE)
+    scale = requirement.ground or _dwell_scale(task, requirement.site, limits)
     if not scale and requirement.error is not None:
         raise InputError("an error means little to a linkage of any size; give the ground, or bound size in where")
+    placing = _placing(requirement, scale or 1.0, objective, limits)
     model = Dwelling(
-        scale=scale or 1.0,
+        placing=replace(placing, follower="lever" if task.turns else "slider"),
         ranges=_ranges(requirement.ground if scale else 1.0),
         least_cycle=max(floor_of("transmission_cycle", limits) or 0, _DWELL_START_TRANSMISSION),
         error=requirement.error,
@@ -81,11 +120,75 @@ def _dwell_problem(requirement: Requirement, task: DwellTask, limits: list[Limit
     own += [limit for test in requirement.conditions if test.left == "dwell_at" for limit in _overshoot_limits(test)]
     if not task.turns:
         own += _cap("stroke", task.travel, requirement, limits)
-    objective = requirement.objective or Objective("transmission_cycle", MAXIMIZE)
-    return Problem(model, _goal(requirement, objective, [*own, *limits], bool(model.ranges)), _DWELLING_ROUNDS)
+    goal = _goal(requirement, model, objective, [*own, *limits])
+    if task.turns and requirement.error is None and not any(floor_of(name, limits) for name in _LINKS):
+        goal = replace(goal, prefers_small=False)  # a lever swings as far at any scale, so it would shrink to nothing
+    return Problem(model, goal, _DWELLING_ROUNDS)
 
 
-def _dwell_scale(task: DwellTask, limits: Sequence[Limit]) -> float:
+def _target_problem(requirement: Requirement, task: PathTask | PoseTask, limits: list[Limit]) -> Problem:
+    if requirement.error is not None and task.tolerance is None:
+        raise InputError("an error needs a tolerance that it is to be held within")
+    if isinstance(task, PoseTask):
+        usual = Objective("transmission" if requirement.rocking else "transmission_cycle", MAXIMIZE)
+    else:
+        usual = Objective("rms" if task.tolerance is None else "size", MINIMIZE)
+    objective, places = requirement.objective or usual, task.targets.places
+    extent = max(np.ptp(places.real), np.ptp(places.imag)) or requirement.ground or ceiling_of("size", limits)
+    if not extent:
+        raise InputError("the poses are a rotation about D: a single pivot there gives the motion")
+    placing = replace(_placing(requirement, float(extent), objective, limits), targets=places)
+    shared: dict[str, Any] = {
+        "placing": placing,
+        "ranges": _ranges(requirement.ground),
+        "rocking": requirement.rocking,
+        "least_cycle": floor_of("transmission_cycle", limits) or 0,
+        "error": requirement.error,
+        "unit": requirement.unit,
+    }
+    model: PoseMeeting | PathMeeting
+    if isinstance(task, PoseTask):
+        model = PoseMeeting(**shared, targets=task.targets, tolerance=task.tolerance, within=task.within)
+    else:
+        model = PathMeeting(
+            **shared,
+            targets=task.targets,
+            tolerance=task.tolerance,
+            most_size=ceiling_of("size", limits) or ceiling_of("envelope", limits) or _USUAL_PATH_SIZE * extent,
+            least_link=floor_of("shortest", limits) or 0.0,
+        )
+    own = [*four_bar_proportions(limits, model.ranges), *_cap("the targets' extent", extent, requirement, limits)]
+    if task.tolerance is not None:
+        own.append(_within("tolerance", task.tolerance, model))
+    if isinstance(task, PoseTask) and task.within is not None:
+        own.append(Limit(f"within = {task.within:g}", "within", (1 - IN_HAND) * task.within, negotiable=True))
+    goal = _goal(requirement, model, objective, [*own, *limits])
+    if isinstance(task, PoseTask) and task.tolerance is None:
+        goal = _with_few_solutions(goal, requirement.rocking)
+    if objective in (("rms", MINIMIZE), ("deviation", MINIMIZE)):
+        goal = replace(goal, negligible=_NEGLIGIBLE_MISS * placing.scale)
+    return Problem(model, goal, _MEETING_ROUNDS)
+
+
+def _with_few_solutions(goal: Goal, rocking: bool) -> Goal:
+    """Exact poses leave so little choice that a safeguard, or the whole turn, may be what stands in the way."""
+    limits = (replace(limit, negotiable=True) if "transmission" in limit.text else limit for limit in goal.limits)
+    advice = ". A tolerance and within let the poses be missed a little"
+    if not rocking:
+        advice += ", and rocking allows a crank that cannot turn fully"
+    return replace(goal, limits=tuple(limits), advice=advice, fills_up=True)
+
+
+def _is_named(name: str, objective: Objective, limits: Sequence[Limit]) -> bool:
+    return name == objective.quantity or any(name in limit.names for limit in limits)
+
+
+def _placing(requirement: Requirement, scale: float, objective: Objective, limits: Sequence[Limit]) -> Placing:
+    has_envelope = _is_named("envelope", objective, limits)
+    return Placing(site=requirement.site, scale=scale, whole_turn=not requirement.rocking, has_envelope=has_envelope)
+
+
+def _dwell_scale(task: DwellTask, site: Site, limits: Sequence[Limit]) -> float:
     """A likely ground, from the first thing that tells of the machine's size; 0 if nothing does."""
     if most := ceiling_of("size", limits):
         return most / 2
@@ -93,12 +196,19 @@ def _dwell_scale(task: DwellTask, limits: Sequence[Limit]) -> float:
         return 5 * least
     if not task.turns:
         return 2 * task.travel
+    if (diagonal := site.for_pivots.diagonal) < np.inf:
+        return diagonal / 3
     on_lengths = [limit for limit in limits if any(QUANTITIES[name].units == LENGTH for name in limit.names)]
     return max((abs(limit.number or 0) for limit in on_lengths), default=0)
 
 
-def _goal(requirement: Requirement, objective: Objective, limits: list[Limit], scale_is_set: bool) -> Goal:
-    scale_is_free = not scale_is_set and QUANTITIES[objective.quantity].units != LENGTH
+def _goal(requirement: Requirement, model: FourBars, objective: Objective, limits: list[Limit]) -> Goal:
+    for name, beyond in BEYOND.items():
+        box = getattr(requirement.site, name)
+        if not box.is_open:
+            margin = _BOX_MARGIN if name == "room" else _BOX_MARGIN / 10
+            limits.append(Limit(f"{name} = {box}", beyond, 0.0, margin=margin, negotiable=True, size=model.scale))
+    scale_is_free = not model.ranges and QUANTITIES[objective.quantity].units != LENGTH
     return Goal(*objective, tuple(limits), checked_only(requirement.conditions), prefers_small=scale_is_free)
 
 

@@ -1,20 +1,26 @@
 """What a user asks of `synthesize`, checked once."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from ...design.arguments import Box, Point
+from ...design.site import GivenLine
+from ...design.targets import Targets
 from ...errors import InputError, unknown_name
 from ...points.checks import check_positive, check_unit
 from ...points.quantities import CRITERIA, LENGTHS, LINKAGE_TYPES
 from ...queries.conditions import Comparison, Where, parse_conditions
 from .goal import CATEGORIES, MAXIMIZE, MINIMIZE
+from .site import Site
 
 _MOST_EFFORT = 1000
 _OF_FOUR_BAR = (*LENGTHS, "k", "omega", "phi1")
+_MOST_EXACT_POSES = 5
+_OF_TARGETS = ("rms", "deviation", "span", "transmission", "transmission_cycle", "size", "shortest", "envelope")
 _OF_SIX_BAR = ("size", "shortest", "transmission_cycle", "peak_velocity", "peak_acceleration", "dwell", "within")
 
 
@@ -26,9 +32,11 @@ class _Takes(NamedTuple):
 
 
 TASKS = {
-    "line": _Takes(("length", "tolerance"), ("rocking",)),
-    "circle": _Takes(("length", "radius", "tolerance"), ("rocking",)),
-    "dwell": _Takes(("dwell", "within"), ("swing", "stroke")),
+    "line": _Takes(("length", "tolerance"), ("start", "end", "rocking")),
+    "circle": _Takes(("length", "radius", "tolerance"), ("start", "end", "rocking")),
+    "dwell": _Takes(("dwell", "within"), ("swing", "stroke", "start", "end")),
+    "path": _Takes(("targets",), ("tolerance", "rocking")),
+    "poses": _Takes(("targets",), ("tolerance", "within", "rocking")),
 }
 
 
@@ -75,10 +83,49 @@ class DwellTask:
     @property
     def quantities(self) -> tuple[str, ...]:
         dyad = "pivot_x", "pivot_y", "rod", "lever" if self.turns else "slide"
-        return (*_OF_FOUR_BAR, *_OF_SIX_BAR, "overshoot", self.travel_name, *dyad)
+        return (*_OF_FOUR_BAR, *_OF_SIX_BAR, "overshoot", "envelope", self.travel_name, *dyad)
 
 
-Task = GuideTask | DwellTask
+@dataclass(frozen=True)
+class PathTask:
+    """D passes the targets in order: within the tolerance, or else as near as it can."""
+
+    targets: Targets
+    tolerance: float | None
+
+    @property
+    def quantities(self) -> tuple[str, ...]:
+        return (*LENGTHS, "k", "omega", *_OF_TARGETS)
+
+
+@dataclass(frozen=True)
+class PoseTask:
+    """The coupler passes the poses in order: exactly, or to a `tolerance` of place and `within` an angle."""
+
+    targets: Targets
+    tolerance: float | None
+    within: float | None
+
+    def __post_init__(self) -> None:
+        if (self.tolerance is None) != (self.within is None):
+            raise InputError("poses that need not be met exactly take both a tolerance, and within for their angles")
+        if self.tolerance is None and len(self.targets) > _MOST_EXACT_POSES:
+            raise InputError(
+                f"a four-bar meets at most {_MOST_EXACT_POSES} poses exactly, and there are {len(self.targets)}. "
+                "Give a tolerance for their places, and within for their angles in degrees"
+            )
+        places, angles = self.targets.places, self.targets.angles
+        assert angles is not None
+        same = np.flatnonzero((np.diff(places) == 0) & (np.diff(angles) % 360 == 0))
+        if same.size:
+            raise InputError(f"poses {same[0] + 1} and {same[0] + 2} are the same; a repeated pose adds no condition")
+
+    @property
+    def quantities(self) -> tuple[str, ...]:
+        return (*LENGTHS, "k", "omega", *_OF_TARGETS, "within")
+
+
+Task = GuideTask | DwellTask | PathTask | PoseTask
 
 
 class Objective(NamedTuple):
@@ -91,6 +138,7 @@ class Requirement:
     """With no `objective`, the task's usual one ranks the designs."""
 
     task: Task
+    site: Site
     conditions: tuple[Comparison, ...]
     objective: Objective | None
     ground: float | None
@@ -112,6 +160,12 @@ class Requirement:
         swing: float | None = None,
         stroke: float | None = None,
         within: float | None = None,
+        targets: Any = None,
+        start: Point | str | None = None,
+        end: Point | str | None = None,
+        pivots: Box | str | None = None,
+        fixed: Sequence[Point | str] | None = None,
+        room: Box | str | None = None,
         where: Where = None,
         minimize: str | None = None,
         maximize: str | None = None,
@@ -126,14 +180,18 @@ class Requirement:
         given = {"length": length, "radius": radius, "tolerance": tolerance}
         given |= {"dwell": dwell, "swing": swing, "stroke": stroke, "within": within}
         numbers = {name: float(check_positive(name, value)) for name, value in given.items() if value is not None}
-        _check_arguments(task, [*numbers, "rocking"] if rocking else list(numbers))
-        own = _task(task, numbers)
+        others = {"targets": targets, "start": start, "end": end, "rocking": rocking or None}
+        _check_arguments(task, [*numbers, *(name for name, value in others.items() if value is not None)])
+        line = GivenLine.checked(start, end, numbers.get("radius"))
+        own, site = _task(task, numbers, line, targets), Site.checked(line, pivots, room, fixed)
+        _check_fit(own, site)
         categories = CATEGORIES if isinstance(own, DwellTask) else {"linkage_type": LINKAGE_TYPES}
         return cls(
             task=own,
+            site=site,
             conditions=parse_conditions(where, lambda name: _quantity(own, name, "name"), categories),
             objective=_objective(own, minimize, maximize),
-            ground=None if ground is None else float(check_positive("ground", ground)),
+            ground=site.check_ground(None if ground is None else float(check_positive("ground", ground))),
             rocking=bool(rocking),
             error=None if error is None else float(check_positive("error", error)),
             unit=check_unit(unit),
@@ -146,21 +204,51 @@ def _check_arguments(task: str, given: list[str]) -> None:
     if not isinstance(task, str) or task not in TASKS:
         raise unknown_name("task", task, TASKS)
     needs, may_have = TASKS[task]
+    subject = "a set of poses" if task == "poses" else f"a {task}"
     foreign = [name for name in given if name not in needs + may_have]
     if foreign:
-        raise InputError(f"{foreign[0]} does not apply to a {task}, which takes {', '.join(needs + may_have)}")
-    missing = [name for name in needs if name not in given]
+        raise InputError(f"{foreign[0]} does not apply to {subject}, which takes {', '.join(needs + may_have)}")
+    has_ends = "start" in given or "end" in given
+    missing = [name for name in needs if name not in given and not (name == "length" and has_ends)]
     if missing:
-        raise InputError(f"a {task} needs {', '.join(needs)}; {missing[0]} is missing")
+        instead = ", and no start and end take its place" if missing[0] == "length" else ""
+        raise InputError(f"{subject} needs {', '.join(needs)}; {missing[0]} is missing{instead}")
 
 
-def _task(name: str, numbers: Mapping[str, float]) -> Task:
+def _task(name: str, numbers: Mapping[str, float], line: GivenLine | None, targets: Any) -> Task:
+    if name == "path":
+        return PathTask(Targets.checked(name, targets), numbers.get("tolerance"))
+    if name == "poses":
+        return PoseTask(Targets.checked(name, targets), numbers.get("tolerance"), numbers.get("within"))
+    if line:
+        replaced = "stroke" if name == "dwell" else "length"
+        if "swing" in numbers:
+            raise InputError("start and end are those of a slider's stroke; place a lever by pivots, fixed and room")
+        if not math.isclose(numbers.get(replaced, line.length), line.length):
+            raise InputError(
+                f"start and end give a {replaced} of {line.length:.10g}, and not {numbers[replaced]:g}; drop {replaced}"
+            )
+        numbers = {**numbers, replaced: line.length}
     if name != "dwell":
         return GuideTask(numbers["length"], numbers["tolerance"], numbers.get("radius"))
     turns = "swing" in numbers
     if turns == ("stroke" in numbers):
         raise InputError("a dwell needs either a lever's swing or a slider's stroke")
     return DwellTask(numbers["dwell"], numbers["within"], numbers["swing" if turns else "stroke"], turns)
+
+
+def _check_fit(task: Task, site: Site) -> None:
+    """Refuse a task that the room cannot hold."""
+    if isinstance(task, PathTask | PoseTask):
+        site.check_reach("a target", task.targets.places, task.tolerance or 0)
+    elif site.line and isinstance(task, GuideTask):
+        site.check_reach("the line" if task.radius is None else "the arc", site.line.points, task.tolerance)
+    elif site.line:
+        site.check_reach("the stroke", site.line.points, 0)
+    elif isinstance(task, GuideTask) and task.radius is None:
+        site.check_length("length", task.length)
+    elif isinstance(task, DwellTask) and not task.turns:
+        site.check_length("stroke", task.travel)
 
 
 def _quantity(task: Task, name: object, what: str) -> str:

@@ -11,7 +11,7 @@ from ...errors import InputError
 from ...points.checks import Floats
 from .distinct import distinct_places
 from .exploring import explore, of_allowed_type
-from .finishing import Finished, finish
+from .finishing import Finished, as_it_is, finish
 from .goal import Goal, Limit
 from .model import Model, Row
 from .polish import Polished, polish
@@ -23,6 +23,8 @@ Report = Callable[[float], None]  # hears what share of the work has just been d
 
 _STARTS_IN_BATCH, _SURVIVORS_IN_BATCH = 48, 16
 _NEARLY_MET = 0.1  # of a limit: what further polishing can still mend
+_FINALISTS_FOR_EACH = 4  # design that is wanted
+_ALTERNATIVE_BATCHES, _UNPOLISHED, _AS_IT_IS = 4, 400, 1e-7
 _MET = 2e-3
 _ALIKE = 0.04  # of the size
 _TIE = 1e-3  # of the objective: what a smaller machine may cost
@@ -52,6 +54,8 @@ class Search:
         found = found or self._by_giving_way(seed, rounds)
         if self.goal.prefers_small:
             found = self._shrunk(found)
+        if self.goal.fills_up:
+            found += self._alternatives(seed, found, most)
         return [one.row for one in self._best_distinct(found, most)]
 
     def explored(self, seed: int, rounds: Rounds, share: float) -> Polished:
@@ -62,8 +66,10 @@ class Search:
 
     def narrowed(self, first: Polished, rounds: Rounds, share: float) -> Polished:
         """The second round, of the best that differ. Only those that nearly meet the limits are left."""
-        survivors = self._distinct(first, _ALIKE / 2, rounds.survivors)
-        found = self.polished(survivors.x, rounds.later_trials, share)
+        # Half are chosen by small differences, to find the best design, and half by large ones, to find other kinds.
+        shapes, half = self.model.shapes(first.x), math.ceil(rounds.survivors / 2)
+        survivors = sorted({*distinct_places(shapes, _ALIKE / 2, half), *distinct_places(shapes, 4 * _ALIKE, half)})
+        found = self.polished(first.x[survivors], rounds.later_trials, share)
         return self._distinct(found.take(found.violation < _NEARLY_MET), _ALIKE, rounds.survivors)
 
     def polished(self, starts: Floats, trials: int, share: float) -> Polished:
@@ -94,15 +100,19 @@ class Search:
         return found.take(distinct_places(self.model.shapes(found.x), apart, most))
 
     def _finish_best(self, finalists: Polished, most: int, share: float) -> list[Finished]:
-        """Some fail, or turn out to be the same. Then the next ones get their turn, once."""
-        found = self.finished([(self.goal, x) for x in finalists.x[:most]], share)
-        lacking = most - len(self._best_distinct(found, most))
-        return found + self.finished([(self.goal, x) for x in finalists.x[most : most + 2 * lacking]], 0)
+        """Some fail, or turn out to be the same. Then the next ones get their turn."""
+        found: list[Finished] = []
+        waiting = [(self.goal, x) for x in finalists.x[: _FINALISTS_FOR_EACH * most]]
+        while waiting and (lacking := most - len(self._best_distinct(found, most))):
+            found += self.finished(waiting[: max(lacking, 2)], share)
+            waiting, share = waiting[max(lacking, 2) :], 0
+        return found
 
     def _best_distinct(self, found: list[Finished], most: int) -> list[Finished]:
         if not found:
             return []
-        found = sorted(found, key=lambda one: self._cost(one.row))
+        least = self.goal.negligible or -np.inf
+        found = sorted(found, key=lambda one: (max(self._cost(one.row), least), one.row["size"]))
         return [found[n] for n in distinct_places(self.model.shapes(np.array([one.x for one in found])), _ALIKE, most)]
 
     def _cost(self, row: Row, worse_by: float = 0.0) -> float:
@@ -110,24 +120,42 @@ class Search:
         return cost + worse_by * abs(cost)
 
     def _shrunk(self, found: list[Finished]) -> list[Finished]:
-        """Each design as small as it gets at nearly the same cost, less those that a smaller one nearly equals."""
+        """Each design as small as it gets at nearly the same cost, less those that lead a smaller one by a hair."""
         jobs = [(self.goal.smallest_at(self.goal.sense * self._cost(row, _TIE)), x) for x, row in found]
         found = found + self.finished(jobs, 0)
 
         def outdone(row: Row) -> bool:
-            as_good = (other for _, other in found if self._cost(other) <= self._cost(row, 2 * _TIE))
+            as_good = (other for _, other in found if self._cost(row) <= self._cost(other) <= self._cost(row, 2 * _TIE))
             return any(other["size"] < (1 - _ALIKE) * row["size"] for other in as_good)
 
         return [one for one in found if not outdone(one.row)]
+
+    def _alternatives(self, seed: int, found: list[Finished], most: int) -> list[Finished]:
+        """Starts that meet the limits as they are, and are unlike those found and each other."""
+        jobs = [(self.model, self.goal, (seed, batch), _UNPOLISHED, 1) for batch in range(_ALTERNATIVE_BATCHES)]
+        starts = self.ranked(self._run(explore, jobs, 0))
+        best = self._best_distinct(found, most)
+        worse = starts.x[(starts.violation < _AS_IT_IS) & (starts.cost > self._cost(best[0].row))]
+        shapes = self.model.shapes(np.vstack([[one.x for one in best], worse]))
+        chosen = [worse[n - len(best)] for n in distinct_places(shapes, 4 * _ALIKE, most) if n >= len(best)]
+        return [one for one in self._run(as_it_is, [(self.model, self.goal, x) for x in chosen], 0) if one]
 
     def _by_giving_way(self, seed: int, rounds: Rounds) -> list[Finished]:
         """Come as near to each condition as the others allow. That may meet it after all; if not, say how near."""
         fewer = rounds._replace(starts=max(rounds.starts // 3, 4 * _STARTS_IN_BATCH), survivors=_SURVIVORS_IN_BATCH)
         nearest: dict[Limit, Row | None] = {}
         for limit in self.goal.negotiable:
-            relaxed = replace(self, goal=without(self.goal, limit))
-            found = relaxed._finish_best(relaxed.narrowed(relaxed.explored(seed, fewer, 0), fewer, 0), 2, 0)
+            found = self._nearest_to(limit, seed, fewer)
             if met := self.finished([(self.goal, x) for x, row in found if limit.slack(row) > -_MET], 0):
                 return met
             nearest[limit] = max((one.row for one in found), key=limit.slack, default=None)
-        raise InputError(explanation(nearest))
+        raise InputError(explanation(self.goal, nearest))
+
+    def _nearest_to(self, limit: Limit, seed: int, rounds: Rounds) -> list[Finished]:
+        relaxed = replace(self, goal=without(self.goal, limit))
+        finalists = relaxed.narrowed(relaxed.explored(seed, rounds, 0), rounds, 0)
+        if not len(finalists.x):
+            # Starts that suit this limit may all be far from the others. The usual objective chooses other starts.
+            usual = replace(self, goal=replace(relaxed.goal, quantity=self.goal.quantity, sense=self.goal.sense))
+            finalists = usual.narrowed(usual.explored(seed, rounds, 0), rounds, 0)
+        return relaxed._finish_best(finalists, 2, 0)

@@ -5,8 +5,13 @@ from dataclasses import replace
 from typing import Any
 
 from .goal import MAXIMIZE, MINIMIZE, Goal, Limit
+from .guiding import COVERED
+from .placing import BEYOND
 
 Row = Mapping[str, Any]
+
+# Quantities that are no column of a row, so that users do not know their names.
+_IN_WORDS = dict.fromkeys(BEYOND.values(), "is overstepped by {:.4g}") | {COVERED: "are {:.4g} apart at the most"}
 
 
 def without(goal: Goal, limit: Limit) -> Goal:
@@ -19,24 +24,26 @@ def without(goal: Goal, limit: Limit) -> Goal:
     return replace(goal, quantity=quantity, sense=MINIMIZE if limit.small == quantity else MAXIMIZE)
 
 
-def explanation(nearest: Mapping[Limit, Row | None]) -> str:
+def explanation(goal: Goal, nearest: Mapping[Limit, Row | None]) -> str:
     """From the best design that was found without each condition, or None where that did not help."""
-    reached = [f"  `{limit.text}` comes to {_values(limit, row)}" for limit, row in nearest.items() if row]
+    reached = [f"  `{limit.text}` {_reached(limit, row)}" for limit, row in nearest.items() if row]
     useless = [limit.text for limit, row in nearest.items() if not row]
+    advice = f"raise the effort{goal.advice}"
     if not reached:
-        return (
-            f"no design meets the requirement, not even without any one of {_listed(useless)}. "
-            "Relax several of them, or raise the effort"
-        )
+        without_any = f", not even without {_listed(useless, 'or')}" if useless else ""
+        return f"no design meets the requirement{without_any}. Ask for less, or {advice}"
     lines = ["no design meets the requirement. With all the other conditions held,", *reached]
     if useless:
         lines.append(f"Giving up {_listed(useless, 'or')} alone does not help.")
-    return "\n".join([*lines, "Relax one that far, or raise the effort"])
+    return "\n".join([*lines, f"Relax one that far, or {advice}"])
 
 
-def _values(limit: Limit, row: Row) -> str:
-    return ", ".join(f"{name} = {row[name]:.4g}" for name in sorted(limit.names))
+def _reached(limit: Limit, row: Row) -> str:
+    name = min(limit.names)
+    if name in _IN_WORDS:
+        return _IN_WORDS[name].format(row[name])
+    return "comes to " + ", ".join(f"{name} = {row[name]:.4g}" for name in sorted(limit.names))
 
 
-def _listed(texts: Sequence[str], word: str = "and") -> str:
+def _listed(texts: Sequence[str], word: str) -> str:
     return f" {word} ".join(f"`{text}`" for text in dict.fromkeys(texts))

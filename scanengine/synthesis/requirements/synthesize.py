@@ -1,11 +1,16 @@
 """From a requirement to ranked designs."""
 
+from collections.abc import Mapping, Sequence
 from typing import Literal
 
 import pandas as pd
+from numpy.typing import ArrayLike
 
+from ...design.arguments import Box, Point
 from ...queries.conditions import Where
 from ...scan.progress import share_done
+from .guiding import COVERED
+from .placing import BEYOND
 from .problem import problem_of
 from .requirement import Requirement
 from .search import Report, Search
@@ -14,7 +19,7 @@ _MOST_DESIGNS = 10
 
 
 def synthesize(
-    task: Literal["line", "circle", "dwell"],
+    task: Literal["line", "circle", "dwell", "path", "poses"],
     *,
     length: float | None = None,
     radius: float | None = None,
@@ -23,6 +28,12 @@ def synthesize(
     swing: float | None = None,
     stroke: float | None = None,
     within: float | None = None,
+    targets: ArrayLike | Mapping[str, ArrayLike] | pd.DataFrame | None = None,
+    start: Point | str | None = None,
+    end: Point | str | None = None,
+    pivots: Box | str | None = None,
+    fixed: Sequence[Point | str] | None = None,
+    room: Box | str | None = None,
     where: Where = None,
     minimize: str | None = None,
     maximize: str | None = None,
@@ -41,10 +52,16 @@ def synthesize(
 
     Args:
         task: A "line" needs `length` and `tolerance`, and a "circle" its `radius` too. A "dwell" needs `dwell`,
-            `within`, and a lever's `swing` or a slider's `stroke`.
+            `within`, and a lever's `swing` or a slider's `stroke`. A "path" and "poses" need `targets`.
+        targets: Of a path, a table of `x`, `y` and perhaps `phi1`; with a `tolerance`, the least size within it is
+            sought. Of poses, a table of `x`, `y` and `angle`; over five need `tolerance` and `within`, in degrees.
+        start, end: In place of `length` or `stroke`: this very line. An arc runs anticlockwise between them.
+        pivots, room: Boxes (x0, y0, x1, y1) that hold every fixed pivot, and every joint throughout the motion.
+            A side that is None is open.
+        fixed: The pivot O, or O and C.
         where: Conditions on lengths and criteria, judged on the required stretch.
-        minimize, maximize: What ranks the designs. By default the least `size`, or for a dwell the greatest
-            `transmission_cycle`.
+        minimize, maximize: What ranks the designs. By default the least `size`; of a path with no tolerance the
+            least `rms`; and of a dwell or poses the greatest transmission angle.
         ground: The distance OC, which is otherwise free.
         rocking: Allow a crank that cannot turn fully.
         error: The tolerance holds also with each dimension off by this much, about each made part's own best guide.
@@ -64,6 +81,12 @@ def synthesize(
         swing=swing,
         stroke=stroke,
         within=within,
+        targets=targets,
+        start=start,
+        end=end,
+        pivots=pivots,
+        fixed=fixed,
+        room=room,
         where=where,
         minimize=minimize,
         maximize=maximize,
@@ -80,5 +103,9 @@ def synthesize(
 
 def designs_for(requirement: Requirement, report: Report) -> pd.DataFrame:
     model, goal, rounds = problem_of(requirement)
-    rows = Search(model, goal, report).best(requirement.seed, rounds.at_effort(requirement.effort), _MOST_DESIGNS)
-    return pd.DataFrame(rows)
+    rows = Search(model, goal, report).best(requirement.seed, rounds, _MOST_DESIGNS)
+    table = pd.DataFrame(rows).drop(columns=[COVERED, *BEYOND.values()], errors="ignore")
+    # Hits to rounding are ranked by size, so they are shown as the ties that they are.
+    if goal.negligible:
+        table.loc[table[goal.quantity] < goal.negligible, ["rms", "deviation"]] = 0.0
+    return table

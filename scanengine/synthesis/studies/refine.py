@@ -15,10 +15,12 @@ from ...scan.progress import share_done
 from ..requirements.finishing import IN_HAND
 from ..requirements.goal import MAXIMIZE, MINIMIZE, Goal, Limit, checked_only, limits_in
 from ..requirements.guiding import Guiding
+from ..requirements.placing import Placing
 from ..requirements.problem import GUIDING_ROUNDS
 from ..requirements.safeguards import LEAST_TRANSMISSION, floor_of, off_dead_points
 from ..requirements.search import Search
 from ..requirements.seeds import Seeds
+from ..requirements.site import Site
 from .study import Study, limits_of, objectives_of, selection_of
 
 _DESIGN = Seeds._fields
@@ -37,18 +39,18 @@ def refined(study: Study, front: pd.DataFrame, progress: bool) -> pd.DataFrame:
     rocking = not _OF_A_TURN & {*selection.tested, *objectives.names} and not any(
         test.operator == "in" and set(test.right) <= set(turning) for test in tests
     )
-    tolerance = selection.tolerances.tolerance
+    tolerance, named = selection.tolerances.tolerance, {*selection.tested, *objectives.names}
     limits = [Limit("tolerance", "deviation", (1 - IN_HAND) * tolerance), *limits_in(tests)]
     limits += off_dead_points(limits, rocking, usual=LEAST_TRANSMISSION)
     model = Guiding(
-        scale=study.ground,
+        placing=Placing(site=Site(), scale=study.ground, whole_turn=not rocking, has_envelope="envelope" in named),
         guide=selection.kind.guide,
         tolerances=selection.tolerances,
         ranges=ranges,
         branch=study.branch,
         rocking=rocking,
         least_cycle=floor_of("transmission_cycle", limits) or 0,
-        judges_speed="speed_ratio" in {*selection.tested, *objectives.names},
+        judges_speed="speed_ratio" in named,
         unit=study.unit or "",
     )
     first, *others = objectives.names
