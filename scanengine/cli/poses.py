@@ -87,7 +87,7 @@ def poses(
 
     if len(given) == 3:
         points = chosen
-    row = linkage.row() | labels if linkage else {}
+    row = _with_own_axis(linkage.row(), given) | labels if linkage else {}
     if drawing:
         from ..plots.drawing import draw
 
@@ -120,6 +120,16 @@ def poses(
         wrote(written)
 
 
+def _with_own_axis(row: dict[str, Any], poses: "pd.DataFrame") -> dict[str, Any]:
+    """The row, remembering the poses as the table has them."""
+    from dataclasses import replace
+
+    from ..design.targets import Targets
+
+    places = poses.x.to_numpy() + 1j * poses.y.to_numpy()
+    return row | {"targets": replace(Targets.of_row(row["targets"]), places=places, angles=poses.angle.to_numpy()).text}
+
+
 def _pin(text: str, points: "pd.DataFrame") -> Any:
     """The u, v of a --pivot, which gives them or the row of a circle point."""
     values = numbers("--pivot", text)
@@ -130,14 +140,26 @@ def _pin(text: str, points: "pd.DataFrame") -> Any:
     return points[["u", "v"]].to_numpy()[int(values[0]) - 1]
 
 
+def _say_transmission(row: dict[str, Any]) -> None:
+    from ..design.design import Design
+    from ..design.to_row import target_criteria
+
+    design = Design.of(row)
+    criteria = target_criteria(design)
+    turn = f", and {criteria['transmission_cycle']:.4g}° over a turn" if design.linkage.turns_fully else ""
+    say(f"The least transmission angle is {criteria['transmission']:.4g}° from the first pose to the last{turn}.")
+
+
 def _describe(linkage: "PoseLinkage", row: dict[str, Any]) -> None:
     pivots = " and ".join(f"({x:.7g}, {y:.7g})" for x, y in (linkage.crank_pivot, linkage.rocker_pivot))
     say(f"{linkage.linkage_type}, on the fixed pivots {pivots}")
     print_table({name: [getattr(linkage, name)] for name in ("r", "b", "c", "ground", "k", "omega")}, digits=10)
     print()
-    print_table({"pose": range(1, len(linkage.phi1) + 1), "phi1": linkage.phi1, "branch": linkage.branch})
+    columns = {"phi1": linkage.phi1, "branch": linkage.branch, "transmission": linkage.transmission}
+    print_table({"pose": range(1, len(linkage.phi1) + 1), **columns})
     if linkage.one_branch:
         say(f"It meets the poses on one branch{' and in order' if linkage.in_order else ', but out of order'}.")
+        _say_transmission(row)
     else:
         say("It meets the poses on different branches or arcs, so its crank cannot take it through them.")
     lengths = f"{linkage.r:.10g} {linkage.b:.10g} {linkage.c:.10g} --ground {linkage.ground:.10g}"

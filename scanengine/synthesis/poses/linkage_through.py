@@ -4,9 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...design.design import Placement
+from ...design.targets import Targets
 from ...errors import InputError
 from ...points.checks import within_turn
-from ...points.fourbar import FourBar
+from ...points.fourbar import FourBar, Pose, acute
 from .motion import Poses
 
 Point = tuple[float, float]
@@ -31,11 +33,42 @@ class PoseLinkage(NamedTuple):
     rocker_pivot: tuple[float, float]
 
     def row(self) -> dict[str, Any]:
-        """The design in its first pose, placed where the poses are."""
-        (x, y), ground = self.crank_pivot, complex(*self.rocker_pivot) - complex(*self.crank_pivot)
+        """The design in its first pose, placed where the poses are. It remembers them as its targets."""
         lengths = {name: getattr(self, name) for name in ("r", "b", "c", "ground", "linkage_type", "k", "omega")}
-        placement = {"origin_x": x, "origin_y": y, "rotation": float(np.angle(ground, deg=True))}
-        return lengths | {"phi1": self.phi1[0], "branch": self.branch[0]} | placement
+        (x, y), rotation = self.crank_pivot, self._placement.rotation
+        placement = {"origin_x": x, "origin_y": y, "rotation": rotation}
+        return (
+            lengths | {"phi1": self.phi1[0], "branch": self.branch[0]} | placement | {"targets": self._targets().text}
+        )
+
+    @property
+    def transmission(self) -> tuple[float, ...]:
+        """The transmission angle in each pose."""
+        ground = self._placement(self.ground)
+        return tuple(float(acute(pose.b - pose.a, pose.b - ground)) for pose in self._poses)
+
+    def _targets(self) -> Targets:
+        """The poses, with AB as their axis, and with crank angles that run on from each to the next."""
+        places, axes = np.array([(pose.d, pose.b - pose.a) for pose in self._poses]).T
+        linkage, phi1 = FourBar(self.r, self.b, self.c, self.ground, self.branch[0]), np.array(self.phi1)
+        if linkage.turns_fully:
+            turns = min(np.diff(phi1) % 360, -(-np.diff(phi1) % 360), key=lambda steps: abs(steps.sum()))
+            phi1 = phi1[0] + np.append(0, np.cumsum(turns))
+        else:
+            start = linkage.arc_around(phi1[0])[0] - _AT_LIMIT
+            phi1 = start + (phi1 - start) % 360
+        return Targets(places, np.angle(axes, deg=True), phi1)
+
+    @property
+    def _placement(self) -> Placement:
+        origin = complex(*self.crank_pivot)
+        return Placement(origin, float(np.angle(complex(*self.rocker_pivot) - origin, deg=True)))
+
+    @property
+    def _poses(self) -> list[Pose]:
+        linkages = (FourBar(self.r, self.b, self.c, self.ground, branch) for branch in self.branch)
+        own = (linkage.pose(phi1, self.k, self.omega) for linkage, phi1 in zip(linkages, self.phi1, strict=True))
+        return [self._placement.pose(pose) for pose in own]
 
 
 def linkage_through(
@@ -56,7 +89,8 @@ def linkage_through(
     reference point. `phi1` (from the ground line) and `branch` have an entry for each pose. `one_branch` says
     that the crank alone can take the linkage through all of them, and `in_order` that it meets them in their
     order, one way round or the other. `crank_pivot` and `rocker_pivot` are O and C in the poses' frame.
-    It goes into `draw` and `evaluate` as a row does, with its placement.
+    It goes into `draw` and `evaluate` as a row does, with its placement and its poses. `transmission` has the
+    transmission angle in each pose.
 
     >>> poses = [(0, 0, 0), (1, 0.4, 10), (2, 0.5, 30), (2.5, 1.5, 60), (2.2, 2.5, 100)]
     >>> crank_pin, rocker_pin = se.circle_points(poses)[["u", "v"]].values
