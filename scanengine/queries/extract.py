@@ -12,7 +12,7 @@ from ..files.arrays import MOST_BYTES, written_bytes
 from ..points.quantities import KINDS, LENGTH
 from ..scan.parallel import in_parallel
 from ..scan.progress import QUIET_SECONDS, byte_size, progress_of
-from ..scan.reading import checked_dataset
+from ..scan.reading import checked_dataset, is_remote
 from ..scan.storage import files_at
 from ..scan.store import Store
 
@@ -59,7 +59,7 @@ def _load(scan: xr.Dataset) -> None:
         keys += [(array.name, *index) for index in np.ndindex(array.numblocks)]
         places += [(variable.data, region) for region in slices_from_chunks(array.chunks)]
     with progress_of(len(keys), "chunks", after=QUIET_SECONDS) as advance:
-        chunks = in_parallel(((np.asarray, key) for key in keys), graph)
+        chunks = in_parallel(((np.asarray, key) for key in keys), graph, remote=is_remote(scan))
         for (values, region), chunk in zip(places, chunks, strict=True):
             values[region] = chunk
             advance(1)

@@ -17,6 +17,7 @@ from ..points.quantities import LENGTHS, NOT_COMPUTED
 from ..scan.cluster import cluster_faults, current_client
 from ..scan.parallel import in_parallel
 from ..scan.progress import QUIET_SECONDS, progress_of
+from ..scan.reading import is_remote
 from .edited import reconciled
 from .query import Query
 
@@ -68,7 +69,7 @@ def stream(query: Query, work: Callable[[Piece], R], *, needs: Collection[str], 
     missing, total = 0, scan.linkage_type.size
     tasks = _tasks(query, work, dict(zip(arrays, lazy, strict=True)), edges, split)
     with progress_of(total, "mechanisms", show=query.progress, after=QUIET_SECONDS) as advance:
-        for result, size, lacking in in_parallel(tasks, graph):
+        for result, size, lacking in in_parallel(tasks, graph, remote=is_remote(scan)):
             missing += lacking
             advance(size)
             yield result

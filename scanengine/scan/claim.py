@@ -66,18 +66,21 @@ def _start_anew(files: Files, wanted: Header, folder: str) -> None:
         # First what vouches for the data; and only the store's own names, never a user's file.
         for key in DONE, DAMAGED, ROOT, *replaced.arrays:
             files.remove(key, folder)
-    files.write([(CLAIM, [wanted.claim()])], folder)
+    files.write([[(CLAIM, [wanted.claim()])]], folder)
     if replaced:
         _stop_other_runs(files, folder)  # until now, one could still resume the old job
 
 
 def _complete_skeleton(store: Store, space: Space, folder: str, *, new: bool) -> None:
-    faults = store.skeleton_faults()
+    faults = {} if new else store.skeleton_faults()
     # Until both headers are this job's, metadata that looks sound may be a late upload of another's.
     everything = new or ROOT in faults or CLAIM in faults
     if everything or faults:
         whole = {CLAIM: store.header.claim()} | skeleton(store.header, space)
-        store.files.write([(key, [content]) for key, content in whole.items() if everything or key in faults], folder)
+        stages = [CLAIM], [key for key in whole if key not in (CLAIM, ROOT)], [ROOT]
+        store.files.write(
+            ([(key, [whole[key]]) for key in keys if everything or key in faults] for keys in stages), folder
+        )
 
 
 def _confirm_store(store: Store, folder: str) -> None:

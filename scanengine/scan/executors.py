@@ -5,7 +5,8 @@ import queue
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from functools import partial
+from contextlib import ExitStack, contextmanager
+from functools import cache, partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from .cluster import POLL_SECONDS, Window, check_workers, cluster_faults
@@ -18,6 +19,8 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 _LOCAL_WINDOW = 2048
+# Tasks under way for each core. All but one wait for their blocks to be written, and each holds its block meanwhile.
+_TURNS_ON_DISK, _TURNS_ON_NETWORK = 2, 6
 
 
 def on_threads(work: Callable[[T], R], items: Iterable[T], workers: int, finished: Callable[[R], None]) -> None:
@@ -34,9 +37,35 @@ def on_threads(work: Callable[[T], R], items: Iterable[T], workers: int, finishe
             get(graph, list(graph), pool=pool, callbacks=[callbacks])
 
 
-def on_cores(tasks: Iterable[Task], cores: int, finished: Callable[[Outcome], None]) -> None:
-    """Perform the tasks. Twice as many threads as cores take turns, so that none idles while a block is flushed."""
-    on_threads(partial(perform, core=threading.Semaphore(cores)), tasks, 2 * cores, finished)
+def on_cores(assignment: Assignment, tasks: Iterable[Task], cores: int, finished: Callable[[Outcome], None]) -> None:
+    """Perform the tasks. More threads than cores take turns, so that none idles while a block is written."""
+    turns = _TURNS_ON_NETWORK if assignment.store.files.remote else _TURNS_ON_DISK
+    on_threads(partial(perform, core=threading.Semaphore(cores)), tasks, turns * cores, finished)
+
+
+def _perform_on_worker(task: Task) -> Outcome:
+    """Perform the task, and give its thread's place to the next one while it uploads."""
+    from distributed import get_worker, secede
+
+    if not task.assignment.store.files.remote:
+        return perform(task)
+    places = _places_to_wait(get_worker().state.nthreads)
+    with ExitStack() as uploading:
+
+        @contextmanager
+        def core() -> Iterator[None]:
+            yield
+            if places.acquire(blocking=False):
+                uploading.callback(places.release)
+                secede()
+
+        return perform(task, core())
+
+
+@cache
+def _places_to_wait(threads: int) -> threading.Semaphore:
+    """A bound on the blocks that a worker holds when the network is slower than its cores."""
+    return threading.Semaphore((_TURNS_ON_NETWORK - 1) * threads)
 
 
 def on_cluster(
@@ -58,7 +87,7 @@ def _stream(
             room = max(window.measure() - len(pending), 0)
             if batch := list(itertools.islice(tasks, room)):
                 keys = [f"block-{assignment.folder.rpartition('/')[2]}-{task.block}" for task in batch]
-                for future in client.map(perform, batch, key=keys):
+                for future in client.map(_perform_on_worker, batch, key=keys):
                     pending.add(future)
                     future.add_done_callback(ended.put)
             if not pending:

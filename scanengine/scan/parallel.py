@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 Call = tuple[Any, ...]  # a function, and then the keys in a dask graph of its arguments
 Graph = Mapping[Any, Any]
 
+_READERS_PER_THREAD = 8
 _TASKS_PER_MESSAGE = 32  # to or from the scheduler, which handles a message in one go
 _most_threads: ContextVar[int | None] = ContextVar("most_threads", default=None)
 
@@ -50,11 +51,14 @@ def computing_on(scheduler: str | None, workers: int | None) -> Iterator["Client
         _most_threads.reset(token)
 
 
-def in_parallel(tasks: Iterable[Call], graph: Graph | None = None) -> Iterator[Any]:
-    """Each task's result, in order. If the caller stops early, what has not begun is dropped."""
+def in_parallel(tasks: Iterable[Call], graph: Graph | None = None, *, remote: bool = False) -> Iterator[Any]:
+    """Each task's result, in order. If the caller stops early, what has not begun is dropped.
+
+    The graph of a `remote` store mostly waits for the network, so further threads fetch it ahead of the tasks.
+    """
     client = current_client()
     if client is None or _within_a_task():
-        yield from _on_threads(iter(tasks), graph or {})
+        yield from _on_threads(iter(tasks), graph or {}, remote)
     else:
         with cluster_faults(client):
             yield from _on_cluster(client, iter(tasks), graph or {})
@@ -81,14 +85,15 @@ def _local_threads() -> int:
     return local_workers(dask.config.get("num_workers", None) or None)
 
 
-def _on_threads(tasks: Iterator[Call], graph: Graph) -> Iterator[Any]:
+def _on_threads(tasks: Iterator[Call], graph: Graph, remote: bool) -> Iterator[Any]:
     threads = _local_threads()
     pool = ThreadPoolExecutor(threads, "scanengine")
+    readers = ThreadPoolExecutor(_READERS_PER_THREAD * threads, "scanengine-reader") if remote else pool
     pending: deque[Future[Any]] = deque()
     inputs: dict[Any, Future[Any]] = {}
     try:
         for function, *keys in tasks:
-            inputs = _submit_inputs(pool, graph, keys, inputs) if keys else {}
+            inputs = _submit_inputs(readers, graph, keys, inputs) if keys else {}
             pending.append(pool.submit(copy_context().run, _call, function, [inputs[key] for key in keys]))
             if len(pending) >= TASKS_PER_THREAD * threads:
                 yield pending.popleft().result()
@@ -96,10 +101,11 @@ def _on_threads(tasks: Iterator[Call], graph: Graph) -> Iterator[Any]:
             yield pending.popleft().result()
     finally:
         pool.shutdown(cancel_futures=True)
+        readers.shutdown(cancel_futures=True)
 
 
 def _call(function: Any, arguments: list[Future[Any]]) -> Any:
-    # The pool starts its work in order, so whatever is waited for here has a thread already.
+    # A pool starts its work in order, so what is waited for here never waits for this thread.
     return function(*(argument.result() for argument in arguments))
 
 

@@ -123,7 +123,7 @@ def execute(planned: Plan, client: "Client | None", workers: int | None, verify:
                     advance(mechanisms if verify or outcome.block not in done else 0)
 
                 if client is None:
-                    on_cores(tasks, threads, finished)
+                    on_cores(assignment, tasks, threads, finished)
                 else:
                     on_cluster(client, assignment, tasks, finished)
     except OSError as error:

@@ -5,19 +5,22 @@ A run holds a store for as long as its own folder there is open. Whoever replace
 
 import contextlib
 import errno
+import itertools
 import os
 import shutil
 import uuid
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, ClassVar, Self, TypeVar
 
 from ..errors import InputError, ScanError, import_extra
 from . import conditional
 
+T = TypeVar("T")
+R = TypeVar("R")
 Contents = Iterable[tuple[str, Sequence[bytes]]]  # each key, with the parts of its file
 
 # What shares answer where they cannot flush. A failure of the disk itself is none of these.
@@ -32,7 +35,8 @@ _UNSUPPORTED = {
     errno.ESPIPE,
     errno.ENOTTY,
 }
-_DELETERS = 16
+_REQUESTS_AT_A_TIME = 16  # of one caller
+_CONNECTIONS = 128  # of a process; botocore would allow ten
 _DELETIONS_AT_A_TIME = 64  # between two confirmations that the run holds the store
 
 OPEN = "open"  # the file in a run's folder
@@ -55,9 +59,13 @@ def confirm_hold(files: "Files", folder: str) -> None:
 @dataclass(frozen=True)
 class LocalFiles:
     root: Path
+    remote: ClassVar[bool] = False
 
     def __str__(self) -> str:
         return str(self.root)
+
+    def each(self, request: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
+        return map(request, items)
 
     def read(self, key: str) -> bytes | None:
         try:
@@ -92,13 +100,13 @@ class LocalFiles:
     def _partial(self, staging: str) -> Path:
         return self.root / staging / f"{uuid.uuid4().hex}.partial"
 
-    def write(self, contents: Contents, staging: str) -> None:
-        """Write files, which appear in the given order. They wait in the folder `staging` until they are whole."""
+    def write(self, stages: Iterable[Contents], staging: str) -> None:
+        """Write files, which appear stage by stage. They wait in the folder `staging` until they are whole."""
         staged: dict[str, Path] = {}
         try:
             with contextlib.ExitStack() as stack:
                 handles = []
-                for key, parts in contents:
+                for key, parts in itertools.chain.from_iterable(stages):
                     staged[key] = self._partial(staging)
                     handles.append(stack.enter_context(staged[key].open("wb")))
                     handles[-1].writelines(parts)
@@ -179,19 +187,27 @@ class RemoteFiles:
 
     url: str
     options: Mapping[str, Any]
+    remote: ClassVar[bool] = True
 
     def __str__(self) -> str:
         return self.url
+
+    def each(self, request: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
+        """Make the requests side by side. None is under way any more when this returns or raises."""
+        with ThreadPoolExecutor(_REQUESTS_AT_A_TIME, "scanengine-request") as pool:
+            return iter(list(pool.map(request, items)))
 
     @contextlib.contextmanager
     def _at(self, key: str) -> Iterator[tuple[Any, str]]:
         import fsspec
 
+        # Other processes write here, so a remembered listing would be wrong.
+        options = {**self.options, "use_listings_cache": False}
         if self.url.startswith("s3://"):
             import_extra("s3fs", "s3", "A store on S3")
+            options = _tuned_for_s3(fsspec.config.conf.get("s3", {}) | options)
         try:
-            # Other processes write here, so a remembered listing would be wrong.
-            system, root = fsspec.url_to_fs(self.url, **{**self.options, "use_listings_cache": False})
+            system, root = fsspec.url_to_fs(self.url, **options)
         except (ImportError, ValueError) as error:
             raise InputError(f"{self.url}: {error}") from None
         try:
@@ -222,17 +238,21 @@ class RemoteFiles:
             system.pipe_file(path, b"")
 
     def mark(self, key: str, content: bytes, staging: str) -> None:
-        self.write([(key, [content])], staging)
+        self._put(key, [content], staging)
 
-    def write(self, contents: Contents, staging: str) -> None:
-        for key, parts in contents:
-            with self._at(key) as (system, path):
-                conditional.put(system, path, b"".join(parts), partial(confirm_hold, self, staging))
+    def write(self, stages: Iterable[Contents], staging: str) -> None:
+        """Upload the files of a stage side by side, once those of the stage before have arrived."""
+        for contents in stages:
+            self.each(lambda file: self._put(*file, staging), contents)
+
+    def _put(self, key: str, parts: Sequence[bytes], staging: str) -> None:
+        with self._at(key) as (system, path):
+            conditional.put(system, path, b"".join(parts), partial(confirm_hold, self, staging))
 
     def remove(self, key: str, holder: str) -> None:
         confirm = partial(confirm_hold, self, holder)
         # Not fsspec's rm, which takes a path for a pattern, and hides a refusal among many deletions.
-        with self._at(key) as (system, path), ThreadPoolExecutor(_DELETERS) as pool:
+        with self._at(key) as (system, path):
             listed = system.find(path, detail=True)
 
             def delete(name: str) -> None:
@@ -246,13 +266,20 @@ class RemoteFiles:
             names = [name for name in listed if f"{name}/".startswith(f"{path}/")]
             for start in range(0, len(names), _DELETIONS_AT_A_TIME):
                 confirm()
-                list(pool.map(delete, names[start : start + _DELETIONS_AT_A_TIME]))
+                self.each(delete, names[start : start + _DELETIONS_AT_A_TIME])
 
     def free_bytes(self) -> int | None:
         return None
 
     def lock(self, key: str) -> contextlib.AbstractContextManager[bool]:
         return contextlib.nullcontext(False)
+
+
+def _tuned_for_s3(options: dict[str, Any]) -> dict[str, Any]:
+    """The options of s3fs, with defaults that suit many small objects."""
+    client = {"max_pool_connections": _CONNECTIONS} | (options.get("config_kwargs") or {})
+    # With any more concurrency, s3fs asks for an object's size before each read, to see whether to split it.
+    return {"max_concurrency": 1} | options | {"config_kwargs": client}
 
 
 Files = LocalFiles | RemoteFiles

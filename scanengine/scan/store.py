@@ -12,12 +12,14 @@ from .cluster import StoreGoneError
 from .layout import CLAIM, DAMAGED, DONE, PROGRESS, ROOT, Header
 from .storage import Files, LocalFiles
 
+Receipt = dict[str, str] | None  # the checksum of each variable's chunk; format 1 records none
+
 
 def find_header(files: Files) -> Header | None:
     """The header, or None where nothing is yet. Anything but a scan store is refused."""
     if isinstance(files, LocalFiles) and files.root.is_file():
         raise InputError(f"{files} is a file, not a scan store")
-    root, claim = (Header.parse(files.read(key), str(files)) for key in (ROOT, CLAIM))
+    root, claim = (Header.parse(document, str(files)) for document in files.each(files.read, (ROOT, CLAIM)))
     # A run that was killed before its claim leaves at most the progress folder.
     if not (root or claim) and (set(files.names()) - {PROGRESS} or set(files.names(PROGRESS)) - {"runs"}):
         raise InputError(f"{files} is not a scan store, and scanengine leaves it alone; name another place")
@@ -68,16 +70,18 @@ class Store:
 
     def read_block(self, block: int, names: Iterable[str]) -> Iterator[tuple[str, bytes, str | None]]:
         """Read a finished block: each variable's key, its chunk, and what is wrong with that."""
-        vouched = self._receipt(block)
-        for name in names:
-            key = self.header.chunk_key(name, block)
-            yield key, *self._checked(key, None if vouched is None else vouched.get(name, ""))
+        receipt = self.receipt(block)
+        return self.files.each(lambda name: self.read_chunk(block, name, receipt), names)
+
+    def read_chunk(self, block: int, name: str, receipt: Receipt) -> tuple[str, bytes, str | None]:
+        key = self.header.chunk_key(name, block)
+        return key, *self._checked(key, None if receipt is None else receipt.get(name, ""))
 
     def read_coordinate(self, name: str) -> tuple[bytes, str | None]:
         return self._checked(self.header.coordinates[name], self.header.checksums.get(name))
 
-    def _receipt(self, block: int) -> dict[str, str] | None:
-        """The checksums that this job gave the block's chunks. Format 1 does not record them."""
+    def receipt(self, block: int) -> Receipt:
+        """The checksums that this job gave the block's chunks."""
         if self.header.version == 1:
             return None
         try:
@@ -98,13 +102,19 @@ class Store:
 
     def skeleton_faults(self) -> dict[str, str]:
         """What is wrong with the metadata and the coordinates, by key."""
-        faults = {key: self.read_coordinate(name)[1] for name, key in self.header.coordinates.items()}
-        for key in (*(f"{name}/{ROOT}" for name in self.header.arrays), CLAIM, ROOT):
-            document = self.files.read(key)
-            try:
-                json.loads(document or b"")
-            except ValueError:
-                faults[key] = "is missing" if document is None else "is not valid JSON"
-            if key in (CLAIM, ROOT) and (header := Header.parse(document, str(self.files))):
-                faults[key] = None if header.identity == self.header.identity else "is another job's"
+        coordinates = self.header.coordinates
+        read = self.files.each(self.read_coordinate, coordinates)
+        faults = {key: fault for key, (_, fault) in zip(coordinates.values(), read, strict=True)}
+        keys = (*(f"{name}/{ROOT}" for name in self.header.arrays), CLAIM, ROOT)
+        for key, document in zip(keys, self.files.each(self.files.read, keys), strict=True):
+            faults[key] = self.document_fault(key, document)
         return {key: fault for key, fault in faults.items() if fault}
+
+    def document_fault(self, key: str, document: bytes | None) -> str | None:
+        """What is wrong with a zarr.json."""
+        try:
+            json.loads(document or b"")
+        except ValueError:
+            return "is missing" if document is None else "is not valid JSON"
+        header = Header.parse(document, str(self.files)) if key in (CLAIM, ROOT) else None
+        return "is another job's" if header and header.identity != self.header.identity else None

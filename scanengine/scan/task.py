@@ -1,5 +1,6 @@
 """One block's work, done wherever dask puts it. Only its totals travel back."""
 
+from collections.abc import Iterable, Iterator
 from contextlib import AbstractContextManager, ExitStack, nullcontext, suppress
 from dataclasses import dataclass
 from typing import Any
@@ -14,7 +15,7 @@ from ..points.quantities import LINKAGE_TYPES
 from ..points.request import Request
 from . import chunks
 from .cluster import other_version
-from .layout import CLAIM, DAMAGED, DONE
+from .layout import CLAIM, DAMAGED, DONE, Header
 from .storage import OPEN, Contents, StoreLostError, confirm_hold
 from .store import Store
 
@@ -63,33 +64,39 @@ def perform(task: Task, core: AbstractContextManager[Any] | None = None) -> Outc
     """Compute and write one block, unless it is done and intact.
 
     It is safe to repeat, also at the same time: it always writes the same bytes, atomically.
-    `core` is held while the task computes, and let go while it waits for the disk.
+    `core` is held while the task computes, and let go while it waits for the disk or the network.
     """
     assignment = task.assignment
     files, header = assignment.store.files, assignment.store.header
+    core = core or nullcontext()
+    if task.done and not task.damaged:
+        with nullcontext() if files.remote else core:
+            if counts := _intact_counts(assignment, task.block):
+                return _outcome(task, counts, computed=False)
     with ExitStack() as working:
-        working.enter_context(core or nullcontext())
-        if task.done and not task.damaged and (counts := _intact_counts(assignment, task.block)):
-            return _outcome(task, counts, computed=False)
+        working.enter_context(core)
         arrays = find_points(task.lengths, assignment.request, widen=False)
+        outcome = _outcome(task, arrays, computed=True)
+        checksums = {}
+
+        def encoded(name: str) -> tuple[str, tuple[bytes, bytes]]:
+            chunk = chunks.encode(arrays.pop(name), **vars(header.variables[name]))
+            checksums[name] = chunks.checksum(chunk[-1])
+            return header.chunk_key(name, task.block), chunk
+
+        def encoding() -> Iterator[Contents]:
+            for names in _in_order_of_writing(header):
+                yield map(encoded, names)
+            working.close()
+
+        # A disk takes one chunk while the next is encoded. A network is not touched before the core is free.
+        stages: Iterable[Contents] = [list(stage) for stage in encoding()] if files.remote else encoding()
         if reason := unfit(assignment):
             if files.exists(CLAIM) and assignment.store.replaced():
                 raise StoreLostError.at(files)
             raise ScanError(f"a worker cannot go on: {reason}")
-        outcome = _outcome(task, arrays, computed=True)
-
-        checksums = {}
-
-        def contents() -> Contents:
-            # Counts appear after their points, so a reader that ignores the marks sees no false "none".
-            for name in sorted(header.variables, key=lambda name: (name == "linkage_type", "_count" in name)):
-                chunk = chunks.encode(arrays.pop(name), **vars(header.variables[name]))
-                checksums[name] = chunks.checksum(chunk[-1])
-                yield header.chunk_key(name, task.block), chunk
-            working.close()
-
         try:
-            files.write(contents(), assignment.folder)
+            files.write(stages, assignment.folder)
             confirm_hold(files, assignment.folder)
         except StoreLostError:
             with suppress(OSError, InputError, ScanError):
@@ -99,6 +106,13 @@ def perform(task: Task, core: AbstractContextManager[Any] | None = None) -> Outc
     if task.damaged:
         files.remove(f"{DAMAGED}/{task.block}", assignment.folder)
     return outcome
+
+
+def _in_order_of_writing(header: Header) -> list[list[str]]:
+    """Counts appear after their points, so a reader that ignores the marks sees no false "none"."""
+    counts = [name for name in header.variables if "_count" in name]
+    points = [name for name in header.variables if name not in (*counts, "linkage_type")]
+    return [points, counts, ["linkage_type"]]
 
 
 def _note_harm(lost: Store, block: int) -> None:
@@ -128,8 +142,8 @@ def _intact_counts(assignment: Assignment, block: int) -> Arrays | None:
         if fault:
             return None
         counts[name] = chunks.decode_integers(chunk, dtype, header.blocks.block_shape)
-    whole = all(store.files.exists(header.chunk_key(name, block)) for name in header.variables.keys() - integers)
-    return counts if whole else None
+    others = [header.chunk_key(name, block) for name in header.variables.keys() - integers]
+    return counts if all(store.files.each(store.files.exists, others)) else None
 
 
 def _outcome(task: Task, arrays: Arrays, *, computed: bool) -> Outcome:

@@ -3,12 +3,15 @@
 import io
 import json
 import threading
+import time
 import uuid
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 
 import pytest
 import xarray as xr
-from support import DATA, finish, start
+from distributed import Client
+from support import DATA, finish, start, wait_until
 
 import scanengine as se
 
@@ -54,6 +57,7 @@ class Server:
         self.moto = DomainDispatcherApplication(create_backend_app)
         self.root = f"late-{uuid.uuid4().hex}/scan.zarr"
         self.url = f"s3://{self.root}"
+        self.requests = []
         self.holds, self.conditions, self.one_at_a_time = [], "honoured", threading.Lock()
 
     def __call__(self, environ, respond):
@@ -65,6 +69,7 @@ class Server:
         if self.conditions == "ignored":
             environ = {name: value for name, value in environ.items() if name not in CONDITIONS}
         with self.one_at_a_time:
+            self.requests.append((method, key))
             hold = next((hold for hold in self.holds if hold.takes(method, key)), None)
             if hold:
                 hold.arrived.set()
@@ -120,6 +125,59 @@ def s3(monkeypatch, tmp_path):
     listener.shutdown()
     listener.server_close()
     s3fs.S3FileSystem.clear_instance_cache()
+
+
+def points_job(r):
+    return se.Job(grid={"r": r, "b": 1.2, "c": 1.4}, points="chebyshev")
+
+
+def uploads(s3, block):
+    """The variables of a block, and "progress" for its receipt, whose uploads have reached the server."""
+    keys = (key for method, key in list(s3.requests) if method == "PUT")
+    return [key.partition("/")[0] for key in keys if f"/c/{block}/0/0" in key or key == f"progress/done/{block}"]
+
+
+@pytest.mark.parametrize("where", ["threads", "cluster"])
+def test_uploads_go_side_by_side_in_their_order_and_hold_no_core(s3, where):
+    points, counts = s3.hold("PUT", "chebyshev_k/c/0/"), s3.hold("PUT", "chebyshev_count/c/0/")
+    cluster = {"n_workers": 1, "threads_per_worker": 1, "processes": False, "protocol": "tcp"}
+    with ExitStack() as stack:
+        place = {"workers": 1}
+        if where == "cluster":
+            place = {
+                "client": stack.enter_context(Client(**cluster, host="127.0.0.1", dashboard_address="127.0.0.1:0"))
+            }
+        stack.callback(points.released.set)
+        stack.callback(counts.released.set)
+        running = s3.begin(points_job([0.3, 0.37]), block_size=1, **place)
+        points.wait()
+        wait_until(lambda: "progress" in uploads(s3, 1) and len(uploads(s3, 0)) >= 4, PATIENCE)
+        assert sorted(uploads(s3, 0)) == ["chebyshev_direction", "chebyshev_k", "chebyshev_omega", "chebyshev_phi1"]
+        points.release()
+        counts.wait()
+        assert uploads(s3, 0)[4:] == ["chebyshev_count"]
+        counts.release()
+        running.result(PATIENCE)
+    assert uploads(s3, 0)[4:] == ["chebyshev_count", "linkage_type", "progress"]
+
+
+def test_a_chunk_costs_one_request_and_its_receipt_is_fetched_once(s3):
+    scan = s3.run(points_job([0.3, 0.37]), block_size=1)
+    s3.requests.clear()
+    scan.load()
+    requests = [request for request in s3.requests if request != ("GET", "progress/zarr.json")]
+    assert len(requests) == len(set(requests)) == 2 * (len(scan.data_vars) + 1)
+
+
+def test_a_store_replaced_under_an_open_dataset(s3):
+    scan = s3.run(OLD)
+    scan.compute()
+    s3.run(NEW, overwrite=True)
+    time.sleep(0.25)  # a mock is replaced sooner than S3 can be
+    # Both are crank-rockers, so only the counts differ.
+    for name in "linkage_type", "linkage_type", "chebyshev_count":
+        with pytest.raises(se.ScanError, match="has been replaced"):
+            scan[name].compute()
 
 
 def assert_fails(late):
