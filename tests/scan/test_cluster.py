@@ -128,23 +128,29 @@ bounds = { r = [0.2, 0.6], b = [0.8, 2.0], c = [0.8, 2.0] }
 """
 
 
-def test_every_long_command_gives_the_same_on_a_cluster(cluster, cli, stores):
+READING = [
+    "designs {store} chebyshev -o out.csv",
+    "export {store} --at b=1:1.5 --only chebyshev -o out.nc",
+    "status {store} --verify",
+]
+COMPUTING = [
+    "pareto {store} chebyshev --maximize length --minimize size -o out.csv",
+    "boundary {store} chebyshev -o out.csv",
+    "map {store} chebyshev --at b=1.2 --color k -o out.png",
+    "optimize study.toml -o out.csv",
+    "synthesize line --length 100 --tolerance 0.3 --effort 0.04 -o out.csv",
+]
+
+
+@pytest.mark.parametrize("commands", [READING, pytest.param(COMPUTING, marks=pytest.mark.slow)])
+def test_every_long_command_gives_the_same_on_a_cluster(cluster, cli, stores, commands):
     cluster.workers(1)
     Path("study.toml").write_text(LARGE_STUDY)
-    store = stores["points"]
-    for command in (
-        f"designs {store} chebyshev -o out.csv",
-        f"pareto {store} chebyshev --maximize length --minimize size -o out.csv",
-        f"boundary {store} chebyshev -o out.csv",
-        f"map {store} chebyshev --at b=1.2 --color k -o out.png",
-        f"export {store} --at b=1:1.5 --only chebyshev -o out.nc",
-        f"status {store} --verify",
-        "optimize study.toml -o out.csv",
-        "synthesize line --length 100 --tolerance 0.3 --effort 0.04 -o out.csv",
-    ):
+    for command in commands:
+        words = [word.format(store=stores["points"]) for word in command.split()]
         answers, before = [], tasks_done(cluster)
         for place in ("--workers", 1), ("--scheduler", cluster.address):
-            status, out, err = cli(*command.split(), *place)
+            status, out, err = cli(*words, *place)
             assert status == 0, err
             answers.append((out, [path.read_bytes() for path in sorted(Path().glob("out.*"))]))
         assert answers[0] == answers[1], command
@@ -164,6 +170,7 @@ def test_a_cluster_is_filled_whatever_the_cores_here():
         del builtins.all_at_work
 
 
+@pytest.mark.slow
 def test_a_query_outlives_all_its_workers(cluster, caplog):
     (victim,) = cluster.workers(1)
     with computing_on(cluster.address, None):
