@@ -1,7 +1,8 @@
 """The smooth functions of (r, b, c) at whose zeros points merge, and the merged points.
 
 There is one function for each fifth-order position. Chebyshev points merge where W vanishes at one, and fifth-order
-Burmester points where their pair's discriminant does. Both are scaled to a size of about 1.
+Burmester points where their pair's discriminant does. So do the swept Burmester points, at their crank angle. All are
+scaled to a size of about 1.
 """
 
 import numpy as np
@@ -27,13 +28,14 @@ from .compiler.lanes import (
 from .contact import centre_terms, osculation, rate_weights
 from .fifth_order import POSITIONS, fifth_order_tangents
 from .linkage import GROUND, TRIPLE_ROCKER, Linkage, load_linkage
-from .plane import Vector, angle
+from .plane import Vector, angle, unit
 from .points import Point, chebyshev, double_point, pair_terms
-from .position import VERTICAL, at_theta
+from .position import VERTICAL, Position, at_phi1, at_theta, crank_clearance
 
 _INSIDE_LIMIT = 1e-6  # in θ, which is 1e-12 in φ1: enough for the crank to reach a rounded angle
 _POSITION = GROUND + 1  # the row of `walls` after the lengths
 _PHI1, _K, _OMEGA = range(3)  # the rows of a merged point
+_DISCRIMINANT = _PHI1  # takes its row where φ1 is given
 
 
 @formula
@@ -44,11 +46,33 @@ def _line_wall(linkage: Linkage, tangent: Lanes) -> Lanes:
 
 
 @formula
-def _circle_wall(linkage: Linkage, tangent: Lanes) -> Lanes:
-    f = osculation(linkage, at_theta(linkage, Vector(1.0, tangent), 1.0))
+def _pair_wall(linkage: Linkage, at: Position) -> Lanes:
+    f = osculation(linkage, at)
     linear, constant = pair_terms(f, *centre_terms(f))
     odd = f.alpha * f.alpha + f.beta * f.beta + f.gamma * f.gamma
     return (linear * linear - 4 * f.beta * constant) / (odd * (odd + f.p * f.p + f.q * f.q))
+
+
+@formula
+def _circle_wall(linkage: Linkage, tangent: Lanes) -> Lanes:
+    return _pair_wall(linkage, at_theta(linkage, Vector(1.0, tangent), 1.0))
+
+
+@formula
+def _swept_wall(linkage: Linkage, half_phi1: Vector, branch: Lanes) -> tuple[Lanes, Point]:
+    at = at_phi1(linkage, crank_clearance(linkage, half_phi1), half_phi1, branch)
+    return _pair_wall(linkage, at), double_point(linkage, at)
+
+
+@kernel(reads(2), float, float, writes(2))
+def double_points(lengths: np.ndarray, phi1: float, branch: float, out: np.ndarray) -> None:
+    """Fill `out` with the Burmester pair's discriminant at φ1, and with k and Ω of the point that it merges into."""
+    half_phi1 = unit(spread(0.5 * phi1))
+    for first in range(0, lengths.shape[1], WIDTH):
+        discriminant, point = _swept_wall(load_linkage(lengths, first), half_phi1, branch)
+        store(out, (_DISCRIMINANT, first), discriminant)
+        store(out, (_K, first), point.k * load(lengths, (GROUND, first)))
+        store(out, (_OMEGA, first), point.omega)
 
 
 @kernel(reads(2), bool, writes(2))
