@@ -20,7 +20,7 @@ from ..plots.style import RED, with_unit
 from ..points.checks import LENGTH_RATIO_LIMIT
 from ..points.quantities import AXES, CRITERIA, KINDS
 from ..queries.existence.chart import Chart, Raster, outline, side_label, sliver
-from ..queries.existence.crossings import Search
+from ..queries.existence.crossings import has_plain_walls
 from ..queries.existence.regions import Band
 from ..queries.query import ask
 from .figures import joined, plain_figure, xs_ys
@@ -52,8 +52,8 @@ class Request:
             self.subject.job(self.kind, self.grid), self.kind, None, self.where or None, {"tolerance": self.tolerance}
         )
         chart, palette = replace(Chart.of(query), detail=detail), Palette.of(query.selection, self.color)
-        # Edges that must be searched for take a while, so their first picture is a raster.
-        sketch = detail < 1 and not Search(query.selection).exact
+        # The edges of conditions and of swept kinds take a while, so their first picture is a raster.
+        sketch = detail < 1 and not has_plain_walls(query.selection)
         rasters = [chart.raster(self.color if palette.graded else "count")] if palette.graded or sketch else []
         levels: dict[int, list[Band]] = {}
         for band in sorted(() if sketch else chart.bands, key=lambda band: band.level):
@@ -81,6 +81,7 @@ class Request:
             "limits": palette.limits(rasters) if palette.graded else None,
             "fills": [palette.fill(count + 1).colour for count in range(palette.most)],
             "legend": legend,
+            "caveat": chart.caveat,
         }
 
     def _gaps(self, chart: Chart) -> Raster | None:
@@ -308,6 +309,7 @@ class MapView:
         if layers["legend"] is None:
             return
         entries = [_SWATCH.format(*map(html.escape, entry)) for entry in layers["legend"]]
-        self.legend.text = " ".join(
-            [*entries, f'<span style="white-space:nowrap"><b style="color:{RED}">- -</b> change of type</span>']
-        )
+        entries.append(f'<span style="white-space:nowrap"><b style="color:{RED}">- -</b> change of type</span>')
+        if layers["caveat"]:
+            entries.append(f'<i style="white-space:nowrap;margin-left:12px">{layers["caveat"]}</i>')
+        self.legend.text = " ".join(entries)

@@ -45,11 +45,13 @@ def map(
     xlabel: str | None = None,
     ylabel: str | None = None,
     unit: str | None = None,
+    resolution: float | None = None,
 ) -> Any:
     """Draw a slice with two free axes: its exact regions, their walls and the lines between linkage types.
 
     `color` is "count", "exists", or a field or criterion, of which each mechanism's best point is shown. A list of
     values in `at` makes panels. `ax` is a matplotlib Axes, or one for each panel; by default a new figure is made.
+    `resolution` is that of `boundary`; the legend states it, if any edge is searched for.
     Returns the Axes, or an array of them. The other arguments are those of `designs`.
 
     >>> ax = se.map("scan.zarr", "chebyshev", at={"b": 1.2})
@@ -62,7 +64,7 @@ def map(
     if not 0 < math.prod(len(values) for values in choices.values()) <= _MOST_PANELS:
         raise InputError(f"at must make from 1 to {_MOST_PANELS} panels")
     charts = [
-        Chart.of(ask(source, kind, dict(zip(choices, values, strict=True)), where, criteria, unit=unit))
+        Chart.of(ask(source, kind, dict(zip(choices, values, strict=True)), where, criteria, unit=unit), resolution)
         for values in itertools.product(*choices.values())
     ]
     selection = charts[0].query.selection
@@ -103,11 +105,14 @@ def map(
     handles += [Line2D([], [], label="boundary", **_EDGE), Line2D([], [], label="change of linkage type", **_TYPE_LINE)]
     conditions = ", ".join(comparison.text for comparison in selection.comparisons)
     heading = f"{selection.kind.title}s" + (f" where {conditions}" if conditions else "")
+    if charts[0].caveat:
+        heading += f"\n({charts[0].caveat})"
     style: dict[str, Any] = {"handles": handles, "title": heading, "frameon": False, "fontsize": "small"}
     if ax is None:
-        figure.legend(loc="outside lower center", ncols=4 if len(axes) == 1 else 7, **style)
+        legend = figure.legend(loc="outside lower center", ncols=4 if len(axes) == 1 else 7, **style)
     else:
-        axes[-1].legend(loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=3, **style)
+        legend = axes[-1].legend(loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=3, **style)
+    legend.get_title().set_multialignment("center")
     return axes[0] if len(axes) == 1 else np.array(axes)
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property, partial, reduce
 from typing import Self
 
 import numpy as np
@@ -19,6 +19,7 @@ from .existence.causes import CAUSES, SURFACES, crossing_table, explained
 from .existence.crossings import CrossingFinder
 from .existence.gaps import Gaps
 from .existence.regions import Side, Slice, is_logarithmic
+from .existence.resolution import checked_resolution
 from .existence.wall_curves import slice_curves
 from .existence.walls import Lines
 from .query import Criteria, Query, ask
@@ -30,12 +31,18 @@ _ROW_CATEGORIES = {"cause": CAUSES, "surface": tuple(SURFACES)}
 _OF_ROW = {"order", *_ROW_CATEGORIES}
 # Of each wall function between two planes. One line can afford more than each of a surface's many.
 _LINE_SAMPLES, _SURFACE_SAMPLES = 256, {"line": 14, "circle": 32}
-_LINES_AT_A_TIME, _PROBES_AT_A_TIME = 8192, 200_000
-_SURFACE_PROBES = 32  # the least on each line, where edges are searched for
+_LINE_FINEST, _SURFACE_FINEST = 1e-11, 1e-7  # likewise; see `CrossingFinder`
+_LINES_AT_A_TIME, _BOUNDED_LINES_AT_A_TIME, _PROBES_AT_A_TIME = 8192, 512, 200_000
 
 
 def boundary(
-    scan: Scan, kind: str, *, at: Mapping[str, float] | None = None, where: Where = None, criteria: Criteria = None
+    scan: Scan,
+    kind: str,
+    *,
+    at: Mapping[str, float] | None = None,
+    where: Where = None,
+    criteria: Criteria = None,
+    resolution: float | None = None,
 ) -> pd.DataFrame:
     """Where the number of points changes within a scan's range, to 1e-9. A `Job` serves as well as its store.
 
@@ -44,21 +51,25 @@ def boundary(
     design of the merged point, with that point's `order` of contact and, if asked for, its criteria. With one axis
     free, `attrs["intervals"]` lists where points exist; with two, rows are in order along each `curve`.
 
-    For "chebyshev" and "burmester5" every wall is found, whatever the grid. The edges of a condition or of a swept
-    kind are searched for. A condition on `order`, `surface` or `cause` chooses among the rows.
-    The arguments are those of `designs`.
+    Walls, and the edges of conditions on lengths and fields, are found whatever the grid. The edges of conditions on
+    criteria, and those of a swept kind over many angles, are searched for: a region narrower than `resolution`, a
+    share of the axis's range, can be missed. By default that is 1e-4 on a line, 0.005 in a slice and 0.03 on the
+    surface. `attrs["resolution"]` reports it, and is 0 if nothing was searched for.
+
+    A condition on `order`, `surface` or `cause` chooses among the rows. The other arguments are those of `designs`.
 
     >>> edge = se.boundary("scan.zarr", "chebyshev", at={"b": 1.2, "c": 1.4})
     >>> float(edge.r[0]), edge.cause[0], edge.surface[0]
     (0.319389084456, 'merging', 'fifth_order')
     """
-    return Boundary.of(scan, kind, at, where, criteria).table()
+    return Boundary.of(scan, kind, at, where, criteria, resolution=resolution).table()
 
 
 @dataclass(frozen=True, eq=False)
 class Boundary:
     query: Query
     row_tests: tuple[Comparison, ...]
+    asked_resolution: float | None = None
 
     @classmethod
     def of(
@@ -70,6 +81,7 @@ class Boundary:
         criteria: Criteria,
         progress: bool = False,
         unit: str | None = None,
+        resolution: float | None = None,
     ) -> Self:
         tests = parse_where(where, kind_named(kind), ("order",), _ROW_CATEGORIES)
         for test in tests:
@@ -77,7 +89,8 @@ class Boundary:
                 raise InputError(f"where {test.text!r}: compare order with a number")
         query = ask(scan, kind, at, None, criteria, progress, unit)
         selection = replace(query.selection, comparisons=tuple(test for test in tests if not test.names & _OF_ROW))
-        return cls(replace(query, selection=selection), tuple(test for test in tests if test.names & _OF_ROW))
+        row_tests = tuple(test for test in tests if test.names & _OF_ROW)
+        return cls(replace(query, selection=selection), row_tests, resolution)
 
     @cached_property
     def axes(self) -> dict[str, Floats]:
@@ -88,6 +101,23 @@ class Boundary:
         if free := [name for name, values in self.axes.items() if values.size > 1]:
             return free
         raise InputError("a boundary needs an axis with at least two values, but r, b and c are all fixed")
+
+    @cached_property
+    def _finder(self) -> CrossingFinder:
+        selection = self.query.selection
+        resolution = checked_resolution(self.asked_resolution, selection, len(self.free))
+        if len(self.free) == 1:
+            return CrossingFinder(selection, resolution, _LINE_SAMPLES, _LINE_FINEST)
+        if len(self.free) == 2:
+            return CrossingFinder(selection, resolution)
+        merged_only = any("order" in test.names for test in self.row_tests) and not selection.kind.swept
+        samples = _SURFACE_SAMPLES[selection.kind.guide]
+        return CrossingFinder(selection, resolution, samples, _SURFACE_FINEST, walls_only=merged_only)
+
+    @property
+    def resolution(self) -> float:
+        """The share of an axis's range to which edges are searched for; 0 if none is."""
+        return self._finder.resolution if self._finder.searches else 0.0
 
     @cached_property
     def _gaps(self) -> Gaps:
@@ -101,22 +131,32 @@ class Boundary:
         return ~self._gaps.at(np.broadcast_arrays(*self.axes.values()))
 
     def table(self) -> pd.DataFrame:
-        if len(self.free) == len(AXES):
-            return in_order(self.tables())
-        selection, ground = self.query.selection, self.query.ground
-        if len(self.free) == 2:
-            columns = slice_curves(Slice.of(self.axes, ground), CrossingFinder(selection))
-            kept = np.flatnonzero(self._chosen(columns))
-            # A curve that loses rows is in pieces.
-            after_gap = np.diff(kept, prepend=-2) > 1
-            new_curve = np.diff(columns["curve"][kept], prepend=-1) > 0
-            pieces = np.cumsum(after_gap | new_curve) - 1
-            return crossing_table(selection, take(columns, kept) | {"curve": pieces})
+        if len(self.free) == 1:
+            table = self._on_line()
+        elif len(self.free) == 2:
+            table = self._in_slice()
+        else:
+            table = in_order(self.tables())
+        table.attrs["resolution"] = self.resolution
+        return table
 
+    def _in_slice(self) -> pd.DataFrame:
+        columns = slice_curves(Slice.of(self.axes, self.query.ground), self._finder)
+        kept = np.flatnonzero(self._chosen(columns))
+        # A curve that loses rows is in pieces.
+        after_gap = np.diff(kept, prepend=-2) > 1
+        new_curve = np.diff(columns["curve"][kept], prepend=-1) > 0
+        pieces = np.cumsum(after_gap | new_curve) - 1
+        return crossing_table(self.query.selection, take(columns, kept) | {"curve": pieces})
+
+    def _on_line(self) -> pd.DataFrame:
+        selection, ground, finder = self.query.selection, self.query.ground, self._finder
         axis, values = AXES.index(self.free[0]), self.axes[self.free[0]]
         lines = Lines(axis, np.array([line[:1] for line in self.axes.values()]), ground, values[0], values[-1])
-        probes = Side(axis, values, is_logarithmic(values)).probes(_LINE_SAMPLES)
-        found, start = CrossingFinder(selection, _LINE_SAMPLES).crossings(axis, lines.through, ground, probes)
+        # On a logarithmic axis, the resolution holds of the plain range too.
+        sides = (Side(axis, values, logarithmic) for logarithmic in {False, is_logarithmic(values)})
+        probes = reduce(np.union1d, (side.probes(finder.resolution) for side in sides if finder.searches), values)
+        found, start = finder.crossings(axis, lines.through, ground, probes)
         columns = explained(selection, lines, found)
         table = crossing_table(selection, take(columns, self._chosen(columns)))
         table.attrs["intervals"] = _intervals(values, self.computed_cells, found.place, np.append(start, found.above))
@@ -127,17 +167,16 @@ class Boundary:
 
     def tables(self) -> Iterator[pd.DataFrame]:
         """The whole surface, as its crossings of every grid line, some lines at a time."""
-        selection, axes = self.query.selection, list(self.axes.values())
-        merged_only = any("order" in test.names for test in self.row_tests) and not selection.kind.swept
-        finder = CrossingFinder(selection, _SURFACE_SAMPLES[selection.kind.guide], walls_only=merged_only)
+        finder, axes = self._finder, list(self.axes.values())
         work = partial(_on_grid_lines, finder, self.row_tests, self._gaps, axes, self.query.ground)
         runs = []
         for axis, values in enumerate(axes):
             lines = self.query.scan.linkage_type.size // values.size
-            if finder.exact or merged_only:
-                size = _LINES_AT_A_TIME
-            else:
-                size = _PROBES_AT_A_TIME // (values.size + _SURFACE_PROBES) + 1
+            size = _LINES_AT_A_TIME
+            if finder.selection.needs_points and not finder.walls_only:
+                size = _BOUNDED_LINES_AT_A_TIME
+            if finder.searches:
+                size = min(size, int(_PROBES_AT_A_TIME / (values.size + 1 / finder.resolution)) + 1)
             runs += [(axis, range(start, min(start + size, lines))) for start in range(0, lines, size)]
         with progress_of(
             sum(len(run) for _, run in runs), "lines", show=self.query.progress, after=QUIET_SECONDS
@@ -164,7 +203,7 @@ def _on_grid_lines(
     shape = [1 if n == axis else own.size for n, own in enumerate(axes)]
     index = np.unravel_index(np.arange(run.start, run.stop), shape)
     lines = Lines(axis, np.array([own[n] for own, n in zip(axes, index, strict=True)]), ground, values[0], values[-1])
-    probes = Side(axis, values, is_logarithmic(values)).probes(_SURFACE_PROBES)
+    probes = Side(axis, values, is_logarithmic(values)).probes(finder.resolution)
     found, _ = finder.crossings(axis, lines.through, ground, probes)
     columns = explained(finder.selection, lines, found)
     return crossing_table(finder.selection, take(columns, _chosen(tests, gaps, columns)))

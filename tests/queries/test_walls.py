@@ -6,11 +6,11 @@ import brute_force
 import numpy as np
 import pandas as pd
 import pytest
-from matplotlib.path import Path
+from dense_samples import distance_to, drawn_counts
 from support import DATA
 
 import scanengine as se
-from scanengine.queries.existence.chart import Chart, outline
+from scanengine.queries.existence.chart import Chart
 from scanengine.queries.query import ask
 
 LINES = [json.loads(line) for line in (DATA / "lines.jsonl").read_text().splitlines()]
@@ -48,10 +48,7 @@ def test_random_counts_agree_with_the_drawn_regions(kind, seed):
     grid, (across, up), rng = random_slice(seed)
     chart = Chart.of(ask(se.Job(grid=grid), kind, None, None, None))
     points = rng.uniform(0.03, 2.5, (40_000, 2))
-    drawn = np.full(len(points), -1)
-    for band in chart.bands:
-        shape, near = outline(band), np.flatnonzero((points[:, 0] >= band.x[0]) & (points[:, 0] <= band.x[-1]))
-        drawn[near[Path(np.column_stack([shape.real, shape.imag])).contains_points(points[near])]] = band.level
+    drawn = drawn_counts(chart, points)
 
     def counted(places):
         return counts(kind, **grid | {across: places[:, 0], up: places[:, 1]})
@@ -71,23 +68,15 @@ def test_curves_are_whole_and_smooth_and_end_on_something(kind, seed):
     curves = [curve[free].to_numpy() @ [1, 1j] for _, curve in edges.groupby("curve")]
     assert len(curves) < 60
 
-    def apart(point, others):
-        start, step = (
-            np.concatenate([curve[:-1] for curve in others]),
-            np.concatenate([np.diff(curve) for curve in others]),
-        )
-        with np.errstate(all="ignore"):
-            return np.nanmin(abs(start + step * ((point - start) / step).real.clip(0, 1) - point))
-
     for n, curve in enumerate(curves):
         for end in curve[[0, -1]] if curve[0] != curve[-1] else ():
             on_frame = min(abs(part - side) for part in (end.real, end.imag) for side in (0.03, 2.5)) < 1e-4
             lengths = np.array([*(end.real, end.imag), *(grid[name] for name in grid if name not in free)])
             on_plane = min(abs(1 + lengths @ (1 - 2 * np.array(signs))) for signs in np.ndindex(2, 2, 2)) < 1e-4
-            assert on_frame or on_plane or apart(end, curves[:n] + curves[n + 1 :]) < 1e-4, end
+            assert on_frame or on_plane or distance_to(curves[:n] + curves[n + 1 :], end) < 1e-4, end
     for value in rng.uniform(0.03, 2.5, 5):
         line = se.boundary(se.Job(grid=grid | {free[1]: value}), kind)
-        assert all(apart(place + 1j * value, curves) < 2e-4 for place in line[free[0]])
+        assert all(distance_to(curves, place + 1j * value) < 2e-4 for place in line[free[0]])
 
 
 def test_the_surface_has_the_walls_of_slivers():

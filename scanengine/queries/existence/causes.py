@@ -7,9 +7,10 @@ from ...points.checks import Floats, within_turn
 from ...points.kernel_calls import Arrays, find_points, merged_points
 from ...points.quantities import AXES, LENGTHS
 from ...points.request import Request
+from ...points.wall_calls import double_points
 from ..selection import Selection, constant, kind_column, take
-from .crossings import Crossings, columns_of
-from .walls import IS_ASSEMBLY, PLANES, POSITIONS, QUADRICS, SEARCHED, Lines
+from .crossings import Crossings
+from .walls import BOUND, IS_ASSEMBLY, LIMIT, PAIR, PLANES, POSITIONS, QUADRICS, Lines, columns_of
 
 CAUSES = ("merging", "linkage_type", "assembly", "where")
 # Each with its cause.
@@ -30,11 +31,11 @@ _MERGING = 0.05  # of the arm plus the ground: a pair that is farther apart is n
 
 def _surfaces(guide: str) -> np.ndarray:
     """The code of each wall's surface, by the wall's number."""
-    codes = np.empty(SEARCHED + 1, int)
+    codes = np.empty(BOUND + 1, int)
     codes[PLANES] = np.where(IS_ASSEMBLY, _CODE["assembly"], _CODE["change_point"])
     codes[QUADRICS] = _CODE["cardan"]
     codes[POSITIONS] = _CODE["fifth_order" if guide == "line" else "double_point"]
-    codes[SEARCHED] = _CODE["where"]
+    codes[[LIMIT, PAIR, BOUND]] = _CODE["crank_limit"], _CODE["double_point"], _CODE["where"]
     return codes
 
 
@@ -51,7 +52,12 @@ def explained(selection: Selection, lines: Lines, found: Crossings) -> Arrays:
             surface[holds_under != holds_over] = _CODE["where"]
 
     if kind.swept:
-        rows = np.flatnonzero(wall == SEARCHED)
+        rows = np.flatnonzero(surface == _CODE["double_point"])
+        if rows.size:
+            double = double_points(list(take(columns, rows).values()), selection.phi1[0], selection.branch)
+            merged[:, rows] = np.broadcast_arrays(selection.phi1[0], double.k, double.omega)
+        # Over many angles, a wall is searched for like a bound. It is one if the count changes with no condition too.
+        rows = np.flatnonzero(wall == BOUND)
         sides = (columns_of(lines.at(found.line[rows], side[rows])) for side in (found.under, found.over))
         below, above = map(selection.unconditional().counts, sides)
         rows, more_above = rows[below != above], (above > below)[below != above]

@@ -14,21 +14,23 @@ from ...points.quantities import AXES, LENGTHS, QUANTITIES
 from ..query import Query
 from ..selection import Selection, take
 from ..streaming import in_parallel
-from .crossings import OFF_ROUND, CrossingFinder, columns_of
+from .crossings import CrossingFinder
 from .gaps import Gaps
 from .regions import Band, Regions, Slice
+from .resolution import checked_resolution, is_searched
 from .wall_curves import curves_of, upright_edges
-from .walls import IS_ASSEMBLY, PLANES, SIGNS
+from .walls import IS_ASSEMBLY, OFF_ROUND, PLANES, SIGNS, columns_of
 
 Points = NDArray[np.complex128]
 
 _MOST_PIXELS, _LEAST_PIXELS = 320, 48  # along a side
 _SECONDS = 1.0  # that a raster may take, by a rough cost for each point
 _WALL_SAMPLES = 24  # of each wall function between two planes
+_FINEST = 1e-6  # see `CrossingFinder`
 _PLANE_POINTS = 400  # a plane is curved on logarithmic axes
 _PRECISION = 1e-6  # of a length, for the edges that are searched for
-# As shares of a printed map; see `Regions.of`. Edges that are searched for cost more, and are less sharp.
-_SMOOTH, _SHARP_EXACT, _SHARP_SEARCHED = 1e-4, 2e-5, 1e-4
+# As shares of a printed map; see `Regions.of`. All but an isolated kind's walls cost more, and are less sharp.
+_SMOOTH, _SHARP_PLAIN, _SHARP = 1e-4, 2e-5, 1e-4
 _VISIBLE = 0.01  # of the map's height
 _MOST_TAPER = 0.15  # of a sliver's width along its length; a blunter band is a region's tip
 # Pixels are moved off round lengths, and unequally, so that none lies on a diagonal wall.
@@ -50,16 +52,22 @@ class Raster:
 class Chart:
     query: Query
     plane: Slice
+    resolution: float
     detail: float = 1.0  # against that of a printed map
 
     @classmethod
-    def of(cls, query: Query) -> Self:
+    def of(cls, query: Query, resolution: float | None = None) -> Self:
         axes = query.axes("a map")
         if (free := sum(values.size > 1 for values in axes.values())) != 2:
             middle = axes["b"][axes["b"].size // 2]
             mend = f"fix one, as in --at b={middle:g}" if free == 3 else "fix fewer, or scan more values"
             raise InputError(f"a map needs two axes that vary, but has {free}; {mend}")
-        return cls(query, Slice.of(axes, query.ground))
+        return cls(query, Slice.of(axes, query.ground), checked_resolution(resolution, query.selection, free))
+
+    @property
+    def caveat(self) -> str:
+        """What the map may have missed, in words. Empty if no edge is searched for."""
+        return f"searched to {100 * self.resolution:g}% of each axis" if is_searched(self.query.selection) else ""
 
     @property
     def fixed(self) -> str:
@@ -67,8 +75,8 @@ class Chart:
 
     @cached_property
     def regions(self) -> Regions:
-        finder = CrossingFinder(self.query.selection, _WALL_SAMPLES, precision=_PRECISION / self.detail)
-        sharp = (_SHARP_EXACT if finder.exact else _SHARP_SEARCHED) / self.detail**2
+        finder = CrossingFinder(self.query.selection, self.resolution, _WALL_SAMPLES, _FINEST, _PRECISION / self.detail)
+        sharp = (_SHARP_PLAIN if finder.plain else _SHARP) / self.detail**2
         return Regions.of(self.plane, finder, np.empty(0), _SMOOTH / self.detail, sharp)
 
     @cached_property

@@ -1,15 +1,29 @@
 """Where the number of selected points changes on lines of mechanisms."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from ...points.checks import Floats
-from ...points.kernel_calls import Arrays
-from ...points.quantities import LENGTHS
 from ..selection import Selection
-from .walls import BESIDE_DEGENERATE, ROUNDING, SEARCHED, Integers, Lines, Walls, walls_on
+from .bounds import bounds_on_fields, bounds_on_lengths, with_ties
+from .resolution import is_searched
+from .swept_walls import swept_walls
+from .walls import (
+    BESIDE_DEGENERATE,
+    BOUND,
+    OFF_MIDDLE,
+    OFF_ROUND,
+    ROUNDING,
+    Integers,
+    Lines,
+    Walls,
+    at_degenerate,
+    columns_of,
+    walls_on,
+)
 
 # As shares of the ground, or of the length if that is longer.
 _SAME = 2e-10  # walls nearer than this are one
@@ -18,8 +32,8 @@ _BESIDE = 1e-7  # where a wall's two sides are counted, if other edges may be ne
 _FLICKER = 1e-9  # searched edges nearer than this are one
 _DIGITS = 12  # of a place, after its first; the rest is rounding
 _MOST_OF_ROOM = 0.3  # of the way to the next wall, so that the probes beside two walls stay in order
-# A round mechanism may differ from both its sides, so counts are taken away from simple fractions.
-_OFF_MIDDLE, OFF_ROUND = 0.48129, 3.1831e-7
+_MOST_IN_STEP = 16  # edges between two probes
+_FEW_ANGLES = 8  # of a sweep, every eighth angle is tried first
 
 Hints = tuple[Integers, Floats]  # lines, and a place on each
 _NO_HINTS: Hints = np.zeros(0, np.intp), np.zeros(0)
@@ -43,33 +57,59 @@ class Crossings(NamedTuple):
         return type(self)(*(np.append(own, theirs) for own, theirs in zip(self, more, strict=True)))
 
 
-def columns_of(lengths: list[Any]) -> Arrays:
-    return dict(zip(LENGTHS, np.broadcast_arrays(*lengths), strict=True))
-
-
 @dataclass(frozen=True, eq=False)
 class CrossingFinder:
-    """Finds where the number of selected points changes on lines: at the known walls, and elsewhere by bisection.
-
-    `samples` is of each wall function between two planes; `precision` is of the edges that are searched for.
-    """
+    """Finds where the number of selected points changes on lines: at walls and bounds, and elsewhere by bisection."""
 
     selection: Selection
-    samples: int = 48
-    precision: float = 2e-13
+    resolution: float  # of the probes where edges are searched for, and of a slice's lines
+    samples: int = 48  # of each wall function between two planes
+    finest: float = 1e-8  # of the ground: the narrowest feature of a margin or a discriminant that is looked into
+    precision: float = 2e-13  # of the edges that are searched for
     walls_only: bool = False
 
     @property
-    def exact(self) -> bool:
-        """Whether the count changes at known walls alone."""
-        return not self.selection.kind.swept and not self.selection.tested - {"linkage_type"}
+    def searches(self) -> bool:
+        return is_searched(self.selection) and not self.walls_only
+
+    @property
+    def plain(self) -> bool:
+        return has_plain_walls(self.selection)
+
+    @cached_property
+    def _counted(self) -> Selection:
+        return with_ties(self.selection)
 
     def count(self, lines: Lines, line: Integers, place: Floats) -> Integers:
-        return self.selection.counts(columns_of(lines.at(line, place)))
+        return self._counted.counts(columns_of(lines.at(line, place)))
 
     def level(self, counts: Integers) -> Integers:
         """The counts as far as they tell regions apart. Over many crank angles, only the first point does."""
         return np.minimum(counts, 1) if self.selection.phi1.size > 1 else counts
+
+    def _level_at(self, lines: Lines, line: Integers, place: Floats) -> Integers:
+        """The levels of some places. In a sweep, a point at one of a few angles spares judging all the others."""
+        if self.selection.phi1.size <= _FEW_ANGLES or not self.selection.needs_points:
+            return self.level(self.count(lines, line, place))
+        angles = self.selection.phi1
+        counts = np.zeros(line.size, np.intp)
+        for some in angles[::_FEW_ANGLES], np.delete(angles, np.s_[::_FEW_ANGLES]):
+            bare = np.flatnonzero(counts == 0)
+            counts[bare] = replace(self._counted, phi1=some).counts(columns_of(lines.at(line[bare], place[bare])))
+        return self.level(counts)
+
+    def _walls(self, lines: Lines) -> Walls:
+        """Every place at which the count can change, but for the edges that must be searched for."""
+        selection, one_angle = self._counted, self.selection.phi1.size == 1
+        walls = walls_on(lines, selection.kind, self.samples)
+        if self.plain:
+            return walls
+        found = [walls, bounds_on_lengths(lines, selection)]
+        if selection.kind.swept and one_angle:
+            found.append(swept_walls(lines, selection, walls, self.finest))
+        if one_angle and not self.walls_only:
+            found += bounds_on_fields(lines, selection, Walls.joined(found), self.finest)
+        return Walls.joined(found)
 
     def crossings(
         self, axis: int, through: Floats, ground: float, values: Floats, hints: Hints = _NO_HINTS
@@ -80,23 +120,23 @@ class CrossingFinder:
         """
         low, high = float(values[0]), float(values[-1])
         lines = Lines(axis, through, ground, low - _BEYOND * low, high + _BEYOND * max(high, ground))
-        walls, room_below, room_above = _distinct(lines, walls_on(lines, self.selection.kind, self.samples))
-        if self.exact:
-            under, over = walls.place - _OFF_MIDDLE * room_below, walls.place + _OFF_MIDDLE * room_above
+        walls, room_below, room_above = _distinct(lines, self._walls(lines))
+        if self.plain:
+            under, over = walls.place - OFF_MIDDLE * room_below, walls.place + OFF_MIDDLE * room_above
         else:
-            beside = np.where(_degenerate(lines, walls), BESIDE_DEGENERATE, _BESIDE) * lines.scale(walls.place)
+            beside = np.where(at_degenerate(lines, walls), BESIDE_DEGENERATE, _BESIDE) * lines.scale(walls.place)
             under = walls.place - np.minimum(beside, _MOST_OF_ROOM * room_below)
             over = walls.place + np.minimum(beside, _MOST_OF_ROOM * room_above)
         above, opens = self.count(lines, walls.line, over), np.diff(walls.line, prepend=-1) > 0
-        below, fresh = np.roll(above, 1), opens | (not self.exact)
+        below, fresh = np.roll(above, 1), opens | (not self.plain)
         below[fresh] = self.count(lines, walls.line[fresh], under[fresh])
         found = Crossings(*walls, below, above, under, over)
 
         starts = np.full(len(lines), -1)
-        if self.exact or self.walls_only:
+        if self.plain or self.walls_only:
             starts[walls.line[opens]] = below[opens]
             bare = np.flatnonzero(starts < 0)
-            starts[bare] = self.count(lines, bare, np.full(bare.size, low + _OFF_MIDDLE * (high - low)))
+            starts[bare] = self.count(lines, bare, np.full(bare.size, low + OFF_MIDDLE * (high - low)))
         else:
             found, starts = self._with_searched(lines, found, values, hints)
         found = found.take(self.level(found.below) != self.level(found.above))
@@ -108,14 +148,16 @@ class CrossingFinder:
     def _with_searched(
         self, lines: Lines, walls: Crossings, values: Floats, hints: Hints
     ) -> tuple[Crossings, Integers]:
-        """Bisect wherever two probes with no wall between them differ."""
-        probes = np.concatenate([[lines.low], values * (1 + OFF_ROUND), [lines.high]])
+        """Bisect wherever two probes with no wall between them differ. The ends and the walls' sides are probes too."""
+        values = values if self.searches else values[:0]
+        shift = np.minimum(OFF_ROUND * values, _MOST_OF_ROOM * np.diff(values).min(initial=np.inf))
+        probes = np.concatenate([[lines.low], values + shift, [lines.high]])
         line, place = np.repeat(np.arange(len(lines)), probes.size), np.tile(probes, len(lines))
         hinted_line, hinted_place = hints
         inside = (hinted_place > lines.low) & (hinted_place < lines.high)
         line, place = np.append(line, hinted_line[inside]), np.append(place, hinted_place[inside])
         kinds = np.repeat([0, 1, -1], [line.size, walls.line.size, walls.line.size])  # entering and leaving a wall
-        counts = np.concatenate([self.count(lines, line, place), walls.below, walls.above])
+        counts = np.concatenate([self._level_at(lines, line, place), walls.below, walls.above])
         line, place = np.concatenate([line, walls.line, walls.line]), np.concatenate([place, walls.under, walls.over])
         order = np.lexsort((place, line))
         line, place, levels, inside = line[order], place[order], self.level(counts[order]), np.cumsum(kinds[order])
@@ -125,8 +167,9 @@ class CrossingFinder:
         low, high, below, above = place[n], place[n + 1], levels[n], levels[n + 1]
         while (high - low > self.precision * lines.scale(high)).any():
             middle = (low + high) / 2
-            level = self.level(self.count(lines, line[n], middle))
-            # A third level in the middle means two crossings; both halves go on.
+            level = self._level_at(lines, line[n], middle)
+            # A third level in the middle means two crossings, and both halves go on. Only noise has very many.
+            level = np.where((np.bincount(n)[n] >= _MOST_IN_STEP) & (level != below), above, level)
             kept = np.column_stack([level != below, level != above])
             n, low, high, below, above = (
                 np.column_stack(halves)[kept]
@@ -142,32 +185,27 @@ class CrossingFinder:
         if self.selection.phi1.size > 1:  # the levels are only 0 and 1, and rows give the counts
             below = np.where(below, self.count(lines, line, under).clip(1), 0)
             above = np.where(above, self.count(lines, line, over).clip(1), 0)
-        searched = Crossings(line, place, np.full(line.size, SEARCHED), below, above, under, over)
+        searched = Crossings(line, place, np.full(line.size, BOUND), below, above, under, over)
         found = walls.followed_by(searched)
         return found.take(np.lexsort((found.place, found.line))), starts
 
 
-Search = CrossingFinder  # the name under which the explorer imports it
+def has_plain_walls(selection: Selection) -> bool:
+    """Whether the count changes at the walls of an isolated kind alone. Those are the quickest to find."""
+    return not selection.kind.swept and not selection.tested - {"linkage_type"}
 
 
 def _distinct(lines: Lines, walls: Walls) -> tuple[Walls, Floats, Floats]:
     """The distinct walls in order, with the room below and above each."""
     walls = walls.take(np.lexsort((walls.place, walls.line)))
     # Rounding scatters other walls around a degenerate linkage.
-    reach = lines.scale(walls.place) * np.where(_degenerate(lines, walls, BESIDE_DEGENERATE), BESIDE_DEGENERATE, _SAME)
+    degenerate = at_degenerate(lines, walls, BESIDE_DEGENERATE)
+    reach = lines.scale(walls.place) * np.where(degenerate, BESIDE_DEGENERATE, _SAME)
     opens = (np.diff(walls.line, prepend=-1) > 0) | (np.diff(walls.place, prepend=0) > reach)
-    order = np.argsort(np.cumsum(opens) * SEARCHED + walls.wall, kind="stable")
+    order = np.argsort(np.cumsum(opens) * (BOUND + 1) + walls.wall, kind="stable")
     low, high = walls.place[opens], walls.place[np.roll(opens, -1)]
     walls = walls.take(order[opens])
     first = np.diff(walls.line, prepend=-1) > 0
     before = np.where(first, lines.low, np.roll(high, 1))
     after = np.where(np.roll(first, -1), lines.high, np.roll(low, -1))
     return walls, walls.place - before, after - walls.place
-
-
-def _degenerate(lines: Lines, walls: Walls, near: float = ROUNDING) -> Any:
-    """Whether each wall is at a parallelogram or a kite: this length equals another, and the other two agree."""
-    lengths = lines.at(walls.line, walls.place)
-    place, scale = lengths.pop(lines.axis), lines.scale(walls.place)
-    pairs = ((lengths[n], lengths[n - 1] - lengths[n - 2]) for n in range(3))
-    return np.any([(abs(place - twin) < near * scale) & (abs(gap) < ROUNDING * scale) for twin, gap in pairs], axis=0)

@@ -1,5 +1,6 @@
 """A slice cut into exact regions by upright lines, which crowd wherever walls bend, meet or turn back."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, partial, reduce
@@ -11,11 +12,13 @@ from numpy.typing import NDArray
 from ...points.checks import Floats
 from ...points.quantities import AXES
 from ..streaming import in_parallel
+from .bounds import length_bounds
 from .crossings import CrossingFinder, Crossings, Hints
-from .walls import BESIDE_DEGENERATE, SEARCHED, Integers, Lines
+from .walls import BESIDE_DEGENERATE, BOUND, Integers, Lines
 
-_LEAST_LINES, _MOST_LINES, _LEAST_PROBES = 96, 20_000, 128
-_MOST_ROUNDS, _LINES_AT_A_TIME = 48, 64
+_LEAST_LINES, _MOST_LINES, _MOST_ROUNDS = 96, 20_000, 48
+_LINES_AT_A_TIME, _SEARCHED_LINES_AT_A_TIME = 192, 64
+_USUAL_PROBES = 256  # counts on a line, in reckoning that cost. A finer resolution takes longer, and is refined as far
 _SECONDS = 8.0  # of one core, that refining may take by a rough cost
 _SAME_RATIO = 1e-6  # between neighbours on a logarithmic axis, whose values are rounded
 _NARROWEST_BEND = 100  # times `sharp`: a narrower strip is not split for a bend, or a cusp would take every line
@@ -47,8 +50,11 @@ class Side(NamedTuple):
     def spaced(self, count: int) -> Floats:
         return (np.geomspace if self.logarithmic else np.linspace)(self.values[0], self.values[-1], count)
 
-    def probes(self, least: int = _LEAST_PROBES) -> Floats:
-        return self.values if self.values.size >= least else np.unique(np.append(self.spaced(least), self.values))
+    def probes(self, resolution: float) -> Floats:
+        """The axis's values, and more unless those are less than this share of it apart."""
+        if np.diff(self.share(self.values)).max() < resolution:
+            return self.values
+        return np.union1d(self.spaced(math.ceil(1 / resolution) + 2), self.values)
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +87,15 @@ class Slice:
         return places
 
 
+def _between_bounds(plane: Slice, finder: CrossingFinder) -> Floats:
+    """A place in each strip between two conditions' bounds on the length that runs across, however narrow."""
+    across = plane.across
+    fixed = next(name for name in AXES if name not in (across.name, plane.up.name))
+    bounds = length_bounds(finder.selection.comparisons, across.name, {fixed: plane.third, "ground": plane.ground})
+    edges = np.unique(np.clip(bounds, *across.values[[0, -1]]))
+    return (edges[1:] + edges[:-1]) / 2
+
+
 class Band(NamedTuple):
     """A region's part over a run of lines."""
 
@@ -108,22 +123,24 @@ class Regions:
         and a change in the walls is placed to `sharp` of its width.
         """
         across, ends = plane.across, plane.across.values[[0, -1]]
-        first = np.unique(plane.regular(np.concatenate([across.spaced(_LEAST_LINES), through])))
+        count = max(_LEAST_LINES, math.ceil(1 / finder.resolution) + 1)
+        first = np.concatenate([across.spaced(count), through, _between_bounds(plane, finder)])
+        first = np.unique(plane.regular(first))
         regions = cls._at(plane, finder, first, None)
-        line_seconds = 2 * plane.up.probes().size * finder.selection.seconds_each()
-        lines_left = _MOST_LINES if finder.exact else min(_MOST_LINES, _SECONDS / line_seconds)
+        line_seconds = max(_USUAL_PROBES, 2 * plane.up.values.size) * finder.selection.seconds_each()
+        lines_left = _MOST_LINES if finder.plain else min(_MOST_LINES, _SECONDS / line_seconds)
         followed = regions.x[:0]
         for _ in range(_MOST_ROUNDS):
             x, width = regions.x, np.diff(across.share(regions.x))
             changes = ~regions.alike & (width > sharp)
             bends = regions._bends(smooth) & (width > _NARROWEST_BEND * sharp)
             splits = [(changes | bends, 0.5)]
-            if finder.exact:  # exact lines are cheap, so a change is narrowed to a quarter in each round
+            if finder.plain:  # such lines are cheap, so a change is narrowed to a quarter in each round
                 splits += [(changes, 0.25), (changes, 0.75)]
             fresh = [x[:-1][rows] + np.diff(x)[rows] * share for rows, share in splits]
             places = np.setdiff1d(plane.regular(np.concatenate(fresh)).clip(*ends), x)
             places = places[plane.regular(places) == places]
-            if not finder.exact:
+            if finder.searches:
                 # A thin region may go on between the probes of the next lines, which are searched again for it.
                 places = np.union1d(places, regions._beside(np.append(x[:-1][changes], followed)))
             if not places.size or lines_left < 0:
@@ -139,10 +156,12 @@ class Regions:
     def _at(cls, plane: Slice, finder: CrossingFinder, x: Floats, known: Self | None) -> Self:
         def task(part: Floats) -> tuple[Any]:
             lines = plane.lines(plane.up, part)
-            hints = [] if known is None or finder.exact else [known._thin_places(part)]
-            return (partial(finder.crossings, lines.axis, lines.through, plane.ground, plane.up.probes(), *hints),)
+            hints = [known._thin_places(part)] if known is not None and finder.searches else []
+            return (partial(finder.crossings, lines.axis, lines.through, plane.ground, probes, *hints),)
 
-        parts = np.array_split(x, 1 if finder.exact else x.size // _LINES_AT_A_TIME + 1)
+        probes = plane.up.probes(finder.resolution)
+        size = _SEARCHED_LINES_AT_A_TIME if finder.searches else _LINES_AT_A_TIME
+        parts = np.array_split(x, 1 if finder.plain else x.size // size + 1)
         results = [task(x)[0]()] if len(parts) == 1 else in_parallel(map(task, parts))
         pieces = (cls(plane, part, found, starts, finder) for part, (found, starts) in zip(parts, results, strict=True))
         return reduce(cls._with, pieces)
@@ -167,8 +186,9 @@ class Regions:
     @cached_property
     def _thin(self) -> Integers:
         """The crossings under regions that probes can miss."""
-        found, step = self.found, np.diff(self.plane.up.share(self.plane.up.probes())).max()
-        searched = np.maximum(found.wall[1:], found.wall[:-1]) == SEARCHED
+        found, up = self.found, self.plane.up
+        step = np.diff(up.share(up.probes(self.finder.resolution))).max()
+        searched = np.maximum(found.wall[1:], found.wall[:-1]) == BOUND
         return np.flatnonzero((np.diff(found.line) == 0) & (np.diff(self.points.imag) < _THIN * step) & searched)
 
     def _thin_places(self, x: Floats) -> Hints:

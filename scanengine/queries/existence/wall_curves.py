@@ -14,13 +14,14 @@ from .regions import Regions, Slice
 from .walls import PLANES, POSITIONS, QUADRICS, Integers
 
 # As shares of the picture.
-_SMOOTH, _SHARP_EXACT, _SHARP_SEARCHED = 2e-5, 1e-8, 1e-5  # see `Regions.of`
+_SMOOTH, _SHARP_PLAIN, _SHARP = 2e-5, 1e-8, 1e-5  # see `Regions.of`
 _NEAR = 5e-3  # how far a wall may move between two lines that are not alike
 _LONGEST_GAP = 0.04
 _PINCHED = 1e-7  # two ends this close are a sliver's tip
 _HEADING_BASE = 1e-4  # a tip's heading is taken over this much of its wall
 _LEAST_STEP, _LEAST_NEEDED_STEP = 2e-4, 1e-11  # between a curve's rows; a grid line's row gives way only to its twin
 _SHORTEST_UPRIGHT = 4 * _NEAR  # a shorter difference between two lines is a wall that has moved
+_UPRIGHT_STEP = 8e-3  # between the rows of an upright edge
 
 _SAME_POINT = 1e-6  # of a length
 _TURNING_BACK = 8  # where a wall turns back, it moves by up to this many square roots of the step
@@ -32,9 +33,9 @@ _INSET = 1e-4  # of an upright edge, whose very ends lie on other walls
 def slice_curves(plane: Slice, finder: CrossingFinder) -> Arrays:
     """The walls of a slice, as rows in order along each `curve`. Every crossing of a grid line is among them."""
     level = plane.lines(plane.across, plane.up.values)
-    flat, _ = finder.crossings(level.axis, level.through, plane.ground, plane.across.probes())
+    flat, _ = finder.crossings(level.axis, level.through, plane.ground, plane.across.probes(finder.resolution))
     through = np.append(plane.across.values, flat.place)
-    regions = Regions.of(plane, finder, through, _SMOOTH, _SHARP_EXACT if finder.exact else _SHARP_SEARCHED)
+    regions = Regions.of(plane, finder, through, _SMOOTH, _SHARP_PLAIN if finder.plain else _SHARP)
     found, upright = regions.found, plane.lines(plane.up, regions.x)
     columns = explained(finder.selection, upright, found)
     rows = _with_level_crossings(regions, columns, flat, explained(finder.selection, level, flat))
@@ -152,7 +153,7 @@ def _thinned(points: np.ndarray, curve: Integers, needed: np.ndarray) -> Integer
 
 def upright_edges(regions: Regions) -> Iterator[tuple[int, float, float]]:
     """A condition's edges that run along the lines. Each is given by the line before it, and its two heights."""
-    if regions.finder.exact:
+    if regions.finder.plain:
         return
     found, up = regions.found, regions.plane.up
 
@@ -174,7 +175,7 @@ def _upright_edges(regions: Regions) -> Iterator[Arrays]:
     plane, finder = regions.plane, regions.finder
     for line, low, high in upright_edges(regions):
         inset = _INSET * (high - low)
-        heights: Floats = np.append(plane.up.probes(), [low + inset, high - inset])
+        heights: Floats = np.append(plane.up.probes(_UPRIGHT_STEP), [low + inset, high - inset])
         level = plane.lines(plane.across, np.unique(heights[(heights >= low + inset) & (heights <= high - inset)]))
         found, _ = finder.crossings(level.axis, level.through, plane.ground, regions.x[line : line + 2])
         found = found.take(np.diff(found.line, prepend=-1) > 0)

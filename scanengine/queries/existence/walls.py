@@ -12,25 +12,29 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...points.checks import Floats
-from ...points.kernel_calls import suspect_steps, wall_values
-from ...points.quantities import Kind
+from ...points.kernel_calls import Arrays, suspect_steps, wall_values
+from ...points.quantities import LENGTHS, Kind
 
 Integers = NDArray[np.intp]
 
 # A wall's number. Where several coincide, the least stands for them.
 SIGNS = np.array(list(itertools.product((1, -1), repeat=3)))[1:]  # of r, b and c, in ground ± r ± b ± c = 0
-PLANES, QUADRICS, POSITIONS, SEARCHED = range(7), range(7, 13), range(13, 19), 19
+PLANES, QUADRICS, POSITIONS = range(7), range(7, 13), range(13, 19)
+LIMIT, PAIR = 19, 20  # of a swept kind at one angle: the crank's reach ends, and the pair merges
+BOUND = 21  # of a condition; and any edge that was searched for
 IS_ASSEMBLY = (SIGNS < 0).sum(axis=1) != 2
 
 # As shares of the ground, or of the length if that is longer.
 ROUNDING = 1e-12  # places nearer than this are the same
-_BESIDE_PLANE = 2e-10  # the wall functions are sampled from here on
+BESIDE_WALL = 2e-10  # functions are sampled from here on
 BESIDE_DEGENERATE = 2e-5  # nearer to a parallelogram or a kite, rounding decides the count
+# A round mechanism may differ from both its sides, so counts are taken away from simple fractions.
+OFF_MIDDLE, OFF_ROUND = 0.48129, 3.1831e-7
 
 _PARTS, _MOST_SPLITS = 4, 14  # a doubtful step is cut into parts, so many times over
 _MOST_DOUBTS = 48  # on one segment
-_CAUTION = 3.0  # how many times as much as a parabola a function may bend between its samples
-_NOISE = 1e-13  # of a wall function, whose size is about 1
+CAUTION = 3.0  # how many times as much as a parabola a function may bend between its samples
+NOISE = 1e-13  # of a wall function, whose size is about 1
 _MOST_STEPS, _LAST_STEP = 100, 1e-11  # in polishing a zero, by a segment's parameter
 
 
@@ -55,6 +59,10 @@ class Lines:
         return np.maximum(place, self.ground)
 
 
+def columns_of(lengths: list[Any]) -> Arrays:
+    return dict(zip(LENGTHS, np.broadcast_arrays(*lengths), strict=True))
+
+
 class Walls(NamedTuple):
     line: Integers
     place: Floats
@@ -70,12 +78,26 @@ class Walls(NamedTuple):
         wall, line = np.nonzero((places > lines.low) & (places < lines.high))
         return cls(line, places[wall, line], wall + numbers.start)
 
+    @classmethod
+    def numbered(cls, lines: Lines, places: Floats, number: int) -> Self:
+        """As `within`, for rows of places that all have one number."""
+        walls = cls.within(lines, places, range(len(places)))
+        return walls._replace(wall=np.full(walls.line.size, number))
+
     def take(self, rows: Any) -> Self:
         return type(self)(*(column[rows] for column in self))
 
 
+def at_degenerate(lines: Lines, walls: Walls, near: float = ROUNDING) -> Any:
+    """Whether each wall is at a parallelogram or a kite: this length equals another, and the other two agree."""
+    lengths = lines.at(walls.line, walls.place)
+    place, scale = lengths.pop(lines.axis), lines.scale(walls.place)
+    pairs = ((lengths[n], lengths[n - 1] - lengths[n - 2]) for n in range(3))
+    return np.any([(abs(place - twin) < near * scale) & (abs(gap) < ROUNDING * scale) for twin, gap in pairs], axis=0)
+
+
 def walls_on(lines: Lines, kind: Kind, samples: int) -> Walls:
-    """The walls that the lines meet. Not all of them change the count. Of a swept kind, only the planes are known."""
+    """The walls that the lines meet. Not all of them change the count. Of a swept kind, these are the planes."""
     others = np.delete(np.arange(3), lines.axis)
     signs = SIGNS[:, others, None]
     planes = -SIGNS[:, lines.axis, None] * (lines.ground + (signs * lines.through[others]).sum(axis=1))
@@ -118,7 +140,7 @@ class _Segments(NamedTuple):
         shortest, longest = np.sort(limits, axis=0)[-2].clip(0), limits.max(axis=0)
         cuts = np.sort(np.vstack([shortest, planes[~IS_ASSEMBLY].clip(shortest, longest), longest]), axis=0)
         twins = (abs(cuts[:, None] - planes[~IS_ASSEMBLY]) < ROUNDING * lines.scale(cuts[:, None])).sum(axis=1) > 1
-        margins = lines.scale(cuts) * np.where(twins, BESIDE_DEGENERATE, _BESIDE_PLANE)
+        margins = lines.scale(cuts) * np.where(twins, BESIDE_DEGENERATE, BESIDE_WALL)
         low, high = np.maximum((cuts + margins)[:-1], lines.low), np.minimum((cuts - margins)[1:], lines.high)
         line, n = np.nonzero((low < high).T)
         start, end = cuts[n, line], cuts[n + 1, line]
@@ -141,13 +163,13 @@ def _zeros(lines: Lines, guide: str, segments: _Segments, samples: int) -> Walls
     for split in range(_MOST_SPLITS):
         nodes = start + (end - start) * np.linspace(0, 1, (_PARTS if split else samples) + 1)[:, None]
         lengths = lines.at(segments.line[segment], segments.place(segment, nodes))
-        values, (position, step, n), bend = suspect_steps(lengths, guide, sought, _CAUTION)
+        values, (position, step, n), bend = suspect_steps(lengths, guide, sought, CAUTION)
         before, after = values[position, step, n], values[position, step + 1, n]
         # A parabola turns back only if its second difference is over twice its rise.
-        doubt = (abs(after - before) < _CAUTION / 2 * bend) & (bend > _NOISE) & (split < _MOST_SPLITS - 1)
+        doubt = (abs(after - before) < CAUTION / 2 * bend) & (bend > NOISE) & (split < _MOST_SPLITS - 1)
         # A function that is only noise would double its doubts for ever.
         doubt &= np.bincount(segment[n], doubt)[segment[n]] <= _MOST_DOUBTS
-        sure = ((before < 0) != (after < 0)) & ~doubt & (abs(after - before) > _NOISE)
+        sure = ((before < 0) != (after < 0)) & ~doubt & (abs(after - before) > NOISE)
         low, high = nodes[step, n], nodes[step + 1, n]
         brackets.append([column[sure] for column in (segment[n], position, low, high, before, after)])
 
