@@ -21,6 +21,7 @@ _LINES_AT_A_TIME, _SEARCHED_LINES_AT_A_TIME = 192, 64
 _USUAL_PROBES = 256  # counts on a line, in reckoning that cost. A finer resolution takes longer, and is refined as far
 _SECONDS = 8.0  # of one core, that refining may take by a rough cost
 _SAME_RATIO = 1e-6  # between neighbours on a logarithmic axis, whose values are rounded
+_SAME_DIGITS = 10  # of two lines' shares of the width
 _NARROWEST_BEND = 100  # times `sharp`: a narrower strip is not split for a bend, or a cusp would take every line
 _THIN = 1.5  # steps between probes: a thinner region may slip between those of the next line
 _LONGEST_CHORD = 4 / _LEAST_LINES  # of the picture; a steep wall needs more lines, however straight
@@ -124,7 +125,10 @@ class Regions:
         """
         across, ends = plane.across, plane.across.values[[0, -1]]
         count = max(_LEAST_LINES, math.ceil(1 / finder.resolution) + 1)
-        first = np.concatenate([across.spaced(count), through, _between_bounds(plane, finder)])
+        even = across.spaced(count)
+        # A line that only rounding tells from a given one would make a chord with no direction.
+        even = even[~np.isin(across.share(even).round(_SAME_DIGITS), across.share(through).round(_SAME_DIGITS))]
+        first = np.concatenate([even, through, _between_bounds(plane, finder)])
         first = np.unique(plane.regular(first))
         regions = cls._at(plane, finder, first, None)
         line_seconds = max(_USUAL_PROBES, 2 * plane.up.values.size) * finder.selection.seconds_each()
@@ -244,7 +248,7 @@ class Regions:
         chords[first] = self.points[self.onward[first]] - self.points[first]
         first = first[self.onward[self.onward[first]] >= 0]
         second = self.onward[first]
-        turn = abs(np.angle(chords[second] / chords[first])) / (abs(chords[first]) + abs(chords[second]))
+        turn = abs(np.angle(chords[second] * chords[first].conj())) / (abs(chords[first]) + abs(chords[second]))
         rough = np.concatenate([own[turn * abs(chords[own]) ** 2 / 4 > smooth] for own in (first, second)])
         rough = np.append(rough, np.flatnonzero(abs(chords) > _LONGEST_CHORD))
         return np.bincount(self.found.line[rough], minlength=self.x.size)[:-1] > 0
