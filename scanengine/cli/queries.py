@@ -1,5 +1,6 @@
 """The commands that question a scan."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -31,6 +32,7 @@ def map(
     *,
     asking: Asking = ASKING,
     color: str = "count",
+    resolution: float | None = None,
     title: str | None = None,
     xlabel: str | None = None,
     ylabel: str | None = None,
@@ -42,6 +44,8 @@ def map(
 
     Args:
         color: What the colours show: count, exists, a field such as k, or a criterion such as length.
+        resolution: For conditions on criteria, and sweeps over many angles: the narrowest region that is not missed,
+            as a share of each axis. The default is 0.005; half as much takes up to four times as long.
         title: The picture's title.
         xlabel: The label of the horizontal axis.
         ylabel: The label of the vertical axis.
@@ -62,6 +66,7 @@ def map(
             where=asking.where,
             color=color,
             criteria=asking.criteria or None,
+            resolution=resolution,
             **labels,
         )
     save(np.ravel(axes)[0].figure, output)
@@ -75,6 +80,7 @@ def boundary(
     *,
     asking: Asking = ASKING,
     criteria: bool = False,
+    resolution: float | None = None,
     output: Table = None,
     computing: Computing = COMPUTING,
     json: Json = False,
@@ -85,6 +91,8 @@ def boundary(
 
     Args:
         criteria: Add the criteria of each merged point.
+        resolution: For conditions on criteria, and sweeps over many angles: the narrowest region that is not missed,
+            as a share of an axis. The default is 1e-4 on a line, 0.005 in a slice and 0.03 on the surface.
     """
     output = output and checked_output(output, TABLES)
     from ..queries.boundary import Boundary, in_order
@@ -92,10 +100,11 @@ def boundary(
 
     at, judged = one_slice(asking.at), asking.criteria or criteria
     with computing.engaged():
-        asked = Boundary.of(store, kind, at, asking.where, judged, True, asking.unit)
+        asked = Boundary.of(store, kind, at, asking.where, judged, True, asking.unit, resolution)
         free = list(asked.free)
         if len(free) == len(AXES):
             deliver(sorted_while_few(asked.tables(), in_order), "crossings", output, json, digits=12)
+            _tell_resolution(asked.resolution, json)
             return
         edges = asked.table()
     if not (output or json):
@@ -107,6 +116,18 @@ def boundary(
         computed = asked.computed_cells
         part = "the scan" if computed.all() else f"the {computed.sum():,} of {computed.size:,} cells computed so far"
         say(f"Within {part}, {kind} points exist for {ranges or f'no {free[0]}'}")
+    _tell_resolution(asked.resolution, json)
+
+
+def _tell_resolution(resolution: float, json: bool) -> None:
+    """Say what a search may have missed. Standard output that is JSON stays so."""
+    if not resolution:
+        return
+    text = f"Searched at --resolution {resolution:g}: a region narrower than that share of an axis can be missed."
+    if json:
+        print(text, file=sys.stderr)
+    else:
+        say(text)
 
 
 def designs(

@@ -1,5 +1,7 @@
 """The edges of conditions and of swept kinds."""
 
+import json
+
 import brute_force
 import numpy as np
 import pytest
@@ -216,6 +218,20 @@ def test_a_sweep_over_many_angles_is_searched():
             inside = (low - 1e-9 <= start and end <= high + 1e-9 for low, high in edges.attrs["intervals"])
             assert end - start < 1e-4 * (HIGH - LOW) or any(inside)
     assert len(edges.attrs["intervals"]) > 3
+
+
+def test_the_commands_take_and_tell_the_resolution(cli, tmp_path):
+    (tmp_path / "job.toml").write_text("[grid]\nr = [0.2, 0.5]\nb = [1.2, 1.3]\nc = [1.2, 1.6]")
+    surface = "boundary", "job.toml", "chebyshev", "--where", "dwell > 150"
+    one_line = *surface, "--at", "b=1.2", "--at", "c=1.4"
+    assert "--resolution 0.03:" in cli(*surface).out and "--resolution 0.0001:" in cli(*one_line).out
+    as_json = cli(*one_line, "--resolution", 0.01, "--json")
+    assert json.loads(as_json.out) and "--resolution 0.01:" in as_json.err
+    assert "resolution" not in cli(*surface[:-1], "k < 2").out
+    assert cli("map", *surface[1:], "--at", "b=1.2", "--resolution", 0.02, "-o", "map.svg").status == 0
+    assert "searched to 2% of each axis" in (tmp_path / "map.svg").read_text("utf-8")
+    refused = cli(*surface, "--resolution", 2, "-o", "edges.csv")
+    assert refused.status and "share of an axis" in refused.err and not (tmp_path / "edges.csv").exists()
 
 
 def test_a_map_states_its_resolution():
