@@ -22,7 +22,9 @@ _USUAL_PROBES = 256  # counts on a line, in reckoning that cost. A finer resolut
 _SECONDS = 8.0  # of one core, that refining may take by a rough cost
 _SAME_RATIO = 1e-6  # between neighbours on a logarithmic axis, whose values are rounded
 _SAME_DIGITS = 10  # of two lines' shares of the width
-_NARROWEST_BEND = 100  # times `sharp`: a narrower strip is not split for a bend, or a cusp would take every line
+# Times `sharp`: a narrower strip is not split for a bend, or a cusp would take every line. The edges that are solved
+# for are as smooth as plain walls, though their changes are placed less sharply.
+_NARROWEST_BEND, _NARROWEST_SOLVED_BEND = 100, 20
 _THIN = 1.5  # steps between probes: a thinner region may slip between those of the next line
 _LONGEST_CHORD = 4 / _LEAST_LINES  # of the picture; a steep wall needs more lines, however straight
 
@@ -133,11 +135,12 @@ class Regions:
         regions = cls._at(plane, finder, first, None)
         line_seconds = max(_USUAL_PROBES, 2 * plane.up.values.size) * finder.selection.seconds_each()
         lines_left = _MOST_LINES if finder.plain else min(_MOST_LINES, _SECONDS / line_seconds)
+        narrowest_bend = sharp * (_NARROWEST_BEND if finder.plain or finder.searches else _NARROWEST_SOLVED_BEND)
         followed = regions.x[:0]
         for _ in range(_MOST_ROUNDS):
             x, width = regions.x, np.diff(across.share(regions.x))
             changes = ~regions.alike & (width > sharp)
-            bends = regions._bends(smooth) & (width > _NARROWEST_BEND * sharp)
+            bends = regions._bends(smooth) & (width > narrowest_bend)
             splits = [(changes | bends, 0.5)]
             if finder.plain:  # such lines are cheap, so a change is narrowed to a quarter in each round
                 splits += [(changes, 0.25), (changes, 0.75)]
