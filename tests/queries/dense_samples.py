@@ -73,7 +73,14 @@ def missed_places(question, axis, fixed, samples, rng, **options):
     else:
         assert (edges.count_below.to_numpy()[1:] == edges.count_above.to_numpy()[:-1]).all()
         stated = np.append(edges.count_below.iloc[0], edges.count_above)[np.searchsorted(crossings, places)]
-    return edges, places[stated != counted]
+    missed = places[stated != counted]
+    if missed.size and KINDS[question.kind].slots == 1:
+        # A lone point is not reported for a moment as it passes through infinity, which is no region.
+        before, here, after = (
+            question._replace(where=()).counts(fixed | {axis: missed + step}) for step in (-1e-5, 0, 1e-5)
+        )
+        missed = missed[(here > 0) | (before == 0) | (after == 0)]
+    return edges, missed
 
 
 def drawn_counts(chart, points):

@@ -81,9 +81,15 @@ def test_random_lines_miss_nothing(sort, seeds):
 
         # Each edge is there, and is placed to 1e-9.
         edges = edges[(edges[axis].diff().fillna(1) > 3e-9) & (edges[axis].diff(-1).fillna(-1) < -3e-9)]
+        if edges.empty:
+            continue
         for side, shift in ("below", -1e-9), ("above", 1e-9):
-            counted = question.counts(fixed | {axis: edges[axis].to_numpy() + shift}) if len(edges) else []
-            assert edges[f"count_{side}"].tolist() == list(counted), (question, fixed)
+            beside = fixed | {axis: edges[axis].to_numpy() + shift}
+            agrees = edges[f"count_{side}"] == question.counts(beside)
+            # Ω jumps at infinity, and this kind's point is not reported that near it.
+            if question.kind == "inflection4":
+                agrees |= (edges.cause == "where") & (question._replace(where=()).counts(beside) == 0)
+            assert agrees.all(), (question, fixed)
 
 
 @quick_and_slow(2, 20)
@@ -158,10 +164,22 @@ def test_a_point_on_its_way_through_infinity_or_a_joint(where, links):
     """Ball's point is at infinity where the crank is parallel to the rocker, and on B where it is to the coupler."""
     ((start, end),) = line("ball", where, 60, r=[0.05, 2.2], b=1.2, c=1.4).attrs["intervals"]
     assert 1e-9 < end - start < 1e-6
+    opposite = where.translate(str.maketrans("<>", "><"))
+    assert {start, end} <= set(line("ball", opposite, 60, r=[0.05, 2.2], b=1.2, c=1.4).r)
     a = (start + end) / 2 * np.exp(1j * np.radians(60))
     b = brute_force.joints((start + end) / 2, 1.2, 1.4, 60)[1]
     vectors = {"crank": a, "coupler": b - a, "rocker": 1 - b}
     assert abs((vectors[links[0]] / vectors[links[1]]).imag) < 1e-8
+
+
+def test_a_point_that_is_not_reported_for_a_moment_makes_no_region():
+    question = Question("inflection4", ("omega > phi1",), phi1=162.50108144553442, branch=-1)
+    fixed = {"r": 0.7506750663134001, "c": 0.12331488547384348}
+    assert question.counts(fixed | {"b": 1.85228141 + np.array([-1e-7, 0, 1e-7])}).tolist() == [1, 0, 1]
+    edges = se.boundary(question.job(fixed | {"b": RANGE}), question.kind, where=question.where)
+    assert abs(edges.b - 1.85228141).min() > 1e-3
+    jumping = se.boundary(question.job(fixed | {"b": RANGE}), question.kind, where="omega > 200")
+    assert jumping.surface[abs(jumping.b - 1.85228141) < 1e-7].tolist() == ["where"]
 
 
 def test_the_walls_of_a_swept_kind_are_named():

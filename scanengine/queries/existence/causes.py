@@ -51,11 +51,12 @@ def explained(selection: Selection, lines: Lines, found: Crossings) -> Arrays:
             holds_over = comparison.holds(columns_of(lines.at(found.line, found.place * (1 + _BESIDE))))
             surface[holds_under != holds_over] = _CODE["where"]
 
-    if kind.swept:
+    if kind.swept and selection.phi1.size == 1:
         rows = np.flatnonzero(surface == _CODE["double_point"])
         if rows.size:
             double = double_points(list(take(columns, rows).values()), selection.phi1[0], selection.branch)
             merged[:, rows] = np.broadcast_arrays(selection.phi1[0], double.k, double.omega)
+    elif kind.swept:
         # Over many angles, a wall is searched for like a bound. It is one if the count changes with no condition too.
         rows = np.flatnonzero(wall == BOUND)
         sides = (columns_of(lines.at(found.line[rows], side[rows])) for side in (found.under, found.over))

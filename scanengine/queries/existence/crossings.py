@@ -30,9 +30,11 @@ _SAME = 2e-10  # walls nearer than this are one
 _BEYOND = 1e-4  # lines run on past their ends, so that a wall on an end has two sides
 _BESIDE = 1e-7  # where a wall's two sides are counted, if other edges may be near
 _FLICKER = 1e-9  # searched edges nearer than this are one
+_LONGEST_LAPSE = 1e-4  # in which a point is too near a singular place to be reported
 _DIGITS = 12  # of a place, after its first; the rest is rounding
 _MOST_OF_ROOM = 0.3  # of the way to the next wall, so that the probes beside two walls stay in order
 _MOST_IN_STEP = 16  # edges between two probes
+_LAPSE_INSET = 0.1  # of a region's width
 _FEW_ANGLES = 8  # of a sweep, every eighth angle is tried first
 
 Hints = tuple[Integers, Floats]  # lines, and a place on each
@@ -140,10 +142,34 @@ class CrossingFinder:
         else:
             found, starts = self._with_searched(lines, found, values, hints)
         found = found.take(self.level(found.below) != self.level(found.above))
+        if self.selection.needs_points and self.selection.phi1.size == 1:
+            found = self._without_lapses(lines, found)
         early, late = found.place < low - ROUNDING * low, found.place > high + ROUNDING * high
         starts[found.line[early]] = found.above[early]
         digits = 10.0 ** (_DIGITS - np.floor(np.log10(lines.scale(found.place))))
         return found._replace(place=np.rint(found.place * digits) / digits).take(~early & ~late), self.level(starts)
+
+    def _without_lapses(self, lines: Lines, found: Crossings) -> Crossings:
+        """The crossings, with the two around each lapse made one.
+
+        A point on its way through infinity or a joint is not reported for a moment. That is no region.
+        """
+        bound, thin = found.wall == BOUND, np.diff(found.place) < _LONGEST_LAPSE * lines.scale(found.place[1:])
+        n = np.flatnonzero((np.diff(found.line) == 0) & bound[:-1] & bound[1:] & thin)
+        if not n.size:
+            return found
+        # A true region, such as that of a huge k, may have a lapse in its middle; so it is counted near its ends.
+        start, end = found.place[n], found.place[n + 1]
+        inset = _LAPSE_INSET * (end - start)
+        before, early, late, after = (
+            self.selection.unconditional().counts(columns_of(lines.at(found.line[n], place)))
+            for place in (found.under[n], start + inset, end - inset, found.over[n + 1])
+        )
+        lapses = (before == after) & (early == before - 1) & (late == before - 1)
+        n, middles = n[lapses], (start + end)[lapses] / 2
+        found.place[n], found.above[n], found.over[n] = middles, found.above[n + 1], found.over[n + 1]
+        found = found.take(np.delete(np.arange(found.line.size), n + 1))
+        return found.take(found.below != found.above)
 
     def _with_searched(
         self, lines: Lines, walls: Crossings, values: Floats, hints: Hints
