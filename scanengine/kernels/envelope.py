@@ -14,7 +14,7 @@ from .coupler import motion
 from .extremes import LEAST, extreme
 from .guide import Guide
 from .plane import Vector, combine, cross, dot, left_of, minus, norm, times
-from .sampling import COLUMNS, DEVIATION, THETA, Design, tabulate
+from .sampling import COLUMNS, DEVIATION, THETA, Design, lay_out
 from .travel import position
 
 _MOVING_JOINTS = 3
@@ -81,7 +81,7 @@ def _joint(number: Lanes, z: Vector) -> Vector:
 def envelope(design: Design, table: np.ndarray, start: Lanes, end: Lanes) -> Lanes:
     """The diameter of the smallest circle that holds O, C, A, B and D while θ runs from `start` to `end`."""
     linkage, branch = design.linkage, design.branch
-    count, links = tabulate(design, 0, table, start, end, _LEAST_STEPS), scratch(4, COLUMNS)
+    count, links = lay_out(linkage, table, start, end, _LEAST_STEPS), scratch(4, COLUMNS)
     for column in range(0, count * WIDTH, WIDTH):
         at = position(linkage, load(table, (THETA, column)), branch)
         for row, value in enumerate((at.a.x, at.a.y, at.b.x, at.b.y)):

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .compiler import formula, routine
+from .compiler import formula, inlined, routine
 from .compiler.lanes import (
     WIDTH,
     Lanes,
@@ -34,7 +34,7 @@ _MOST_STEPS = 32
 # How far a summit may stand above its best sample, in drops to the lower neighbour. A parabola would need ⅛.
 _PEAK_CAUTION = 0.75
 _EXIT_CAUTION = 1.5  # more, since a missed exit lengthens a whole stretch
-_CLEAR_OF_LEVEL = 0.01  # of a summit's distance from a level: an error that cannot put it on the other side
+CLEAR_OF_LEVEL = 0.01  # of a summit's distance from a level: an error that cannot put it on the other side
 _WORTH_REFINING = 0.1  # of the error allowed: a summit that promises to gain less is left alone
 _RIPPLE_SHARE = 1e-10  # of a ripple's height, to which it is refined if it grazes the limit
 # An exit is found once a step is below both: a share of the table's step, and one of the way from the start.
@@ -129,7 +129,7 @@ def _summit(
             window = _Window(low, step, ends[0], _height(load(table, (row, _THIRD)), sense), ends[1])
         left, right = _height(load(table, (row, _FIRST)), sense), _height(load(table, (row, _SECOND)), sense)
         window, sampled, summit, doubt = _halved(window, left, right)
-        unsure = doubt > maximum(_CLEAR_OF_LEVEL * abs(summit.height - level), error + share * abs(summit.height))
+        unsure = doubt > maximum(CLEAR_OF_LEVEL * abs(summit.height - level), error + share * abs(summit.height))
         # At a jump no polynomial ever fits, and the best sample stands.
         peak = either(pending, either(unsure, sampled, summit), peak)
         pending = pending & unsure
@@ -144,11 +144,27 @@ def _potential(before: Lanes, value: Lanes, after: Lanes, caution: float) -> Lan
     return where(value >= maximum(before, after), value + caution * (value - minimum(before, after)), -np.inf)
 
 
-@routine
+@inlined
 def extreme(
     design: Design, table: np.ndarray, count: int, row: int, sense: Sense, floor: Lanes, error: Lanes, share: float
 ) -> Peak:
     """The greatest height, to `error` plus a `share` of itself. None below `floor` is looked for."""
+    return extreme_against(design, table, count, row, sense, floor, error, share, spread(np.nan))
+
+
+@routine
+def extreme_against(
+    design: Design,
+    table: np.ndarray,
+    count: int,
+    row: int,
+    sense: Sense,
+    floor: Lanes,
+    error: Lanes,
+    share: float,
+    level: Lanes,
+) -> Peak:
+    """As `extreme`, but a peak is refined only until it is clear of `level`."""
     best, ceiling, pending = Peak(floor, floor), spread(np.inf), floor < np.inf
     while bits(pending):
         top = second = spread(-np.inf)
@@ -166,8 +182,8 @@ def extreme(
         best = either(pending & (sample.height > best.height), sample, best)
         pending = pending & (top > best.height + error + _WORTH_REFINING * share * abs(top))
         if bits(pending):
-            senses, no_level = (spread(sense[0]), spread(sense[1])), spread(np.nan)
-            peak = _summit(design, table, count, row, senses, column, pending, error, share, no_level)
+            senses = spread(sense[0]), spread(sense[1])
+            peak = _summit(design, table, count, row, senses, column, pending, error, share, level)
             best = either(pending & (peak.height > best.height), peak, best)
         ceiling, pending = top, pending & (second > best.height + error + _WORTH_REFINING * share * abs(top))
     return best

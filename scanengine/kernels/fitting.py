@@ -1,85 +1,149 @@
-"""The stretch around φ1 that a best guide holds within a tolerance, or that covers a length."""
+"""The stretch around φ1 that a best guide holds within a tolerance, or that covers a length.
+
+Both grow nearly like a power of the span, so Newton's method works on their logarithms. Each trial starts from the
+fit of the one before. Rough trials find the span, and an exact one confirms it, or else the search goes on exactly.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
-from .compiler import kernel, reads, writes
-from .compiler.lanes import WIDTH, bits, either, load, minimum, scratch, spread, store, where
+from .compiler import formula, kernel, reads, routine, writes
+from .compiler.lanes import WIDTH, Lanes, bits, either, load, maximum, minimum, scratch, spread, sqrt, store, where
 from .coupler import PHI1, motion
 from .criteria import FIT_END, FIT_START, FITTED, FITTED_LENGTH_SHARE, RIPPLE_STEPS, covered_length, store_guide
 from .extremes import excess
 from .guide import starting_at, touching
-from .linkage import GROUND
-from .minimax import best_guide
-from .plane import Vector
-from .roots import Bracket, ended, narrowed
-from .sampling import ALONG, COLUMNS, ROWS, Design, X, load_design, measure, tabulate
-from .travel import centred, position, room, travel_from
+from .levelling import Four
+from .linkage import GROUND, Linkage
+from .minimax import EXACT, Fit, best_fit
+from .plane import Vector, dot, minus
+from .sampling import ALONG, COLUMNS, ROWS, Design, lay_out, load_design, measure, trace
+from .travel import Travel, centred, position, room, travel_from
 
 # What decides the stretch.
 BY_TOLERANCE, BY_LENGTH, BY_SPAN = range(3)
 _TARGET, _RADIUS = PHI1 + 1, PHI1 + 2
 _SPAN = FITTED.index("span")
-_FIRST_SPAN, _GROWTH = 30.0, 1.6  # degrees, and the factor from each trial to the next
+# The first span in degrees, and the longest step of its logarithm. A length can fall again where the path turns back,
+# so it is approached with more care.
+_STRIDES, _CAREFUL_STRIDES = (60.0, 0.8), (30.0, 0.47)
+_NUDGE = 1e-6  # of the span, to see how the stretch's ends move with it
 _MOST_STEPS = 100
 # The search aims this share to the safe side, and ends within a slack that is still on that side.
 _TOLERANCE_MARGIN = 1e-6
 _TOLERANCE_SLACK = 2e-7  # of `excess`, a fourth root, in which the margin is a quarter as wide
 _LENGTH_MARGIN = 1e-9  # its slack too
 _NARROWEST = 1e-9  # of the span: a bracket this narrow holds a jump, and no root
+# Rough trials: their samples, the surplus or bracket from which one more step arrives, and how well they are fitted.
+_ROUGH_STEPS, _ROUGHLY_THERE = 16, 3e-4
+_ROUGHEST_FIT, _FINEST_ROUGH_FIT = 0.1, 1e-4
+
+
+class _Search(NamedTuple):
+    """The span to try; those known to be too short and too long; and the last that was tried, with its surplus."""
+
+    trial: Lanes
+    short: Lanes
+    long: Lanes
+    last: Lanes
+    surplus: Lanes
+
+
+@formula
+def _logarithm(x: Lanes) -> Lanes:
+    """Nearly ln x, and the nearer as x is to 1."""
+    return 4 - 8 / (sqrt(x) + 1)
+
+
+@formula
+def _exponential(x: Lanes) -> Lanes:
+    """The inverse of `_logarithm`."""
+    root = (4 + x) / (4 - x)
+    return root * root
+
+
+@formula
+def _advanced(old: _Search, surplus: Lanes, power: Lanes, longest_step: Lanes, widest: Lanes) -> _Search:
+    """The search after a trial, at which 1 + `surplus` grows like this power of the span."""
+    short, long = where(surplus < 0, old.trial, old.short), where(surplus < 0, old.long, old.trial)
+    step = -_logarithm(1 + surplus) / maximum(power, _NUDGE)
+    newton = minimum(old.trial * _exponential(minimum(maximum(step, -longest_step), longest_step)), widest)
+    bracketed = (short > 0) & (long < np.inf)
+    gains = (short < newton) & (newton < long) & (abs(surplus) < 0.5 * abs(old.surplus))
+    return _Search(where(bracketed & ~gains, 0.5 * (short + long), newton), short, long, old.trial, surplus)
+
+
+@routine
+def _ends(
+    linkage: Linkage, travel: Travel, rooms: tuple[Lanes, Lanes], phi1: Lanes, branch: float, span: Lanes
+) -> Vector:
+    """`centred`, compiled once for its two uses."""
+    return centred(linkage, travel, rooms, phi1, branch, span)
 
 
 @kernel(reads(2), float, bool, int, writes(2))
 def best_fits(designs: np.ndarray, branch: float, circle: bool, rule: int, out: np.ndarray) -> None:
     """Fill the FIT_ROWS. The designs have two more rows: the tolerance, length or span; and a radius or NaN."""
-    table = scratch(ROWS, COLUMNS)
+    table, nothing = scratch(ROWS, COLUMNS), spread(np.nan)
+    first_span, longest_step = _CAREFUL_STRIDES if rule == BY_LENGTH else _STRIDES
     for first in range(0, designs.shape[1], WIDTH):
         linkage, z = load_design(designs, first)
         ground, phi1 = load(designs, (GROUND, first)), load(designs, (PHI1, first))
         target, radius = load(designs, (_TARGET, first)), load(designs, (_RADIUS, first)) / ground
         travel = travel_from(linkage, phi1, branch)
         here = motion(position(linkage, travel.theta, branch), z)
-        back, on = room(linkage, travel)
-        widest, found, span = 2 * minimum(back, on), touching(here, circle), spread(np.nan)
-        ends = Vector(span, span)
+        rooms = room(linkage, travel)
+        widest, found, span = 2 * minimum(rooms[0], rooms[1]), touching(here, circle), nothing
+        found_ends = Vector(nothing, nothing)
+        design = Design(linkage, z, branch, circle, found, spread(0))
+        fit = Fit(found, nothing, Four(nothing, nothing, nothing, nothing), found_ends, nothing > 0, nothing > 0)
 
-        # The span grows until it is too long, and the last step is then narrowed down.
-        growing = (abs(here.place.x) < np.inf) & (target > 0)
-        trial = target if rule == BY_SPAN else minimum(_FIRST_SPAN, widest)
-        bracket = Bracket(trial, ~growing, spread(0), spread(-1), trial, spread(1))
-        for _ in range(_MOST_STEPS):
-            pending, trial = ~bracket.done, bracket.trial
-            if not bits(pending):
-                break
-            start, end = centred(linkage, travel, phi1, branch, where(pending, trial, np.nan))
-            design = Design(linkage, z, branch, circle, found, spread(0))
-            count = tabulate(design, 1 << X, table, start, end, RIPPLE_STEPS)
-            guide, strays = best_guide(design, table, count, radius, start < end)
-            guide = starting_at(guide, here.place)
-            # Each aims a hair to the safe side, so that the last trial meets its requirement.
-            surplus = excess(strays, (1 - _TOLERANCE_MARGIN) * target / ground)
-            if rule == BY_LENGTH:
-                design = Design(linkage, z, branch, circle, guide, spread(0))
-                measure(design, 1 << ALONG, table, 0, count, spread(0))
-                length = covered_length(design, table, count, start < end, FITTED_LENGTH_SHARE)
-                surplus = length * ground / target - (1 + _LENGTH_MARGIN)
-                meets = surplus > -_LENGTH_MARGIN
-            elif rule == BY_TOLERANCE:
-                meets = (surplus < _TOLERANCE_SLACK) & (start < end)
-            else:
-                meets, surplus = start < end, spread(0)
-            found, span = either(pending & meets, guide, found), where(pending & meets, trial, span)
+        trial = target if rule == BY_SPAN else minimum(first_span, widest)
+        for stage in range(rule == BY_SPAN, 2):
+            exact = stage > 0
+            pending = (abs(here.place.x) < np.inf) & (target > 0)
+            search = _Search(trial, spread(0), spread(np.inf), nothing, spread(np.inf))
+            for _ in range(_MOST_STEPS):
+                if not bits(pending):
+                    break
+                ends = _ends(linkage, travel, rooms, phi1, branch, where(pending, trial, np.nan))
+                pending = pending & (ends.x < ends.y)
+                count = lay_out(linkage, table, ends.x, ends.y, RIPPLE_STEPS if exact else _ROUGH_STEPS)
+                trace(design, table, 0, count)
+                # A fat path has several guides that are best nearby, and so has a given radius. Exact trials of those
+                # start afresh, so that their guide is the one that the same span gives by itself.
+                warm = fit.settled & ~(radius > 0) & (fit.slender | (spread(stage) == 0))
+                promised = maximum(minimum(search.surplus * search.surplus, _ROUGHEST_FIT), _FINEST_ROUGH_FIT)
+                fit_slack = spread(EXACT) if exact else promised
+                fit = either(pending, best_fit(design, table, count, radius, pending, fit, warm, fit_slack, exact), fit)
+                # A fit that has gone astray from the last one is tried again afresh.
+                judged = pending & (fit.settled | ~warm)
+                guide = starting_at(fit.guide, here.place)
 
-            ends = either(pending & meets, Vector(start, end), ends)
-            growing = growing & (surplus < 0)
-            longer = minimum(_GROWTH * trial, widest)
-            grown = Bracket(longer, bracket.done | (trial >= widest), trial, surplus, longer, spread(1))
-            closer = narrowed(bracket, surplus, spread(0))
-            slack = _LENGTH_MARGIN if rule == BY_LENGTH else _TOLERANCE_SLACK
-            arrived = (abs(surplus) < slack) | ~(surplus == surplus)
-            arrived = arrived | (~growing & (abs(closer.newest - closer.opposite) < _NARROWEST * trial))
-            bracket = ended(either(growing, grown, closer), arrived)
+                # Each aims a hair to the safe side, so that the last trial meets its requirement.
+                surplus, power, meets, slack = spread(0), spread(1), judged, _TOLERANCE_SLACK
+                if rule == BY_TOLERANCE:
+                    surplus = excess(fit.strays, (1 - _TOLERANCE_MARGIN) * target / ground)
+                    moved = minus(ends, _ends(linkage, travel, rooms, phi1, branch, (1 - _NUDGE) * trial))
+                    power, meets = dot(fit.growth, moved) / (4 * _NUDGE * fit.strays), judged & (surplus < slack)
+                elif rule == BY_LENGTH:
+                    guided, slack = Design(linkage, z, branch, circle, guide, spread(0)), _LENGTH_MARGIN
+                    measure(guided, 1 << ALONG, table, 0, count, spread(0))
+                    length = covered_length(guided, table, count, judged, FITTED_LENGTH_SHARE)
+                    surplus = length * ground / target - (1 + _LENGTH_MARGIN)
+                    secant = _logarithm((1 + surplus) / (1 + search.surplus)) / _logarithm(trial / search.last)
+                    power, meets = where(secant == secant, secant, 1), judged & (surplus > -slack)
+                if exact:
+                    found, span = either(meets, guide, found), where(meets, trial, span)
+                    found_ends = either(meets, ends, found_ends)
+
+                search = either(judged, _advanced(search, surplus, power, longest_step, widest), search)
+                arrived = ~(abs(surplus) >= (slack if exact else _ROUGHLY_THERE)) | (search.short >= widest)
+                arrived = arrived | (search.long - search.short < (_NARROWEST if exact else _ROUGHLY_THERE) * trial)
+                pending, trial = pending & ~(judged & arrived), search.trial
 
         store_guide(found, out, first, ground)
         store(out, (_SPAN, first), span)
-        store(out, (FIT_START, first), ends.x)
-        store(out, (FIT_END, first), ends.y)
+        store(out, (FIT_START, first), found_ends.x)
+        store(out, (FIT_END, first), found_ends.y)

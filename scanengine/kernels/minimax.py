@@ -1,156 +1,243 @@
 """The line or circle from which a path strays least, by the exchange method.
 
-Four points of the path fix the guide that misses them all equally. The worst point of the path then takes the place
-of the one whose loss raises that level most, until no point is worse. With the curvature held, three points serve.
+Four nodes on the path fix the guide that misses them all equally. Each node then climbs toward the summit of its own
+ripple, and the worst point of the path takes the place of the node whose loss raises the level most, until no point
+is worse. The worst sample stands for the worst point as long as it can, since refining takes several times as long.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from .compiler import formula, routine
-from .compiler.lanes import WIDTH, Lanes, Mask, bits, copysign, either, load, maximum, spread, sqrt, store, where
-from .coupler import motion
-from .extremes import MAGNITUDE, extreme
-from .guide import LEAST_CURVATURE, Guide, deviation, local, turned_back
-from .plane import Vector, combine, dot, minus, norm, scaled
-from .sampling import DEVIATION, Design, X, Y
-from .travel import position
+from .compiler import formula, inlined, routine
+from .compiler.lanes import WIDTH, Lanes, Mask, bits, copysign, either, load, maximum, minimum, spread, store, where
+from .extremes import CLEAR_OF_LEVEL, MAGNITUDE, Peak, extreme_against
+from .guide import LEAST_CURVATURE, Guide, deviation, local
+from .levelling import Four, levelled, replaced_by, through
+from .plane import Vector, dot, minus, norm
+from .sampling import DEVIATION, SPARE, THETA, Design, place_in, trace
 
 _MOST_EXCHANGES = 30
+_MOST_SLIPS = 2  # climbs that lower the level. After them only exchanges follow, which cannot
 _NEWTON_STEPS = 2  # toward the guide of each new reference
-# The worst point is refined to an error, plus a share of its deviation. The first guide is only a start.
-_ERROR, _SHARE, _FIRST_SHARE = 1e-15, 1e-8, 1e-4
-# A point is worse than the level only if it is by this share and this much, which are ten times those errors.
-_WORSE_SHARE, _WORSE_BY = 1e-7, 1e-14
-_Row = tuple[Lanes, Lanes, Lanes]
+# A point is worse than the level only if it is by this share of the level, and this one of D's distance from O.
+EXACT, _ROUNDING = 1e-7, 1e-14
+_FINER = 0.1  # than those, the worst point is refined
+# Of the stretch: the step between the three samples at a node, and the longest climb.
+_BESIDE, _LONGEST_CLIMB = 1e-3, 0.06
+_SLENDER = 0.03  # the deviation, over the extent of the nodes
+
+
+class Fit(NamedTuple):
+    """A guide, and how far the path strays from it. Nodes run from 0 at the stretch's start to 1 at its end."""
+
+    guide: Guide
+    strays: Lanes
+    nodes: Four
+    growth: Vector  # of `strays`, by the θ of the start and of the end
+    settled: Mask  # whether no guide nearby is better
+    slender: Mask  # whether the path keeps so close to it that no other guide can be, either
 
 
 class _Reference(NamedTuple):
-    first: Vector
-    second: Vector
-    third: Vector
-    fourth: Vector
+    """The places of the nodes, their guide and its level; and what the nodes reach by climbing."""
+
+    places: Four
+    guide: Guide
+    level: Lanes
+    nodes: Four
+    climbed: Four
+    lowest: Lanes  # of the nodes' distances from the guide, which is the level once Newton's method has converged
+    summit: Peak  # the highest that a node reaches
+    next_level: Lanes
+    growth: Vector
 
 
-def _determinant(*rows: Any) -> Lanes:
-    u, v, w = rows
-    return u[0] * (v[1] * w[2] - v[2] * w[1]) + u[1] * (v[2] * w[0] - v[0] * w[2]) + u[2] * (v[0] * w[1] - v[1] * w[0])
-
-
-def _total(terms: Any) -> Lanes:
-    first, *others = terms
-    return sum(others, first)
-
-
-def _equation(guide: Guide, point: Vector) -> tuple[_Row, Lanes]:
-    """How a shift, a turn and a bend of the guide lessen a point's deviation; and that deviation."""
-    place = local(guide, point)
-    miss = deviation(guide.curvature, place)
-    share = 1 / (1 - guide.curvature * miss)
-    return (share * (1 - guide.curvature * place.y), share * place.x, share * 0.5 * dot(place, place)), miss
-
-
-def _level(equations: list[tuple[_Row, Lanes]], held: Mask) -> tuple[Lanes, list[_Row], list[Lanes]]:
-    """The least equal miss, and the equations of the correction that gives it. If `held`, the last says: no bend."""
-    last, last_miss = equations[3]
-    rows = [*(row for row, _ in equations[:3]), (where(held, 0, last[0]), where(held, 0, last[1]), last[2])]
-    misses, counted = [*(miss for _, miss in equations[:3]), where(held, 0, last_miss)], [1, 1, 1, where(held, 0, 1)]
-    # No correction changes this combination of the misses.
-    weights = [(-1) ** n * _determinant(*rows[:n], *rows[n + 1 :]) for n in range(4)]
-    level = _total(weights[n] * misses[n] for n in range(4)) / _total(abs(weights[n]) * counted[n] for n in range(4))
-    return abs(level), rows, [misses[n] - copysign(counted[n], weights[n]) * level for n in range(4)]
+class _Climb(NamedTuple):
+    miss: Lanes
+    node: Lanes
+    height: Lanes
+    slope: Lanes
 
 
 @formula
-def _levelled(guide: Guide, reference: _Reference, held: Mask) -> tuple[Guide, Lanes]:
-    """One step of Newton's method toward the guide of the reference."""
-    level, rows, targets = _level([_equation(guide, point) for point in reference], held)
-    gram: Any = [tuple(_total(row[i] * row[j] for row in rows) for j in range(3)) for i in range(3)]
-    right = tuple(_total(row[i] * target for row, target in zip(rows, targets, strict=True)) for i in range(3))
-    share = 1 / _determinant(*gram)
-    shift, turn, bend = (share * _determinant(*gram[:n], right, *gram[n + 1 :]) for n in range(3))
-
-    # The new guide is n·P = shift + curvature·|P|²/2.
-    n, curvature = Vector(-turn, 1 + shift * guide.curvature), guide.curvature + bend
-    slope = sqrt(dot(n, n) - 2 * shift * curvature)
-    normal = turned_back(guide, scaled(1 / norm(n), n))
-    origin = combine(1.0, guide.origin, 2 * shift / (norm(n) + slope), normal)
-    return Guide(origin, normal, where(held, guide.curvature, curvature / slope)), level
+def _beside(node: Lanes) -> Lanes:
+    """The step to a node's other samples, toward the middle of the stretch."""
+    return copysign(_BESIDE, 0.5 - node)
 
 
 @formula
-def _exchanged(guide: Guide, reference: _Reference, worst: Vector, held: Mask) -> _Reference:
-    equations, newcomer = [_equation(guide, point) for point in reference], _equation(guide, worst)
-    highest, leaving = -1.0, 0
+def _climb(guide: Guide, node: Lanes, places: tuple[Vector, Vector, Vector]) -> _Climb:
+    """The step to the summit of the parabola through the deviations at a node and beside it, if that is near."""
+    misses = [deviation(guide.curvature, local(guide, place)) for place in places]
+    here, near, far = (copysign(1, misses[0]) * miss for miss in misses)
+    bend = (here - 2 * near + far) * (1 / _BESIDE**2)
+    slope = (2 * near - 1.5 * here - 0.5 * far) * (_beside(node) * (1 / _BESIDE**2))
+    step = where(abs(slope) < -_LONGEST_CLIMB * bend, -slope / bend, 0)
+    reached = minimum(maximum(node + step, 0), 1)
+    step = reached - node
+    return _Climb(here, reached, here + step * (slope + 0.5 * bend * step), slope + bend * step)
+
+
+@inlined
+def _spare_place(table: np.ndarray, number: int) -> Vector:
+    return place_in(table, (SPARE + number) * WIDTH)
+
+
+@routine
+def _reference(design: Design, table: np.ndarray, ends: Vector, guide: Guide, nodes: Four, held: Mask) -> _Reference:
+    """The reference of these nodes, from a guide near its own."""
+    width = ends.y - ends.x
     for n in range(4):
-        level = _level([*equations[:n], newcomer, *equations[n + 1 :]], held)[0]
-        better = (level > highest) & ~held if n == 3 else level > highest
-        highest, leaving = where(better, level, highest), where(better, n, leaving)
-    return _Reference(*(either(leaving == n, worst, point) for n, point in enumerate(reference)))
+        for step in range(3):
+            store(
+                table, (THETA, (SPARE + 4 * step + n) * WIDTH), ends.x + width * (nodes[n] + step * _beside(nodes[n]))
+            )
+    trace(design, table, SPARE, 12)
+    places = Four(_spare_place(table, 0), _spare_place(table, 1), _spare_place(table, 2), _spare_place(table, 3))
+
+    better, level, shares = guide, width, nodes
+    for _ in range(_NEWTON_STEPS):
+        better, level, shares = levelled(better, places, held)
+    # Points that coincide have no level to find.
+    found = abs(better.origin.x) < np.inf
+    guide, level = either(found, better, guide), where(found, level, 0)
+
+    climbed, lowest = nodes, level
+    summit = Peak(spread(0), ends.x)
+    next_level = by_start = by_end = spread(0)
+    for n in range(4):
+        climb = _climb(guide, nodes[n], (places[n], _spare_place(table, 4 + n), _spare_place(table, 8 + n)))
+        climbed = _with_node(climbed, n, climb.node)
+        counts = ~held | (spread(n) < 3)
+        lowest = where(counts, minimum(climb.miss, lowest), lowest)
+        summit = either(
+            counts & (climb.height > summit.height), Peak(climb.height, ends.x + width * climb.node), summit
+        )
+        next_level = next_level + shares[n] * climb.height
+        rise = shares[n] * climb.slope / width
+        by_start, by_end = by_start + rise * (1 - climb.node), by_end + rise * climb.node
+    return _Reference(places, guide, level, nodes, climbed, lowest, summit, next_level, Vector(by_start, by_end))
 
 
 @formula
-def _through(reference: _Reference, circle: Mask, radius: Lanes) -> Guide:
-    """The circle through three points, from their inverses about the third; or the chord of the first two."""
-    one, two = minus(reference.first, reference.third), minus(reference.second, reference.third)
-    tangent = either(circle, combine(1 / dot(one, one), one, -1 / dot(two, two), two), minus(one, two))
-    normal = scaled(1 / norm(tangent), Vector(-tangent.y, tangent.x))
-    curvature = 2 * dot(one, normal) / dot(one, one)
-    curvature = where(radius > 0, copysign(1 / radius, curvature), curvature)
-    return Guide(reference.third, normal, where(circle, curvature, 0))
+def _with_node(nodes: Four, number: Lanes, node: Lanes) -> Four:
+    return Four(*(where(number == n, node, nodes[n]) for n in range(4)))
 
 
 @formula
-def _apart(point: Vector, others: _Reference, count: Lanes) -> Lanes:
+def _with_place(places: Four, number: Lanes, place: Vector) -> Four:
+    return Four(*(either(number == n, place, places[n]) for n in range(4)))
+
+
+@formula
+def _extent2(places: Four) -> Lanes:
+    """The greatest square of a distance among the first three."""
+    sides = [minus(places[n], places[(n + 1) % 3]) for n in range(3)]
+    one, two, three = (dot(side, side) for side in sides)
+    return maximum(maximum(one, two), three)
+
+
+@formula
+def _apart(point: Vector, others: Four, count: Lanes) -> Lanes:
     product = 1.0
     for n in range(3):
         product = product * where(count > n, dot(minus(point, others[n]), minus(point, others[n])), 1)
     return product
 
 
-@routine
-def _farthest(table: np.ndarray, count: int, others: _Reference, counted: int) -> Vector:
-    """The sample with the greatest product of distances from the first few of `others`."""
-    farthest, greatest = others.first, spread(-1)
-    for column in range(0, count * WIDTH, WIDTH):
-        point = Vector(load(table, (X, column)), load(table, (Y, column)))
-        apart = _apart(point, others, counted)
-        farthest, greatest = either(apart > greatest, point, farthest), maximum(apart, greatest)
-    return farthest
-
-
-@routine
-def best_guide(design: Design, table: np.ndarray, count: int, radius: Lanes, pending: Mask) -> tuple[Guide, Lanes]:
-    """The best guide for a table of X and Y, and the path's greatest distance from it. A NaN `radius` is free."""
-    linkage, z, branch, circle, rest = design.linkage, design.z, design.branch, design.circle, design.rest
-    point = Vector(load(table, (X, 0)), load(table, (Y, 0)))
-    point = _farthest(table, count, _Reference(point, point, point, point), 1)
-    second = _farthest(table, count, _Reference(point, point, point, point), 1)
-    third = _farthest(table, count, _Reference(point, second, point, point), 2)
-    reference = _Reference(point, second, third, _farthest(table, count, _Reference(point, second, third, point), 3))
-    held = where(circle, radius, 1) > 0
-    best = guide = _through(reference, circle, radius)
-    least = level = spread(np.inf)
-    for exchange in range(_MOST_EXCHANGES):
-        # The first guide is judged as it is, since points on an exact line or circle have no level to find.
-        if exchange:
-            for _ in range(_NEWTON_STEPS):
-                guide, level = _levelled(guide, reference, held)
+@inlined
+def _far_apart(table: np.ndarray, count: int, ends: Vector) -> tuple[Four, Four]:
+    """Four nodes and their places. Each is the sample with the greatest product of distances from those before."""
+    place, theta = place_in(table, 0), ends.x
+    nodes, places = Four(theta, theta, theta, theta), Four(place, place, place, place)
+    for n in range(4):
+        greatest = spread(-1)
         for column in range(0, count * WIDTH, WIDTH):
-            place = local(guide, Vector(load(table, (X, column)), load(table, (Y, column))))
-            store(table, (DEVIATION, column), deviation(guide.curvature, place))
-        trial, floor = Design(linkage, z, branch, circle, guide, rest), where(pending, -np.inf, np.inf)
-        share = _SHARE if exchange else _FIRST_SHARE
-        worst = extreme(trial, table, count, DEVIATION, MAGNITUDE, floor, spread(_ERROR), share)
-        pending = pending & (worst.height >= 0)
-        better = pending & (worst.height < least)
-        best, least = either(better, guide, best), where(better, worst.height, least)
-        allowed = level * (1 + _WORSE_SHARE) if exchange else spread(0)
-        pending = pending & (worst.height > allowed + _WORSE_BY)
-        if not bits(pending):
-            break
-        if exchange:
-            reference = _exchanged(guide, reference, motion(position(linkage, worst.theta, branch), z).place, held)
+            apart = _apart(place_in(table, column), places, max(n, 1))
+            farther, greatest = apart > greatest, maximum(apart, greatest)
+            place, theta = (
+                either(farther, place_in(table, column), place),
+                where(farther, load(table, (THETA, column)), theta),
+            )
+        nodes, places = _with_node(nodes, n, (theta - ends.x) / (ends.y - ends.x)), _with_place(places, n, place)
+    return nodes, places
+
+
+@inlined
+def _worst_sample(guide: Guide, table: np.ndarray, count: int) -> Peak:
+    """Fill the row of deviations, and find the greatest."""
+    worst = Peak(spread(-1), spread(np.nan))
+    for column in range(0, count * WIDTH, WIDTH):
+        miss = deviation(guide.curvature, local(guide, place_in(table, column)))
+        store(table, (DEVIATION, column), miss)
+        worst = either(abs(miss) > worst.height, Peak(abs(miss), load(table, (THETA, column))), worst)
+    return worst
+
+
+@routine
+def best_fit(
+    design: Design,
+    table: np.ndarray,
+    count: int,
+    radius: Lanes,
+    wanted: Mask,
+    near: Fit,
+    warm: Mask,
+    slack: Lanes,
+    exact: bool,
+) -> Fit:
+    """The best guide for a table of X and Y, to a share `slack` of its level. A NaN `radius` is free.
+
+    The search starts from the fit of a like stretch, `near`, where it is `warm`.
+    Unless `exact`, `strays` is only an estimate: nothing is sought between the samples but the nodes' own summits.
+    """
+    linkage, z, branch, circle, rest = design.linkage, design.z, design.branch, design.circle, design.rest
+    ends = Vector(load(table, (THETA, 0)), load(table, (THETA, (count - 1) * WIDTH)))
+    held, guide, nodes = where(circle, radius, 1) > 0, near.guide, near.nodes
+    if bits(wanted & ~warm):
+        fresh, places = _far_apart(table, count, ends)
+        guide, nodes = either(warm, guide, through(places, circle, radius)), either(warm, nodes, fresh)
+    reference = _reference(design, table, ends, guide, nodes, held)
+    rounding = _ROUNDING * maximum(norm(place_in(table, 0)), 1)
+
+    best, least, settled, slips, climbs = guide, slack, wanted, spread(0), wanted
+    for refining in range(1 + exact):
+        pending, least = wanted, spread(np.inf)
+        for exchange in range(_MOST_EXCHANGES):
+            # The best guide by the samples is the first whose worst point is refined.
+            guide = best if refining and not exchange else reference.guide
+            worst = _worst_sample(guide, table, count)
+            enough = reference.lowest * (1 + slack) + rounding
+            if refining:
+                judged, floor = Design(linkage, z, branch, circle, guide, rest), where(pending, -np.inf, np.inf)
+                error, share = _FINER * rounding, _FINER * EXACT
+                worst = extreme_against(judged, table, count, DEVIATION, MAGNITUDE, floor, error, share, enough)
+                worst = Peak(worst.height + CLEAR_OF_LEVEL * maximum(worst.height - enough, 0), worst.theta)
+            else:
+                worst = either((worst.height >= 0) & (reference.summit.height > worst.height), reference.summit, worst)
+            better = pending & (worst.height >= 0) & (worst.height < least)
+            best, least = either(better, guide, best), where(better, worst.height, least)
+            pending = pending & ~((worst.height >= 0) & (worst.height <= enough))
+            if not bits(pending):
+                break
+
+            nodes = either(climbs, reference.climbed, reference.nodes)
+            enters = pending & (~climbs | (worst.height > reference.summit.height))
+            if bits(enters):
+                store(table, (THETA, SPARE * WIDTH), worst.theta)
+                trace(design, table, SPARE, 1)
+                leaving = replaced_by(_spare_place(table, 0), reference.guide, reference.places, held)
+                nodes = _with_node(nodes, where(enters, leaving, -1), (worst.theta - ends.x) / (ends.y - ends.x))
+            following = _reference(design, table, ends, reference.guide, nodes, held)
+            # Where the path doubles back, climbing can lose more than it gains. It is then taken back.
+            slipped = pending & climbs & (following.level < reference.level - rounding)
+            reference, slips = either(pending & ~slipped, following, reference), slips + where(slipped, 1, 0)
+            climbs = either(pending, ~slipped & (slips < _MOST_SLIPS), climbs)
+        settled = wanted & ~pending
+
+    if not exact:
+        least = where(settled & (reference.next_level >= 0), reference.next_level, least)
+    slender = least * least < _SLENDER**2 * _extent2(reference.places)
     curvature = where(circle, copysign(maximum(abs(best.curvature), LEAST_CURVATURE), best.curvature), 0)
-    return Guide(best.origin, best.normal, curvature), least
+    return Fit(Guide(best.origin, best.normal, curvature), least, reference.nodes, reference.growth, settled, slender)

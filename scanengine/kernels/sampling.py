@@ -17,7 +17,7 @@ from .travel import direction, position
 THETA, SPEED2, DEVIATION, ROD_SINE, OUTPUT, VELOCITY, ACCELERATION, ALONG, X, Y, SENSITIVITY = range(11)
 ROWS = 11
 SPARE = 400  # the columns from here on are for refining
-COLUMNS = (SPARE + 5) * WIDTH
+COLUMNS = (SPARE + 13) * WIDTH
 
 _STEP = 180 / 40  # the longest, in θ: forty to a turn of the crank
 _HAIR = 1e-5  # of a step. A sample this near to an end shows whether an extreme lies on it
@@ -100,15 +100,31 @@ def measure(design: Design, rows: int, table: np.ndarray, first: int, count: int
                 near = along(guide.curvature, _kept(stage, n, 0), near) if circle else _kept(stage, n, 0).x
                 store(table, (ALONG, (batch + n) * WIDTH), near)
 
-    if not rows & (1 << X | 1 << SENSITIVITY):
-        return
+    if rows & 1 << SENSITIVITY:
+        for column in range(first * WIDTH, (first + count) * WIDTH, WIDTH):
+            at = position(linkage, load(table, (THETA, column)), branch)
+            store(table, (SENSITIVITY, column), sensitivity(at, z, normal_at(guide, motion(at, z).place)))
+
+
+@routine
+def trace(design: Design, table: np.ndarray, first: int, count: int) -> None:
+    """Fill the rows X and Y of `count` columns with D's place, from their θ. In two short loops, as in `measure`."""
     for column in range(first * WIDTH, (first + count) * WIDTH, WIDTH):
-        at = position(linkage, load(table, (THETA, column)), branch)
-        place = motion(at, z).place
-        store(table, (X, column), place.x)
-        store(table, (Y, column), place.y)
-        if rows & 1 << SENSITIVITY:
-            store(table, (SENSITIVITY, column), sensitivity(at, z, normal_at(guide, place)))
+        _put_place(table, column, direction(design.linkage, load(table, (THETA, column))))
+    for column in range(first * WIDTH, (first + count) * WIDTH, WIDTH):
+        at = at_unit_theta(design.linkage, place_in(table, column), design.branch)
+        _put_place(table, column, motion(at, design.z).place)
+
+
+@inlined
+def _put_place(table: np.ndarray, column: int, place: Vector) -> None:
+    store(table, (X, column), place.x)
+    store(table, (Y, column), place.y)
+
+
+@inlined
+def place_in(table: np.ndarray, column: int) -> Vector:
+    return Vector(load(table, (X, column)), load(table, (Y, column)))
 
 
 @formula
@@ -134,14 +150,21 @@ def _next_theta(linkage: Linkage, start: Lanes, end: Lanes, least_steps: Lanes, 
 
 
 @routine
-def tabulate(design: Design, rows: int, table: np.ndarray, start: Lanes, end: Lanes, least_steps: int) -> int:
-    """Sample from `start` to `end`, and return the number of columns. A lane that needs fewer repeats its end."""
+def lay_out(linkage: Linkage, table: np.ndarray, start: Lanes, end: Lanes, least_steps: int) -> int:
+    """Fill θ from `start` to `end`, and return the number of columns. A lane that needs fewer repeats its end."""
     theta, count = start + _HAIR * minimum(_STEP, (end - start) / least_steps), 2
     store(table, (THETA, 0), start)
     store(table, (THETA, WIDTH), theta)
     while bits(theta < end):
-        theta = _next_theta(design.linkage, start, end, least_steps, theta) if count < SPARE - 1 else end
+        theta = _next_theta(linkage, start, end, least_steps, theta) if count < SPARE - 1 else end
         store(table, (THETA, count * WIDTH), theta)
         count += 1
+    return count
+
+
+@inlined
+def tabulate(design: Design, rows: int, table: np.ndarray, start: Lanes, end: Lanes, least_steps: int) -> int:
+    """Measure some rows from `start` to `end`, and return the number of columns."""
+    count = lay_out(design.linkage, table, start, end, least_steps)
     measure(design, rows, table, 0, count, 0 * start)
     return count

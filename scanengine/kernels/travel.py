@@ -81,15 +81,17 @@ def room(linkage: Linkage, travel: Travel) -> tuple[Lanes, Lanes]:
 
 
 @formula
-def centred(linkage: Linkage, travel: Travel, phi1: Lanes, branch: Lanes, span: Lanes) -> tuple[Lanes, Lanes]:
-    """The ends of φ1 ± span/2, or NaN if the crank does not get there."""
+def centred(
+    linkage: Linkage, travel: Travel, rooms: tuple[Lanes, Lanes], phi1: Lanes, branch: Lanes, span: Lanes
+) -> Vector:
+    """The start and the end of φ1 ± span/2, or NaN if the crank does not get there. `rooms` is the travel's `room`."""
     ends = []
-    for way, free, limit in zip((-1, 1), room(linkage, travel), (travel.low, travel.high), strict=True):
+    for way, free, limit in zip((-1, 1), rooms, (travel.low, travel.high), strict=True):
         rocking = travel_from(linkage, phi1 + way * 0.5 * branch * span, branch).theta
         at_limit = where(0.5 * span < free + _PAST_LIMIT, limit, np.nan)
         rocking = where(0.5 * span > free - _ROUNDING, at_limit, rocking)
         ends.append(seldom(~travel.whole_turn, rocking, travel.theta + way * 0.25 * span))
-    return ends[0], ends[1]
+    return Vector(*ends)
 
 
 @formula

@@ -82,3 +82,19 @@ def test_sensitivity_by_finite_differences(linkage_type, guide):
             for made in brute_force.corners(row, 1e-8)
         ]
         assert float(found.sensitivity) == pytest.approx(np.abs(shifts).max() / 1e-8, rel=1e-3)
+
+
+@pytest.mark.parametrize("kind", ["chebyshev", "burmester5"])
+def test_the_search_for_a_span_ends_at_the_fit_of_that_span_alone(kind):
+    lengths = np.random.default_rng(5).uniform([0.05, 0.2, 0.2], [0.95, 3, 3], (300, 3)).T
+    found = se.special_points(*lengths, points=kind)
+    rows = se.designs(found, kind)[["r", "b", "c", "k", "omega", "phi1"]].to_numpy().T
+    searched = se.evaluate(*rows, guide=KINDS[kind].guide, fit="best")
+    alone = se.evaluate(*rows, guide=KINDS[kind].guide, span=searched.span.values)
+    np.testing.assert_allclose(searched.deviation, alone.deviation, rtol=1e-4, atol=1e-13)
+    bounded = (searched.span < 360) & (searched.transmission > 0)
+    assert bounded.sum() > 200 and (searched.deviation <= 1e-3).all()
+    assert (searched.deviation[bounded] > 0.9999e-3).all()
+    # Designs that are fitted side by side take different numbers of steps, and must not notice.
+    backwards = se.evaluate(*rows[:, ::-1], guide=KINDS[kind].guide, fit="best")
+    np.testing.assert_array_equal(backwards.span[::-1], searched.span)
