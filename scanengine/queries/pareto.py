@@ -78,14 +78,21 @@ class Objectives:
 
 
 def find_front(query: Query, objectives: Objectives) -> pd.DataFrame:
-    """The front of a query's designs. Only the chunks' fronts get the criteria that no condition or objective names."""
+    """The front of a query's designs. Only it gets the criteria that no condition or objective names."""
     selection = query.selection.with_criteria(objectives.names)
 
-    def work(piece: Piece) -> pd.DataFrame:
+    def work(piece: Piece) -> Arrays:
         points = _contenders(selection, objectives, selection.listed(piece.mechanisms))
-        return selection.table(take(points, objectives.best_rows(points)))
+        return take(points, objectives.best_rows(points))
 
-    return objectives.merged(stream(query, work, needs=[*selection.kind.fields, *objectives.names], split=True))
+    fronts = stream(query, work, needs=[*selection.kind.fields, *objectives.names], split=True)
+    front = next(fronts)
+    for points in fronts:
+        if len(points["r"]):
+            # A piece that was computed anew lacks the stored criteria.
+            both = {name: np.concatenate([front[name], points[name]]) for name in front if name in points}
+            front = take(both, objectives.best_rows(both))
+    return objectives.merged([selection.table(front)])
 
 
 def _contenders(selection: Selection, objectives: Objectives, points: Arrays) -> Arrays:
