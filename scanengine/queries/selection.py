@@ -1,5 +1,6 @@
 """The points of one kind that meet some conditions, read from a store or computed anew."""
 
+import functools
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -25,7 +26,7 @@ MOST_ROWS = 200_000  # at a time, which bounds a task's memory
 _OF_MECHANISM = {*LENGTHS, "linkage_type"}
 # Rough seconds for a point, which only size the work.
 _SECONDS_TO_COUNT, _SECONDS_TO_PLACE, _SECONDS_TO_JUDGE = 2e-8, 1e-7, 1e-6
-_BEST_FIT = 30  # times as long
+_BEST_FIT = 6  # times as long
 
 
 def take(columns: Arrays, rows: Any) -> Arrays:
@@ -42,6 +43,11 @@ def constant(value: Any, rows: int) -> Any:
 def kind_column(kind: Kind, rows: int) -> Any:
     """A column that names this kind, with all kinds as its categories."""
     return pd.Categorical.from_codes(np.full(rows, list(KINDS).index(kind.name), np.int8), list(KINDS))
+
+
+def _is_ceiling(test: Comparison, name: str) -> bool:
+    """Whether the comparison bounds this quantity from above."""
+    return (test.left == name and test.operator in ("<", "<=")) or (test.right == name and test.operator in (">", ">="))
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,22 +113,33 @@ class Selection:
                 passes &= comparison.holds(columns)
         return passes
 
+    def _promising(self, mechanisms: Arrays) -> NDArray[np.intp]:
+        """The rows of the mechanisms that their lengths and counts do not rule out. The cheapest tests come first."""
+        known = {name: mechanisms[name] for name in _OF_MECHANISM if name in mechanisms}
+        wanted = self._passes(known, set(known)) & (mechanisms.get("count", 1) > 0)
+        for test in self.comparisons:
+            # No design is smaller than its longest link.
+            if _is_ceiling(test, "size") and test.names <= {"size", *LENGTHS}:
+                wanted &= test.holds(known | {"size": functools.reduce(np.maximum, (known[name] for name in LENGTHS))})
+        rows = np.flatnonzero(wanted)
+        for name, compute in ("linkage_type", linkage_types), ("transmission_cycle", cycle_transmissions):
+            if name in self.tested and name not in known:
+                left = take(known, rows)
+                left[name] = compute([left[length] for length in LENGTHS])
+                rows = rows[self._passes(left, set(left))]
+        return rows
+
     def listed(self, mechanisms: Arrays) -> Arrays:
         """One row a point, of those that pass what their mechanisms and fields decide. `row` is the mechanism's."""
+        rows = self._promising(mechanisms)
         mechanisms = mechanisms | {"row": np.arange(len(mechanisms["r"]))}
-        lengths = [mechanisms[name] for name in LENGTHS]
-        if "linkage_type" not in mechanisms:
-            mechanisms["linkage_type"] = linkage_types(lengths)
-        wanted = self._passes(mechanisms, _OF_MECHANISM) & (mechanisms.get("count", 1) > 0)
-        if "transmission_cycle" in self.tested:
-            cycle = {"transmission_cycle": cycle_transmissions(lengths)}
-            wanted &= self._passes(mechanisms | cycle, {*_OF_MECHANISM, *cycle})
-        rows = np.flatnonzero(wanted)
         crowded = not self.kind.swept and "count" in mechanisms and np.any(mechanisms["count"] > self.kind.slots)
         if crowded or "k" not in mechanisms:
             mechanisms = {name: values[rows] for name, values in mechanisms.items() if values.ndim == 1}
             mechanisms |= self.find(mechanisms, keep_points=True)
             rows = np.arange(rows.size)
+        elif "linkage_type" not in mechanisms:
+            mechanisms["linkage_type"] = linkage_types([mechanisms[name] for name in LENGTHS])
 
         among, *slots = np.nonzero(~np.isnan(mechanisms["k"][rows]))
         place = (rows[among], *slots)

@@ -204,3 +204,11 @@ def test_a_best_fit_in_a_scan_and_in_a_query(stores, tmp_path):
     pd.testing.assert_frame_equal(stored, se.designs(se.Job(grid=grid), "chebyshev", criteria={"fit": "best"}))
     assert (stored.fit == "best").all() and "fit" not in contact and stored.length.mean() > contact.length.mean()
     np.testing.assert_allclose(se.evaluate(stored).length, stored.length, rtol=1e-6)
+
+
+@pytest.mark.parametrize("condition", ["size < 1.5", "1.5 >= size", "size > 1.5", "size <= b", "size == 1"])
+def test_a_bound_on_size_loses_no_design_to_the_test_of_its_links(stores, condition):
+    every = se.designs(stores["counts"], "chebyshev", criteria=True)
+    expected = every[every.rename(columns={"size": "s"}).eval(condition.replace("size", "s"))].reset_index(drop=True)
+    assert 0 < len(expected) < len(every)
+    pd.testing.assert_frame_equal(se.designs(stores["counts"], "chebyshev", where=condition), expected)
