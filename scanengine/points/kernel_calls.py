@@ -15,6 +15,7 @@ Arrays = dict[str, NDArray[Any]]
 
 _CACHE_STRIDE = 32  # vectors. Rows a multiple of these 2 kB long would all fall into the same cache sets
 _OCTAVES = -2, 4  # of a circle's radius over the crank; beyond these, circles are refined alike
+_DESIGNS_AT_A_TIME = 16_000
 _PATH_ROWS = 11  # five vectors, and μ
 
 
@@ -89,22 +90,25 @@ def _slot_criteria(packed: Floats, fields: Arrays, kind: Kind, request: Request,
     The empty slots are left out, and a mechanism's points go side by side, since they need like samples.
     """
     shape, angles = fields["k"].shape, request.phi1.size if kind.swept else 1
-    flat = {name: field.reshape(shape[0], -1) for name, field in fields.items()}
-    position, slot = np.nonzero(~np.isnan(flat["k"].T))
+    position, slot = np.nonzero(~np.isnan(fields["k"].reshape(shape[0], -1).T))
+    mechanism, places = position // angles, slot * math.prod(shape[1:]) + position
     if kind.guide == "circle":
         # Small circles need other refinements than large ones, and eight designs take as long as their slowest.
-        crank = packed[0, position // angles]
-        _, exponents = np.frexp(flat["radius"][slot, position] / crank)
-        octaves = exponents.clip(*_OCTAVES)
-        order = np.argsort(octaves.astype(np.int8), kind="stable")
-        position, slot = position[order], slot[order]
-    phi1 = request.phi1[position % angles] if kind.swept else flat["phi1"][slot, position]
-    design = [*packed[:, position // angles], flat["k"][slot, position], flat["omega"][slot, position], phi1]
-    found = design_criteria(design, kind.guide, tolerances, request.branch, request.criteria)
-    criteria, places = {name: np.full(shape, np.nan) for name in found}, slot * flat["k"].shape[1] + position
-    for name, values in found.items():
-        criteria[name].reshape(-1)[places] = values
-    return criteria
+        _, exponents = np.frexp(fields["radius"].take(places) / packed[0].take(mechanism))
+        order = np.argsort(exponents.clip(*_OCTAVES).astype(np.int8), kind="stable")
+        position, mechanism, places = position.take(order), mechanism.take(order), places.take(order)
+    phi1 = request.phi1[position % angles] if kind.swept else fields["phi1"].take(places)
+    k, omega = fields["k"].take(places), fields["omega"].take(places)
+
+    # One array is large enough for huge pages, and small batches reuse their memory. Both spare page faults.
+    criteria = np.full((len(request.criteria), math.prod(shape)), np.nan)
+    for start in range(0, places.size, _DESIGNS_AT_A_TIME):
+        part = slice(start, start + _DESIGNS_AT_A_TIME)
+        design = [*packed.take(mechanism[part], axis=1), k[part], omega[part], phi1[part]]
+        found = design_criteria(design, kind.guide, tolerances, request.branch, request.criteria)
+        for row, name in zip(criteria, request.criteria, strict=True):
+            row[places[part]] = found[name]
+    return {name: row.reshape(shape) for row, name in zip(criteria, request.criteria, strict=True)}
 
 
 _Found = dict[str, tuple[NDArray[Any], Floats]]

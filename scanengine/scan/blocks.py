@@ -10,11 +10,12 @@ from .job import Space
 # A block bounds a worker's memory, the work that a fault loses, and the wait after Ctrl-C.
 _MOST_BYTES = 40e6
 _MOST_SECONDS = 0.15
+_SECONDS_PER_FILE = 0.02  # a block of many variables takes longer, or writing their files would hold up the cores
 _LEAST_BLOCKS = 16
 _LEAST_SECONDS = 0.02
 # Rough costs, which only size the blocks.
 _SECONDS_PER_MECHANISM, _SECONDS_PER_POSITION, _SECONDS_PER_DESIGN = 2e-7, 2e-8, 1.5e-6
-_BEST_FIT = 30  # times as long
+_BEST_FIT = 6  # times as long
 _WHOLE_ROOT = 1e-9  # the cube root of 1000 must not round down to 9
 
 
@@ -74,7 +75,8 @@ def cut(space: Space, block_size: int | None = None) -> Blocks:
     if block_size is None:
         seconds = _seconds_per_mechanism(space)
         shared = max(math.prod(space.shape) / _LEAST_BLOCKS, _LEAST_SECONDS / seconds)
-        block_size = int(min(_MOST_BYTES / bytes_per_mechanism(space), _MOST_SECONDS / seconds, shared))
+        most_seconds = max(_MOST_SECONDS, _SECONDS_PER_FILE * len(space.request.variables))
+        block_size = int(min(_MOST_BYTES / bytes_per_mechanism(space), most_seconds / seconds, shared))
     edges = [1] * len(space.shape)
     room = max(block_size, 1)
     for remaining, axis in zip(range(len(edges), 0, -1), np.argsort(space.shape, kind="stable"), strict=True):
