@@ -11,19 +11,29 @@ import numpy as np
 from .compiler import formula, kernel, reads, routine, writes
 from .compiler.lanes import WIDTH, Lanes, bits, either, load, maximum, minimum, scratch, spread, sqrt, store, where
 from .coupler import PHI1, motion
-from .criteria import FIT_END, FIT_START, FITTED, FITTED_LENGTH_SHARE, RIPPLE_STEPS, covered_length, store_guide
+from .criteria import (
+    FIT_END,
+    FIT_ROWS,
+    FIT_START,
+    FITTED,
+    FITTED_LENGTH_SHARE,
+    RIPPLE_STEPS,
+    covered_length,
+    store_guide,
+)
 from .extremes import excess
 from .guide import starting_at, touching
 from .levelling import Four
 from .linkage import GROUND, Linkage
-from .minimax import EXACT, Fit, best_fit
+from .minimax import EXACT, PLAINLY, QUICKLY, ROUGHLY, Fit, best_fit
 from .plane import Vector, dot, minus
 from .sampling import ALONG, COLUMNS, ROWS, Design, lay_out, load_design, measure, trace
 from .travel import Travel, centred, position, room, travel_from
 
 # What decides the stretch.
 BY_TOLERANCE, BY_LENGTH, BY_SPAN = range(3)
-_TARGET, _RADIUS = PHI1 + 1, PHI1 + 2
+_TARGET, _RADIUS, _LIKELY_SPAN = PHI1 + 1, PHI1 + 2, PHI1 + 3
+AMBIGUOUS = FIT_ROWS  # the row after a fit's own
 _SPAN = FITTED.index("span")
 # The first span in degrees, and the longest step of its logarithm. A length can fall again where the path turns back,
 # so it is approached with more care.
@@ -82,9 +92,12 @@ def _ends(
     return centred(linkage, travel, rooms, phi1, branch, span)
 
 
-@kernel(reads(2), float, bool, int, writes(2))
-def best_fits(designs: np.ndarray, branch: float, circle: bool, rule: int, out: np.ndarray) -> None:
-    """Fill the FIT_ROWS. The designs have two more rows: the tolerance, length or span; and a radius or NaN."""
+@kernel(reads(2), float, bool, int, bool, writes(2))
+def best_fits(designs: np.ndarray, branch: float, circle: bool, rule: int, plainly: bool, out: np.ndarray) -> None:
+    """Fill the FIT_ROWS, and AMBIGUOUS with 1 for each design that should be fitted again, `plainly`.
+
+    The designs have three more rows: the tolerance, length or span; a radius or NaN; and a span to start from, or NaN.
+    """
     table, nothing = scratch(ROWS, COLUMNS), spread(np.nan)
     first_span, longest_step = _CAREFUL_STRIDES if rule == BY_LENGTH else _STRIDES
     for first in range(0, designs.shape[1], WIDTH):
@@ -95,13 +108,15 @@ def best_fits(designs: np.ndarray, branch: float, circle: bool, rule: int, out: 
         here = motion(position(linkage, travel.theta, branch), z)
         rooms = room(linkage, travel)
         widest, found, span = 2 * minimum(rooms[0], rooms[1]), touching(here, circle), nothing
-        found_ends = Vector(nothing, nothing)
+        found_ends, ambiguous = Vector(nothing, nothing), nothing > 0
         design = Design(linkage, z, branch, circle, found, spread(0))
         fit = Fit(found, nothing, Four(nothing, nothing, nothing, nothing), found_ends, nothing > 0, nothing > 0)
 
-        trial = target if rule == BY_SPAN else minimum(first_span, widest)
-        for stage in range(rule == BY_SPAN, 2):
-            exact = stage > 0
+        likely = load(designs, (_LIKELY_SPAN, first))
+        trial = target if rule == BY_SPAN else where(likely > 0, likely, minimum(first_span, widest))
+        last_way = PLAINLY if plainly else QUICKLY
+        for way in range(last_way if plainly or rule == BY_SPAN else ROUGHLY, last_way + 1):
+            exact = way != ROUGHLY
             pending = (abs(here.place.x) < np.inf) & (target > 0)
             search = _Search(trial, spread(0), spread(np.inf), nothing, spread(np.inf))
             for _ in range(_MOST_STEPS):
@@ -111,12 +126,11 @@ def best_fits(designs: np.ndarray, branch: float, circle: bool, rule: int, out: 
                 pending = pending & (ends.x < ends.y)
                 count = lay_out(linkage, table, ends.x, ends.y, RIPPLE_STEPS if exact else _ROUGH_STEPS)
                 trace(design, table, 0, count)
-                # A fat path has several guides that are best nearby, and so has a given radius. Exact trials of those
-                # start afresh, so that their guide is the one that the same span gives by itself.
-                warm = fit.settled & ~(radius > 0) & (fit.slender | (spread(stage) == 0))
+                # A circle of a given radius may change sides as the stretch grows, so it starts afresh.
+                warm = nothing > 0 if plainly else fit.settled & ~(radius > 0)
                 promised = maximum(minimum(search.surplus * search.surplus, _ROUGHEST_FIT), _FINEST_ROUGH_FIT)
                 fit_slack = spread(EXACT) if exact else promised
-                fit = either(pending, best_fit(design, table, count, radius, pending, fit, warm, fit_slack, exact), fit)
+                fit = either(pending, best_fit(design, table, count, radius, pending, fit, warm, fit_slack, way), fit)
                 # A fit that has gone astray from the last one is tried again afresh.
                 judged = pending & (fit.settled | ~warm)
                 guide = starting_at(fit.guide, here.place)
@@ -137,6 +151,7 @@ def best_fits(designs: np.ndarray, branch: float, circle: bool, rule: int, out: 
                 if exact:
                     found, span = either(meets, guide, found), where(meets, trial, span)
                     found_ends = either(meets, ends, found_ends)
+                    ambiguous = ambiguous | (judged & ~fit.unique)
 
                 search = either(judged, _advanced(search, surplus, power, longest_step, widest), search)
                 arrived = ~(abs(surplus) >= (slack if exact else _ROUGHLY_THERE)) | (search.short >= widest)
@@ -145,5 +160,6 @@ def best_fits(designs: np.ndarray, branch: float, circle: bool, rule: int, out: 
 
         store_guide(found, out, first, ground)
         store(out, (_SPAN, first), span)
+        store(out, (AMBIGUOUS, first), where(ambiguous, 1, 0))
         store(out, (FIT_START, first), found_ends.x)
         store(out, (FIT_END, first), found_ends.y)

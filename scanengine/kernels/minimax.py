@@ -3,6 +3,9 @@
 Four nodes on the path fix the guide that misses them all equally. Each node then climbs toward the summit of its own
 ripple, and the worst point of the path takes the place of the node whose loss raises the level most, until no point
 is worse. The worst sample stands for the worst point as long as it can, since refining takes several times as long.
+
+Not every path has one best guide. A fat one has several, and the two flanks of a cusp leave the curvature almost free.
+Which guide is found then depends on the way there, so it is sought again in a fixed way: afresh, and without climbing.
 """
 
 from typing import NamedTuple
@@ -17,7 +20,9 @@ from .levelling import Four, levelled, replaced_by, through
 from .plane import Vector, dot, minus, norm
 from .sampling import DEVIATION, SPARE, THETA, Design, place_in, trace
 
-_MOST_EXCHANGES = 30
+# The ways to fit: by the samples alone; exactly, from any start; and exactly, in the fixed way.
+ROUGHLY, QUICKLY, PLAINLY = range(3)
+_MOST_EXCHANGES = 29
 _MOST_SLIPS = 2  # climbs that lower the level. After them only exchanges follow, which cannot
 _NEWTON_STEPS = 2  # toward the guide of each new reference
 # A point is worse than the level only if it is by this share of the level, and this one of D's distance from O.
@@ -25,7 +30,8 @@ EXACT, _ROUNDING = 1e-7, 1e-14
 _FINER = 0.1  # than those, the worst point is refined
 # Of the stretch: the step between the three samples at a node, and the longest climb.
 _BESIDE, _LONGEST_CLIMB = 1e-3, 0.06
-_SLENDER = 0.03  # the deviation, over the extent of the nodes
+# A guide is unique if the deviation is below this share of the nodes' extent, and each has this share in the level.
+_SLENDER, _LEAST_SHARE = 0.03, 0.01
 
 
 class Fit(NamedTuple):
@@ -36,7 +42,7 @@ class Fit(NamedTuple):
     nodes: Four
     growth: Vector  # of `strays`, by the θ of the start and of the end
     settled: Mask  # whether no guide nearby is better
-    slender: Mask  # whether the path keeps so close to it that no other guide can be, either
+    unique: Mask  # whether every way of fitting finds this guide
 
 
 class _Reference(NamedTuple):
@@ -50,6 +56,7 @@ class _Reference(NamedTuple):
     lowest: Lanes  # of the nodes' distances from the guide, which is the level once Newton's method has converged
     summit: Peak  # the highest that a node reaches
     next_level: Lanes
+    least_share: Lanes  # that a node has in the level
     growth: Vector
 
 
@@ -103,7 +110,7 @@ def _reference(design: Design, table: np.ndarray, ends: Vector, guide: Guide, no
     found = abs(better.origin.x) < np.inf
     guide, level = either(found, better, guide), where(found, level, 0)
 
-    climbed, lowest = nodes, level
+    climbed, lowest, least_share = nodes, level, spread(1)
     summit = Peak(spread(0), ends.x)
     next_level = by_start = by_end = spread(0)
     for n in range(4):
@@ -114,10 +121,13 @@ def _reference(design: Design, table: np.ndarray, ends: Vector, guide: Guide, no
         summit = either(
             counts & (climb.height > summit.height), Peak(climb.height, ends.x + width * climb.node), summit
         )
+        least_share = where(counts, minimum(least_share, shares[n]), least_share)
         next_level = next_level + shares[n] * climb.height
         rise = shares[n] * climb.slope / width
         by_start, by_end = by_start + rise * (1 - climb.node), by_end + rise * climb.node
-    return _Reference(places, guide, level, nodes, climbed, lowest, summit, next_level, Vector(by_start, by_end))
+    return _Reference(
+        places, guide, level, nodes, climbed, lowest, summit, next_level, least_share, Vector(by_start, by_end)
+    )
 
 
 @formula
@@ -185,12 +195,12 @@ def best_fit(
     near: Fit,
     warm: Mask,
     slack: Lanes,
-    exact: bool,
+    way: int,
 ) -> Fit:
     """The best guide for a table of X and Y, to a share `slack` of its level. A NaN `radius` is free.
 
     The search starts from the fit of a like stretch, `near`, where it is `warm`.
-    Unless `exact`, `strays` is only an estimate: nothing is sought between the samples but the nodes' own summits.
+    `strays` is only an estimate if the way is ROUGHLY, or if it is QUICKLY and the guide is not unique.
     """
     linkage, z, branch, circle, rest = design.linkage, design.z, design.branch, design.circle, design.rest
     ends = Vector(load(table, (THETA, 0)), load(table, (THETA, (count - 1) * WIDTH)))
@@ -201,19 +211,23 @@ def best_fit(
     reference = _reference(design, table, ends, guide, nodes, held)
     rounding = _ROUNDING * maximum(norm(place_in(table, 0)), 1)
 
-    best, least, settled, slips, climbs = guide, slack, wanted, spread(0), wanted
-    for refining in range(1 + exact):
-        pending, least = wanted, spread(np.inf)
+    best, least, settled, unique = reference.guide, slack, wanted, wanted
+    slips = spread(_MOST_SLIPS if way == PLAINLY else 0)
+    climbs = slips < _MOST_SLIPS
+    for refining in range(1 if way == PLAINLY else 0, 1 if way == ROUGHLY else 2):
+        # A guide that is not unique is fitted again, so refining it here would be wasted.
+        tried = pending = unique
+        least = where(tried, np.inf, least)
         for exchange in range(_MOST_EXCHANGES):
             # The best guide by the samples is the first whose worst point is refined.
             guide = best if refining and not exchange else reference.guide
             worst = _worst_sample(guide, table, count)
-            enough = reference.lowest * (1 + slack) + rounding
+            enough = (reference.level if way == PLAINLY else reference.lowest) * (1 + slack) + rounding
             if refining:
                 judged, floor = Design(linkage, z, branch, circle, guide, rest), where(pending, -np.inf, np.inf)
-                error, share = _FINER * rounding, _FINER * EXACT
-                worst = extreme_against(judged, table, count, DEVIATION, MAGNITUDE, floor, error, share, enough)
-                worst = Peak(worst.height + CLEAR_OF_LEVEL * maximum(worst.height - enough, 0), worst.theta)
+                error, share, level = _FINER * rounding, _FINER * EXACT, spread(np.nan) if way == PLAINLY else enough
+                worst = extreme_against(judged, table, count, DEVIATION, MAGNITUDE, floor, error, share, level)
+                worst = Peak(worst.height + CLEAR_OF_LEVEL * maximum(worst.height - level, 0), worst.theta)
             else:
                 worst = either((worst.height >= 0) & (reference.summit.height > worst.height), reference.summit, worst)
             better = pending & (worst.height >= 0) & (worst.height < least)
@@ -234,10 +248,10 @@ def best_fit(
             slipped = pending & climbs & (following.level < reference.level - rounding)
             reference, slips = either(pending & ~slipped, following, reference), slips + where(slipped, 1, 0)
             climbs = either(pending, ~slipped & (slips < _MOST_SLIPS), climbs)
-        settled = wanted & ~pending
+        settled, slender = either(tried, ~pending, settled), least * least < _SLENDER**2 * _extent2(reference.places)
+        unique = tried & settled & slender & (reference.least_share > _LEAST_SHARE)
 
-    if not exact:
+    if way == ROUGHLY:
         least = where(settled & (reference.next_level >= 0), reference.next_level, least)
-    slender = least * least < _SLENDER**2 * _extent2(reference.places)
     curvature = where(circle, copysign(maximum(abs(best.curvature), LEAST_CURVATURE), best.curvature), 0)
-    return Fit(Guide(best.origin, best.normal, curvature), least, reference.nodes, reference.growth, settled, slender)
+    return Fit(Guide(best.origin, best.normal, curvature), least, reference.nodes, reference.growth, settled, unique)

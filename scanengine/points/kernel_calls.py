@@ -165,13 +165,23 @@ def best_fits(
 ) -> Floats:
     """The best guide and its span, as the kernels' FIT_ROWS. The `rule` says what the target is, such as "length"."""
     from ..kernels import fitting
-    from ..kernels.criteria import FIT_ROWS
+    from ..kernels.criteria import FIT_ROWS, FITTED
 
-    packed, shape, size = _packed([*design, target, np.nan if radius is None else radius])
-    out = np.empty((FIT_ROWS, packed.shape[1]))
     rules = {"tolerance": fitting.BY_TOLERANCE, "length": fitting.BY_LENGTH, "span": fitting.BY_SPAN}
-    fitting.best_fits(packed, branch, guide == "circle", rules[rule], out)
-    return out[:, :size].reshape(len(out), *shape)
+
+    def fitted(designs: Floats, plainly: bool) -> Floats:
+        out = np.empty((FIT_ROWS + 1, designs.shape[1]))
+        fitting.best_fits(designs, branch, guide == "circle", rules[rule], plainly, out)
+        return out
+
+    packed, shape, size = _packed([*design, target, np.nan if radius is None else radius, np.nan])
+    fits = fitted(packed, plainly=False)
+    # The plain way is slow, so the few designs that need it go side by side, and hold up no others.
+    again = np.flatnonzero(fits[fitting.AMBIGUOUS, :size])
+    if again.size:
+        ambiguous = _packed([*packed[:-1, again], fits[FITTED.index("span"), again]])[0]
+        fits[:, again] = fitted(ambiguous, plainly=True)[:, : again.size]
+    return fits[:FIT_ROWS, :size].reshape(FIT_ROWS, *shape)
 
 
 def best_spans(design: Sequence[ArrayLike], guide: str, branch: float, tolerance: float) -> Floats:

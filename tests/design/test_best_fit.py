@@ -92,6 +92,9 @@ def test_the_search_for_a_span_ends_at_the_fit_of_that_span_alone(kind):
     searched = se.evaluate(*rows, guide=KINDS[kind].guide, fit="best")
     alone = se.evaluate(*rows, guide=KINDS[kind].guide, span=searched.span.values)
     np.testing.assert_allclose(searched.deviation, alone.deviation, rtol=1e-4, atol=1e-13)
+    # Beside a cusp many circles do equally well, and both must choose the same.
+    curved = searched.deviation > 1e-9
+    np.testing.assert_allclose(searched.length[curved], alone.length[curved], rtol=1e-4)
     bounded = (searched.span < 360) & (searched.transmission > 0)
     assert bounded.sum() > 200 and (searched.deviation <= 1e-3).all()
     assert (searched.deviation[bounded] > 0.9999e-3).all()
