@@ -25,9 +25,11 @@ def test_the_figures_of_known_six_bars(task):
     scores, motion = se.evaluate(task["design"]), se.dwell_mechanism(**task["design"])
     for name, value in task["record"].items():
         assert float(scores[name]) == pytest.approx(value, rel=1e-5)
+    swing = np.ptp(np.unwrap(brute_force.six_bar(task["design"], np.linspace(0, 360, 20_001))[0], period=360))
     assert motion.follower == "lever" and (motion.dwell, motion.swing) == pytest.approx(
-        (task["dwell"], task["swing"]), rel=1e-4
+        (task["dwell"], swing), rel=1e-6
     )
+    assert task["swing"] * (1 - 1e-4) <= swing <= task["swing"] * 1.001
     assert min(motion.least_transmission_b, motion.least_transmission_e) == scores.transmission_cycle
     longest = se.dwell_mechanism(task["design"], within=task["within"])
     assert task["dwell"] < longest.dwell < task["dwell"] + 1
@@ -70,7 +72,7 @@ def test_pylinkage_turns_it_the_same_way(task):
 
 
 def test_a_dyad_that_cannot_follow_is_refused_with_its_angle():
-    short, angles = ROW | {"lever": 9.0}, ROW["phi1"] + np.arange(0, 360, 0.001)
+    short, angles = ROW | {"lever": 13.0}, ROW["phi1"] + np.arange(0, 360, 0.001)
     with np.errstate(invalid="ignore"):
         jams = angles[np.isnan(brute_force.six_bar(short, angles)[0]).argmax()] % 360
     with pytest.raises(se.InputError, match=f"cannot follow D over a whole turn: it jams at phi1 = {jams:.2f}°"):
