@@ -50,17 +50,23 @@ def evaluate(*source: Source, choice: Choice = CHOICE, output: Table = None, jso
     if design.dyad:
         say(f"Its dwell lies {_DWELL_AT[row['dwell_at']]} of the output's travel.")
         say("Judged by its dwell:")
+    elif design.targets:
+        say(f"Judged by its {len(design.targets):,} {'targets' if design.targets.angles is None else 'poses'}:")
+    elif design.line:
+        say(f"Judged by the given {'line' if design.line.radius is None else 'arc'}:")
     else:
         wish = design.wish
         fit = "best" if wish.tolerances.fit == "best" else "touching"
         within = f", within {wish.tolerances.tolerance:g}" if wish.rule == "tolerance" else ""
         say(f"Judged by the {fit} {wish.guide}{within}:")
-    names = [name for name in ("direction", "radius", *CRITERIA, *OF_SIX_BAR) if name in row]
+    names = [name for name in dict.fromkeys(("direction", "radius", "rms", *CRITERIA, *OF_SIX_BAR)) if name in row]
     units = {name: QUANTITIES[name].units for name in names}
     if design.dyad and design.dyad.lever:
         units["peak_velocity"] = units["peak_acceleration"] = "1"
     elif design.dyad:
         units["within"] = LENGTH
+    elif design.targets:
+        units["within"] = DEGREE
     print_table(
         {
             "criterion": names,
@@ -197,7 +203,7 @@ def machining(
         output, plot = None, output
     output, plot = output and checked_output(output, TABLES), plot and checked_output(plot, PICTURES)
     from ..design.machining import machining as analyse
-    from ..design.machining import parts_table
+    from ..design.machining import parts_table, references
     from ..files.writing import write_table
 
     found = analyse(**choice.design(source), error=error, samples=samples, seed=seed)
@@ -214,12 +220,7 @@ def machining(
         print_json({"error": error, "influence": influence, **scalars})
         return
     unit = found.attrs.get("unit", "")
-    if "dwell" in found.attrs:
-        what = "the output strays in its dwell"
-        about = ["its drawn place", "its own middle"]
-    else:
-        what = "D strays"
-        about = ["the guide as drawn", "its own best guide"]
+    what = "the output strays in its dwell" if "dwell" in found.attrs else "D strays"
     if found.nominal.units == DEGREE:
         what += " (°)"
     say(f"With each dimension off by up to ±{error:g} {unit}".rstrip() + f", this is how far {what}.")
@@ -228,7 +229,7 @@ def machining(
     print()
     headings = {"median": "median", "p95": "95% of parts", "worst": "worst case"}
     spread = {heading: [scalars[f"{name}_drawn"], scalars[f"{name}_own"]] for name, heading in headings.items()}
-    print_table({"from": about, **spread}, digits=3)
+    print_table({"from": list(references(found)), **spread}, digits=3)
     if failed := scalars["unassemblable"] + scalars["cannot_turn"]:
         say(
             f"\nOf {found.part.size:,} parts, {failed:,} fail: {scalars['unassemblable']:,} cannot be assembled "

@@ -41,6 +41,9 @@ def cognates(*positional: Any, **keywords: Any) -> pd.DataFrame:
         raise InputError("D lies on a pin, so its path is a circle and it has no cognates")
     if design.dyad:
         logging.getLogger("scanengine").warning("Note: these are the cognates of the four-bar, without its rod.")
+    if design.targets:
+        note = "Note: the cognates trace the same curve at other crank angles, so their rows do not keep the targets."
+        logging.getLogger("scanengine").warning(note)
     third_pivot = z * c
     from_o = (0, d - a, d - a + z * a, third_pivot)
     from_c = (c, c + d - b, third_pivot - (z - 1) * a, third_pivot)

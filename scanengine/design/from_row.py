@@ -85,10 +85,8 @@ def row_arguments(cells: Mapping[str, Any], given: Mapping[str, Any]) -> dict[st
     if given.keys() & {"span", "length"}:
         found.pop("fit", None)
     choices = _choices(row, found["guide"], given)
-    if any(name in given and given[name] != row.get(name) for name in ("guide", "fit")) or given.keys() & {
-        "length",
-        "span",
-    }:
+    changes_guide = any(name in given and given[name] != row.get(name) for name in ("guide", "fit"))
+    if changes_guide or given.keys() & {"length", "span"}:
         found.pop("targets", None)
     if "span" not in choices or "radius" in given:  # the stretch is no longer the one that covers the given line
         found = {name: value for name, value in found.items() if name not in ("start", "end")}

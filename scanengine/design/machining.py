@@ -134,7 +134,7 @@ def _made_parts(design: Design, error: float, samples: int, seed: int) -> xr.Dat
 def references(found: xr.Dataset) -> tuple[str, str]:
     """What the result of `machining` measures from, as drawn and for each part."""
     if "dwell" in found.attrs:
-        return "the drawn place", "its own middle"
+        return "its drawn place", "its own middle"
     if "targets" in found.attrs:
         return "the targets as drawn", "the targets, once aligned"
     return "the guide as drawn", "its own best guide"

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 # With AutoCAD's colour numbers.
 _ASSEMBLY = {"LINKS": 7, "PIVOTS": 1, "PATH": 5, "GUIDE": 8, "STRETCH": 30, "CURVES": 3, "FOLLOWER": 6, "DIMENSIONS": 4}
+_REQUIREMENT = {"BOXES": 9, "TARGETS": 200}
 _PARTS = {"PLATES": 7, "HOLES": 1, "LABELS": 4, "STACK": 7, "PINS": 8, "SPACERS": 30}
 _INSUNITS = {"": 0, "in": 1, "mm": 4, "cm": 5, "m": 6}
 _HALIGN = {"left": 0, "center": 1, "right": 2}
@@ -69,7 +70,7 @@ class _Dxf:
 
 def write_dxf(scene: Scene, curves: "xr.Dataset | None", path: Path) -> None:
     """Write the assembled linkage with its path, its guide and any `curves`, each on a layer."""
-    design, guide, joints = scene.design, scene.guide, scene.joints(scene.design.phi1)
+    design, joints = scene.design, scene.joints(scene.design.phi1)
     sheet = _Dxf(design.unit, _ASSEMBLY, scene.extent / 60)
     for link in ["OA", "AB", "BC", "CO", "BD", "AD", *(name for name in ("DE", "FE") if name in scene.links)]:
         sheet.space.add_line(_xy(joints[link[0]]), _xy(joints[link[1]]), dxfattribs={"layer": "LINKS"})
@@ -84,12 +85,9 @@ def write_dxf(scene: Scene, curves: "xr.Dataset | None", path: Path) -> None:
         sheet.define_dashes(scene.extent / 50)
         sheet.polyline(scene.other_path, "PATH", linetype="DASHED", flags=_UNBROKEN_DASHES)
     sheet.polyline(scene.stretch, "STRETCH")
-    if guide.curvature * scene.extent > 1 / _LARGEST_CIRCLE:
-        sheet.circle(guide.centre, 1 / guide.curvature, "GUIDE")
-    elif guide.curvature:
-        sheet.polyline(guide.points(scene.extent), "GUIDE")
-    else:
-        sheet.polyline(guide.points(scene.extent)[[0, -1]], "GUIDE")
+    if scene.shows_guide:
+        _add_guide(sheet, scene)
+    _add_requirement(sheet, scene)
     if curves is not None:
         for name in CURVES:
             points = design.placement(points_of(curves, name))
@@ -99,6 +97,33 @@ def write_dxf(scene: Scene, curves: "xr.Dataset | None", path: Path) -> None:
     corner = complex(scene.outline.real.min(), scene.outline.imag.min()) - 4j * sheet.letter_height
     sheet.text(scene.dimensions, corner, "DIMENSIONS")
     sheet.save(path, scene.outline)
+
+
+def _add_guide(sheet: _Dxf, scene: Scene) -> None:
+    guide = scene.guide
+    if guide.curvature * scene.extent > 1 / _LARGEST_CIRCLE:
+        sheet.circle(guide.centre, 1 / guide.curvature, "GUIDE")
+    elif guide.curvature:
+        sheet.polyline(guide.points(scene.extent), "GUIDE")
+    else:
+        sheet.polyline(guide.points(scene.extent)[[0, -1]], "GUIDE")
+
+
+def _add_requirement(sheet: _Dxf, scene: Scene) -> None:
+    """Its layers exist only in a drawing that needs them."""
+    design = scene.design
+    if scene.boxes:
+        sheet.document.layers.add("BOXES", color=_REQUIREMENT["BOXES"])
+    for corners in scene.boxes.values():
+        sheet.polyline(corners, "BOXES")
+    places = list(design.targets.places) if design.targets else []
+    places += [design.line.start, design.line.end] if design.line else []
+    if places:
+        sheet.document.layers.add("TARGETS", color=_REQUIREMENT["TARGETS"])
+    for place in places:
+        sheet.circle(place, sheet.letter_height / 4, "TARGETS")
+    for axis in scene.pose_axes:
+        sheet.polyline(axis, "TARGETS")
 
 
 def write_sheet(drawn: Sheet, path: Path) -> None:

@@ -204,7 +204,9 @@ def _write_curve(scene: Scene, path: Path) -> None:
     angles = scene.travel(_CURVE_ROWS) if scene.rocks else np.linspace(0, 360, _CURVE_ROWS)
     places = design.pose(angles).d
     placed, (start, end) = design.placement(places), design.stretch_ends
-    columns = {"phi1": angles, "x": placed.real, "y": placed.imag, "deviation": design.guide.deviation(places)}
+    columns = {"phi1": angles, "x": placed.real, "y": placed.imag}
+    if scene.shows_guide:
+        columns["deviation"] = design.guide.deviation(places)
     table = pd.DataFrame(columns | {"on_stretch": ((angles - start) % 360 <= end - start).astype(int)}).dropna()
     write_table([table.assign(unit=design.unit) if design.unit else table], path)
 

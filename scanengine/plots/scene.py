@@ -105,10 +105,8 @@ class Scene:
         targets = self.design.targets
         if not targets or targets.angles is None:
             return np.empty((0, 2), complex)
-        return targets.places[:, None] + _ARROW * self.extent * np.exp(1j * np.radians(targets.angles))[:, None] * [
-            0,
-            1,
-        ]
+        tips = targets.places + _ARROW * self.extent * np.exp(1j * np.radians(targets.angles))
+        return np.column_stack([targets.places, tips])
 
     def joints(self, phi1: Any) -> dict[str, Complex]:
         design, machine, pose = self.design, self.machine, self.design.pose(phi1)

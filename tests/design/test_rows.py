@@ -129,7 +129,9 @@ def test_three_poses(cli, chosen):
         word for name, (x, y) in chosen.items() for word in ("--pivot" if "pin" in name else "--fixed", f"{x},{y}")
     ]
     found = json.loads(cli("poses", INPUTS / "poses-three.csv", *flags, "--plot", "poses.png", "--json").out)
-    assert found["design"] == pytest.approx(linkage.row())
+    printed, row = found["design"], linkage.row()
+    pd.testing.assert_frame_equal(*(pd.DataFrame(json.loads(one.pop("targets"))) for one in (printed, row)), atol=1e-8)
+    assert printed == pytest.approx(row)
 
 
 def test_a_parallelogram_can_go_either_way(cli):
