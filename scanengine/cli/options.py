@@ -48,7 +48,9 @@ Fit = Annotated[
     Literal["contact", "best"] | None,
     Parameter(help="The guide touches the path at φ1, as by default, or is the best on a stretch centred there."),
 ]
-Unit = Annotated[Literal["mm", "cm", "m", "in"] | None, Parameter(help="A label for the lengths. It converts nothing.")]
+Unit = Annotated[
+    Literal["mm", "cm", "m", "in"] | None, Parameter(help="The unit that the lengths are in. None is converted.")
+]
 
 
 def given(**options: Any) -> dict[str, Any]:

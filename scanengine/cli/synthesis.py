@@ -1,5 +1,6 @@
 """The commands that search for designs."""
 
+import shlex
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -37,11 +38,11 @@ class Search:
     maximize: Annotated[str | None, Parameter(help="What ranks the designs, the greatest first.")] = None
     ground: Annotated[float | None, Parameter(help="The distance OC. By default it is free.")] = None
     error: Annotated[float | None, Parameter(help="Meet the requirement with each dimension off by this much.")] = None
+    pin: Annotated[float | None, Parameter(help="Only designs that can be stacked with pins of this diameter.")] = None
+    width: Annotated[float | None, Parameter(help="And with plates this wide. By default 2.5 pins.")] = None
     seed: Annotated[int, Parameter(help="The same seed gives the same rows.")] = 0
     effort: Annotated[float, Parameter(help="How long to search, against the usual.")] = 1.0
-    pivots: Annotated[str | None, _place("A box x0,y0,x1,y1 that holds every fixed pivot. An empty side is open.")] = (
-        None
-    )
+    pivots: Annotated[str | None, _place("A box x0,y0,x1,y1 for every fixed pivot. An empty side is open.")] = None
     fixed: Annotated[list[str] | None, _place("The pivot O as x,y; given again, the pivot C.")] = None
     room: Annotated[str | None, _place("A box that no joint, nor D, leaves during the motion.")] = None
     unit: Unit = None
@@ -67,6 +68,8 @@ class Search:
                 room=self.room,
                 ground=self.ground,
                 error=self.error,
+                pin=self.pin,
+                width=self.width,
                 unit=self.unit,
                 seed=self.seed,
                 effort=self.effort,
@@ -77,6 +80,11 @@ class Search:
             shown = [*shown, "transmission"]
         objective = self.minimize or self.maximize
         deliver_designs(found, [*shown, objective] if objective else shown, "designs", output, self.json)
+        if output and not self.json and (self.pin or self.width):
+            from ..design.plates import pin_and_width
+
+            pin, width = pin_and_width(self.pin, self.width)
+            print(f"      scanengine draw {shlex.quote(str(output))} --parts --pin {pin:.10g} --width {width:.10g}")
 
     def run_on_targets(
         self, task: Task, shown: list[str], path: Path, read: tuple["pd.DataFrame", str], **own: Any

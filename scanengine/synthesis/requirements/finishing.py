@@ -8,7 +8,8 @@ import numpy as np
 from ...errors import InputError
 from ...points.checks import Floats
 from ...points.quantities import LENGTHS
-from .goal import CATEGORIES, Goal
+from ...queries.conditions import Comparison
+from .goal import CATEGORIES, Goal, Limit
 from .model import Model, Row
 from .polish import polish
 
@@ -17,6 +18,7 @@ _ROUNDED_LENGTHS = (*LENGTHS, "k", "pivot_x", "pivot_y", "rod", "lever", "origin
 _ROUNDED_ANGLES = ("omega", "phi1", "span", "slide", "rotation")
 _DIGITS = range(5, 15)
 _TRIALS, _ATTEMPTS = 200, 6
+_LENGTHENINGS, _LENGTHENING = 6, 1.2
 _BETWEEN_NODES = 3e-3  # of a ripple, what the fine nodes miss at most
 _ROUNDING_COST = 5e-5  # of the objective
 _HOPELESS = -0.5  # of a limit
@@ -31,6 +33,20 @@ class Finished(NamedTuple):
 
 
 def finish(model: Model, goal: Goal, x: Floats) -> Finished | None:
+    """If the plates collide, the design is polished again with longer links, which leave more room between them."""
+    for _ in range(_LENGTHENINGS):
+        finished = _within_limits(model, goal, x)
+        if not finished or _can_be_built(goal, finished.row):
+            return finished
+        x, goal = finished.x, goal.with_limit(Limit("shortest", _LENGTHENING * finished.row["shortest"], "shortest"))
+    return None
+
+
+def _can_be_built(goal: Goal, row: Row) -> bool:
+    return goal.cutting is None or goal.cutting.can_stack(row)
+
+
+def _within_limits(model: Model, goal: Goal, x: Floats) -> Finished | None:
     """The nodes miss a little of each extreme. So margins follow the exact values, until the limits just hold."""
     ripples = np.array([limit.is_ripple for limit in goal.limits])
     margins = np.array([limit.margin for limit in goal.limits]) + _BETWEEN_NODES * ripples
@@ -57,7 +73,7 @@ def as_it_is(model: Model, goal: Goal, x: Floats) -> Finished | None:
     arguments = model.arguments(x)
     row = _judged(model, arguments)
     printed = row and _as_printed(model, goal, arguments, row[goal.quantity])
-    return Finished(x, printed) if printed else None
+    return Finished(x, printed) if printed and _can_be_built(goal, printed) else None
 
 
 def _judged(model: Model, arguments: Row) -> Row | None:
@@ -89,9 +105,9 @@ def _as_printed(model: Model, goal: Goal, arguments: Row, reached: float) -> Row
 
 def _meets(goal: Goal, row: Row) -> bool:
     slacks = [_EQUAL - abs(limit.slack(row)) if limit.equal else limit.slack(row) for limit in goal.limits]
+    return all(slack >= 0 for slack in slacks) and not failed_tests(goal, row) and math.isfinite(row[goal.quantity])
+
+
+def failed_tests(goal: Goal, row: Row) -> list[Comparison]:
     coded: Row = row | {name: members.index(row[name]) for name, members in CATEGORIES.items() if name in row}
-    return (
-        all(slack >= 0 for slack in slacks)
-        and all(test.holds(coded) for test in goal.tests)
-        and math.isfinite(row[goal.quantity])
-    )
+    return [test for test in goal.tests if not test.holds(coded)]

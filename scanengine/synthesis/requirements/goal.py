@@ -6,6 +6,7 @@ from typing import Any, Self
 
 from ...points.quantities import DWELL_PLACES, LINKAGE_TYPES
 from ...queries.conditions import Comparison
+from .cutting import Cutting
 
 MINIMIZE, MAXIMIZE = 1, -1
 _STRAYING = ("deviation", "rms", "within", "worst_deviation", "worst_within")
@@ -23,6 +24,7 @@ class Limit:
     equal: bool = False
     margin: float = 2e-6
     negotiable: bool = False  # whether the user set it, and so could relax it
+    keeps_in_hand: bool = False  # whether it is a little tighter than the tolerance that the user gave
     size: float | None = None  # what misses are shares of, if not of the limit itself
 
     @classmethod
@@ -69,6 +71,7 @@ class Goal:
     fills_up: bool = False  # whether designs that are no optima may follow the few that are
     advice: str = ""  # for a search that fails, after the usual
     negligible: float = 0.0  # an objective below this is as good as zero
+    cutting: Cutting | None = None  # if only designs count whose plates can be stacked
 
     @property
     def names(self) -> set[str]:
@@ -83,6 +86,9 @@ class Goal:
         small, large = (self.quantity, value) if self.sense == MINIMIZE else (value, self.quantity)
         held = Limit(self.quantity, small, large)
         return replace(self, quantity="size", sense=MINIMIZE, limits=(*self.limits, held), negligible=0.0)
+
+    def with_limit(self, limit: Limit) -> Self:
+        return replace(self, limits=(*self.limits, limit))
 
     def with_margins(self, margins: Sequence[float]) -> Self:
         limits = (replace(limit, margin=margin) for limit, margin in zip(self.limits, margins, strict=True))

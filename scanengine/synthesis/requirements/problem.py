@@ -9,12 +9,13 @@ import numpy as np
 
 from ...errors import InputError
 from ...points.checks import Tolerances
-from ...points.quantities import DWELL_PLACES, LENGTH, QUANTITIES
-from ...queries.conditions import Comparison
+from ...points.quantities import DWELL_PLACES, LENGTH, LENGTHS, LINKAGE_TYPES, QUANTITIES
+from ...queries.conditions import Comparison, parse_conditions
+from .cutting import Cutting
 from .dwelling import Dwelling
 from .finishing import IN_HAND
 from .four_bars import LONGEST, FourBars
-from .goal import MAXIMIZE, MINIMIZE, Goal, Limit, checked_only, limits_in
+from .goal import CATEGORIES, MAXIMIZE, MINIMIZE, Goal, Limit, checked_only, limits_in
 from .guiding import COVERED, Guiding
 from .model import Model
 from .path_meeting import PathMeeting
@@ -23,7 +24,6 @@ from .pose_meeting import PoseMeeting
 from .requirement import DwellTask, GuideTask, Objective, PathTask, PoseTask, Requirement
 from .safeguards import ceiling_of, floor_of, four_bar_proportions, off_dead_points, six_bar_proportions
 from .search import Rounds
-from .site import Site
 
 GUIDING_ROUNDS = Rounds(starts=960, first_trials=35, survivors=64, later_trials=200)
 _DWELLING_ROUNDS = Rounds(starts=1536, first_trials=50, survivors=96, later_trials=300)
@@ -33,6 +33,7 @@ _EXCESS = 1e-3  # the share by which a length, a swing or a stroke may exceed th
 _DWELL_START_TRANSMISSION = 40.0  # degrees. The best six-bars lie well above any usual bound
 _BOX_MARGIN = 5e-5  # of the scale, for what samples of the motion miss
 _USUAL_PATH_SIZE = 5.0  # times its extent
+_GROUND_IN_WIDTHS = 10.0  # of the plates, where nothing else tells of the size
 _LINKS = ("size", "shortest", "envelope", "r", "b", "c", "ground", "k", "rod", "lever")
 _NEGLIGIBLE_MISS = 1e-7  # of the scale
 
@@ -53,8 +54,22 @@ def problem_of(requirement: Requirement) -> Problem:
         problem = _dwell_problem(requirement, task, limits)
     else:
         problem = _target_problem(requirement, task, limits)
+    if requirement.cutting:
+        problem = problem._replace(goal=_stackable(problem.goal, requirement.cutting))
     effort = requirement.effort * (_CONFINED_EFFORT if requirement.site.confines else 1)
     return problem._replace(rounds=problem.rounds.at_effort(effort))
+
+
+def _stackable(goal: Goal, cutting: Cutting) -> Goal:
+    """Of a double crank's two cranks, the one behind always sweeps the other's pin."""
+    (no_double_crank,) = parse_conditions("linkage_type != double_crank", str, CATEGORIES)
+    types = np.arange(len(LINKAGE_TYPES))
+    tests = [test for test in (*goal.tests, no_double_crank) if test.left == "linkage_type"]
+    if not np.all([test.holds({"linkage_type": types}) for test in tests], axis=0).any():
+        raise InputError("a double crank cannot be stacked on one frame; allow another type, or drop pin and width")
+    goal = goal.with_limit(Limit(f"pin = {cutting.pin:g}", cutting.least_link, "shortest", negotiable=True))
+    advice = f"{goal.advice}. Only designs count that can be stacked with {cutting}"
+    return replace(goal, tests=(*goal.tests, no_double_crank), advice=advice, cutting=cutting)
 
 
 def _refuse_contradictions(requirement: Requirement, limits: Sequence[Limit]) -> None:
@@ -63,6 +78,8 @@ def _refuse_contradictions(requirement: Requirement, limits: Sequence[Limit]) ->
         text = "fixed" if requirement.site.ground else f"ground = {ground:g}"
         known += [Limit(text, ground, name) for name in ("ground", "size", "envelope")]
         known += [Limit(text, name, ground) for name in ("ground", "shortest")]
+    if cutting := requirement.cutting:
+        known += [Limit(f"pin = {cutting.pin:g}", cutting.least_link, name) for name in (*LENGTHS, "size", "shortest")]
     for floor, ceiling in itertools.product(known, known):
         if floor.number is None or ceiling.number is None or floor.number <= ceiling.number:
             continue
@@ -91,7 +108,7 @@ def _guide_problem(requirement: Requirement, task: GuideTask, limits: list[Limit
     at_least, at_most = _just_met("length", task.length)
     if requirement.site.line:
         at_least = Limit("start and end", task.length, COVERED, negotiable=True)
-    own = [at_least, _within("tolerance", task.tolerance, model), *four_bar_proportions(limits, model.ranges)]
+    own = [at_least, _within("tolerance", task.tolerance, model.straying), *four_bar_proportions(limits, model.ranges)]
     if objective != ("length", MAXIMIZE) and not _asks_for_more("length", task.length, limits):
         own.append(at_most)
     own += _cap("length", task.length, requirement, limits)
@@ -100,7 +117,7 @@ def _guide_problem(requirement: Requirement, task: GuideTask, limits: list[Limit
 
 def _dwell_problem(requirement: Requirement, task: DwellTask, limits: list[Limit]) -> Problem:
     objective = requirement.objective or Objective("transmission_cycle", MAXIMIZE)
-    scale = requirement.ground or _dwell_scale(task, requirement.site, limits)
+    scale = requirement.ground or _dwell_scale(task, requirement, limits)
     if not scale and requirement.error is not None:
         raise InputError("an error means little to a linkage of any size; give the ground, or bound size in where")
     placing = _placing(requirement, scale or 1.0, objective, limits)
@@ -115,13 +132,14 @@ def _dwell_problem(requirement: Requirement, task: DwellTask, limits: list[Limit
         travel=task.travel,
         turns=task.turns,
     )
-    own = [*_just_met(task.travel_name, task.travel), _within("within", task.within, model)]
+    own = [*_just_met(task.travel_name, task.travel), _within("within", task.within, model.straying)]
     own += six_bar_proportions(limits)
     own += [limit for test in requirement.conditions if test.left == "dwell_at" for limit in _overshoot_limits(test)]
     if not task.turns:
         own += _cap("stroke", task.travel, requirement, limits)
     goal = _goal(requirement, model, objective, [*own, *limits])
-    if task.turns and requirement.error is None and not any(floor_of(name, limits) for name in _LINKS):
+    has_least_size = requirement.error or requirement.cutting or any(floor_of(name, limits) for name in _LINKS)
+    if task.turns and not has_least_size:
         goal = replace(goal, prefers_small=False)  # a lever swings as far at any scale, so it would shrink to nothing
     return Problem(model, goal, _DWELLING_ROUNDS)
 
@@ -155,13 +173,13 @@ def _target_problem(requirement: Requirement, task: PathTask | PoseTask, limits:
             targets=task.targets,
             tolerance=task.tolerance,
             most_size=ceiling_of("size", limits) or ceiling_of("envelope", limits) or _USUAL_PATH_SIZE * extent,
-            least_link=floor_of("shortest", limits) or 0.0,
+            least_link=floor_of("shortest", limits) or (requirement.cutting.least_link if requirement.cutting else 0.0),
         )
     own = [*four_bar_proportions(limits, model.ranges), *_cap("the targets' extent", extent, requirement, limits)]
     if task.tolerance is not None:
-        own.append(_within("tolerance", task.tolerance, model))
+        own.append(_within("tolerance", task.tolerance, model.straying))
     if isinstance(task, PoseTask) and task.within is not None:
-        own.append(Limit(f"within = {task.within:g}", "within", (1 - IN_HAND) * task.within, negotiable=True))
+        own.append(_within("within", task.within, "within"))
     goal = _goal(requirement, model, objective, [*own, *limits])
     if isinstance(task, PoseTask) and task.tolerance is None:
         goal = _with_few_solutions(goal, requirement.rocking)
@@ -188,7 +206,7 @@ def _placing(requirement: Requirement, scale: float, objective: Objective, limit
     return Placing(site=requirement.site, scale=scale, whole_turn=not requirement.rocking, has_envelope=has_envelope)
 
 
-def _dwell_scale(task: DwellTask, site: Site, limits: Sequence[Limit]) -> float:
+def _dwell_scale(task: DwellTask, requirement: Requirement, limits: Sequence[Limit]) -> float:
     """A likely ground, from the first thing that tells of the machine's size; 0 if nothing does."""
     if most := ceiling_of("size", limits):
         return most / 2
@@ -196,8 +214,10 @@ def _dwell_scale(task: DwellTask, site: Site, limits: Sequence[Limit]) -> float:
         return 5 * least
     if not task.turns:
         return 2 * task.travel
-    if (diagonal := site.for_pivots.diagonal) < np.inf:
+    if (diagonal := requirement.site.for_pivots.diagonal) < np.inf:
         return diagonal / 3
+    if requirement.cutting:
+        return _GROUND_IN_WIDTHS * requirement.cutting.width
     on_lengths = [limit for limit in limits if any(QUANTITIES[name].units == LENGTH for name in limit.names)]
     return max((abs(limit.number or 0) for limit in on_lengths), default=0)
 
@@ -221,8 +241,8 @@ def _just_met(name: str, required: float) -> tuple[Limit, Limit]:
     return Limit(text, required, name, negotiable=True), Limit(text, name, required * (1 + _EXCESS))
 
 
-def _within(name: str, tolerance: float, model: Model) -> Limit:
-    return Limit(f"{name} = {tolerance:g}", model.straying, (1 - IN_HAND) * tolerance, negotiable=True)
+def _within(name: str, tolerance: float, quantity: str) -> Limit:
+    return Limit(f"{name} = {tolerance:g}", quantity, (1 - IN_HAND) * tolerance, negotiable=True, keeps_in_hand=True)
 
 
 def _cap(name: str, required: float, requirement: Requirement, limits: Sequence[Limit]) -> list[Limit]:

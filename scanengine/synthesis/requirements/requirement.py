@@ -8,12 +8,14 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from ...design.arguments import Box, Point
+from ...design.plates import pin_and_width
 from ...design.site import GivenLine
 from ...design.targets import Targets
 from ...errors import InputError, unknown_name
 from ...points.checks import check_positive, check_unit
 from ...points.quantities import CRITERIA, LENGTHS, LINKAGE_TYPES
 from ...queries.conditions import Comparison, Where, parse_conditions
+from .cutting import Cutting
 from .goal import CATEGORIES, MAXIMIZE, MINIMIZE
 from .site import Site
 
@@ -144,6 +146,7 @@ class Requirement:
     ground: float | None
     rocking: bool
     error: float | None
+    cutting: Cutting | None
     unit: str
     seed: int
     effort: float
@@ -172,6 +175,8 @@ class Requirement:
         ground: float | None = None,
         rocking: bool = False,
         error: float | None = None,
+        pin: float | None = None,
+        width: float | None = None,
         unit: str | None = None,
         seed: int = 0,
         effort: float = 1.0,
@@ -194,6 +199,7 @@ class Requirement:
             ground=site.check_ground(None if ground is None else float(check_positive("ground", ground))),
             rocking=bool(rocking),
             error=None if error is None else float(check_positive("error", error)),
+            cutting=None if pin is None and width is None else Cutting(*pin_and_width(pin, width), bool(rocking)),
             unit=check_unit(unit),
             seed=_seed(seed),
             effort=_effort(effort),

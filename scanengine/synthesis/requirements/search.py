@@ -1,7 +1,7 @@
 """From many starts to a few finished designs. The search narrows in rounds, and polishes only the best to the end."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self, TypeVar
 
@@ -22,6 +22,7 @@ R = TypeVar("R")
 Report = Callable[[float], None]  # hears what share of the work has just been done, and may raise to stop it
 
 _STARTS_IN_BATCH, _SURVIVORS_IN_BATCH = 48, 16
+_FIRST_BATCHES, _FIRST_PAIRS = 4, 2  # of starts, and of designs that are finished at once
 _NEARLY_MET = 0.1  # of a limit: what further polishing can still mend
 _FINALISTS_FOR_EACH = 4  # design that is wanted
 _ALTERNATIVE_BATCHES, _UNPOLISHED, _AS_IT_IS = 4, 400, 1e-7
@@ -57,6 +58,18 @@ class Search:
         if self.goal.fills_up:
             found += self._alternatives(seed, found, most)
         return [one.row for one in self._best_distinct(found, most)]
+
+    def first_finds(self, seed: int, rounds: Rounds) -> Iterator[list[Row]]:
+        """The best designs of a far smaller search, if it finds any."""
+        few = rounds._replace(
+            starts=min(rounds.starts, _FIRST_BATCHES * _STARTS_IN_BATCH), survivors=_SURVIVORS_IN_BATCH
+        )
+        finalists = self.narrowed(self.explored(seed, few, 0), few, 0)
+        found: list[Finished] = []
+        for pair in np.split(finalists.x[: 2 * _FIRST_PAIRS], range(2, 2 * _FIRST_PAIRS, 2)):
+            if more := self.finished([(self.goal, x) for x in pair], 0):
+                found += more
+                yield [one.row for one in self._best_distinct(found, len(found))]
 
     def explored(self, seed: int, rounds: Rounds, share: float) -> Polished:
         """The first round. Batches have seeds of their own, so the result does not depend on who runs them."""

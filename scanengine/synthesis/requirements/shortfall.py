@@ -26,19 +26,19 @@ def without(goal: Goal, limit: Limit) -> Goal:
 
 def explanation(goal: Goal, nearest: Mapping[Limit, Row | None]) -> str:
     """From the best design that was found without each condition, or None where that did not help."""
-    reached = [f"  `{limit.text}` {_reached(limit, row)}" for limit, row in nearest.items() if row]
+    nearly = [f"  `{limit.text}` {reached(limit, row)}" for limit, row in nearest.items() if row]
     useless = [limit.text for limit, row in nearest.items() if not row]
     advice = f"raise the effort{goal.advice}"
-    if not reached:
+    if not nearly:
         without_any = f", not even without {_listed(useless, 'or')}" if useless else ""
         return f"no design meets the requirement{without_any}. Ask for less, or {advice}"
-    lines = ["no design meets the requirement. With all the other conditions held,", *reached]
+    lines = ["no design meets the requirement. With all the other conditions held,", *nearly]
     if useless:
         lines.append(f"Giving up {_listed(useless, 'or')} alone does not help.")
     return "\n".join([*lines, f"Relax one that far, or {advice}"])
 
 
-def _reached(limit: Limit, row: Row) -> str:
+def reached(limit: Limit, row: Row) -> str:
     name = min(limit.names)
     if name in _IN_WORDS:
         return _IN_WORDS[name].format(row[name])

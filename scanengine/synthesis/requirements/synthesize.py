@@ -1,6 +1,6 @@
 """From a requirement to ranked designs."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Literal
 
 import pandas as pd
@@ -9,7 +9,9 @@ from numpy.typing import ArrayLike
 from ...design.arguments import Box, Point
 from ...queries.conditions import Where
 from ...scan.progress import share_done
+from .goal import Goal
 from .guiding import COVERED
+from .model import Row
 from .placing import BEYOND
 from .problem import problem_of
 from .requirement import Requirement
@@ -40,6 +42,8 @@ def synthesize(
     ground: float | None = None,
     rocking: bool = False,
     error: float | None = None,
+    pin: float | None = None,
+    width: float | None = None,
     unit: str | None = None,
     seed: int = 0,
     effort: float = 1.0,
@@ -65,6 +69,8 @@ def synthesize(
         ground: The distance OC, which is otherwise free.
         rocking: Allow a crank that cannot turn fully.
         error: The tolerance holds also with each dimension off by this much, about each made part's own best guide.
+        pin, width: Only designs whose plates can be stacked, as `draw` cuts them with these. Given one, a plate is
+            2.5 pins wide.
         seed: The same seed gives the same rows.
         effort: How many starts are tried, against the usual number.
 
@@ -93,6 +99,8 @@ def synthesize(
         ground=ground,
         rocking=rocking,
         error=error,
+        pin=pin,
+        width=width,
         unit=unit,
         seed=seed,
         effort=effort,
@@ -101,9 +109,19 @@ def synthesize(
         return designs_for(requirement, report)
 
 
-def designs_for(requirement: Requirement, report: Report) -> pd.DataFrame:
+def designs_for(
+    requirement: Requirement, report: Report, preview: Callable[[pd.DataFrame], None] | None = None
+) -> pd.DataFrame:
+    """`preview` hears of designs that meet the requirement, long before the best are known."""
     model, goal, rounds = problem_of(requirement)
-    rows = Search(model, goal, report).best(requirement.seed, rounds, _MOST_DESIGNS)
+    search = Search(model, goal, report)
+    if preview:
+        for rows in search.first_finds(requirement.seed, rounds):
+            preview(_table(rows, goal))
+    return _table(search.best(requirement.seed, rounds, _MOST_DESIGNS), goal)
+
+
+def _table(rows: list[Row], goal: Goal) -> pd.DataFrame:
     table = pd.DataFrame(rows).drop(columns=[COVERED, *BEYOND.values()], errors="ignore")
     # Hits to rounding are ranked by size, so they are shown as the ties that they are.
     if goal.negligible:
