@@ -1,0 +1,38 @@
+"""What a front end hears during a search, and of a design that it has changed."""
+
+import pandas as pd
+import pytest
+from support import ROOT
+
+from scanengine.synthesis.requirements.requirement import Requirement
+from scanengine.synthesis.requirements.synthesize import designs_for
+from scanengine.synthesis.requirements.verdict import unmet
+
+CLAW, LID = (pd.read_csv(ROOT / "jobs" / f"{name}.csv") for name in ("claw", "lid"))
+REQUIREMENTS = {
+    "line": {"start": (0, 0), "end": (100, 0), "tolerance": 0.3, "pivots": (-50, -150, 150, -20)},
+    "path": {"targets": CLAW, "tolerance": 0.2},
+    "poses": {"targets": LID, "rocking": True},
+    "dwell": {"dwell": 90, "swing": 30, "within": 0.1, "ground": 80},
+}
+
+
+@pytest.mark.parametrize("task", REQUIREMENTS)
+def test_previews_meet_the_requirement_and_a_longer_crank_does_not(task):
+    requirement, previews = Requirement.checked(task, **REQUIREMENTS[task], effort=0.05), []
+    found = designs_for(requirement, lambda share: None, previews.append)
+    pd.testing.assert_frame_equal(found, designs_for(requirement, lambda share: None))
+    assert previews
+    for _, row in pd.concat([*previews, found]).iterrows():
+        assert unmet(requirement, row.dropna().to_dict()) == []
+    row = found.iloc[0].to_dict()
+    assert unmet(requirement, row | {"r": 1.05 * row["r"]})
+
+
+def test_each_fault_has_its_sentence():
+    requirement = Requirement.checked("line", length=100, tolerance=0.3, fixed=[(0, 0)], effort=0.05)
+    row = designs_for(requirement, lambda share: None).iloc[0].to_dict()
+    assert unmet(requirement, row | {"origin_x": 2}) == ["the pivot O is 2 from its given place"]
+    longer = Requirement.checked("line", length=120, tolerance=0.3, where="linkage_type == triple_rocker")
+    first, second = unmet(longer, row)
+    assert first.startswith("`length = 120` comes to length = 100") and "triple_rocker` does not hold" in second
