@@ -9,7 +9,7 @@ from pathlib import Path
 import llvmlite.binding as llvm
 import numba
 
-from . import against_release, assembly, explorer, kernels, scans, synthesis
+from . import against_release, assembly, explorer, kernels, placed, scans, synthesis
 
 
 def main() -> None:
@@ -28,6 +28,7 @@ def main() -> None:
             "boundaries": partial(against_release.measure_boundaries, folder),
             "synthesis": partial(synthesis.measure, folder),
             "first-search": partial(synthesis.measure_cold, folder),
+            "placed": placed.measure,
             "explorer": explorer.measure,
         }
         if not set(sys.argv[1:]) <= parts.keys():
