@@ -52,7 +52,20 @@ def follow(page, cli):
 
 @pytest.mark.parametrize(
     "page",
-    ["README", "store", "queries", "design", "drawing", "poses", "synthesis", "dwell", "parts", "loads", "files"],
+    [
+        "README",
+        "store",
+        "queries",
+        "design",
+        "drawing",
+        "poses",
+        "synthesis",
+        "machine",
+        "dwell",
+        "parts",
+        "loads",
+        "files",
+    ],
 )
 def test_the_examples_run(page, cli, checkout):
     follow(page, cli)
@@ -169,7 +182,7 @@ def test_our_designs_beside_nortons(row):
 
 @pytest.mark.parametrize("page", PAGES)
 def test_the_links_lead_somewhere(page):
-    for path, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", PAGES[page].read_text("utf-8")):
+    for path, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", PAGES[page].read_text("utf-8")):
         target = PAGES[page].parent / path if path else PAGES[page]
         assert target.exists(), path
         if anchor:
