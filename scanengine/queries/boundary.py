@@ -13,6 +13,7 @@ from ..errors import InputError
 from ..points.checks import Floats
 from ..points.kernel_calls import Arrays
 from ..points.quantities import AXES, kind_named
+from ..scan.parallel import in_parallel
 from ..scan.progress import QUIET_SECONDS, progress_of
 from .conditions import Comparison, Where, parse_where
 from .existence.causes import CAUSES, SURFACES, crossing_table, explained
@@ -25,7 +26,6 @@ from .existence.walls import Lines
 from .query import Criteria, Query, ask
 from .selection import take
 from .source import Scan
-from .streaming import in_parallel
 
 _ROW_CATEGORIES = {"cause": CAUSES, "surface": tuple(SURFACES)}
 _OF_ROW = {"order", *_ROW_CATEGORIES}

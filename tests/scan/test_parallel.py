@@ -74,8 +74,8 @@ def test_options_that_make_no_sense(cli, command, message):
 
 def test_a_search_does_not_load_dask():
     program = (
-        "import sys\nfrom scanengine.synthesis.requirements.workers import in_parallel\n"
-        "assert list(in_parallel(abs, [(-1,), (2,)])) == [1, 2] and 'dask' not in sys.modules"
+        "import sys\nfrom scanengine.synthesis.requirements.search import in_parallel\n"
+        "assert list(in_parallel([(int,), (list,)])) == [0, []] and 'dask' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", program], check=True)
 

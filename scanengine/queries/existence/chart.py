@@ -11,9 +11,9 @@ from ...errors import InputError
 from ...points.checks import Floats
 from ...points.kernel_calls import Arrays
 from ...points.quantities import AXES, LENGTHS, QUANTITIES
+from ...scan.parallel import in_parallel
 from ..query import Query
 from ..selection import Selection, take
-from ..streaming import in_parallel
 from .crossings import CrossingFinder
 from .gaps import Gaps
 from .regions import Band, Regions, Slice

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ...points.checks import Floats
 from ...points.quantities import AXES
-from ..streaming import in_parallel
+from ...scan.parallel import in_parallel
 from .bounds import length_bounds
 from .crossings import CrossingFinder, Crossings, Hints
 from .walls import BESIDE_DEGENERATE, BOUND, Integers, Lines

@@ -1,6 +1,5 @@
 """A requirement as a model of its designs, and a goal to polish them toward."""
 
-import itertools
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
@@ -9,29 +8,35 @@ import numpy as np
 
 from ...errors import InputError
 from ...points.checks import Tolerances
-from ...points.quantities import DWELL_PLACES, LENGTH, LENGTHS, LINKAGE_TYPES, QUANTITIES
-from ...queries.conditions import Comparison, parse_conditions
-from .cutting import Cutting
+from ...points.quantities import LENGTH, QUANTITIES
 from .dwelling import Dwelling
-from .finishing import IN_HAND
-from .four_bars import LONGEST, FourBars
-from .goal import CATEGORIES, MAXIMIZE, MINIMIZE, Goal, Limit, checked_only, limits_in
+from .four_bars import FourBars
+from .goal import MAXIMIZE, MINIMIZE, Goal, Limit, checked_only, limits_in
 from .guiding import COVERED, Guiding
 from .model import Model
+from .own_limits import (
+    asks_for_more,
+    box_limits,
+    just_met,
+    overshoot_limits,
+    refuse_contradictions,
+    size_cap,
+    stackable,
+    within_tolerance,
+)
 from .path_meeting import PathMeeting
-from .placing import BEYOND, Placing
+from .placing import Placing
 from .pose_meeting import PoseMeeting
-from .requirement import DwellTask, GuideTask, Objective, PathTask, PoseTask, Requirement
+from .requirement import Objective, Requirement
 from .safeguards import ceiling_of, floor_of, four_bar_proportions, off_dead_points, six_bar_proportions
 from .search import Rounds
+from .tasks import DwellTask, GuideTask, PathTask, PoseTask
 
 GUIDING_ROUNDS = Rounds(starts=960, first_trials=35, survivors=64, later_trials=200)
 _DWELLING_ROUNDS = Rounds(starts=1536, first_trials=50, survivors=96, later_trials=300)
 _MEETING_ROUNDS = Rounds(starts=1152, first_trials=25, survivors=96, later_trials=120)
 _CONFINED_EFFORT = 2.0  # a site has mirror images and directions to try, and cuts basins into pieces
-_EXCESS = 1e-3  # the share by which a length, a swing or a stroke may exceed the required one
 _DWELL_START_TRANSMISSION = 40.0  # degrees. The best six-bars lie well above any usual bound
-_BOX_MARGIN = 5e-5  # of the scale, for what samples of the motion miss
 _USUAL_PATH_SIZE = 5.0  # times its extent
 _GROUND_IN_WIDTHS = 10.0  # of the plates, where nothing else tells of the size
 _LINKS = ("size", "shortest", "envelope", "r", "b", "c", "ground", "k", "rod", "lever")
@@ -46,7 +51,7 @@ class Problem(NamedTuple):
 
 def problem_of(requirement: Requirement) -> Problem:
     limits, task = limits_in(requirement.conditions), requirement.task
-    _refuse_contradictions(requirement, limits)
+    refuse_contradictions(requirement, limits)
     limits += off_dead_points(limits, requirement.rocking)
     if isinstance(task, GuideTask):
         problem = _guide_problem(requirement, task, limits)
@@ -55,39 +60,9 @@ def problem_of(requirement: Requirement) -> Problem:
     else:
         problem = _target_problem(requirement, task, limits)
     if requirement.cutting:
-        problem = problem._replace(goal=_stackable(problem.goal, requirement.cutting))
+        problem = problem._replace(goal=stackable(problem.goal, requirement.cutting))
     effort = requirement.effort * (_CONFINED_EFFORT if requirement.site.confines else 1)
     return problem._replace(rounds=problem.rounds.at_effort(effort))
-
-
-def _stackable(goal: Goal, cutting: Cutting) -> Goal:
-    """Of a double crank's two cranks, the one behind always sweeps the other's pin."""
-    (no_double_crank,) = parse_conditions("linkage_type != double_crank", str, CATEGORIES)
-    types = np.arange(len(LINKAGE_TYPES))
-    tests = [test for test in (*goal.tests, no_double_crank) if test.left == "linkage_type"]
-    if not np.all([test.holds({"linkage_type": types}) for test in tests], axis=0).any():
-        raise InputError("a double crank cannot be stacked on one frame; allow another type, or drop pin and width")
-    goal = goal.with_limit(Limit(f"pin = {cutting.pin:g}", cutting.least_link, "shortest", negotiable=True))
-    advice = f"{goal.advice}. Only designs count that can be stacked with {cutting}"
-    return replace(goal, tests=(*goal.tests, no_double_crank), advice=advice, cutting=cutting)
-
-
-def _refuse_contradictions(requirement: Requirement, limits: Sequence[Limit]) -> None:
-    known = list(limits)
-    if ground := requirement.ground:
-        text = "fixed" if requirement.site.ground else f"ground = {ground:g}"
-        known += [Limit(text, ground, name) for name in ("ground", "size", "envelope")]
-        known += [Limit(text, name, ground) for name in ("ground", "shortest")]
-    if cutting := requirement.cutting:
-        known += [Limit(f"pin = {cutting.pin:g}", cutting.least_link, name) for name in (*LENGTHS, "size", "shortest")]
-    for floor, ceiling in itertools.product(known, known):
-        if floor.number is None or ceiling.number is None or floor.number <= ceiling.number:
-            continue
-        if isinstance(floor.large, str) and floor.large == ceiling.small:
-            raise InputError(
-                f"`{floor.text}` and `{ceiling.text}` contradict each other: "
-                f"{floor.large} cannot be both {floor.number:g} or more and {ceiling.number:g} or less"
-            )
 
 
 def _guide_problem(requirement: Requirement, task: GuideTask, limits: list[Limit]) -> Problem:
@@ -105,13 +80,17 @@ def _guide_problem(requirement: Requirement, task: GuideTask, limits: list[Limit
         radius=task.radius,
         judges_speed=_is_named("speed_ratio", objective, limits),
     )
-    at_least, at_most = _just_met("length", task.length)
+    at_least, at_most = just_met("length", task.length)
     if requirement.site.line:
         at_least = Limit("start and end", task.length, COVERED, negotiable=True)
-    own = [at_least, _within("tolerance", task.tolerance, model.straying), *four_bar_proportions(limits, model.ranges)]
-    if objective != ("length", MAXIMIZE) and not _asks_for_more("length", task.length, limits):
+    own = [
+        at_least,
+        within_tolerance("tolerance", task.tolerance, model.straying),
+        *four_bar_proportions(limits, model.ranges),
+    ]
+    if objective != ("length", MAXIMIZE) and not asks_for_more("length", task.length, limits):
         own.append(at_most)
-    own += _cap("length", task.length, requirement, limits)
+    own += size_cap("length", task.length, requirement, limits)
     return Problem(model, _goal(requirement, model, objective, [*own, *limits]), GUIDING_ROUNDS)
 
 
@@ -132,11 +111,11 @@ def _dwell_problem(requirement: Requirement, task: DwellTask, limits: list[Limit
         travel=task.travel,
         turns=task.turns,
     )
-    own = [*_just_met(task.travel_name, task.travel), _within("within", task.within, model.straying)]
+    own = [*just_met(task.travel_name, task.travel), within_tolerance("within", task.within, model.straying)]
     own += six_bar_proportions(limits)
-    own += [limit for test in requirement.conditions if test.left == "dwell_at" for limit in _overshoot_limits(test)]
+    own += [limit for test in requirement.conditions if test.left == "dwell_at" for limit in overshoot_limits(test)]
     if not task.turns:
-        own += _cap("stroke", task.travel, requirement, limits)
+        own += size_cap("stroke", task.travel, requirement, limits)
     goal = _goal(requirement, model, objective, [*own, *limits])
     has_least_size = requirement.error or requirement.cutting or any(floor_of(name, limits) for name in _LINKS)
     if task.turns and not has_least_size:
@@ -175,11 +154,11 @@ def _target_problem(requirement: Requirement, task: PathTask | PoseTask, limits:
             most_size=ceiling_of("size", limits) or ceiling_of("envelope", limits) or _USUAL_PATH_SIZE * extent,
             least_link=floor_of("shortest", limits) or (requirement.cutting.least_link if requirement.cutting else 0.0),
         )
-    own = [*four_bar_proportions(limits, model.ranges), *_cap("the targets' extent", extent, requirement, limits)]
+    own = [*four_bar_proportions(limits, model.ranges), *size_cap("the targets' extent", extent, requirement, limits)]
     if task.tolerance is not None:
-        own.append(_within("tolerance", task.tolerance, model.straying))
+        own.append(within_tolerance("tolerance", task.tolerance, model.straying))
     if isinstance(task, PoseTask) and task.within is not None:
-        own.append(_within("within", task.within, "within"))
+        own.append(within_tolerance("within", task.within, "within"))
     goal = _goal(requirement, model, objective, [*own, *limits])
     if isinstance(task, PoseTask) and task.tolerance is None:
         goal = _with_few_solutions(goal, requirement.rocking)
@@ -223,49 +202,10 @@ def _dwell_scale(task: DwellTask, requirement: Requirement, limits: Sequence[Lim
 
 
 def _goal(requirement: Requirement, model: FourBars, objective: Objective, limits: list[Limit]) -> Goal:
-    for name, beyond in BEYOND.items():
-        box = getattr(requirement.site, name)
-        if not box.is_open:
-            margin = _BOX_MARGIN if name == "room" else _BOX_MARGIN / 10
-            limits.append(Limit(f"{name} = {box}", beyond, 0.0, margin=margin, negotiable=True, size=model.scale))
+    limits = [*limits, *box_limits(requirement.site, model.scale)]
     scale_is_free = not model.ranges and QUANTITIES[objective.quantity].units != LENGTH
     return Goal(*objective, tuple(limits), checked_only(requirement.conditions), prefers_small=scale_is_free)
 
 
 def _ranges(ground: float | None) -> dict[str, tuple[float, float]]:
     return {} if ground is None else {"ground": (ground, ground)}
-
-
-def _just_met(name: str, required: float) -> tuple[Limit, Limit]:
-    text = f"{name} = {required:g}"
-    return Limit(text, required, name, negotiable=True), Limit(text, name, required * (1 + _EXCESS))
-
-
-def _within(name: str, tolerance: float, quantity: str) -> Limit:
-    return Limit(f"{name} = {tolerance:g}", quantity, (1 - IN_HAND) * tolerance, negotiable=True, keeps_in_hand=True)
-
-
-def _cap(name: str, required: float, requirement: Requirement, limits: Sequence[Limit]) -> list[Limit]:
-    """A bound on the size, unless the user has set the scale."""
-    if requirement.ground or any(limit.names <= {"size", "shortest"} for limit in limits):
-        return []
-    return [Limit(f"size <= {LONGEST:g} × {name}", "size", LONGEST * required)]
-
-
-def _asks_for_more(name: str, required: float, limits: Sequence[Limit]) -> bool:
-    """Whether a condition can need more of a quantity than is required anyway."""
-    floors = [limit.small for limit in limits if limit.large == name]
-    floors += [limit.large for limit in limits if limit.small == name and limit.equal]
-    return any(isinstance(floor, str) or floor > required for floor in floors)
-
-
-def _overshoot_limits(test: Comparison) -> list[Limit]:
-    """A condition on `dwell_at`, as bounds that a search can move toward."""
-    ranges = list(DWELL_PLACES.values())
-    allowed = [end for code in test.right for end in ranges[code]] or [0.0]
-    limits = []
-    if min(allowed) > ranges[0][0]:
-        limits.append(Limit(test.text, min(allowed), "overshoot", negotiable=True))
-    if max(allowed) < ranges[-1][1]:
-        limits.append(Limit(test.text, "overshoot", max(allowed), negotiable=True))
-    return limits

@@ -3,12 +3,14 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 
 from ...errors import InputError
 from ...points.checks import Floats
+from ...scan.parallel import in_parallel
 from .distinct import distinct_places
 from .exploring import explore, of_allowed_type
 from .finishing import Finished, as_it_is, finish
@@ -16,7 +18,6 @@ from .goal import Goal, Limit
 from .model import Model, Row
 from .polish import Polished, polish
 from .shortfall import explanation, without
-from .workers import in_parallel
 
 R = TypeVar("R")
 Report = Callable[[float], None]  # hears what share of the work has just been done, and may raise to stop it
@@ -95,7 +96,7 @@ class Search:
 
     def _run(self, work: Callable[..., R], jobs: Sequence[tuple[Any, ...]], share: float) -> list[R]:
         results = []
-        for result in in_parallel(work, jobs):
+        for result in in_parallel((partial(work, *job),) for job in jobs):
             results.append(result)
             self.report(share / len(jobs))
         return results
