@@ -9,7 +9,7 @@ from pathlib import Path
 import llvmlite.binding as llvm
 import numba
 
-from . import against_release, assembly, explorer, kernels, placed, scans, synthesis
+from . import against_release, assembly, edges, explorer, judging, kernels, placed, s3, scans, synthesis
 
 
 def main() -> None:
@@ -26,6 +26,9 @@ def main() -> None:
             "criteria": partial(against_release.measure_criteria, folder),
             "cold": partial(against_release.measure_cold_start, folder),
             "boundaries": partial(against_release.measure_boundaries, folder),
+            "edges": partial(edges.measure, folder),
+            "judging": partial(judging.measure, folder),
+            "s3": partial(s3.measure_s3, folder),
             "synthesis": partial(synthesis.measure, folder),
             "first-search": partial(synthesis.measure_cold, folder),
             "placed": placed.measure,
