@@ -92,7 +92,8 @@ def test_the_architecture_names_files_that_exist():
     root = Path(__file__).parents[1]
     named = re.findall(r"`([\w/]+\.py)`", (root / "docs" / "architecture.md").read_text("utf-8"))
     assert named
-    assert not [name for name in named if not (PACKAGE / name).is_file() and not (root / name).is_file()]
+    folders = PACKAGE, root, PACKAGE / "synthesis" / "requirements"
+    assert not [name for name in named if not any((folder / name).is_file() for folder in folders)]
 
 
 def test_the_kernels_agree_with_the_declarations():
