@@ -108,6 +108,8 @@ def write_workbook(parts: Iterable["pd.DataFrame"], path: Path) -> None:
         held.append(part)
         if (rows := rows + len(part)) > _MOST_ROWS:
             raise InputError(f"a sheet holds {_MOST_ROWS:,} rows, and there are more; add a condition, or write CSV")
+    for part in held:
+        _refuse_long_texts(part)
     book = openpyxl.Workbook(write_only=True)
     sheet = book.create_sheet("table")
     sheet.freeze_panes = "A2"
@@ -120,10 +122,7 @@ def write_workbook(parts: Iterable["pd.DataFrame"], path: Path) -> None:
         if str(value) == "<NA>" or (isinstance(value, float) and math.isnan(value)):
             return None
         # The type is set outright: text is then never a formula, and a number keeps its last digit.
-        text = _NEEDS_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", str(value))
-        if len(text) > _MOST_LETTERS:
-            raise InputError(f"a cell holds {_MOST_LETTERS:,} letters, and a name has more; write CSV")
-        written = openpyxl.cell.WriteOnlyCell(sheet, text)
+        written = openpyxl.cell.WriteOnlyCell(sheet, _escaped(value))
         written.data_type = "n" if isinstance(value, float) and math.isfinite(value) else "s"
         return written
 
@@ -132,3 +131,13 @@ def write_workbook(parts: Iterable["pd.DataFrame"], path: Path) -> None:
         for row in zip(*(part[name].tolist() for name in part), strict=True):
             sheet.append(list(map(cell, row)))
     book.save(path)
+
+
+def _escaped(value: Any) -> str:
+    return _NEEDS_ESCAPE.sub(lambda match: f"_x{ord(match[0]):04X}_", str(value))
+
+
+def _refuse_long_texts(table: "pd.DataFrame") -> None:
+    for name, column in table.select_dtypes(exclude="number").items():
+        if any(len(_escaped(value)) > _MOST_LETTERS for value in column.unique()):
+            raise InputError(f"a cell holds {_MOST_LETTERS:,} letters, and one under {name} has more; write CSV")
