@@ -129,8 +129,11 @@ def dwelling_rows(
             store(samples, (turn.LEAN, n * WIDTH), lean)
         least, greatest = turn.output_rows(samples, count, rows, table, first)
         if rows.anchor >= 0:
-            store_vector(table, rows.anchor, first, combine(1.0, dyad.pivot, 0.5 * (least + greatest), dyad.rest))
-            store_vector(table, rows.anchor + 2, first, dyad.rest)
+            halfway = 0.5 * (least + greatest)
+            store_vector(table, rows.anchor, first, combine(1.0, dyad.pivot, halfway, dyad.rest))
+            store_vector(
+                table, rows.anchor + 2, first, scaled(copysign(1, halfway - middle), dyad.rest)
+            )  # from the dwell
         store(table, (rows.overshoot, first), (greatest - highest) / (greatest - least))
         store(table, (rows.overshoot + 1, first), (lowest - least) / (greatest - least))
         turn.sector_peaks(samples, turn.LEAN, count, table, rows.transmission_at_e, first)

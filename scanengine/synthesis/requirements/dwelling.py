@@ -10,7 +10,7 @@ from ...design.design import Design
 from ...design.followers import Dyad, cross, dot
 from ...design.made_parts import worst_at_corners
 from ...design.to_row import evaluated_row
-from ...kernels.models.variables import LEVER, LEVER_ANGLE, MIDDLE, MOST_TURN_STEPS, ROD, ROD_ANGLE, SECTORS, WAY
+from ...kernels.models.variables import LEVER, LEVER_ANGLE, MIDDLE, MOST_TURN_STEPS, ROD, ROD_ANGLE, SECTORS
 from ...points.checks import Floats, within_turn
 from ...points.fourbar import Complex
 from .four_bars import LONGEST, SHORTEST, FourBars, add_output, chebyshev_nodes, cosines_and_sines, turn_steps
@@ -122,7 +122,6 @@ class Dwelling(FourBars):
         if self.turns:
             x[LEVER] = stroke[rows] * scale / self.scale / (2 * np.sin(np.radians(min(self.travel, 170)) / 2))
             x[LEVER_ANGLE] += side * np.pi / 2
-        x[WAY] = side
         self.mirror_some(rng, x, [ROD_ANGLE, LEVER_ANGLE])
         self.place(rng, x, [self._dyad(x).pivot / self.scale] if self.turns else [])
         return Starts(x.T, 2 * seeds.families() + (side > 0))
