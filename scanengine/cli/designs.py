@@ -60,6 +60,8 @@ def evaluate(*source: Source, choice: Choice = CHOICE, output: Table = None, jso
         within = f", within {wish.tolerances.tolerance:g}" if wish.rule == "tolerance" else ""
         say(f"Judged by the {fit} {wish.guide}{within}:")
     names = [name for name in dict.fromkeys(("direction", "radius", "rms", *CRITERIA, *OF_SIX_BAR)) if name in row]
+    if design.line and "direction" in names:  # it counts from OC, and the user knows the line
+        names.remove("direction")
     units = {name: QUANTITIES[name].units for name in names}
     if design.dyad and design.dyad.lever:
         units["peak_velocity"] = units["peak_acceleration"] = "1"

@@ -1,6 +1,7 @@
 """The commands that search for designs."""
 
 import shlex
+import warnings
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -97,6 +98,12 @@ class Search:
             raise InputError(
                 f"each row keeps its targets, and a workbook's cell holds only {_TARGETS_IN_A_CELL}; write CSV"
             )
+        if self.output and self.output.expanduser().exists() and self.output.expanduser().samefile(path.expanduser()):
+            raise InputError(f"{path} holds the targets, and the designs would replace it; give -o another name")
+        if stated and stated not in UNITS:
+            warnings.warn(
+                f"{path} gives its lengths in {stated}. So are the designs', but they get no unit", stacklevel=2
+            )
         unit: Any = self.unit or (stated if stated in UNITS else None)
         replace(self, unit=unit).run(task, shown, targets=targets, **own)
 
@@ -184,7 +191,10 @@ def poses(
 
     shown = ["span", *_JUDGED, *(["deviation", "within", "worst_deviation"] if tolerance else [])]
     own = {"tolerance": tolerance, "within": within, "rocking": rocking}
-    search.run_on_targets("poses", shown, table, read_poses(table, radians), **own)
+    read = read_poses(table, radians)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "the poses' angles look like radians")  # reading has settled that
+        search.run_on_targets("poses", shown, table, read, **own)
 
 
 @synthesize.command(sort_key=4)

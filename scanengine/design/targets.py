@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from ..errors import InputError
-from ..points.checks import Floats, check_finite
+from ..points.checks import Floats, check_finite, look_like_radians
 from ..points.fourbar import Complex, Pose
 from .followers import dot
 from .site import as_text, from_text
@@ -52,7 +52,10 @@ class Targets:
                 f"there must be from {_LEAST[task]} to {MOST_TARGETS:,} targets, but there are {places.size}"
             )
         if task == "poses":
+            _warn_of_radians("the poses' angles", columns[third])
             return cls(places, angles=columns[third])
+        if third in columns:
+            _warn_of_radians("the path's crank angles", columns[third])
         if (places == places[0]).all():
             raise InputError("all the targets are the same point")
         return cls(places, phi1=_timing(columns[third]), timed=True) if third in columns else cls(places)
@@ -126,6 +129,15 @@ class Targets:
         edge = np.zeros((*crosses.shape[:-1], 1), bool)
         involved = np.concatenate([crosses, edge], axis=-1) | np.concatenate([edge, crosses], axis=-1)
         return way * np.maximum.accumulate(way * np.where(involved, remembered, phi1), axis=-1)
+
+
+def _warn_of_radians(what: str, angles: Floats) -> None:
+    if look_like_radians(angles):
+        warnings.warn(
+            f"{what} look like radians, but are read as degrees: they cover only {np.ptp(angles):.3g}°. "
+            'If they are radians, convert them, or add "(rad)" to their heading in a file',
+            stacklevel=6,
+        )
 
 
 def _timing(phi1: Floats) -> Floats:

@@ -133,3 +133,8 @@ class Tolerances:
         if unknown := [key for key in given if key not in (*known, "names")]:
             raise unknown_name("criteria key", unknown[0], [*known, "names"])
         return cls(**{name: value for name, value in {**defaults, **given}.items() if name in known})
+
+
+def look_like_radians(angles: Floats) -> bool:
+    """Whether all lie within a turn in radians, perhaps rounded up, and some are no whole numbers."""
+    return bool(abs(angles).max() < 2 * np.pi + 0.01 and (angles % 1).any())

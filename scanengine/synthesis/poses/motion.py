@@ -12,13 +12,12 @@ import pandas as pd
 from ...design.table_headings import POSE_COLUMNS
 from ...errors import InputError
 from ...files.table import read_table
-from ...points.checks import Floats, check_finite
+from ...points.checks import Floats, check_finite, look_like_radians
 from ...points.fourbar import Complex
 
 _NAMES = [column.name for column in POSE_COLUMNS]
 _SAME = 1e-10  # of the poses' size
 _ROUNDED = 2e-3  # how far a typed point may be from the true one
-_MOST_RADIANS = 2 * np.pi + 0.01  # a whole turn, perhaps rounded up
 _NO_SIZE = 1e-14  # of their distance from the origin: poses this close together differ only by rounding
 _STRAIGHT = 1e-13  # a circle whose σ is less is a line
 _MOST_STEPS = 30
@@ -43,7 +42,7 @@ def read_poses(path: Path, radians: bool | None) -> tuple[pd.DataFrame, str]:
 
 def _in_degrees(angles: Floats, radians: bool | None, mend: str = "pass radians=True; if not, radians=False") -> Floats:
     """The angles in degrees. With no word on their unit they are that, with a warning if they look like radians."""
-    if radians is None and abs(angles).max() < _MOST_RADIANS and (angles % 1).any():
+    if radians is None and look_like_radians(angles):
         warnings.warn(
             f"the angles look like radians, but are read as degrees: the coupler turns by only {np.ptp(angles):.3g}°. "
             f"If they are radians, {mend}",
