@@ -130,7 +130,10 @@ def test_three_poses(cli, chosen):
     ]
     found = json.loads(cli("poses", INPUTS / "poses-three.csv", *flags, "--plot", "poses.png", "--json").out)
     printed, row = found["design"], linkage.row()
-    pd.testing.assert_frame_equal(*(pd.DataFrame(json.loads(one.pop("targets"))) for one in (printed, row)), atol=1e-8)
+    for one in printed, row:  # the command keeps the user's axis, and the row takes AB
+        kept = pd.DataFrame(json.loads(one.pop("targets")))
+        np.testing.assert_allclose(kept[["x", "y"]], poses[["x", "y"]], atol=1e-8)
+        np.testing.assert_allclose(np.diff(kept.angle) % 360, np.diff(poses.angle), atol=1e-8)
     assert printed == pytest.approx(row)
 
 

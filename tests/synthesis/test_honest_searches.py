@@ -65,7 +65,7 @@ def test_each_condition_says_how_near_it_comes_with_the_others_held():
 def test_where_a_dwell_lies_is_shown_and_can_be_chosen(cli, place):
     requirement = "--dwell", 60, "--swing", 30, "--within", 0.2, "--ground", 100, "--effort", 0.05
     out = cli("synthesize", "dwell", *requirement, "--where", f"dwell_at == {place}", "-o", "found.csv").out
-    assert "dwell_at" in out and f" {place} " in out and "crank_rocker" in out
+    assert "dwell_at" in out and place in out.split() and "crank_rocker" in out
     for _, row in pd.read_csv("found.csv").iterrows():
         turn = brute_force.six_bar(row, row.phi1 + np.arange(0, 360, 0.05))[0]
         from_end = min(turn.max() - turn[0], turn[0] - turn.min())

@@ -63,10 +63,8 @@ def test_a_given_line_with_one_given_pivot():
 
 
 def test_pivots_on_a_rail():
-    row = se.synthesize("line", start=(0, 0), end=(100, 0), tolerance=0.5, pivots=(None, -80, None, -80), **QUICK).iloc[
-        0
-    ]
-    dense.assert_placed(row, pivots=(None, -80.006, None, -79.994))
+    found = se.synthesize("line", start=(0, 0), end=(100, 0), tolerance=0.5, pivots=(None, -80, None, -80), **QUICK)
+    dense.assert_placed(found.iloc[0], pivots=(None, -80.006, None, -79.994))
 
 
 def test_a_lever_between_given_pivots_in_a_room():
@@ -79,13 +77,11 @@ def test_a_lever_between_given_pivots_in_a_room():
 
 
 def test_a_slider_from_start_to_end():
-    row = se.synthesize(
-        "dwell", dwell=90, within=0.1, start=(10, 0), end=(10, 40), minimize="envelope", effort=0.05
-    ).iloc[0]
-    slider = dense.motion(row, False)["E"]
-    assert abs(slider.real - 10).max() < 1e-3 and [slider.imag.min(), slider.imag.max()] == pytest.approx(
-        [0, 40], abs=0.03
-    )
+    found = se.synthesize("dwell", dwell=90, within=0.1, start=(10, 0), end=(10, 40), minimize="envelope", effort=0.05)
+    for _, row in found.iterrows():
+        slider = dense.motion(row, False)["E"]
+        assert abs(slider.real - 10).max() < 2e-3 and dense.joints(row, [row.phi1])["E"].imag < 20
+        assert [slider.imag.min(), slider.imag.max()] == pytest.approx([0, 40], abs=0.03)
 
 
 def test_a_lever_of_bounded_size_does_not_shrink_to_nothing():
@@ -148,3 +144,11 @@ def test_contradictions(given, message):
 def test_a_box_that_is_too_tight_says_by_how_much():
     with pytest.raises(se.InputError, match=r"`room = -5,-5,105,5` is overstepped by \d"):
         se.synthesize("line", start=(0, 0), end=(100, 0), tolerance=0.01, room=(-5, -5, 105, 5), effort=0.02)
+
+
+def test_between_given_mounts_the_transmission_angle_decides():
+    site = {"fixed": [(-300, 60), (300, -60)], "rocking": True}
+    found = se.synthesize("line", start=(0, -50), end=(0, 50), tolerance=0.5, **site, **QUICK)
+    tied = found[found["size"] == found.ground]
+    assert found["size"].is_monotonic_increasing and tied.transmission.is_monotonic_decreasing
+    assert len(tied) > 3 and dense.measured(found.iloc[0], rocking=True)["transmission"] > 79

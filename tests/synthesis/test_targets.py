@@ -128,6 +128,37 @@ def test_poses_come_with_alternatives_and_never_change_branch():
         assert dense.measured(row, rocking=True)["transmission"] >= 10
 
 
+def test_a_cycle_of_poses_may_close_and_its_machine_stays_in_proportion():
+    found = se.synthesize("poses", targets=LID.iloc[[0, 1, 2, 0]], **QUICK)
+    assert max(dense.pose_misses(found.iloc[0], LID.to_numpy())) < 0.01 and found["size"].max() <= 3 * 80
+
+
+def test_far_pivots_get_long_links():
+    row = se.synthesize("poses", targets=LID[::2], pivots=(-700, -100, -500, 100), rocking=True, **QUICK).iloc[0]
+    assert max(dense.pose_misses(row, LID[::2].to_numpy())) < 0.02 and row["size"] > 3 * 80
+
+
+def test_a_concealed_hinge_turns_about_a_point_that_has_no_pivot():
+    poses, site = np.array([(0, 0, 0), (0, 0, 90)]), {"pivots": (20, -60, 80, -10), "rocking": True}
+    row = se.synthesize("poses", targets=poses, **site, **QUICK).iloc[0]
+    dense.assert_placed(row, **site)
+    assert max(dense.pose_misses_at(row, poses, json.loads(row.targets)["phi1"])) < 1e-5
+
+
+@pytest.mark.parametrize("task", ["path", "poses"])
+def test_angles_that_look_like_radians_get_a_warning(task):
+    with pytest.warns(UserWarning, match="look like radians"):
+        se.synthesize(task, targets=LID.to_numpy() * [1, 1, np.pi / 180], rocking=True, effort=0.02, progress=False)
+
+
+def test_the_targets_file_is_never_replaced_and_a_strange_unit_is_named(cli, tmp_path):
+    points = tmp_path / "points.csv"
+    points.write_text("x (ft),y (ft)\n0,0\n1,1\n2,0\n")
+    status, _, err = cli("synthesize", "path", points, "-o", points)
+    assert status == 2 and "would replace it" in err and points.read_text().startswith("x (ft)")
+    assert "lengths in ft" in cli("synthesize", "path", points, "--effort", 0.02).err
+
+
 def test_poses_that_no_crank_meets_say_what_would_help():
     with pytest.raises(se.InputError, match="rocking allows a crank that cannot turn fully"):
         se.synthesize("poses", targets=pd.read_csv(ROOT / "jobs" / "poses.csv"), effort=0.05)
@@ -135,7 +166,8 @@ def test_poses_that_no_crank_meets_say_what_would_help():
 
 @pytest.mark.parametrize("suffix", [".csv", ".xlsx", ".json", ".mat", ".parquet"])
 def test_a_written_row_is_judged_by_its_targets(cli, suffix):
-    out = cli("synthesize", "path", ROOT / "jobs" / "claw.csv", "--effort", 0.05, "-o", f"found{suffix}").out
+    search = "--where", "size <= 14", "--effort", 0.05
+    out = cli("synthesize", "path", ROOT / "jobs" / "claw.csv", *search, "-o", f"found{suffix}").out
     row = json.loads(cli("evaluate", f"found{suffix}", "--json").out)
     assert f"{row['rms']:.6g}" in out and "length" not in row
     assert row["rms"] == pytest.approx(dense.rms(dense.path_misses(row, CLAW.to_numpy())), rel=2e-3, abs=1e-4)
@@ -172,6 +204,9 @@ def test_the_row_of_poses_remembers_them(cli):
         ("path", {"targets": CLAW, "length": 5}, "length does not apply to a path"),
         ("path", {"targets": CLAW, "error": 0.1}, "needs a tolerance"),
         ("path", {"targets": CLAW, "room": (-5, None, None, None)}, r"a target lies outside the room, -5,,,, at \(-7"),
+        ("path", {"targets": CLAW, "minimize": "envelope"}, "nothing holds D to the path"),
+        ("poses", {"targets": [(0, 0, 0), (0, 0, 90)]}, "say where the pivots may lie"),
+        ("poses", {"targets": LID.iloc[[0, 1, 2, 0]], "rocking": True}, "poses 1 and 4 are the same"),
         ("poses", {"targets": CLAW}, "x, y and angle"),
         ("poses", {"targets": CLAW.assign(angle=range(9))}, "at most 5 poses exactly"),
         ("poses", {"targets": LID, "tolerance": 1}, "both a tolerance"),

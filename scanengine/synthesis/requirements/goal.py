@@ -9,6 +9,7 @@ from ...queries.conditions import Comparison
 from .cutting import Cutting
 
 MINIMIZE, MAXIMIZE = 1, -1
+_BELOW_GROUND = 1e-4  # so that rounding makes no link the longest
 _STRAYING = ("deviation", "rms", "within", "worst_deviation", "worst_within")
 CATEGORIES = {"linkage_type": LINKAGE_TYPES, "dwell_at": tuple(DWELL_PLACES)}
 
@@ -68,6 +69,8 @@ class Goal:
     limits: tuple[Limit, ...]
     tests: tuple[Comparison, ...] = ()
     prefers_small: bool = False  # whether the size decides among designs that the objective hardly tells apart
+    preferred: Limit | None = None  # holds if any design can keep it
+    then_greatest: str = ""  # decides among designs whose size is just the given ground
     fills_up: bool = False  # whether designs that are no optima may follow the few that are
     advice: str = ""  # for a search that fails, after the usual
     negligible: float = 0.0  # an objective below this is as good as zero
@@ -86,6 +89,12 @@ class Goal:
         small, large = (self.quantity, value) if self.sense == MINIMIZE else (value, self.quantity)
         held = Limit(self.quantity, small, large)
         return replace(self, quantity="size", sense=MINIMIZE, limits=(*self.limits, held), negligible=0.0)
+
+    def best_on_ground(self, ground: float) -> Self:
+        """The most of `then_greatest`, with no link longer than this ground."""
+        held = [Limit(name, name, ground * (1 - _BELOW_GROUND)) for name in ("r", "b", "c", "k")]
+        held.append(Limit("size", "size", ground * (1 + _BELOW_GROUND / 10)))
+        return replace(self, quantity=self.then_greatest, sense=MAXIMIZE, limits=(*self.limits, *held))
 
     def with_limit(self, limit: Limit) -> Self:
         return replace(self, limits=(*self.limits, limit))

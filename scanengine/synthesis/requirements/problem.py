@@ -28,7 +28,14 @@ from .path_meeting import PathMeeting
 from .placing import Placing
 from .pose_meeting import PoseMeeting
 from .requirement import Objective, Requirement
-from .safeguards import ceiling_of, floor_of, four_bar_proportions, off_dead_points, six_bar_proportions
+from .safeguards import (
+    ceiling_of,
+    floor_of,
+    four_bar_proportions,
+    judged_transmission,
+    off_dead_points,
+    six_bar_proportions,
+)
 from .search import Rounds
 from .tasks import DwellTask, GuideTask, PathTask, PoseTask
 
@@ -38,6 +45,9 @@ _MEETING_ROUNDS = Rounds(starts=1152, first_trials=25, survivors=96, later_trial
 _CONFINED_EFFORT = 2.0  # a site has mirror images and directions to try, and cuts basins into pieces
 _DWELL_START_TRANSMISSION = 40.0  # degrees. The best six-bars lie well above any usual bound
 _USUAL_PATH_SIZE = 5.0  # times its extent
+# So few poses leave the size free, and ever longer links would win by a fraction of a degree.
+_FEW_POSES, _USUAL_POSES_SIZE = 3, 3.0
+_MISSES = ("rms", "deviation")
 _GROUND_IN_WIDTHS = 10.0  # of the plates, where nothing else tells of the size
 _LINKS = ("size", "shortest", "envelope", "r", "b", "c", "ground", "k", "rod", "lever")
 _NEGLIGIBLE_MISS = 1e-7  # of the scale
@@ -127,13 +137,20 @@ def _target_problem(requirement: Requirement, task: PathTask | PoseTask, limits:
     if requirement.error is not None and task.tolerance is None:
         raise InputError("an error needs a tolerance that it is to be held within")
     if isinstance(task, PoseTask):
-        usual = Objective("transmission" if requirement.rocking else "transmission_cycle", MAXIMIZE)
+        usual = Objective(judged_transmission(requirement.rocking), MAXIMIZE)
     else:
         usual = Objective("rms" if task.tolerance is None else "size", MINIMIZE)
     objective, places = requirement.objective or usual, task.targets.places
+    is_held = objective.quantity in _MISSES or any(ceiling_of(name, limits) for name in _MISSES)
+    if isinstance(task, PathTask) and task.tolerance is None and not is_held:
+        raise InputError(f"ranked by {objective.quantity}, nothing holds D to the path; give a tolerance")
     extent = max(np.ptp(places.real), np.ptp(places.imag)) or requirement.ground or ceiling_of("size", limits)
+    extent = extent or requirement.site.reach_from(places[0])
     if not extent:
-        raise InputError("the poses are a rotation about D: a single pivot there gives the motion")
+        raise InputError(
+            "the poses are a rotation about D, which a single pivot there gives. For a linkage in its place, "
+            "say where the pivots may lie, or bound the size"
+        )
     placing = replace(_placing(requirement, float(extent), objective, limits), targets=places)
     shared: dict[str, Any] = {
         "placing": placing,
@@ -162,6 +179,9 @@ def _target_problem(requirement: Requirement, task: PathTask | PoseTask, limits:
     goal = _goal(requirement, model, objective, [*own, *limits])
     if isinstance(task, PoseTask) and task.tolerance is None:
         goal = _with_few_solutions(goal, requirement.rocking)
+    is_unbounded = not requirement.ground and not any(ceiling_of(name, limits) for name in ("size", "envelope"))
+    if isinstance(task, PoseTask) and len(places) <= _FEW_POSES and is_unbounded and not requirement.objective:
+        goal = replace(goal, preferred=Limit("size", "size", _USUAL_POSES_SIZE * extent))
     if objective in (("rms", MINIMIZE), ("deviation", MINIMIZE)):
         goal = replace(goal, negligible=_NEGLIGIBLE_MISS * placing.scale)
     return Problem(model, goal, _MEETING_ROUNDS)
@@ -204,7 +224,10 @@ def _dwell_scale(task: DwellTask, requirement: Requirement, limits: Sequence[Lim
 def _goal(requirement: Requirement, model: FourBars, objective: Objective, limits: list[Limit]) -> Goal:
     limits = [*limits, *box_limits(requirement.site, model.scale)]
     scale_is_free = not model.ranges and QUANTITIES[objective.quantity].units != LENGTH
-    return Goal(*objective, tuple(limits), checked_only(requirement.conditions), prefers_small=scale_is_free)
+    goal = Goal(*objective, tuple(limits), checked_only(requirement.conditions), prefers_small=scale_is_free)
+    if objective == ("size", MINIMIZE) and (requirement.ground or floor_of("ground", limits)):
+        goal = replace(goal, then_greatest=judged_transmission(requirement.rocking))
+    return goal
 
 
 def _ranges(ground: float | None) -> dict[str, tuple[float, float]]:

@@ -97,7 +97,7 @@ class Requirement:
         others = {"targets": targets, "start": start, "end": end, "rocking": rocking or None}
         _check_arguments(task, [*numbers, *(name for name, value in others.items() if value is not None)])
         line = GivenLine.checked(start, end, numbers.get("radius"))
-        own, site = _task(task, numbers, line, targets), Site.checked(line, pivots, room, fixed)
+        own, site = _task(task, numbers, line, targets, rocking), Site.checked(line, pivots, room, fixed)
         _check_fit(own, site)
         categories = CATEGORIES if isinstance(own, DwellTask) else {"linkage_type": LINKAGE_TYPES}
         return cls(
@@ -130,11 +130,11 @@ def _check_arguments(task: str, given: list[str]) -> None:
         raise InputError(f"{subject} needs {', '.join(needs)}; {missing[0]} is missing{instead}")
 
 
-def _task(name: str, numbers: Mapping[str, float], line: GivenLine | None, targets: Any) -> Task:
+def _task(name: str, numbers: Mapping[str, float], line: GivenLine | None, targets: Any, rocking: bool) -> Task:
     if name == "path":
         return PathTask(Targets.checked(name, targets), numbers.get("tolerance"))
     if name == "poses":
-        return PoseTask(Targets.checked(name, targets), numbers.get("tolerance"), numbers.get("within"))
+        return PoseTask.of(Targets.checked(name, targets), numbers.get("tolerance"), numbers.get("within"), rocking)
     if line:
         replaced = "stroke" if name == "dwell" else "length"
         if "swing" in numbers:

@@ -21,8 +21,12 @@ def ceiling_of(name: str, limits: Iterable[Limit]) -> float | None:
     return min((limit.number for limit in limits if limit.small == name and limit.number is not None), default=None)
 
 
+def judged_transmission(rocking: bool) -> str:
+    return "transmission" if rocking else "transmission_cycle"
+
+
 def off_dead_points(limits: Sequence[Limit], rocking: bool, usual: float = _USUAL_TRANSMISSION) -> list[Limit]:
-    name = "transmission" if rocking else "transmission_cycle"
+    name = judged_transmission(rocking)
     users_floor = floor_of(name, limits)
     if users_floor is not None and users_floor >= LEAST_TRANSMISSION:
         return []

@@ -52,8 +52,24 @@ class Search:
 
     def best(self, seed: int, rounds: Rounds, most: int) -> list[Row]:
         """At most so many distinct designs that meet the goal, the best first. If none does, an error says why."""
-        found = self._finish_best(self.narrowed(self.explored(seed, rounds, 0.6), rounds, 0.2), most, 0.2)
-        found = found or self._by_giving_way(seed, rounds)
+        preferring = self._preferring
+        if found := preferring._found(seed, rounds, most):
+            return preferring._completed(found, seed, most)
+        if self.goal.preferred:
+            found = replace(self, report=lambda share: self.report(0))._found(seed, rounds, most)
+        return self._completed(found or self._by_giving_way(seed, rounds), seed, most)
+
+    @property
+    def _preferring(self) -> Self:
+        return replace(self, goal=self.goal.with_limit(self.goal.preferred)) if self.goal.preferred else self
+
+    def _found(self, seed: int, rounds: Rounds, most: int) -> list[Finished]:
+        return self._finish_best(self.narrowed(self.explored(seed, rounds, 0.6), rounds, 0.2), most, 0.2)
+
+    def _completed(self, found: list[Finished], seed: int, most: int) -> list[Row]:
+        """Use the freedom that the objective leaves."""
+        if self.goal.then_greatest:
+            found = self._untied(found)
         if self.goal.prefers_small:
             found = self._shrunk(found)
         if self.goal.fills_up:
@@ -65,10 +81,11 @@ class Search:
         few = rounds._replace(
             starts=min(rounds.starts, _FIRST_BATCHES * _STARTS_IN_BATCH), survivors=_SURVIVORS_IN_BATCH
         )
-        finalists = self.narrowed(self.explored(seed, few, 0), few, 0)
+        search = self._preferring
+        finalists = search.narrowed(search.explored(seed, few, 0), few, 0)
         found: list[Finished] = []
         for pair in np.split(finalists.x[: 2 * _FIRST_PAIRS], range(2, 2 * _FIRST_PAIRS, 2)):
-            if more := self.finished([(self.goal, x) for x in pair], 0):
+            if more := self.finished([(search.goal, x) for x in pair], 0):
                 found += more
                 yield [one.row for one in self._best_distinct(found, len(found))]
 
@@ -126,12 +143,21 @@ class Search:
         if not found:
             return []
         least = self.goal.negligible or -np.inf
-        found = sorted(found, key=lambda one: (max(self._cost(one.row), least), one.row["size"]))
+
+        def rank(one: Finished) -> tuple[float, float, float]:
+            return max(self._cost(one.row), least), one.row["size"], -one.row.get(self.goal.then_greatest, 0)
+
+        found = sorted(found, key=rank)
         return [found[n] for n in distinct_places(self.model.shapes(np.array([one.x for one in found])), _ALIKE, most)]
 
     def _cost(self, row: Row, worse_by: float = 0.0) -> float:
         cost = self.goal.sense * row[self.goal.quantity]
         return cost + worse_by * abs(cost)
+
+    def _untied(self, found: list[Finished]) -> list[Finished]:
+        """Add a better version of each design that cannot be smaller. It takes the other's place if they are alike."""
+        tied = [one for one in found if one.row["size"] == one.row["ground"]]
+        return found + self.finished([(self.goal.best_on_ground(row["ground"]), x) for x, row in tied], 0)
 
     def _shrunk(self, found: list[Finished]) -> list[Finished]:
         """Each design as small as it gets at nearly the same cost, less those that lead a smaller one by a hair."""
@@ -162,7 +188,7 @@ class Search:
             found = self._nearest_to(limit, seed, fewer)
             if met := self.finished([(self.goal, x) for x, row in found if limit.slack(row) > -_MET], 0):
                 return met
-            nearest[limit] = max((one.row for one in found), key=limit.slack, default=None)
+            nearest[limit] = max((row for _, row in found if limit.slack(row) < 0), key=limit.slack, default=None)
         raise InputError(explanation(self.goal, nearest))
 
     def _nearest_to(self, limit: Limit, seed: int, rounds: Rounds) -> list[Finished]:

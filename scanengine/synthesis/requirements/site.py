@@ -61,6 +61,12 @@ class Site:
     def remembered_line(self) -> dict[str, str]:
         return {"start": point_text(self.line.start), "end": point_text(self.line.end)} if self.line else {}
 
+    def reach_from(self, place: complex) -> float:
+        """How far from a place the pivots may lie; 0 if nothing bounds that."""
+        if self.fixed:
+            return max(abs(pivot - place) for pivot in self.fixed)
+        return float(abs(self.for_pivots.corners - place).max()) if self.for_pivots.diagonal < np.inf else 0.0
+
     def check_ground(self, ground: float | None) -> float | None:
         """The ground, from the argument or from the fixed pivots."""
         if ground and self.ground and not np.isclose(ground, self.ground, rtol=1e-9, atol=0):

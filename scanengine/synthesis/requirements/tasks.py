@@ -1,9 +1,9 @@
 """What a linkage is to do, and the quantities by which each task's designs can be bounded and ranked."""
 
+import logging
 import math
 from dataclasses import dataclass
-
-import numpy as np
+from typing import Self
 
 from ...design.targets import Targets
 from ...errors import InputError
@@ -89,15 +89,28 @@ class PoseTask:
                 f"a four-bar meets at most {_MOST_EXACT_POSES} poses exactly, and there are {len(self.targets)}. "
                 "Give a tolerance for their places, and within for their angles in degrees"
             )
-        places, angles = self.targets.places, self.targets.angles
-        assert angles is not None
-        same = np.flatnonzero((np.diff(places) == 0) & (np.diff(angles) % 360 == 0))
-        if same.size:
-            raise InputError(f"poses {same[0] + 1} and {same[0] + 2} are the same; a repeated pose adds no condition")
+        seen: dict[tuple[complex, float], int] = {}
+        for number, pose in enumerate(_poses(self.targets), 1):
+            if seen.setdefault(pose, number) != number:
+                raise InputError(f"poses {seen[pose]} and {number} are the same; a turn passes each pose only once")
+
+    @classmethod
+    def of(cls, targets: Targets, tolerance: float | None, within: float | None, rocking: bool) -> Self:
+        """A list may close its cycle by naming the first pose again."""
+        first, *between, last = _poses(targets)
+        if between and last == first and not rocking:
+            logging.getLogger("scanengine").warning("Note: the last pose is the first again, which every turn ends in.")
+            targets = targets.take(slice(-1))
+        return cls(targets, tolerance, within)
 
     @property
     def quantities(self) -> tuple[str, ...]:
         return (*LENGTHS, "k", "omega", *_OF_TARGETS, "within")
+
+
+def _poses(targets: Targets) -> list[tuple[complex, float]]:
+    assert targets.angles is not None
+    return list(zip(targets.places.tolist(), (targets.angles % 360).tolist(), strict=True))
 
 
 Task = GuideTask | DwellTask | PathTask | PoseTask
