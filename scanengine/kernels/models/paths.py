@@ -7,7 +7,7 @@ from ..compiler.lanes import WIDTH, Lanes, lane, load, maximum, minimum, scratch
 from ..plane import Vector, cross, dot, left_of, minus, norm, scaled
 from .errors import FOUR_BAR_DIMENSIONS, MOST_MOVES, SHIFT_COLUMNS, SHIFT_ROWS, keep_influences, worst_rows
 from .four_bar import FOUR_BAR_ROWS, Bar, four_bar_rows, heading, joints, load_bar, store_vector
-from .matching import TURNED, in_every_lane, match
+from .nearest_points import TURNED, in_every_lane, match
 from .space import Frame, in_own_frame, load_frame
 from .variables import PHI1, WAY
 

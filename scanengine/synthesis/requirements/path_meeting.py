@@ -32,11 +32,11 @@ class PathMeeting(Meeting):
 
     def _add_kernel(self, gauge: Gauge, targets: Targets, fine: bool) -> None:
         from ...kernels.compiler.lanes import WIDTH
-        from ...kernels.models import matching, paths
+        from ...kernels.models import nearest_points, paths
 
         packed = self.packed(targets, _turns(targets) if targets.timed else np.zeros(len(targets)))
         choices = np.zeros((len(targets), _SAMPLES[fine]), np.int16)
-        work = np.zeros((matching.WORK_ROWS, max(packed.shape[1], _SAMPLES[fine])))
+        work = np.zeros((nearest_points.WORK_ROWS, max(packed.shape[1], _SAMPLES[fine])))
         settings = packed, targets.timed, choices, work, gauge.layout(paths.ROWS)
         gauge.fillers.append(lambda of: paths.path_rows(of.x, of.columns, of.lanes, *settings, of.table))
         gauge.lanes = WIDTH
