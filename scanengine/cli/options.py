@@ -8,16 +8,14 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from cyclopts import Parameter
 
 from ..errors import InputError
-from ..points.quantities import KINDS
 
 if TYPE_CHECKING:
     from distributed import Client
 
     from ..queries.query import Query
+    from ..scan.job import Job
 
 Store = Annotated[str, Parameter(help="The scan store: a path or a URL.")]
-Scan = Annotated[str, Parameter(help="The scan store, a path or a URL; or a job file, which needs no scan.")]
-Kind = Annotated[str, Parameter(help=f"One of {', '.join(KINDS)}.")]
 Json = Annotated[bool, Parameter(help="Print JSON.", show_default=False)]
 Table = Annotated[
     Path | None,
@@ -113,7 +111,7 @@ class Asking(Judging):
     at: At = None
     where: Where = None
 
-    def query(self, store: str, kind: str, criteria: bool = False) -> "Query":
+    def query(self, store: "str | Job", kind: str, criteria: bool = False) -> "Query":
         from ..queries.query import ask
 
         return ask(store, kind, one_slice(self.at), self.where, self.criteria or criteria, True, self.unit)

@@ -8,29 +8,18 @@ from cyclopts import Parameter
 
 from ..files.output import PICTURES, TABLES, checked_output
 from ..points.quantities import AXES, kind_named
-from .options import (
-    ASKING,
-    COMPUTING,
-    Asking,
-    Computing,
-    Json,
-    Kind,
-    Picture,
-    Scan,
-    Table,
-    comma_separated,
-    one_slice,
-    panels,
-)
+from .options import ASKING, COMPUTING, Asking, Computing, Json, Picture, Table, comma_separated, one_slice, panels
 from .printing import say, wrote
+from .ranges import RANGES, KindAfterScan, Ranges, ScanOrKind
 
 
 def map(
-    store: Scan,
-    kind: Kind,
+    store: ScanOrKind,
+    kind: KindAfterScan = None,
     /,
     *,
     asking: Asking = ASKING,
+    ranges: Ranges = RANGES,
     color: str = "count",
     resolution: float | None = None,
     title: str | None = None,
@@ -52,6 +41,7 @@ def map(
         output: The picture: a .png, .svg or .pdf file.
     """
     output = checked_output(output, PICTURES)
+    scan, kind = ranges.asked(store, kind, asking.at)
     import numpy as np
 
     from ..plots.maps import map as draw_map
@@ -60,7 +50,7 @@ def map(
     labels = {"title": title, "xlabel": xlabel, "ylabel": ylabel, "unit": asking.unit}
     with computing.engaged():
         axes = draw_map(
-            store,
+            scan,
             kind,
             at=panels(asking.at),
             where=asking.where,
@@ -74,11 +64,12 @@ def map(
 
 
 def boundary(
-    store: Scan,
-    kind: Kind,
+    store: ScanOrKind,
+    kind: KindAfterScan = None,
     /,
     *,
     asking: Asking = ASKING,
+    ranges: Ranges = RANGES,
     criteria: bool = False,
     resolution: float | None = None,
     output: Table = None,
@@ -95,12 +86,13 @@ def boundary(
             as a share of an axis. The default is 1e-4 on a line, 0.005 in a slice and 0.03 on the surface.
     """
     output = output and checked_output(output, TABLES)
+    scan, kind = ranges.asked(store, kind, asking.at)
     from ..queries.boundary import Boundary, in_order
     from .tables import deliver, sorted_while_few
 
     at, judged = one_slice(asking.at), asking.criteria or criteria
     with computing.engaged():
-        asked = Boundary.of(store, kind, at, asking.where, judged, True, asking.unit, resolution)
+        asked = Boundary.of(scan, kind, at, asking.where, judged, True, asking.unit, resolution)
         free = list(asked.free)
         if len(free) == len(AXES):
             deliver(sorted_while_few(asked.tables(), in_order), "crossings", output, json, digits=12)
@@ -112,10 +104,10 @@ def boundary(
     deliver([edges], "crossings", output, json, shown=40, digits=12)
     if len(free) == 1 and not json:
         intervals = edges.attrs["intervals"]
-        ranges = " and ".join(f"{low:.12g} ≤ {free[0]} ≤ {high:.12g}" for low, high in intervals)
+        spans = " and ".join(f"{low:.12g} ≤ {free[0]} ≤ {high:.12g}" for low, high in intervals)
         computed = asked.computed_cells
         part = "the scan" if computed.all() else f"the {computed.sum():,} of {computed.size:,} cells computed so far"
-        say(f"Within {part}, {kind} points exist for {ranges or f'no {free[0]}'}")
+        say(f"Within {part}, {kind} points exist for {spans or f'no {free[0]}'}")
     _tell_resolution(asked.resolution, json)
 
 
@@ -131,11 +123,12 @@ def _tell_resolution(resolution: float, json: bool) -> None:
 
 
 def designs(
-    store: Scan,
-    kind: Kind,
+    store: ScanOrKind,
+    kind: KindAfterScan = None,
     /,
     *,
     asking: Asking = ASKING,
+    ranges: Ranges = RANGES,
     criteria: bool = False,
     output: Table = None,
     computing: Computing = COMPUTING,
@@ -147,22 +140,24 @@ def designs(
         criteria: Add the criteria. They come unasked if the scan holds them, or another option needs them.
     """
     output = output and checked_output(output, TABLES)
+    scan, kind = ranges.asked(store, kind, asking.at, counted=True)
     from ..queries.designs import design_tables, in_scan_order
     from .tables import deliver, sorted_while_few
 
     with computing.engaged():
-        tables = design_tables(asking.query(store, kind, criteria))
+        tables = design_tables(asking.query(scan, kind, criteria))
         deliver(sorted_while_few(tables, in_scan_order), "designs", output, json)
 
 
 def pareto(
-    store: Scan,
-    kind: Kind,
+    store: ScanOrKind,
+    kind: KindAfterScan = None,
     /,
     *,
     maximize: list[str] | None = None,
     minimize: list[str] | None = None,
     asking: Asking = ASKING,
+    ranges: Ranges = RANGES,
     output: Table = None,
     plot: Picture = None,
     computing: Computing = COMPUTING,
@@ -175,10 +170,11 @@ def pareto(
         minimize: One of which less is better. Repeatable.
     """
     output, plot = output and checked_output(output, TABLES), plot and checked_output(plot, PICTURES)
+    scan, kind = ranges.asked(store, kind, asking.at, counted=True)
     from ..queries.pareto import Objectives, find_front
     from .tables import deliver_front
 
     objectives = Objectives.of(comma_separated(maximize), comma_separated(minimize), kind_named(kind))
     with computing.engaged():
-        front = find_front(asking.query(store, kind), objectives)
+        front = find_front(asking.query(scan, kind), objectives)
     deliver_front(front, objectives, output, plot, json)
