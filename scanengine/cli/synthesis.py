@@ -1,5 +1,6 @@
 """The commands that search for designs."""
 
+import math
 import shlex
 import warnings
 from dataclasses import dataclass, replace
@@ -11,7 +12,7 @@ from cyclopts import App, Parameter
 from ..errors import InputError
 from ..files.output import PICTURES, TABLES, checked_output
 from ..points.quantities import DYAD, PLACEMENT, UNITS
-from .options import COMPUTING, Computing, Json, Picture, Table, Unit
+from .options import COMPUTING, Computing, Json, Picture, Table, Unit, numbers
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -88,9 +89,9 @@ class Search:
             print(f"      scanengine draw {shlex.quote(str(output))} --parts --pin {pin:.10g} --width {width:.10g}")
 
     def run_on_targets(
-        self, task: Task, shown: list[str], path: Path, read: tuple["pd.DataFrame", str], **own: Any
+        self, task: Task, shown: list[str], path: Path | None, read: tuple["pd.DataFrame", str], **own: Any
     ) -> None:
-        """As `run`, with targets that were `read` from a file, together with the unit that it states."""
+        """As `run`, with targets that were `read` from a file or from options, and the unit that a file states."""
         targets, stated = read
         if self.unit and stated and self.unit != stated:
             raise InputError(f"{path} gives its lengths in {stated}, and a unit converts nothing; drop --unit")
@@ -98,7 +99,8 @@ class Search:
             raise InputError(
                 f"each row keeps its targets, and a workbook's cell holds only {_TARGETS_IN_A_CELL}; write CSV"
             )
-        if self.output and self.output.expanduser().exists() and self.output.expanduser().samefile(path.expanduser()):
+        output = self.output and self.output.expanduser()
+        if path and output and output.exists() and output.samefile(path.expanduser()):
             raise InputError(f"{path} holds the targets, and the designs would replace it; give -o another name")
         if stated and stated not in UNITS:
             warnings.warn(
@@ -117,6 +119,20 @@ Start = Annotated[str | None, _place("In place of a length: the x,y at which thi
 End = Annotated[str | None, _place("Where it ends. An arc runs anticlockwise from its start.")]
 Tolerance = Annotated[float, Parameter(help="How far D may stray from the guide, either way.")]
 Rocking = Annotated[bool, Parameter(help="Allow a crank that cannot turn fully.")]
+Rows = Annotated[list[str] | None, Parameter(allow_leading_hyphen=True)]
+
+
+def _listed(table: Path | None, option: str, texts: list[str] | None, forms: list[tuple[str, ...]]) -> "pd.DataFrame":
+    """The targets that a repeated option gives in place of a table, all in one of these forms."""
+    import pandas as pd
+
+    if bool(table) == bool(texts):
+        raise InputError(f"give either a table, or {option} for each target")
+    rows = [numbers(option, text) for text in texts or ()]
+    for columns in forms:
+        if all(len(row) == len(columns) for row in rows):
+            return pd.DataFrame(rows, columns=list(columns))
+    raise InputError(f"every {option} must be {', or every one '.join(map(','.join, forms))}")
 
 
 @synthesize.command(sort_key=0)
@@ -155,24 +171,36 @@ def circle(
 
 
 @synthesize.command(sort_key=2)
-def path(table: Path, /, *, tolerance: float | None = None, rocking: Rocking = False, search: Search = _SEARCH) -> None:
+def path(
+    table: Path | None = None,
+    /,
+    *,
+    point: Rows = None,
+    tolerance: float | None = None,
+    rocking: Rocking = False,
+    search: Search = _SEARCH,
+) -> None:
     """Find the four-bars whose point passes nearest to the points of a path, in their order.
 
     Args:
         table: A table with the columns x and y. A column phi1 gives the crank angles between the points.
+        point: In place of the table: a point as x,y or x,y,phi1. Repeatable.
         tolerance: How far D may miss each point. The smallest four-bars that do so come first.
     """
     from ..synthesis.requirements.read_path import read_path
 
     shown = ["span", *_JUDGED, "rms", "deviation", "worst_deviation"]
-    search.run_on_targets("path", shown, table, read_path(table), tolerance=tolerance, rocking=rocking)
+    listed = _listed(table, "--point", point, [("x", "y"), ("x", "y", "phi1")])
+    read = read_path(table) if table else (listed, "")
+    search.run_on_targets("path", shown, table, read, tolerance=tolerance, rocking=rocking)
 
 
 @synthesize.command(sort_key=3)
 def poses(
-    table: Path,
+    table: Path | None = None,
     /,
     *,
+    pose: Rows = None,
     tolerance: float | None = None,
     within: float | None = None,
     radians: Annotated[bool | None, Parameter(negative="--degrees")] = None,
@@ -183,6 +211,7 @@ def poses(
 
     Args:
         table: A table with the columns x, y and angle. Up to five poses are met exactly.
+        pose: In place of the table: a pose as x,y,angle. Repeatable.
         tolerance: How far D may miss each pose's place. More than five poses need it, and --within.
         within: How far the body may miss each pose's angle, in degrees.
         radians: The unit of the table's angles. By default that of their heading, or degrees.
@@ -191,9 +220,13 @@ def poses(
 
     shown = ["span", *_JUDGED, *(["deviation", "within", "worst_deviation"] if tolerance else [])]
     own = {"tolerance": tolerance, "within": within, "rocking": rocking}
-    read = read_poses(table, radians)
+    listed = _listed(table, "--pose", pose, [("x", "y", "angle")])
+    if radians:
+        listed["angle"] = listed["angle"].map(math.degrees)
+    read = read_poses(table, radians) if table else (listed, "")
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "the poses' angles look like radians")  # reading has settled that
+        if table or radians is not None:  # reading, or the user, has settled that
+            warnings.filterwarnings("ignore", "the poses' angles look like radians")
         search.run_on_targets("poses", shown, table, read, **own)
 
 
