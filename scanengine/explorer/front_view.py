@@ -11,9 +11,11 @@ from bokeh.models import ColumnDataSource, HoverTool
 from ..plots.style import BLUE, RED, label
 from ..points.quantities import AXES, CRITERIA, KINDS, QUANTITIES
 from ..queries.pareto import pareto
+from .address import number
+from .commands import flags
 from .figures import plain_figure
 from .map_view import MapView
-from .session import Command, Note, Session, Worker, flags, number
+from .session import Command, Note, Session, Worker
 
 _SCOPES = ("all lengths", "the map's view")
 _MOST_STORED = 3_000_000  # mechanisms; a larger scan is sampled
@@ -50,12 +52,15 @@ class FrontView:
         if rows and rows[0] < len(self.front):
             self._clicked(self.front.iloc[rows[0]].to_dict())
 
-    def refresh(self) -> None:
+    def remember(self) -> None:
         fields = {"up": self.up, "across": self.across, "scope": self.scope}
         # A blank stays in the address, where it differs from the usual conditions.
         self.session.remember(
             "front", {key: field.value for key, field in fields.items()} | {"front_where": self.where.value or " "}
         )
+
+    def refresh(self) -> None:
+        self.remember()
         self._worker.cancel()
         self._draw(pd.DataFrame(), ("", ""), "Computing …")
         with self.note.catching():
@@ -71,8 +76,8 @@ class FrontView:
                 *(word for key, name in senses for word in (f"--{key}", name)),
                 *flags({"where": where, "tolerance": tolerance}),
             ]
-            words = ["pareto", str(subject.path) if grid is None else "view.toml", kind, *options]
-            self.command.show(words, "" if grid is None else subject.job_command(kind, grid))
+            asked = [str(subject.path), kind] if grid is None else [kind, *subject.grid_words(grid)]
+            self.command.show(["pareto", *asked, *options])
             objectives: Any = {key: [name for own, name in senses if own == key] for key in ("maximize", "minimize")}
 
             def find(show: Callable[[Callable[[], None]], None]) -> None:

@@ -2,39 +2,40 @@
 
 import html
 import math
-import tempfile
 from collections.abc import Callable, Mapping
 from functools import partial
-from pathlib import Path
 from typing import Any
 
-import pandas as pd
 from bokeh.layouts import column, row
 from bokeh.models import Div, Select
 
-from ..design.arguments import ARGUMENTS, CHOOSING
+from ..design.arguments import CHOOSING, REMEMBERED
 from ..design.design import Design
-from ..design.from_joints import JOINTS, from_joints
 from ..design.from_row import row_arguments
+from ..design.moved_joint import with_joint_moved
 from ..design.to_row import evaluated_row
 from ..errors import InputError
-from ..files.output import checked_output
-from ..files.writing import write_table
-from ..plots.drawing import draw
-from ..plots.scene import Scene
 from ..points.checks import Tolerances
 from ..points.fourbar import FourBar
 from ..points.numbered import numbered_points
-from ..points.quantities import AXES, CRITERIA, DEGREE, DYAD, FITS, KINDS, LENGTHS, OF_SIX_BAR, QUANTITIES
-from .session import Command, Note, Session, Worker, button, flags, number
+from ..points.quantities import AXES, CRITERIA, DEGREE, DYAD, FITS, KINDS, LENGTHS, OF_SIX_BAR, OF_TARGETS, QUANTITIES
+from .address import design_in, number
+from .commands import design_words
+from .downloads import content_of, write_design
+from .session import Command, Note, Session, Worker, button
 from .stage import Stage, picture_of
 from .subject import FIRST_LINKAGE
 
 _TYPED = {name: name for name in (*LENGTHS, "k")} | {"omega": "Ω", "phi1": "φ1", "tolerance": "Tolerance"}
-_WORDS = ("guide", "fit", "unit")
+_WORDS = ("guide", "fit")
 _OWN_POINT = "0"
 # What a change of each field makes void.
-_OUTDATES = {"guide": ("radius",), "fit": ("span", "length", "radius"), "tolerance": ("span", "length")}
+_GIVEN = ("start", "end", "targets")
+_OUTDATES = {
+    "guide": ("radius", *_GIVEN),
+    "fit": ("span", "length", "radius", *_GIVEN),
+    "tolerance": ("span", "length", "start", "end"),
+}
 _DOWNLOADS = {"Row": "design.csv", "Picture": "design.png", "DXF": "design.dxf"}
 
 
@@ -94,11 +95,7 @@ class LinkageView:
         usual = {name: length * subject.keys["ground"] for name, length in FIRST_LINKAGE.items()}
         self.show_mechanism({name: float(f"{length:.6g}") for name, length in usual.items()}, "chebyshev", None)
         with self.note.catching():
-            own = {
-                name: given[name] if name in _WORDS else number(name, given[name])
-                for name in ARGUMENTS
-                if name in given
-            }
+            own = design_in(given)
             self.sweep = number("sweep", given["sweep"]) if "sweep" in given else None
             if own.keys() & {"k", "omega", "phi1"}:
                 self._show(own if own.keys() >= {*AXES, "k", "omega", "phi1"} else self.arguments | own)
@@ -121,7 +118,7 @@ class LinkageView:
 
     def _show_special(self, arguments: dict[str, Any], kind: str, rank: int) -> None:
         """Show the point of this kind and rank; failing that another, or any point of the coupler."""
-        plain = {name: value for name, value in arguments.items() if name not in (*DYAD, *CHOOSING)}
+        plain = {name: value for name, value in arguments.items() if name not in (*DYAD, *CHOOSING, *REMEMBERED)}
         try:
             points = self._listed(plain)
         except InputError as error:
@@ -158,11 +155,13 @@ class LinkageView:
             else:
                 self._show(arguments)
 
-    def _dragged(self, place: complex) -> None:
+    def _dragged(self, letter: str, place: complex) -> None:
         if self.design:
-            joints = Scene(self.design).joints(self.design.phi1) | {"D": place}
-            moved = from_joints({name: (joints[name].real, joints[name].imag) for name in JOINTS})
-            self._show(self.arguments | {name: float(f"{moved[name]:.6g}") for name in ("k", "omega")})
+            try:
+                self._show(with_joint_moved(self.arguments, letter, place, self.design.phi1).arguments)
+            except InputError as error:
+                self._show(self.arguments)  # which puts the ring back
+                self.note.fail(error)
 
     def _fail(self, arguments: dict[str, Any], error: InputError) -> None:
         self.design, self.points, self.criteria.text, self.command.div.text = None, [], "", ""
@@ -184,13 +183,21 @@ class LinkageView:
         self._fill(arguments)
         self.stage.show(picture, design.unit)
         self.criteria.text = _table(criteria)
-        options = {name: value for name, value in arguments.items() if name not in AXES}
-        self.command.show(["draw", *(str(arguments[name]) for name in AXES), *flags(options)])
+        self.command.show(["draw", *design_words(arguments)], "linkage.png")
         action = "Click one, or drag" if points else "Drag"
-        note = f"A {design.linkage.title} linkage with {len(points)} special points. {action} the red ring to move D."
+        note = f"A {design.linkage.title} linkage with {len(points)} special points. {action} a joint's red ring."
         if design.linkage.flat_angles:
             note += " It can go either way where it lies flat; the other way is dashed."
-        self.note.say(note)
+        tolerance = design.wish.tolerances.tolerance
+        if (
+            design.wish.rule != "tolerance"
+            and not (design.dyad or design.targets)
+            and criteria["deviation"] > tolerance
+        ):
+            strays = f"D strays by {criteria['deviation']:.4g}, which is more than the tolerance of {tolerance:g}."
+            self.note.say(f"{strays} {note}", failed=True)
+        else:
+            self.note.say(note)
 
     def _fill(self, arguments: dict[str, Any]) -> None:
         """Put the arguments into the fields, the address and the map."""
@@ -231,20 +238,14 @@ class LinkageView:
             return
 
         def make(show: Callable[[Callable[[], None]], None]) -> None:
-            with tempfile.TemporaryDirectory() as folder:
-                path = checked_output(Path(folder, name), [Path(name).suffix])
-                if path.suffix == ".csv":
-                    write_table([pd.DataFrame([evaluated_row(design)])], path)
-                else:
-                    draw(**arguments, output=path)
-                show(partial(self.session.save, name, path.read_bytes()))
+            show(partial(self.session.save, name, content_of(name, partial(write_design, arguments))))
 
         self._worker.start(make)
 
 
 def _table(cells: Mapping[str, Any]) -> str:
     lines = []
-    for name in ("rod", "lever", "radius", *CRITERIA, *OF_SIX_BAR):
+    for name in ("rod", "lever", "radius", *CRITERIA, *OF_SIX_BAR, *OF_TARGETS):
         if name in cells:
             angle = QUANTITIES[name].units == DEGREE and not (name == "within" and "slide" in cells)
             sign = "°" if angle else ""

@@ -23,8 +23,10 @@ from ..queries.existence.chart import Chart, Raster, outline, side_label, sliver
 from ..queries.existence.crossings import has_plain_walls
 from ..queries.existence.regions import Band
 from ..queries.query import ask
+from .address import number
+from .commands import flags
 from .figures import joined, plain_figure, xs_ys
-from .session import Command, Note, Session, Worker, button, flags, number
+from .session import Command, Note, Session, Worker, button
 from .subject import FIRST_LINKAGE, Subject
 
 COARSE, _PAUSE = 0.3, 0.15  # the first picture's detail, and the seconds for which the finer one waits
@@ -266,7 +268,7 @@ class MapView:
         grid[self.names[2]] = number(self.names[2], self.at.value)
         return {name: grid[name] for name in AXES} | ({} if self._phi1() is None else {"phi1": self._phi1()})
 
-    def refresh(self) -> None:
+    def remember(self) -> None:
         self.angle.visible = KINDS[self.kind.value].swept
         fields = {
             "kind": self.kind,
@@ -283,14 +285,15 @@ class MapView:
             | view
             | {"angle": self.angle.value if self.angle.visible else ""},
         )
+
+    def refresh(self) -> None:
+        self.remember()
         self._worker.cancel()
         with self.note.catching():
             tolerance, where = number("tolerance", self.tolerance.value), self.where.value.strip()
             request = Request(self.subject, self.kind.value, self.grid(), where, self.color.value, tolerance)
             options = flags({"where": where, "color": request.color, "tolerance": tolerance})
-            self.command.show(
-                ["map", "view.toml", request.kind, *options], self.subject.job_command(request.kind, request.grid)
-            )
+            self.command.show(["map", request.kind, *self.subject.grid_words(request.grid), *options], "map.png")
             self._worker.start(partial(self._compute, request))
 
     def _compute(self, request: Request, show: Callable[[Callable[[], None]], None]) -> None:

@@ -2,8 +2,6 @@
 
 import base64
 import logging
-import math
-import shlex
 import threading
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -11,13 +9,14 @@ from functools import partial
 from typing import Any
 from urllib.parse import urlencode
 
-from bokeh.events import DocumentReady
+from bokeh.events import ConnectionLost, DocumentReady
 from bokeh.models import Button, ColumnDataSource, CustomJS, Div, Select, TextInput
 
 from ..errors import InputError, ScanError
+from .address import BOARD_KEYS, address_of, number
+from .commands import command_line
 from .subject import Subject
 
-_LONGEST_VALUE = 1000
 _SET_ADDRESS = "history.replaceState(null, '', '?' + address.data.query[0])"
 _SAVE = """
 const bytes = Uint8Array.from(atob(cb_obj.data.content[0]), (letter) => letter.charCodeAt(0))
@@ -26,19 +25,29 @@ link.href = URL.createObjectURL(new Blob([bytes]))
 link.download = cb_obj.data.name[0]
 link.click()
 """
+# A new server knows nothing of this page's session, so the page starts afresh from its address.
+_RELOAD = """
+const notice = document.getElementById("offline")
+if (!notice.hidden) return
+notice.hidden = false
+const ask = () => fetch("/board/setup", {method: "POST"}).then((answer) => answer.ok && location.reload(), () => {})
+setInterval(ask, 1000)
+"""
 
 
 class Session:
     def __init__(self, subject: Subject, document: Any) -> None:
         self.subject, self.document = subject, document
         arguments = document.session_context.request.arguments if document.session_context else {}
-        # Only the views' own keys are ever looked up, and none of them names a file.
-        self.given = {key: values[-1].decode(errors="replace")[:_LONGEST_VALUE] for key, values in arguments.items()}
-        self._state: dict[str, dict[str, Any]] = {}
+        self.given = address_of(arguments)
+        # The drawing board's keys stay in the address, for the way back to it.
+        of_board = {key: text for key, text in self.given.items() if key.startswith(BOARD_KEYS)}
+        self._state: dict[str, dict[str, Any]] = {"board": of_board}
         self.address = ColumnDataSource({"query": [""]})
         self.download = ColumnDataSource({"name": [""], "content": [""]})
         locate = CustomJS(args={"address": self.address}, code=_SET_ADDRESS)
         document.js_on_event(DocumentReady, locate)
+        document.js_on_event(ConnectionLost, CustomJS(code=_RELOAD))
         self.address.js_on_change("data", locate)
         self.download.js_on_change("data", CustomJS(code=_SAVE))
         self.quiet = False
@@ -89,29 +98,11 @@ class Session:
             self.quiet = before
 
 
-def number(name: str, text: str) -> float:
-    try:
-        if math.isfinite(value := float(text)):
-            return value
-    except ValueError:
-        pass
-    raise InputError(f"{name}: {text!r} is not a number")
-
-
 def button(label: str, clicked: Callable[[], None] | None = None, **keys: Any) -> Any:
     widget = Button(label=label, align="end", **keys)
     if clicked:
         widget.on_click(clicked)
     return widget
-
-
-def flags(options: Mapping[str, Any]) -> list[str]:
-    """The options that have a value, as words of a command line."""
-    words = []
-    for name, value in options.items():
-        if value not in (None, ""):
-            words += [f"--{name.replace('_', '-')}", str(value)]
-    return words
 
 
 class Note:
@@ -166,9 +157,8 @@ class Command:
             CustomJS(args={"div": self.div}, code="navigator.clipboard.writeText(div.text).catch(() => {})")
         )
 
-    def show(self, words: Iterable[str], before: str = "") -> None:
-        command = shlex.join(["scanengine", *words])
-        self.div.text = f"{before} && {command}" if before else command
+    def show(self, words: Iterable[str], output: str = "") -> None:
+        self.div.text = command_line(words, output)
 
 
 class Worker:

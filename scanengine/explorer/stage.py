@@ -30,6 +30,7 @@ _LAYERS = {"links": [], "plate": [], "follower": [], "pins": ["letter"], "points
 # The sources are changed in place, so that nothing travels back to the server.
 _PLAY = """
 let frame = 0, shown = null
+if (matchMedia("(prefers-reduced-motion: reduce)").matches) playing.active = false
 setInterval(() => {
   const {numbers} = frames.data
   if (!numbers.length || (shown === numbers && !playing.active && frame === 0)) return
@@ -48,7 +49,7 @@ setInterval(() => {
 }, milliseconds)
 """
 
-# Bokeh's own tap tool cannot be active beside the one that drags D.
+# Bokeh's own tap tool cannot be active beside the one that drags the joints.
 _PICK = """
 const apart = Array.from(points.data.x, (x, n) => Math.hypot(x - cb_obj.x, points.data.y[n] - cb_obj.y))
 const least = Math.min(...apart)
@@ -95,7 +96,7 @@ def picture_of(design: Design, points: list[dict[str, Any]]) -> dict[str, Any]:
     scene = Scene(design, Machine.of(design, may_rock=True) if design.dyad else None)
     frames, layers = frames_of(scene, points)
     feet = [pivot + 0.04 * scene.extent * FOOT for pivot in scene.pivots]
-    place, outline = complex(scene.joints(design.phi1)["D"]), scene.outline
+    outline, here, dyad = scene.outline, scene.joints(design.phi1), scene.follower(design.phi1)
     ripple = Ripple.of_dwell(scene.machine) if scene.machine else Ripple.of_guide(design)
     corners = [
         outline.real.min() + 1j * outline.imag.min() - 0.04j * scene.extent,
@@ -108,21 +109,25 @@ def picture_of(design: Design, points: list[dict[str, Any]]) -> dict[str, Any]:
         "stretch": xs_ys([scene.stretch[::4]]),
         "guide": xs_ys([scene.guide_line[::4], *scene.rails]),
         "feet": xs_ys(feet),
+        "at_rest": xs_ys([*(np.array([here[letter] for letter in bar]) for bar in ("OABC", "ADB")), *dyad]),
         "corners": {"x": np.real(corners), "y": np.imag(corners)},
-        "handle": {"x": [place.real], "y": [place.imag]},
-        "ripple": replace(ripple, angles=ripple.angles[::3], values=ripple.values[::3]),
+        "handle": {name: list(values) for name, values in layers["pins"].items()},
+        "ripple": ripple
+        if ripple.at_targets
+        else replace(ripple, angles=ripple.angles[::3], values=ripple.values[::3]),
     }
 
 
 class Stage:
-    def __init__(self, document: Any, chosen: Callable[[int], None], dragged: Callable[[complex], None]) -> None:
-        lines = ("path", "other", "stretch", "guide", "feet", "links", "plate", "follower")
+    def __init__(self, document: Any, chosen: Callable[[int], None], dragged: Callable[[str, complex], None]) -> None:
+        lines = ("path", "other", "stretch", "guide", "feet", "at_rest", "links", "plate", "follower")
         self.sources = sources = {name: ColumnDataSource({"xs": [], "ys": []}, name=name) for name in lines}
         for name in "pins", "points", "corners", "handle", "ripple":
             sources[name] = ColumnDataSource({key: [] for key in ("x", "y", *_LAYERS.get(name, ()))}, name=name)
         sources["frames"] = ColumnDataSource({"numbers": []}, name="frames")
         self.playing = Toggle(label="Run", active=True, align="end", css_classes=["run"])
         self._showing = False
+        self._rings: dict[str, complex] = {}
 
         ranges = {f"{axis}_range": DataRange1d(range_padding=0.12) for axis in "xy"}
         self.figure = figure = plain_figure("linkage", "wheel_zoom,reset", match_aspect=True, **ranges)
@@ -132,6 +137,7 @@ class Stage:
         figure.multi_line(source=sources["guide"], color=GREY, line_dash="dashdot")
         figure.multi_line(source=sources["path"], color=BLUE, line_width=1.6)
         figure.multi_line(source=sources["other"], color=BLUE, line_dash="dashed")
+        figure.multi_line(source=sources["at_rest"], color=RED, alpha=0.35)  # what the rings belong to
         figure.patches(source=sources["feet"], fill_color="#dddddd", line_color="black")
         figure.patches(source=sources["plate"], fill_color=SKY, fill_alpha=0.25, line_color="#333333")
         figure.multi_line(source=sources["follower"], color=GREEN, line_width=3, line_join="round")
@@ -144,14 +150,14 @@ class Stage:
         figure.scatter(source=sources["pins"], size=8, fill_color="white", line_color="black", line_width=1.5)
         figure.text(source=sources["pins"], text="letter", text_font_size="13px", x_offset=-17, y_offset=-3)
         handle = figure.scatter(
-            source=sources["handle"], size=15, fill_color=RED, fill_alpha=0.45, line_color=RED, line_width=2
+            source=sources["handle"], size=15, fill_color=RED, fill_alpha=0.15, line_color=RED, line_width=1.5
         )
-        drag = PointDrawTool(renderers=[handle], add=False, description="Drag D")
+        drag = PointDrawTool(renderers=[handle], add=False, description="Drag a joint")
         figure.add_tools(drag)
         figure.toolbar.active_drag = drag
         figure.js_on_event(Tap, CustomJS(args={"points": sources["points"], "range": figure.x_range}, code=_PICK))
         sources["points"].selected.on_change("indices", lambda attr, old, new: chosen(new[0]) if new else None)
-        sources["handle"].on_change("data", lambda attr, old, new: self._dropped(new, dragged))
+        sources["handle"].on_change("data", lambda attr, old, new: self._dropped(dragged))
 
         self.diagram = diagram = plain_figure(
             "deviation", "", sizing_mode="stretch_width", height=150, min_height=150, x_range=(0, 1), y_range=(0, 1)
@@ -175,9 +181,14 @@ class Stage:
         }
         document.js_on_event(DocumentReady, CustomJS(args=arguments, code=_PLAY))
 
-    def _dropped(self, data: dict[str, Any], dragged: Callable[[complex], None]) -> None:
-        if not self._showing and len(data["x"]):
-            dragged(complex(data["x"][0], data["y"][0]))
+    def _dropped(self, dragged: Callable[[str, complex], None]) -> None:
+        moved = [(letter, place) for letter, place in self._ring_places().items() if place != self._rings.get(letter)]
+        if moved and not self._showing:
+            dragged(*moved[-1])
+
+    def _ring_places(self) -> dict[str, complex]:
+        data = self.sources["handle"].data
+        return dict(zip(data.get("letter", ()), map(complex, data["x"], data["y"]), strict=False))
 
     def show(self, picture: dict[str, Any] | None, unit: str = "") -> None:
         self._showing = True
@@ -187,7 +198,7 @@ class Stage:
                 source.data = {key: [] for key in source.data}
             elif name != "ripple":
                 source.data = picture[name]
-        self._showing = False
+        self._showing, self._rings = False, self._ring_places()
         self.diagram.title.text = picture["ripple"].title if picture else ""
         self.band.visible = picture is not None
         if picture:
@@ -195,6 +206,6 @@ class Stage:
             self.sources["ripple"].data = {"x": ripple.angles, "y": ripple.values}
             self.band.update(left=ripple.start, right=ripple.end, bottom=-ripple.limit, top=ripple.limit)
             self.diagram.yaxis.ticker = [-ripple.limit, 0, ripple.limit]
-            self.diagram.x_range.update(start=ripple.angles[0], end=ripple.angles[-1])
+            self.diagram.x_range.update(start=ripple.angles.min(), end=ripple.angles.max())
             self.diagram.y_range.update(start=-2 * ripple.limit, end=2 * ripple.limit)
             self.figure.xaxis.axis_label = with_unit("x", unit) if unit else None

@@ -1,21 +1,16 @@
 """What is explored: a store, a job, or all four-bars."""
 
-import json
-import shlex
 from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
 
-from ..design.design import Design
-from ..design.to_row import evaluated_row
 from ..points.checks import Tolerances
-from ..points.numbered import numbered_points
 from ..points.quantities import AXES
-from ..queries.existence.chart import Chart
-from ..queries.query import ask
 from ..queries.source import Source, source_of
 from ..scan.job import Job
+from .address import as_text
+from .commands import flags
 
 FIRST_LINKAGE = {"r": 0.37, "b": 1.2, "c": 1.4}  # in grounds: a crank-rocker with Chebyshev points
 _USUAL_RANGES = {"r": (0.02, 2.0), "b": (0.03, 3.0), "c": (0.03, 3.0)}
@@ -55,21 +50,13 @@ class Subject:
         keys: dict[str, Any] = {"points": kind, "grid": grid}
         return Job(**keys, **self.keys)
 
-    def job_command(self, kind: str, grid: dict[str, Any]) -> str:
-        """A shell command that writes `job` to view.toml."""
-
-        def toml(value: Any) -> str:
-            if isinstance(value, dict):
-                return "{ " + ", ".join(f"{key} = {item}" for key, item in value.items()) + " }"
-            return json.dumps(value)
-
-        lines = [f"{key} = {toml(value)}" for key, value in ({"points": kind} | self.keys).items()]
-        lines += ["[grid]", *(f"{key} = {toml(value)}" for key, value in grid.items())]
-        return shlex.join(["printf", "%s\\n", *lines]) + " > view.toml"
-
-    def warm_up(self) -> None:
-        """Run each kernel once, so that compiling comes before the first click."""
-        job = self.job("chebyshev", {name: list(self.ranges[name]) for name in "rc"} | {"b": self.ranges["b"][1]})
-        Chart.of(ask(job, "chebyshev", None, None, None)).walls()
-        numbered_points(list(FIRST_LINKAGE.values()), 90.0, 1.0, 1)
-        evaluated_row(Design.of({"r": 0.5, "b": 1.25, "c": 1.25, "k": 1.25, "omega": 180, "phi1": 180, "fit": "best"}))
+    def grid_words(self, grid: dict[str, Any]) -> list[str]:
+        """The options that give a command this `job` in place of a file."""
+        ranges, fixed = [], []
+        for name, axis in grid.items():
+            if isinstance(axis, dict | list):
+                ends = axis.values() if isinstance(axis, dict) else axis
+                ranges.append(f"{name}={':'.join(map(as_text, ends))}")
+            else:
+                fixed.append(f"{name}={as_text(axis)}")
+        return flags({"range": ranges, "at": fixed, **self.keys})

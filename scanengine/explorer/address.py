@@ -1,0 +1,52 @@
+"""A page's address, which holds all its state as text. No key of it names a file."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from ..design.arguments import ARGUMENTS, REMEMBERED
+from ..errors import InputError
+
+Address = Mapping[str, str]
+
+BOARD = "requirement"  # the `view` that is the drawing board
+BOARD_KEYS = ("need", "make")  # how the keys start that only the board reads
+_WORDS = ("guide", "fit", "unit", *REMEMBERED)
+_SIGNS = ("branch", "side")
+
+
+def address_of(arguments: Mapping[str, list[bytes]]) -> dict[str, str]:
+    """From a request's arguments."""
+    return {key: values[-1].decode(errors="replace") for key, values in arguments.items()}
+
+
+def number(name: str, text: str) -> float:
+    try:
+        if math.isfinite(value := float(text)):
+            return value
+    except ValueError:
+        pass
+    raise InputError(f"{name}: {text!r:.60} is not a number")
+
+
+def optional_number(address: Address, key: str, name: str) -> float | None:
+    text = address.get(key, "").strip()
+    return number(name, text) if text else None
+
+
+def as_text(value: object) -> str:
+    """A number with all its digits, and no needless decimal."""
+    return repr(float(value)).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def design_in(address: Address) -> dict[str, Any]:
+    """Whatever the address has of a design's `Arguments`."""
+    found: dict[str, Any] = {
+        name: address[name] if name in _WORDS else number(name, address[name]) for name in ARGUMENTS if name in address
+    }
+    return found | {name: int(found[name]) for name in _SIGNS if found.get(name) in (1, -1)}
+
+
+def design_keys(arguments: Mapping[str, Any]) -> dict[str, str]:
+    """The reverse of `design_in`."""
+    return {name: as_text(value) for name, value in arguments.items() if value not in (None, "")}

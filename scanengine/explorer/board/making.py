@@ -1,0 +1,232 @@
+"""From a design on to the machine: what errors of machining do to it, its loads at speed, and its parts."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from ...design.design import Design
+from ...design.loads import Running
+from ...design.machining import machining, references
+from ...design.mechanism import Mechanism
+from ...design.parts import Parts
+from ...design.plates import round_size
+from ...design.site import checked_point
+from ...errors import unknown_name
+from ...files.writing import write_table
+from ...plots.bands import band_figure
+from ...plots.cad import write_sheet
+from ...plots.loads import loads_figure
+from ...plots.parts import parts_sheet
+from ...plots.sheet import sheet_figure
+from ...plots.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, save, with_unit
+from ...points.quantities import DEGREE
+from ..address import Address, as_text, optional_number
+from ..commands import command_line, design_words, flags
+from ..downloads import content_of, write_design
+from .reports import Chart, Figure, Group, Plate, Report, Series, amount, sentence
+from .shown import allowed, arguments_in, requirement_for
+
+_USUAL_ERROR = 2e-4  # of the longest link
+_USUAL_RPM, _STEEL = 300.0, 7850.0
+_GRAVITY = (0.0, -9.81)
+_JOINT_COLOURS = (GREY, BLUE, ORANGE, SKY, GREEN, RED, PURPLE)
+_LOAD_ANGLES = np.arange(0.0, 361, 1.5)
+
+
+@dataclass(frozen=True, eq=False)
+class Making:
+    """The address's design, with the fields whose keys start with make_."""
+
+    address: Address
+
+    def report(self, panel: str) -> Report:
+        panels = {"machining": self._machining_report, "loads": self._loads_report, "parts": self._parts_report}
+        if panel not in panels:
+            raise unknown_name("panel", panel, panels)
+        return panels[panel]()
+
+    def file(self, name: str) -> bytes:
+        writers: dict[str, Callable[[Path], object]] = {
+            "design.csv": self._write_design,
+            "design.png": self._write_design,
+            "design.dxf": self._write_design,
+            "machining.png": lambda path: save(band_figure(self._made), path),
+            "loads.png": lambda path: save(loads_figure(self._running.loads()), path),
+            "loads.csv": self._write_loads,
+            "parts.dxf": lambda path: write_sheet(parts_sheet(self._parts), path),
+            "outlines.dxf": lambda path: write_sheet(parts_sheet(self._parts, text=False), path),
+            "parts.pdf": lambda path: save(sheet_figure(parts_sheet(self._parts)), path),
+        }
+        if name not in writers:
+            raise unknown_name("file", name, writers)
+        return content_of(name, writers[name])
+
+    @cached_property
+    def _arguments(self) -> dict[str, Any]:
+        return arguments_in(self.address)
+
+    @cached_property
+    def _design(self) -> Design:
+        return Design.of(self._arguments)
+
+    def _field(self, name: str) -> float | None:
+        """The panel's own number, or else the requirement's."""
+        own = optional_number(self.address, f"make_{name}", name)
+        return optional_number(self.address, f"need_{name}", name) if own is None else own
+
+    def _field_or(self, name: str, usual: float) -> float:
+        given = self._field(name)
+        return usual if given is None else given
+
+    def _command(self, name: str, options: dict[str, Any], output: str = "") -> str:
+        return command_line([name, *design_words(self._arguments), *flags(options)], output)
+
+    def _write_design(self, path: Path) -> None:
+        write_design(self._arguments, path)
+
+    @cached_property
+    def _made(self) -> xr.Dataset:
+        usual = round_size(_USUAL_ERROR * max(self._design.linkage.lengths))
+        return machining(**self._arguments, error=self._field_or("error", usual))
+
+    def _machining_report(self) -> Report:
+        made, design = self._made, self._design
+        unit = "°" if made.nominal.units == DEGREE else design.unit
+        ways = dict(zip(("drawn", "own"), references(made), strict=True))
+        tolerance = allowed(requirement_for(design, self.address))
+        series = [
+            Series(f"from {text}", made[f"{way}_high"].values, colour, "band", made[f"{way}_low"].values)
+            for (way, text), colour in zip(ways.items(), (SKY, ORANGE), strict=True)
+        ]
+        series.append(Series("as designed", made.deviation.values, BLUE, "dots" if design.targets else "line"))
+        limits = () if tolerance is None else (tolerance,) if design.targets else (-tolerance, tolerance)
+        chart = Chart(with_unit("How far made parts stray", unit), made.phi1.values, series, limits=limits)
+
+        spread = {"worst": "worst case", "p95": "95% of parts"}
+        groups = [
+            Group(
+                f"From {text}",
+                [Figure(label, amount(float(made[f"{name}_{way}"]), unit, 3)) for name, label in spread.items()],
+            )
+            for way, text in ways.items()
+        ]
+        shifts = zip(made.dimension.values.tolist(), (made.influence * made.error).values.tolist(), strict=True)
+        figures = [Figure(name, amount(shift, "", 2)) for name, shift in shifts]
+        groups.append(Group(with_unit("Greatest shift by each dimension", unit), figures, 2))
+
+        found = []
+        if failed := int(made.unassemblable + made.cannot_turn):
+            found.append(f"Of {made.part.size:,} parts, {failed:,} cannot be assembled or cannot turn fully.")
+        if tolerance is not None and made.worst_own > tolerance:
+            found.append(
+                f"The worst part exceeds the tolerance of {amount(tolerance, unit)}, even once it is aligned. "
+                "To search for designs that allow for it, give the error under More options."
+            )
+        options = {"error": made.error}
+        return Report(self._command("machining", options), [chart], groups, found, _assumed(options))
+
+    @cached_property
+    def _parts(self) -> Parts:
+        sizes = (self._field(name) for name in ("pin", "width", "thickness"))
+        return Parts.of(Mechanism.of(self._design, may_rock=True), *sizes)
+
+    @property
+    def _sizes(self) -> dict[str, float]:
+        return {"pin": self._parts.plates.pin, "width": self._parts.plates.width, "thickness": self._parts.thickness}
+
+    def _parts_report(self) -> Report:
+        parts, unit = self._parts, self._design.unit
+        links = {link: joints for link, joints in parts.plates.mechanism.links.items() if link != "slider"}
+        order = ["frame", *(parts.stack.order if parts.stack else (link for link in links if link != "frame"))]
+        groups = []
+        if parts.stack:
+            layers = [Figure(f"{n}  {link}", " ".join(links[link])) for n, link in enumerate(order, 1)]
+            pins = [
+                Figure(f"{pin.name}  {' and '.join(pin.links)}", amount(pin.length, unit, 4), "the pin's length")
+                for pin in parts.pins
+            ]
+            spacers = [
+                Figure(f"on {pin.name}", " + ".join(amount(length, "", 4) for length in pin.spacers))
+                for pin in parts.pins
+            ]
+            groups = [
+                Group("Layers from the motor's side, and their holes", layers),
+                Group("Pins", pins),
+                Group(with_unit("Lengths of the spacers", unit), spacers, 2),
+            ]
+        return Report(
+            command=self._command("draw", {"parts": True, **self._sizes}, "parts.dxf"),
+            groups=groups,
+            warnings=[sentence(warning) for warning in parts.warnings],
+            assumed=_assumed(self._sizes),
+            plates=[Plate(link, links[link], parts.plates.width, parts.plates.pin) for link in order],
+        )
+
+    @cached_property
+    def _duty(self) -> dict[str, Any]:
+        """The keywords of `loads`."""
+        duty: dict[str, Any] = {"rpm": self._field_or("rpm", _USUAL_RPM), **self._sizes}
+        duty["density"] = self._field_or("density", _STEEL)
+        if force := self.address.get("make_force", "").strip():
+            place = checked_point("the force", force)
+            duty["force"] = place.real, place.imag
+        if load := self._field("load"):
+            duty["load"] = load
+        if self.address.get("make_gravity", "").strip():
+            duty["gravity"] = _GRAVITY
+        return duty
+
+    @cached_property
+    def _running(self) -> Running:
+        return Running.of(self._design, **self._duty)
+
+    def _loads_report(self) -> Report:
+        running = self._running
+        loads = running.loads(_LOAD_ANGLES)
+        joints = {str(name): str(name).removeprefix("force_") for name in loads if str(name).startswith("force_")}
+        joints = {name: joint.upper() if len(joint) == 1 else joint for name, joint in joints.items()}
+        forces = [
+            Series(joint, loads[name].values, colour)
+            for (name, joint), colour in zip(joints.items(), _JOINT_COLOURS, strict=False)
+        ]
+        charts = [
+            Chart("The motor's torque (N·m)", _LOAD_ANGLES, [Series("", loads.torque.values, BLUE)]),
+            Chart("The force in each joint (N)", _LOAD_ANGLES, forces),
+        ]
+        whole = [
+            Figure("peak torque", amount(float(loads.peak_torque), "N·m", 4)),
+            Figure("RMS torque", amount(float(loads.rms_torque), "N·m", 4)),
+            Figure("peak shaking force", amount(float(loads.peak_shaking), "N", 4)),
+            Figure("moving mass", amount(float(loads.mass.sum()), "kg", 3)),
+        ]
+        peaks = [Figure(joint, amount(float(loads[f"peak_{name}"]), "", 4)) for name, joint in joints.items()]
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            if running.mechanism.machine:
+                running.mechanism.machine.warn_of_high_forces()
+        options = {
+            name: ",".join(map(as_text, value)) if isinstance(value, tuple) else value
+            for name, value in self._duty.items()
+        }
+        return Report(
+            command=self._command("loads", options),
+            charts=charts,
+            groups=[Group("Over a turn", whole), Group("Peak forces (N)", peaks, 3)],
+            warnings=[sentence(note) for note in (*(one.message for one in caught), *running.notes)],
+            assumed=_assumed(options),
+        )
+
+    def _write_loads(self, path: Path) -> None:
+        loads = self._running.loads()
+        turn = [name for name in loads if loads[name].dims == ("phi1",)]
+        write_table([loads[turn].to_dataframe().reset_index()], path)
+
+
+def _assumed(options: dict[str, Any]) -> dict[str, str]:
+    return {f"make_{name}": as_text(value) for name, value in options.items()}

@@ -1,0 +1,90 @@
+"""A design as the board draws it, in complex points of the user's frame. The browser only scales them to pixels."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from ...design.design import Design
+from ...design.output_motion import Machine
+from ...plots.scene import Scene
+from ...points.checks import Floats
+from ...points.fourbar import Complex
+
+_FRAMES = 180
+_THUMBNAIL_SAMPLES = 91
+
+
+def scene_of(design: Design) -> Scene:
+    return Scene(design, Machine.of(design, may_rock=True) if design.dyad else None)
+
+
+def _thinned(line: Complex, step: int) -> Complex:
+    """Every so many points, unless that could close a gap."""
+    return line[::step] if np.isfinite(line).all() else line
+
+
+@dataclass(frozen=True, eq=False)
+class Thumbnail:
+    joints: dict[str, Complex]
+    path: Complex
+    stretch: Complex
+
+    @classmethod
+    def of(cls, design: Design) -> Self:
+        scene = scene_of(design)
+        path = design.placement(design.traced(scene.travel(_THUMBNAIL_SAMPLES)))
+        return cls(scene.joints(design.phi1), path, _thinned(scene.stretch, 24))
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """`angles`, `joints` and `body` have an entry for each frame, and `first` is the frame to start from."""
+
+    angles: Floats
+    first: int
+    rocks: bool  # then the frames run there and back
+    backward: bool  # the way in which it meets its targets in their order
+    joints: dict[str, Complex]
+    body: Floats | None  # the angle of the body that the coupler carries through poses
+    path: Complex
+    stretch: Complex
+    guide: Complex
+    rails: list[Complex]
+    misses: Complex
+
+    @classmethod
+    def of(cls, scene: Scene, angle: float, only_stretch: bool) -> Self:
+        """With a frame at this crank angle."""
+        design = scene.design
+        angles: Floats
+        if only_stretch:
+            angles = np.linspace(*design.stretch_ends, _FRAMES // 2)
+        elif scene.rocks:
+            angles = scene.travel(_FRAMES // 2 + 2)[1:-1]  # short of the limits
+        else:
+            angles = design.phi1 + np.linspace(-180, 180, _FRAMES, endpoint=False)
+        first = int(abs(angles - angle).argmin())
+        angles[first] = angle
+        targets = design.targets
+        return cls(
+            angles=angles,
+            first=first,
+            rocks=only_stretch or scene.rocks,
+            backward=bool(targets and targets.crank_angles[-1] < targets.crank_angles[0]),
+            joints=scene.joints(angles),
+            body=_body_angles(design, angles),
+            path=_thinned(scene.path, 5),
+            stretch=_thinned(scene.stretch, 4),
+            guide=scene.guide_line[::4] if not (design.line or design.dyad) else np.empty(0, complex),
+            rails=scene.rails,
+            misses=scene.miss_lines,
+        )
+
+
+def _body_angles(design: Design, angles: Floats) -> Floats | None:
+    targets = design.targets
+    if not targets or targets.angles is None:
+        return None
+    pose, first = design.pose(angles), design.pose(targets.crank_angles[0])
+    return targets.angles[0] + np.angle((pose.b - pose.a) / (first.b - first.a), deg=True)

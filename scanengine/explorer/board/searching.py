@@ -1,0 +1,100 @@
+"""A search, told to the page as it goes."""
+
+import threading
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import pandas as pd
+
+from ...design.design import Design
+from ...design.from_row import row_arguments
+from ...synthesis.requirements.requirement import Requirement
+from ...synthesis.requirements.synthesize import designs_for
+from ...synthesis.requirements.tasks import PoseTask
+from ..address import Address, design_keys
+from .pictures import Thumbnail
+from .reports import Figure, criterion
+from .sketch import Sketch
+
+_REMEMBERED = 32  # searches, so that going back needs none
+
+
+@dataclass(frozen=True, eq=False)
+class Card:
+    """A design in the list."""
+
+    design: dict[str, str]
+    thumbnail: Thumbnail
+    figures: list[Figure]
+
+    @classmethod
+    def of(cls, row: Mapping[str, Any], requirement: Requirement) -> Self:
+        arguments, task = row_arguments(row, {}), requirement.task
+        if isinstance(task, PoseTask) and task.tolerance is None:
+            last = "envelope"
+        else:
+            last = "within" if "rod" in row else "deviation"
+        if requirement.objective and requirement.objective.quantity == "envelope":
+            last = "envelope"
+        driven = criterion("transmission" if requirement.rocking else "transmission_cycle", row, 3)
+        figures = [criterion("size", row, 4), replace(driven, name="transmission"), criterion(last, row, 3)]
+        return cls(design_keys(arguments), Thumbnail.of(Design.of(arguments)), figures)
+
+
+@dataclass(frozen=True)
+class Begun:
+    command: str
+    assumed: dict[str, str]
+    kind: str = "begun"
+
+
+@dataclass(frozen=True)
+class Progress:
+    share: float
+    overtime: bool  # whether the planned rounds are over, and further ones have begun
+    kind: str = "progress"
+
+
+@dataclass(frozen=True)
+class Found:
+    cards: list[Card]
+    final: bool
+    kind: str = "found"
+
+
+News = Begun | Progress | Found
+
+
+class Searches:
+    def __init__(self) -> None:
+        self._finished: dict[str, Found] = {}  # by the command
+        self._lock = threading.Lock()
+
+    def run(self, address: Address, tell: Callable[[News], None]) -> None:
+        """Search for what is drawn, if that is enough. `tell` may raise to stop it."""
+        sketch = Sketch.of(address)
+        if sketch is None:
+            return
+        tell(Begun(sketch.command, {f"need_{name}": text for name, text in sketch.assumed.items()}))
+        found = self._finished.get(sketch.command) or _search(sketch.requirement, tell)
+        with self._lock:
+            self._finished[sketch.command] = found
+            if len(self._finished) > _REMEMBERED:
+                del self._finished[next(iter(self._finished))]
+        tell(found)
+
+
+def _search(requirement: Requirement, tell: Callable[[News], None]) -> Found:
+    done = 0.0
+
+    def report(share: float) -> None:
+        nonlocal done
+        done += share
+        tell(Progress(done, overtime=done > 0 and not share))
+
+    def cards(table: pd.DataFrame) -> list[Card]:
+        return [Card.of(row, requirement) for row in table.to_dict("records")]
+
+    best = designs_for(requirement, report, lambda first: tell(Found(cards(first), final=False)))
+    return Found(cards(best), final=True)
