@@ -18,6 +18,23 @@ _WATCH = """([source, event]) => {
             requestAnimationFrame(() => setTimeout(() => resolve(performance.now() - own.timeStamp))))
     }, {once: true, capture: true}))
 }"""
+# From the pointer's release to the first frame with the new linkage on the board, and to the final list.
+_WATCH_BOARD = """() => {
+    const drawn = (holds, since) => new Promise((resolve) => {
+        const observer = new MutationObserver(() => {
+            if (!holds()) return
+            observer.disconnect()
+            requestAnimationFrame(() => setTimeout(() => resolve(performance.now() - since)))
+        })
+        observer.observe(document.body, {subtree: true, childList: true})
+    })
+    const hasDesign = () => document.querySelector("#moving:not(.stale) [data-joint]")
+    const hasAll = () => /meets? the requirement/.test(document.querySelector("#status").textContent)
+    window.answered = new Promise((resolve) => addEventListener("pointerup", ({timeStamp}) =>
+        resolve(Promise.all([drawn(hasDesign, timeStamp), drawn(hasAll, timeStamp)])), {once: true, capture: true}))
+}"""
+_DRAWN = {"Line": "line in a box", "Path": "path of 8 points", "Poses": "3 poses"}
+_DRAGS = 5
 
 
 def _median(page: Any, source: str, event: str, act: Callable[[int], None]) -> float:
@@ -30,18 +47,53 @@ def _median(page: Any, source: str, event: str, act: Callable[[int], None]) -> f
     return statistics.median(waits)
 
 
+def _measure_map(page: Any, address: str) -> None:
+    page.goto(f"{address}?view=map")
+    page.get_by_text("Click a mechanism").wait_for()
+    click = _median(page, "path", "pointerup", lambda n: page.mouse.click(220 + 9 * n, 340))
+    report("a click shows its linkage, seconds", "", click, most=0.25)
+    step = _median(page, "regions", "keydown", lambda n: page.locator(".noUi-handle").press("ArrowRight"))
+    report("a slider step shows its slice, seconds", "", step, most=0.25)
+
+
+def _drag_a_handle(page: Any) -> tuple[float, float]:
+    """The seconds until the first design, and until all. Each drag makes a requirement that is new to the server."""
+    page.mouse.move(0, 0)
+    page.locator("#fit").click()
+    page.wait_for_timeout(600)
+    box = page.locator("#handles .target").last.bounding_box()
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    page.evaluate(_WATCH_BOARD)
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x + 6, y - 4)
+    page.mouse.up()  # at once, as a handle that rests would start the search early
+    first, whole = page.evaluate("answered")
+    return first / 1000, whole / 1000
+
+
+def _measure_board(page: Any, address: str) -> None:
+    page.goto(address)
+    for need, what in _DRAWN.items():
+        for label in need, "Example":
+            page.get_by_role("button", name=label, exact=True).click()
+        page.get_by_text("the best first").wait_for()
+        firsts, wholes = zip(*(_drag_a_handle(page) for _ in range(_DRAGS)), strict=True)
+        more = f"≤ {max(firsts):.2f}; all {statistics.median(wholes):.1f}"
+        report(f"first design after a drag, seconds: {what}", more, statistics.median(firsts), most=2)
+
+
 def measure() -> None:
     from playwright.sync_api import sync_playwright
 
     words = [sys.executable, "-m", "scanengine", "explore", "--port", "0", "--no-browser"]
     with subprocess.Popen(words, stdout=subprocess.PIPE, text=True) as server, sync_playwright() as playwright:
         try:
-            page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
-            page.goto(re.search(r"http://\S+/", server.stdout.readline())[0])
-            page.get_by_text("Click a mechanism").wait_for()
-            click = _median(page, "path", "pointerup", lambda n: page.mouse.click(220 + 9 * n, 340))
-            report("a click shows its linkage, seconds", "", click, most=0.25)
-            step = _median(page, "regions", "keydown", lambda n: page.locator(".noUi-handle").press("ArrowRight"))
-            report("a slider step shows its slice, seconds", "", step, most=0.25)
+            browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+            page = browser.new_page(viewport={"width": 1366, "height": 768})
+            page.set_default_timeout(300_000)  # kernels may have to be compiled
+            address = re.search(r"http://\S+/", server.stdout.readline())[0]
+            _measure_board(page, address)
+            _measure_map(page, address)
         finally:
             server.terminate()
