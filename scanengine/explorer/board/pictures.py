@@ -12,7 +12,7 @@ from ...points.checks import Floats
 from ...points.fourbar import Complex
 
 _FRAMES = 180
-_THUMBNAIL_SAMPLES = 91
+_THUMBNAIL_SAMPLES = 121
 
 
 def scene_of(design: Design) -> Scene:
@@ -34,7 +34,7 @@ class Thumbnail:
     def of(cls, design: Design) -> Self:
         scene = scene_of(design)
         path = design.placement(design.traced(scene.travel(_THUMBNAIL_SAMPLES)))
-        return cls(scene.joints(design.phi1), path, _thinned(scene.stretch, 24))
+        return cls(scene.joints(design.phi1), path, _thinned(scene.stretch, 8))
 
 
 @dataclass(frozen=True, eq=False)
