@@ -48,6 +48,7 @@ def _median(page: Any, source: str, event: str, act: Callable[[int], None]) -> f
 
 
 def _measure_map(page: Any, address: str) -> None:
+    page.set_viewport_size({"width": 1280, "height": 720})
     page.goto(f"{address}?view=map")
     page.get_by_text("Click a mechanism").wait_for()
     click = _median(page, "path", "pointerup", lambda n: page.mouse.click(220 + 9 * n, 340))
