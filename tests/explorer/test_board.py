@@ -53,10 +53,11 @@ def assert_command_gives(board, cli, designs):
 
 def test_a_line_and_its_boxes_are_drawn_and_the_designs_follow(board, address, cli):
     board.open(f"{address}?{QUICK}&need_length=+&need_tolerance=0.5")
-    board.drag((0, 40), (100, 60))
     for tool, corners in ("Pivot box", [(-80, -10), (180, -150)]), ("Room", [(-140, -165), (240, 85)]):
         board.press(tool)
         board.drag(*corners)
+    board.press("Draw")
+    board.drag((0, 40), (100, 60))
     state = board.has_answered().state
     assert board.rows("need_start") == [[0, 40]] and board.rows("need_end") == [[100, 60]]
     assert board.rows("need_pivots") == [[-80, -150, 180, -10]] and board.rows("need_room") == [[-140, -165, 240, 85]]
@@ -133,6 +134,24 @@ def test_any_joint_can_be_dragged_and_the_verdict_follows(board, address, tmp_pa
         assert board.state == first
 
 
+@pytest.mark.slow
+def test_a_stroke_gives_a_path_and_a_click_fixes_a_pivot(board, address):
+    board.open(f"{address}?{QUICK}&need=path").press("Fix pivot")
+    board.click(0, -70)
+    board.press("Draw")
+    stroke = 50 + 60 * np.cos(np.arange(0, 6, 0.2)) + 30j * np.sin(np.arange(0, 6, 0.2))
+    pixels = [board.pixel(place.real, place.imag) for place in stroke]
+    board.page.mouse.move(*pixels[0])
+    board.page.mouse.down()
+    for pixel in pixels:
+        board.page.mouse.move(*pixel)
+    board.page.mouse.up()
+    points = np.array(board.has_answered().rows("need_points")) @ [1, 1j]
+    assert len(points) > 5 and abs(points[:, None] - stroke).min(axis=1).max() < 1
+    assert (board.state["origin_x"], board.state["origin_y"]) == ("0", "-70")
+
+
+@pytest.mark.slow
 def test_the_linkage_runs_along_its_path(board, address):
     board.open(f"{address}?{LINE}").has_answered().press("Show everything")
     row = found("line", start=(0, 0), end=(100, 0), tolerance=0.5, where=DRIVEN).iloc[0]

@@ -73,6 +73,7 @@ def test_a_click_on_the_front_shows_its_design_which_can_be_saved(explorer, addr
     explorer.shows(row)
 
 
+@pytest.mark.slow
 def test_a_special_point_is_chosen_by_a_click(explorer, address):
     explorer.open(address)
     explorer.page.mouse.click(

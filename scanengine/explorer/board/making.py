@@ -144,6 +144,8 @@ class Making:
         parts, unit = self._parts, self._design.unit
         links = {link: joints for link, joints in parts.plates.mechanism.links.items() if link != "slider"}
         order = ["frame", *(parts.stack.order if parts.stack else (link for link in links if link != "frame"))]
+        width, pin = parts.plates.width, parts.plates.pin
+        frame = self._design.placement(parts.plates.by_link["frame"].outline.core)  # which holds a slider's slot too
         groups = []
         if parts.stack:
             layers = [Figure(f"{n}  {link}", " ".join(links[link])) for n, link in enumerate(order, 1)]
@@ -165,7 +167,7 @@ class Making:
             groups=groups,
             warnings=[sentence(warning) for warning in parts.warnings],
             assumed=_assumed(self._sizes),
-            plates=[Plate(link, links[link], parts.plates.width, parts.plates.pin) for link in order],
+            plates=[Plate(link, links[link], width, pin, frame if link == "frame" else None) for link in order],
         )
 
     @cached_property

@@ -49,7 +49,7 @@ NEEDS = {
         "points",
         {"points": "", "tolerance": "", "rocking": "", "where": _DRIVEN},
         {"points": "0,0 30,0 60,0 90,0 104,14 80,32 45,36 10,24"},
-        "the nearest, or within a tolerance the shortest links",
+        "the nearest",
     ),
     "poses": Need(
         "poses",

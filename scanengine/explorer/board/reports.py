@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from ...points.checks import Floats
+from ...points.fourbar import Complex
 from ...points.quantities import DEGREE, LENGTH, QUANTITIES
 
 _MISSES = ("deviation", "rms", "within")
@@ -51,12 +52,13 @@ class Chart:
 
 @dataclass(frozen=True, eq=False)
 class Plate:
-    """A link as it is cut: the hull of its joints, so wide. Plates are listed from the back."""
+    """A link as it is cut: the hull of its joints, or of a fixed `core`, so wide. Plates are listed from the back."""
 
     link: str
     joints: str
     width: float
     pin: float
+    core: Complex | None
 
 
 @dataclass(frozen=True, eq=False)

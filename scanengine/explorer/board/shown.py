@@ -109,7 +109,7 @@ def _verdict(wanted: Requirement | None, design: Design, row: Mapping[str, Any])
     if faults := unmet_exactly(wanted, design, row) + unmet(wanted, row):
         return Verdict("unmet", [sentence(fault) for fault in faults])
     if isinstance(wanted.task, PathTask) and wanted.task.tolerance is None and not is_nought("deviation", row):
-        return Verdict("near", miss=criterion("deviation", row, 2).value)
+        return Verdict("near", miss=criterion("deviation", row, 3).value)
     return Verdict("met")
 
 

@@ -42,6 +42,7 @@ export class Board {
       ended: () => this.#searchEnded(),
       isShown: (card) => this.#isShown(card),
     })
+    new ResizeObserver(() => this.#fitWhenIdle()).observe(this.canvas.element)
   }
 
   get need() {

@@ -53,7 +53,8 @@ export class Form {
     if (need.task === "circle" && this.sketch.ends) $("[name=need_length]").closest("label").hidden = true
     for (const small of all(".unit")) small.textContent = unit
     $("#within-unit").textContent = "stroke" in need.usual ? unit : "°"
-    $("[name=need_rank] option").textContent = `as usual: ${need.ranked_by}`
+    const isHeld = need.task === "path" && address.get("need_tolerance")
+    $("[name=need_rank] option").textContent = `as usual: ${isHeld ? "the shortest links" : need.ranked_by}`
     $("#rows-error").hidden = true
   }
 

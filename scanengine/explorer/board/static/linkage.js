@@ -118,8 +118,8 @@ export class Linkage {
   }
 
   /** A plate is the hull of its holes, with round corners: just what a wide stroke draws. */
-  #plate({link, joints: letters, width}, joints) {
-    const holes = [...letters].map((letter) => joints[letter])
+  #plate({link, joints: letters, width, core}, joints) {
+    const holes = core?.map(this.canvas.pixel) ?? [...letters].map((letter) => joints[letter])
     const [wide, colour] = [width * this.canvas.view.scale, PLATE_COLOURS[link]]
     return svg(
       "g",

@@ -93,7 +93,7 @@ export class Sketch {
     }
     if (tool !== "draw") return null
     if (this.#draws === "line") return this.#dragging(({place}) => lineChange(first.place, place), done)
-    return this.#draws === "poses" ? this.#newPose(first) : this.#newPoints(first)
+    return this.#draws === "poses" ? this.#newPose(first) : this.#newPoints(first, done)
   }
 
   #rowsChange(rows) {
@@ -110,9 +110,10 @@ export class Sketch {
     }
   }
 
-  /** A click adds a point, and a stroke adds one every so often. */
-  #newPoints(first) {
+  /** A click adds a point, and a stroke adds one every so often and completes the path. */
+  #newPoints(first, done) {
     const points = [...this.targets, first.place]
+    const clicked = points.length
     this.listener.changing(this.#rowsChange(points))
     return {
       move: ({pixel, place}) => {
@@ -120,7 +121,10 @@ export class Sketch {
         points.push(place)
         this.listener.changing(this.#rowsChange(points))
       },
-      end: () => this.listener.changed({}),
+      end: () => {
+        this.listener.changed({})
+        if (points.length > clicked) done()
+      },
     }
   }
 

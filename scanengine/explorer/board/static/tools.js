@@ -6,8 +6,8 @@ const DRAWING = {
   line: "Drag from where the line starts to where it ends.",
   circle: "Drag from where the arc starts to where it ends. It runs anticlockwise.",
   dwell: "Drag along the slider's stroke.",
-  path: "Click the path's points in order, or draw a stroke. Esc ends.",
-  poses: "Press where each pose lies, and drag to turn it. Esc ends.",
+  path: "Click the path's points in order, or draw a stroke. Press Esc when done.",
+  poses: "Press where each pose lies, and drag to turn it. Press Esc when done.",
 }
 const OTHERS = {
   pivots: "Drag a box that must hold every fixed pivot.",
