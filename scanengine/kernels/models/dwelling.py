@@ -131,9 +131,8 @@ def dwelling_rows(
         if rows.anchor >= 0:
             halfway = 0.5 * (least + greatest)
             store_vector(table, rows.anchor, first, combine(1.0, dyad.pivot, halfway, dyad.rest))
-            store_vector(
-                table, rows.anchor + 2, first, scaled(copysign(1, halfway - middle), dyad.rest)
-            )  # from the dwell
+            away_from_dwell = scaled(copysign(1, halfway - middle), dyad.rest)
+            store_vector(table, rows.anchor + 2, first, away_from_dwell)
         store(table, (rows.overshoot, first), (greatest - highest) / (greatest - least))
         store(table, (rows.overshoot + 1, first), (lowest - least) / (greatest - least))
         turn.sector_peaks(samples, turn.LEAN, count, table, rows.transmission_at_e, first)
