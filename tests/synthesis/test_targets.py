@@ -55,7 +55,8 @@ def test_a_planted_path_is_recovered(seed, span):
     places = dense.joints(planted(rng), uneven_angles(rng, 14, span))["D"]
     points = np.column_stack([places.real, places.imag])
     row = se.synthesize("path", targets=points, seed=seed, progress=False).iloc[0]
-    assert row.deviation < 1e-4 and dense.path_misses(row, points).max() < 5e-3
+    # Linkages far apart trace a curve that is nearly a circle to five digits, so the curve counts and not the lengths.
+    assert row.deviation < 2e-5 * np.ptp(points, axis=0).max() and dense.path_misses(row, points).max() < 5e-3
 
 
 @pytest.mark.parametrize("count", [2, 3, 4, 5, 9])

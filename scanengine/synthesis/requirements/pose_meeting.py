@@ -17,7 +17,8 @@ from .meeting import Meeting, spread_rows
 from .model import Row, Starts
 
 _LINKS, _KEPT_LINKS, _CANDIDATES = 400, 200, 3000
-_MOST_POSES, _STEPS = 12, 12  # that links are fitted to, and the steps of that fit
+_MOST_POSES, _STEPS = 12, 20  # that links are fitted to, and the steps of that fit
+_DAMPING = 0.03  # of the squared misses
 _PIN_REACHES = (0.05, 4.0)  # scales from D
 _EXACT_PLACE, _EXACT_ANGLE = 1e-8, 1e-6  # of the scale, and degrees
 
@@ -96,7 +97,7 @@ def _fitted_links(places: Complex, axes: Complex, pins: Complex, pivots: Complex
         slopes = np.array([by_pin.real, by_pin.imag, by_pivot.real, by_pivot.imag])
         slopes -= slopes.mean(axis=1, keepdims=True)
         misses = abs(arms) - abs(arms).mean(axis=0)
-        damping = (1e-9 + 0.3 * (misses**2).sum(axis=0))[:, None, None] * np.eye(4)
+        damping = (1e-9 + _DAMPING * (misses**2).sum(axis=0))[:, None, None] * np.eye(4)
         normal = np.nan_to_num(np.einsum("ipn,jpn->nij", slopes, slopes) + damping)
         downhill = -np.einsum("ipn,pn->ni", slopes, misses)
         step = np.linalg.solve(normal + 1e-12 * np.eye(4), downhill[..., None])[..., 0].T
