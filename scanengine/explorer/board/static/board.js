@@ -83,7 +83,8 @@ export class Board {
   }
 
   #changing(changes) {
-    if (this.canvas.gesture && Object.entries(changes).every(([key, value]) => address.get(key) === (value ?? ""))) return
+    if (this.canvas.gesture && Object.entries(changes).every(([key, value]) => address.get(key) === (value ?? "")))
+      return
     address.set({...this.#noDesign, ...changes})
     this.#follows = this.#midStep = true
     this.designs.outdate()
@@ -131,7 +132,9 @@ export class Board {
   }
 
   #isShown(card) {
-    return Object.entries(card.design).every(([key, text]) => address.get(key) === text || Number(address.get(key) || NaN) === Number(text))
+    return Object.entries(card.design).every(
+      ([key, text]) => address.get(key) === text || Number(address.get(key) || NaN) === Number(text),
+    )
   }
 
   get #origin() {
@@ -189,7 +192,8 @@ export class Board {
     clearTimeout(this.#fitting)
     const {canvas} = this
     if (!this.#shown || canvas.movedByUser || canvas.suits([...this.sketch.places, ...this.linkage.places])) return
-    const rests = this.tools.tool === "select" && performance.now() - canvas.hover?.time > IDLE && !$("#canvas .grip:hover")
+    const rests =
+      this.tools.tool === "select" && performance.now() - canvas.hover?.time > IDLE && !$("#canvas .grip:hover")
     if (!canvas.gesture && (!canvas.hover || rests)) this.fit()
     else this.#fitting = setTimeout(() => this.#fitWhenIdle(), 150)
   }

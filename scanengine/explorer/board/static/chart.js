@@ -26,14 +26,22 @@ export class Chart {
     const x = (this.x = (angle) => PLOT.left + ((angle - first) / (last - first)) * (PLOT.right - PLOT.left))
     const y = (value) => (value == null ? NaN : PLOT.bottom - ((value - low) / (high - low)) * (PLOT.bottom - PLOT.top))
     const pixels = (values) => values.map((value, n) => [x(angles[n]), y(value)])
-    const level = (kind, value) => line(kind, [[PLOT.left, y(value)], [PLOT.right, y(value)]])
+    const level = (kind, value) =>
+      line(kind, [
+        [PLOT.left, y(value)],
+        [PLOT.right, y(value)],
+      ])
 
     const shape = ({values, low, colour, shape}) => {
-      if (shape === "band") return polygon("", [...pixels(values), ...pixels(low).reverse()], {fill: colour, opacity: 0.55})
+      if (shape === "band")
+        return polygon("", [...pixels(values), ...pixels(low).reverse()], {fill: colour, opacity: 0.55})
       if (shape === "line") return line("", pixels(values), {stroke: colour, "stroke-width": 1.6})
       const dots = pixels(values).flatMap((dot) => [dot, dot, null])
       const stems = pixels(values).flatMap((dot) => [[dot[0], y(0)], dot, null])
-      return [line("", stems, {stroke: colour}), line("", dots, {stroke: colour, "stroke-width": values.length > 30 ? 2 : 7})]
+      return [
+        line("", stems, {stroke: colour}),
+        line("", dots, {stroke: colour, "stroke-width": values.length > 30 ? 2 : 7}),
+      ]
     }
     const box = {x: PLOT.left, y: PLOT.top, width: PLOT.right - PLOT.left, height: PLOT.bottom - PLOT.top}
     const ticks = multiples(roundStep((high - low) / 5), low, high)
@@ -43,7 +51,9 @@ export class Chart {
     const plot = svg(
       "svg",
       {...box, viewBox: Object.values(box).join(" ")},
-      stretch ? svg("rect", {class: "on-stretch", ...box, x: x(stretch[0]), width: x(stretch[1]) - x(stretch[0])}) : null,
+      stretch
+        ? svg("rect", {class: "on-stretch", ...box, x: x(stretch[0]), width: x(stretch[1]) - x(stretch[0])})
+        : null,
       ticks.map((value) => level(value ? "major" : "axis", value)),
       series.map(shape),
       limits.map((value) => level("limit", value)),
@@ -58,10 +68,18 @@ export class Chart {
         svg("rect", {class: "frame", ...box}),
         plot,
         ticks.map((value) => svg("text", {x: PLOT.left - 4, y: y(value) + 3, "text-anchor": "end"}, short(value))),
-        multiples(step, first, last).map((angle) => svg("text", {x: x(angle), y: HEIGHT - 3, "text-anchor": "middle"}, `${withinTurn(angle)}°`)),
+        multiples(step, first, last).map((angle) =>
+          svg("text", {x: x(angle), y: HEIGHT - 3, "text-anchor": "middle"}, `${withinTurn(angle)}°`),
+        ),
         svg("text", {x: 0, y: HEIGHT - 3}, "crank"),
       ),
-      html("div", {class: "legend"}, named.map(({name, colour}) => html("span", {}, html("i", {class: "swatch", style: `background: ${colour}`}), name))),
+      html(
+        "div",
+        {class: "legend"},
+        named.map(({name, colour}) =>
+          html("span", {}, html("i", {class: "swatch", style: `background: ${colour}`}), name),
+        ),
+      ),
     ]
   }
 

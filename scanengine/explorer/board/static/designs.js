@@ -42,7 +42,12 @@ export class Designs {
 
   /** Search for the address's requirement, unless that is under way or done. */
   async search() {
-    const asked = JSON.stringify(address.keys().filter((key) => key.startsWith("need")).map((key) => [key, address.get(key)]))
+    const asked = JSON.stringify(
+      address
+        .keys()
+        .filter((key) => key.startsWith("need"))
+        .map((key) => [key, address.get(key)]),
+    )
     if (asked === this.#asked) return
     this.outdate()
     const search = (this.#search = new AbortController())
@@ -50,7 +55,8 @@ export class Designs {
     this.#say("Searching …", "searching")
     $("#progress").removeAttribute("value")
     let [heard, patience] = [false, 0]
-    const explainWait = () => this.#search === search && this.#say("Compiling for this processor. That takes a minute, once …", "searching")
+    const explainWait = () =>
+      this.#search === search && this.#say("Compiling for this processor. That takes a minute, once …", "searching")
     await server.search((news) => {
       heard = true
       clearTimeout(patience)
@@ -82,7 +88,10 @@ export class Designs {
     } else if (news.kind === "found") {
       const count = news.cards.length
       this.#list(news.cards)
-      if (news.final) this.#say(count > 1 ? `${count} designs meet the requirement, the best first.` : "One design meets the requirement.")
+      if (news.final)
+        this.#say(
+          count > 1 ? `${count} designs meet the requirement, the best first.` : "One design meets the requirement.",
+        )
       else this.#say("Looking for better designs …", "searching")
       this.listener.found(news.cards)
     } else {
@@ -100,7 +109,10 @@ export class Designs {
   #stopByHand() {
     this.#stop()
     this.#list(this.cards)
-    this.#say(this.cards.length ? "Stopped. These meet the requirement, but there may be better." : "Stopped.", "stopped")
+    this.#say(
+      this.cards.length ? "Stopped. These meet the requirement, but there may be better." : "Stopped.",
+      "stopped",
+    )
     this.listener.ended()
   }
 
@@ -113,13 +125,22 @@ export class Designs {
   #list(cards) {
     this.cards = cards
     $("#cards").classList.remove("stale")
-    fill($("#cards"), cards.map((card, n) => this.#button(card, n + 1)))
+    fill(
+      $("#cards"),
+      cards.map((card, n) => this.#button(card, n + 1)),
+    )
     $("#cards").scrollLeft = 0
     this.markShown()
   }
 
   #button(card, rank) {
-    const button = html("button", {class: "card"}, html("b", {}, `${rank}`), thumbnail(card.thumbnail), card.figures.map(figureRow))
+    const button = html(
+      "button",
+      {class: "card"},
+      html("b", {}, `${rank}`),
+      thumbnail(card.thumbnail),
+      card.figures.map(figureRow),
+    )
     button.addEventListener("click", () => this.listener.picked(card))
     return button
   }
@@ -129,7 +150,8 @@ function thumbnail({joints, path, stretch}) {
   const [width, height] = THUMBNAIL
   const [[x0, y0], [x1, y1]] = boundsOf([...Object.values(joints), ...path])
   const scale = Math.min((width - 20) / (x1 - x0), (height - 14) / (y1 - y0))
-  const pixel = ([x, y]) => (x == null ? null : [width / 2 + (x - (x0 + x1) / 2) * scale, height / 2 - 1 - (y - (y0 + y1) / 2) * scale])
+  const pixel = ([x, y]) =>
+    x == null ? null : [width / 2 + (x - (x0 + x1) / 2) * scale, height / 2 - 1 - (y - (y0 + y1) / 2) * scale]
   const pins = Object.fromEntries(Object.entries(joints).map(([letter, place]) => [letter, pixel(place)]))
   return svg(
     "svg",

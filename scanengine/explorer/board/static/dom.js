@@ -23,12 +23,15 @@ export const isPoint = (point) => Number.isFinite(point?.[0]) && Number.isFinite
 /** The `d` of a path through these pixels. It has a gap wherever one is missing. */
 export function through(pixels) {
   return pixels
-    .map((pixel, n) => (isPoint(pixel) ? `${isPoint(pixels[n - 1]) ? "L" : "M"}${pixel[0].toFixed(1)} ${pixel[1].toFixed(1)}` : ""))
+    .map((pixel, n) =>
+      isPoint(pixel) ? `${isPoint(pixels[n - 1]) ? "L" : "M"}${pixel[0].toFixed(1)} ${pixel[1].toFixed(1)}` : "",
+    )
     .join("")
 }
 
 export const line = (kind, pixels, attributes = {}) => svg("path", {class: kind, d: through(pixels), ...attributes})
-export const polygon = (kind, pixels, attributes = {}) => svg("path", {class: kind, d: `${through(pixels)}Z`, ...attributes})
+export const polygon = (kind, pixels, attributes = {}) =>
+  svg("path", {class: kind, d: `${through(pixels)}Z`, ...attributes})
 export const circle = (kind, [cx, cy], r) => svg("circle", {class: kind, cx, cy, r})
 export const label = (kind, [x, y], text) => svg("text", {class: `label ${kind}`, x, y}, text)
 

@@ -17,7 +17,10 @@ export class Form {
   /** `listener` has need(), changed(changes) for the requirement, and making(changes) for a panel's field. */
   constructor(setup, sketch, listener) {
     Object.assign(this, {setup, sketch, listener})
-    fill($("[name=need_unit]"), ["none", ...setup.units].map((unit) => html("option", {}, unit)))
+    fill(
+      $("[name=need_unit]"),
+      ["none", ...setup.units].map((unit) => html("option", {}, unit)),
+    )
     for (const field of all("[name^=need_], [name^=make_]")) {
       field.spellcheck = false
       field.autocomplete = "off"
@@ -28,7 +31,9 @@ export class Form {
       const field = $(`[name=${key}]`)
       field.addEventListener("paste", () => setTimeout(() => this.#typedRows(field)))
     }
-    $("#more").open = all("#more [name]").some((field) => address.get(field.name) && address.get(field.name) !== field.placeholder)
+    $("#more").open = all("#more [name]").some(
+      (field) => address.get(field.name) && address.get(field.name) !== field.placeholder,
+    )
   }
 
   /** Show, in each empty field whose key starts so, the value that the server took for it. */
@@ -89,7 +94,8 @@ export class Form {
     if (key === "need_fixed" || LISTS.includes(key)) text = text.replace(/\s*,\s*/g, ",")
     // A blank stays in the address, where it differs from the usual text.
     const changes = {[key]: text || (this.listener.need().usual[key.slice("need_".length)] ? " " : null)}
-    if (key === "need_start" || key === "need_end") return {...changes, ...Object.fromEntries(LENGTHS.map((name) => [name, " "]))}
+    if (key === "need_start" || key === "need_end")
+      return {...changes, ...Object.fromEntries(LENGTHS.map((name) => [name, " "]))}
     if (key === "need_rocking") {
       const where = address.get("need_where").replace(SWITCHED_BY_ROCKING, text ? "transmission" : "transmission_cycle")
       return {...changes, need_where: where || " "}
@@ -102,12 +108,16 @@ export class Form {
     const [start, end] = this.sketch.ends
     const factor = Number(text) / this.#chord
     if (!(factor > 0 && Number.isFinite(factor))) return {[key]: text || null} // the server says what is wrong
-    return lineChange(start, end.map((value, axis) => tidy(start[axis] + factor * (value - start[axis]))))
+    return lineChange(
+      start,
+      end.map((value, axis) => tidy(start[axis] + factor * (value - start[axis]))),
+    )
   }
 
   async #typedRows(field) {
     const answer = await server.ask("rows", {text: field.value})
-    if (answer.error) Object.assign($("#rows-error"), {hidden: false, textContent: `${answer.error} The board is as it was.`})
+    if (answer.error)
+      Object.assign($("#rows-error"), {hidden: false, textContent: `${answer.error} The board is as it was.`})
     else if (answer === address.get(field.name)) this.show()
     else this.listener.changed({[field.name]: answer || null}, {refit: true})
   }

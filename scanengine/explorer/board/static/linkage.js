@@ -7,7 +7,14 @@ import {bars, body, FIXED, freeSide, placed, roomy} from "./shapes.js"
 const FRAME = 28 // milliseconds
 const NEAR = 22 // pixels; with the pointer this near a joint, the linkage waits to be taken hold of
 const LINKED = {O: "A", A: "OBD", B: "ACD", C: "B", D: "ABE", E: "DF", F: "E"}
-const PLATE_COLOURS = {frame: "#dde3e9", crank: "#f3b48a", coupler: "#b4dcf4", rocker: "#aab6c2", rod: "#a5dcc9", lever: "#79c4ab"}
+const PLATE_COLOURS = {
+  frame: "#dde3e9",
+  crank: "#f3b48a",
+  coupler: "#b4dcf4",
+  rocker: "#aab6c2",
+  rod: "#a5dcc9",
+  lever: "#79c4ab",
+}
 
 export class Linkage {
   picture = null
@@ -92,7 +99,8 @@ export class Linkage {
 
   #tick() {
     const {picture, canvas} = this
-    if (!picture || !this.running || this.resting || this.stale || this.#held || canvas.gesture || document.hidden) return
+    if (!picture || !this.running || this.resting || this.stale || this.#held || canvas.gesture || document.hidden)
+      return
     const isNear = ([x, y]) => Math.hypot(x - canvas.hover.pixel[0], y - canvas.hover.pixel[1]) < NEAR
     if (canvas.hover && canvas.element.dataset.tool === "select" && Object.values(this.#joints).some(isNear)) return
     const count = picture.angles.length
@@ -133,7 +141,11 @@ export class Linkage {
     const [[from, to], [across]] = this.picture.rails.map((rail) => rail.map(this.canvas.pixel))
     const half = Math.max(0.45 * Math.hypot(across[0] - from[0], across[1] - from[1]), 7)
     const angle = (Math.atan2(from[1] - to[1], to[0] - from[0]) * 180) / Math.PI
-    return placed(pixel, angle, svg("rect", {class: "block", x: -1.6 * half, y: -half, width: 3.2 * half, height: 2 * half, rx: 2}))
+    return placed(
+      pixel,
+      angle,
+      svg("rect", {class: "block", x: -1.6 * half, y: -half, width: 3.2 * half, height: 2 * half, rx: 2}),
+    )
   }
 
   #pin(letter, joints) {
@@ -143,7 +155,10 @@ export class Linkage {
     pin.dataset.joint = letter
     const neighbours = [...LINKED[letter]].map((other) => joints[other]).filter(Boolean)
     if (FIXED.includes(letter)) neighbours.push([pixel[0] - 1, pixel[1] + 1], [pixel[0] + 1, pixel[1] + 1]) // its foot
-    return [grip(pin, {start: () => this.#dragging(letter)}), label("", freeSide(pixel, neighbours, radius + 12), letter)]
+    return [
+      grip(pin, {start: () => this.#dragging(letter)}),
+      label("", freeSide(pixel, neighbours, radius + 12), letter),
+    ]
   }
 
   #dragging(letter) {

@@ -12,7 +12,8 @@ const setup = await server.ask("setup")
 const [firstNeed] = Object.keys(setup.needs)
 
 /** Fields by their names, as changes of the address. An empty text removes its key. */
-const keyed = (fields) => Object.fromEntries(Object.entries(fields).map(([name, text]) => [`need_${name}`, text || null]))
+const keyed = (fields) =>
+  Object.fromEntries(Object.entries(fields).map(([name, text]) => [`need_${name}`, text || null]))
 const each = (names, text) => Object.fromEntries(names.map((name) => [name, text]))
 
 /** Give the address the usual text of each field that it lacks. A bare one gets an example. */
@@ -38,9 +39,13 @@ function switchTo(name) {
   const [before, need] = [board.need, setup.needs[name]]
   if (before === need) return
   const typed = (own) => Object.keys(own.usual).filter((field) => !DRAWN.includes(field))
-  const fields = {...each(typed(before), ""), ...Object.fromEntries(typed(need).map((field) => [field, need.usual[field]]))}
+  const fields = {
+    ...each(typed(before), ""),
+    ...Object.fromEntries(typed(need).map((field) => [field, need.usual[field]])),
+  }
   if (address.has("need_start")) Object.assign(fields, each(LENGTHS, ""))
-  if (address.get("need_where") !== before.usual.where && !address.get("need_rocking")) fields.where = address.get("need_where") || " "
+  if (address.get("need_where") !== before.usual.where && !address.get("need_rocking"))
+    fields.where = address.get("need_where") || " "
   // The first example's box is not the user's own, and would only be in the way.
   if (address.get("need_pivots") === before.example.pivots) fields.pivots = ""
   board.change({need: name, ...keyed(fields)})
@@ -59,7 +64,12 @@ function drawExample() {
 }
 
 function undoByKey(event) {
-  if (!(event.ctrlKey || event.metaKey) || event.key.toLowerCase() !== "z" || event.target.matches("input:not([type]), textarea")) return
+  if (
+    !(event.ctrlKey || event.metaKey) ||
+    event.key.toLowerCase() !== "z" ||
+    event.target.matches("input:not([type]), textarea")
+  )
+    return
   if (event.shiftKey) history.forward()
   else if (address.canUndo()) history.back()
 }
@@ -69,7 +79,8 @@ const board = new Board(setup)
 $("#subject").textContent = setup.subject
 for (const button of all("[data-need]")) button.addEventListener("click", () => switchTo(button.dataset.need))
 for (const link of all("[data-view]")) {
-  for (const name of ["pointerdown", "click"]) link.addEventListener(name, () => (link.search = address.query({view: link.dataset.view})))
+  for (const name of ["pointerdown", "click"])
+    link.addEventListener(name, () => (link.search = address.query({view: link.dataset.view})))
 }
 $("#clear").addEventListener("click", clear)
 $("#example").addEventListener("click", drawExample)

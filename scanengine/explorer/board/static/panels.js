@@ -5,7 +5,11 @@ import {Chart} from "./chart.js"
 import {$, all, CopyButton, figureRow, fill, html, prose} from "./dom.js"
 import * as server from "./server.js"
 
-const VERDICTS = {met: "Meets the requirement", unmet: "No longer meets the requirement", unjudged: "A design of its own"}
+const VERDICTS = {
+  met: "Meets the requirement",
+  unmet: "No longer meets the requirement",
+  unjudged: "A design of its own",
+}
 const PANELS = ["machining", "loads", "parts"]
 
 export class Panels {
@@ -37,7 +41,14 @@ export class Panels {
     this.#shown = shown
     const {state, faults, miss} = shown.verdict
     const heading = state === "near" ? `Passes within ${miss}` : VERDICTS[state]
-    this.say(state, heading, faults.length ? "" : [state === "unjudged" ? "Not made for this sketch" : origin, shown.title].filter(Boolean).join(" · "), faults)
+    this.say(
+      state,
+      heading,
+      faults.length
+        ? ""
+        : [state === "unjudged" ? "Not made for this sketch" : origin, shown.title].filter(Boolean).join(" · "),
+      faults,
+    )
     if (moving && this.#panel) this.#outdate()
     else this.refresh()
   }
@@ -54,7 +65,10 @@ export class Panels {
     $("#verdict").dataset.state = state
     $("#verdict b").textContent = heading
     fill($("#verdict span"), prose(text))
-    fill($("#verdict ul"), faults.map((fault) => html("li", {}, prose(fault))))
+    fill(
+      $("#verdict ul"),
+      faults.map((fault) => html("li", {}, prose(fault))),
+    )
   }
 
   point(angle) {
@@ -93,7 +107,11 @@ export class Panels {
       this.#charts.map((chart) => chart.elements),
       report.groups.map(({title, figures, columns}) => [
         html("h3", {}, title),
-        html("div", {class: "figures", style: `grid-template-columns: repeat(${columns}, minmax(0, 1fr))`}, figures.map(figureRow)),
+        html(
+          "div",
+          {class: "figures", style: `grid-template-columns: repeat(${columns}, minmax(0, 1fr))`},
+          figures.map(figureRow),
+        ),
       ]),
     )
     this.point(this.angle)

@@ -44,7 +44,14 @@ function lost() {
     $("#offline").hidden = false
     document.body.classList.add("offline")
     address.replace()
-    setInterval(() => post("setup").then(() => location.reload(), () => {}), RETRY)
+    setInterval(
+      () =>
+        post("setup").then(
+          () => location.reload(),
+          () => {},
+        ),
+      RETRY,
+    )
   }
   return new Promise(() => {})
 }

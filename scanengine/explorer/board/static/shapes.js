@@ -6,7 +6,11 @@ export const FIXED = "OCF"
 
 /** The triangle under a fixed pivot. */
 export function foot(kind, [x, y], size) {
-  return polygon(kind, [[x, y], [x - 0.65 * size, y + size], [x + 0.65 * size, y + size]])
+  return polygon(kind, [
+    [x, y],
+    [x - 0.65 * size, y + size],
+    [x + 0.65 * size, y + size],
+  ])
 }
 
 /** A linkage's bars, from its joints by their letters. */
@@ -22,11 +26,22 @@ export function bars(joints, footSize) {
 }
 
 /** Shapes that are drawn about the origin, moved to a pixel and turned anticlockwise by degrees. */
-export const placed = ([x, y], angle, ...shapes) => svg("g", {transform: `translate(${x} ${y}) rotate(${-angle})`}, shapes)
+export const placed = ([x, y], angle, ...shapes) =>
+  svg("g", {transform: `translate(${x} ${y}) rotate(${-angle})`}, shapes)
 
 /** The body that a coupler carries through poses. */
 export const body = (kind, pixel, angle) =>
-  placed(pixel, angle, polygon(kind, [[-11, -11], [28, -11], [40, 0], [28, 11], [-11, 11]]))
+  placed(
+    pixel,
+    angle,
+    polygon(kind, [
+      [-11, -11],
+      [28, -11],
+      [40, 0],
+      [28, 11],
+      [-11, 11],
+    ]),
+  )
 
 /** The pixel at this distance from another that is farthest from the directions to its neighbours: for its name. */
 export function freeSide([x, y], neighbours, distance) {

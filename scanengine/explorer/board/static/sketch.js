@@ -6,7 +6,12 @@ import {$, circle, fill, isPoint, label, line, polygon, svg, through, tidy} from
 import {body, foot, freeSide, roomy} from "./shapes.js"
 
 const BOXES = ["room", "pivots"]
-const CORNERS = [[0, 1], [2, 1], [2, 3], [0, 3]] // of a box, each by its two sides
+const CORNERS = [
+  [0, 1],
+  [2, 1],
+  [2, 3],
+  [0, 3],
+] // of a box, each by its two sides
 const NUMBERED_UP_TO = 30
 const HANDLES_UP_TO = 200
 const AIM = 40 // pixels from a pose to the handle that turns it
@@ -56,7 +61,10 @@ export class Sketch {
     const wanted = [...(this.ends ?? []), ...this.targets]
     if (this.#box("room")?.every((side) => side != null)) return this.places
     const middle = [0, 1].map((axis) => wanted.reduce((sum, place) => sum + place[axis], 0) / wanted.length)
-    return [...this.places, ...wanted.map((place) => middle.map((centre, axis) => centre + SPACE * (place[axis] - centre)))]
+    return [
+      ...this.places,
+      ...wanted.map((place) => middle.map((centre, axis) => centre + SPACE * (place[axis] - centre))),
+    ]
   }
 
   draw() {
@@ -134,7 +142,8 @@ export class Sketch {
     const radius = this.listener.need().task === "circle" ? Number(address.get("need_radius")) * canvas.view.scale : 0
     const d = radius > 0 ? `M${from} A${radius} ${radius} 0 0 0 ${to}` : through([from, to])
     const tolerance = this.listener.need().task === "dwell" ? 0 : Number(address.get("need_tolerance")) || 0
-    const whole = (first) => this.#dragging((pointer) => lineChange(...ends.map((end) => shifted(end, shift(first, pointer)))))
+    const whole = (first) =>
+      this.#dragging((pointer) => lineChange(...ends.map((end) => shifted(end, shift(first, pointer)))))
     wanted.push(
       svg("path", {class: "tolerance", d, "stroke-width": Math.max(2 * tolerance * canvas.view.scale, 0)}),
       svg("path", {class: "wanted", d}),
@@ -188,9 +197,15 @@ export class Sketch {
     const outline = CORNERS.map(([x, y]) => corner(x, y))
     const remove = () => this.listener.changed({[`need_${name}`]: null})
     const moving = (moved) => () =>
-      this.#dragging(({place}) => boxChange(name, sides.map((side, n) => (moved.includes(n) ? place[n % 2] : side))))
+      this.#dragging(({place}) =>
+        boxChange(
+          name,
+          sides.map((side, n) => (moved.includes(n) ? place[n % 2] : side)),
+        ),
+      )
 
-    if (name === "room") space.push(svg("path", {class: "outside", d: `M0 0H${width}V${height}H0Z${through(outline)}Z`}))
+    if (name === "room")
+      space.push(svg("path", {class: "outside", d: `M0 0H${width}V${height}H0Z${through(outline)}Z`}))
     space.push(polygon(`box ${name}`, outline))
     sides.forEach((side, n) => {
       const edge = n % 2 ? [corner(0, n), corner(2, n)] : [corner(n, 1), corner(n, 3)]

@@ -23,7 +23,8 @@ export class Tools {
   constructor(canvas, sketch, listener) {
     Object.assign(this, {canvas, listener})
     canvas.startOnNothing = (first) => sketch.start(this.tool, first, () => this.choose("select"))
-    for (const button of all("button[data-tool]")) button.addEventListener("click", () => this.choose(button.dataset.tool))
+    for (const button of all("button[data-tool]"))
+      button.addEventListener("click", () => this.choose(button.dataset.tool))
     addEventListener("keydown", (event) => event.key === "Escape" && this.choose("select"))
   }
 
