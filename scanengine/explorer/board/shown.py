@@ -16,7 +16,6 @@ from ...plots.diagrams import Ripple
 from ...plots.scene import Scene
 from ...plots.style import BLUE, PURPLE
 from ...points.quantities import CRITERIA, OF_SIX_BAR, OF_TARGETS
-from ...synthesis.requirements.exact_wishes import unmet_exactly
 from ...synthesis.requirements.requirement import Requirement
 from ...synthesis.requirements.tasks import DwellTask, GuideTask, PathTask
 from ...synthesis.requirements.verdict import unmet
@@ -67,7 +66,7 @@ class Shown:
         )
         picture = Picture.of(scene, angle, only_stretch=bool(wanted and wanted.rocking))
         title = f"Six-bar on a {design.linkage.title}" if design.dyad else design.linkage.title.capitalize()
-        return cls(design_keys(arguments), title, picture, _verdict(wanted, design, row), report)
+        return cls(design_keys(arguments), title, picture, _verdict(wanted, row), report)
 
 
 def arguments_in(address: Address) -> dict[str, Any]:
@@ -103,10 +102,10 @@ def _is_for(design: Design, requirement: Requirement) -> bool:
     )
 
 
-def _verdict(wanted: Requirement | None, design: Design, row: Mapping[str, Any]) -> Verdict:
+def _verdict(wanted: Requirement | None, row: Mapping[str, Any]) -> Verdict:
     if wanted is None:
         return Verdict("unjudged")
-    if faults := unmet_exactly(wanted, design, row) + unmet(wanted, row):
+    if faults := unmet(wanted, row):
         return Verdict("unmet", [sentence(fault) for fault in faults])
     if isinstance(wanted.task, PathTask) and wanted.task.tolerance is None and not is_nought("deviation", row):
         return Verdict("near", miss=criterion("deviation", row, 3).value)

@@ -11,7 +11,7 @@ from .placing import BEYOND
 Row = Mapping[str, Any]
 
 # Quantities that are no column of a row, so that users do not know their names.
-_IN_WORDS = dict.fromkeys(BEYOND.values(), "is overstepped by {:.4g}") | {COVERED: "are {:.4g} apart at the most"}
+_IN_WORDS = dict.fromkeys(BEYOND.values(), "is overstepped by {:.4g}") | {COVERED: "come to a covered length of {:.4g}"}
 
 
 def without(goal: Goal, limit: Limit) -> Goal:

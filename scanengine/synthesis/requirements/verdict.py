@@ -8,7 +8,9 @@ from typing import Any
 from ...design.design import Design
 from ...design.from_row import row_arguments
 from ...design.space import fixed_pivots
+from ...design.to_row import evaluated_row
 from ...errors import InputError
+from .exact_wishes import unmet_exactly
 from .finishing import IN_HAND, failed_tests
 from .goal import Limit
 from .problem import problem_of
@@ -21,12 +23,16 @@ _ROUNDING = 1e-6  # of a limit, or of the scale
 def unmet(requirement: Requirement, row: Mapping[str, Any]) -> list[str]:
     """A sentence for each wish that the row fails. The search's own safeguards and margins do not count."""
     model, goal, _ = problem_of(requirement)
+    faults: list[str] = []
     try:
         arguments = row_arguments(row, {})
-        design, judged = Design.of(arguments), model.judged(arguments)
+        design = Design.of(arguments)
+        faults += unmet_exactly(requirement, design, evaluated_row(design, may_rock=True))
+        judged = model.judged(arguments)
     except InputError as error:
-        return [str(error)]
-    faults = [] if requirement.rocking or design.linkage.turns_fully else ["the crank cannot turn fully"]
+        return faults or [str(error)]
+    if not (requirement.rocking or design.linkage.turns_fully):
+        faults.append("the crank cannot turn fully")
     failed = [limit for limit in goal.negotiable if _fails(limit, judged)]
     faults += [f"`{limit.text}` {reached(limit, judged)}" for limit in failed]
     told = {limit.text for limit in failed}
