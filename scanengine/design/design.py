@@ -18,7 +18,7 @@ from ..points.quantities import CRITERIA, LENGTHS, PLACEMENT
 from .arguments import CHOOSING, DEFAULTS
 from .followers import Dyad
 from .guide import Guide
-from .site import Box, GivenLine
+from .places import Box, GivenLine
 from .targets import Misses, Targets
 
 KERNEL_NUMBERS = (*LENGTHS, "k", "omega", "phi1")  # in the order that the kernels take them

@@ -11,7 +11,7 @@ from ..errors import InputError
 from ..points.checks import Floats, check_finite, look_like_radians
 from ..points.fourbar import Complex, Pose
 from .followers import dot
-from .site import as_text, from_text
+from .places import as_text, from_text
 
 Poser = Callable[[Floats], Pose]  # a design's pose at crank angles, in the targets' frame; or many designs', a row each
 

@@ -9,7 +9,7 @@ from ..points.kernel_calls import cycle_transmissions
 from ..points.quantities import CRITERIA, LENGTHS, PLACEMENT
 from .design import Design, Placement
 from .output_motion import Machine
-from .site import point_text
+from .places import point_text
 from .space import envelope
 
 

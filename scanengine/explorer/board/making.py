@@ -15,8 +15,8 @@ from ...design.loads import Running
 from ...design.machining import machining, references
 from ...design.mechanism import Mechanism
 from ...design.parts import Parts
+from ...design.places import checked_point
 from ...design.plates import round_size
-from ...design.site import checked_point
 from ...errors import unknown_name
 from ...files.writing import write_table
 from ...plots.bands import band_figure

@@ -9,7 +9,7 @@ import numpy as np
 from ...design.arguments import POSITIONAL
 from ...design.design import Design
 from ...design.moved_joint import with_joint_moved
-from ...design.site import checked_point
+from ...design.places import checked_point
 from ...design.to_row import evaluated_row
 from ...errors import InputError, unknown_name
 from ...plots.diagrams import Ripple

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...design.design import Design
 from ...design.output_motion import Machine
-from ...design.site import GivenLine
+from ...design.places import GivenLine
 from .requirement import Requirement
 from .tasks import DwellTask, PoseTask
 

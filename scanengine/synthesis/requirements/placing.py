@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from ...design.design import Design
-from ...design.site import Box
+from ...design.places import Box
 from ...design.space import fixed_pivots, swept_points
 from ...kernels.models.variables import CENTRE_X, CENTRE_Y, ORIGIN_X, ORIGIN_Y, ROTATION
 from ...points.checks import Floats

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from ...design.arguments import Box, Point
+from ...design.places import GivenLine
 from ...design.plates import pin_and_width
-from ...design.site import GivenLine
 from ...design.targets import Targets
 from ...errors import InputError, unknown_name
 from ...points.checks import check_positive, check_unit

@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from ...design.site import Box, GivenLine, checked_point, point_text
+from ...design.places import Box, GivenLine, checked_point, point_text
 from ...errors import InputError
 from ...points.fourbar import Complex
 
