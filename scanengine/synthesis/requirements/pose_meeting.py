@@ -18,6 +18,7 @@ from .model import Row, Starts
 
 _LINKS, _KEPT_LINKS, _CANDIDATES = 400, 200, 3000
 _MOST_POSES, _STEPS = 12, 20  # that links are fitted to, and the steps of that fit
+_ANY_PIVOT_SERVES = 3  # poses, at the most; so a pivot can stay where it was drawn
 _DAMPING = 0.03  # of the squared misses
 _PIN_REACHES = (0.05, 4.0)  # scales from D
 _EXACT_PLACE, _EXACT_ANGLE = 1e-8, 1e-6  # of the scale, and degrees
@@ -52,10 +53,11 @@ class PoseMeeting(Meeting):
         targets = self.targets.take(spread_rows(len(self.targets), _MOST_POSES))
         places, axes = self.placing.counted(targets.places)[:, None], np.exp(1j * _radians(targets))[:, None]
         nearest, furthest = np.log(_PIN_REACHES)
-        links = []
+        site, links = self.placing.site, []
         for n, pivots in enumerate(self.placing.random_pivots(rng, _LINKS)):
             pins = np.exp(rng.uniform(nearest, furthest, _LINKS) + 2j * np.pi * rng.random(_LINKS))
-            fitted = _fitted_links(places, axes, pins, pivots, held=n < len(self.placing.site.fixed))
+            is_held = n < len(site.fixed) or (site.confines and len(targets) <= _ANY_PIVOT_SERVES)
+            fitted = _fitted_links(places, axes, pins, pivots, is_held)
             links.append(fitted[:, rng.integers(_KEPT_LINKS, size=_CANDIDATES)])
         (pin_a, o), (pin_b, c) = links
         a, b = places + axes * pin_a, places + axes * pin_b
