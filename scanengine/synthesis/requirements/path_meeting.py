@@ -81,13 +81,15 @@ class PathMeeting(Meeting):
     def _guessed_turns(self, rng: np.random.Generator, places: Complex, count: int) -> Floats:
         """A mix of equal steps and chord lengths: around a whole turn, as of a closed path, or over a part of one."""
         chords = abs(np.diff(places, append=places[0]))
+        by_chords = (np.cumsum(chords) - chords) / chords.sum()
+        turns = 2 * np.pi * np.column_stack([by_chords, np.arange(chords.size) / chords.size])
         mix = rng.random(count)
-        steps = mix * (chords / chords.sum())[:, None] + (1 - mix) / chords.size
-        turns = 2 * np.pi * (np.cumsum(steps, axis=0) - steps)
+        mixes = np.array([mix, 1 - mix])
         spans = np.radians(rng.uniform(*_OPEN_SPANS[self.rocking], count))
         gap = chords[-1] / chords.sum()
         is_open = rng.random(count) < np.clip(2 * gap, 0.1, 0.8)
-        return turns * np.where(is_open, spans / turns[-1], 1)
+        mixes *= np.where(is_open, spans / (turns[-1, :, None] * mixes).sum(axis=0), 1)
+        return np.einsum("pk,kn->pn", turns, mixes)
 
 
 def _turns(targets: Targets) -> Floats:
