@@ -25,7 +25,7 @@ from .diagrams import Ripple, output_diagram, ripple_diagram
 from .linkage import draw_curves, draw_linkage
 from .parts import parts_sheet
 from .scene import Scene
-from .sheet import sheet_figure
+from .sheet import save_sheet, sheet_figure
 from .style import NotebookFigure, save
 
 if TYPE_CHECKING:
@@ -105,6 +105,7 @@ def draw(
             or a table of the coupler curve.
         parts: Instead, draws each link as a plate of this `width`, with holes for this diameter of `pin`, and a side
             view of their layers. Thin walls, and plates that collide in every order, get a warning.
+            As SVG or PDF they are at true scale too.
         thickness: Of the plates, by default as the pin. With the `gap` between layers, it gives the pins' lengths.
         text: False leaves only the outlines and holes of the parts, as cutting shops ask.
 
@@ -141,7 +142,7 @@ def draw(
         else:
             figure = sheet_figure(sheet)
             if path:
-                save(figure, path)
+                save_sheet(sheet, path)
         _report(made)
         return figure
 

@@ -23,7 +23,7 @@ from ...plots.bands import band_figure
 from ...plots.cad import write_sheet
 from ...plots.loads import loads_figure
 from ...plots.parts import parts_sheet
-from ...plots.sheet import sheet_figure
+from ...plots.sheet import save_sheet
 from ...plots.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, save, with_unit
 from ...points.quantities import DEGREE
 from ..address import Address, as_text, optional_number
@@ -61,7 +61,7 @@ class Making:
             "loads.csv": self._write_loads,
             "parts.dxf": lambda path: write_sheet(parts_sheet(self._parts), path),
             "outlines.dxf": lambda path: write_sheet(parts_sheet(self._parts, text=False), path),
-            "parts.pdf": lambda path: save(sheet_figure(parts_sheet(self._parts)), path),
+            "parts.pdf": lambda path: save_sheet(parts_sheet(self._parts), path),
         }
         if name not in writers:
             raise unknown_name("file", name, writers)
