@@ -12,6 +12,8 @@ from .options import ASKING, COMPUTING, Asking, Computing, Json, Picture, Table,
 from .printing import say, wrote
 from .ranges import RANGES, KindAfterScan, Ranges, ScanOrKind
 
+_Label = Annotated[str | None, Parameter(allow_leading_hyphen=True)]
+
 
 def map(
     store: ScanOrKind,
@@ -22,9 +24,9 @@ def map(
     ranges: Ranges = RANGES,
     color: str = "count",
     resolution: float | None = None,
-    title: str | None = None,
-    xlabel: str | None = None,
-    ylabel: str | None = None,
+    title: _Label = None,
+    xlabel: _Label = None,
+    ylabel: _Label = None,
     output: Annotated[Path, Parameter(name=["--output", "-o"])] = Path("map.png"),
     computing: Computing = COMPUTING,
     json: Json = False,
@@ -171,10 +173,10 @@ def pareto(
     """
     output, plot = output and checked_output(output, TABLES), plot and checked_output(plot, PICTURES)
     scan, kind = ranges.asked(store, kind, asking.at, counted=True)
-    from ..queries.pareto import Objectives, find_front
+    from ..queries.pareto import Objectives, front_with_warning
     from .tables import deliver_front
 
     objectives = Objectives.of(comma_separated(maximize), comma_separated(minimize), kind_named(kind))
     with computing.engaged():
-        front = find_front(asking.query(scan, kind), objectives)
+        front = front_with_warning(asking.query(scan, kind), objectives)
     deliver_front(front, objectives, output, plot, json)

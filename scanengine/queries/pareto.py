@@ -15,6 +15,7 @@ from ..points.kernel_calls import Arrays
 from ..points.quantities import CRITERIA_BY_COST, Kind, kind_named
 from .conditions import Where, quantity_named
 from .query import Criteria, Query, ask
+from .rounding import warn_of_rounding
 from .selection import Selection, take
 from .source import Scan
 from .streaming import Piece, stream
@@ -95,6 +96,13 @@ def find_front(query: Query, objectives: Objectives) -> pd.DataFrame:
     return objectives.merged([selection.table(front)])
 
 
+def front_with_warning(query: Query, objectives: Objectives) -> pd.DataFrame:
+    """`find_front`, for a user who may copy its numbers."""
+    front = find_front(query, objectives)
+    warn_of_rounding(query.selection, front, objectives.maximize, objectives.minimize)
+    return front
+
+
 def _contenders(selection: Selection, objectives: Objectives, points: Arrays) -> Arrays:
     """The points that pass the conditions and may be on the front.
 
@@ -125,11 +133,11 @@ def pareto(
     """The Pareto front of `designs`, found chunk by chunk, with every criterion.
 
     Objectives are criteria, fields or lengths. A design whose objective is NaN is left out.
-    The other arguments are those of `designs`.
+    A warning names the rows that rounding would spoil. The other arguments are those of `designs`.
 
     >>> front = se.pareto("scan.zarr", "chebyshev", maximize=["length"], minimize=["size"], where=["transmission > 30"])
     >>> bool(front.length.is_monotonic_decreasing and front["size"].is_monotonic_decreasing)
     True
     """
     objectives = Objectives.of(maximize, minimize, kind_named(kind))
-    return find_front(ask(scan, kind, at, where, criteria), objectives)
+    return front_with_warning(ask(scan, kind, at, where, criteria), objectives)

@@ -1,7 +1,7 @@
 """A four-bar that guides D along a line or a circle, as a model to polish."""
 
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -50,6 +50,7 @@ class Guiding(FourBars):
     length: float | None = None
     radius: float | None = None
     judges_speed: bool = False
+    dwell_in_hand: float = 0.0  # the share of the dwell's tolerance that polishing leaves unused
 
     @property
     def straying(self) -> str:
@@ -109,7 +110,8 @@ class Guiding(FourBars):
             seeds = self.seeds(x)
             seeds = seeds._replace(omega=x[BRANCH] * seeds.omega, phi1=x[BRANCH] * seeds.phi1)  # on branch 1
             fits = best_fits(seeds, self.guide, 1, "span", 2 * np.degrees(x[HALF_SPAN]), self.radius)
-            return design_criteria(seeds, self.guide, self.tolerances, 1, ["dwell"], fits)["dwell"]
+            band = replace(self.tolerances, dwell_tolerance=(1 - self.dwell_in_hand) * self.tolerances.dwell_tolerance)
+            return design_criteria(seeds, self.guide, band, 1, ["dwell"], fits)["dwell"]
 
         for name, formula in (
             ("direction", direction),

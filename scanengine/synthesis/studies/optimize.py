@@ -15,9 +15,10 @@ from ...points.kernel_calls import Arrays
 from ...points.quantities import AXES
 from ...queries.pareto import find_front
 from ...queries.query import ask
+from ...queries.rounding import warn_of_rounding
 from ...queries.selection import take
 from ...scan.progress import progress_of
-from .refine import refined, warn_of_rounding
+from .refine import refined
 from .study import Study, limits_of, objectives_of, selection_of
 
 if TYPE_CHECKING:
@@ -52,10 +53,10 @@ def optimize(study: Study | str | os.PathLike[str], *, progress: bool = True) ->
         while algorithm.has_next():
             algorithm.next()
             advance(1)
-    if study.refine:
-        return refined(study, record.result(), progress)
-    warn_of_rounding(study, record.result(), objectives_of(study))
-    return record.result()
+    front = refined(study, record.result(), progress) if study.refine else record.result()
+    objectives, advice = objectives_of(study), "" if study.refine else ", or set refine = true, which keeps a margin"
+    warn_of_rounding(selection_of(study), front, objectives.maximize, objectives.minimize, advice)
+    return front
 
 
 def _start(study: Study, progress: bool) -> pd.DataFrame | None:

@@ -1,20 +1,23 @@
 """A study's front, freed from its special points and polished."""
 
 import logging
-import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from ...points.checks import Floats
-from ...points.kernel_calls import best_spans, design_criteria
-from ...points.quantities import AXES, CRITERIA, LINKAGE_TYPES
-from ...queries.pareto import Objectives
+from ...points.kernel_calls import best_spans
+from ...points.quantities import LINKAGE_TYPES
+from ...queries.rounding import at_corners
+from ...queries.selection import Selection
+from ...scan.parallel import in_parallel
 from ...scan.progress import share_done
-from ..requirements.finishing import IN_HAND
+from ..requirements.finishing import IN_HAND, finish
 from ..requirements.goal import MAXIMIZE, MINIMIZE, Goal, Limit, checked_only, limits_in
 from ..requirements.guiding import Guiding
+from ..requirements.model import Row
 from ..requirements.placing import Placing
 from ..requirements.problem import GUIDING_ROUNDS
 from ..requirements.safeguards import LEAST_TRANSMISSION, floor_of, off_dead_points
@@ -25,9 +28,10 @@ from .study import Study, limits_of, objectives_of, selection_of
 
 _DESIGN = Seeds._fields
 _LEVELS, _BASINS = 24, 3
-_TRIALS = 200
-_ROWS_NAMED = 30
-_SPOILT = 0.05  # of an objective
+_TRIALS, _FINISHES = 200, 3
+_DWELL_IN_HAND = 0.05  # of the dwell's tolerance
+_MOST_IN_HAND = 0.2  # of the tolerance; more would cost too much of the stretch
+_SPARE = 1.1  # times what rounding adds to the deviation, which changes as the design does
 _OF_A_TURN = {"transmission_cycle", "stroke", "dwell", "peak_velocity", "peak_acceleration"}
 
 
@@ -50,6 +54,7 @@ def refined(study: Study, front: pd.DataFrame, progress: bool) -> pd.DataFrame:
         branch=study.branch,
         rocking=rocking,
         least_cycle=floor_of("transmission_cycle", limits) or 0,
+        dwell_in_hand=0 if any(limit.equal and "dwell" in limit.names for limit in limits) else _DWELL_IN_HAND,
         judges_speed="speed_ratio" in named,
         unit=study.unit or "",
     )
@@ -74,7 +79,10 @@ def refined(study: Study, front: pd.DataFrame, progress: bool) -> pd.DataFrame:
             before = [last for _, last in jobs[-1:]]
             ends = level.polished(np.array([x, *before, *basins[:_BASINS]]), _TRIALS, 0.3 / len(seeds))
             jobs += [(level.goal, best) for best in ends.x[:1]]
-        rows = [row for _, row in search.finished(jobs, 0.2)]
+        rows = []
+        for found in in_parallel((partial(_finished_row, model, selection, *job),) for job in jobs):
+            rows += [found] if found else []
+            report(0.2 / len(jobs))
     if not rows:
         logging.getLogger("scanengine").warning(
             "warning: no refined design met the conditions; this front is unrefined"
@@ -83,24 +91,16 @@ def refined(study: Study, front: pd.DataFrame, progress: bool) -> pd.DataFrame:
     return objectives.merged([pd.DataFrame(rows).drop_duplicates(list(_DESIGN))])
 
 
-def warn_of_rounding(study: Study, front: pd.DataFrame, objectives: Objectives) -> None:
-    """A design at the edge of its tolerance loses much of its stretch by the least change."""
-    selection, decimals = selection_of(study), 4 - round(math.log10(study.ground))
-    names = [name for name in objectives.names if name in CRITERIA]
-    places = {name: decimals if name in (*AXES, "k") else 2 for name in _DESIGN if name != "ground"}
-    rounded = front.round(places)
-    scores = design_criteria(
-        [rounded[name] for name in _DESIGN], selection.kind.guide, selection.tolerances, study.branch, names
-    )
-    losses = {name: (scores[name] / front[name] - 1) * (-1 if name in objectives.maximize else 1) for name in names}
-    spoilt = {name: ~(loss.fillna(0 if not front[name].any() else 1) <= _SPOILT) for name, loss in losses.items()}
-    if (rows := np.flatnonzero(np.any(list(spoilt.values()), axis=0)) + 1).size:
-        logging.getLogger("scanengine").warning(
-            "warning: rounding to %g and 0.01° costs %d of the %d designs over 5%% of their %s: row %s. "
-            "Keep every digit, or set refine = true, which keeps a margin",
-            10.0**-decimals,
-            rows.size,
-            len(front),
-            " or ".join(name for name, lost in spoilt.items() if lost.any()),
-            ", ".join(map(str, rows[:_ROWS_NAMED])) + (", …" if rows.size > _ROWS_NAMED else ""),
-        )
+def _finished_row(model: Guiding, selection: Selection, goal: Goal, x: Floats) -> Row | None:
+    """Finish a design. If rounding could take it beyond the tolerance, finish it again with that much in hand."""
+    tolerance, row = selection.tolerances.tolerance, None
+    for _ in range(_FINISHES):
+        if not (finished := finish(model, goal, x)):
+            break
+        x, row = finished
+        worst = at_corners(selection, pd.DataFrame([row]), "deviation").max()
+        if not worst > tolerance:
+            break
+        in_hand = min(_SPARE * (worst - row["deviation"]), _MOST_IN_HAND * tolerance)
+        goal = goal.with_limit(Limit("tolerance", "deviation", tolerance - in_hand))
+    return row

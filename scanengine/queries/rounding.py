@@ -1,0 +1,78 @@
+"""What rounding does to a front. A stretch or a dwell is cut short where a ripple leaves its band, and the best
+designs have a ripple that just stays inside."""
+
+import itertools
+import logging
+from collections.abc import Collection
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..points.checks import Floats
+from ..points.kernel_calls import Arrays, best_fits, design_criteria
+from ..points.quantities import AXES, CRITERIA, LENGTHS
+from .selection import Selection
+
+_DESIGN = (*LENGTHS, "k", "omega", "phi1")
+_ROUNDED = (*AXES, "k", "omega", "phi1")
+_LENGTH_STEP, _ANGLE_STEP = 1e-4, 0.01  # of the power of ten that is nearest to the ground, and in degrees
+_CUT_SHORT = ("length", "dwell")
+_SPOILT = 0.05  # of a criterion
+_ROWS_NAMED = 30
+
+
+def _step(table: pd.DataFrame, name: str) -> Any:
+    if name in ("omega", "phi1"):
+        return _ANGLE_STEP
+    return _LENGTH_STEP * 10.0 ** np.log10(table["ground"].to_numpy()).round()
+
+
+def _criteria(selection: Selection, table: pd.DataFrame, moved: Arrays, names: Collection[str]) -> Arrays:
+    """Of the table's designs with some dimensions `moved`. A refined design keeps its span."""
+    design = [moved.get(name, table[name].to_numpy()) for name in _DESIGN]
+    guide, branch, tolerances = selection.kind.guide, selection.branch, selection.tolerances
+    if "guide" not in table:
+        return design_criteria(design, guide, tolerances, branch, names)
+    fits = best_fits(design, guide, branch, "span", table["span"].to_numpy())
+    found = design_criteria(design, guide, tolerances, branch, names, fits)
+    if "length" in names:  # only as far as the tolerance holds
+        held = design_criteria(design, guide, replace(tolerances, fit="best"), branch, ["length"])
+        found["length"] = np.minimum(found["length"], held["length"])
+    return found
+
+
+def at_corners(selection: Selection, table: pd.DataFrame, name: str) -> Floats:
+    """A criterion with every dimension as far off as rounding can put it: 64 rows, and a column for each design."""
+    signs = np.array(list(itertools.product((-0.5, 0.5), repeat=len(_ROUNDED)))).T[:, :, None]
+    moved = {own: table[own].to_numpy() + sign * _step(table, own) for own, sign in zip(_ROUNDED, signs, strict=True)}
+    return _criteria(selection, table, moved, [name])[name]
+
+
+def warn_of_rounding(
+    selection: Selection, front: pd.DataFrame, maximize: Collection[str], minimize: Collection[str], advice: str = ""
+) -> None:
+    """Name the rows that lose much of an objective, or of a length or dwell that a condition asks for."""
+    asked = (name for name in _CUT_SHORT if name in selection.tested and name not in minimize)
+    names = [name for name in dict.fromkeys([*maximize, *minimize, *asked]) if name in CRITERIA]
+    if not names or front.empty:
+        return
+    rounded = {name: (front[name].to_numpy() / _step(front, name)).round() * _step(front, name) for name in _ROUNDED}
+    spoilt = {}
+    for name, after in _criteria(selection, front, rounded, names).items():
+        before = front[name].to_numpy()
+        loss = after - before if name in minimize else before - after
+        spoilt[name] = ~(loss <= _SPOILT * abs(before))  # a NaN is spoilt too
+    if (rows := np.flatnonzero(np.any(list(spoilt.values()), axis=0)) + 1).size:
+        logging.getLogger("scanengine").warning(
+            "warning: rounding to %s and %g° costs %d of the %d designs over %g%% of their %s: row %s. %s",
+            " or ".join(f"{step:g}" for step in np.unique(_step(front, "k"))),
+            _ANGLE_STEP,
+            rows.size,
+            len(front),
+            100 * _SPOILT,
+            " or ".join(name for name, lost in spoilt.items() if lost.any()),
+            ", ".join(map(str, rows[:_ROWS_NAMED])) + (", …" if rows.size > _ROWS_NAMED else ""),
+            f"Keep every digit{advice}",
+        )
