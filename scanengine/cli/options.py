@@ -27,7 +27,10 @@ At = Annotated[
 ]
 Where = Annotated[
     list[str] | None,
-    Parameter(help='A condition on the points, as in "k < 2" or "linkage_type == crank_rocker". Repeatable.'),
+    Parameter(
+        help='A condition on the points, as in "k < 2" or "linkage_type == crank_rocker". Repeatable.',
+        allow_leading_hyphen=True,
+    ),
 ]
 Tolerance = Annotated[
     float | None,

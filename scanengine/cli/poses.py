@@ -166,7 +166,7 @@ def _describe(linkage: "PoseLinkage", row: dict[str, Any]) -> None:
     if linkage.branch[0] < 0:
         lengths += " --branch -1"
     print(f"\nNext: scanengine analyze {lengths}")
-    print(f"      scanengine draw {lengths} \\")
-    print(f"        --k {linkage.k:.10g} --omega {linkage.omega:.10g} --phi1 {linkage.phi1[0]:.10g} \\")
+    point = f"--k {linkage.k:.10g} --omega {linkage.omega:.10g} --phi1 {linkage.phi1[0]:.10g}"
     placement = " ".join(f"--{name.replace('_', '-')} {round(row[name], 9) + 0:.10g}" for name in PLACEMENT)
-    print(f"        {placement}" + (f" --unit {row['unit']}" if "unit" in row else ""))
+    unit = f" --unit {row['unit']}" if "unit" in row else ""
+    print(f"      scanengine draw {lengths} {point} {placement}{unit}")  # one line: shells differ in how to break one

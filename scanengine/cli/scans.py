@@ -1,7 +1,6 @@
 """The commands that make a scan and report on it."""
 
 import math
-import shlex
 from importlib import resources
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -9,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from cyclopts import Parameter
 
 from ..errors import InputError, ScanError
+from ..files.shell import quoted
 from ..points.quantities import AXES, LINKAGE_TYPES
 from ..scan.progress import byte_size, duration
 from .options import COMPUTING, Computing, Json, Store
@@ -32,7 +32,7 @@ def init(job: Path = Path("job.toml"), /) -> None:
             file.write(starter.replace("THIS_FILE", job.name))
     except OSError as error:
         raise InputError(f"cannot write {job}: {error.strerror}; name another file") from None
-    print(f"Wrote {job}. Next: scanengine run {shlex.quote(str(job))}")
+    print(f"Wrote {job}. Next: scanengine run {quoted(str(job))}")
 
 
 def run(
@@ -150,7 +150,7 @@ def _summarise(planned: "Plan", summary: "Summary", json: bool) -> None:
     else:
         _, couplers = space.coords["b"]
         command, options = "map", f" --at b={couplers[couplers.size // 2]:g} -o map.png"
-    print(f"\nNext: scanengine {command} {shlex.quote(store)} {kinds[0]}{options}")
+    print(f"\nNext: scanengine {command} {quoted(store)} {kinds[0]}{options}")
 
 
 def status(store: Store, /, *, verify: bool = False, computing: Computing = COMPUTING, json: Json = False) -> None:

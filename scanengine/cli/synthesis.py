@@ -1,7 +1,6 @@
 """The commands that search for designs."""
 
 import math
-import shlex
 import warnings
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -11,6 +10,7 @@ from cyclopts import App, Parameter
 
 from ..errors import InputError
 from ..files.output import PICTURES, TABLES, checked_output
+from ..files.shell import quoted
 from ..points.quantities import DYAD, PLACEMENT, UNITS
 from .options import COMPUTING, Computing, Json, Picture, Table, Unit, numbers
 
@@ -34,7 +34,10 @@ def _place(text: str) -> Any:
 @dataclass(frozen=True, kw_only=True)
 class Search:
     where: Annotated[
-        list[str] | None, Parameter(help='A condition on a length or a criterion, as in "size <= 200". Repeatable.')
+        list[str] | None,
+        Parameter(
+            help='A condition on a length or a criterion, as in "size <= 200". Repeatable.', allow_leading_hyphen=True
+        ),
     ] = None
     minimize: Annotated[str | None, Parameter(help="What ranks the designs, the least first.")] = None
     maximize: Annotated[str | None, Parameter(help="What ranks the designs, the greatest first.")] = None
@@ -86,7 +89,7 @@ class Search:
             from ..design.plates import pin_and_width
 
             pin, width = pin_and_width(self.pin, self.width)
-            print(f"      scanengine draw {shlex.quote(str(output))} --parts --pin {pin:.10g} --width {width:.10g}")
+            print(f"      scanengine draw {quoted(str(output))} --parts --pin {pin:.10g} --width {width:.10g}")
 
     def run_on_targets(
         self, task: Task, shown: list[str], path: Path | None, read: tuple["pd.DataFrame", str], **own: Any

@@ -1,6 +1,5 @@
 """Tables of rows, on the screen or handed to a file."""
 
-import shlex
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
@@ -8,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from ..files.shell import quoted
 from ..files.writing import write_json, write_table
 from ..points.quantities import AXES, DYAD, LENGTHS, PLACEMENT
 from .printing import cell, print_json, print_table, say, wrote
@@ -90,7 +90,7 @@ def deliver_designs(designs: pd.DataFrame, shown: list[str], what: str, output: 
     show(table.assign(**rounded), len(table), what, digits=12, settings=("unit",))
     if output:
         wrote(output)
-        print(f"Next: scanengine draw {shlex.quote(str(output))}")
+        print(f"Next: scanengine draw {quoted(str(output))}")
 
 
 def deliver_front(

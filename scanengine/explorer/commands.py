@@ -1,18 +1,18 @@
-"""The command that gives what a view shows. It is one line, and needs no particular shell and no file."""
+"""The command that gives what a view shows. It is one line, and needs no file.
+
+A link can fill any field, so a command is written from what was parsed, and never from a field's own text.
+"""
 
 import hashlib
-import os
-import re
-import shlex
 from collections.abc import Iterable, Mapping
 from pathlib import PurePath
 from typing import Any
 
+from ..design.targets import Targets
+from ..files.shell import quoted
 from ..points.quantities import AXES
+from ..queries.conditions import Comparison
 from .address import as_text
-
-_BARE = re.compile(r"[\w./:=+-]+", re.ASCII)
-_ACTIVE_IN_QUOTES = re.compile(r"[$`\\\n]|!(?!=)")  # for a POSIX shell
 
 
 def flags(options: Mapping[str, Any]) -> list[str]:
@@ -28,25 +28,22 @@ def flags(options: Mapping[str, Any]) -> list[str]:
     return words
 
 
+def where_words(conditions: Iterable[Comparison]) -> list[str]:
+    return flags({"where": [condition.text for condition in conditions]})
+
+
 def design_words(arguments: Mapping[str, Any]) -> list[str]:
     """A design, as `draw`, `machining` and `loads` take it."""
     options = {name: value for name, value in arguments.items() if name not in AXES}
+    if options.get("targets"):
+        options["targets"] = Targets.of_row(options["targets"]).text
     return [*(as_text(arguments[name]) for name in AXES), *flags(options)]
 
 
 def command_line(words: Iterable[str], output: str = "") -> str:
     """The `output` file's name gets a mark of this very command, so that it replaces no file of the user's."""
-    line = " ".join(["scanengine", *map(_quoted, words)])
+    line = " ".join(["scanengine", *map(quoted, words)])
     if not output:
         return line
     mark, file = hashlib.sha256(line.encode()).hexdigest()[:6], PurePath(output)
     return f"{line} -o {file.stem}-{mark}{file.suffix}"
-
-
-def _quoted(word: str) -> str:
-    """In double quotes, which POSIX shells and those of Windows share."""
-    if _BARE.fullmatch(word):
-        return word
-    if os.name == "posix" and _ACTIVE_IN_QUOTES.search(word):
-        return shlex.quote(word)
-    return '"' + word.replace('"', r"\"") + '"'

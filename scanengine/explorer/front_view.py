@@ -10,9 +10,11 @@ from bokeh.models import ColumnDataSource, HoverTool
 
 from ..plots.style import BLUE, RED, label
 from ..points.quantities import AXES, CRITERIA, KINDS, QUANTITIES
-from ..queries.pareto import pareto
+from ..queries.conditions import parse_where
+from ..queries.pareto import Objectives, find_front
+from ..queries.query import ask
 from .address import number
-from .commands import flags
+from .commands import flags, where_words
 from .figures import plain_figure
 from .map_view import MapView
 from .session import Command, Note, Session, Worker
@@ -74,14 +76,16 @@ class FrontView:
             scan: Any = subject.source if grid is None else subject.job(kind, grid)
             options = [
                 *(word for key, name in senses for word in (f"--{key}", name)),
-                *flags({"where": where, "tolerance": tolerance}),
+                *where_words(parse_where(where or None, KINDS[kind])),
+                *flags({"tolerance": tolerance}),
             ]
             asked = [str(subject.path), kind] if grid is None else [kind, *subject.grid_words(grid)]
             self.command.show(["pareto", *asked, *options])
             objectives: Any = {key: [name for own, name in senses if own == key] for key in ("maximize", "minimize")}
 
             def find(show: Callable[[Callable[[], None]], None]) -> None:
-                front = pareto(scan, kind, where=where or None, criteria={"tolerance": tolerance}, **objectives)
+                query = ask(scan, kind, None, where or None, {"tolerance": tolerance})
+                front = find_front(query, Objectives.of(**objectives, kind=KINDS[kind]))
                 among = "the scan" if grid is None else "a sample of these lengths"
                 note = f"{len(front):,} {KINDS[kind].title}s of {among}. Click one to see it."
                 show(partial(self._draw, front, names, note))

@@ -19,12 +19,13 @@ from ..plots.palette import APART, LACKING, Palette
 from ..plots.style import RED, with_unit
 from ..points.checks import LENGTH_RATIO_LIMIT
 from ..points.quantities import AXES, CRITERIA, KINDS
+from ..queries.conditions import parse_where
 from ..queries.existence.chart import Chart, Raster, outline, side_label, sliver
 from ..queries.existence.crossings import has_plain_walls
 from ..queries.existence.regions import Band
 from ..queries.query import ask
 from .address import number
-from .commands import flags
+from .commands import flags, where_words
 from .figures import joined, plain_figure, xs_ys
 from .session import Command, Note, Session, Worker, button
 from .subject import FIRST_LINKAGE, Subject
@@ -292,7 +293,8 @@ class MapView:
         with self.note.catching():
             tolerance, where = number("tolerance", self.tolerance.value), self.where.value.strip()
             request = Request(self.subject, self.kind.value, self.grid(), where, self.color.value, tolerance)
-            options = flags({"where": where, "color": request.color, "tolerance": tolerance})
+            options = where_words(parse_where(where or None, KINDS[request.kind]))
+            options += flags({"color": request.color, "tolerance": tolerance})
             self.command.show(["map", request.kind, *self.subject.grid_words(request.grid), *options], "map.png")
             self._worker.start(partial(self._compute, request))
 

@@ -13,7 +13,7 @@ from ...synthesis.requirements.problem import problem_of
 from ...synthesis.requirements.requirement import Requirement
 from ...synthesis.requirements.tasks import DwellTask, GuideTask
 from ..address import Address, as_text, number
-from ..commands import command_line, flags
+from ..commands import command_line, flags, where_words
 from .needs import NEEDS, SHARED, Need
 
 _TEXTS = ("start", "end", "pivots", "room", "unit")
@@ -45,7 +45,8 @@ class Sketch:
             return None
         assumed = _assumed(_requirement(need, texts))
         texts |= assumed
-        return cls(_requirement(need, texts), _command(need, texts), assumed)
+        requirement = _requirement(need, texts)
+        return cls(requirement, _command(need, texts, requirement), assumed)
 
 
 def _is_drawn(need: Need, texts: Address) -> bool:
@@ -86,9 +87,10 @@ def _requirement(need: Need, texts: Address) -> Requirement:
     return Requirement.checked(need.task, **options)
 
 
-def _command(need: Need, texts: Address) -> str:
+def _command(need: Need, texts: Address, requirement: Requirement) -> str:
     rows = {_ROW_FLAGS[need.draws]: texts[need.draws].split()} if need.draws in _ROW_FLAGS else {}
-    return command_line(["synthesize", need.task, *flags(rows | _options(texts))])
+    options = flags(rows | _options(texts) | {"where": None})
+    return command_line(["synthesize", need.task, *options, *where_words(requirement.conditions)])
 
 
 def _assumed(requirement: Requirement) -> dict[str, str]:
