@@ -9,6 +9,7 @@ import pandas as pd
 
 from ...design.design import Design
 from ...design.from_row import row_arguments
+from ...synthesis.requirements.path_notes import order_notes, stray_notes
 from ...synthesis.requirements.requirement import Requirement
 from ...synthesis.requirements.synthesize import designs_for
 from ...synthesis.requirements.tasks import PoseTask
@@ -46,6 +47,7 @@ class Card:
 class Begun:
     command: str
     assumed: dict[str, str]
+    notes: list[str]
     kind: str = "begun"
 
 
@@ -60,6 +62,7 @@ class Progress:
 class Found:
     cards: list[Card]
     final: bool
+    notes: list[str]
     kind: str = "found"
 
 
@@ -76,7 +79,8 @@ class Searches:
         sketch = Sketch.of(address)
         if sketch is None:
             return
-        tell(Begun(sketch.command, {f"need_{name}": text for name, text in sketch.assumed.items()}))
+        assumed = {f"need_{name}": text for name, text in sketch.assumed.items()}
+        tell(Begun(sketch.command, assumed, order_notes(sketch.requirement.task)))
         found = self._finished.get(sketch.command) or _search(sketch.requirement, tell)
         with self._lock:
             self._finished[sketch.command] = found
@@ -96,5 +100,5 @@ def _search(requirement: Requirement, tell: Callable[[News], None]) -> Found:
     def cards(table: pd.DataFrame) -> list[Card]:
         return [Card.of(row, requirement) for row in table.to_dict("records")]
 
-    best = designs_for(requirement, report, lambda first: tell(Found(cards(first), final=False)))
-    return Found(cards(best), final=True)
+    best = designs_for(requirement, report, lambda first: tell(Found(cards(first), final=False, notes=[])))
+    return Found(cards(best), final=True, notes=stray_notes(requirement.task, best))

@@ -12,6 +12,7 @@ from ...scan.progress import share_done
 from .goal import Goal
 from .guiding import COVERED
 from .model import Row
+from .path_notes import log_notes, order_notes, stray_notes
 from .placing import BEYOND
 from .problem import problem_of
 from .requirement import Requirement
@@ -105,8 +106,11 @@ def synthesize(
         seed=seed,
         effort=effort,
     )
+    log_notes(order_notes(requirement.task))
     with share_done("Searching", show=progress) as report:
-        return designs_for(requirement, report)
+        designs = designs_for(requirement, report)
+    log_notes(stray_notes(requirement.task, designs))
+    return designs
 
 
 def designs_for(

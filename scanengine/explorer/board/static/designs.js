@@ -37,6 +37,7 @@ export class Designs {
     this.#copy.offer("")
     $("#cards").classList.add("stale")
     fill($("#no-cards"))
+    fill($("#path-notes"))
     this.#say("")
   }
 
@@ -78,6 +79,7 @@ export class Designs {
   }
 
   #hear(news) {
+    for (const note of news.notes ?? []) $("#path-notes").append(html("p", {}, `Note: ${note}`))
     if (news.kind === "begun") {
       this.#copy.offer(news.command)
       this.listener.assumed(news.assumed)
