@@ -1,5 +1,6 @@
 """Each moving link's mass: from its plate, or from the user's table."""
 
+import logging
 import math
 import os
 import warnings
@@ -25,6 +26,7 @@ _COLUMNS = (
     Column("y", required=True),
 )
 _SI = {"mass": "kg", "inertia": "kgm2"}  # as a heading may spell them, but for signs and spaces
+_WIDEST_GYRATION = 3  # against the longest link. A flywheel stays below it, and a wrong unit gives 100 or 1000 times
 # The last link of each follower that may be left out of a table.
 _OPTIONAL = {"slider": "slider", "yoke": "yoke", "rocker": "lever"}
 
@@ -83,7 +85,21 @@ def table_masses(table: MassTable, mechanism: Mechanism) -> dict[str, Mass]:
     missing = [link for link in links if link not in found and link != _OPTIONAL.get(mechanism.follower)]
     if missing:
         raise InputError(f"{source} has no row for the {' or the '.join(missing)}; a mass of 0 leaves a link out")
+    _note_huge_inertias(found, mechanism, source)
     return found
+
+
+def _note_huge_inertias(masses: Mapping[str, Mass], mechanism: Mechanism, source: str) -> None:
+    design = mechanism.design
+    longest = max(*design.linkage.lengths, design.k)
+    turning = {link: own for link, own in masses.items() if own.mass and link not in ("slider", "yoke")}
+    radii = {link: math.sqrt(own.inertia / own.mass) / METRES[design.unit] for link, own in turning.items()}
+    if huge := [link for link, radius in radii.items() if radius > _WIDEST_GYRATION * longest]:
+        logging.getLogger("scanengine").warning(
+            f"Note: {source}: the inertia of the {' and the '.join(huge)} seems too great. It is read as kg·m², which "
+            f"gives the {huge[0]} a radius of gyration of {radii[huge[0]]:,.5g} {design.unit}, beside links of up to "
+            f"{longest:.4g} {design.unit}. If it is in kg·mm², divide it by 1,000,000; if in kg·cm², by 10,000."
+        )
 
 
 def _checked(row: Mapping[str, Any], whose: str) -> Mass:
@@ -113,7 +129,7 @@ def _read(path: Path, unit: str) -> pd.DataFrame:
     table = read_table(path, _COLUMNS)
     for name, wanted in _SI.items():
         # Not the unit that the reader finds: to it, the g of "mass (g)" is the symbol of a link.
-        stated = table.headings[name].casefold().partition(name)[2].strip(" ,/()[]*`").removeprefix("in ")
+        stated = table.headings[name].casefold().partition(name)[2].strip(" _,/()[]*`").removeprefix("in ")
         if "".join(filter(str.isalnum, stated.replace("²", "2"))) not in ("", wanted):
             raise InputError(f"{path}: the {name} is in {stated}; give masses in kg, and inertias in kg·m²")
     if table.unit and table.unit != unit:

@@ -6,7 +6,10 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-_HEADING = re.compile(r"#?\s*(?P<name>.*?)\s*([(\[,/]\s*(?P<unit>[^)\]]*?)\s*[)\]]?)?", re.DOTALL)
+_HEADING = re.compile(r"[#%]?\s*(?P<name>.*?)\s*([(\[,/]\s*(?P<unit>[^)\]]*?)\s*[)\]]?)?", re.DOTALL)
+_UNITS = {"length": "[mcuμ]?m|in|inch(es)?|ft|px|[мс]?м", "angle": "deg(rees)?|rad(ians)?", "number": r"kg\w*|m?s"}
+UNIT_WORD = re.compile("|".join(_UNITS.values()))
+_SUFFIXED = re.compile(rf"(?P<name>.+?)[_ ]+(in[_ ])?(?P<unit>{UNIT_WORD.pattern})")  # as in x_mm
 _SYMBOL = re.compile(r"[a-dglr]\d?|oa|ab|bc|oc")  # as in "crank r" or "Crank (L2)"
 _FILLER = re.compile(r"^(length(of)?(the)?|len|link|длина)|(length|len|link|länge)+$")
 _LOOKALIKES = {"с": "c", "х": "x", "у": "y"}  # Cyrillic
@@ -30,11 +33,13 @@ class Column:
 
     def rank(self, heading: str) -> int | None:
         """How far the heading is from the name, or None if it means something else."""
-        name = name_and_unit(heading)[0]
+        name, suffixed = name_and_unit(heading)[0], _SUFFIXED.fullmatch(heading.casefold())
+        if suffixed and self.holds in ("length", "angle") and not re.fullmatch(_UNITS[self.holds], suffixed["unit"]):
+            return None  # crank_deg is no length
         words = re.findall(r"[^\W_]+", name)
         gist = _FILLER.sub("", "".join([word for word in words if not _SYMBOL.fullmatch(word)] or words))
         if name in (self.name, *self.aliases[:1]):
-            return EXACT
+            return ALIAS if suffixed else EXACT  # beside x, x_m is something else
         if gist in (self.name.replace("_", ""), *self.aliases):
             return ALIAS
         return GUESS if gist in self.guesses else None
@@ -43,6 +48,8 @@ class Column:
 def name_and_unit(heading: str) -> tuple[str, str]:
     parts = _HEADING.fullmatch(heading.casefold().strip("*`"))
     assert parts is not None
+    if not parts["unit"]:
+        parts = _SUFFIXED.fullmatch(parts["name"]) or parts
     unit = (parts["unit"] or "").removeprefix("in ")
     return _LOOKALIKES.get(parts["name"], parts["name"]), "" if _SYMBOL.fullmatch(unit) else unit
 
@@ -64,6 +71,6 @@ def candidates(header: Sequence[str], columns: Sequence[Column], chosen: Mapping
 
 def misspelling(name: str, spare: Collection[str]) -> str | None:
     """The spare heading that looks like a misspelling of the name, if any."""
-    names = [name_and_unit(cell)[0] for cell in spare]
+    names = [own for cell in spare if (own := name_and_unit(cell)[0]) != name]
     close = difflib.get_close_matches(name, names, n=1, cutoff=_LEAST_LIKENESS)
     return close[0] if close else None

@@ -26,6 +26,7 @@ class Table:
     unit: str  # of the lengths, where it is stated
     angle_units: dict[str, str]  # "deg" or "rad", where it is stated
     unused: list[str]  # the headings of other columns of numbers
+    assumed: str = ""  # a note on the columns, if the table has no header
 
     @property
     def unused_note(self) -> str:

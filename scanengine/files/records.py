@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from ..errors import InputError, import_extra
 from .matlab import read_mat
+from .nesting import shallow
 from .text import parse_file
 
 
@@ -39,10 +40,10 @@ def read_groups(path: Path, encoding: str | None) -> list[Group]:
 def _content(path: Path, encoding: str | None) -> Any:
     suffix = path.suffix.lower()
     if suffix == ".mat":
-        return read_mat(path)
+        return shallow(path, lambda: read_mat(path))
     if suffix == ".json":
-        named = partial(_named_once, path)
-        return parse_file(path, lambda text: json.loads(text.strip() or "[]", object_pairs_hook=named), encoding)
+        parse = partial(json.loads, object_pairs_hook=partial(_named_once, path))
+        return shallow(path, lambda: parse_file(path, lambda text: parse(text.strip() or "[]"), encoding))
     with path.open("rb") as file:
         table = import_extra("pyarrow.parquet", "parquet", "Parquet").ParquetFile(file).read()
     columns = zip(table.column_names, table.columns, strict=True)

@@ -16,6 +16,7 @@ Row = tuple[int, list[str]]  # its line, and its cells
 _DELIMITERS = ",;\t| "
 _LONGEST_CELL = 2**20  # letters. A cell may hold a long list
 _FENCE = re.compile(r"\s*(```|~~~)")
+_MARKUP = re.compile(r"\s*<(\?xml|svg|html|!doctype)", re.IGNORECASE)
 _RULE = re.compile(r":?-+:?|")  # under the header of a Markdown table
 _MOST_LINES_NAMED = 5  # in a warning
 
@@ -33,6 +34,8 @@ class Reading(NamedTuple):
 
 
 def text_readings(path: Path, content: str) -> list[Reading]:
+    if _MARKUP.match(content):
+        raise InputError(f"{path}: SVG, HTML and other XML are not read. Export the numbers as a table, such as CSV")
     content = _fenced(path, content)
     return [Reading(partial(_rows, path, content, delimiter), delimiter) for delimiter in _DELIMITERS]
 

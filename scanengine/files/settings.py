@@ -10,6 +10,7 @@ from typing import Annotated, Any, ClassVar, Self, get_args
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
 
 from ..errors import InputError, unknown_name
+from .nesting import shallow
 from .text import parse_file
 
 
@@ -53,7 +54,7 @@ class Settings(Section):
         if not isinstance(path, str | PathLike):
             raise InputError(f"expected a {cls.__name__} or a file's path, but got a {type(path).__name__}")
         path = Path(path).expanduser()
-        keys = parse_file(path, lambda text: _parse_toml(path, text))
+        keys = shallow(path, lambda: parse_file(path, lambda text: _parse_toml(path, text)))
         section_name, other = cls._mistaken_for
         if section_name in keys:
             raise InputError(f"{path} has [{section_name}], so it is {other}")
@@ -75,7 +76,7 @@ def _parse_toml(path: Path, text: str) -> dict[str, Any]:
     text = re.sub(r"""("[^"\n]*"|'[^'\n]*')|\xa0""", lambda match: match[1] or " ", text)
     try:
         return tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
+    except ValueError as error:  # of the syntax, or of a number with thousands of digits
         number = re.search(r"line (\d+)", str(error))
         line = text.split("\n")[int(number[1]) - 1].strip() if number else ""
         hints = {

@@ -5,16 +5,18 @@ import logging
 import math
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from ..errors import InputError
+from .header_row import NUMBER, Header, counts_rows, first_numbers, is_comment
 from .headings import GUESS, Column, candidates, name_and_unit
 from .matching import RECORDS, WORKBOOKS, Matcher, MissingColumnsError, Table, in_degrees, located
 from .numerals import Notation
 from .record_table import RecordParser
 from .records import read_groups
-from .rows import Reading, Uncomputed, text_readings
+from .rows import Reading, Row, Uncomputed, text_readings
 from .text import parse_file
 from .workbooks import sheet_readings
 
@@ -23,9 +25,8 @@ log = logging.getLogger("scanengine")
 _HEADER_WITHIN = 200  # rows
 _TOTAL_ROUNDING = 1e-3  # of a sum, whose terms may be shown rounded
 _UNIT = re.compile(r"[(\[]?([mcd]?m|in|inch|ft|[мс]?м|(deg|rad|град|рад)\w*\.?|°|-|)[)\]]?", re.IGNORECASE)
-_NUMBER = re.compile(r"[+−-]?[\d.,'’\s]*\d[.,]?([eE][+-]?\d+)?\s*(°|[mc]?m|in)?")
-_ERROR_CELL = re.compile(r"#(N/A|Н/Д|NV|\S+[!?]|#+)")  # such as #DIV/0!, which is no comment
 _TOTAL = re.compile(r"(grand )?(totals?|sum|summe|gesamt|итого|всего):?", re.IGNORECASE)
+_NOT_READ = re.compile(r"\.(svgz?|dxf|dwg|ste?p|ige?s|stl|pdf|eps|png|jpe?g|np[yz]|h5|hdf5|pkl|xml|ya?ml)")
 # A spreadsheet runs a cell that starts with one of these, unless an apostrophe comes first.
 FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -38,13 +39,20 @@ def read_table(
     known: Collection[str] = (),
     may_be_empty: Collection[str] = (),
     encoding: str | None = None,
+    in_order: bool = False,
 ) -> Table:
     """Read these columns from a table of any format.
 
     `chosen` gives columns their headings outright. `known` headings are passed over without a word.
+    With `in_order`, rows of numbers with no header are taken to hold the columns in their order.
     """
+    if _NOT_READ.fullmatch(path.suffix.lower()):
+        raise InputError(
+            f"{path}: {path.suffix[1:].upper()} files are not read. Export the numbers as a table: "
+            f"CSV or other text, {', '.join((WORKBOOKS[0], *RECORDS))}"
+        )
     wanted = path, columns, chosen or {}, known, may_be_empty
-    parser = _Parser(*wanted)
+    parser = _Parser(*wanted, in_order)
     if path.suffix.lower() in RECORDS:
         table = RecordParser(*wanted).parse(read_groups(path, encoding))
     elif path.suffix.lower() in WORKBOOKS:
@@ -57,15 +65,11 @@ def read_table(
     return table
 
 
-class _Header(NamedTuple):
-    reading: Reading
-    skipped: int
-    line: int
-    cells: list[str]
-
-
+@dataclass(frozen=True)
 class _Parser(Matcher):
     """Finds the table among rows of text."""
+
+    in_order: bool
 
     def parse_sheets(self, sheets: list[Reading]) -> Table:
         chosen = self._find_header(sheets).reading
@@ -74,11 +78,12 @@ class _Parser(Matcher):
         return self.parse([chosen])
 
     def parse(self, readings: list[Reading]) -> Table:
-        header = self._find_header(readings)
+        found = self._find_header(readings)
+        header = found.fitted()
         self._refuse_uncomputed(header, header.cells)
         places = self.places(header.line, header.cells, candidates(header.cells, self.columns, self.chosen))
         holds = self.holds
-        lines, rows, (unit_line, units) = self._body(header, named_first=places.get("name") == 0)
+        lines, rows, (unit_line, units) = self._body(header, found.cells, named_first=places.get("name") == 0)
         self._refuse_uncomputed(header, (row[place] for row in rows for place in places.values()))
         stated = {name: units[place] for name, place in places.items()}
         unit, angles = self.length_unit(unit_line, stated), self.angle_units(unit_line, stated)
@@ -97,7 +102,9 @@ class _Parser(Matcher):
         if self._ends_in_total(rows[-1], cells):
             cells, lines = {name: column[:-1] for name, column in cells.items()}, lines[:-1]
         headings = {name: header.cells[place] for name, place in places.items()}
-        return Table(cells, lines, headings, unit, angles, self._unused(header, places, rows))
+        note = f"{self.path} has no header: from line {header.line} on, its columns are taken as {', '.join(places)}"
+        unused = self._unused(header, places, rows)
+        return Table(cells, lines, headings, unit, angles, unused, note if header.assumed else "")
 
     def _ends_in_total(self, last_row: list[str], cells: Mapping[str, list[Any]]) -> bool:
         """Whether the last row is called a total, and is the sum of the others."""
@@ -106,7 +113,7 @@ class _Parser(Matcher):
         columns = [cells[name] for name in self.required if self.holds[name] != "text"]
         return all(math.isclose(sum(column[:-1]), column[-1], rel_tol=_TOTAL_ROUNDING) for column in columns)
 
-    def _refuse_uncomputed(self, header: _Header, cells: Iterable[str]) -> None:
+    def _refuse_uncomputed(self, header: Header, cells: Iterable[str]) -> None:
         if not header.reading.sheet:
             return
         if addresses := list(dict.fromkeys(cell for cell in cells if isinstance(cell, Uncomputed))):
@@ -117,29 +124,27 @@ class _Parser(Matcher):
                 "Ctrl+Shift+F9 in LibreOffice) and save it; or write numbers in place of the formulas"
             )
 
-    def _body(self, header: _Header, named_first: bool) -> tuple[list[int], list[list[str]], tuple[int, list[str]]]:
+    def _body(
+        self, header: Header, as_written: list[str], named_first: bool
+    ) -> tuple[list[int], list[list[str]], tuple[int, list[str]]]:
         """The lines, their cells, and the line of the units with each column's."""
-        width = max(n for n, cell in enumerate(header.cells) if cell) + 1
+        width = header.width
         unit_line, units = header.line, [name_and_unit(cell)[1] for cell in header.cells]
-        lines: list[int] = []
-        rows = []
-        for line, row in itertools.islice(header.reading.rows(), header.skipped + 1, None):
-            if row == header.cells or (_is_comment(row) and (not named_first or len(row) < width)):
+        body: list[Row] = []
+        for line, row in header.below():
+            if row == as_written or (is_comment(row) and (not named_first or len(row) < width)):
                 continue
-            if not lines and _are_units(own := _without_headings(row, header)):
+            if not body and _are_units(own := _without_headings(row, header)):
                 below = [cell.strip("([])").casefold() for cell in own] + [""] * len(units)
                 unit_line, units = line, [new or old for old, new in zip(units, below, strict=False)]
                 continue
-            if any(row[width:]):
-                cause = f"{len(row)} cells under a header of {width}."
-                if header.reading.delimiter == ",":
-                    cause += " A decimal comma needs semicolons between the columns."
-                raise self.error(line, cause)
-            lines.append(line)
-            rows.append(row[:width] + [""] * (width - len(row)))
-        if not lines:
+            body.append((line, row))
+        if not body:
             raise self.error(header.line, "the table is empty: there are no rows under the header")
-        return lines, rows, (unit_line, units)
+        if misfit := header.misfit(body):
+            raise self.error(*misfit)
+        rows = [row[:width] + [""] * (width - len(row)) for _, row in body]
+        return [line for line, _ in body], rows, (unit_line, units)
 
     def _numbers(self, name: str, cells: list[str], lines: list[int], notation: Notation) -> list[float]:
         numbers = []
@@ -150,29 +155,28 @@ class _Parser(Matcher):
                 raise self.error(line, f"column {name}: {error}") from None
         return numbers
 
-    def _unused(self, header: _Header, places: dict[str, int], rows: list[list[str]]) -> list[str]:
+    def _unused(self, header: Header, places: dict[str, int], rows: list[list[str]]) -> list[str]:
         unused = []
         for place, heading in enumerate(header.cells[: len(rows[0])]):
             if place in places.values() or name_and_unit(heading)[0] in self.known:
                 continue
             filled = [row[place] for row in rows if row[place]]
-            counts_rows = filled in ([str(n + first) for n in range(len(rows))] for first in (0, 1))
-            numbers = sum(isinstance(cell, Uncomputed) or bool(_NUMBER.fullmatch(cell)) for cell in filled)
+            numbers = sum(isinstance(cell, Uncomputed) or bool(NUMBER.fullmatch(cell)) for cell in filled)
             mostly_numbers = 2 * numbers >= len(filled) > 0
-            if mostly_numbers and (heading or not counts_rows):
+            if mostly_numbers and (heading or len(filled) < len(rows) or not counts_rows(filled)):
                 unused.append(heading or f"number {place + 1}")
         return unused
 
-    def _find_header(self, readings: list[Reading]) -> _Header:
-        nearest: tuple[tuple[int, bool, int], _Header, list[str]] | None = None
+    def _find_header(self, readings: list[Reading]) -> Header:
+        nearest: tuple[tuple[int, bool, int], Header, list[str]] | None = None
         for reading in readings:
             for skipped, (line, row) in enumerate(itertools.islice(reading.rows(), _HEADER_WITHIN)):
-                header, present = _Header(reading, skipped, line, row), candidates(row, self.columns, self.chosen)
+                header, present = Header(reading, skipped, line, row), candidates(row, self.columns, self.chosen)
                 missing = [name for name in self.required if name not in present]
                 # A title such as "Lengths, r, b, c" has no numbers under it.
                 if not missing and _heads_numbers(header):
                     return header
-                looks_like_header = len(row) > 2 and not any(map(_NUMBER.fullmatch, row))
+                looks_like_header = len(row) > 2 and not any(map(NUMBER.fullmatch, row))
                 merit = -len(missing), looks_like_header, -line
                 if nearest is None or merit > nearest[0]:
                     nearest = merit, header, missing
@@ -182,32 +186,47 @@ class _Parser(Matcher):
         _, header, missing = nearest
         self._refuse_uncomputed(header, header.cells)
         if not missing:
-            if next(itertools.islice(header.reading.rows(), header.skipped + 1, None), None):
+            if next(header.below(), None):
                 return header  # reading its rows names the cell that is no number
             raise self.error(header.line, "the table is empty: no numbers follow its header")
+        first = first_numbers(readings)
+        if first and self.in_order:
+            return self._assumed(first)
+        cause = "the table starts with numbers" if first else f"it lacks {self.spelt(missing)}"
+        if self.in_order and missing == self.required:
+            cause += ". With no header, the first row must hold only numbers"
         raise MissingColumnsError(
-            f"{located(self.path, header.line)}: {expected}, but it lacks {self.spelt(missing)}", header.cells
+            f"{located(self.path, (first or header).line)}: {expected}, but {cause}", header.cells
         )
 
+    def _assumed(self, first: Header) -> Header:
+        """The columns in their order. An optional one that never changes, such as a drawing's z, is left out."""
+        names, least, width = [column.name for column in self.columns], len(self.required), first.width
+        expected = " and perhaps ".join(filter(None, map(self.spelt, (names[:least], names[least:]))))
+        if not least <= width <= len(names):
+            raise self.error(first.line, f"expected {expected}, but found {width} cells and no header to name them")
+        rows = [row for _, row in first.below() if not is_comment(row)]
+        if width > least and len(rows) > 2:
+            if len({tuple(row[least:width]) for row in rows}) == 1:
+                names[least:] = [""] * (width - least)
+            elif counts_rows([row[0] for row in rows]):
+                raise self.error(first.line, f"the first column may be {names[0]} or the rows' numbers; add a header")
+        return first._replace(cells=[name or f"number {n}" for n, name in enumerate(names[:width], 1)])
 
-def _heads_numbers(header: _Header) -> bool:
-    below = (row for _, row in itertools.islice(header.reading.rows(), header.skipped + 1, None))
-    rows = (row for row in below if not _is_comment(row) or len(row) > 2)
+
+def _heads_numbers(header: Header) -> bool:
+    rows = (row for _, row in header.below() if not is_comment(row) or len(row) > 2)
     first = next((row for row in rows if not _are_units(_without_headings(row, header))), [])
     return sum(bool(re.search(r"\d", cell)) for cell in first) > 1
 
 
-def _without_headings(row: list[str], header: _Header) -> list[str]:
+def _without_headings(row: list[str], header: Header) -> list[str]:
     """The row, less the cells that repeat their heading. One with no unit may be merged into the row of units."""
     return ["" if [cell] == header.cells[n : n + 1] else cell for n, cell in enumerate(row)]
 
 
-def _is_comment(row: list[str]) -> bool:
-    return row[0].startswith("#") and not _ERROR_CELL.fullmatch(row[0])
-
-
 def _are_units(row: list[str]) -> bool:
-    return len(row) > 2 and all(map(_UNIT.fullmatch, row))
+    return len(row) > 1 and all(map(_UNIT.fullmatch, row))
 
 
 def _unescaped(cell: str) -> str:

@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _MOST_ROWS, _MOST_LETTERS = 1_048_575, 32_767  # Excel's limits, under the header and in a cell
+_COLUMN_ZZ, _MOST_WIDE_ROWS = 702, 1000  # a row takes time for each cell up to its last, filled or not
+_MOST_SPANNED = 5_000_000  # cells, by a sheet's merged ranges or by its formulas with no value
 _LEAST_WIDTH = 13  # of a column, in letters: room for a number
 _NUMERAL = re.compile(r"[+−-]?[\d.,'’\s]+([eE][+-]?\d+)?°?")
 # A workbook spells what XML cannot hold as _xFFFF_, and so too an underscore that would begin such a spelling.
@@ -36,6 +38,8 @@ def sheet_readings(path: Path) -> list[Reading]:
             sheets = openpyxl.load_workbook(usual, read_only=True, data_only=True).worksheets
             visible_first = sorted(sheets, key=lambda sheet: sheet.sheet_state != "visible")
             found = {sheet.title: _rows(sheet, marks[sheet.title]) for sheet in visible_first}
+    except InputError as error:
+        raise InputError(f"{path}: {error}. Copy the table to a new workbook, or save it as CSV") from None
     except OSError as error:
         raise InputError(f"{path}: {error.strerror or error}") from None
     except Exception as error:  # of the archive, the XML or the library
@@ -44,13 +48,30 @@ def sheet_readings(path: Path) -> list[Reading]:
 
 
 def _rows(sheet: Any, marks: Marks) -> list[Row]:
-    sheet.reset_dimensions()  # some programs record them wrongly
-    texts = (list(map(_text, row)) for row in sheet.iter_rows(values_only=True))
-    rows = {line: cells for line, cells in enumerate(texts, 1) if any(cells)}
+    for what, ranges in ("formulas with no saved value", marks.uncomputed), ("merged cells", marks.merged):
+        # An array formula fills its rows from column A; a merged range costs a step for each row.
+        spans = [len(lines) * (1 if ranges is marks.merged else places.stop) for lines, places in map(_extent, ranges)]
+        if sum(spans) > _MOST_SPANNED:
+            widest = ranges[spans.index(max(spans))]
+            raise InputError(f"in sheet {sheet.title!r}, {what} such as {widest} span over {_MOST_SPANNED:,} cells")
+    rows = _filled_rows(sheet)
     _mark_uncomputed(rows, marks.uncomputed)
     _fill_merged(rows, marks.merged)
     margin = min((next(n for n, cell in enumerate(cells) if cell) for cells in rows.values()), default=0)
     return [(line, rows[line][margin:]) for line in sorted(rows)]
+
+
+def _filled_rows(sheet: Any) -> _Cells:
+    sheet.reset_dimensions()  # some programs record them wrongly
+    rows, wide = {}, 0
+    for line, values in enumerate(sheet.iter_rows(values_only=True), 1):
+        if line > _MOST_ROWS + 1:
+            raise InputError(f"sheet {sheet.title!r} goes on beyond row {_MOST_ROWS + 1:,}, the last that a sheet has")
+        if (wide := wide + (len(values) > _COLUMN_ZZ)) > _MOST_WIDE_ROWS:
+            raise InputError(f"in sheet {sheet.title!r}, over {_MOST_WIDE_ROWS:,} rows go on beyond column ZZ")
+        if values.count(None) < len(values) and any(cells := ["" if own is None else _text(own) for own in values]):
+            rows[line] = cells
+    return rows
 
 
 def _extent(cells: str) -> tuple[range, range]:
@@ -88,15 +109,16 @@ def _fill_merged(rows: _Cells, ranges: list[str]) -> None:
         if not value:
             continue
         is_number = isinstance(value, Uncomputed) or _NUMERAL.fullmatch(value)
-        for line, place in itertools.product(lines, in_use.intersection(places) if is_number else places[:1]):
-            if line in rows:
+        filled = in_use.intersection(places) if is_number else places[:1]
+        for line in filter(rows.__contains__, lines):
+            for place in filled:
                 _put(rows[line], place, value)
 
 
 def _text(value: Any) -> str:
     if isinstance(value, str):
         return _ESCAPED.sub(lambda match: chr(int(match[1], 16)), value).strip()
-    text = "" if value is None else str(value)
+    text = str(value)
     # As text, 1.125 might have a thousands separator.
     return f"{text}0" if isinstance(value, float) and re.fullmatch(r"-?\d{1,3}\.\d{3}", text) else text
 

@@ -42,11 +42,11 @@ def test_points_are_read_as_spreadsheets_write_them(text):
 @pytest.mark.parametrize(
     ("kind", "text", "cause"),
     [
-        ("poses", "1, 2\n3, 4", "line 1: expected x, y and angle"),
-        ("points", "1, 2\n3, 4, 5", "line 2 has 3 numbers"),
-        ("points", "1,5 2,5", "line 1: '5 2' is not a finite number"),
+        ("poses", "1, 2\n3, 4", "line 1: expected x, y, angle"),
+        ("points", "1, 2\n3, 4, 5", "line 2: 3 cells where the first row has 2"),
+        ("points", "1,5 2,5", "line 1: column y: '5 2' is not a finite number"),
         ("points", "x (in),y (in)\n1,2", "the table is in in"),
-        ("points", "x,y,z\n1,2,7\n3,4,9", "leave out z"),
+        ("points", "x,y,z\n1,2,7\n3,4,9", "leave out the column z"),
     ],
 )
 def test_nothing_that_is_pasted_is_dropped_or_guessed(kind, text, cause):

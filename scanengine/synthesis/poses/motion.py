@@ -1,6 +1,7 @@
 """A few finite poses of the coupler plane, and the circle through one point's positions."""
 
 import itertools
+import logging
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
@@ -27,7 +28,9 @@ _ON_CIRCLE = 1e-12  # of the conditions' size
 
 def read_poses(path: Path, radians: bool | None) -> tuple[pd.DataFrame, str]:
     """A table's poses in degrees, with the unit of the lengths if the table states it."""
-    table = read_table(path, POSE_COLUMNS)
+    table = read_table(path, POSE_COLUMNS, in_order=True)
+    if table.assumed:
+        logging.getLogger("scanengine").warning("Note: %s.", table.assumed)
     if table.unused:
         warnings.warn(f"{path}: {table.unused_note}", stacklevel=2)
     poses = pd.DataFrame(table.columns)
