@@ -2,14 +2,16 @@
 
 import logging
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from .._version import __version__
 from ..errors import InputError, ScanError
+from .progress import byte_size
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -20,6 +22,7 @@ TASKS_PER_THREAD = 4
 POLL_SECONDS = 2  # between looks at the number of workers, while no task ends
 _TASKS_PER_ADAPTIVE_THREAD = 128  # such a cluster grows only while it sees over five seconds of work for each
 _CONNECT_SECONDS = 10
+_MEMORY = "600 MB for each worker process, and 200 MB more for each of its threads"
 
 
 class StoreGoneError(ScanError):
@@ -55,15 +58,29 @@ def current_client() -> "Client | None":
     return owner if isinstance(owner, distributed.Client) else None
 
 
+def within_a_task() -> bool:
+    """Whether a dask worker is calling. To wait there for other tasks could leave them no thread."""
+    from distributed import get_worker
+
+    with suppress(ValueError):
+        return get_worker() is not None
+    return False
+
+
 @contextmanager
 def cluster_faults(client: "Client | None") -> Iterator[None]:
-    """Turn dying workers and a lost or closed cluster into a one-line `ScanError`. With no client, do nothing."""
+    """Turn dying workers and a lost or closed cluster into a one-line `ScanError`, and tell of paused workers.
+
+    With no client, do nothing.
+    """
     if client is None:
         yield
         return
     from distributed import KilledWorker
     from distributed.comm import CommClosedError
 
+    ended = threading.Event()
+    threading.Thread(target=_tell_of_pause, args=(client, ended), name="scanengine-watch", daemon=True).start()
     try:
         yield
     except KilledWorker as error:
@@ -76,6 +93,29 @@ def cluster_faults(client: "Client | None") -> Iterator[None]:
         if isinstance(error, CancelledError | CommClosedError) or client.status != "running":
             raise ScanError("the connection to the dask scheduler is lost") from None
         raise
+    finally:
+        ended.set()
+
+
+def _tell_of_pause(client: "Client", ended: threading.Event) -> None:
+    """Warn once if every worker is paused. dask still counts their threads, and they may never go on."""
+    while not ended.wait(POLL_SECONDS):
+        try:
+            limits = client.run_on_scheduler(_limits_if_all_paused)
+        except Exception:  # the work itself meets a lost cluster too, and reports it
+            return
+        if limits:
+            log.warning(
+                f"Every dask worker is paused, as it is near its memory limit of {byte_size(max(limits))}; waiting. "
+                f"Allow {_MEMORY}. Ctrl-C stops the run."
+            )
+            return
+
+
+def _limits_if_all_paused(dask_scheduler: Any) -> list[int]:
+    workers = dask_scheduler.workers.values()
+    paused = all(worker.status.name == "paused" for worker in workers)
+    return [worker.memory_limit or 0 for worker in workers] if paused else []
 
 
 def other_version(wanted: str) -> str | None:

@@ -5,11 +5,11 @@ import queue
 import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from functools import cache, partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from .cluster import POLL_SECONDS, Window, check_workers, cluster_faults
+from .cluster import POLL_SECONDS, Window, check_workers, cluster_faults, within_a_task
 from .task import Assignment, Outcome, Task, perform, unfit
 
 if TYPE_CHECKING:
@@ -71,7 +71,10 @@ def _places_to_wait(threads: int) -> threading.Semaphore:
 def on_cluster(
     client: "Client", assignment: Assignment, tasks: Iterable[Task], finished: Callable[[Outcome], None]
 ) -> None:
-    with cluster_faults(client):
+    from distributed import worker_client
+
+    # A task that waits for blocks must leave its thread to them, which `worker_client` does.
+    with worker_client() if within_a_task() else nullcontext(), cluster_faults(client):
         check_workers(client, partial(unfit, assignment))  # those that join later are checked by their tasks
         _stream(client, assignment, iter(tasks), finished)
 

@@ -11,12 +11,12 @@ import uuid
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager, nullcontext, suppress
+from contextlib import contextmanager, nullcontext
 from contextvars import ContextVar, copy_context
 from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
-from .cluster import POLL_SECONDS, TASKS_PER_THREAD, Window, cluster_faults, connected, current_client
+from .cluster import POLL_SECONDS, TASKS_PER_THREAD, Window, cluster_faults, connected, current_client, within_a_task
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -57,20 +57,11 @@ def in_parallel(tasks: Iterable[Call], graph: Graph | None = None, *, remote: bo
     The graph of a `remote` store mostly waits for the network, so further threads fetch it ahead of the tasks.
     """
     client = current_client()
-    if client is None or _within_a_task():
+    if client is None or within_a_task():
         yield from _on_threads(iter(tasks), graph or {}, remote)
     else:
         with cluster_faults(client):
             yield from _on_cluster(client, iter(tasks), graph or {})
-
-
-def _within_a_task() -> bool:
-    """Whether a dask worker is calling. To wait there for other tasks could leave them no thread."""
-    from distributed import get_worker
-
-    with suppress(ValueError):
-        return get_worker() is not None
-    return False
 
 
 def _local_threads() -> int:

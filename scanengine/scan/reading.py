@@ -163,8 +163,8 @@ def as_lazy_dataset(store: Store, done: frozenset[int], *, whole: bool = False) 
     scan = xr.open_zarr(checked, consolidated=True, zarr_format=3)
     if whole and max(variable.nbytes for variable in scan.variables.values()) <= _ONE_CHUNK_BYTES:
         scan = xr.open_zarr(checked, consolidated=True, zarr_format=3, chunks=-1)
-    for name in coordinates:
-        scan.variables[name].load()
+    for name in coordinates.keys() - scan.xindexes.keys():
+        scan.variables[name].load(scheduler="synchronous")  # they are at hand, so no worker is needed
     checked.at_hand = {}  # or they would travel with every task
     # Format 1 has the settings as attributes only.
     settings = {name: ((), scan.attrs[name], attributes(name)) for name in SETTINGS if name in scan.attrs}
