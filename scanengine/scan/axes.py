@@ -1,8 +1,9 @@
 """A grid axis: a number, a list, or a range that includes its stop."""
 
+import itertools
 import math
-from collections.abc import Mapping
-from decimal import Decimal
+from collections.abc import Callable, Mapping
+from decimal import Context, Decimal
 from typing import Any, Literal
 
 import numpy as np
@@ -27,6 +28,14 @@ class _Range(Section):
 
 def _typed(number: float) -> Decimal:
     return Decimal(repr(number))
+
+
+def _geometric(start: float, stop: float, num: int, endpoint: bool) -> list[float]:
+    """As `np.geomspace`, whose last digits depend on the processor."""
+    exact = Context(prec=34)
+    steps = max(num - endpoint, 1)
+    ratio = exact.power(exact.divide(_typed(stop), _typed(start)), exact.divide(1, steps))
+    return [float(value) for value in itertools.accumulate([ratio] * (num - 1), exact.multiply, initial=_typed(start))]
 
 
 class Axis:
@@ -84,9 +93,9 @@ class Axis:
         slack = Decimal("1e-9")
         return math.ceil(steps - slack) if self._whole_turn else math.floor(steps + slack) + 1
 
-    def values(self) -> Floats:
+    def values(self, geometric: Callable[..., Any] = _geometric) -> Floats:
         """The values, rising, and each the float of a short decimal."""
-        values = self._listed if self._range is None else self._spaced(self._range)
+        values = self._listed if self._range is None else self._spaced(self._range, geometric)
         if self._angles:
             if self._range and values.size > 1 and math.isclose(values[-1] - values[0], 360, rel_tol=_WHOLE_TURN):
                 values = values[:-1]
@@ -96,10 +105,10 @@ class Axis:
             raise InputError(f"{self.key} repeats the value {repeated[0]:g}")
         return values
 
-    def _spaced(self, given: _Range) -> Floats:
+    def _spaced(self, given: _Range, geometric: Callable[..., Any]) -> Floats:
         if given.step is not None:
             start, step = _typed(given.start), _typed(given.step)
             return np.array([float(start + n * step) for n in range(self.size)])
-        space = np.geomspace if given.scale == "log" else np.linspace
+        space = geometric if given.scale == "log" else np.linspace
         spaced = space(given.start, given.stop, self.size, endpoint=not self._whole_turn)
         return np.array([float(f"{value:.14g}") for value in spaced])

@@ -63,5 +63,9 @@ def coordinate_checksum(values: NDArray[Any]) -> str:
     return checksum(google_crc32c.value(bytes(encoded)).to_bytes(_CRC_BYTES, "little"))
 
 
+def decode_axis(chunk: bytes) -> NDArray[np.float64]:
+    return np.frombuffer(chunk[:-_CRC_BYTES], "<f8").astype(float)
+
+
 def decode_integers(chunk: bytes, dtype: str, shape: tuple[int, ...]) -> NDArray[Any]:
     return np.frombuffer(blosc.decompress(chunk[:-_CRC_BYTES]), np.dtype(dtype).newbyteorder("<")).reshape(shape)

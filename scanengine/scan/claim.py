@@ -4,11 +4,36 @@ import contextlib
 import uuid
 from collections.abc import Iterator
 
+import numpy as np
+
 from ..errors import InputError, ScanError
-from .job import Space
+from . import chunks
+from .axes import Axis
+from .job import Job, Space, describe, with_axes
 from .layout import CLAIM, DAMAGED, DONE, LOCK, ROOT, RUNS, Header, skeleton
 from .storage import OPEN, Files, StoreLostError, confirm_hold
 from .store import Store, find_header
+
+
+def as_begun(job: Job, files: Files) -> Job:
+    """The job, with the store's own values on each log axis that both state alike.
+
+    Up to release 1.2 those came from `np.geomspace`, so their last digit is that of the processor that began the store.
+    """
+    grid = describe(job)["grid"]
+    logarithmic = [name for name, axis in grid.items() if isinstance(axis, dict) and axis.get("scale") == "log"]
+    if not logarithmic or not (found := find_header(files)):
+        return job
+    axes = {}
+    for name in logarithmic:
+        if name in found.coordinates and found.job["grid"].get(name) == grid[name]:
+            chunk, fault = Store(files, found).read_coordinate(name)
+            if fault:
+                axes[name] = Axis(name, grid[name], angles=name == "phi1").values(np.geomspace)
+            else:
+                axes[name] = chunks.decode_axis(chunk)
+    begun = with_axes(job, axes)
+    return begun if Header.of(begun, found.blocks).fingerprint == found.fingerprint else job
 
 
 def resumable(files: Files, wanted: Header, overwrite: bool) -> Header | None:
@@ -40,6 +65,7 @@ def claimed(files: Files, wanted: Header, space: Space, overwrite: bool) -> Iter
         folder = f"{RUNS}/{uuid.uuid4().hex}"
         files.touch(f"{folder}/{OPEN}")
         try:
+            files = files.tried_out(folder)
             found = resumable(files, wanted, overwrite)
             if alone or not found:
                 _stop_other_runs(files, folder)

@@ -4,45 +4,88 @@ A request may be held up for any time, and outlive its process. So a run first l
 it still holds the store, and then asks for the change on the condition that the object is still what it saw.
 """
 
+import random
+import time
 from collections.abc import Callable
-from typing import Any
+from http import HTTPStatus
+from typing import Any, Literal, NamedTuple
 
 Confirm = Callable[[], None]  # raises if the run has lost its store
+Spelling = Literal["quoted", "bare"] | None  # of the ETag in If-Match; None where the server takes neither
 
 _ATTEMPTS = 8
-_CONFLICTS = {"PreconditionFailed", "ConditionalRequestConflict", "NoSuchKey"}
-
-# Each file system, request and condition that a server has turned down, so that nothing more is sent twice.
-_unsupported: set[tuple[Any, ...]] = set()
+_FIRST_PAUSE = 0.05  # seconds; each further one is twice as long
+_REFUSALS = {"PreconditionFailed", "NoSuchKey", "NotImplemented"}
 
 
-def put(system: Any, path: str, content: bytes, confirm: Confirm) -> None:
-    """Create the object, or replace one that differs."""
+class Conditions(NamedTuple):
+    """Those that a server takes."""
+
+    create: bool = False
+    replace: Spelling = None
+    delete: Spelling = None
+
+
+def learn(system: Any, path: str) -> Conditions:
+    """Try each condition on a key that nobody else writes. Ceph, for one, refuses the right ETag if it is quoted."""
     if not _is_s3(system):
+        return Conditions()
+
+    def spelling(method: str, **request: Any) -> Spelling:
+        etag = system.info(path)["ETag"]
+        for tried in "quoted", "bare":
+            # A deletion whose answer was lost is sent again, and then refused.
+            if _accepted(system, method, path, **request, **_if_match(etag, tried)) or not system.exists(path):
+                return tried
+        return None
+
+    _accepted(system, "put_object", path, Body=b"", IfNoneMatch="*")
+    if system.exists(path):
+        create = not _accepted(system, "put_object", path, Body=b"", IfNoneMatch="*")
+    else:
+        create = False
+        _send(system, "put_object", path, Body=b"")
+    replace = spelling("put_object", Body=b"")
+    try:
+        return Conditions(create, replace, spelling("delete_object"))
+    except PermissionError:  # a new store needs no deletion, and an old one then stays whole
+        return Conditions(create, replace, "quoted")
+
+
+def upload(system: Any, path: str, content: bytes) -> None:
+    """Write the object, whatever is there."""
+    if _is_s3(system):
+        _send(system, "put_object", path, Body=content)
+    else:
         system.pipe_file(path, content)
-        return
-    request = {"Body": content}
+
+
+def put(system: Any, path: str, content: bytes, conditions: Conditions, confirm: Confirm) -> bool:
+    """Create the object, or replace one that differs. True if the server vouches that there was none."""
+    if not conditions.create:
+        upload(system, path, content)
+        return False
     condition = {"IfNoneMatch": "*"}
     for _ in range(_ATTEMPTS):
-        if _accepted(system, "put_object", path, request, condition):
-            return
+        if _accepted(system, "put_object", path, Body=content, **condition):
+            return "IfNoneMatch" in condition
         try:
-            condition = {"IfMatch": system.info(path)["ETag"]}
+            condition = _if_match(system.info(path)["ETag"], conditions.replace)
             if system.cat_file(path) == content:  # a repeated task, or a repeated request
-                return
+                return False
         except FileNotFoundError:
             condition = {"IfNoneMatch": "*"}
         confirm()
     raise OSError(f"{path} keeps changing; is another run writing it?")
 
 
-def delete(system: Any, path: str, etag: str | None, confirm: Confirm) -> None:
+def delete(system: Any, path: str, etag: str | None, conditions: Conditions, confirm: Confirm) -> None:
     """Delete an object that was listed with `etag` before the run last confirmed its hold."""
     if not _is_s3(system) or etag is None:
         system.rm_file(path)
         return
     for _ in range(_ATTEMPTS):
-        if _accepted(system, "delete_object", path, {}, {"IfMatch": etag}):
+        if _accepted(system, "delete_object", path, **_if_match(etag, conditions.delete)):
             return
         etag = system.info(path)["ETag"]
         confirm()
@@ -53,22 +96,38 @@ def _is_s3(system: Any) -> bool:
     return hasattr(system, "call_s3")
 
 
-def _accepted(system: Any, method: str, path: str, request: dict[str, Any], condition: dict[str, Any]) -> bool:
-    """Send a request, and tell whether its condition held. A server that has no such condition gets none."""
+def _if_match(etag: str, spelling: Spelling) -> dict[str, str]:
+    if spelling is None:
+        return {}
+    return {"IfMatch": etag.strip('"') if spelling == "bare" else etag}
+
+
+def _accepted(system: Any, method: str, path: str, **request: Any) -> bool:
+    """Send a request, and tell whether its condition held."""
+    try:
+        _send(system, method, path, **request)
+    except OSError as error:
+        if _answer(error).get("Error", {}).get("Code") not in _REFUSALS:
+            raise
+        return False
+    return True
+
+
+def _send(system: Any, method: str, path: str, **request: Any) -> None:
+    """Send a request, and again after a pause for as long as the server answers that it is busy with that key."""
     # Not pipe_file, which drops If-Match from a large upload.
     bucket, key, _ = system.split_path(path)
-    feature = (system, method, *condition)
-    if feature not in _unsupported:
+    for attempt in range(_ATTEMPTS):
+        if attempt:
+            time.sleep(_FIRST_PAUSE * 2**attempt * random.uniform(0.5, 1))
         try:
-            system.call_s3(method, Bucket=bucket, Key=key, **request, **condition)
+            system.call_s3(method, Bucket=bucket, Key=key, **request)
+            return
         except OSError as error:
-            code = getattr(error.__cause__, "response", {}).get("Error", {}).get("Code")
-            if code in _CONFLICTS:
-                return False
-            if code != "NotImplemented":
+            if _answer(error).get("ResponseMetadata", {}).get("HTTPStatusCode") != HTTPStatus.CONFLICT:
                 raise
-            _unsupported.add(feature)
-        else:
-            return True
-    system.call_s3(method, Bucket=bucket, Key=key, **request)
-    return True
+    raise OSError(f"the server keeps answering 409 Conflict for {path}; is another run writing it?")
+
+
+def _answer(error: OSError) -> dict[str, Any]:
+    return getattr(error.__cause__, "response", {})

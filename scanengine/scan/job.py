@@ -3,7 +3,7 @@
 import hashlib
 import json
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, ClassVar, Literal, Self
 
@@ -135,6 +135,15 @@ class Job(Settings):
 
 def space_of(job: Job) -> Space:
     return job._space
+
+
+def with_axes(job: Job, axes: dict[str, Floats]) -> Job:
+    """The job, with these values on some axes of its grid."""
+    space, changed = job._space, job.model_copy()
+    coords = space.coords | {name: ((name,), values) for name, values in axes.items()}
+    request = replace(space.request, phi1=axes.get("phi1", space.request.phi1))
+    changed._space = replace(space, coords=coords, request=request)
+    return changed
 
 
 def describe(job: Job) -> dict[str, Any]:

@@ -17,7 +17,7 @@ from .._version import __version__
 from ..errors import GO_ON, InputError, ScanError
 from ..points.quantities import LINKAGE_TYPES
 from .blocks import cut
-from .claim import claimed, resumable
+from .claim import as_begun, claimed, resumable
 from .estimate import check_room, load_kernels
 from .executors import on_cluster, on_cores
 from .job import Job, space_of
@@ -68,10 +68,11 @@ def plan(
         raise InputError("the job has no output; pass output=")
     if block_size is not None and block_size < 1:
         raise InputError(f"block_size must be at least 1, but is {block_size}")
-    files, space = files_at(output, storage_options), space_of(job)
-    header = Header.of(job, cut(space, block_size))
-    missing = math.prod(space.shape)
+    files = files_at(output, storage_options)
     try:
+        job = job if overwrite else as_begun(job, files)
+        space = space_of(job)
+        header, missing = Header.of(job, cut(space, block_size)), math.prod(space.shape)
         if found := resumable(files, header, overwrite):
             store = Store(files, found)
             header, missing = found, missing - store.mechanisms_in(store.done())

@@ -11,12 +11,13 @@ import shutil
 import uuid
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any, ClassVar, Self, TypeVar
 
 from ..errors import InputError, ScanError, import_extra
+from ..files.output import when_free
 from . import conditional
 
 T = TypeVar("T")
@@ -64,6 +65,9 @@ class LocalFiles:
     def __str__(self) -> str:
         return str(self.root)
 
+    def tried_out(self, folder: str) -> Self:
+        return self
+
     def each(self, request: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
         return map(request, items)
 
@@ -87,15 +91,20 @@ class LocalFiles:
         (self.root / key).parent.mkdir(parents=True, exist_ok=True)
         (self.root / key).touch()
 
-    def mark(self, key: str, content: bytes, staging: str) -> None:
-        """As `touch`, for a file that appears whole."""
-        staged = self._partial(staging)
+    def mark(self, key: str, content: bytes, staging: str) -> bool:
+        """As `touch`, for a file that appears whole. Tell whether there was none before."""
+        staged, path = self._partial(staging), self.root / key
         try:
             staged.write_bytes(content)
-            (self.root / key).parent.mkdir(parents=True, exist_ok=True)
-            staged.replace(self.root / key)
+            path.parent.mkdir(parents=True, exist_ok=True)
+            with contextlib.suppress(OSError):  # the file exists, or this disk has no links
+                os.link(staged, path)
+                return True
+            first = not path.exists()
+            when_free(os.replace, staged, path)
+            return first
         finally:
-            staged.unlink(missing_ok=True)
+            _unlink(staged)
 
     def _partial(self, staging: str) -> Path:
         return self.root / staging / f"{uuid.uuid4().hex}.partial"
@@ -120,7 +129,7 @@ class LocalFiles:
                         os.fsync(handle.fileno())
             for key, path in staged.items():
                 (self.root / key).parent.mkdir(parents=True, exist_ok=True)
-                path.replace(self.root / key)
+                when_free(os.replace, path, self.root / key)
         except BaseException:
             for path in staged.values():
                 path.unlink(missing_ok=True)
@@ -133,9 +142,9 @@ class LocalFiles:
         confirm_hold(self, holder)
         path = self.root / key
         if path.is_dir() and not path.is_symlink():
-            shutil.rmtree(path)
+            when_free(shutil.rmtree, path)
         else:
-            path.unlink(missing_ok=True)
+            _unlink(path)
         if path.parent.exists():
             _sync_folder(path.parent)
 
@@ -163,6 +172,10 @@ class LocalFiles:
             yield locked
 
 
+def _unlink(path: Path) -> None:
+    when_free(partial(Path.unlink, missing_ok=True), path)
+
+
 @contextlib.contextmanager
 def _where_supported() -> Iterator[None]:
     try:
@@ -187,10 +200,19 @@ class RemoteFiles:
 
     url: str
     options: Mapping[str, Any]
+    conditions: conditional.Conditions = field(default=conditional.Conditions(), compare=False)
     remote: ClassVar[bool] = True
 
     def __str__(self) -> str:
         return self.url
+
+    def tried_out(self, folder: str) -> Self:
+        """These files, with the conditions that their server takes. They are learnt in the run's own folder."""
+        try:
+            with self._at(f"{folder}/trial") as (system, path):
+                return replace(self, conditions=conditional.learn(system, path))
+        finally:
+            confirm_hold(self, folder)  # whoever has removed the folder has also spoilt the trial
 
     def each(self, request: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
         """Make the requests side by side. None is under way any more when this returns or raises."""
@@ -235,19 +257,20 @@ class RemoteFiles:
 
     def touch(self, key: str) -> None:
         with self._at(key) as (system, path):
-            system.pipe_file(path, b"")
+            conditional.upload(system, path, b"")
 
-    def mark(self, key: str, content: bytes, staging: str) -> None:
-        self._put(key, [content], staging)
+    def mark(self, key: str, content: bytes, staging: str) -> bool:
+        absent = not self.conditions.create and not self.exists(key)  # such a server would not tell
+        return self._put(key, [content], staging) or absent
 
     def write(self, stages: Iterable[Contents], staging: str) -> None:
         """Upload the files of a stage side by side, once those of the stage before have arrived."""
         for contents in stages:
             self.each(lambda file: self._put(*file, staging), contents)
 
-    def _put(self, key: str, parts: Sequence[bytes], staging: str) -> None:
+    def _put(self, key: str, parts: Sequence[bytes], staging: str) -> bool:
         with self._at(key) as (system, path):
-            conditional.put(system, path, b"".join(parts), partial(confirm_hold, self, staging))
+            return conditional.put(system, path, b"".join(parts), self.conditions, partial(confirm_hold, self, staging))
 
     def remove(self, key: str, holder: str) -> None:
         confirm = partial(confirm_hold, self, holder)
@@ -257,7 +280,7 @@ class RemoteFiles:
 
             def delete(name: str) -> None:
                 try:
-                    conditional.delete(system, name, listed[name].get("ETag"), confirm)
+                    conditional.delete(system, name, listed[name].get("ETag"), self.conditions, confirm)
                 except FileNotFoundError:
                     pass
                 except OSError as error:

@@ -19,6 +19,8 @@ from .layout import CLAIM, DAMAGED, DONE, Header
 from .storage import OPEN, Contents, StoreLostError, confirm_hold
 from .store import Store
 
+_MOST_WRITES = 8  # of one block by one task
+
 
 @dataclass(frozen=True)
 class Assignment:
@@ -63,16 +65,32 @@ def unfit(assignment: Assignment) -> str | None:
 def perform(task: Task, core: AbstractContextManager[Any] | None = None) -> Outcome:
     """Compute and write one block, unless it is done and intact.
 
-    It is safe to repeat, also at the same time: it always writes the same bytes, atomically.
+    It is safe to repeat, also at the same time. Another kind of processor gives other last digits, so two writers can
+    leave chunks that do not fit the receipt. Whoever finds a receipt before its own checks, and writes the block again.
     `core` is held while the task computes, and let go while it waits for the disk or the network.
     """
     assignment = task.assignment
-    files, header = assignment.store.files, assignment.store.header
-    core = core or nullcontext()
+    store, core = assignment.store, core or nullcontext()
     if task.done and not task.damaged:
-        with nullcontext() if files.remote else core:
+        with nullcontext() if store.files.remote else core:
             if counts := _intact_counts(assignment, task.block):
                 return _outcome(task, counts, computed=False)
+    for _ in range(_MOST_WRITES):
+        outcome, undisputed = _compute_and_write(task, core)
+        if undisputed or not (faults := store.block_faults(task.block)):
+            break
+        core = nullcontext()  # it has been given away
+    else:
+        raise ScanError(f"{faults[0]}, however often it is written; is another run writing {store.files}?")
+    if task.damaged:
+        store.files.remove(f"{DAMAGED}/{task.block}", assignment.folder)
+    return outcome
+
+
+def _compute_and_write(task: Task, core: AbstractContextManager[Any]) -> tuple[Outcome, bool]:
+    """The outcome, and whether the block is known to be one writer's."""
+    assignment, receipt = task.assignment, f"{DONE}/{task.block}"
+    files, header = assignment.store.files, assignment.store.header
     with ExitStack() as working:
         working.enter_context(core)
         arrays = find_points(task.lengths, assignment.request, widen=False)
@@ -95,6 +113,8 @@ def perform(task: Task, core: AbstractContextManager[Any] | None = None) -> Outc
             if files.exists(CLAIM) and assignment.store.replaced():
                 raise StoreLostError.at(files)
             raise ScanError(f"a worker cannot go on: {reason}")
+        if not task.done and files.exists(receipt) and not assignment.store.block_faults(task.block):
+            return outcome, True  # another has finished it meanwhile
         try:
             files.write(stages, assignment.folder)
             confirm_hold(files, assignment.folder)
@@ -102,10 +122,7 @@ def perform(task: Task, core: AbstractContextManager[Any] | None = None) -> Outc
             with suppress(OSError, InputError, ScanError):
                 _note_harm(assignment.store, task.block)
             raise
-    files.mark(f"{DONE}/{task.block}", header.receipt(checksums), assignment.folder)
-    if task.damaged:
-        files.remove(f"{DAMAGED}/{task.block}", assignment.folder)
-    return outcome
+    return outcome, files.mark(receipt, header.receipt(checksums), assignment.folder)
 
 
 def _in_order_of_writing(header: Header) -> list[list[str]]:

@@ -1,4 +1,4 @@
-"""A run on S3 whose request is held up inside the server, a moto mock on 127.0.0.1, while its store is replaced."""
+"""Runs on an S3 server that holds requests up, or turns them down. It is a moto mock on 127.0.0.1."""
 
 import io
 import json
@@ -7,13 +7,16 @@ import time
 import uuid
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
+from types import SimpleNamespace
 
 import pytest
 import xarray as xr
 from distributed import Client
+from other_processor import other_last_digits
 from support import DATA, finish, start, wait_until
 
 import scanengine as se
+from scanengine.scan import conditional
 
 pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning", "ignore::pytest.PytestUnraisableExceptionWarning")
 
@@ -57,7 +60,7 @@ class Server:
         self.moto = DomainDispatcherApplication(create_backend_app)
         self.root = f"late-{uuid.uuid4().hex}/scan.zarr"
         self.url = f"s3://{self.root}"
-        self.requests = []
+        self.requests, self.refusal = [], lambda method, key, etag: None
         self.holds, self.conditions, self.one_at_a_time = [], "honoured", threading.Lock()
 
     def __call__(self, environ, respond):
@@ -66,6 +69,9 @@ class Server:
         if self.conditions == "refused" and method in ("PUT", "DELETE") and environ.keys() & CONDITIONS:
             respond("501 Not Implemented", [])
             return [b"<Error><Code>NotImplemented</Code><Message>no conditions</Message></Error>"]
+        if refusal := self.refusal(method, key, environ.get("HTTP_IF_MATCH")):
+            respond(refusal, [])
+            return [f"<Error><Code>{refusal[4:]}</Code><Message>{refusal}</Message></Error>".encode()]
         if self.conditions == "ignored":
             environ = {name: value for name, value in environ.items() if name not in CONDITIONS}
         with self.one_at_a_time:
@@ -336,3 +342,70 @@ def test_a_server_without_conditional_writes(s3, cli, conditions):
     assert "damaged" in cli("status", s3.url).out
     s3.run(NEW)
     s3.assert_holds(NEW)
+
+
+def as_ceph(method, key, etag):
+    return method == "PUT" and etag and '"' in etag and "412 PreconditionFailed"
+
+
+def no_quotes(method, key, etag):
+    return method != "GET" and etag and '"' in etag and "412 PreconditionFailed"
+
+
+def no_etags(method, key, etag):
+    return method != "GET" and etag and "412 PreconditionFailed"
+
+
+@pytest.mark.parametrize("refusal", [as_ceph, slow(no_quotes), slow(no_etags)])
+def test_a_server_that_refuses_a_right_etag(s3, refusal):
+    s3.refusal = refusal
+    s3.run(OLD)
+    s3.run(NEW, overwrite=True)
+    s3.system.pipe_file(f"{s3.root}/{CHUNK}", b"damaged")
+    s3.run(NEW, verify=True)
+    s3.assert_holds(NEW)
+
+
+@pytest.mark.slow
+def test_a_bare_etag_still_stops_a_late_repair(s3):
+    s3.refusal = as_ceph
+    s3.run(OLD)
+    s3.system.pipe_file(f"{s3.root}/{CHUNK}", b"damaged")
+    replace_while_held(s3, s3.hold("PUT", CHUNK, skip=1), s3.begin(OLD, verify=True))
+
+
+@pytest.mark.parametrize("answer", ["400 InvalidRequest", "409 ConditionalRequestConflict"])
+def test_nothing_is_deleted_where_nothing_can_be_replaced(s3, monkeypatch, answer):
+    monkeypatch.setattr(conditional, "_FIRST_PAUSE", 0)
+    s3.run(OLD)
+    before = s3.contents()
+    s3.refusal = lambda method, key, etag: method == "PUT" and etag and answer
+    with pytest.raises(se.ScanError, match=answer[:3]):
+        s3.run(NEW, overwrite=True)
+    assert s3.contents() == before
+
+
+def test_a_conflict_is_tried_again_after_growing_pauses(s3, monkeypatch):
+    s3.run(OLD)
+    pauses, conflicts = [], {"DELETE": ["409 OperationAborted"] * 3, "PUT": ["409 ConditionalRequestConflict"] * 3}
+    monkeypatch.setattr(conditional, "time", SimpleNamespace(sleep=pauses.append))
+    s3.refusal = lambda method, key, etag: key == CHUNK and conflicts.get(method) and conflicts[method].pop()
+    s3.run(NEW, overwrite=True)
+    assert len(pauses) == 6 and 0 < pauses[0] < pauses[1] < pauses[2]
+    s3.assert_holds(NEW)
+
+
+@pytest.mark.parametrize(
+    ("key", "conditions"), [slow(RECEIPT, "honoured"), (CHUNK, "honoured"), slow(CHUNK, "ignored")]
+)
+def test_a_block_repeated_on_another_processor(s3, cli, key, conditions):
+    s3.conditions = conditions
+    hold = s3.hold("PUT", key)
+    first = s3.begin(points_job(0.37))
+    hold.wait()
+    with other_last_digits():
+        s3.run(points_job(0.37))
+    hold.release()
+    first.result(PATIENCE)
+    assert cli("status", s3.url, "--verify").status == 0
+    s3.assert_holds(points_job(0.37))
