@@ -91,7 +91,7 @@ def requirement_for(design: Design, address: Address) -> Requirement | None:
 def _is_for(design: Design, requirement: Requirement) -> bool:
     task, dyad, targets = requirement.task, design.dyad, design.targets
     if isinstance(task, DwellTask):
-        return dyad is not None and (dyad.lever is not None) == task.turns and design.dwell == task.dwell
+        return dyad is not None and (dyad.lever is not None) == task.turns and (design.dwell or 0) >= task.dwell
     if isinstance(task, GuideTask):
         same_guide = design.line == requirement.site.line and design.wish.radius == task.radius
         return not dyad and not targets and design.wish.rule == "span" and same_guide

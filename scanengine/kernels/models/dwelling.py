@@ -1,4 +1,4 @@
-"""A six-bar whose lever or slider dwells, sampled at `offsets` of the crank from φ1 and over a turn."""
+"""A six-bar whose lever or slider dwells, sampled at `nodes` from −1 to 1 along the dwell, and over a turn."""
 
 from typing import NamedTuple
 
@@ -30,9 +30,9 @@ from .four_bar import (
     store_vector,
 )
 from .turn import SAMPLE_COLUMNS, SAMPLE_ROWS
-from .variables import LEVER, LEVER_ANGLE, MIDDLE, PHI1, ROD, ROD_ANGLE, SECTORS
+from .variables import HALF_DWELL, LEVER, LEVER_ANGLE, MIDDLE, PHI1, ROD, ROD_ANGLE, SECTORS
 
-_OF_DYAD = ("links", "reaches", "pivot", "transmission_at_e", "ripple", "overshoot", "worst")
+_OF_DYAD = ("links", "reaches", "pivot", "transmission_at_e", "dwell", "ripple", "overshoot", "worst")
 ROWS = np.dtype([(name, np.intp) for name in (*FOUR_BAR_ROWS, *turn.OUTPUT_ROWS, *_OF_DYAD)])
 
 
@@ -93,31 +93,32 @@ def _dyad_rows(dyad: Dyad, ground: Lanes, turns: bool, rows: Record, table: np.n
     store_vector(table, rows.pivot, first, dyad.pivot)
 
 
-@kernel(reads(2), int, reads(2), reads(2), bool, reads(1, ROWS), writes(2))
+@kernel(reads(2), int, reads(1), reads(2), bool, reads(1, ROWS), writes(2))
 def dwelling_rows(
     x: np.ndarray,
     columns: int,
-    offsets: np.ndarray,
+    nodes: np.ndarray,
     steps: np.ndarray,
     turns: bool,
     layout: np.ndarray,
     table: np.ndarray,
 ) -> None:
-    """A lever's position is in radians. `offsets` and `steps` have cosines and sines."""
-    rows, samples = layout[0], scratch(SAMPLE_ROWS, SAMPLE_COLUMNS)
-    nodes, count = offsets.shape[1], steps.shape[1]
+    """A lever's position is in radians. `steps` has cosines and sines."""
+    rows, samples, count = layout[0], scratch(SAMPLE_ROWS, SAMPLE_COLUMNS), steps.shape[1]
     for first in range(0, columns, WIDTH):
         bar, phi1, middle = load_bar(x, first), load(x, (PHI1, first)), load(x, (MIDDLE, first))
         dyad, direction = load_dyad(x, first, bar, turns), heading(phi1)
         four_bar_rows(bar, phi1, phi1, rows, table, first)
         _dyad_rows(dyad, bar.ground, turns, rows, table, first)
 
+        half_dwell = load(x, (HALF_DWELL, first))
+        store(table, (rows.dwell, first), half_dwell)
         lowest = highest = spread(0)
-        for n in range(nodes):
-            arm = follow(dyad, joints(bar, turn.turned(direction, offsets, n)).d, turns).arm
+        for n in range(nodes.size):
+            arm = follow(dyad, joints(bar, heading(phi1 + nodes[n] * half_dwell)).d, turns).arm
             position = angle_between(dyad.rest, arm) if turns else dot(dyad.rest, arm)
             store(table, (rows.ripple + n, first), position - middle)
-            store(table, (rows.ripple + nodes + n, first), middle - position)
+            store(table, (rows.ripple + nodes.size + n, first), middle - position)
             lowest, highest = minimum(lowest, position), maximum(highest, position)
 
         position, last_arm = spread(0), dyad.rest
@@ -140,17 +141,17 @@ def dwelling_rows(
             store(table, (row, first), angle_of_cosine(load(table, (row, first))))
 
 
-@kernel(reads(2), int, reads(2), bool, float, reads(1, ROWS), writes(2))
+@kernel(reads(2), int, reads(1), bool, float, reads(1, ROWS), writes(2))
 def dwelling_error_rows(
-    x: np.ndarray, columns: int, offsets: np.ndarray, turns: bool, error: float, layout: np.ndarray, table: np.ndarray
+    x: np.ndarray, columns: int, nodes: np.ndarray, turns: bool, error: float, layout: np.ndarray, table: np.ndarray
 ) -> None:
     """A made part is judged from its own middle place, so it loses each shift's mean."""
-    shifts, nodes = scratch(SHIFT_ROWS, SHIFT_COLUMNS), offsets.shape[1]
+    shifts = scratch(SHIFT_ROWS, SHIFT_COLUMNS)
     for first in range(0, columns, WIDTH):
-        bar, direction = load_bar(x, first), heading(load(x, (PHI1, first)))
+        bar, phi1, half_dwell = load_bar(x, first), load(x, (PHI1, first)), load(x, (HALF_DWELL, first))
         dyad = load_dyad(x, first, bar, turns)
-        for n in range(nodes):
-            at = joints(bar, turn.turned(direction, offsets, n))
+        for n in range(nodes.size):
+            at = joints(bar, heading(phi1 + nodes[n] * half_dwell))
             arm = follow(dyad, at.d, turns).arm
             rod = minus(combine(1.0, dyad.pivot, 1.0, arm), at.d)
             gradient = scaled(1 / dot(rod, left_of(arm) if turns else dyad.rest), rod)  # of the output, by D's place
@@ -161,4 +162,4 @@ def dwelling_error_rows(
                 store(shifts, (MOST_MOVES + FOUR_BAR_DIMENSIONS + k, n * WIDTH), own[k])
             for move in range(MOST_MOVES):
                 store(shifts, (move, n * WIDTH), spread(1))
-        worst_rows(shifts, 1, FOUR_BAR_DIMENSIONS + DYAD_DIMENSIONS, nodes, error, layout[0], table, first)
+        worst_rows(shifts, 1, FOUR_BAR_DIMENSIONS + DYAD_DIMENSIONS, nodes.size, error, layout[0], table, first)

@@ -11,12 +11,12 @@ SHARED = 14
 HALF_SPAN, SHIFT, TILT, BEND, TOP_SPEED = range(SHARED, SHARED + 5)
 
 # Of a six-bar: its rod and its lever or slide as they lie at φ1, and the middle of the dwell from the output there.
-ROD, ROD_ANGLE, LEVER, LEVER_ANGLE, MIDDLE = range(SHARED, SHARED + 5)
+ROD, ROD_ANGLE, LEVER, LEVER_ANGLE, MIDDLE, HALF_DWELL = range(SHARED, SHARED + 6)
 
 # Of a path, φ1 is that of the first target. Of poses, the coupler lies at this angle to their axis.
 POSE_OFFSET = SHARED
 
-VARIABLES = SHARED + 5
+VARIABLES = SHARED + 6
 
 # The greatest numbers of samples, for which the kernels have room.
 MOST_NODES, MOST_TURN_STEPS = 121, 360

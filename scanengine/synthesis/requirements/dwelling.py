@@ -10,10 +10,10 @@ from ...design.design import Design
 from ...design.followers import Dyad, cross, dot
 from ...design.made_parts import worst_at_corners
 from ...design.to_row import evaluated_row
-from ...kernels.models.variables import LEVER, LEVER_ANGLE, MIDDLE, MOST_TURN_STEPS, ROD, ROD_ANGLE, SECTORS
+from ...kernels.models.variables import HALF_DWELL, LEVER, LEVER_ANGLE, MIDDLE, MOST_TURN_STEPS, ROD, ROD_ANGLE, SECTORS
 from ...points.checks import Floats, within_turn
 from ...points.fourbar import Complex
-from .four_bars import LONGEST, SHORTEST, FourBars, add_output, chebyshev_nodes, cosines_and_sines, turn_steps
+from .four_bars import LONGEST, SHORTEST, FourBars, add_output, chebyshev_nodes, turn_steps
 from .gauge import ANY_ANGLE, CARRIED, LEAST, Gauge, Rows
 from .model import Row, Starts
 
@@ -24,6 +24,7 @@ _CANDIDATES, _KEPT, _LEVERS = 4000, 500, 4
 _IN_DWELL = np.array([-0.43, 0, 0.43, -0.5, -0.25, 0.25, 0.5])  # shares of it. A circle passes through the first three
 _IN_TURN = np.arange(45, 360, 45)
 _STILL_ENOUGH = 4  # times `within`; stiller starts are no better
+_LONG_DWELL = 220.0  # degrees; few six-bars rest for longer
 _MOST_LEAN = 0.7  # radians, of a start's lever or slide from the best transmission angle
 
 
@@ -35,6 +36,11 @@ class Dwelling(FourBars):
     within: float
     travel: float
     turns: bool
+    may_dwell_longer: bool
+
+    @property
+    def given(self) -> Row:
+        return super().given | ({} if self.may_dwell_longer else {"dwell": self.dwell})
 
     @property
     def straying(self) -> str:
@@ -44,15 +50,14 @@ class Dwelling(FourBars):
     def bounds(self) -> Floats:
         link = SHORTEST, LONGEST
         lever = link if self.turns else CARRIED
-        return self.bounds_with(
-            {ROD: link, ROD_ANGLE: ANY_ANGLE, LEVER: lever, LEVER_ANGLE: ANY_ANGLE, MIDDLE: (-9, 9)}
-        )
+        dyad = {ROD: link, ROD_ANGLE: ANY_ANGLE, LEVER: lever, LEVER_ANGLE: ANY_ANGLE, MIDDLE: (-9, 9)}
+        return self.bounds_with(dyad | {HALF_DWELL: (0, np.pi) if self.may_dwell_longer else CARRIED})
 
     def gauge(self, names: Collection[str], fine: bool) -> Gauge:
         from ...kernels.models import dwelling
 
         gauge, steps = self.four_bar_gauge(names, fine), _STEPS[fine]
-        quantities, offsets = gauge.quantities, cosines_and_sines(np.radians(self.dwell / 2) * _NODES[fine])
+        quantities, nodes = gauge.quantities, _NODES[fine]
         links, reaches = gauge.reserve("links", 2), gauge.reserve("reaches", 2)
         quantities["shortest"] = quantities["shortest"]._replace(stop=links.stop)
         quantities["size"] = quantities["size"]._replace(stop=reaches.stop)
@@ -66,23 +71,18 @@ class Dwelling(FourBars):
 
         unit, rate_unit = (np.degrees(1), 1.0) if self.turns else (self.scale, self.scale)
         add_output(gauge, names, "swing" if self.turns else "stroke", unit, rate_unit)
-        quantities["within"] = gauge.reserve("ripple", 2 * offsets.shape[1], unit=unit)
+        quantities["within"] = gauge.reserve("ripple", 2 * nodes.size, unit=unit)
         if self.error is not None:
-            quantities["worst_within"] = gauge.reserve("worst", 2 * offsets.shape[1], unit=unit)
-        if "dwell" in names:
-            gauge.derive("dwell", lambda x: self.dwell)
+            quantities["worst_within"] = gauge.reserve("worst", 2 * nodes.size, unit=unit)
+        quantities["dwell"] = gauge.reserve("dwell", unit=np.degrees(2))
         if "slide" in names:
             gauge.derive("slide", lambda x: self._dyad(x).slide)
 
         layout, turns = gauge.layout(dwelling.ROWS), self.turns
-        gauge.fillers.append(
-            lambda of: dwelling.dwelling_rows(of.x, of.columns, offsets, steps, turns, layout, of.table)
-        )
+        gauge.fillers.append(lambda of: dwelling.dwelling_rows(of.x, of.columns, nodes, steps, turns, layout, of.table))
         if self.error is not None:
             settings = turns, self.error / self.scale, layout
-            gauge.fillers.append(
-                lambda of: dwelling.dwelling_error_rows(of.x, of.columns, offsets, *settings, of.table)
-            )
+            gauge.fillers.append(lambda of: dwelling.dwelling_error_rows(of.x, of.columns, nodes, *settings, of.table))
         return gauge
 
     def _dyad(self, x: Floats) -> Dyad:
@@ -102,7 +102,8 @@ class Dwelling(FourBars):
     def starts(self, rng: np.random.Generator) -> Starts:
         """The rod is the radius of the circle that D follows in the dwell, and the lever as long as gives the swing."""
         seeds = self.sampler.special_points(rng, "circle", _CANDIDATES)
-        path = seeds.poses(np.append(self.dwell * _IN_DWELL, _IN_TURN)[:, None], self.branch).d
+        dwell = rng.uniform(self.dwell, max(self.dwell, _LONG_DWELL)) if self.may_dwell_longer else self.dwell
+        path = seeds.poses(np.append(dwell * _IN_DWELL, _IN_TURN)[:, None], self.branch).d
         centre = _circumcentre(*path[:3])
         rod = centre - path[1]
         strays = abs(path - centre) - abs(rod)
@@ -117,6 +118,7 @@ class Dwelling(FourBars):
         scale = self.given_ground or (self.scale if self.turns else self.travel / stroke[rows])
         seeds, side = seeds.take(rows).scaled(scale), rng.choice([-1, 1], rows.size)
         x = self.variables(seeds)
+        x[HALF_DWELL] = np.radians(dwell / 2)
         x[ROD], x[ROD_ANGLE] = abs(rod[rows]) * scale / self.scale, np.angle(rod[rows])
         x[LEVER], x[LEVER_ANGLE] = 1.0, x[ROD_ANGLE] + rng.uniform(-_MOST_LEAN, _MOST_LEAN, rows.size)
         if self.turns:
@@ -130,11 +132,11 @@ class Dwelling(FourBars):
         columns: Row = {name: float(value) for name, value in self._dyad(x).columns.items()}
         if self.turns:
             columns["side"] = int(columns["side"])
-        return self.four_bar(x) | columns | {"dwell": self.dwell, "guide": "circle"}
+        return {"dwell": 2 * float(np.degrees(x[HALF_DWELL])), "guide": "circle"} | self.four_bar(x) | columns
 
     def judged(self, arguments: Mapping[str, Any]) -> Row:
         design = Design.of(arguments)
-        row = self.placed_row(design, evaluated_row(design)) | {"dwell": self.dwell}
+        row = self.placed_row(design, evaluated_row(design)) | {"dwell": arguments["dwell"]}
         if self.error is not None:
             row |= {"error": self.error, "worst_within": worst_at_corners(design, self.error)}
         return row

@@ -8,6 +8,8 @@ import numpy as np
 from ...design.design import Design
 from ...design.output_motion import Machine
 from ...design.places import GivenLine
+from .goal import limits_in
+from .own_limits import asks_for_more
 from .requirement import Requirement
 from .tasks import DwellTask, PoseTask
 
@@ -23,7 +25,9 @@ def unmet_exactly(requirement: Requirement, design: Design, row: Mapping[str, An
             faults.append(f"the poses are missed by up to {row['deviation']:.3g} and {row['within']:.3g}°")
     elif isinstance(task, DwellTask):
         name = task.travel_name
-        if row[name] > (1 + _TRAVEL_ROUNDING) * task.travel:
+        limits = limits_in(requirement.conditions)
+        may_exceed = not line and asks_for_more(name, task.travel, requirement.objective, limits)
+        if not may_exceed and row[name] > (1 + _TRAVEL_ROUNDING) * task.travel:
             faults.append(f"`{name} = {task.travel:g}` comes to {name} = {row[name]:.4g}")
         if line and (miss := _stroke_miss(design, line)) > _TRAVEL_ROUNDING * task.travel:
             faults.append(f"the slider turns back up to {miss:.3g} from `start` and `end`")

@@ -15,7 +15,7 @@ from .polish import polish
 
 IN_HAND = 0.01  # of the tolerance
 _ROUNDED_LENGTHS = (*LENGTHS, "k", "pivot_x", "pivot_y", "rod", "lever", "origin_x", "origin_y")
-_ROUNDED_ANGLES = ("omega", "phi1", "span", "slide", "rotation")
+_ROUNDED_ANGLES = ("omega", "phi1", "span", "dwell", "slide", "rotation")
 _DIGITS = range(5, 15)
 _TRIALS, _ATTEMPTS = 200, 6
 _LENGTHENINGS, _LENGTHENING = 6, 1.2

@@ -12,18 +12,19 @@ from ...queries.conditions import Comparison, parse_conditions
 from .cutting import Cutting
 from .finishing import IN_HAND
 from .four_bars import LONGEST
-from .goal import CATEGORIES, Goal, Limit
+from .goal import CATEGORIES, MAXIMIZE, Goal, Limit
 from .placing import BEYOND
-from .requirement import Requirement
+from .requirement import Objective, Requirement
 from .site import Site
 
 _EXCESS = 1e-3  # the share by which a length, a swing or a stroke may exceed the required one
 _BOX_MARGIN = 5e-5  # of the scale, for what samples of the motion miss
 
 
-def just_met(name: str, required: float) -> tuple[Limit, Limit]:
+def just_met(name: str, required: float, may_exceed: bool) -> list[Limit]:
     text = f"{name} = {required:g}"
-    return Limit(text, required, name, negotiable=True), Limit(text, name, required * (1 + _EXCESS))
+    at_least = Limit(text, required, name, negotiable=True)
+    return [at_least] if may_exceed else [at_least, Limit(text, name, required * (1 + _EXCESS))]
 
 
 def within_tolerance(name: str, tolerance: float, quantity: str) -> Limit:
@@ -37,11 +38,11 @@ def size_cap(name: str, required: float, requirement: Requirement, limits: Seque
     return [Limit(f"size <= {LONGEST:g} × {name}", "size", LONGEST * required)]
 
 
-def asks_for_more(name: str, required: float, limits: Sequence[Limit]) -> bool:
-    """Whether a condition can need more of a quantity than is required anyway."""
+def asks_for_more(name: str, required: float, objective: Objective | None, limits: Sequence[Limit]) -> bool:
+    """Whether the objective or a condition can need more of a quantity than is required anyway."""
     floors = [limit.small for limit in limits if limit.large == name]
     floors += [limit.large for limit in limits if limit.small == name and limit.equal]
-    return any(isinstance(floor, str) or floor > required for floor in floors)
+    return objective == (name, MAXIMIZE) or any(isinstance(floor, str) or floor > required for floor in floors)
 
 
 def overshoot_limits(test: Comparison) -> list[Limit]:

@@ -90,16 +90,16 @@ def _guide_problem(requirement: Requirement, task: GuideTask, limits: list[Limit
         radius=task.radius,
         judges_speed=_is_named("speed_ratio", objective, limits),
     )
-    at_least, at_most = just_met("length", task.length)
+    _refuse_least(objective, "length")
+    at_least, *at_most = just_met("length", task.length, asks_for_more("length", task.length, objective, limits))
     if requirement.site.line:
         at_least = Limit("start and end", task.length, COVERED, negotiable=True)
     own = [
         at_least,
+        *at_most,
         within_tolerance("tolerance", task.tolerance, model.straying),
         *four_bar_proportions(limits, model.ranges),
     ]
-    if objective != ("length", MAXIMIZE) and not asks_for_more("length", task.length, limits):
-        own.append(at_most)
     own += size_cap("length", task.length, requirement, limits)
     return Problem(model, _goal(requirement, model, objective, [*own, *limits]), GUIDING_ROUNDS)
 
@@ -120,8 +120,16 @@ def _dwell_problem(requirement: Requirement, task: DwellTask, limits: list[Limit
         within=task.within,
         travel=task.travel,
         turns=task.turns,
+        may_dwell_longer=asks_for_more("dwell", task.dwell, objective, limits),
     )
-    own = [*just_met(task.travel_name, task.travel), within_tolerance("within", task.within, model.straying)]
+    _refuse_least(objective, "dwell", task.travel_name)
+    if requirement.site.line:
+        _refuse_decided(objective, "start and end decide it", "stroke")
+    goes_further = not requirement.site.line and asks_for_more(task.travel_name, task.travel, objective, limits)
+    own = just_met(task.travel_name, task.travel, goes_further)
+    own.append(within_tolerance("within", task.within, model.straying))
+    if model.may_dwell_longer:
+        own += just_met("dwell", task.dwell, may_exceed=True)
     own += six_bar_proportions(limits)
     own += [limit for test in requirement.conditions if test.left == "dwell_at" for limit in overshoot_limits(test)]
     if not task.turns:
@@ -141,6 +149,10 @@ def _target_problem(requirement: Requirement, task: PathTask | PoseTask, limits:
     else:
         usual = Objective("rms" if task.tolerance is None else "size", MINIMIZE)
     objective, places = requirement.objective or usual, task.targets.places
+    if isinstance(task, PoseTask) and task.tolerance is None:
+        _refuse_decided(objective, "the poses are met exactly", *_MISSES, "within")
+    if task.targets.timed:
+        _refuse_decided(objective, "the targets' phi1 decide it", "span")
     is_held = objective.quantity in _MISSES or any(ceiling_of(name, limits) for name in _MISSES)
     if isinstance(task, PathTask) and task.tolerance is None and not is_held:
         raise InputError(f"ranked by {objective.quantity}, nothing holds D to the path; give a tolerance")
@@ -196,6 +208,16 @@ def _with_few_solutions(goal: Goal, rocking: bool) -> Goal:
     return replace(goal, limits=tuple(limits), advice=advice, fills_up=True)
 
 
+def _refuse_decided(objective: Objective, why: str, *names: str) -> None:
+    if objective.quantity in names:
+        raise InputError(f"{objective.quantity} cannot rank the designs: {why}")
+
+
+def _refuse_least(objective: Objective, *names: str) -> None:
+    if objective.sense == MINIMIZE:
+        _refuse_decided(objective, "its least is the one that you require. Maximize it, or require less", *names)
+
+
 def _is_named(name: str, objective: Objective, limits: Sequence[Limit]) -> bool:
     return name == objective.quantity or any(name in limit.names for limit in limits)
 
@@ -222,6 +244,10 @@ def _dwell_scale(task: DwellTask, requirement: Requirement, limits: Sequence[Lim
 
 
 def _goal(requirement: Requirement, model: FourBars, objective: Objective, limits: list[Limit]) -> Goal:
+    _refuse_decided(objective, "it is fixed. Bound the size, and give no ground or second pivot", *model.ranges)
+    for limit in limits:
+        if limit.equal and limit.number is not None:
+            _refuse_decided(objective, f"`{limit.text}` decides it", *limit.names)
     limits = [*limits, *box_limits(requirement.site, model.scale)]
     scale_is_free = not model.ranges and QUANTITIES[objective.quantity].units != LENGTH
     goal = Goal(*objective, tuple(limits), checked_only(requirement.conditions), prefers_small=scale_is_free)
