@@ -44,7 +44,7 @@ def loads(
         force: A force on D in newtons, in the drawing's frame, as in 12,-30.
         load: On the last link: a torque in N·m, anticlockwise, or a force in newtons along a slide.
         gravity: In m/s², in the drawing's frame, as in 0,-9.81. By default there is none.
-        output: A table of the whole turn; or the picture, as for --plot.
+        output: A table of the whole motion; or the picture, as for --plot.
     """
     if output and output.suffix.lower() in PICTURES and not plot:
         output, plot = None, output

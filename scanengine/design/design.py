@@ -242,6 +242,12 @@ class Design:
         low, high = (-math.inf, math.inf) if self.linkage.turns_fully else self.linkage.arc_around(self.phi1)
         return max(start, low), min(start + self.results["span"], high)
 
+    @property
+    def keeps_to_stretch(self) -> bool:
+        """Whether the crank rocks over a stretch that was asked for. Any other crank may go as far as it can."""
+        is_asked = self.targets is not None or self.wish.rule != "tolerance"
+        return self.rocks and not self.dyad and (is_asked or self.linkage.turns_fully)
+
     def travel(self, samples: int) -> Floats:
         """The crank's arc on this branch."""
         start, end = self.linkage.arc_around(self.phi1)

@@ -20,9 +20,9 @@ from .masses import Mass, MassTable, moving_links, plate_masses, table_masses
 from .mechanism import Mechanism, guide_for
 from .plates import Plates
 
-_EVERY_HALF_DEGREE = np.arange(0, 360, 0.5)
-_TURN = np.arange(0, 360, 0.05)  # for the peaks and the RMS, whichever angles are asked for
-_AROUND_PEAK = np.linspace(-0.05, 0.05, 201)
+_STEP, _FINE_STEP = 0.5, 0.05  # degrees: by default, and for the peaks and the RMS
+_AROUND_PEAK = np.linspace(-_FINE_STEP, _FINE_STEP, 201)
+_LEAST_TRANSMISSION = 1e-3  # degrees; below it the linkage is at a dead point
 _MEANINGS = {
     "torque": "motor's torque on the crank, anticlockwise",
     "force_slide": "force across the slide",
@@ -89,12 +89,12 @@ def loads(
     angles: ArrayLike | None = None,
     **keywords: Any,
 ) -> xr.Dataset:
-    """The motor's torque, each pin's force and the shaking force over a turn, at a constant speed and with no friction.
+    """The motor's torque, each pin's force and the shaking force in motion, at a constant speed and with no friction.
 
     The design is given as to `evaluate`, and needs a `unit`. Lengths are in that unit; all else is SI.
 
     Gives `torque`, `force_o`, `force_a` and so on, and `shaking` along `phi1`; each one's greatest magnitude over the
-    whole turn as `peak_<name>`; `rms_torque`; and along `link` the `mass`, `inertia`, `x` and `y` that were used.
+    whole motion as `peak_<name>`; `rms_torque`; and along `link` the `mass`, `inertia`, `x` and `y` that were used.
 
     Args:
         rpm: The crank's turns in a minute.
@@ -192,6 +192,13 @@ class Running:
             if link not in self.masses
         ]
 
+    def angles(self, step: float) -> Floats:
+        """Crank angles over a turn, or over the stretch with both its ends."""
+        if not self.mechanism.rocks:
+            return np.arange(0, 360, step)
+        start, end = self.mechanism.arc
+        return np.linspace(start, end, math.ceil((end - start) / step) + 1)
+
     def _columns(self, angles: Floats) -> dict[str, Floats]:
         torque, forces, shaking = reactions(self.mechanism, self.masses, self.duty, angles)
         sizes = {f"force_{joint.lower()}": abs(force) for joint, force in forces.items()}
@@ -199,13 +206,15 @@ class Running:
 
     def loads(self, angles: ArrayLike | None = None) -> xr.Dataset:
         """The result of `loads`. Nothing is printed or warned of: see `notes`."""
-        given = np.atleast_1d(check_finite("angles", _EVERY_HALF_DEGREE if angles is None else angles)).ravel()
-        turn, unit = self._columns(_TURN), self.mechanism.design.unit
+        given = np.atleast_1d(check_finite("angles", self.angles(_STEP) if angles is None else angles)).ravel()
+        fine, unit = self.angles(_FINE_STEP), self.mechanism.design.unit
+        turn, limits = self._columns(fine), self.mechanism.arc if self.mechanism.rocks else (-np.inf, np.inf)
         variables = {}
         for name, values in self._columns(given).items():
             meaning = _MEANINGS.get(name, f"force in the joint {name[-1].upper()}")
             units = "N m" if name == "torque" else "N"
-            peak = abs(self._columns(_TURN[abs(turn[name]).argmax()] + _AROUND_PEAK)[name]).max()
+            around = np.clip(fine[abs(turn[name]).argmax()] + _AROUND_PEAK, *limits)
+            peak = abs(self._columns(around)[name]).max()
             variables[name] = _variable("phi1", values, meaning, units)
             variables[f"peak_{name}"] = _variable((), peak, f"greatest {meaning}", units)
         variables["rms_torque"] = _variable((), np.sqrt(np.mean(turn["torque"] ** 2)), "RMS of the torque", "N m")
@@ -227,11 +236,18 @@ def _check_can_run(design: Design) -> None:
     linkage = design.linkage
     if not design.unit:
         raise InputError(f"loads need the design's unit of length, and it has none; give unit: {', '.join(UNITS)}")
+    if design.keeps_to_stretch:
+        start, end = design.stretch_ends
+        if not linkage.least_transmission(start, end) > _LEAST_TRANSMISSION:
+            raise InputError(
+                f"the motion from phi1 = {start:.2f}° to {end:.2f}° has a dead point, where the loads have no bound"
+            )
+        return
     if not linkage.turns_fully:
         start, end = linkage.arc_around(design.phi1)
         raise InputError(
             f"loads need a crank that turns fully, but that of this {linkage.title} only rocks, "
-            f"from phi1 = {start:.2f}° to {end:.2f}°"
+            f"from phi1 = {start:.2f}° to {end:.2f}°. Give the span over which it moves"
         )
     if linkage.flat_angles:
         raise InputError(

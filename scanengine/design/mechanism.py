@@ -64,7 +64,16 @@ class Mechanism:
 
     @property
     def rocks(self) -> bool:
-        return self.machine.rocks if self.machine else not self.design.linkage.turns_fully
+        return self.machine.rocks if self.machine and self.design.dyad else self.design.rocks
+
+    @property
+    def arc(self) -> tuple[float, float]:
+        """The crank angles between which it moves."""
+        if not self.rocks:
+            return 0.0, 360.0
+        if self.design.keeps_to_stretch:
+            return self.design.stretch_ends
+        return self.machine.arc if self.machine else self.design.linkage.arc_around(self.design.phi1)
 
     def joints(self, phi1: ArrayLike) -> dict[str, Complex]:
         design, machine, pose = self.design, self.machine, self.design.pose(phi1)
@@ -86,7 +95,7 @@ class Mechanism:
     def angles(self) -> Floats:
         """The crank's whole turn, or the arc over which it rocks."""
         if self.rocks:
-            start, end = self.machine.arc if self.machine else self.design.linkage.arc_around(self.design.phi1)
+            start, end = self.arc
             angles = crowded_angles(start + _SHORT_OF_LIMIT, end - _SHORT_OF_LIMIT, _SAMPLES)
         else:
             angles = np.linspace(0, 360, _SAMPLES)

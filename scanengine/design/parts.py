@@ -96,7 +96,9 @@ class Parts:
         """The order of layers, in a sentence."""
         if not self.stack:
             return "No order of layers works on one frame."
-        return f"Layers, from the motor's side: {_listed(self.stack)}."
+        mechanism = self.plates.mechanism
+        motion = " They hold while the crank rocks from phi1 = {:.1f}° to {:.1f}°.".format(*mechanism.arc)
+        return f"Layers, from the motor's side: {_listed(self.stack)}.{motion if mechanism.rocks else ''}"
 
     @cached_property
     def warnings(self) -> list[str]:

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from ..points.fourbar import acute
 from ..points.kernel_calls import cycle_transmissions
 from ..points.quantities import CRITERIA, LENGTHS, PLACEMENT
 from .design import Design, Placement
@@ -58,13 +57,11 @@ def target_criteria(design: Design) -> dict[str, float]:
     """Those of a design that meets targets. Its stretch runs from the first to the last."""
     linkage, distances, (start, end) = design.linkage, abs(design.misses.offsets), design.stretch_ends
     lengths = [*linkage.lengths, design.k, abs(design.on_coupler)]
-    # The transmission angle is least at an end, or where the crank lies along the ground.
-    pose = design.pose(np.append([start, end], 180 * np.arange(np.ceil(start / 180), end / 180)))
     criteria = {"span": end - start, "rms": float(np.sqrt(np.mean(distances**2))), "deviation": float(distances.max())}
     if design.misses.tilts is not None:
         criteria["within"] = float(abs(design.misses.tilts).max())
     return criteria | {
-        "transmission": float(acute(pose.b - pose.a, pose.b - linkage.ground).min()),
+        "transmission": linkage.least_transmission(start, end),
         "transmission_cycle": float(cycle_transmissions(linkage.lengths)),
         "size": max(lengths),
         "shortest": min(lengths),

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 
 from ..design.arguments import Follower, Options, Row, RowOptions
-from ..design.design import Design
+from ..design.design import Design, crowded_angles
 from ..design.from_call import read_call, with_full_signature
 from ..design.mechanism import Mechanism, guide_for
 from ..design.output_motion import Machine
@@ -216,10 +216,11 @@ def _animate(figure: Figure, scene: Scene, move: Callable[[float], None], path: 
     """Write the motion as a GIF. A rocking crank goes there and back, on its own branch."""
     from matplotlib.animation import PillowWriter
 
-    if not scene.rocks:
+    mechanism = Mechanism(scene.design, scene.machine)
+    if not mechanism.rocks:
         angles = scene.travel(_FRAMES + 1)[:-1] + 180
     else:
-        there = scene.travel(_FRAMES // 2 + 1)
+        there = crowded_angles(*mechanism.arc, _FRAMES // 2 + 1)
         there = there.clip(there[0] + _SHORT_OF_LIMIT, there[-1] - _SHORT_OF_LIMIT)
         angles = np.append(there, there[-2:0:-1])
     figure.draw_without_rendering()

@@ -94,6 +94,11 @@ class FourBar:
     def pose(self, phi1: ArrayLike, k: ArrayLike = 0.0, omega: ArrayLike = 0.0) -> Pose:
         return poses([*self.lengths, k, omega, phi1], self.branch)
 
+    def least_transmission(self, start: float, end: float) -> float:
+        """Between two crank angles. It is least at one of them, or where the crank lies along the ground."""
+        pose = self.pose(np.append([start, end], 180 * np.arange(np.ceil(start / 180), end / 180)))
+        return float(acute(pose.b - pose.a, pose.b - self.ground).min())
+
     @cached_property
     def arcs(self) -> list[tuple[float, float]]:
         """The crank's reach. An arc through 0° starts below zero."""

@@ -36,7 +36,7 @@ _USUAL_ERROR = 2e-4  # of the longest link
 _USUAL_RPM, _STEEL = 300.0, 7850.0
 _GRAVITY = (0.0, -9.81)
 _JOINT_COLOURS = (GREY, BLUE, ORANGE, SKY, GREEN, RED, PURPLE)
-_LOAD_ANGLES = np.arange(0.0, 361, 1.5)
+_LOAD_SAMPLES = 241
 
 
 @dataclass(frozen=True, eq=False)
@@ -190,7 +190,8 @@ class Making:
 
     def _loads_report(self) -> Report:
         running = self._running
-        loads = running.loads(_LOAD_ANGLES)
+        angles = np.linspace(*running.mechanism.arc, _LOAD_SAMPLES)
+        loads = running.loads(angles)
         joints = {str(name): str(name).removeprefix("force_") for name in loads if str(name).startswith("force_")}
         joints = {name: joint.upper() if len(joint) == 1 else joint for name, joint in joints.items()}
         forces = [
@@ -198,8 +199,8 @@ class Making:
             for (name, joint), colour in zip(joints.items(), _JOINT_COLOURS, strict=False)
         ]
         charts = [
-            Chart("The motor's torque (N·m)", _LOAD_ANGLES, [Series("", loads.torque.values, BLUE)]),
-            Chart("The force in each joint (N)", _LOAD_ANGLES, forces),
+            Chart("The motor's torque (N·m)", angles, [Series("", loads.torque.values, BLUE)]),
+            Chart("The force in each joint (N)", angles, forces),
         ]
         whole = [
             Figure("peak torque", amount(float(loads.peak_torque), "N·m", 4)),
@@ -219,7 +220,7 @@ class Making:
         return Report(
             command=self._command("loads", options),
             charts=charts,
-            groups=[Group("Over a turn", whole), Group("Peak forces (N)", peaks, 3)],
+            groups=[Group("Over the motion", whole), Group("Peak forces (N)", peaks, 3)],
             warnings=[sentence(note) for note in (*(one.message for one in caught), *running.notes)],
             assumed=_assumed(options),
         )
