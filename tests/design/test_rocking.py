@@ -30,8 +30,8 @@ def test_loads_cover_the_stretch_alone():
     rocking = se.loads(**HOECKEN, span=100, motion="stretch", **STEEL)
     turning = se.loads(**HOECKEN, **STEEL, angles=np.linspace(130, 230, 4001))
     assert rocking.phi1.values[[0, -1]] == pytest.approx([130, 230])
-    assert rocking.peak_torque == pytest.approx(abs(turning.torque).max(), rel=1e-6)
-    assert rocking.rms_torque == pytest.approx(np.sqrt((turning.torque**2).mean()), rel=1e-3)
+    assert float(rocking.peak_torque) == pytest.approx(abs(turning.torque.values).max(), rel=1e-6)
+    assert float(rocking.rms_torque) == pytest.approx(np.sqrt((turning.torque.values**2).mean()), rel=1e-3)
     assert rocking.peak_torque < turning.peak_torque / 5
 
 

@@ -68,15 +68,18 @@ def box_limits(site: Site, scale: float) -> list[Limit]:
 
 
 def stackable(goal: Goal, cutting: Cutting) -> Goal:
-    """Of a double crank's two cranks, the one behind always sweeps the other's pin."""
-    (no_double_crank,) = parse_conditions("linkage_type != double_crank", str, CATEGORIES)
-    types = np.arange(len(LINKAGE_TYPES))
-    tests = [test for test in (*goal.tests, no_double_crank) if test.left == "linkage_type"]
-    if not np.all([test.holds({"linkage_type": types}) for test in tests], axis=0).any():
-        raise InputError("a double crank cannot be stacked on one frame; allow another type, or drop pin and width")
     goal = goal.with_limit(Limit(f"pin = {cutting.pin:g}", cutting.least_link, "shortest", negotiable=True))
-    advice = f"{goal.advice}. Only designs count that can be stacked with {cutting}"
-    return replace(goal, tests=(*goal.tests, no_double_crank), advice=advice, cutting=cutting)
+    goal = replace(
+        goal, advice=f"{goal.advice}. Only designs count that can be stacked with {cutting}", cutting=cutting
+    )
+    if cutting.may_rock:
+        return goal
+    # In a whole turn of a double crank, the crank behind always sweeps the other's pin.
+    tests = (*goal.tests, *parse_conditions("linkage_type != double_crank", str, CATEGORIES))
+    types = {"linkage_type": np.arange(len(LINKAGE_TYPES))}
+    if not np.all([test.holds(types) for test in tests if test.left == "linkage_type"], axis=0).any():
+        raise InputError("a double crank cannot be stacked on one frame; allow another type, or drop pin and width")
+    return replace(goal, tests=tests)
 
 
 def refuse_contradictions(requirement: Requirement, limits: Sequence[Limit]) -> None:
