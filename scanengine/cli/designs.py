@@ -230,8 +230,11 @@ def machining(
     print_table({"dimension": list(influence), "shift": [error * value for value in influence.values()]}, digits=3)
     print()
     headings = {"median": "median", "p95": "95% of parts", "worst": "worst case"}
-    spread = {heading: [scalars[f"{name}_drawn"], scalars[f"{name}_own"]] for name, heading in headings.items()}
-    print_table({"from": list(references(found)), **spread}, digits=3)
+    ways = dict(zip(("drawn", "own"), references(found), strict=True))
+    if "drawn_angle" in found:
+        ways |= {"drawn_angle": "their angles as drawn (°)", "own_angle": "their angles, once aligned (°)"}
+    spread = {heading: [scalars[f"{name}_{way}"] for way in ways] for name, heading in headings.items()}
+    print_table({"from": list(ways.values()), **spread}, digits=3)
     if failed := scalars["unassemblable"] + scalars["cannot_turn"]:
         say(
             f"\nOf {found.part.size:,} parts, {failed:,} fail: {scalars['unassemblable']:,} cannot be assembled "

@@ -221,7 +221,7 @@ def poses(
     """
     from ..synthesis.poses.motion import read_poses
 
-    shown = ["span", *_JUDGED, *(["deviation", "within", "worst_deviation"] if tolerance else [])]
+    shown = ["span", *_JUDGED, *(["deviation", "within", "worst_deviation", "worst_within"] if tolerance else [])]
     own = {"tolerance": tolerance, "within": within, "rocking": rocking}
     listed = _listed(table, "--pose", pose, [("x", "y", "angle")])
     if radians:

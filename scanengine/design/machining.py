@@ -50,6 +50,7 @@ def machining(*positional: Any, error: float, samples: int = 2000, seed: int = 0
 
     - `nominal` is the design's own straying, and `influence` each dimension's greatest effect for a unit of error.
     - `worst_drawn` and `worst_own` are of all parts; `median_…` and `p95_…` are the spread of the random ones.
+    - Poses have the same of their angle in degrees: `nominal_angle`, `worst_drawn_angle` and so on.
     - `unassemblable` counts the parts that fail on the stretch, which stray by inf; `cannot_turn` counts the others
       that have lost the design's full turn.
     - Along `part` are `offset`, `corner`, `drawn`, `own` and `turns`. Along `phi1` are the nominal `deviation`, and
@@ -79,14 +80,18 @@ def _made_parts(design: Design, error: float, samples: int, seed: int) -> xr.Dat
     longer, shorter = np.split(near.shifts[1:], 2)
     influence = greatest(longer - shorter) / (2 * step)
 
-    strays: dict[str, list[Any]] = {way: [] for way in _WAYS}
+    measures = {way: (f"straying from the guide {guide}", unit) for way, guide in _WAYS.items()}
+    if near.has_tilts:
+        measures |= {f"{way}_angle": (f"miss of the poses' angles, {guide}", DEGREE) for way, guide in _WAYS.items()}
+    strays: dict[str, list[Any]] = {way: [] for way in measures}
     bands, turns = {way: np.full((2, near.angles.size), np.nan) for way in _WAYS}, []
     at_a_time = _PLACES_AT_A_TIME // near.angles.size
     for start in range(0, len(offsets), at_a_time):
         made = Variants(design, offsets[start : start + at_a_time])
         turns += made.turn_fully.tolist()
-        for way in _WAYS:
+        for way in measures:
             strays[way] += greatest(getattr(made, way)).tolist()
+        for way in _WAYS:
             values = np.vstack([getattr(made, way), bands[way]])
             bands[way] = np.array([np.fmin.reduce(values), np.fmax.reduce(values)])
 
@@ -107,15 +112,20 @@ def _made_parts(design: Design, error: float, samples: int, seed: int) -> xr.Dat
         "turns": ("part", turns, "whether the part turns fully", NUMBER),
         "deviation": ("phi1", near.drawn[0], "deviation of the design itself", unit),
     }
-    for way, guide in _WAYS.items():
+    if near.has_tilts:
+        variables["nominal_angle"] = (
+            (),
+            greatest(near.drawn_angle[:1])[0],
+            "the design's own miss of the angles",
+            DEGREE,
+        )
+    for way, (meaning, units) in measures.items():
         median, p95 = np.quantile(strays[way][len(extremes) :], [0.5, 0.95], method="higher")
-        variables[way] = "part", strays[way], f"straying from the guide {guide}", unit
-        for name, value, meaning in (
-            ("worst", max(strays[way]), "worst"),
-            ("median", median, "median"),
-            ("p95", p95, "95th percentile of the"),
-        ):
-            variables[f"{name}_{way}"] = (), value, f"{meaning} straying from the guide {guide}", unit
+        variables[way] = "part", strays[way], meaning, units
+        variables[f"worst_{way}"] = (), max(strays[way]), f"worst {meaning}", units
+        variables[f"median_{way}"] = (), median, f"median {meaning}", units
+        variables[f"p95_{way}"] = (), p95, f"95th percentile of the {meaning}", units
+    for way, guide in _WAYS.items():
         for name, values in zip(("low", "high"), bands[way], strict=True):
             variables[f"{way}_{name}"] = "phi1", values, f"{name}est deviation from the guide {guide}", unit
     limit: dict[str, float] = {"dwell": float(np.ptp(near.angles))} if design.dyad else {}
@@ -143,6 +153,6 @@ def references(found: xr.Dataset) -> tuple[str, str]:
 def parts_table(found: xr.Dataset) -> "pd.DataFrame":
     """A row for each made part in the result of `machining`."""
     offsets = found.offset.to_pandas().add_prefix("error_").rename_axis(columns=None)
-    strays = {way: found[way].values for way in _WAYS}
+    strays = {way: found[way].values for way in (*_WAYS, "drawn_angle", "own_angle") if way in found}
     flags = {name: found[name].values.astype(int) for name in ("corner", "turns")}
     return offsets.assign(**strays, **flags)

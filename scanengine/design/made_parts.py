@@ -40,16 +40,23 @@ def corners(design: Design) -> Floats:
     return np.array(list(itertools.product((-1.0, 1.0), repeat=len(dimensions(design)))))
 
 
-def worst_at_corners(design: Design, error: float) -> float:
-    """How far the worst corner strays from its own best guide, or its own middle place; inf if one fails."""
+def worst_at_corners(design: Design, error: float, as_drawn: bool = False) -> dict[str, float]:
+    """The columns `worst_deviation` and `worst_within` that apply; inf if a corner fails."""
     made = Variants(design, error * corners(design))
+    strays = {"worst_within" if design.dyad else "worst_deviation": made.drawn if as_drawn else made.own}
+    if made.has_tilts:
+        strays["worst_within"] = made.drawn_angle if as_drawn else made.own_angle
     fails = made.should_turn and not made.turn_fully.all()
-    return np.inf if fails else float(greatest(made.own).max())
+    return {name: np.inf if fails else float(greatest(values).max()) for name, values in strays.items()}
 
 
 def greatest(strays: Floats) -> Floats:
     """The greatest magnitude in each row, and inf where it is not all defined."""
     return np.nan_to_num(abs(strays).max(axis=1), nan=np.inf, posinf=np.inf)
+
+
+def _centred(rows: Floats) -> Floats:
+    return rows - (rows.max(axis=1, keepdims=True) + rows.min(axis=1, keepdims=True)) / 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,12 +161,27 @@ class Variants:
             aligned = abs(self._aligned_misses(self.design.targets.places))
             return np.where((greatest(aligned) < greatest(self.drawn))[:, None], aligned, self.drawn)
         if self.design.dyad:
-            return self.drawn - (self.drawn.max(axis=1, keepdims=True) + self.drawn.min(axis=1, keepdims=True)) / 2
+            return _centred(self.drawn)
         wish, (start, end) = self.design.wish, self.angles[[0, -1]]
         numbers, branch = [*self._numbers, (start + end) / 2], self.design.linkage.branch
         guide = Guide.from_rows(best_fits(numbers, wish.guide, branch, "span", end - start, wish.radius))
         same_side = dot(guide.normal, np.asarray(self.design.guide.normal)) >= 0
         return np.where(same_side, 1, -1) * guide.deviation(self._path.d)
+
+    @property
+    def has_tilts(self) -> bool:
+        return self.design.targets is not None and self.design.targets.angles is not None
+
+    @cached_property
+    def drawn_angle(self) -> Floats:
+        """By how many degrees each part misses the poses' angles, with the body fixed to the coupler as drawn."""
+        nominal, made = self.design.pose(self.angles), self._path
+        return self.design.misses.tilts + np.angle((made.b - made.a) / (nominal.b - nominal.a), deg=True)
+
+    @property
+    def own_angle(self) -> Floats:
+        """The same, with the body fixed at the angle that suits each part."""
+        return _centred(self.drawn_angle)
 
     @cached_property
     def turn_fully(self) -> np.ndarray:

@@ -116,6 +116,9 @@ class Making:
             )
             for way, text in ways.items()
         ]
+        if "drawn_angle" in made:
+            angles = [Figure(label, amount(float(made[f"{n}_drawn_angle"]), "°", 3)) for n, label in spread.items()]
+            groups.append(Group("From the poses' angles as drawn", angles))
         shifts = zip(made.dimension.values.tolist(), (made.influence * made.error).values.tolist(), strict=True)
         figures = [Figure(name, amount(shift, "", 2)) for name, shift in shifts]
         groups.append(Group(with_unit("Greatest shift by each dimension", unit), figures, 2))
@@ -123,9 +126,10 @@ class Making:
         found = []
         if failed := int(made.unassemblable + made.cannot_turn):
             found.append(f"Of {made.part.size:,} parts, {failed:,} cannot be assembled or cannot turn fully.")
-        if tolerance is not None and made.worst_own > tolerance:
+        if tolerance is not None and (made.worst_drawn if design.line else made.worst_own) > tolerance:
+            aligned = "" if design.line else ", even once it is aligned"
             found.append(
-                f"The worst part exceeds the tolerance of {amount(tolerance, unit)}, even once it is aligned. "
+                f"The worst part exceeds the tolerance of {amount(tolerance, unit)}{aligned}. "
                 "To search for designs that allow for it, give the error under More options."
             )
         options = {"error": made.error}

@@ -146,7 +146,7 @@ def dwelling_error_rows(
     x: np.ndarray, columns: int, nodes: np.ndarray, turns: bool, error: float, layout: np.ndarray, table: np.ndarray
 ) -> None:
     """A made part is judged from its own middle place, so it loses each shift's mean."""
-    shifts = scratch(SHIFT_ROWS, SHIFT_COLUMNS)
+    rows, shifts = layout[0], scratch(SHIFT_ROWS, SHIFT_COLUMNS)
     for first in range(0, columns, WIDTH):
         bar, phi1, half_dwell = load_bar(x, first), load(x, (PHI1, first)), load(x, (HALF_DWELL, first))
         dyad = load_dyad(x, first, bar, turns)
@@ -162,4 +162,5 @@ def dwelling_error_rows(
                 store(shifts, (MOST_MOVES + FOUR_BAR_DIMENSIONS + k, n * WIDTH), own[k])
             for move in range(MOST_MOVES):
                 store(shifts, (move, n * WIDTH), spread(1))
-        worst_rows(shifts, 1, FOUR_BAR_DIMENSIONS + DYAD_DIMENSIONS, nodes.size, error, layout[0], table, first)
+        dimensions = FOUR_BAR_DIMENSIONS + DYAD_DIMENSIONS
+        worst_rows(shifts, 1, dimensions, nodes.size, error, rows.ripple, rows.worst, table, first)

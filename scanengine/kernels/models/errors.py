@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..compiler import Record, inlined, routine
+from ..compiler import inlined, routine
 from ..compiler.lanes import WIDTH, Lanes, load, spread, sqrt, store
 from ..guide import influences
 from ..plane import Vector, minus
@@ -40,11 +40,12 @@ def worst_rows(
     dimensions: int,
     nodes: int,
     error: float,
-    rows: Record,
+    ripple: int,
+    worst: int,
     table: np.ndarray,
     first: int,
 ) -> None:
-    """Fill `worst` from `ripple`, once each dimension's shift has lost what the moves can take up."""
+    """`worst` gets the rows of `ripple`, plus what the moves cannot take up of each dimension's shift."""
     for move in range(moves):
         square = _product(shifts, move, move, nodes)
         for row in range(move + 1, MOST_MOVES + dimensions):
@@ -60,4 +61,4 @@ def worst_rows(
             shift = load(shifts, (row, node * WIDTH))
             extra = extra + error * sqrt(shift * shift + softening)
         for part in range(node, 2 * nodes, nodes):
-            store(table, (rows.worst + part, first), load(table, (rows.ripple + part, first)) + extra)
+            store(table, (worst + part, first), load(table, (ripple + part, first)) + extra)

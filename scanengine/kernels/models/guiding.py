@@ -94,7 +94,7 @@ def guiding_output_rows(x: np.ndarray, columns: int, steps: np.ndarray, layout: 
 def guiding_error_rows(
     x: np.ndarray, columns: int, nodes: np.ndarray, error: float, moves: int, layout: np.ndarray, table: np.ndarray
 ) -> None:
-    """A made part's own guide may shift and tilt; with three `moves`, it may bend too."""
+    """With two `moves`, a made part's own guide may shift and tilt; with three, it may bend too."""
     rows, shifts = layout[0], scratch(SHIFT_ROWS, SHIFT_COLUMNS)
     for first in range(0, columns, WIDTH):
         bar, phi1, half_span = load_bar(x, first), load(x, (PHI1, first)), load(x, (HALF_SPAN, first))
@@ -107,4 +107,4 @@ def guiding_error_rows(
             store(shifts, (1, n * WIDTH), place.x)
             store(shifts, (2, n * WIDTH), dot(place, place))
         if rows.worst >= 0:
-            worst_rows(shifts, moves, FOUR_BAR_DIMENSIONS, nodes.size, error, rows, table, first)
+            worst_rows(shifts, moves, FOUR_BAR_DIMENSIONS, nodes.size, error, rows.ripple, rows.worst, table, first)

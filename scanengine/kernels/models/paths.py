@@ -5,7 +5,7 @@ import numpy as np
 from ..compiler import Record, formula, inlined, kernel, reads, routine, writes
 from ..compiler.lanes import WIDTH, Lanes, lane, load, maximum, minimum, scratch, spread, sqrt, store
 from ..plane import Vector, cross, dot, left_of, minus, norm, scaled
-from .errors import FOUR_BAR_DIMENSIONS, MOST_MOVES, SHIFT_COLUMNS, SHIFT_ROWS, keep_influences, worst_rows
+from .errors import FOUR_BAR_DIMENSIONS, SHIFT_COLUMNS, SHIFT_ROWS, keep_influences, worst_rows
 from .four_bar import FOUR_BAR_ROWS, Bar, four_bar_rows, heading, joints, load_bar, store_vector
 from .nearest_points import TURNED, in_every_lane, match
 from .space import Frame, in_own_frame, load_frame
@@ -105,11 +105,11 @@ def path_rows(
             close_rows(bar, Vector(own_phi1, angle), squares, count, rows, table, first)
 
 
-@kernel(reads(2), int, int, float, reads(1, ROWS), writes(2))
+@kernel(reads(2), int, int, int, float, reads(1, ROWS), writes(2))
 def target_error_rows(
-    x: np.ndarray, columns: int, count: int, error: float, layout: np.ndarray, table: np.ndarray
+    x: np.ndarray, columns: int, count: int, moves: int, error: float, layout: np.ndarray, table: np.ndarray
 ) -> None:
-    """Of the shifts across the curve at the targets' crank angles. A made part may be moved and turned as a whole."""
+    """Of the shifts across the curve at the targets. With three `moves`, a made part may be moved and turned."""
     rows, shifts = layout[0], scratch(SHIFT_ROWS, SHIFT_COLUMNS)
     for first in range(0, columns, WIDTH):
         bar = load_bar(x, first)
@@ -120,7 +120,9 @@ def target_error_rows(
             store_vector(shifts, 0, n * WIDTH, normal)
             store(shifts, (2, n * WIDTH), cross(at.d, normal))
         if rows.worst >= 0:
-            worst_rows(shifts, min(MOST_MOVES, count - 1), FOUR_BAR_DIMENSIONS, count, error, rows, table, first)
+            worst_rows(
+                shifts, min(moves, count - 1), FOUR_BAR_DIMENSIONS, count, error, rows.ripple, rows.worst, table, first
+            )
             for n in range(count):
                 # The distance takes the place of the miss across the curve.
                 extra = load(table, (rows.worst + n, first)) - load(table, (rows.ripple + n, first))

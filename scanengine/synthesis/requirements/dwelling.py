@@ -138,7 +138,7 @@ class Dwelling(FourBars):
         design = Design.of(arguments)
         row = self.placed_row(design, evaluated_row(design)) | {"dwell": arguments["dwell"]}
         if self.error is not None:
-            row |= {"error": self.error, "worst_within": worst_at_corners(design, self.error)}
+            row |= {"error": self.error, **worst_at_corners(design, self.error)}
         return row
 
 

@@ -97,7 +97,8 @@ class Guiding(FourBars):
         if of_output:
             gauge.fillers.append(lambda of: guiding.guiding_output_rows(of.x, of.columns, steps, layout, of.table))
         if of_errors:
-            settings = (self.error or 0) / self.scale, 3 if self._bends_freely else 2, layout
+            moves = 0 if self.placing.site.line else 3 if self._bends_freely else 2
+            settings = (self.error or 0) / self.scale, moves, layout
             gauge.fillers.append(lambda of: guiding.guiding_error_rows(of.x, of.columns, nodes, *settings, of.table))
         return gauge
 
@@ -202,7 +203,7 @@ class Guiding(FourBars):
         if self.radius:
             row["radius"] = self.radius
         if self.error is not None:
-            row |= {"error": self.error, "worst_deviation": worst_at_corners(design, self.error)}
+            row |= {"error": self.error, **worst_at_corners(design, self.error, as_drawn=design.line is not None)}
         return row
 
     def confirmed(self, arguments: Row, row: Row) -> Row:

@@ -34,10 +34,15 @@ class Meeting(FourBars):
     def straying(self) -> str:
         return "deviation" if self.error is None else "worst_deviation"
 
+    @property
+    def is_held(self) -> bool:
+        """Whether a given pivot keeps a made part from being moved as a whole."""
+        return bool(self.placing.site.fixed)
+
     def gauge(self, names: Collection[str], fine: bool) -> Gauge:
         """Until the end, a long list is stood for by some of its targets."""
         most = len(self.targets) if fine else _COARSE_TARGETS
-        if not {"worst_deviation", "sensitivity"}.isdisjoint(names):
+        if not {"worst_deviation", "worst_within"}.isdisjoint(names):
             most = min(most, MOST_NODES)
         return self._gauge_of(self.targets.take(spread_rows(len(self.targets), most)), names, fine)
 
@@ -52,13 +57,12 @@ class Meeting(FourBars):
         gauge.quantities["rms"] = gauge.reserve("rms", unit=self.scale)
         gauge.quantities["span"] = gauge.reserve("span", unit=np.degrees(1))
         gauge.quantities["crank_angles"] = gauge.reserve("crank_angles", count)
-        if of_errors := not {"worst_deviation", "sensitivity"}.isdisjoint(names):
-            gauge.quantities["sensitivity"] = gauge.reserve("sensitivity", count)
-        if "worst_deviation" in names:
+        if of_errors := not {"worst_deviation", "worst_within"}.isdisjoint(names):
+            gauge.reserve("sensitivity", count)
             gauge.quantities["worst_deviation"] = gauge.reserve("worst", 3 * count, unit=self.scale)
         self._add_kernel(gauge, targets, fine)
         if of_errors:
-            settings = count, (self.error or 0) / self.scale, gauge.layout(paths.ROWS)
+            settings = count, 0 if self.is_held else 3, (self.error or 0) / self.scale, gauge.layout(paths.ROWS)
             gauge.fillers.append(lambda of: paths.target_error_rows(of.x, of.columns, *settings, of.table))
         return gauge
 
@@ -85,5 +89,5 @@ class Meeting(FourBars):
         if self.tolerance is not None:
             row["tolerance"] = self.tolerance
         if self.error is not None:
-            row |= {"error": self.error, "worst_deviation": worst_at_corners(design, self.error)}
+            row |= {"error": self.error, **worst_at_corners(design, self.error, self.is_held)}
         return row

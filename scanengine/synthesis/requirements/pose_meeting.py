@@ -44,8 +44,14 @@ class PoseMeeting(Meeting):
             weight = self.tolerance / self.scale / np.radians(self.within)
         else:
             gauge.floors.append(gauge.reserve("exact", 4 * count))
-        settings = self.packed(targets, _radians(targets)), count, weight, gauge.layout(poses.ROWS)
+        if of_errors := "worst_deviation" in gauge.quantities:
+            gauge.quantities["worst_within"] = gauge.reserve("worst_within", 2 * count, unit=np.degrees(1))
+        layout = gauge.layout(poses.ROWS)
+        settings = self.packed(targets, _radians(targets)), count, weight, layout
         gauge.fillers.append(lambda of: poses.pose_rows(of.x, of.columns, *settings, of.table))
+        if of_errors:
+            errors = count, 0 if self.is_held else 1, (self.error or 0) / self.scale, layout
+            gauge.fillers.append(lambda of: poses.pose_error_rows(of.x, of.columns, *errors, of.table))
 
     @np.errstate(all="ignore")
     def starts(self, rng: np.random.Generator) -> Starts:

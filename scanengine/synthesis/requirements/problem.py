@@ -187,7 +187,7 @@ def _target_problem(requirement: Requirement, task: PathTask | PoseTask, limits:
     if task.tolerance is not None:
         own.append(within_tolerance("tolerance", task.tolerance, model.straying))
     if isinstance(task, PoseTask) and task.within is not None:
-        own.append(within_tolerance("within", task.within, "within"))
+        own.append(within_tolerance("within", task.within, "within" if model.error is None else "worst_within"))
     goal = _goal(requirement, model, objective, [*own, *limits])
     if isinstance(task, PoseTask) and task.tolerance is None:
         goal = _with_few_solutions(goal, requirement.rocking)

@@ -69,7 +69,8 @@ def synthesize(
             least `rms`; and of a dwell or poses the greatest transmission angle.
         ground: The distance OC, which is otherwise free.
         rocking: Allow a crank that cannot turn fully.
-        error: The tolerance holds also with each dimension off by this much, about each made part's own best guide.
+        error: The tolerance holds also with each dimension off by this much: about the line from `start` to `end`,
+            or else about each made part's own best guide.
         pin, width: Only designs whose plates can be stacked, as `draw` cuts them with these. Given one, a plate is
             2.5 pins wide.
         seed: The same seed gives the same rows.
