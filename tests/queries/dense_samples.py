@@ -11,7 +11,7 @@ from scanengine.points.quantities import CRITERIA, KINDS
 from scanengine.queries.existence.chart import outline
 
 LOW, HIGH = 0.05, 4.0
-_TESTS = {"<": operator.lt, ">": operator.gt}
+_TESTS = {"<": operator.lt, ">": operator.gt, ">=": operator.ge}
 
 
 class Question(NamedTuple):
@@ -38,6 +38,11 @@ class Question(NamedTuple):
             columns[name] = found[f"{self.kind}_{name}"].values.reshape(size, -1)
         passes = ~np.isnan(columns["k"])
         for text in self.where:
+            if text == "linkage_type == crank_rocker":
+                r, b, c = (columns[name] for name in "rbc")
+                passes &= r + abs(b - c) < self.ground
+                passes &= r + self.ground < b + c
+                continue
             left, sign, right = text.split()
             passes &= _TESTS[sign](*(columns[side] if side in columns else float(side) for side in (left, right)))
         return passes.sum(axis=1)

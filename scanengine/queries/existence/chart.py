@@ -19,7 +19,7 @@ from .gaps import Gaps
 from .regions import Band, Regions, Slice
 from .resolution import checked_resolution, is_searched
 from .wall_curves import curves_of, upright_edges
-from .walls import IS_ASSEMBLY, OFF_ROUND, PLANES, SIGNS, columns_of
+from .walls import BESIDE_DEGENERATE, IS_ASSEMBLY, PLANES, SIGNS, columns_of
 
 Points = NDArray[np.complex128]
 
@@ -29,12 +29,14 @@ _WALL_SAMPLES = 24  # of each wall function between two planes
 _FINEST = 1e-6  # see `CrossingFinder`
 _PLANE_POINTS = 400  # a plane is curved on logarithmic axes
 _PRECISION = 1e-6  # of a length, for the edges that are searched for
+_LEAST_HEIGHT = 0.01  # of a length: in a view that is less high, the finder's tolerances shrink with it
 # As shares of a printed map; see `Regions.of`. All but an isolated kind's walls cost more, and are less sharp.
 _SMOOTH, _SHARP_PLAIN, _SHARP = 1e-4, 2e-5, 1e-4
 _VISIBLE = 0.01  # of the map's height
 _MOST_TAPER = 0.15  # of a sliver's width along its length; a blunter band is a region's tip
-# Pixels are moved off round lengths, and unequally, so that none lies on a diagonal wall.
-_OFF_ACROSS, _OFF_UP = 200 * OFF_ROUND, -100 * OFF_ROUND
+_LEAST_TILT = 0.1  # in reckoning a taper, or a wide region with one steep wall would pass for a sliver
+# Where in a pixel it is sampled: off round lengths, and unequally, so that no sample lies on a diagonal wall.
+_ACROSS_PIXEL, _UP_PIXEL = 0.51273, 0.49363
 _SPREAD = 2  # pixels
 
 
@@ -75,7 +77,18 @@ class Chart:
 
     @cached_property
     def regions(self) -> Regions:
-        finder = CrossingFinder(self.query.selection, self.resolution, _WALL_SAMPLES, _FINEST, _PRECISION / self.detail)
+        up = self.plane.up
+        zoom = min(1, up.extent(up.values[0]) / max(up.values[0], self.plane.ground) / _LEAST_HEIGHT)
+        # Zooming does not lessen the rounding beside a kite, but links much shorter than the ground do.
+        shortness = min(1, up.values[-1] / self.plane.ground)
+        finder = CrossingFinder(
+            self.query.selection,
+            self.resolution,
+            _WALL_SAMPLES,
+            finest=_FINEST * zoom,
+            precision=_PRECISION * zoom / self.detail,
+            beside_degenerate=BESIDE_DEGENERATE * max(zoom, shortness),
+        )
         sharp = (_SHARP_PLAIN if finder.plain else _SHARP) / self.detail**2
         return Regions.of(self.plane, finder, np.empty(0), _SMOOTH / self.detail, sharp)
 
@@ -137,15 +150,15 @@ class Chart:
         selection = self.query.selection
         pixels = np.sqrt(_SECONDS / selection.seconds_each({quantity} - {"count"}))
         pixels = int(np.clip(pixels, _LEAST_PIXELS, _MOST_PIXELS) * min(self.detail, 1))
-        x, y = self.plane.across.spaced(2 * pixels + 1), self.plane.up.spaced(2 * pixels + 1)
-        mechanisms = self._mechanisms(x[1::2] * (1 + _OFF_ACROSS), y[1::2] * (1 + _OFF_UP))
+        x, y = self.plane.across.spaced(pixels + 1), self.plane.up.spaced(pixels + 1)
+        mechanisms = self._mechanisms(x[:-1] + _ACROSS_PIXEL * np.diff(x), y[:-1] + _UP_PIXEL * np.diff(y))
         tasks = (
             (partial(_best, selection, quantity, take(mechanisms, part)),) for part in selection.batches(pixels**2)
         )
         values, has_point = (
             np.concatenate(parts).reshape(pixels, pixels) for parts in zip(*in_parallel(tasks), strict=True)
         )
-        return Raster(x[::2], y[::2], values, has_point)
+        return Raster(x, y, values, has_point)
 
 
 def _best(selection: Selection, quantity: str, mechanisms: Arrays) -> tuple[Floats, NDArray[np.bool_]]:
@@ -175,7 +188,7 @@ def sliver(plane: Slice, band: Band, thinnest: float) -> Points:
     with np.errstate(invalid="ignore"):
         tilt, height = steps.real / abs(steps), upper - lower
         thin = tilt * (height[1:] + height[:-1]) / 2 < thinnest
-        thin &= tilt * abs(np.diff(height)) < _MOST_TAPER * abs(steps)
+        thin &= np.maximum(tilt, _LEAST_TILT) * abs(np.diff(height)) < _MOST_TAPER * abs(steps)
     thin &= (lower[1:] > 0) & (upper[1:] < 1) & (band.lower[1:] != band.lower[:-1])
     return np.where(np.append(thin, False) | np.append(False, thin), middle, np.nan)
 

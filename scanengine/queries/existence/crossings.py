@@ -69,6 +69,7 @@ class CrossingFinder:
     finest: float = 1e-8  # of the ground: the narrowest feature of a margin or a discriminant that is looked into
     precision: float = 2e-13  # of the edges that are searched for
     walls_only: bool = False
+    beside_degenerate: float = BESIDE_DEGENERATE
 
     @property
     def searches(self) -> bool:
@@ -121,12 +122,13 @@ class CrossingFinder:
         Where edges are searched for, `values` and `hints` are probed.
         """
         low, high = float(values[0]), float(values[-1])
-        lines = Lines(axis, through, ground, low - _BEYOND * low, high + _BEYOND * max(high, ground))
+        ends = low - _BEYOND * low, high + _BEYOND * max(high, ground)
+        lines = Lines(axis, through, ground, *ends, self.beside_degenerate)
         walls, room_below, room_above = _distinct(lines, self._walls(lines))
         if self.plain:
             under, over = walls.place - OFF_MIDDLE * room_below, walls.place + OFF_MIDDLE * room_above
         else:
-            beside = np.where(at_degenerate(lines, walls), BESIDE_DEGENERATE, _BESIDE) * lines.scale(walls.place)
+            beside = np.where(at_degenerate(lines, walls), self.beside_degenerate, _BESIDE) * lines.scale(walls.place)
             under = walls.place - np.minimum(beside, _MOST_OF_ROOM * room_below)
             over = walls.place + np.minimum(beside, _MOST_OF_ROOM * room_above)
         above, opens = self.count(lines, walls.line, over), np.diff(walls.line, prepend=-1) > 0
@@ -225,8 +227,8 @@ def _distinct(lines: Lines, walls: Walls) -> tuple[Walls, Floats, Floats]:
     """The distinct walls in order, with the room below and above each."""
     walls = walls.take(np.lexsort((walls.place, walls.line)))
     # Rounding scatters other walls around a degenerate linkage.
-    degenerate = at_degenerate(lines, walls, BESIDE_DEGENERATE)
-    reach = lines.scale(walls.place) * np.where(degenerate, BESIDE_DEGENERATE, _SAME)
+    degenerate = at_degenerate(lines, walls, lines.beside_degenerate)
+    reach = lines.scale(walls.place) * np.where(degenerate, lines.beside_degenerate, _SAME)
     opens = (np.diff(walls.line, prepend=-1) > 0) | (np.diff(walls.place, prepend=0) > reach)
     order = np.argsort(np.cumsum(opens) * (BOUND + 1) + walls.wall, kind="stable")
     low, high = walls.place[opens], walls.place[np.roll(opens, -1)]

@@ -26,7 +26,11 @@ _SAME_DIGITS = 10  # of two lines' shares of the width
 # for are as smooth as plain walls, though their changes are placed less sharply.
 _NARROWEST_BEND, _NARROWEST_SOLVED_BEND = 100, 20
 _THIN = 1.5  # steps between probes: a thinner region may slip between those of the next line
-_LONGEST_CHORD = 4 / _LEAST_LINES  # of the picture; a steep wall needs more lines, however straight
+# A wall that rises by more than this share of the picture, and more steeply than this, may be two unrelated walls.
+LONGEST_RISE, _STEEPEST = 0.01, 2
+_NARROWEST_JUMP = 1e-3  # times `sharp`. Splitting shortens a steep wall's rise, but not a jump from one wall to another
+_MOST_SHIFT = 1e-3  # of the picture's width: how far a first line is moved off a degenerate linkage
+_SHORT_LINK = 20  # a link so many times shorter than the ground sets the scale of rounding itself
 
 
 def is_logarithmic(values: Floats) -> bool:
@@ -49,6 +53,11 @@ class Side(NamedTuple):
         """The places from 0 to 1, as a picture shows it."""
         scale: Any = np.log if self.logarithmic else np.asarray
         return (scale(places) - scale(self.values[0])) / np.ptp(scale(self.values[[0, -1]]))
+
+    def extent(self, place: float) -> float:
+        """The length that the whole side would span at the scale that it has at this place."""
+        low, high = self.values[[0, -1]]
+        return float(place * np.log(high / low) if self.logarithmic else high - low)
 
     def spaced(self, count: int) -> Floats:
         return (np.geomspace if self.logarithmic else np.linspace)(self.values[0], self.values[-1], count)
@@ -78,14 +87,17 @@ class Slice:
         through[(self.up if along is self.across else self.across).axis] = places
         return Lines(along.axis, through, self.ground, along.values[0], along.values[-1])
 
-    def regular(self, places: Floats) -> Floats:
-        """The places, moved off those at which two lengths agree.
+    def regular(self, places: Floats, farthest: float = np.inf) -> Floats:
+        """The places, moved off those at which two lengths agree, by at most this share of the picture.
 
-        A line there meets a degenerate linkage, and may count less than its neighbours.
+        A line there meets a degenerate linkage, and may count less than its neighbours. Near it, rounding adds edges.
         """
         for singular in self.third, self.ground:
-            margin = 2 * BESIDE_DEGENERATE * max(singular, self.ground)
+            scale = np.clip(self.ground, singular, _SHORT_LINK * singular)
+            margin = min(2 * BESIDE_DEGENERATE * scale, farthest * self.across.extent(singular))
             beside = singular + np.copysign(margin, places - singular)
+            outside = (beside < self.across.values[0]) | (beside > self.across.values[-1])
+            beside = np.where(outside, 2 * singular - beside, beside)
             places = np.where(abs(places - singular) < margin, beside, places)
         return places
 
@@ -131,7 +143,8 @@ class Regions:
         # A line that only rounding tells from a given one would make a chord with no direction.
         even = even[~np.isin(across.share(even).round(_SAME_DIGITS), across.share(through).round(_SAME_DIGITS))]
         first = np.concatenate([even, through, _between_bounds(plane, finder)])
-        first = np.unique(plane.regular(first))
+        # These must fill the view, however near a kite it is. Later lines keep away, or they would chase rounding.
+        first = np.unique(plane.regular(first, _MOST_SHIFT))
         regions = cls._at(plane, finder, first, None)
         line_seconds = max(_USUAL_PROBES, 2 * plane.up.values.size) * finder.selection.seconds_each()
         lines_left = _MOST_LINES if finder.plain else min(_MOST_LINES, _SECONDS / line_seconds)
@@ -139,9 +152,10 @@ class Regions:
         followed = regions.x[:0]
         for _ in range(_MOST_ROUNDS):
             x, width = regions.x, np.diff(across.share(regions.x))
-            changes = ~regions.alike & (width > sharp)
+            changes = ~regions._same_walls & (width > sharp)
+            jumps = regions._same_walls & ~regions.alike & (width > _NARROWEST_JUMP * sharp)
             bends = regions._bends(smooth) & (width > narrowest_bend)
-            splits = [(changes | bends, 0.5)]
+            splits = [(changes | jumps | bends, 0.5)]
             if finder.plain:  # such lines are cheap, so a change is narrowed to a quarter in each round
                 splits += [(changes, 0.25), (changes, 0.75)]
             fresh = [x[:-1][rows] + np.diff(x)[rows] * share for rows, share in splits]
@@ -221,6 +235,10 @@ class Regions:
     def levels(self) -> Integers:
         return self.finder.level(self.found.above)
 
+    def levels_at(self, line: int, heights: Floats) -> Integers:
+        rows = slice(self.firsts[line], self.firsts[line + 1])
+        return np.append(self.starts[line], self.levels[rows])[np.searchsorted(self.found.place[rows], heights)]
+
     @cached_property
     def _next(self) -> Integers:
         """The crossing of the same rank on the next line."""
@@ -228,12 +246,22 @@ class Regions:
         return (np.arange(line.size) + np.diff(self.firsts)[line]).clip(max=line.size - 1)
 
     @cached_property
-    def alike(self) -> NDArray[np.bool_]:
+    def _same_walls(self) -> NDArray[np.bool_]:
         """Whether each line meets the same walls and counts as the next."""
         found, sizes = self.found, np.diff(self.firsts)
         differs = (found.wall != found.wall[self._next]) | (self.levels != self.levels[self._next])
         same = np.bincount(found.line, differs, self.x.size)[:-1] == 0
         return same & (np.diff(sizes) == 0) & (np.diff(self.starts) == 0)
+
+    @cached_property
+    def alike(self) -> NDArray[np.bool_]:
+        """Whether each line's regions go on to the next: it meets the same walls, and at nearly the same heights.
+
+        The walls alone do not tell, for one region may end and another begin between two lines.
+        """
+        chords = self.points[self._next] - self.points
+        far = abs(chords.imag) > np.maximum(LONGEST_RISE, _STEEPEST * chords.real)
+        return self._same_walls & (np.bincount(self.found.line[far], minlength=self.x.size)[:-1] == 0)
 
     @cached_property
     def onward(self) -> Integers:
@@ -253,7 +281,6 @@ class Regions:
         second = self.onward[first]
         turn = abs(np.angle(chords[second] * chords[first].conj())) / (abs(chords[first]) + abs(chords[second]))
         rough = np.concatenate([own[turn * abs(chords[own]) ** 2 / 4 > smooth] for own in (first, second)])
-        rough = np.append(rough, np.flatnonzero(abs(chords) > _LONGEST_CHORD))
         return np.bincount(self.found.line[rough], minlength=self.x.size)[:-1] > 0
 
     def bands(self) -> Iterator[Band]:

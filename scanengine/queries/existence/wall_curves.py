@@ -10,7 +10,7 @@ from ...points.kernel_calls import Arrays
 from ..selection import take
 from .causes import explained
 from .crossings import CrossingFinder, Crossings
-from .regions import Regions, Slice
+from .regions import LONGEST_RISE, Regions, Slice
 from .walls import PLANES, POSITIONS, QUADRICS, Integers
 
 # As shares of the picture.
@@ -107,6 +107,11 @@ def _links_over_change(regions: Regions, line: int) -> list[tuple[int, int]]:
     step = np.ptp(regions.plane.across.share(regions.x[line : line + 2]))
     near = min(_NEAR + _TURNING_BACK * np.sqrt(step), _LONGEST_GAP)
     may_link = ((found.wall[one] == found.wall[two]) | halves) & (apart < near)
+    # A long link runs upright, so it is a wall only if the two lines differ beside it.
+    middles = (found.place[one] + found.place[two]) / 2
+    may_link &= (apart < LONGEST_RISE + 2 * step) | (
+        regions.levels_at(line, middles) != regions.levels_at(line + 1, middles)
+    )
     sides_one, sides_two = (regions.finder.level(found.below[end]) + regions.levels[end] for end in (one, two))
     order = np.lexsort((apart * np.where(sides_one == sides_two, 1, _OTHER_COUNTS), turns))
     order = order[may_link[order]]
@@ -156,17 +161,11 @@ def upright_edges(regions: Regions) -> Iterator[tuple[int, float, float]]:
     if regions.finder.plain:
         return
     found, up = regions.found, regions.plane.up
-
-    def levels_at(line: int, heights: Floats) -> Integers:
-        rows = slice(regions.firsts[line], regions.firsts[line + 1])
-        levels = np.append(regions.starts[line], regions.levels[rows])
-        return levels[np.searchsorted(found.place[rows], heights)]
-
     for line in np.flatnonzero(~regions.alike).tolist():
         on_both = found.place[regions.firsts[line] : regions.firsts[line + 2]]
         cuts = np.unique(np.append(up.values[[0, -1]], on_both))
         middles = (cuts[1:] + cuts[:-1]) / 2
-        differs = levels_at(line, middles) != levels_at(line + 1, middles)
+        differs = regions.levels_at(line, middles) != regions.levels_at(line + 1, middles)
         for n in np.flatnonzero(differs & (np.diff(up.share(cuts)) > _SHORTEST_UPRIGHT)):
             yield line, cuts[n], cuts[n + 1]
 

@@ -47,6 +47,7 @@ class Lines:
     ground: float
     low: float
     high: float
+    beside_degenerate: float = BESIDE_DEGENERATE
 
     def __len__(self) -> int:
         return self.through.shape[1]
@@ -140,7 +141,7 @@ class _Segments(NamedTuple):
         shortest, longest = np.sort(limits, axis=0)[-2].clip(0), limits.max(axis=0)
         cuts = np.sort(np.vstack([shortest, planes[~IS_ASSEMBLY].clip(shortest, longest), longest]), axis=0)
         twins = (abs(cuts[:, None] - planes[~IS_ASSEMBLY]) < ROUNDING * lines.scale(cuts[:, None])).sum(axis=1) > 1
-        margins = lines.scale(cuts) * np.where(twins, BESIDE_DEGENERATE, BESIDE_WALL)
+        margins = lines.scale(cuts) * np.where(twins, lines.beside_degenerate, BESIDE_WALL)
         low, high = np.maximum((cuts + margins)[:-1], lines.low), np.minimum((cuts - margins)[1:], lines.high)
         line, n = np.nonzero((low < high).T)
         start, end = cuts[n, line], cuts[n + 1, line]

@@ -13,18 +13,7 @@ from numpy.polynomial import chebyshev
 from numpy.typing import NDArray
 
 from ...points.checks import Floats
-from .walls import (
-    BESIDE_DEGENERATE,
-    BESIDE_WALL,
-    CAUTION,
-    LIMIT,
-    OFF_MIDDLE,
-    PLANES,
-    Integers,
-    Lines,
-    Walls,
-    at_degenerate,
-)
+from .walls import BESIDE_WALL, CAUTION, LIMIT, OFF_MIDDLE, PLANES, Integers, Lines, Walls, at_degenerate
 
 Functions = Callable[[list[Any]], Floats]  # from r, b, c and the ground, to a row for each function
 Mask = NDArray[np.bool_]
@@ -62,7 +51,7 @@ class Cells(NamedTuple):
     def between(cls, lines: Lines, walls: Walls) -> Self:
         singular = (walls.wall < PLANES.stop) | (walls.wall == LIMIT)
         every, ends = np.arange(len(lines)), np.ones(len(lines))
-        beside = np.where(at_degenerate(lines, walls, BESIDE_DEGENERATE), BESIDE_DEGENERATE, BESIDE_WALL)
+        beside = np.where(at_degenerate(lines, walls, lines.beside_degenerate), lines.beside_degenerate, BESIDE_WALL)
         line = np.concatenate([every, walls.line, every])
         place = np.concatenate([lines.low * ends, walls.place, lines.high * ends])
         margin = np.concatenate([0 * ends, beside * lines.scale(walls.place), 0 * ends])
