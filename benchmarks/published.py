@@ -11,7 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scanengine.kernels.compiler import formula
-from scanengine.kernels.compiler.lanes import WIDTH, Lanes, lane, load, spread, store
+from scanengine.kernels.compiler.formulas import WIDTH
+from scanengine.kernels.compiler.lanes import Lanes, lane, load, spread, store
 from scanengine.kernels.contact import line_determinant
 from scanengine.kernels.linkage import Linkage, linkage_of
 from scanengine.kernels.plane import Vector, unit

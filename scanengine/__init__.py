@@ -9,18 +9,18 @@ from .errors import InputError, ScanError, UnfinishedScanWarning
 if TYPE_CHECKING:
     from .design.cognates import cognates
     from .design.coupler_path import coupler_path
-    from .design.dwell_mechanism import dwell_mechanism
     from .design.evaluate import evaluate
-    from .design.loads import loads
-    from .design.machining import machining
+    from .dynamics.dwell_mechanism import dwell_mechanism
+    from .dynamics.loads import loads
+    from .making.machining import machining
     from .plots.drawing import draw
     from .plots.maps import map as map
     from .points.position_curves import position_curves
-    from .points.special_points import special_points
     from .points.sweep_curves import sweep_curves
     from .queries.boundary import boundary
     from .queries.designs import designs
     from .queries.pareto import pareto
+    from .queries.special_points import special_points
     from .scan.job import Job
     from .scan.reading import open_scan
     from .scan.run import run
@@ -33,18 +33,18 @@ if TYPE_CHECKING:
 
 # Imported at first use, so that a command loads only the libraries that it needs.
 _HOMES = {
-    "special_points": "points.special_points",
+    "special_points": "queries.special_points",
     "coupler_path": "design.coupler_path",
     "evaluate": "design.evaluate",
-    "dwell_mechanism": "design.dwell_mechanism",
+    "dwell_mechanism": "dynamics.dwell_mechanism",
     "position_curves": "points.position_curves",
     "sweep_curves": "points.sweep_curves",
     "circle_point_curve": "synthesis.poses.circle_points",
     "circle_points": "synthesis.poses.circle_points",
     "excluded_directions": "synthesis.poses.circle_points",
     "linkage_through": "synthesis.poses.linkage_through",
-    "machining": "design.machining",
-    "loads": "design.loads",
+    "machining": "making.machining",
+    "loads": "dynamics.loads",
     "cognates": "design.cognates",
     "synthesize": "synthesis.requirements.synthesize",
     "Job": "scan.job",

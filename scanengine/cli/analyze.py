@@ -32,7 +32,7 @@ def analyze(
         phi1: A crank angle in degrees, at which to add the ball, burmester and inflection4 points.
         criteria: Add each point's criteria.
     """
-    from ..points.numbered import kinds_at, numbered_points
+    from ..queries.numbered import kinds_at, numbered_points
 
     linkage: dict[str, Any] = {"r": r, "b": b, "c": c, "ground": 1.0, "branch": 1} | given(ground=ground, branch=branch)
     tolerances = judging.criteria or criteria

@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal
 
 from cyclopts import Parameter
 
+from ..base.quantities import AXES
 from ..errors import InputError
-from ..points.quantities import AXES
 from .options import Branch, Ground, Judging, given, numbers
 
 Source = Annotated[
@@ -65,7 +65,7 @@ class Choice(Judging):
 
     def design(self, source: tuple[str, ...]) -> dict[str, Any]:
         """The keywords of `evaluate`. Options take the place of what a row says."""
-        from ..design.from_row import row_arguments
+        from ..design.rows.cells import row_arguments
 
         options = given(**{name: value for name, value in vars(self).items() if name not in ("point", "row")})
         if self.radius is not None:
@@ -93,7 +93,7 @@ class Choice(Judging):
         if self.point is None or given(k=self.k, omega=self.omega):
             raise InputError("give either --point N, as `scanengine analyze` numbers them, or --k, --omega and --phi1")
         from ..points.fourbar import FourBar
-        from ..points.numbered import numbered_points
+        from ..queries.numbered import numbered_points
 
         linkage: dict[str, Any] = {"ground": 1.0, "branch": 1} | given(ground=self.ground, branch=self.branch)
         r, b, c = three_lengths(source)
@@ -115,7 +115,7 @@ def _is_file_name(word: str) -> bool:
 
 
 def _row(path: Path, row: int) -> dict[str, Any]:
-    from ..design.read_designs import read_designs
+    from ..design.rows.files import read_designs
 
     rows = read_designs(path)
     if not 1 <= row <= len(rows):
@@ -124,7 +124,7 @@ def _row(path: Path, row: int) -> dict[str, Any]:
 
 
 def _joints(source: tuple[str, ...]) -> dict[str, Any]:
-    from ..design.from_joints import ALL_JOINTS
+    from ..design.rows.joints import ALL_JOINTS
 
     joints = {}
     for word in source:

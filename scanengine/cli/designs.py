@@ -7,9 +7,9 @@ from typing import Annotated, Any, Literal
 
 from cyclopts import Parameter
 
+from ..base.quantities import CRITERIA, DEGREE, LENGTH, OF_SIX_BAR, QUANTITIES
 from ..errors import InputError
 from ..files.output import DRAWINGS, PICTURES, TABLES, checked_output
-from ..points.quantities import CRITERIA, DEGREE, LENGTH, OF_SIX_BAR, QUANTITIES
 from .choosing import CHOICE, Choice, Source, three_lengths
 from .options import Json, Picture, Table, given
 from .printing import print_json, print_table, say, wrote
@@ -32,7 +32,7 @@ def evaluate(*source: Source, choice: Choice = CHOICE, output: Table = None, jso
     """Give every criterion of a design; -o writes it as a row."""
     output = output and checked_output(output, TABLES)
     from ..design.design import Design
-    from ..design.to_row import evaluated_row
+    from ..design.rows.evaluated import evaluated_row
 
     design = Design.of(choice.design(source))
     design.linkage.note_flat_positions()
@@ -152,7 +152,7 @@ def dwell(
 ) -> None:
     """Give a dwell mechanism's dwell, and its peak motion and forces under a unit load; -o writes the whole turn."""
     output = output and checked_output(output, TABLES)
-    from ..design.dwell_mechanism import dwell_mechanism
+    from ..dynamics.dwell_mechanism import dwell_mechanism
     from ..files.writing import write_table
 
     motion = dwell_mechanism(**choice.design(source), **given(follower=follower, pivot=pivot))
@@ -204,9 +204,9 @@ def machining(
     if output and output.suffix.lower() in PICTURES and not plot:
         output, plot = None, output
     output, plot = output and checked_output(output, TABLES), plot and checked_output(plot, PICTURES)
-    from ..design.machining import machining as analyse
-    from ..design.machining import parts_table, references
     from ..files.writing import write_table
+    from ..making.machining import machining as analyse
+    from ..making.machining import parts_table, references
 
     found = analyse(**choice.design(source), error=error, samples=samples, seed=seed)
     if output:

@@ -49,7 +49,7 @@ def loads(
     if output and output.suffix.lower() in PICTURES and not plot:
         output, plot = None, output
     output, plot = output and checked_output(output, TABLES), plot and checked_output(plot, PICTURES)
-    from ..design.loads import loads as analyse
+    from ..dynamics.loads import loads as analyse
     from ..files.writing import write_table
 
     options = given(thickness=thickness, density=density, pin=pin, width=width, masses=masses, load=load)

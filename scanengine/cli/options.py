@@ -136,7 +136,7 @@ class Computing:
 
     def engaged(self) -> AbstractContextManager["Client | None"]:
         """A context in which all work goes there. It gives the cluster's client, if there is one."""
-        from ..scan.parallel import computing_on
+        from ..base.parallel import computing_on
 
         self.check()
         return computing_on(self.scheduler or None, self.workers)

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from cyclopts import Parameter
 
+from ..base.quantities import PLACEMENT, UNITS
 from ..errors import InputError
 from ..files.output import PICTURES, TABLES, checked_output
-from ..points.quantities import PLACEMENT, UNITS
 from .options import Json, Picture, Unit, numbers
 from .printing import print_json, print_table, say, wrote
 
@@ -142,7 +142,7 @@ def _pin(text: str, points: "pd.DataFrame") -> Any:
 
 def _say_transmission(row: dict[str, Any]) -> None:
     from ..design.design import Design
-    from ..design.to_row import target_criteria
+    from ..design.rows.evaluated import target_criteria
 
     design = Design.of(row)
     criteria = target_criteria(design)

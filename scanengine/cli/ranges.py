@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from cyclopts import Parameter
 
+from ..base.quantities import AXES, KINDS, kind_named
 from ..errors import InputError, unknown_name
-from ..points.quantities import AXES, KINDS, kind_named
 from .options import Branch, Ground, given, panels
 
 if TYPE_CHECKING:

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from cyclopts import Parameter
 
+from ..base.progress import byte_size, duration
+from ..base.quantities import AXES, LINKAGE_TYPES
 from ..errors import InputError, ScanError
 from ..files.shell import quoted
-from ..points.quantities import AXES, LINKAGE_TYPES
-from ..scan.progress import byte_size, duration
 from .options import COMPUTING, Computing, Json, Store
 from .printing import print_json, print_table, say
 
@@ -57,7 +57,7 @@ def run(
         verify: Check every finished block's checksums, and compute the damaged ones again.
         block_size: The most mechanisms in a block of a new store. It has no effect on the values.
     """
-    from ..scan.parallel import local_workers
+    from ..base.parallel import local_workers
     from ..scan.run import execute, plan
 
     computing.check()

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from cyclopts import App, Parameter
 
+from ..base.quantities import DYAD, PLACEMENT, UNITS
 from ..errors import InputError
 from ..files.output import PICTURES, TABLES, checked_output
 from ..files.shell import quoted
-from ..points.quantities import DYAD, PLACEMENT, UNITS
 from .options import COMPUTING, Computing, Json, Picture, Table, Unit, numbers
 
 if TYPE_CHECKING:
@@ -86,7 +86,7 @@ class Search:
         objective = self.minimize or self.maximize
         deliver_designs(found, [*shown, objective] if objective else shown, "designs", output, self.json)
         if output and not self.json and (self.pin or self.width):
-            from ..design.plates import pin_and_width
+            from ..making.plates import pin_and_width
 
             pin, width = pin_and_width(self.pin, self.width)
             print(f"      scanengine draw {quoted(str(output))} --parts --pin {pin:.10g} --width {width:.10g}")

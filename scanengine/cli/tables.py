@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from ..base.quantities import AXES, DYAD, LENGTHS, PLACEMENT
 from ..files.shell import quoted
 from ..files.writing import write_json, write_table
-from ..points.quantities import AXES, DYAD, LENGTHS, PLACEMENT
 from .printing import cell, print_json, print_table, say, wrote
 
 if TYPE_CHECKING:

@@ -1,1 +1,1 @@
-"""One design: its row, motion, follower, criteria, machining errors and cognates."""
+"""One design: its mechanism, its duty and its placement."""

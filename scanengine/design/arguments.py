@@ -6,8 +6,8 @@ A new one is a line in the group that says how a row treats it; `Design.of` then
 from collections.abc import Mapping, Sequence
 from typing import Any, Generic, Literal, Protocol, TypedDict, TypeVar
 
-from ..points.checks import Floats, Tolerances
-from ..points.quantities import ROW_NAMES
+from ..base.checks import Floats, Tolerances
+from ..base.quantities import ROW_NAMES
 
 N = TypeVar("N")  # float for one design, ArrayLike for many
 Point = Sequence[float] | Floats  # x, y

@@ -6,13 +6,13 @@ from typing import Any, NamedTuple, Unpack, overload
 
 import pandas as pd
 
+from ..base.plane import acute
 from ..errors import InputError
-from ..points.fourbar import acute
 from .arguments import Options, Row, RowOptions
 from .design import Design
-from .from_call import read_call, with_full_signature
-from .from_joints import JOINTS, from_joints
-from .to_row import evaluated_row
+from .rows.calls import read_call, with_full_signature
+from .rows.evaluated import evaluated_row
+from .rows.joints import JOINTS, from_joints
 
 _ON_PIN = 1e-9  # of the coupler's length
 

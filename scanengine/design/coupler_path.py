@@ -6,13 +6,13 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from ..base.checks import check_branch, check_unit
+from ..base.quantities import DEGREE, LENGTH
 from ..points.broadcasting import label_design
-from ..points.checks import check_branch, check_unit
 from ..points.kernel_calls import coupler_paths
-from ..points.quantities import DEGREE, LENGTH
 from .arguments import DEFAULTS, Options, Row, RowOptions
 from .design import KERNEL_NUMBERS, Placement
-from .from_call import read_call, with_full_signature
+from .rows.calls import read_call, with_full_signature
 
 
 class _Vector(NamedTuple):

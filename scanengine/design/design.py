@@ -10,15 +10,16 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..base.checks import Floats, Tolerances, check_arm, check_finite, check_guide, check_unit, one_number
+from ..base.plane import Complex
+from ..base.quantities import CRITERIA, LENGTHS, PLACEMENT
 from ..errors import InputError, unknown_name
-from ..points.checks import Floats, Tolerances, check_arm, check_finite, check_guide, check_unit, one_number
-from ..points.fourbar import Complex, FourBar, Pose, coupler_place
+from ..points.fourbar import FourBar, Pose, coupler_place
 from ..points.kernel_calls import best_fits, design_criteria
-from ..points.quantities import CRITERIA, LENGTHS, PLACEMENT
 from .arguments import CHOOSING, DEFAULTS
 from .followers import Dyad
 from .guide import Guide
-from .places import Box, GivenLine
+from .placement import Box, GivenLine
 from .targets import Misses, Targets
 
 KERNEL_NUMBERS = (*LENGTHS, "k", "omega", "phi1")  # in the order that the kernels take them

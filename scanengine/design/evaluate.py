@@ -8,15 +8,15 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from ..base.checks import check_branch, check_guide, check_unit
+from ..base.quantities import CRITERIA, DYAD, LENGTH, NUMBER, OF_SIX_BAR, OF_TARGETS, PLACEMENT, attributes
 from ..points.broadcasting import Labelled, label_design
-from ..points.checks import check_branch, check_guide, check_unit
 from ..points.kernel_calls import Arrays, design_criteria
-from ..points.quantities import CRITERIA, DYAD, LENGTH, NUMBER, OF_SIX_BAR, OF_TARGETS, PLACEMENT, attributes
 from .arguments import CHOOSING, DEFAULTS, REMEMBERED, SHARED, Arguments, Options, Row, RowOptions
 from .design import GUIDE_RESULTS, KERNEL_NUMBERS, Design, Wish
-from .from_call import read_call, with_full_signature
-from .output_motion import Machine
-from .to_row import guide_criteria, six_bar_criteria, target_criteria
+from .rows.calls import read_call, with_full_signature
+from .rows.evaluated import guide_criteria, six_bar_criteria, target_criteria
+from .six_bar import Machine
 
 
 @overload

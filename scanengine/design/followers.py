@@ -5,19 +5,12 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from ..base.checks import Floats, check_finite, check_length, one_number
+from ..base.plane import Complex, dot
+from ..base.quantities import DYAD
 from ..errors import InputError
-from ..points.checks import Floats, check_finite, check_length, one_number
-from ..points.fourbar import Complex, Pose
-from ..points.quantities import DYAD
+from ..points.fourbar import Pose
 from .guide import Guide
-
-
-def cross(one: Complex, two: Complex) -> Floats:
-    return (one.conj() * two).imag
-
-
-def dot(one: Complex, two: Complex) -> Floats:
-    return (one.conj() * two).real
 
 
 class Output(NamedTuple):

@@ -5,8 +5,9 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from ..points.checks import Floats
-from ..points.fourbar import Complex, Pose
+from ..base.checks import Floats
+from ..base.plane import Complex
+from ..points.fourbar import Pose
 
 
 def _vector(z: Any) -> Any:
@@ -55,7 +56,8 @@ class Guide(NamedTuple):
 
     def output(self, pose: Pose) -> tuple[Floats, Floats, Floats]:
         """The position of a yoke along a line, or of a slider on a circle's normal; with two derivatives."""
-        from ..kernels.guide import Motion, output
+        from ..kernels.coupler import Motion
+        from ..kernels.guide import output
 
         back = np.conj(self.tangent)
         return output(self.curvature, Motion(*map(_vector, (self.local(pose.d), pose.d1 * back, pose.d2 * back))))

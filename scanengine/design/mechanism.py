@@ -7,10 +7,10 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..points.checks import Floats
-from ..points.fourbar import Complex
+from ..base.checks import Floats
+from ..base.plane import Complex
 from .design import Design, crowded_angles
-from .output_motion import FOLLOWERS, Machine
+from .six_bar import FOLLOWERS, Machine
 
 _FOUR_BAR = {"crank": "OA", "coupler": "ABD", "rocker": "CB"}
 _OF_FOLLOWER = {"lever": {"rod": "DE", "lever": "FE"}, "slider": {"rod": "DE", "slider": "E"}}

@@ -6,8 +6,8 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from .design import Design, Placement
-from .from_joints import from_joints
 from .mechanism import Mechanism
+from .rows.joints import from_joints
 
 _DIGITS = 9
 _UNCHANGED = 1e-11  # of a value: what the way through the joints and back may round

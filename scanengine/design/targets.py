@@ -7,11 +7,11 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from ..base.checks import Floats, check_finite, look_like_radians
+from ..base.plane import Complex, dot
 from ..errors import InputError
-from ..points.checks import Floats, check_finite, look_like_radians
-from ..points.fourbar import Complex, Pose
-from .followers import dot
-from .places import as_text, from_text
+from ..points.fourbar import Pose
+from .placement import as_text, from_text
 
 Poser = Callable[[Floats], Pose]  # a design's pose at crank angles, in the targets' frame; or many designs', a row each
 

@@ -8,10 +8,10 @@ from collections.abc import Iterable, Mapping
 from pathlib import PurePath
 from typing import Any
 
+from ..base.quantities import AXES
+from ..criteria.conditions import Comparison
 from ..design.targets import Targets
 from ..files.shell import quoted
-from ..points.quantities import AXES
-from ..queries.conditions import Comparison
 from .address import as_text
 
 

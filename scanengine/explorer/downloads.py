@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from ..design.design import Design
-from ..design.to_row import evaluated_row
+from ..design.rows.evaluated import evaluated_row
 from ..files.output import checked_output
 from ..files.writing import write_table
 from ..plots.drawing import draw

@@ -8,9 +8,9 @@ import pandas as pd
 from bokeh.layouts import column, row
 from bokeh.models import ColumnDataSource, HoverTool
 
+from ..base.quantities import AXES, CRITERIA, KINDS, QUANTITIES
+from ..criteria.conditions import parse_where
 from ..plots.style import BLUE, RED, label
-from ..points.quantities import AXES, CRITERIA, KINDS, QUANTITIES
-from ..queries.conditions import parse_where
 from ..queries.pareto import Objectives, find_front
 from ..queries.query import ask
 from .address import number

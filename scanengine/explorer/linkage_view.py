@@ -9,16 +9,16 @@ from typing import Any
 from bokeh.layouts import column, row
 from bokeh.models import Div, Select
 
+from ..base.checks import Tolerances
+from ..base.quantities import AXES, CRITERIA, DEGREE, DYAD, FITS, KINDS, LENGTHS, OF_SIX_BAR, OF_TARGETS, QUANTITIES
 from ..design.arguments import CHOOSING, REMEMBERED
 from ..design.design import Design
-from ..design.from_row import row_arguments
 from ..design.moved_joint import with_joint_moved
-from ..design.to_row import evaluated_row
+from ..design.rows.cells import row_arguments
+from ..design.rows.evaluated import evaluated_row
 from ..errors import InputError
-from ..points.checks import Tolerances
 from ..points.fourbar import FourBar
-from ..points.numbered import numbered_points
-from ..points.quantities import AXES, CRITERIA, DEGREE, DYAD, FITS, KINDS, LENGTHS, OF_SIX_BAR, OF_TARGETS, QUANTITIES
+from ..queries.numbered import numbered_points
 from .address import design_in, number
 from .commands import design_words
 from .downloads import content_of, write_design

@@ -14,12 +14,12 @@ from bokeh.layouts import column, row
 from bokeh.models import ColorBar, ColumnDataSource, Div, LinearColorMapper, Range1d, Slider
 from bokeh.palettes import Viridis256
 
+from ..base.checks import LENGTH_RATIO_LIMIT
+from ..base.quantities import AXES, CRITERIA, KINDS
+from ..criteria.conditions import parse_where
 from ..errors import InputError, UnfinishedScanWarning
 from ..plots.palette import APART, LACKING, Palette
 from ..plots.style import RED, with_unit
-from ..points.checks import LENGTH_RATIO_LIMIT
-from ..points.quantities import AXES, CRITERIA, KINDS
-from ..queries.conditions import parse_where
 from ..queries.existence.chart import Chart, Raster, outline, side_label, sliver
 from ..queries.existence.crossings import has_plain_walls
 from ..queries.existence.regions import Band

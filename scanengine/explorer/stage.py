@@ -18,7 +18,7 @@ from bokeh.models import (
 )
 
 from ..design.design import Design
-from ..design.output_motion import Machine
+from ..design.six_bar import Machine
 from ..plots.diagrams import Ripple
 from ..plots.scene import FOOT, Scene
 from ..plots.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, with_unit

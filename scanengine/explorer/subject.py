@@ -5,8 +5,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..points.checks import Tolerances
-from ..points.quantities import AXES
+from ..base.checks import Tolerances
+from ..base.quantities import AXES
 from ..queries.source import Source, source_of
 from ..scan.job import Job
 from .address import as_text

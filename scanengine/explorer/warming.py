@@ -6,9 +6,9 @@ from collections.abc import Callable
 from functools import partial
 
 from ..design.design import Design
-from ..design.to_row import evaluated_row
-from ..points.numbered import numbered_points
+from ..design.rows.evaluated import evaluated_row
 from ..queries.existence.chart import Chart
+from ..queries.numbered import numbered_points
 from ..queries.query import ask
 from ..synthesis.requirements.synthesize import designs_for
 from .board.needs import NEEDS

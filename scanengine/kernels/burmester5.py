@@ -3,7 +3,8 @@
 import numpy as np
 
 from .compiler import inlined, routine
-from .compiler.lanes import WIDTH, Lanes, bits, lane, load, scratch, spread, store, where
+from .compiler.formulas import WIDTH
+from .compiler.lanes import Lanes, bits, lane, load, scratch, spread, store, where
 from .fifth_order import POSITIONS
 from .linkage import TRIPLE_ROCKER, Linkage, has_points
 from .plane import Vector, angle

@@ -10,8 +10,8 @@ import math
 import numpy as np
 
 from .compiler import formula, inlined, routine
+from .compiler.formulas import WIDTH
 from .compiler.lanes import (
-    WIDTH,
     Lanes,
     Mask,
     bits,

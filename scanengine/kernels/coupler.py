@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .compiler import formula, inlined, kernel, reads, writes
-from .compiler.lanes import WIDTH, Lanes, Mask, load, maximum, store, where
+from .compiler.formulas import WIDTH
+from .compiler.lanes import Lanes, Mask, load, maximum, store, where
 from .contact import accelerations
 from .linkage import GROUND, UNASSEMBLABLE, Linkage, load_linkage
 from .plane import Vector, combine, left_of, scaled, signed_angle, times, unit

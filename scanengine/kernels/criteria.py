@@ -3,7 +3,8 @@
 import numpy as np
 
 from .compiler import formula, inlined, kernel, reads, routine, writes
-from .compiler.lanes import WIDTH, Lanes, Mask, bits, load, maximum, minimum, scratch, spread, sqrt, store, where
+from .compiler.formulas import WIDTH
+from .compiler.lanes import Lanes, Mask, bits, load, maximum, minimum, scratch, spread, sqrt, store, where
 from .coupler import PHI1, K, motion
 from .envelope import envelope
 from .extremes import DOWN, GREATEST, LEAST, MAGNITUDE, UP, Peak, extent, extreme, first_exit, largest_sample

@@ -14,7 +14,8 @@ import math
 import numpy as np
 
 from .compiler import Record, inlined, kernel, reads, routine, writes
-from .compiler.lanes import WIDTH, Lanes, bits, load, maximum, scratch, spread, store, where
+from .compiler.formulas import WIDTH
+from .compiler.lanes import Lanes, bits, load, maximum, scratch, spread, store, where
 from .quadratic import (
     ACTIVE,
     MOST_UNKNOWNS,

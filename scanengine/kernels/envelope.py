@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .compiler import formula, routine
-from .compiler.lanes import WIDTH, Lanes, bits, either, load, scratch, spread, store, where
+from .compiler.formulas import WIDTH
+from .compiler.lanes import Lanes, bits, either, load, scratch, spread, store, where
 from .coupler import motion
 from .extremes import LEAST, extreme
 from .guide import Guide

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .compiler import formula, inlined, routine
+from .compiler.formulas import WIDTH
 from .compiler.lanes import (
-    WIDTH,
     Lanes,
     Mask,
     bits,

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .compiler import formula, kernel, reads, routine, writes
-from .compiler.lanes import WIDTH, Lanes, bits, either, load, maximum, minimum, scratch, spread, sqrt, store, where
+from .compiler.formulas import WIDTH
+from .compiler.lanes import Lanes, bits, either, load, maximum, minimum, scratch, spread, sqrt, store, where
 from .coupler import PHI1, motion
 from .criteria import (
     FIT_END,

@@ -9,7 +9,8 @@ import numpy as np
 from .burmester5 import collect
 from .chebyshev import QUEUE_FULL, QUEUE_ROOM, QUEUE_ROWS, isolate, polish
 from .compiler import inlined, kernel, reads, writes
-from .compiler.lanes import WIDTH, Lanes, bits, lane, load, scratch, spread, store
+from .compiler.formulas import WIDTH
+from .compiler.lanes import Lanes, bits, lane, load, scratch, spread, store
 from .fifth_order import POSITIONS, fifth_order_tangents
 from .linkage import GROUND, has_points, load_linkage
 

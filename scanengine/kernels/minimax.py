@@ -13,7 +13,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .compiler import formula, inlined, routine
-from .compiler.lanes import WIDTH, Lanes, Mask, bits, copysign, either, load, maximum, minimum, spread, store, where
+from .compiler.formulas import WIDTH
+from .compiler.lanes import Lanes, Mask, bits, copysign, either, load, maximum, minimum, spread, store, where
 from .extremes import CLEAR_OF_LEVEL, MAGNITUDE, Peak, extreme_against
 from .guide import LEAST_CURVATURE, Guide, deviation, local
 from .levelling import Four, levelled, replaced_by, through

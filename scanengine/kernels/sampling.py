@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from .compiler import formula, inlined, routine
-from .compiler.lanes import WIDTH, Lanes, bits, floor, load, maximum, minimum, scratch, seldom, sqrt, store, where
+from .compiler.formulas import WIDTH
+from .compiler.lanes import Lanes, bits, floor, load, maximum, minimum, scratch, seldom, sqrt, store, where
 from .coupler import OMEGA, K, Motion, carried, coupler_point, motion, turning
 from .guide import Guide, against, along, deviation, normal_at, output, sensitivity
 from .linkage import GROUND, Linkage, load_linkage

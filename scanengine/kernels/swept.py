@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from .compiler import formula, inlined, kernel, reads, tuple_of, writes
-from .compiler.lanes import WIDTH, Lanes, Mask, lane, load, scratch, spread, store, where
+from .compiler.formulas import WIDTH
+from .compiler.lanes import Lanes, Mask, lane, load, scratch, spread, store, where
 from .linkage import Linkage, has_points, load_linkage
 from .plane import Vector, unit
 from .points import SWEPT, Point

@@ -9,8 +9,8 @@ import numpy as np
 
 from .chebyshev import cardan_defect, dead_centres
 from .compiler import formula, kernel, reads, writes
+from .compiler.formulas import WIDTH
 from .compiler.lanes import (
-    WIDTH,
     Lanes,
     bits,
     copysign,

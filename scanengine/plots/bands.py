@@ -4,8 +4,8 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
-from ..design.machining import references
-from ..points.quantities import DEGREE
+from ..base.quantities import DEGREE
+from ..making.machining import references
 from .diagrams import crank_axis
 from .style import BLUE, GREY, ORANGE, SKY, with_unit
 

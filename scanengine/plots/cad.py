@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..design.outlines import Outline
+from ..base.plane import Complex
+from ..base.quantities import CURVES
 from ..errors import import_extra
 from ..files.output import replacing
-from ..points.fourbar import Complex
-from ..points.quantities import CURVES
+from ..making.outlines import Outline
 from .linkage import points_of
 from .scene import Scene
 from .sheet import LINE_SPACING, Sheet

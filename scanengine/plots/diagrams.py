@@ -7,9 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
+from ..base.checks import Floats
 from ..design.design import Design
-from ..design.output_motion import Machine
-from ..points.checks import Floats
+from ..design.six_bar import Machine
 from .requirement import NUMBERED_UP_TO
 from .style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, with_unit
 

@@ -11,15 +11,15 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 
+from ..base.progress import progress_of
 from ..design.arguments import Follower, Options, Row, RowOptions
 from ..design.design import Design, crowded_angles
-from ..design.from_call import read_call, with_full_signature
 from ..design.mechanism import Mechanism, guide_for
-from ..design.output_motion import Machine
-from ..design.parts import Parts
+from ..design.rows.calls import read_call, with_full_signature
+from ..design.six_bar import Machine
 from ..errors import InputError, unknown_name
 from ..files.output import DRAWINGS, PICTURES, TABLES, checked_output, replacing
-from ..scan.progress import progress_of
+from ..making.parts import Parts
 from .cad import write_dxf, write_sheet
 from .diagrams import Ripple, output_diagram, ripple_diagram
 from .linkage import draw_curves, draw_linkage

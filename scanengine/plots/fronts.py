@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..points.checks import Floats
+from ..base.checks import Floats
 from ..queries.pareto import Objectives
 from .style import BLUE, RED, label
 

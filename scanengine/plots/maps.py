@@ -15,10 +15,10 @@ from matplotlib.patches import Patch
 from matplotlib.path import Path
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
+from ..base.checks import check_finite
+from ..base.quantities import QUANTITIES
+from ..criteria.conditions import Where, quantity_named
 from ..errors import InputError
-from ..points.checks import check_finite
-from ..points.quantities import QUANTITIES
-from ..queries.conditions import Where, quantity_named
 from ..queries.existence.chart import Chart, Raster, outline, side_label, sliver, widened
 from ..queries.query import Criteria, ask, fixed_axes
 from ..queries.source import Scan, source_of

@@ -7,9 +7,9 @@ import textwrap
 import numpy as np
 
 from ..design.mechanism import Mechanism
-from ..design.outlines import Outline
-from ..design.parts import Parts
-from ..design.plates import Plate, Plates
+from ..making.outlines import Outline
+from ..making.parts import Parts
+from ..making.plates import Plate, Plates
 from .sheet import LINE_SPACING, Sheet
 from .side_view import draw_side_view
 

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from ..base.checks import Floats
+from ..base.plane import Complex
 from ..design.design import Design, crowded_angles
 from ..design.guide import Guide
-from ..design.output_motion import Machine
-from ..points.checks import Floats
-from ..points.fourbar import Complex, poses
+from ..design.six_bar import Machine
+from ..points.fourbar import poses
 
 FOOT = np.array([0, -0.7 - 1j, 0.7 - 1j])  # the triangle under a fixed pivot
 _SAMPLES = 3601

@@ -15,9 +15,9 @@ from matplotlib.patches import Circle, PathPatch, Polygon, Rectangle
 from matplotlib.textpath import TextPath
 from matplotlib.transforms import Affine2D
 
-from ..design.masses import METRES
-from ..design.outlines import Outline
-from ..points.fourbar import Complex
+from ..base.plane import Complex
+from ..dynamics.masses import METRES
+from ..making.outlines import Outline
 from .style import BLUE, GREY, ORANGE, RED, NotebookFigure, save, trace
 
 Align = Literal["left", "center", "right"]

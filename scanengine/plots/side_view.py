@@ -3,8 +3,8 @@
 import itertools
 from dataclasses import dataclass
 
-from ..design.parts import Parts, Pin
-from ..design.stacking import Stack
+from ..making.parts import Parts, Pin
+from ..making.stacking import Stack
 from .sheet import LINE_SPACING, Block, Sheet
 
 # The view is a diagram. Its sizes are in letter heights:

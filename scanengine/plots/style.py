@@ -10,8 +10,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from ..base.quantities import DEGREE, LENGTH, QUANTITIES, SWEPT_KINDS
 from ..files.output import replacing
-from ..points.quantities import DEGREE, LENGTH, QUANTITIES, SWEPT_KINDS
 
 BLUE = "#0072b2"
 SKY = "#56b4e9"

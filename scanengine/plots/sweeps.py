@@ -8,11 +8,11 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..points.checks import Floats
+from ..base.checks import Floats
+from ..base.quantities import KINDS
 from ..points.fourbar import FourBar
-from ..points.quantities import KINDS
-from ..points.special_points import special_points
 from ..points.sweep_curves import sweep_curves
+from ..queries.special_points import special_points
 from .style import KIND_COLOURS, frame, trace, with_unit
 
 _OMEGA_JUMP = 45  # degrees; a greater step between samples is a wrap, and no part of the curve

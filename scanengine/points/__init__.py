@@ -1,1 +1,1 @@
-"""Many mechanisms: arrays in, special points and curves out. Kernels are imported at their first use."""
+"""Many mechanisms: arrays in, special points and curves out."""

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ..base.checks import Floats, as_floats, check_arm, check_length, check_ratio
+from ..base.quantities import AXES, LENGTHS, SETTINGS, attributes
 from ..errors import InputError
-from .checks import Floats, as_floats, check_arm, check_length, check_ratio
-from .quantities import AXES, LENGTHS, SETTINGS, attributes
 
 log = logging.getLogger("scanengine")
 

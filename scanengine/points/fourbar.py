@@ -8,14 +8,13 @@ from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from ..base.checks import Floats, check_branch, check_linkage
+from ..base.plane import Complex, acute
+from ..base.quantities import AXES, LINKAGE_TYPES
 from ..errors import InputError
-from .checks import Floats, check_branch, check_linkage
 from .kernel_calls import coupler_paths
-from .quantities import AXES, LINKAGE_TYPES
-
-Complex = NDArray[Any]  # NumPy's annotations cannot follow a complex array through abs()
 
 _LARGE_LINK = 4  # against a ground of 1, it suggests that the ground was forgotten
 _SAME_LENGTH = 1e-12  # of the perimeter
@@ -37,12 +36,6 @@ def poses(design: Sequence[ArrayLike], branch: float) -> Pose:
     vectors = coupler_paths(design, branch)[:-1]  # the last row is μ
     x, y = vectors[0::2], vectors[1::2]
     return Pose(*(x + 1j * y))
-
-
-def acute(one: Complex, two: Complex) -> Floats:
-    """The angle between two lines, in degrees."""
-    product = one.conj() * two
-    return np.degrees(np.arctan2(abs(product.imag), abs(product.real)))
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .checks import Floats, Tolerances
-from .quantities import CLOSED_FORMS, KINDS, Kind
+from ..base.checks import Floats, Tolerances
+from ..base.quantities import CLOSED_FORMS, KINDS, Kind
 from .request import Request
 
 Arrays = dict[str, NDArray[Any]]
@@ -21,7 +21,7 @@ _PATH_ROWS = 11  # five vectors, and μ
 
 def padded_size(size: int) -> int:
     """The length of a kernel's row for this many entries."""
-    from ..kernels.compiler.lanes import WIDTH
+    from ..kernels.compiler.formulas import WIDTH
 
     vectors = math.ceil(size / WIDTH)
     if vectors % _CACHE_STRIDE == 0:
@@ -131,8 +131,9 @@ def _isolated(packed: Floats, request: Request, slots: dict[str, int]) -> tuple[
 
 def _swept(packed: Floats, size: int, angles: int, request: Request) -> _Found:
     """The swept kinds' counts and points. Each mechanism takes the next `angles` of the request's, in a cycle."""
-    from ..kernels.compiler.lanes import WIDTH
-    from ..kernels.swept import SWEPT, swept_points
+    from ..kernels.compiler.formulas import WIDTH
+    from ..kernels.points import SWEPT
+    from ..kernels.swept import swept_points
 
     found: _Found = {}
     for name in SWEPT:

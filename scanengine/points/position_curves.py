@@ -6,10 +6,11 @@ from collections.abc import Callable
 import numpy as np
 import xarray as xr
 
-from .checks import Floats, check_finite
-from .fourbar import Complex, FourBar
-from .quantities import CURVES, DEGREE, LENGTH, SWEPT_KINDS
-from .special_points import special_points
+from ..base.checks import Floats, check_finite
+from ..base.plane import Complex
+from ..base.quantities import CURVES, DEGREE, LENGTH, SWEPT_KINDS
+from ..queries.special_points import special_points
+from .fourbar import FourBar
 from .taylor import cross, link_series
 from .zero_curve import zero_curve
 

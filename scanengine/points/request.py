@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..base.checks import Floats, Tolerances, check_branch, check_finite, within_turn
+from ..base.quantities import SWEPT_KINDS, USUAL_CRITERIA, Kind, Variable, criteria_named, kinds_named, result_variables
 from ..errors import InputError, unknown_name
-from .checks import Floats, Tolerances, check_branch, check_finite, within_turn
-from .quantities import SWEPT_KINDS, USUAL_CRITERIA, Kind, Variable, criteria_named, kinds_named, result_variables
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,11 +4,11 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from ..base.checks import Floats
+from ..base.quantities import LENGTH, SWEPT_KINDS
+from ..queries.special_points import special_points
 from . import taylor as series
-from .checks import Floats
 from .fourbar import FourBar, Pose
-from .quantities import LENGTH, SWEPT_KINDS
-from .special_points import special_points
 
 _NEXT_DERIVATIVE = {"ball": (2, "K″"), "burmester": (3, "K‴")}
 

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .fourbar import Complex
+from ..base.plane import Complex
 
 Series = NDArray[Any]
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .checks import Floats
+from ..base.checks import Floats
 from .kernel_calls import padded_size
 
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 import contourpy
 import numpy as np
 
-from .checks import Floats
-from .fourbar import Complex
+from ..base.checks import Floats
+from ..base.plane import Complex
 
 _NODES = 600
 _REACH = 5.0  # sinh of it, 74 sizes

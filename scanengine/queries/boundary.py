@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ..base.checks import Floats
+from ..base.parallel import in_parallel
+from ..base.progress import QUIET_SECONDS, progress_of
+from ..base.quantities import AXES, kind_named
+from ..criteria.conditions import Comparison, Where, parse_where
 from ..errors import InputError
-from ..points.checks import Floats
 from ..points.kernel_calls import Arrays
-from ..points.quantities import AXES, kind_named
-from ..scan.parallel import in_parallel
-from ..scan.progress import QUIET_SECONDS, progress_of
-from .conditions import Comparison, Where, parse_where
 from .existence.causes import CAUSES, SURFACES, crossing_table, explained
 from .existence.crossings import CrossingFinder
 from .existence.gaps import Gaps

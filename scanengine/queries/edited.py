@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from ..base.quantities import CLOSED_FORMS, CRITERIA, LENGTHS, LINKAGE_TYPES, NOT_COMPUTED
 from ..errors import InputError
 from ..points.kernel_calls import Arrays, design_criteria, linkage_types
-from ..points.quantities import CLOSED_FORMS, CRITERIA, LENGTHS, LINKAGE_TYPES, NOT_COMPUTED
 from .selection import Selection, take
 
 _SAMPLE = 64  # mechanisms that are computed again

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from ..base.checks import Floats
+from ..base.quantities import CRITERIA_BY_COST, Kind, kind_named
+from ..criteria.conditions import Where, quantity_named
 from ..errors import InputError
-from ..points.checks import Floats
 from ..points.kernel_calls import Arrays
-from ..points.quantities import CRITERIA_BY_COST, Kind, kind_named
-from .conditions import Where, quantity_named
 from .query import Criteria, Query, ask
 from .rounding import warn_of_rounding
 from .selection import Selection, take

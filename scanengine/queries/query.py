@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ..base.checks import Floats, Tolerances, check_branch, check_finite, check_unit, within_turn
+from ..base.quantities import AXES, CRITERIA, KINDS, Kind, criteria_named, kind_named
+from ..criteria.conditions import Where, parse_where
 from ..errors import InputError, unknown_name
-from ..points.checks import Floats, Tolerances, check_branch, check_finite, check_unit, within_turn
-from ..points.quantities import AXES, CRITERIA, KINDS, Kind, criteria_named, kind_named
-from .conditions import Where, parse_where
 from .selection import Selection
 from .source import Scan, Source, has_criteria, source_of
 

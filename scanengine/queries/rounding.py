@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..points.checks import Floats
+from ..base.checks import Floats
+from ..base.quantities import AXES, CRITERIA, LENGTHS
 from ..points.kernel_calls import Arrays, best_fits, design_criteria
-from ..points.quantities import AXES, CRITERIA, LENGTHS
 from .selection import Selection
 
 _DESIGN = (*LENGTHS, "k", "omega", "phi1")

@@ -9,7 +9,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..points.checks import Floats, Tolerances
+from ..base.checks import Floats, Tolerances
+from ..base.quantities import CRITERIA, CRITERIA_BY_COST, KINDS, LENGTHS, LINKAGE_TYPES, USUAL_CRITERIA, Kind
+from ..criteria.conditions import Comparison
 from ..points.kernel_calls import (
     Arrays,
     cycle_transmissions,
@@ -18,9 +20,7 @@ from ..points.kernel_calls import (
     linkage_types,
     points_at_own_angles,
 )
-from ..points.quantities import CRITERIA, CRITERIA_BY_COST, KINDS, LENGTHS, LINKAGE_TYPES, USUAL_CRITERIA, Kind
 from ..points.request import Request
-from .conditions import Comparison
 
 MOST_ROWS = 200_000  # at a time, which bounds a task's memory
 _OF_MECHANISM = {*LENGTHS, "linkage_type"}

@@ -9,9 +9,9 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import ValidationError
 
+from ..base.checks import Floats, as_floats, check_finite, check_length
 from ..errors import InputError
 from ..files.settings import Integer, Number, Section, explain
-from ..points.checks import Floats, as_floats, check_finite, check_length
 
 MOST_LENGTHS = 1_000_000  # on one axis
 MOST_ANGLES = 360_000

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..base.progress import byte_size
 from ..errors import InputError
 from ..points.kernel_calls import find_points
 from . import chunks
 from .blocks import Blocks, bytes_per_mechanism, cut
 from .job import Space
 from .layout import Header
-from .progress import byte_size
 from .storage import Files
 
 _SAMPLES = 48

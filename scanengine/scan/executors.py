@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager, nullcontext
 from functools import cache, partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from .cluster import POLL_SECONDS, Window, check_workers, cluster_faults, within_a_task
+from ..base.cluster import POLL_SECONDS, Window, check_workers, cluster_faults, within_a_task
 from .task import Assignment, Outcome, Task, perform, unfit
 
 if TYPE_CHECKING:

@@ -11,10 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import PrivateAttr, field_validator, model_validator
 
+from ..base.checks import Floats, Tolerances, check_length, check_ratio
+from ..base.quantities import AXES, DEFAULT_KINDS, SETTINGS, UNITS, USUAL_CRITERIA, kinds_named
 from ..errors import InputError
 from ..files.settings import Integer, Location, Names, Number, Section, Settings
-from ..points.checks import Floats, Tolerances, check_length, check_ratio
-from ..points.quantities import AXES, DEFAULT_KINDS, SETTINGS, UNITS, USUAL_CRITERIA, kinds_named
 from ..points.request import Request, checked_request
 from .axes import Axis
 from .listed import read_mechanisms

@@ -7,8 +7,8 @@ from typing import Any, Self
 import numpy as np
 
 from .._version import __version__
+from ..base.quantities import KINDS, NOT_COMPUTED, attributes
 from ..errors import InputError
-from ..points.quantities import KINDS, NOT_COMPUTED, attributes
 from . import chunks
 from .blocks import Blocks
 from .job import Job, Space, describe, space_of

@@ -9,12 +9,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..design.table_headings import LINK_COLUMNS
+from ..base.checks import check_length, check_ratio
+from ..base.quantities import AXES, LENGTHS, ROW_NAMES
+from ..design.rows.headings import LINK_COLUMNS
 from ..errors import InputError, unknown_name
 from ..files.matching import MissingColumnsError, Table, located
 from ..files.table import read_table
-from ..points.checks import check_length, check_ratio
-from ..points.quantities import AXES, LENGTHS, ROW_NAMES
 
 _ABOVE_ZERO = 1e-300  # a ground of zero is refused by name, and must not be divided by before that
 

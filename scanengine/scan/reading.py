@@ -13,8 +13,8 @@ from typing import Any
 import xarray as xr
 import zarr.abc.store
 
+from ..base.quantities import SETTINGS, attributes
 from ..errors import ScanError, UnfinishedScanWarning
-from ..points.quantities import SETTINGS, attributes
 from .layout import ROOT
 from .receipts import kept_receipts
 from .storage import files_at

@@ -14,16 +14,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._version import __version__
+from ..base.parallel import local_workers
+from ..base.progress import progress_of
+from ..base.quantities import LINKAGE_TYPES
 from ..errors import GO_ON, InputError, ScanError
-from ..points.quantities import LINKAGE_TYPES
 from .blocks import cut
 from .claim import as_begun, claimed, resumable
 from .estimate import check_room, load_kernels
 from .executors import on_cluster, on_cores
 from .job import Job, space_of
 from .layout import Header
-from .parallel import local_workers
-from .progress import progress_of
 from .storage import Files, LocalFiles, StoreLostError, files_at
 from .store import Store, find_header
 from .task import Assignment, Outcome, Task

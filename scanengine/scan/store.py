@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Self
 
+from ..base.cluster import StoreGoneError
 from ..errors import InputError
 from . import chunks
-from .cluster import StoreGoneError
 from .layout import CLAIM, DAMAGED, DONE, PROGRESS, ROOT, Header
 from .storage import Files, LocalFiles
 

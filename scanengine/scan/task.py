@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ..base.checks import Floats
+from ..base.cluster import other_version
+from ..base.quantities import LINKAGE_TYPES
 from ..errors import InputError, ScanError
-from ..points.checks import Floats
 from ..points.kernel_calls import Arrays, find_points
-from ..points.quantities import LINKAGE_TYPES
 from ..points.request import Request
 from . import chunks
-from .cluster import other_version
 from .layout import CLAIM, DAMAGED, DONE, Header
 from .storage import OPEN, Contents, StoreLostError, confirm_hold
 from .store import Store

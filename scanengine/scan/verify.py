@@ -3,10 +3,10 @@
 import contextlib
 from functools import partial
 
+from ..base.parallel import in_parallel
+from ..base.progress import progress_of
 from ..errors import ScanError
 from .layout import CLAIM, DAMAGED, ROOT
-from .parallel import in_parallel
-from .progress import progress_of
 from .store import Store
 
 

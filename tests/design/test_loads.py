@@ -15,9 +15,9 @@ from machines import LINKS, joints_of, random_machine, slide_of
 
 import scanengine as se
 from scanengine.design.design import Design
-from scanengine.design.dynamics import Duty, reactions
-from scanengine.design.masses import Mass
 from scanengine.design.mechanism import Mechanism
+from scanengine.dynamics.masses import Mass
+from scanengine.dynamics.reactions import Duty, reactions
 
 HOECKEN = {"r": 40, "b": 100, "c": 100, "ground": 80, "k": 100, "omega": 180, "phi1": 180, "unit": "mm"}
 STEEL = {"thickness": 6, "density": 7850, "pin": 6, "width": 16}

@@ -14,8 +14,9 @@ from PIL import Image
 import scanengine as se
 from scanengine.design.design import Design
 from scanengine.design.mechanism import Mechanism
-from scanengine.design.parts import Parts
-from scanengine.design.stacking import can_be_stacked, pin_and_width
+from scanengine.making.parts import Parts
+from scanengine.making.plates import pin_and_width
+from scanengine.making.stacking import can_be_stacked
 from scanengine.plots.cad import write_sheet
 from scanengine.plots.parts import parts_sheet
 

@@ -12,11 +12,11 @@ import pytest
 from support import ROOT
 
 import scanengine as se
+from scanengine.base.quantities import AXES, FITS, UNITS
 from scanengine.cli.choosing import Choice
 from scanengine.design.arguments import ARGUMENTS, Follower, Joints, Shared
-from scanengine.design.from_joints import ALL_JOINTS
-from scanengine.design.output_motion import FOLLOWERS
-from scanengine.points.quantities import AXES, FITS, UNITS
+from scanengine.design.rows.joints import ALL_JOINTS
+from scanengine.design.six_bar import FOLLOWERS
 
 PROGRAM = Path(__file__).with_name("typed_program.py")
 HOECKEN = 0.5, 1.25, 1.25, 1.25, 180, 180

@@ -11,8 +11,8 @@ from support import INPUTS
 
 import scanengine as se
 from scanengine.design.design import Design
-from scanengine.design.from_row import row_arguments
-from scanengine.design.output_motion import Machine
+from scanengine.design.rows.cells import row_arguments
+from scanengine.design.six_bar import Machine
 from scanengine.explorer.stage import picture_of
 from scanengine.plots.scene import Scene
 

@@ -7,7 +7,7 @@ import pytest
 from scanengine import InputError
 from scanengine.design.design import Design
 from scanengine.design.moved_joint import with_joint_moved
-from scanengine.design.to_row import evaluated_row
+from scanengine.design.rows.evaluated import evaluated_row
 from scanengine.explorer.board.pasted import pasted_rows
 from scanengine.explorer.board.pictures import scene_of
 from scanengine.explorer.board.sketch import Sketch

@@ -6,8 +6,8 @@ import pytest
 from support import INPUTS
 
 import scanengine as se
-from scanengine.design.read_designs import read_designs
-from scanengine.design.table_headings import LINK_COLUMNS, PATH_COLUMNS
+from scanengine.design.rows.files import read_designs
+from scanengine.design.rows.headings import LINK_COLUMNS, PATH_COLUMNS
 from scanengine.files.table import read_table
 from scanengine.synthesis.poses.motion import read_poses
 from scanengine.synthesis.requirements.read_path import read_path

@@ -6,8 +6,8 @@ import xarray as xr
 from support import INPUTS
 
 import scanengine as se
-from scanengine.design.read_designs import read_designs
-from scanengine.design.table_headings import LINK_COLUMNS
+from scanengine.design.rows.files import read_designs
+from scanengine.design.rows.headings import LINK_COLUMNS
 from scanengine.files.table import read_table
 
 CLEAN = "name,r,b,c\nЧебышёв,0.24,1,1.125\nвторой,0.5,1.25,1.25\n"

@@ -10,8 +10,8 @@ from openpyxl.worksheet.formula import ArrayFormula
 from support import INPUTS
 
 import scanengine as se
-from scanengine.design.read_designs import read_designs
-from scanengine.design.table_headings import LINK_COLUMNS
+from scanengine.design.rows.files import read_designs
+from scanengine.design.rows.headings import LINK_COLUMNS
 from scanengine.files.table import read_table
 from scanengine.files.writing import write_table
 

@@ -18,7 +18,7 @@ from distributed import Client, LocalCluster
 from support import SMALL_BLOCKS, assert_same_values, blocks_done, finish, start, wait_until
 
 import scanengine as se
-from scanengine.scan.parallel import computing_on, in_parallel
+from scanengine.base.parallel import computing_on, in_parallel
 
 LOOPBACK = ["--host", "127.0.0.1", "--dashboard-address", "127.0.0.1:0", "--no-dashboard"]
 # dask's client leaves sockets and coroutines for the garbage collector.

@@ -12,8 +12,8 @@ import numpy as np
 import pytest
 
 import scanengine as se
+from scanengine.base.parallel import computing_on, in_parallel
 from scanengine.queries.selection import Selection
-from scanengine.scan.parallel import computing_on, in_parallel
 from scanengine.synthesis.studies import problem
 
 

@@ -7,7 +7,7 @@ from distributed import Client, get_client, worker_client
 from support import wait_until
 
 import scanengine as se
-from scanengine.scan import cluster
+from scanengine.base import cluster
 
 pytestmark = pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")
 

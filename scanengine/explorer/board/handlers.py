@@ -14,9 +14,9 @@ import orjson
 from tornado.iostream import StreamClosedError
 from tornado.web import RequestHandler, StaticFileHandler
 
+from ...base.quantities import UNITS
 from ...design.arguments import ARGUMENTS
 from ...errors import InputError, ScanError
-from ...points.quantities import UNITS
 from ..address import Address, address_of
 from ..subject import Subject
 from .making import Making

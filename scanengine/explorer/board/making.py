@@ -10,22 +10,22 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from ...base.quantities import DEGREE
 from ...design.design import Design
-from ...design.loads import Running
-from ...design.machining import machining, references
 from ...design.mechanism import Mechanism
-from ...design.parts import Parts
-from ...design.places import checked_point
-from ...design.plates import round_size
+from ...design.placement import checked_point
+from ...dynamics.loads import Running
 from ...errors import unknown_name
 from ...files.writing import write_table
+from ...making.machining import machining, references
+from ...making.parts import Parts
+from ...making.plates import round_size
 from ...plots.bands import band_figure
 from ...plots.cad import write_sheet
 from ...plots.loads import loads_figure
 from ...plots.parts import parts_sheet
 from ...plots.sheet import save_sheet
 from ...plots.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, save, with_unit
-from ...points.quantities import DEGREE
 from ..address import Address, as_text, optional_number
 from ..commands import command_line, design_words, flags
 from ..downloads import content_of, write_design

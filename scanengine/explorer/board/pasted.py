@@ -3,7 +3,7 @@
 import tempfile
 from pathlib import Path
 
-from ...design.table_headings import PATH_COLUMNS, POSE_COLUMNS
+from ...design.rows.headings import PATH_COLUMNS, POSE_COLUMNS
 from ...errors import InputError
 from ...files.table import read_table
 from ..address import as_text

@@ -5,11 +5,11 @@ from typing import Self
 
 import numpy as np
 
+from ...base.checks import Floats
+from ...base.plane import Complex
 from ...design.design import Design
-from ...design.output_motion import Machine
+from ...design.six_bar import Machine
 from ...plots.scene import Scene
-from ...points.checks import Floats
-from ...points.fourbar import Complex
 
 _FRAMES = 180
 _THUMBNAIL_SAMPLES = 121

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from ...points.checks import Floats
-from ...points.fourbar import Complex
-from ...points.quantities import DEGREE, LENGTH, QUANTITIES
+from ...base.checks import Floats
+from ...base.plane import Complex
+from ...base.quantities import DEGREE, LENGTH, QUANTITIES
 
 _MISSES = ("deviation", "rms", "within")
 _NOISE = 1e-6  # of the size, or in degrees

@@ -8,7 +8,7 @@ from typing import Any, Self
 import pandas as pd
 
 from ...design.design import Design
-from ...design.from_row import row_arguments
+from ...design.rows.cells import row_arguments
 from ...synthesis.requirements.path_notes import order_notes, stray_notes
 from ...synthesis.requirements.requirement import Requirement
 from ...synthesis.requirements.synthesize import designs_for

@@ -6,16 +6,16 @@ from typing import Any, Literal, Self
 
 import numpy as np
 
+from ...base.quantities import CRITERIA, OF_SIX_BAR, OF_TARGETS
 from ...design.arguments import POSITIONAL
 from ...design.design import Design
 from ...design.moved_joint import with_joint_moved
-from ...design.places import checked_point
-from ...design.to_row import evaluated_row
+from ...design.placement import checked_point
+from ...design.rows.evaluated import evaluated_row
 from ...errors import InputError, unknown_name
 from ...plots.diagrams import Ripple
 from ...plots.scene import Scene
 from ...plots.style import BLUE, PURPLE
-from ...points.quantities import CRITERIA, OF_SIX_BAR, OF_TARGETS
 from ...synthesis.requirements.requirement import Requirement
 from ...synthesis.requirements.tasks import DwellTask, GuideTask, PathTask
 from ...synthesis.requirements.verdict import unmet

@@ -6,8 +6,8 @@ from typing import Any, Self
 
 import numpy as np
 
+from ...base.quantities import QUANTITIES
 from ...errors import InputError, unknown_name
-from ...points.quantities import QUANTITIES
 from ...synthesis.requirements.goal import limits_in
 from ...synthesis.requirements.problem import problem_of
 from ...synthesis.requirements.requirement import Requirement

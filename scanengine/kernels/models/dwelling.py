@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiler import Record, formula, inlined, kernel, reads, routine, writes
-from ..compiler.lanes import WIDTH, Lanes, copysign, load, maximum, minimum, scratch, spread, sqrt, store
+from ..compiler.formulas import WIDTH
+from ..compiler.lanes import Lanes, copysign, load, maximum, minimum, scratch, spread, sqrt, store
 from ..plane import Vector, combine, cross, dot, left_of, minus, norm, scaled
 from . import turn
 from .errors import (

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ..compiler import inlined, routine
-from ..compiler.lanes import WIDTH, Lanes, load, spread, sqrt, store
+from ..compiler.formulas import WIDTH
+from ..compiler.lanes import Lanes, load, spread, sqrt, store
 from ..guide import influences
 from ..plane import Vector, minus
 from .four_bar import Joints

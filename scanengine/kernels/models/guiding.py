@@ -3,7 +3,8 @@
 import numpy as np
 
 from ..compiler import formula, inlined, kernel, reads, writes
-from ..compiler.lanes import WIDTH, Lanes, copysign, load, maximum, scratch, spread, sqrt, store
+from ..compiler.formulas import WIDTH
+from ..compiler.lanes import Lanes, copysign, load, maximum, scratch, spread, sqrt, store
 from ..guide import Guide, deviation, local, normal_at, turned, turned_back
 from ..plane import Vector, combine, dot, left_of, norm, scaled, times
 from . import turn

@@ -7,7 +7,8 @@ finds the nearest point there.
 import numpy as np
 
 from ..compiler import formula, inlined, routine
-from ..compiler.lanes import WIDTH, Lanes, lane, load, maximum, minimum, spread, store
+from ..compiler.formulas import WIDTH
+from ..compiler.lanes import Lanes, lane, load, maximum, minimum, spread, store
 from ..plane import Vector, dot, minus
 from .four_bar import Bar, Joints, acceleration, heading, joints, load_vector, store_vector
 from .space import Frame, in_own_frame

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiler import formula, kernel, reads, writes
-from ..compiler.lanes import WIDTH, Lanes, load, maximum, minimum, scratch, spread, sqrt, store
+from ..compiler.formulas import WIDTH
+from ..compiler.lanes import Lanes, load, maximum, minimum, scratch, spread, sqrt, store
 from ..plane import Vector, combine, cross, dot, left_of, minus, norm, over, scaled, times
 from .four_bar import angle_between, heading, joints, load_bar, load_vector, store_vector
 from .paths import target_at

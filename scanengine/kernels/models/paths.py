@@ -3,7 +3,8 @@
 import numpy as np
 
 from ..compiler import Record, formula, inlined, kernel, reads, routine, writes
-from ..compiler.lanes import WIDTH, Lanes, lane, load, maximum, minimum, scratch, spread, sqrt, store
+from ..compiler.formulas import WIDTH
+from ..compiler.lanes import Lanes, lane, load, maximum, minimum, scratch, spread, sqrt, store
 from ..plane import Vector, cross, dot, left_of, minus, norm, scaled
 from .errors import FOUR_BAR_DIMENSIONS, SHIFT_COLUMNS, SHIFT_ROWS, keep_influences, worst_rows
 from .four_bar import FOUR_BAR_ROWS, Bar, four_bar_rows, heading, joints, load_bar, store_vector

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ..compiler import formula, kernel, reads, writes
-from ..compiler.lanes import WIDTH, Lanes, floor, load, scratch, spread, store
+from ..compiler.formulas import WIDTH
+from ..compiler.lanes import Lanes, floor, load, scratch, spread, store
 from ..guide import influences
 from ..plane import Vector, cross, dot, left_of, minus, norm, scaled, times
 from .errors import MOST_MOVES, SHIFT_COLUMNS, SHIFT_ROWS, worst_rows

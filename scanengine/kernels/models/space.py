@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..compiler import Record, formula, inlined, kernel, reads, routine, writes
-from ..compiler.lanes import WIDTH, Lanes, load, maximum, scratch, spread, store
+from ..compiler.formulas import WIDTH
+from ..compiler.lanes import Lanes, load, maximum, scratch, spread, store
 from ..plane import Vector, combine, minus, norm, over, scaled, times
 from .dwelling import follow, load_dyad
 from .four_bar import angle_between, heading, joints, load_bar, load_vector, store_vector

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ..compiler import Record, formula, inlined, routine
-from ..compiler.lanes import WIDTH, Lanes, load, maximum, spread, store, where
+from ..compiler.formulas import WIDTH
+from ..compiler.lanes import Lanes, load, maximum, spread, store, where
 from ..plane import Vector, times
 from .variables import MOST_TURN_STEPS, SECTORS
 

@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from ...points.checks import Floats
+from ...base.checks import Floats
+from ...base.quantities import AXES, LENGTHS
+from ...criteria.conditions import Comparison
 from ...points.kernel_calls import Arrays, find_points
-from ...points.quantities import AXES, LENGTHS
 from ...points.request import Request
-from ..conditions import Comparison
 from ..selection import Selection
 from .walls import BOUND, Lines, Walls, columns_of
 from .zeros import Cells, zeros

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from ...points.checks import Floats, within_turn
+from ...base.checks import Floats, within_turn
+from ...base.quantities import AXES, LENGTHS
 from ...points.kernel_calls import Arrays, find_points, merged_points
-from ...points.quantities import AXES, LENGTHS
 from ...points.request import Request
 from ...points.wall_calls import double_points
 from ..selection import Selection, constant, kind_column, take

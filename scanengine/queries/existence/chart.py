@@ -7,11 +7,11 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from ...base.checks import Floats
+from ...base.parallel import in_parallel
+from ...base.quantities import AXES, LENGTHS, QUANTITIES
 from ...errors import InputError
-from ...points.checks import Floats
 from ...points.kernel_calls import Arrays
-from ...points.quantities import AXES, LENGTHS, QUANTITIES
-from ...scan.parallel import in_parallel
 from ..query import Query
 from ..selection import Selection, take
 from .crossings import CrossingFinder

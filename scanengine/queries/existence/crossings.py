@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from ...points.checks import Floats
+from ...base.checks import Floats
 from ..selection import Selection
 from .bounds import bounds_on_fields, bounds_on_lengths, with_ties
 from .resolution import is_searched

@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ...points.checks import Floats
+from ...base.checks import Floats
 from ..query import Query
 from ..streaming import Piece, stream
 from .walls import ROUNDING

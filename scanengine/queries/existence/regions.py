@@ -9,9 +9,9 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ...points.checks import Floats
-from ...points.quantities import AXES
-from ...scan.parallel import in_parallel
+from ...base.checks import Floats
+from ...base.parallel import in_parallel
+from ...base.quantities import AXES
 from .bounds import length_bounds
 from .crossings import CrossingFinder, Crossings, Hints
 from .walls import BESIDE_DEGENERATE, BOUND, Integers, Lines

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
+from ...base.checks import check_positive
+from ...base.quantities import CRITERIA
 from ...errors import InputError
-from ...points.checks import check_positive
-from ...points.quantities import CRITERIA
 from ..selection import Selection
 
 

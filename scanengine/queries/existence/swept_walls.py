@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ...points.checks import Floats
-from ...points.quantities import AXES
+from ...base.checks import Floats
+from ...base.quantities import AXES
 from ...points.wall_calls import double_points
 from ..selection import Selection
 from .walls import LIMIT, NOISE, PAIR, Lines, Walls

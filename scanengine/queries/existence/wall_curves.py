@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...points.checks import Floats
+from ...base.checks import Floats
 from ...points.kernel_calls import Arrays
 from ..selection import take
 from .causes import explained

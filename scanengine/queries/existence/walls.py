@@ -11,9 +11,9 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ...points.checks import Floats
+from ...base.checks import Floats
+from ...base.quantities import LENGTHS, Kind
 from ...points.kernel_calls import Arrays, suspect_steps, wall_values
-from ...points.quantities import LENGTHS, Kind
 
 Integers = NDArray[np.intp]
 

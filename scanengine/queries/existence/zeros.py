@@ -12,7 +12,7 @@ import numpy as np
 from numpy.polynomial import chebyshev
 from numpy.typing import NDArray
 
-from ...points.checks import Floats
+from ...base.checks import Floats
 from .walls import BESIDE_WALL, CAUTION, LIMIT, OFF_MIDDLE, PLANES, Integers, Lines, Walls, at_degenerate
 
 Functions = Callable[[list[Any]], Floats]  # from r, b, c and the ground, to a row for each function

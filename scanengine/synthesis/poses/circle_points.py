@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from numpy.polynomial import polynomial
 
+from ...base.checks import Floats, check_finite
 from ...errors import InputError
-from ...points.checks import Floats, check_finite
 from .motion import Poses
 
 _ROUNDING = 1e-13

@@ -4,11 +4,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...base.checks import within_turn
+from ...base.plane import acute
 from ...design.design import Placement
 from ...design.targets import Targets
 from ...errors import InputError
-from ...points.checks import within_turn
-from ...points.fourbar import FourBar, Pose, acute
+from ...points.fourbar import FourBar, Pose
 from .motion import Poses
 
 Point = tuple[float, float]

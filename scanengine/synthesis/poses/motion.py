@@ -10,11 +10,11 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
-from ...design.table_headings import POSE_COLUMNS
+from ...base.checks import Floats, check_finite, look_like_radians
+from ...base.plane import Complex
+from ...design.rows.headings import POSE_COLUMNS
 from ...errors import InputError
 from ...files.table import read_table
-from ...points.checks import Floats, check_finite, look_like_radians
-from ...points.fourbar import Complex
 
 _NAMES = [column.name for column in POSE_COLUMNS]
 _SAME = 1e-10  # of the poses' size

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...design.design import Design
-from ...design.from_row import row_arguments
-from ...design.stacking import can_be_stacked
+from ...design.rows.cells import row_arguments
+from ...making.stacking import can_be_stacked
 
 _HOLES_APART = 1.5  # pins, which leaves half a pin between two holes
 

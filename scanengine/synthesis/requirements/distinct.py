@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...points.checks import Floats
+from ...base.checks import Floats
 
 # A shape lists r, c, AD, BD, b and the ground; and of a six-bar then OF, CF, the rod and the lever.
 _EXCHANGED = np.array([1, 0, 3, 2, 4, 5, 7, 6, 8, 9])  # once crank and rocker have changed parts

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from ...base.checks import Floats, within_turn
+from ...base.plane import circumcentre, cross, dot
 from ...design.design import Design
-from ...design.followers import Dyad, cross, dot
-from ...design.made_parts import worst_at_corners
-from ...design.to_row import evaluated_row
+from ...design.followers import Dyad
+from ...design.rows.evaluated import evaluated_row
 from ...kernels.models.variables import HALF_DWELL, LEVER, LEVER_ANGLE, MIDDLE, MOST_TURN_STEPS, ROD, ROD_ANGLE, SECTORS
-from ...points.checks import Floats, within_turn
-from ...points.fourbar import Complex
+from ...making.made_parts import worst_at_corners
 from .four_bars import LONGEST, SHORTEST, FourBars, add_output, chebyshev_nodes, turn_steps
 from .gauge import ANY_ANGLE, CARRIED, LEAST, Gauge, Rows
 from .model import Row, Starts
@@ -104,7 +104,7 @@ class Dwelling(FourBars):
         seeds = self.sampler.special_points(rng, "circle", _CANDIDATES)
         dwell = rng.uniform(self.dwell, max(self.dwell, _LONG_DWELL)) if self.may_dwell_longer else self.dwell
         path = seeds.poses(np.append(dwell * _IN_DWELL, _IN_TURN)[:, None], self.branch).d
-        centre = _circumcentre(*path[:3])
+        centre = circumcentre(*path[:3])
         rod = centre - path[1]
         strays = abs(path - centre) - abs(rod)
         stroke = np.ptp(strays, axis=0)
@@ -140,8 +140,3 @@ class Dwelling(FourBars):
         if self.error is not None:
             row |= {"error": self.error, **worst_at_corners(design, self.error)}
         return row
-
-
-def _circumcentre(one: Complex, two: Complex, three: Complex) -> Complex:
-    u, v = one - two, three - two
-    return two + (abs(u) ** 2 * v - abs(v) ** 2 * u) / (2j * cross(u, v))

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ...design.design import Design
-from ...design.output_motion import Machine
-from ...design.places import GivenLine
+from ...design.placement import GivenLine
+from ...design.six_bar import Machine
 from .goal import limits_in
 from .own_limits import asks_for_more
 from .requirement import Requirement

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from ...base.checks import Floats
 from ...kernels.models.variables import GROUND, B, C, R
-from ...points.checks import Floats
 from ...points.kernel_calls import linkage_types
 from .goal import Goal
 from .model import Model, Starts

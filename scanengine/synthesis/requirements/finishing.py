@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...base.checks import Floats
+from ...base.quantities import LENGTHS
+from ...criteria.conditions import Comparison
 from ...errors import InputError
-from ...points.checks import Floats
-from ...points.quantities import LENGTHS
-from ...queries.conditions import Comparison
 from .goal import CATEGORIES, Goal, Limit
 from .model import Model, Row
 from .polish import polish

@@ -5,6 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ...base.checks import Floats, within_turn
+from ...base.plane import Complex
+from ...base.quantities import LENGTHS
 from ...design.design import Design
 from ...kernels.models.variables import (
     ACROSS,
@@ -22,9 +25,7 @@ from ...kernels.models.variables import (
     C,
     R,
 )
-from ...points.checks import Floats, within_turn
-from ...points.fourbar import Complex, Pose, arm_and_bend, coupler_place
-from ...points.quantities import LENGTHS
+from ...points.fourbar import Pose, arm_and_bend, coupler_place
 from .gauge import ANY_ANGLE, CARRIED, LEAST, Gauge, Range, Rows
 from .model import Row
 from .placing import Placing

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...points.checks import Floats
+from ...base.checks import Floats
 from ...points.kernel_calls import padded_size
 
 Range = tuple[float, float]  # of a variable

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
-from ...points.quantities import DWELL_PLACES, LINKAGE_TYPES
-from ...queries.conditions import Comparison
+from ...base.quantities import DWELL_PLACES, LINKAGE_TYPES
+from ...criteria.conditions import Comparison
 from .cutting import Cutting
 
 MINIMIZE, MAXIMIZE = 1, -1

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from ...base.checks import Floats, Tolerances
+from ...base.plane import cross, dot
 from ...design.design import Design
-from ...design.followers import cross, dot
-from ...design.made_parts import worst_at_corners
-from ...design.to_row import evaluated_row
+from ...design.rows.evaluated import evaluated_row
 from ...errors import InputError
 from ...kernels.models.variables import (
     ACROSS,
@@ -24,7 +24,7 @@ from ...kernels.models.variables import (
     TOP_SPEED,
     WAY,
 )
-from ...points.checks import Floats, Tolerances
+from ...making.made_parts import worst_at_corners
 from ...points.kernel_calls import best_fits, design_criteria
 from .four_bars import FourBars, add_output, chebyshev_nodes, turn_steps
 from .gauge import CARRIED, LEAST, Gauge
@@ -162,7 +162,7 @@ class Guiding(FourBars):
         speed = abs(seeds.poses(np.zeros(1), 1).d1)
         x = self.with_guides(seeds, np.degrees(self.scale / speed).clip(max=300)).T
         x[[ACROSS, PHI1, BRANCH, SHIFT, TILT, BEND]] *= branch
-        x[WAY] = np.sign(dot(self.poses(x, np.zeros(1)).d1 * (c - o), np.asarray(guide.tangent)))
+        x[WAY] = np.sign(dot(self.poses(x, np.zeros(1)).d1 * (c - o), guide.tangent))
         if self.radius:
             x[BEND] = x[WAY] * self.scale / self.radius
         return x

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from ...base.checks import Floats, within_turn
 from ...design.design import Design
-from ...design.made_parts import worst_at_corners
+from ...design.rows.evaluated import evaluated_row
 from ...design.targets import Targets
-from ...design.to_row import evaluated_row
 from ...kernels.models.variables import MOST_NODES
-from ...points.checks import Floats, within_turn
+from ...making.made_parts import worst_at_corners
 from ...points.kernel_calls import padded_size
 from .four_bars import FourBars
 from .gauge import LEAST, Gauge, Rows

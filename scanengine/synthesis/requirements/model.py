@@ -6,7 +6,7 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from ...points.checks import Floats
+from ...base.checks import Floats
 from .gauge import Gauge
 
 Row = dict[str, Any]

@@ -6,9 +6,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...base.quantities import DWELL_PLACES, LENGTHS, LINKAGE_TYPES
+from ...criteria.conditions import Comparison, parse_conditions
 from ...errors import InputError
-from ...points.quantities import DWELL_PLACES, LENGTHS, LINKAGE_TYPES
-from ...queries.conditions import Comparison, parse_conditions
 from .cutting import Cutting
 from .finishing import IN_HAND
 from .four_bars import LONGEST

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...base.checks import Floats
+from ...base.plane import Complex
 from ...design.targets import Targets
 from ...kernels.models.variables import ACROSS, ALONG, BRANCH, GROUND, PHI1, VARIABLES, WAY, B, C, R
-from ...points.checks import Floats
-from ...points.fourbar import Complex
 from .gauge import Gauge
 from .meeting import Meeting, spread_rows
 from .model import Starts
@@ -31,7 +31,7 @@ class PathMeeting(Meeting):
         return self.bounds_with({})
 
     def _add_kernel(self, gauge: Gauge, targets: Targets, fine: bool) -> None:
-        from ...kernels.compiler.lanes import WIDTH
+        from ...kernels.compiler.formulas import WIDTH
         from ...kernels.models import nearest_points, paths
 
         packed = self.packed(targets, _turns(targets) if targets.timed else np.zeros(len(targets)))
@@ -44,7 +44,7 @@ class PathMeeting(Meeting):
     @np.errstate(all="ignore")
     def starts(self, rng: np.random.Generator) -> Starts:
         """Random linkages, each with the placement and the coupler point that suit the path best."""
-        from ...kernels.compiler.lanes import WIDTH
+        from ...kernels.compiler.formulas import WIDTH
         from ...kernels.models import path_scan
 
         targets = self.targets.take(spread_rows(len(self.targets), path_scan.MOST_TARGETS))

@@ -5,10 +5,10 @@ import logging
 import numpy as np
 import pandas as pd
 
+from ...base.checks import Floats
+from ...base.plane import Complex
 from ...design.design import Design
-from ...design.from_row import row_arguments
-from ...points.checks import Floats
-from ...points.fourbar import Complex
+from ...design.rows.cells import row_arguments
 from .meeting import spread_rows
 from .tasks import PathTask, Task
 

@@ -6,12 +6,12 @@ from typing import Literal
 
 import numpy as np
 
+from ...base.checks import Floats
+from ...base.plane import Complex
 from ...design.design import Design
-from ...design.places import Box
+from ...design.placement import Box
 from ...design.space import fixed_pivots, swept_points
 from ...kernels.models.variables import CENTRE_X, CENTRE_Y, ORIGIN_X, ORIGIN_Y, ROTATION
-from ...points.checks import Floats
-from ...points.fourbar import Complex
 from .gauge import ANY_ANGLE, Gauge, Range
 from .model import Row
 from .site import Site

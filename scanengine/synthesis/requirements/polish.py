@@ -5,9 +5,9 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from ...points.checks import Floats
+from ...base.checks import Floats
+from ...base.quantities import DEGREE, LENGTH, QUANTITIES
 from ...points.kernel_calls import padded_size
-from ...points.quantities import DEGREE, LENGTH, QUANTITIES
 from .gauge import Designs, Gauge, Rows
 from .goal import MINIMIZE, Goal, Limit
 from .model import Model
@@ -109,7 +109,7 @@ def promise(model: Model, goal: Goal, x: Floats) -> Floats:
 def polish(model: Model, goal: Goal, starts: Floats, trials: int, fine: bool = False) -> Polished:
     """Walk downhill from each row of variables, measuring at most so many trial points for each."""
     from ...kernels import descent
-    from ...kernels.compiler.lanes import WIDTH
+    from ...kernels.compiler.formulas import WIDTH
 
     low, high = model.bounds
     free = np.array([(n, low[n], high[n]) for n in np.flatnonzero((low < high) & np.isfinite(low))], descent.VARIABLE)

@@ -6,12 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ...design.followers import cross, dot
+from ...base.checks import Floats
+from ...base.plane import Complex, cross, dot
 from ...design.targets import Targets
 from ...errors import InputError
 from ...kernels.models import variables as var
-from ...points.checks import Floats
-from ...points.fourbar import Complex
 from .gauge import ANY_ANGLE, CARRIED, Gauge
 from .meeting import Meeting, spread_rows
 from .model import Row, Starts

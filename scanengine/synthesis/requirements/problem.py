@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...base.checks import Tolerances
+from ...base.quantities import LENGTH, QUANTITIES
 from ...errors import InputError
-from ...points.checks import Tolerances
-from ...points.quantities import LENGTH, QUANTITIES
 from .dwelling import Dwelling
 from .four_bars import FourBars
 from .goal import MAXIMIZE, MINIMIZE, Goal, Limit, checked_only, limits_in

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ...design.table_headings import PATH_COLUMNS
+from ...design.rows.headings import PATH_COLUMNS
 from ...files.table import read_table
 
 

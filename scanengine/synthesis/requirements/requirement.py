@@ -7,14 +7,14 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from ...base.checks import check_positive, check_unit
+from ...base.quantities import LINKAGE_TYPES
+from ...criteria.conditions import Comparison, Where, parse_conditions
 from ...design.arguments import Box, Point
-from ...design.places import GivenLine
-from ...design.plates import pin_and_width
+from ...design.placement import GivenLine
 from ...design.targets import Targets
 from ...errors import InputError, unknown_name
-from ...points.checks import check_positive, check_unit
-from ...points.quantities import LINKAGE_TYPES
-from ...queries.conditions import Comparison, Where, parse_conditions
+from ...making.plates import pin_and_width
 from .cutting import Cutting
 from .goal import CATEGORIES, MAXIMIZE, MINIMIZE
 from .site import Site

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection, Iterable, Sequence
 
-from ...points.quantities import LENGTHS
+from ...base.quantities import LENGTHS
 from .goal import Limit
 
 _USUAL_TRANSMISSION = 10.0  # degrees

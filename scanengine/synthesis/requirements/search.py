@@ -8,9 +8,9 @@ from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 
+from ...base.checks import Floats
+from ...base.parallel import in_parallel
 from ...errors import InputError
-from ...points.checks import Floats
-from ...scan.parallel import in_parallel
 from .distinct import distinct_places
 from .exploring import explore, of_allowed_type
 from .finishing import Finished, as_it_is, finish

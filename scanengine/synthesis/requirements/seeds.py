@@ -7,10 +7,10 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ...points.checks import Floats
+from ...base.checks import Floats
+from ...base.quantities import AXES, KINDS, LINKAGE_TYPES
 from ...points.fourbar import Pose, poses
 from ...points.kernel_calls import cycle_transmissions, find_points, linkage_types, points_at_own_angles
-from ...points.quantities import AXES, KINDS, LINKAGE_TYPES
 from ...points.request import Request
 
 Ranges = Mapping[str, tuple[float, float]]

@@ -7,9 +7,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from ...design.places import Box, GivenLine, checked_point, point_text
+from ...base.plane import Complex
+from ...design.placement import Box, GivenLine, checked_point, point_text
 from ...errors import InputError
-from ...points.fourbar import Complex
 
 
 @dataclass(frozen=True)

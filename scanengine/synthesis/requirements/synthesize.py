@@ -6,9 +6,9 @@ from typing import Literal
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from ...base.progress import share_done
+from ...criteria.conditions import Where
 from ...design.arguments import Box, Point
-from ...queries.conditions import Where
-from ...scan.progress import share_done
 from .goal import Goal
 from .guiding import COVERED
 from .model import Row

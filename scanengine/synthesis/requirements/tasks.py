@@ -5,9 +5,9 @@ import math
 from dataclasses import dataclass
 from typing import Self
 
+from ...base.quantities import CRITERIA, LENGTHS
 from ...design.targets import Targets
 from ...errors import InputError
-from ...points.quantities import CRITERIA, LENGTHS
 
 _OF_FOUR_BAR = (*LENGTHS, "k", "omega", "phi1")
 _MOST_EXACT_POSES = 5

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...design.design import Design
-from ...design.from_row import row_arguments
+from ...design.rows.cells import row_arguments
+from ...design.rows.evaluated import evaluated_row
 from ...design.space import fixed_pivots
-from ...design.to_row import evaluated_row
 from ...errors import InputError
 from .exact_wishes import unmet_exactly
 from .finishing import IN_HAND, failed_tests

@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from ...base.checks import Floats
+from ...base.progress import progress_of
+from ...base.quantities import AXES
 from ...errors import InputError
-from ...points.checks import Floats
 from ...points.kernel_calls import Arrays
-from ...points.quantities import AXES
 from ...queries.pareto import find_front
 from ...queries.query import ask
 from ...queries.rounding import warn_of_rounding
 from ...queries.selection import take
-from ...scan.progress import progress_of
 from .refine import refined
 from .study import Study, limits_of, objectives_of, selection_of
 

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...base.checks import Floats, within_turn
+from ...base.parallel import in_parallel
+from ...base.quantities import AXES
+from ...criteria.conditions import Comparison
 from ...errors import InputError, import_extra
-from ...points.checks import Floats, within_turn
 from ...points.kernel_calls import Arrays
-from ...points.quantities import AXES
-from ...queries.conditions import Comparison
 from ...queries.selection import Selection, take
-from ...scan.parallel import in_parallel
 from .study import Study, limits_of, objectives_of, selection_of
 
 Problem: Any = import_extra("pymoo.core.problem", "optimize", "Optimisation").Problem

@@ -7,13 +7,13 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from ...points.checks import Floats
+from ...base.checks import Floats
+from ...base.parallel import in_parallel
+from ...base.progress import share_done
+from ...base.quantities import LINKAGE_TYPES
 from ...points.kernel_calls import best_spans
-from ...points.quantities import LINKAGE_TYPES
 from ...queries.rounding import at_corners
 from ...queries.selection import Selection
-from ...scan.parallel import in_parallel
-from ...scan.progress import share_done
 from ..requirements.finishing import IN_HAND, finish
 from ..requirements.goal import MAXIMIZE, MINIMIZE, Goal, Limit, checked_only, limits_in
 from ..requirements.guiding import Guiding

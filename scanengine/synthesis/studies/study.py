@@ -5,11 +5,11 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from pydantic import Field, model_validator
 
+from ...base.checks import check_branch, check_finite, check_length, check_ratio
+from ...base.quantities import AXES, USUAL_CRITERIA, criteria_named, kind_named
+from ...criteria.conditions import parse_where
 from ...errors import InputError
 from ...files.settings import Integer, Location, Names, Number, Section, Settings
-from ...points.checks import check_branch, check_finite, check_length, check_ratio
-from ...points.quantities import AXES, USUAL_CRITERIA, criteria_named, kind_named
-from ...queries.conditions import parse_where
 from ...queries.pareto import Objectives
 from ...queries.selection import Selection
 from ...scan.job import Criteria, Unit

@@ -9,10 +9,10 @@ from collections.abc import Callable, Mapping, Sequence
 from inspect import Parameter
 from typing import Any, TypeVar, cast, get_args, get_overloads
 
-from ..errors import InputError, unknown_name
-from .arguments import ARGUMENTS, COLUMNS, DEFAULTS, POSITIONAL, Arguments, N, Options
-from .from_joints import ALL_JOINTS, JOINTS
-from .from_row import cells_of, row_arguments
+from ...errors import InputError, unknown_name
+from ..arguments import ARGUMENTS, COLUMNS, DEFAULTS, POSITIONAL, Arguments, N, Options
+from .cells import cells_of, row_arguments
+from .joints import ALL_JOINTS, JOINTS
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

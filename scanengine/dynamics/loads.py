@@ -9,16 +9,16 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from ..base.checks import Floats, check_finite, check_positive, one_number
+from ..base.quantities import UNITS, attributes
+from ..design.arguments import Follower, Options, Point, Row, RowOptions
+from ..design.design import Design
+from ..design.mechanism import Mechanism, guide_for
+from ..design.rows.calls import read_call, with_full_signature
 from ..errors import InputError
-from ..points.checks import Floats, check_finite, check_positive, one_number
-from ..points.quantities import UNITS, attributes
-from .arguments import Follower, Options, Point, Row, RowOptions
-from .design import Design
-from .dynamics import Duty, reactions
-from .from_call import read_call, with_full_signature
+from ..making.plates import Plates
 from .masses import Mass, MassTable, moving_links, plate_masses, table_masses
-from .mechanism import Mechanism, guide_for
-from .plates import Plates
+from .reactions import Duty, reactions
 
 _STEP, _FINE_STEP = 0.5, 0.05  # degrees: by default, and for the peaks and the RMS
 _AROUND_PEAK = np.linspace(-_FINE_STEP, _FINE_STEP, 201)

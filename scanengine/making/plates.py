@@ -7,9 +7,9 @@ from typing import Self
 
 import numpy as np
 
+from ..base.checks import check_positive
+from ..design.mechanism import Mechanism
 from ..errors import InputError
-from ..points.checks import check_positive
-from .mechanism import Mechanism
 from .outlines import Outline
 
 _WIDTH_IN_PINS = 2.5

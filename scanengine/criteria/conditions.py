@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..base.quantities import CRITERIA, LENGTHS, LINKAGE_TYPES, Kind
 from ..errors import InputError, unknown_name
 from ..points.kernel_calls import Arrays
-from ..points.quantities import CRITERIA, LENGTHS, LINKAGE_TYPES, Kind
 
 Where = str | Iterable[str] | None
 

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ..files.headings import Column
-from ..points.quantities import DEGREE, DYAD, LENGTH, NUMBER, PLACEMENT, QUANTITIES, SETTINGS
-from .arguments import REMEMBERED
+from ...base.quantities import DEGREE, DYAD, LENGTH, NUMBER, PLACEMENT, QUANTITIES, SETTINGS
+from ...files.headings import Column
+from ..arguments import REMEMBERED
 
 _LINKS = {
     "r": "crank crankradius input driver driving oa kurbel кривошип кривошипа",

@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from ..points.checks import Floats
-from ..points.fourbar import Complex, Pose, arm_and_bend, poses
+from ..base.checks import Floats
+from ..base.plane import Complex, dot
+from ..design.design import Design
+from ..design.followers import Dyad
+from ..design.guide import Guide
+from ..design.six_bar import Machine
+from ..points.fourbar import Pose, arm_and_bend, poses
 from ..points.kernel_calls import best_fits, cycle_transmissions
-from .design import Design
-from .followers import Dyad, dot
-from .guide import Guide
-from .output_motion import Machine
 
 _SAMPLES = 401
 _ALIGNMENTS = 4
@@ -165,7 +166,7 @@ class Variants:
         wish, (start, end) = self.design.wish, self.angles[[0, -1]]
         numbers, branch = [*self._numbers, (start + end) / 2], self.design.linkage.branch
         guide = Guide.from_rows(best_fits(numbers, wish.guide, branch, "span", end - start, wish.radius))
-        same_side = dot(guide.normal, np.asarray(self.design.guide.normal)) >= 0
+        same_side = dot(guide.normal, self.design.guide.normal) >= 0
         return np.where(same_side, 1, -1) * guide.deviation(self._path.d)
 
     @property

@@ -8,14 +8,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
-from ..files.headings import Column
-from ..files.matching import RECORDS, MissingColumnsError, Table, located
-from ..files.table import read_table
-from ..points.quantities import AXES, UNITS
-from .arguments import COLUMNS
-from .from_joints import ALL_JOINTS
-from .table_headings import DESIGN_COLUMNS, JOINT_COLUMNS
+from ...base.quantities import AXES, UNITS
+from ...errors import InputError
+from ...files.headings import Column
+from ...files.matching import RECORDS, MissingColumnsError, Table, located
+from ...files.table import read_table
+from ..arguments import COLUMNS
+from .headings import DESIGN_COLUMNS, JOINT_COLUMNS
+from .joints import ALL_JOINTS
 
 _NEVER_EMPTY = (*AXES, "ground", "branch")
 # Records may leave the coupler point to the command's options, or hold each joint as a pair of numbers.

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Any, Unpack, overload
 import numpy as np
 import xarray as xr
 
+from ..base.checks import check_positive
+from ..base.quantities import DEGREE, LENGTH, NUMBER, attributes
+from ..design.arguments import Options, Row, RowOptions
+from ..design.design import Design
+from ..design.rows.calls import read_call, with_full_signature
 from ..errors import InputError
-from ..points.checks import check_positive
-from ..points.quantities import DEGREE, LENGTH, NUMBER, attributes
-from .arguments import Options, Row, RowOptions
-from .design import Design
-from .from_call import read_call, with_full_signature
 from .made_parts import Variants, corners, dimensions, greatest
 
 if TYPE_CHECKING:

@@ -5,9 +5,9 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
-from ..errors import InputError
-from ..points.checks import check_finite, one_number, within_turn
-from .followers import Dyad
+from ...base.checks import check_finite, one_number, within_turn
+from ...errors import InputError
+from ..followers import Dyad
 
 JOINTS = ("O", "A", "B", "C", "D")
 DYAD_JOINTS = ("E", "F")  # a six-bar's, besides

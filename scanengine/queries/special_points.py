@@ -6,10 +6,10 @@ from typing import Any, Literal
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from .broadcasting import label
-from .kernel_calls import find_points
-from .quantities import DEFAULT_KINDS, SETTINGS, attributes
-from .request import checked_request
+from ..base.quantities import DEFAULT_KINDS, SETTINGS, attributes
+from ..points.broadcasting import label
+from ..points.kernel_calls import find_points
+from ..points.request import checked_request
 
 
 def special_points(

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from ..points.checks import Floats
-from ..points.fourbar import Complex
-from .followers import Dyad, Output, cross, dot
+from ..base.checks import Floats
+from ..base.plane import Complex, cross, dot
+from ..design.followers import Dyad, Output
+from ..design.mechanism import Mechanism
 from .masses import METRES, Mass
-from .mechanism import Mechanism
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ class _Load(NamedTuple):
     moment: Floats
 
     def plus(self, force: Any = 0j, arm: Any = 0j, moment: float = 0.0) -> "_Load":
-        return _Load(self.force + force, self.moment + cross(np.asarray(arm), force) + moment)
+        return _Load(self.force + force, self.moment + cross(arm, force) + moment)
 
 
 def reactions(mechanism: Mechanism, masses: Mapping[str, Mass], duty: Duty, angles: Floats) -> Reactions:

@@ -7,9 +7,8 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from ..points.checks import Floats
-from ..points.fourbar import Complex
-from .followers import cross, dot
+from ..base.checks import Floats
+from ..base.plane import Complex, cross, dot
 
 _IN_LINE = 1e-9  # of the extent; a corner that stands out by less is none
 
@@ -65,7 +64,7 @@ class Outline(NamedTuple):
         if len(self.core) == 2:
             return _from_segment(places, *self.core)
         distance = np.min([_from_segment(places, start, end) for start, end in self.edges], axis=0)
-        inside = np.all([cross(np.asarray(end - start), places - start) > 0 for start, end in self.edges], axis=0)
+        inside = np.all([cross(end - start, places - start) > 0 for start, end in self.edges], axis=0)
         return np.where(inside, 0.0, distance)
 
     def moments(self) -> tuple[float, complex, float]:

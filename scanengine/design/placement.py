@@ -6,9 +6,9 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from ..base.checks import Floats, check_finite
+from ..base.plane import Complex
 from ..errors import InputError
-from ..points.checks import Floats, check_finite
-from ..points.fourbar import Complex
 from .guide import Guide
 
 _OUTWARD = (-1, -1j, 1, 1j)  # from each of a box's sides

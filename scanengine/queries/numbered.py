@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from typing import Any
 
-from .checks import check_linkage
-from .kernel_calls import find_points
-from .quantities import KINDS, LINKAGE_TYPES
-from .request import checked_request
+from ..base.checks import check_linkage
+from ..base.quantities import KINDS, LINKAGE_TYPES
+from ..points.kernel_calls import find_points
+from ..points.request import checked_request
 
 
 def kinds_at(phi1: float | None) -> list[str]:

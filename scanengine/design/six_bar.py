@@ -10,9 +10,9 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..base.checks import Floats, check_finite, one_number
+from ..base.quantities import DWELL_PLACES
 from ..errors import InputError, unknown_name
-from ..points.checks import Floats, check_finite, one_number
-from ..points.quantities import DWELL_PLACES
 from .design import Design
 from .followers import Output, slider, slotted_rocker
 

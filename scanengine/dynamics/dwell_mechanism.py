@@ -6,14 +6,14 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ..points.checks import Floats, check_finite
-from ..points.fourbar import Complex, Pose, acute
-from ..points.quantities import DEGREE, LENGTH, NUMBER, attributes
-from .arguments import Arguments, Follower, Options, Row, RowOptions
-from .design import Design
-from .followers import cross
-from .from_call import read_call, with_full_signature
-from .output_motion import FOLLOWERS, Machine, usual_follower
+from ..base.checks import Floats, check_finite
+from ..base.plane import Complex, acute, cross
+from ..base.quantities import DEGREE, LENGTH, NUMBER, attributes
+from ..design.arguments import Arguments, Follower, Options, Row, RowOptions
+from ..design.design import Design
+from ..design.rows.calls import read_call, with_full_signature
+from ..design.six_bar import FOLLOWERS, Machine, usual_follower
+from ..points.fourbar import Pose
 
 _MEANINGS = {
     "position": "output, from its place at the dwell",

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from ..points.kernel_calls import cycle_transmissions
-from ..points.quantities import CRITERIA, LENGTHS, PLACEMENT
-from .design import Design, Placement
-from .output_motion import Machine
-from .places import point_text
-from .space import envelope
+from ...base.quantities import CRITERIA, LENGTHS, PLACEMENT
+from ...points.kernel_calls import cycle_transmissions
+from ..design import Design, Placement
+from ..placement import point_text
+from ..six_bar import Machine
+from ..space import envelope
 
 
 def evaluated_row(design: Design, may_rock: bool = False) -> dict[str, Any]:

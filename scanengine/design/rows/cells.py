@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import InputError
-from ..points.quantities import AXES, DYAD, PLACEMENT, kind_named
-from .arguments import ARGUMENTS, CHOOSING, COLUMNS, POSITIONAL, REMEMBERED, SHARED
-from .from_joints import ALL_JOINTS, DYAD_JOINTS, from_joints
+from ...base.quantities import AXES, DYAD, PLACEMENT, kind_named
+from ...errors import InputError
+from ..arguments import ARGUMENTS, CHOOSING, COLUMNS, POSITIONAL, REMEMBERED, SHARED
+from .joints import ALL_JOINTS, DYAD_JOINTS, from_joints
 
 _WORDS = ("kind", "guide", "fit", "unit", *REMEMBERED)
 _EMPTY_CELLS = ("", "nan", "None", "<NA>")

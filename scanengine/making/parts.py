@@ -6,11 +6,10 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple, Self
 
-from ..points.checks import check_positive
-from .clearances import Approach
-from .mechanism import Mechanism
+from ..base.checks import check_positive
+from ..design.mechanism import Mechanism
 from .plates import Plates, round_size
-from .stacking import Stack, best_stack
+from .stacking import Approach, Stack, best_stack
 
 _GAP = 1 / 6  # of the thickness, by default
 _SPACER_SHARE = 0.8  # of the room around a pin; the rest lets the plates pass

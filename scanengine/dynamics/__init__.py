@@ -1,0 +1,1 @@
+"""Masses, and the forces in a design that runs."""
