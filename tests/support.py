@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 
 import scanengine as se
-from scanengine.base.quantities import KINDS, LINKAGE_TYPES
+from scanengine.points.kinds import KINDS, LINKAGE_TYPES
 
 ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests" / "data"

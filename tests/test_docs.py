@@ -13,7 +13,9 @@ import pytest
 from support import ROOT
 
 import scanengine as se
-from scanengine.base.quantities import CRITERIA, FIELDS, KINDS, LINKAGE_TYPES
+from scanengine.base.quantities import FIELDS
+from scanengine.criteria.registry import CRITERIA
+from scanengine.points.kinds import KINDS, LINKAGE_TYPES
 from scanengine.queries.existence.causes import SURFACES
 
 PAGES = {path.stem: path for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}

@@ -1,17 +1,16 @@
 """Checks of the arguments that many functions share."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, fields
-from typing import Any, Self
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError, unknown_name
-from .quantities import FITS, UNITS
+from .quantities import UNITS
 
 Floats = NDArray[np.floating[Any]]
+Arrays = dict[str, NDArray[Any]]
 
 # The greatest ratio of a link to the ground, and of the ground to a link.
 LENGTH_RATIO_LIMIT = 1e4
@@ -103,36 +102,6 @@ def check_unit(unit: Any) -> str:
     if unit is not None and (not isinstance(unit, str) or unit not in ("", *UNITS)):
         raise unknown_name("unit", unit, UNITS)
     return unit or ""
-
-
-@dataclass(frozen=True)
-class Tolerances:
-    """How far D may stray from its guide (a length), and the output from its dwell (a share of the stroke)."""
-
-    tolerance: float = 1e-3
-    dwell_tolerance: float = 1e-2
-    fit: str = "contact"
-
-    def __post_init__(self) -> None:
-        for name in "tolerance", "dwell_tolerance":
-            object.__setattr__(self, name, check_positive(name, getattr(self, name)))
-        if not isinstance(self.fit, str) or self.fit not in FITS:
-            raise unknown_name("fit", self.fit, FITS)
-
-    @property
-    def stated(self) -> dict[str, Any]:
-        """The values as results record them, with the fit only where it is not the default."""
-        return {name: value for name, value in vars(self).items() if value != "contact"}
-
-    @classmethod
-    def from_mapping(cls, given: Mapping[str, Any], **defaults: Any) -> Self:
-        """The tolerances of a `criteria` argument, whose `names` are left to the caller."""
-        known = [field.name for field in fields(cls)]
-        if not isinstance(given, Mapping):
-            raise InputError(f"criteria must be a dict such as {{'tolerance': 1e-3}}, but is {given!r}")
-        if unknown := [key for key in given if key not in (*known, "names")]:
-            raise unknown_name("criteria key", unknown[0], [*known, "names"])
-        return cls(**{name: value for name, value in {**defaults, **given}.items() if name in known})
 
 
 def look_like_radians(angles: Floats) -> bool:

@@ -7,7 +7,8 @@ from typing import Annotated, Any, Literal
 
 from cyclopts import Parameter
 
-from ..base.quantities import CRITERIA, DEGREE, LENGTH, OF_SIX_BAR, QUANTITIES
+from ..base.quantities import DEGREE, LENGTH
+from ..criteria.registry import CRITERIA, OF_SIX_BAR, QUANTITIES
 from ..errors import InputError
 from ..files.output import DRAWINGS, PICTURES, TABLES, checked_output
 from .choosing import CHOICE, Choice, Source, three_lengths

@@ -6,8 +6,9 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
-from ..base.quantities import AXES, kind_named
+from ..base.quantities import AXES
 from ..files.output import PICTURES, TABLES, checked_output
+from ..points.kinds import kind_named
 from .options import ASKING, COMPUTING, Asking, Computing, Json, Picture, Table, comma_separated, one_slice, panels
 from .printing import say, wrote
 from .ranges import RANGES, KindAfterScan, Ranges, ScanOrKind

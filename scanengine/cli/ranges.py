@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from cyclopts import Parameter
 
-from ..base.quantities import AXES, KINDS, kind_named
+from ..base.quantities import AXES
 from ..errors import InputError, unknown_name
+from ..points.kinds import KINDS, kind_named
 from .options import Branch, Ground, given, panels
 
 if TYPE_CHECKING:

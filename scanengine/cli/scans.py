@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 from cyclopts import Parameter
 
 from ..base.progress import byte_size, duration
-from ..base.quantities import AXES, LINKAGE_TYPES
+from ..base.quantities import AXES
 from ..errors import InputError, ScanError
 from ..files.shell import quoted
+from ..points.kinds import LINKAGE_TYPES
 from .options import COMPUTING, Computing, Json, Store
 from .printing import print_json, print_table, say
 

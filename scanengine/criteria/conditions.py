@@ -11,9 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ..base.quantities import CRITERIA, LENGTHS, LINKAGE_TYPES, Kind
+from ..base.checks import Arrays
+from ..base.quantities import LENGTHS
 from ..errors import InputError, unknown_name
-from ..points.kernel_calls import Arrays
+from ..points.kinds import LINKAGE_TYPES, Kind
+from .registry import CRITERIA
 
 Where = str | Iterable[str] | None
 

@@ -6,8 +6,9 @@ A new one is a line in the group that says how a row treats it; `Design.of` then
 from collections.abc import Mapping, Sequence
 from typing import Any, Generic, Literal, Protocol, TypedDict, TypeVar
 
-from ..base.checks import Floats, Tolerances
-from ..base.quantities import ROW_NAMES
+from ..base.checks import Floats
+from ..criteria.batch import Tolerances
+from ..criteria.registry import ROW_NAMES
 
 N = TypeVar("N")  # float for one design, ArrayLike for many
 Point = Sequence[float] | Floats  # x, y

@@ -7,11 +7,11 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from ..base.checks import check_branch, check_unit
-from ..base.quantities import DEGREE, LENGTH
-from ..points.broadcasting import label_design
+from ..base.quantities import DEGREE, DESIGN_NUMBERS, LENGTH
 from ..points.kernel_calls import coupler_paths
 from .arguments import DEFAULTS, Options, Row, RowOptions
-from .design import KERNEL_NUMBERS, Placement
+from .design import Placement
+from .rows.arrays import label_design
 from .rows.calls import read_call, with_full_signature
 
 
@@ -57,7 +57,7 @@ def coupler_path(*positional: Any, **keywords: Any) -> xr.Dataset:
     array([2., 2., 2.])
     """
     given: dict[str, Any] = {**DEFAULTS, **read_call(coupler_path, positional, keywords)}
-    design = label_design({name: given[name] for name in KERNEL_NUMBERS}, given["branch"], {"phi1": "phi1"})
+    design = label_design({name: given[name] for name in DESIGN_NUMBERS}, given["branch"], {"phi1": "phi1"})
     branch, placement, unit = check_branch(given["branch"]), Placement.of(given), check_unit(given.get("unit"))
 
     *coordinates, mu = coupler_paths(list(design.values.values()), branch)

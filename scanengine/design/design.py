@@ -10,19 +10,20 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..base.checks import Floats, Tolerances, check_arm, check_finite, check_guide, check_unit, one_number
+from ..base.checks import Floats, check_arm, check_finite, check_guide, check_unit, one_number
 from ..base.plane import Complex
-from ..base.quantities import CRITERIA, LENGTHS, PLACEMENT
+from ..base.quantities import PLACEMENT
+from ..criteria.batch import Batch, Tolerances
+from ..criteria.kinematic import best_fits, kinematic
+from ..criteria.registry import CRITERIA
 from ..errors import InputError, unknown_name
 from ..points.fourbar import FourBar, Pose, coupler_place
-from ..points.kernel_calls import best_fits, design_criteria
 from .arguments import CHOOSING, DEFAULTS
 from .followers import Dyad
 from .guide import Guide
 from .placement import Box, GivenLine
 from .targets import Misses, Targets
 
-KERNEL_NUMBERS = (*LENGTHS, "k", "omega", "phi1")  # in the order that the kernels take them
 GUIDE_RESULTS = ("guide_x", "guide_y", "normal_x", "normal_y", "curvature")
 _LONGEST = 1e300  # anything longer counts as infinite
 _ROUNDING = 1e-12  # radians; a line that is level but for this counts as level
@@ -169,7 +170,7 @@ class Design:
 
     @property
     def numbers(self) -> list[float]:
-        """The values of `KERNEL_NUMBERS`."""
+        """The values of `DESIGN_NUMBERS`."""
         return [*self.linkage.lengths, self.k, self.omega, self.phi1]
 
     @property
@@ -190,7 +191,7 @@ class Design:
         fits = wish.fits(self.numbers, branch)
         if fits is not None and self.line:
             fits[: len(GUIDE_RESULTS)] = self._given_guide(self.line)
-        found = design_criteria(self.numbers, wish.guide, wish.tolerances, branch, names, fits)
+        found = kinematic(Batch(self.numbers, wish.guide, wish.tolerances, branch, fits), names)
         return {name: float(value) for name, value in found.items()}
 
     def _given_guide(self, line: GivenLine) -> list[float]:

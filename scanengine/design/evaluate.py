@@ -8,12 +8,15 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ..base.checks import check_branch, check_guide, check_unit
-from ..base.quantities import CRITERIA, DYAD, LENGTH, NUMBER, OF_SIX_BAR, OF_TARGETS, PLACEMENT, attributes
-from ..points.broadcasting import Labelled, label_design
-from ..points.kernel_calls import Arrays, design_criteria
+from ..base.checks import Arrays, check_branch, check_guide, check_unit
+from ..base.quantities import DESIGN_NUMBERS, DYAD, LENGTH, NUMBER, PLACEMENT
+from ..criteria.batch import Batch
+from ..criteria.kinematic import kinematic
+from ..criteria.registry import CRITERIA, OF_SIX_BAR, OF_TARGETS, QUANTITIES
+from ..points.broadcasting import Labelled
 from .arguments import CHOOSING, DEFAULTS, REMEMBERED, SHARED, Arguments, Options, Row, RowOptions
-from .design import GUIDE_RESULTS, KERNEL_NUMBERS, Design, Wish
+from .design import GUIDE_RESULTS, Design, Wish
+from .rows.arrays import label_design
 from .rows.calls import read_call, with_full_signature
 from .rows.evaluated import guide_criteria, six_bar_criteria, target_criteria
 from .six_bar import Machine
@@ -92,7 +95,7 @@ class _Designs:
         given: dict[str, Any] = {**DEFAULTS, **arguments}
         check_guide(given["guide"])
         optional = [name for name in (*CHOOSING, *DYAD) if given.get(name) is not None]
-        arrays = label_design({name: given[name] for name in (*KERNEL_NUMBERS, *optional)}, given["branch"])
+        arrays = label_design({name: given[name] for name in (*DESIGN_NUMBERS, *optional)}, given["branch"])
         wish = Wish.of(given["guide"], given | arrays.values)
         remembered = {name: given[name] for name in REMEMBERED if given.get(name) is not None}
         if remembered:
@@ -103,9 +106,9 @@ class _Designs:
 def _criteria(designs: _Designs) -> xr.Dataset:
     """The result of `evaluate`."""
     arrays, wish, branch = designs.arrays, designs.wish, designs.branch
-    numbers = [arrays.values[name] for name in KERNEL_NUMBERS]
+    numbers = [arrays.values[name] for name in DESIGN_NUMBERS]
     fits = wish.fits(numbers, branch)
-    found = design_criteria(numbers, wish.guide, wish.tolerances, branch, [*CRITERIA, *GUIDE_RESULTS], fits)
+    found = kinematic(Batch(numbers, wish.guide, wish.tolerances, branch, fits), [*CRITERIA, *GUIDE_RESULTS])
 
     scores = {name: found[name] for name in CRITERIA}
     if wish.tolerances.fit == "best":
@@ -115,7 +118,7 @@ def _criteria(designs: _Designs) -> xr.Dataset:
             normal = found["normal_x"] + 1j * found["normal_y"]
             scores["direction"] = (np.angle(normal, deg=True) + 90) % 180
 
-    described = {name: attributes(name) for name in (*scores, *OF_SIX_BAR, *OF_TARGETS)}
+    described = {name: QUANTITIES[name].attributes for name in (*scores, *OF_SIX_BAR, *OF_TARGETS)}
     attrs = {"branch": int(branch), "guide": wish.guide, **wish.tolerances.stated}
     if arrays.values.keys() & DYAD.keys():
         scores["stroke"] = np.full(scores["span"].shape, np.nan)  # a lever has a swing instead

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..base.checks import Floats, check_finite, one_number
-from ..base.quantities import DWELL_PLACES
+from ..criteria.registry import DWELL_PLACES
 from ..errors import InputError, unknown_name
 from .design import Design
 from .followers import Output, slider, slotted_rocker

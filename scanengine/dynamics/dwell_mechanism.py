@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike
 
 from ..base.checks import Floats, check_finite
 from ..base.plane import Complex, acute, cross
-from ..base.quantities import DEGREE, LENGTH, NUMBER, attributes
+from ..base.quantities import DEGREE, LENGTH, NUMBER
+from ..criteria.registry import QUANTITIES
 from ..design.arguments import Arguments, Follower, Options, Row, RowOptions
 from ..design.design import Design
 from ..design.rows.calls import read_call, with_full_signature
@@ -131,9 +132,11 @@ def _motion(machine: Machine, angles: Floats) -> xr.Dataset:
             variables[name] = xr.Variable("phi1", found[name], {"long_name": meaning, "units": DEGREE})
             variables[f"least_{name}"] = xr.Variable((), least, {"long_name": f"least {meaning}", "units": DEGREE})
     for name, value in machine.summary.items():
-        variables[name] = xr.Variable((), value, attributes(name) | ({"units": place} if name == "within" else {}))
+        variables[name] = xr.Variable(
+            (), value, QUANTITIES[name].attributes | ({"units": place} if name == "within" else {})
+        )
     attrs = {"follower": machine.follower} | ({"unit": design.unit} if design.unit else {})
-    return xr.Dataset(variables, {"phi1": ("phi1", angles, attributes("phi1"))}, attrs)
+    return xr.Dataset(variables, {"phi1": ("phi1", angles, QUANTITIES["phi1"].attributes)}, attrs)
 
 
 @np.errstate(all="ignore")

@@ -10,7 +10,8 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from ..base.checks import Floats, check_finite, check_positive, one_number
-from ..base.quantities import UNITS, attributes
+from ..base.quantities import UNITS
+from ..criteria.registry import QUANTITIES
 from ..design.arguments import Follower, Options, Point, Row, RowOptions
 from ..design.design import Design
 from ..design.mechanism import Mechanism, guide_for
@@ -224,7 +225,7 @@ class Running:
         variables["inertia"] = _variable("link", inertia, "moment of inertia about the centre of mass", "kg m2")
         variables["x"] = _variable("link", centre.real, "centre of mass, along the link", unit)
         variables["y"] = _variable("link", centre.imag, "centre of mass, to the link's left", unit)
-        coordinates = {"phi1": ("phi1", given, attributes("phi1")), "link": list(self.masses)}
+        coordinates = {"phi1": ("phi1", given, QUANTITIES["phi1"].attributes), "link": list(self.masses)}
         return xr.Dataset(variables, coordinates, {"rpm": self.rpm, "unit": unit})
 
 

@@ -11,13 +11,13 @@ from typing import Any, NamedTuple, Protocol
 import pandas as pd
 
 from ..base.checks import check_finite, one_number
+from ..base.quantities import METRES
 from ..design.mechanism import Mechanism
 from ..errors import InputError, unknown_name
 from ..files.headings import Column
 from ..files.table import read_table
 from ..making.plates import Plates
 
-METRES = {"mm": 1e-3, "cm": 1e-2, "m": 1.0, "in": 0.0254}
 _COLUMNS = (
     Column("link", "text", required=True),
     Column("mass", "number", required=True),

@@ -12,9 +12,10 @@ import numpy as np
 
 from ..base.checks import Floats
 from ..base.plane import Complex, cross, dot
+from ..base.quantities import METRES
 from ..design.followers import Dyad, Output
 from ..design.mechanism import Mechanism
-from .masses import METRES, Mass
+from .masses import Mass
 
 
 @dataclass(frozen=True)

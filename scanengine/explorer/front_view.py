@@ -8,9 +8,11 @@ import pandas as pd
 from bokeh.layouts import column, row
 from bokeh.models import ColumnDataSource, HoverTool
 
-from ..base.quantities import AXES, CRITERIA, KINDS, QUANTITIES
+from ..base.quantities import AXES
 from ..criteria.conditions import parse_where
+from ..criteria.registry import CRITERIA, QUANTITIES
 from ..plots.style import BLUE, RED, label
+from ..points.kinds import KINDS
 from ..queries.pareto import Objectives, find_front
 from ..queries.query import ask
 from .address import number

@@ -9,8 +9,9 @@ from typing import Any
 from bokeh.layouts import column, row
 from bokeh.models import Div, Select
 
-from ..base.checks import Tolerances
-from ..base.quantities import AXES, CRITERIA, DEGREE, DYAD, FITS, KINDS, LENGTHS, OF_SIX_BAR, OF_TARGETS, QUANTITIES
+from ..base.quantities import AXES, DEGREE, DYAD, FITS, LENGTHS
+from ..criteria.batch import Tolerances
+from ..criteria.registry import CRITERIA, OF_SIX_BAR, OF_TARGETS, QUANTITIES
 from ..design.arguments import CHOOSING, REMEMBERED
 from ..design.design import Design
 from ..design.moved_joint import with_joint_moved
@@ -18,6 +19,7 @@ from ..design.rows.cells import row_arguments
 from ..design.rows.evaluated import evaluated_row
 from ..errors import InputError
 from ..points.fourbar import FourBar
+from ..points.kinds import KINDS
 from ..queries.numbered import numbered_points
 from .address import design_in, number
 from .commands import design_words

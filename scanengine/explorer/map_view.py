@@ -15,11 +15,13 @@ from bokeh.models import ColorBar, ColumnDataSource, Div, LinearColorMapper, Ran
 from bokeh.palettes import Viridis256
 
 from ..base.checks import LENGTH_RATIO_LIMIT
-from ..base.quantities import AXES, CRITERIA, KINDS
+from ..base.quantities import AXES
 from ..criteria.conditions import parse_where
+from ..criteria.registry import CRITERIA
 from ..errors import InputError, UnfinishedScanWarning
 from ..plots.palette import APART, LACKING, Palette
 from ..plots.style import RED, with_unit
+from ..points.kinds import KINDS
 from ..queries.existence.chart import Chart, Raster, outline, side_label, sliver
 from ..queries.existence.crossings import has_plain_walls
 from ..queries.existence.regions import Band

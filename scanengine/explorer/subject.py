@@ -5,8 +5,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..base.checks import Tolerances
 from ..base.quantities import AXES
+from ..criteria.batch import Tolerances
 from ..queries.source import Source, source_of
 from ..scan.job import Job
 from .address import as_text

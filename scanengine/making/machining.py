@@ -6,7 +6,8 @@ import numpy as np
 import xarray as xr
 
 from ..base.checks import check_positive
-from ..base.quantities import DEGREE, LENGTH, NUMBER, attributes
+from ..base.quantities import DEGREE, LENGTH, NUMBER
+from ..criteria.registry import QUANTITIES
 from ..design.arguments import Options, Row, RowOptions
 from ..design.design import Design
 from ..design.rows.calls import read_call, with_full_signature
@@ -136,7 +137,7 @@ def _made_parts(design: Design, error: float, samples: int, seed: int) -> xr.Dat
             name: (dims, values, {"long_name": meaning, "units": units})
             for name, (dims, values, meaning, units) in variables.items()
         },
-        {"dimension": names, "phi1": ("phi1", near.angles, attributes("phi1"))},
+        {"dimension": names, "phi1": ("phi1", near.angles, QUANTITIES["phi1"].attributes)},
         {"error": error, **limit} | ({"unit": design.unit} if design.unit else {}),
     )
 

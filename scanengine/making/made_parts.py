@@ -9,12 +9,13 @@ import numpy as np
 
 from ..base.checks import Floats
 from ..base.plane import Complex, dot
+from ..criteria.kinematic import best_fits
 from ..design.design import Design
 from ..design.followers import Dyad
 from ..design.guide import Guide
 from ..design.six_bar import Machine
 from ..points.fourbar import Pose, arm_and_bend, poses
-from ..points.kernel_calls import best_fits, cycle_transmissions
+from ..points.kernel_calls import cycle_transmissions
 
 _SAMPLES = 401
 _ALIGNMENTS = 4

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..base.plane import Complex
-from ..base.quantities import CURVES
 from ..errors import import_extra
 from ..files.output import replacing
 from ..making.outlines import Outline
+from ..points.kinds import CURVES
 from .linkage import points_of
 from .scene import Scene
 from .sheet import LINE_SPACING, Sheet

@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Polygon
 
-from ..base.quantities import CURVES, KINDS
+from ..points.kinds import CURVES, KINDS
 from .requirement import draw_requirement
 from .scene import FOOT, Scene
 from .style import BLUE, GREEN, GREY, KIND_COLOURS, KIND_MARKERS, ORANGE, PURPLE, RED, SKY, frame, trace, with_unit

@@ -16,8 +16,8 @@ from matplotlib.path import Path
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from ..base.checks import check_finite
-from ..base.quantities import QUANTITIES
 from ..criteria.conditions import Where, quantity_named
+from ..criteria.registry import QUANTITIES
 from ..errors import InputError
 from ..queries.existence.chart import Chart, Raster, outline, side_label, sliver, widened
 from ..queries.query import Criteria, ask, fixed_axes

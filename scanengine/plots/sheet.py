@@ -16,7 +16,7 @@ from matplotlib.textpath import TextPath
 from matplotlib.transforms import Affine2D
 
 from ..base.plane import Complex
-from ..dynamics.masses import METRES
+from ..base.quantities import METRES
 from ..making.outlines import Outline
 from .style import BLUE, GREY, ORANGE, RED, NotebookFigure, save, trace
 

@@ -10,8 +10,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..base.quantities import DEGREE, LENGTH, QUANTITIES, SWEPT_KINDS
+from ..base.quantities import DEGREE, LENGTH
+from ..criteria.registry import QUANTITIES
 from ..files.output import replacing
+from ..points.kinds import SWEPT_KINDS
 
 BLUE = "#0072b2"
 SKY = "#56b4e9"

@@ -9,8 +9,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..base.checks import Floats
-from ..base.quantities import KINDS
 from ..points.fourbar import FourBar
+from ..points.kinds import KINDS
 from ..points.sweep_curves import sweep_curves
 from ..queries.special_points import special_points
 from .style import KIND_COLOURS, frame, trace, with_unit

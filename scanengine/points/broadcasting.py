@@ -7,10 +7,15 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
-from ..base.checks import Floats, as_floats, check_arm, check_length, check_ratio
-from ..base.quantities import AXES, LENGTHS, SETTINGS, attributes
+from ..base.checks import Floats, as_floats, check_length, check_ratio
+from ..base.quantities import AXES, LENGTHS, PARAMETERS, SETTINGS, Quantity
 from ..errors import InputError
+from .fourbar import FourBar
+from .kernel_calls import find_points
+from .kinds import SWEPT_KINDS
+from .request import Request, checked_angles
 
 log = logging.getLogger("scanengine")
 
@@ -32,6 +37,7 @@ def label(
     arguments: Mapping[str, Any],
     dimension_of: Mapping[str, str] | None = None,
     settings: Mapping[str, Any] | None = None,
+    declared: Mapping[str, Quantity] = PARAMETERS,
 ) -> Labelled:
     """Put the arguments on named dimensions, and check the lengths.
 
@@ -71,7 +77,7 @@ def label(
         for dim, size in zip(dims, values.shape, strict=True):
             if sizes.setdefault(dim, size) != size:
                 raise InputError(f"{name} has {size} values along {dim!r}, where others have {sizes[dim]}")
-        variables[name] = xr.Variable(dims, values, attributes(name))
+        variables[name] = xr.Variable(dims, values, declared[name].attributes)
 
     for name, variable in variables.items():
         if name not in sizes or variable.dims == (name,):
@@ -82,16 +88,26 @@ def label(
     return Labelled(spread, tuple(sizes), coords)
 
 
-def label_design(given: Mapping[str, Any], branch: int, dimension_of: Mapping[str, str] | None = None) -> Labelled:
-    design = label(given, dimension_of, {"branch": branch, "ground": given["ground"]})
-    # NaN passes, as it marks the empty slots of `special_points`.
-    check_arm(design.values["k"])
-    for name in "k", "omega", "phi1":
-        if np.isinf(design.values[name]).any():
-            raise InputError(f"{name} must be finite")
-    return design
-
-
 def _on_axes(variable: xr.Variable, dims: tuple[Hashable, ...]) -> Floats:
     order = [variable.dims.index(dim) for dim in dims if dim in variable.dims]
     return np.transpose(variable.values, order).reshape([variable.sizes.get(dim, 1) for dim in dims])
+
+
+def points_dataset(given: Labelled, request: Request) -> xr.Dataset:
+    """The requested points of these mechanisms, on their dimensions."""
+    arrays = find_points(given.lengths, request)
+    variables = {
+        variable.name: ((*given.dims, *variable.dims), arrays[variable.name], variable.attrs)
+        for variable in request.variables
+    }
+    angles = {"phi1": ("phi1", request.phi1, PARAMETERS["phi1"].attributes)} if request.swept else {}
+    settings = {
+        name: ((), value, PARAMETERS[name].attributes) for name, value in request.attributes.items() if name in SETTINGS
+    }
+    return xr.Dataset(variables, {**given.coords, **angles, **settings}, request.attributes)
+
+
+def swept_dataset(linkage: FourBar, phi1: ArrayLike) -> xr.Dataset:
+    """The points of every swept kind, of one mechanism."""
+    request = Request(tuple(SWEPT_KINDS.values()), checked_angles(phi1), branch=linkage.branch)
+    return points_dataset(label(dict(zip(LENGTHS, linkage.lengths, strict=True))), request)

@@ -12,9 +12,10 @@ from numpy.typing import ArrayLike
 
 from ..base.checks import Floats, check_branch, check_linkage
 from ..base.plane import Complex, acute
-from ..base.quantities import AXES, LINKAGE_TYPES
+from ..base.quantities import AXES
 from ..errors import InputError
 from .kernel_calls import coupler_paths
+from .kinds import LINKAGE_TYPES
 
 _LARGE_LINK = 4  # against a ground of 1, it suggests that the ground was forgotten
 _SAME_LENGTH = 1e-12  # of the perimeter

@@ -1,21 +1,17 @@
-"""Flat arrays through the kernels. Every result of the package is computed here."""
+"""Flat arrays through the kernels that find points, paths and walls."""
 
 import math
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..base.checks import Floats, Tolerances
-from ..base.quantities import CLOSED_FORMS, KINDS, Kind
+from ..base.checks import Arrays, Floats
+from .kinds import KINDS, Kind
 from .request import Request
 
-Arrays = dict[str, NDArray[Any]]
-
 _CACHE_STRIDE = 32  # vectors. Rows a multiple of these 2 kB long would all fall into the same cache sets
-_OCTAVES = -2, 4  # of a circle's radius over the crank; beyond these, circles are refined alike
-_DESIGNS_AT_A_TIME = 16_000
 _PATH_ROWS = 11  # five vectors, and μ
 
 
@@ -29,7 +25,7 @@ def padded_size(size: int) -> int:
     return vectors * WIDTH
 
 
-def _packed(rows: Sequence[ArrayLike]) -> tuple[Floats, tuple[int, ...], int]:
+def packed_rows(rows: Sequence[ArrayLike]) -> tuple[Floats, tuple[int, ...], int]:
     """The rows broadcast, flattened and padded with NaN to whole vectors; with their shape and size."""
     shape = np.broadcast(*rows).shape
     size = math.prod(shape)
@@ -44,19 +40,19 @@ def linkage_types(lengths: Sequence[ArrayLike]) -> NDArray[np.int8]:
     """The types' codes, for r, b, c and ground, which broadcast."""
     from ..kernels.isolated import linkage_types as kernel
 
-    packed, shape, size = _packed(lengths)
+    packed, shape, size = packed_rows(lengths)
     codes = np.empty(packed.shape[1], np.int8)
     kernel(packed, codes)
     return codes[:size].reshape(shape)
 
 
 def find_points(lengths: Sequence[ArrayLike], request: Request, *, widen: bool = True) -> Arrays:
-    """The variables of `result_variables`, for r, b, c and ground, which broadcast.
+    """The variables of the request, for r, b, c and ground, which broadcast.
 
     Fields have their slot axis last, and first in memory. If a mechanism has more points than its kind
     has slots, `widen` adds slots; otherwise the last points are left out, and the count tells.
     """
-    packed, shape, size = _packed(lengths)
+    packed, shape, size = packed_rows(lengths)
     isolated = {kind.name: kind.slots for kind in request.kinds if not kind.swept}
     if isolated:
         codes, found = _isolated(packed, request, isolated)
@@ -77,38 +73,10 @@ def find_points(lengths: Sequence[ArrayLike], request: Request, *, widen: bool =
         angles = (request.phi1.size,) if kind.swept else ()
         values = points[..., : size * int(np.prod(angles))].reshape(*points.shape[:2], *shape, *angles)
         fields = dict(zip(kind.fields, values, strict=True))
-        if request.tolerances:
-            fields |= _slot_criteria(packed, fields, kind, request, request.tolerances)
+        fields |= request.further_fields(packed, fields, kind)
         for name, field in fields.items():
             arrays[kind.variable(name)] = np.moveaxis(field, 0, -1) if kind.slots > 1 else field[0]
     return arrays
-
-
-def _slot_criteria(packed: Floats, fields: Arrays, kind: Kind, request: Request, tolerances: Tolerances) -> Arrays:
-    """The criteria of each slot's point.
-
-    The empty slots are left out, and a mechanism's points go side by side, since they need like samples.
-    """
-    shape, angles = fields["k"].shape, request.phi1.size if kind.swept else 1
-    position, slot = np.nonzero(~np.isnan(fields["k"].reshape(shape[0], -1).T))
-    mechanism, places = position // angles, slot * math.prod(shape[1:]) + position
-    if kind.guide == "circle":
-        # Small circles need other refinements than large ones, and eight designs take as long as their slowest.
-        _, exponents = np.frexp(fields["radius"].take(places) / packed[0].take(mechanism))
-        order = np.argsort(exponents.clip(*_OCTAVES).astype(np.int8), kind="stable")
-        position, mechanism, places = position.take(order), mechanism.take(order), places.take(order)
-    phi1 = request.phi1[position % angles] if kind.swept else fields["phi1"].take(places)
-    k, omega = fields["k"].take(places), fields["omega"].take(places)
-
-    # One array is large enough for huge pages, and small batches reuse their memory. Both spare page faults.
-    criteria = np.full((len(request.criteria), math.prod(shape)), np.nan)
-    for start in range(0, places.size, _DESIGNS_AT_A_TIME):
-        part = slice(start, start + _DESIGNS_AT_A_TIME)
-        design = [*packed.take(mechanism[part], axis=1), k[part], omega[part], phi1[part]]
-        found = design_criteria(design, kind.guide, tolerances, request.branch, request.criteria)
-        for row, name in zip(criteria, request.criteria, strict=True):
-            row[places[part]] = found[name]
-    return {name: row.reshape(shape) for row, name in zip(criteria, request.criteria, strict=True)}
 
 
 _Found = dict[str, tuple[NDArray[Any], Floats]]
@@ -151,76 +119,16 @@ def _swept(packed: Floats, size: int, angles: int, request: Request) -> _Found:
 
 def points_at_own_angles(lengths: Sequence[Floats], phi1: Floats, kind: Kind, branch: float) -> Arrays:
     """The fields of a swept kind as (mechanism, slot), for one angle of each mechanism."""
-    packed, _, size = _packed(lengths)
+    packed, _, size = packed_rows(lengths)
     points = _swept(packed, size, 1, Request((kind,), phi1, branch=branch))[kind.name][1]
     return {name: field[:, :size].T for name, field in zip(kind.fields, points, strict=True)}
-
-
-def best_fits(
-    design: Sequence[ArrayLike],
-    guide: str,
-    branch: float,
-    rule: str,
-    target: ArrayLike,
-    radius: ArrayLike | None = None,
-) -> Floats:
-    """The best guide and its span, as the kernels' FIT_ROWS. The `rule` says what the target is, such as "length"."""
-    from ..kernels import fitting
-    from ..kernels.criteria import FIT_ROWS, FITTED
-
-    rules = {"tolerance": fitting.BY_TOLERANCE, "length": fitting.BY_LENGTH, "span": fitting.BY_SPAN}
-
-    def fitted(designs: Floats, plainly: bool) -> Floats:
-        out = np.empty((FIT_ROWS + 1, designs.shape[1]))
-        fitting.best_fits(designs, branch, guide == "circle", rules[rule], plainly, out)
-        return out
-
-    packed, shape, size = _packed([*design, target, np.nan if radius is None else radius, np.nan])
-    fits = fitted(packed, plainly=False)
-    # The plain way is slow, so the few designs that need it go side by side, and hold up no others.
-    again = np.flatnonzero(fits[fitting.AMBIGUOUS, :size])
-    if again.size:
-        ambiguous = _packed([*packed[:-1, again], fits[FITTED.index("span"), again]])[0]
-        fits[:, again] = fitted(ambiguous, plainly=True)[:, : again.size]
-    return fits[:FIT_ROWS, :size].reshape(FIT_ROWS, *shape)
-
-
-def best_spans(design: Sequence[ArrayLike], guide: str, branch: float, tolerance: float) -> Floats:
-    from ..kernels.criteria import FITTED
-
-    return best_fits(design, guide, branch, "tolerance", tolerance)[FITTED.index("span")]
-
-
-def design_criteria(
-    design: Sequence[ArrayLike],
-    guide: str,
-    tolerances: Tolerances,
-    branch: float,
-    names: Collection[str],
-    fits: Floats | None = None,
-) -> Arrays:
-    """The criteria of r, b, c, ground, k, Ω and φ1, which broadcast. A design with a NaN has NaN criteria.
-
-    `names` are any of the kernel's RESULTS. `fits` gives the guides and spans, in place of the tolerances' fit.
-    """
-    from ..kernels import criteria
-
-    if fits is None and tolerances.fit == "best" and not set(names) <= set(CLOSED_FORMS):
-        fits = best_fits(design, guide, branch, "tolerance", tolerances.tolerance)
-    packed, shape, size = _packed([*design, *(() if fits is None else fits)])
-    rows = [name for name in criteria.RESULTS if name in names]
-    wanted = sum(1 << criteria.RESULTS.index(name) for name in rows)
-    out = np.empty((len(rows), packed.shape[1]))
-    limits = tolerances.tolerance, tolerances.dwell_tolerance
-    criteria.design_criteria(packed, packed[len(design) :], branch, guide == "circle", *limits, wanted, out)
-    return {name: out[rows.index(name), :size].reshape(shape) for name in names}
 
 
 def cycle_transmissions(lengths: Sequence[ArrayLike]) -> Floats:
     """`transmission_cycle`, from r, b, c and ground alone."""
     from ..kernels.criteria import cycle_transmissions as kernel
 
-    packed, shape, size = _packed(lengths)
+    packed, shape, size = packed_rows(lengths)
     out = np.empty(packed.shape[1])
     kernel(packed, out)
     return out[:size].reshape(shape)
@@ -230,7 +138,7 @@ def coupler_paths(design: Sequence[ArrayLike], branch: float) -> Floats:
     """The motion of r, b, c, ground, k, Ω and φ1. The first axis: x and y of D, D′, D″, A and B, then μ."""
     from ..kernels.coupler import coupler_paths as kernel
 
-    packed, shape, size = _packed(design)
+    packed, shape, size = packed_rows(design)
     out = np.empty((_PATH_ROWS, packed.shape[1]))
     kernel(packed, branch, out)
     return out[:, :size].reshape(len(out), *shape)
@@ -240,7 +148,7 @@ def _wall_values(lengths: Sequence[ArrayLike], guide: str) -> tuple[Floats, Floa
     """The wall functions as the kernel writes them, with a vector's room after each row; and in the lengths' shape."""
     from ..kernels import walls
 
-    packed, shape, size = _packed(lengths)
+    packed, shape, size = packed_rows(lengths)
     out = np.empty((walls.POSITIONS, packed.shape[1] + walls.WIDTH))
     walls.wall_values(packed, guide == "circle", out)
     return out, out[:, :size].reshape(len(out), *shape)
@@ -267,7 +175,7 @@ def merged_points(lengths: Sequence[ArrayLike], position: ArrayLike, guide: str,
     """φ1, k and Ω on the wall of a fifth-order position, or with −1 on a Cardan quadric."""
     from ..kernels import walls
 
-    packed, shape, size = _packed([*lengths, position])
+    packed, shape, size = packed_rows([*lengths, position])
     out = np.empty((3, packed.shape[1]))
     walls.merged_points(packed, branch, guide == "circle", out)
     return out[:, :size].reshape(len(out), *shape)

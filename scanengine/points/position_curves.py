@@ -8,9 +8,10 @@ import xarray as xr
 
 from ..base.checks import Floats, check_finite
 from ..base.plane import Complex
-from ..base.quantities import CURVES, DEGREE, LENGTH, SWEPT_KINDS
-from ..queries.special_points import special_points
+from ..base.quantities import DEGREE, LENGTH
+from .broadcasting import swept_dataset
 from .fourbar import FourBar
+from .kinds import CURVES, SWEPT_KINDS
 from .taylor import cross, link_series
 from .zero_curve import zero_curve
 
@@ -61,7 +62,7 @@ def position_curves(r: float, b: float, c: float, phi1: float, *, ground: float 
             points = zero_curve(condition, middle, size / 2)
         places[name] = (f"{name}_point",), points, title
 
-    found = special_points(r, b, c, points=SWEPT_KINDS, phi1=phi1, ground=ground, branch=branch).isel(phi1=0)
+    found = swept_dataset(linkage, phi1).isel(phi1=0)
     for kind in SWEPT_KINDS.values():
         point = linkage.pose(phi1, found[kind.variable("k")].values, found[kind.variable("omega")].values).d
         places[kind.name] = kind.dims[1:], point, kind.title

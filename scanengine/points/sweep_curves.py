@@ -5,10 +5,11 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from ..base.checks import Floats
-from ..base.quantities import LENGTH, SWEPT_KINDS
-from ..queries.special_points import special_points
+from ..base.quantities import LENGTH
 from . import taylor as series
+from .broadcasting import swept_dataset
 from .fourbar import FourBar, Pose
+from .kinds import SWEPT_KINDS
 
 _NEXT_DERIVATIVE = {"ball": (2, "K″"), "burmester": (3, "K‴")}
 
@@ -28,7 +29,7 @@ def sweep_curves(
     """
     linkage = FourBar.checked(r, b, c, ground, branch)
     angles = np.arange(0, 360, 0.25) if phi1 is None else phi1
-    found = special_points(r, b, c, points=SWEPT_KINDS, phi1=angles, ground=ground, branch=branch)
+    found = swept_dataset(linkage, angles)
     for kind in SWEPT_KINDS.values():
         arrays = xr.broadcast(found[kind.variable("k")], found[kind.variable("omega")], found.phi1)
         k, omega, at = (array.values for array in arrays)

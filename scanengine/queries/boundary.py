@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..base.checks import Floats
+from ..base.checks import Arrays, Floats
 from ..base.parallel import in_parallel
 from ..base.progress import QUIET_SECONDS, progress_of
-from ..base.quantities import AXES, kind_named
+from ..base.quantities import AXES
 from ..criteria.conditions import Comparison, Where, parse_where
 from ..errors import InputError
-from ..points.kernel_calls import Arrays
+from ..points.kinds import kind_named
 from .existence.causes import CAUSES, SURFACES, crossing_table, explained
 from .existence.crossings import CrossingFinder
 from .existence.gaps import Gaps

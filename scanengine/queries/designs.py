@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator, Mapping
 
 import pandas as pd
 
-from ..base.quantities import CRITERIA
 from ..criteria.conditions import Where
+from ..criteria.registry import CRITERIA
 from .query import Criteria, Query, ask
 from .source import Scan
 from .streaming import stream

@@ -2,9 +2,12 @@
 
 import numpy as np
 
-from ..base.quantities import CLOSED_FORMS, CRITERIA, LENGTHS, LINKAGE_TYPES, NOT_COMPUTED
+from ..base.checks import Arrays
+from ..base.quantities import LENGTHS
+from ..criteria.registry import CRITERIA, Cost, measure
 from ..errors import InputError
-from ..points.kernel_calls import Arrays, design_criteria, linkage_types
+from ..points.kernel_calls import linkage_types
+from ..points.kinds import LINKAGE_TYPES, NOT_COMPUTED
 from .selection import Selection, take
 
 _SAMPLE = 64  # mechanisms that are computed again
@@ -61,10 +64,9 @@ def _check_sample(selection: Selection, columns: Arrays) -> None:
     matched = (abs(first - fresh_arms) < _POINT_SHARE * (abs(first) + sample["ground"][:, None])).any(axis=1)
     _refuse(~matched & ~np.isnan(first[:, 0]), f"points are not those of its lengths on branch {selection.branch:g}")
 
-    if held := [name for name in CRITERIA if name not in CLOSED_FORMS and name in sample]:
+    if held := [name for name in CRITERIA if CRITERIA[name].cost > Cost.CLOSED_FORM and name in sample]:
         points = selection.unconditional().listed(sample)
-        design = [points[name] for name in (*LENGTHS, "k", "omega", "phi1")]
-        fresh = design_criteria(design, selection.kind.guide, selection.tolerances, selection.branch, held)
+        fresh = measure(selection.batch(points), held)
         allowed = {name: _CRITERION_SHARE * abs(fresh[name]) + _CRITERION_ERROR for name in held}
         differs = np.any([abs(points[name] - fresh[name]) > allowed[name] for name in held], axis=0)
         _refuse(differs, "criteria are not those of its tolerances")

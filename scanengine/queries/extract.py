@@ -9,9 +9,10 @@ import xarray as xr
 
 from ..base.parallel import in_parallel
 from ..base.progress import QUIET_SECONDS, byte_size, progress_of
-from ..base.quantities import KINDS, LENGTH
+from ..base.quantities import LENGTH
 from ..errors import InputError, unknown_name
 from ..files.arrays import MOST_BYTES, written_bytes
+from ..points.kinds import KINDS
 from ..scan.reading import checked_dataset, is_remote
 from ..scan.storage import files_at
 from ..scan.store import Store

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..base.checks import check_linkage
-from ..base.quantities import KINDS, LINKAGE_TYPES
+from ..criteria.request import checked_request
 from ..points.kernel_calls import find_points
-from ..points.request import checked_request
+from ..points.kinds import KINDS, LINKAGE_TYPES
 
 
 def kinds_at(phi1: float | None) -> list[str]:

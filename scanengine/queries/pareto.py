@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..base.checks import Floats
-from ..base.quantities import CRITERIA_BY_COST, Kind, kind_named
+from ..base.checks import Arrays, Floats
 from ..criteria.conditions import Where, quantity_named
+from ..criteria.registry import CRITERIA, Cost
 from ..errors import InputError
-from ..points.kernel_calls import Arrays
+from ..points.kinds import Kind, kind_named
 from .query import Criteria, Query, ask
 from .rounding import warn_of_rounding
 from .selection import Selection, take
@@ -108,8 +108,8 @@ def _contenders(selection: Selection, objectives: Objectives, points: Arrays) ->
 
     A condition that costs more than the objectives is put only to the points that a sample's front does not beat.
     """
-    tiers = max((n for n, tier in enumerate(CRITERIA_BY_COST, 1) if set(tier) & set(objectives.names)), default=0)
-    points = selection.completed(selection.judged(points, CRITERIA_BY_COST[:tiers]), objectives.names)
+    dearest = max((CRITERIA[name].cost for name in objectives.names if name in CRITERIA), default=-1)
+    points = selection.completed(selection.judged(points, [cost for cost in Cost if cost <= dearest]), objectives.names)
     if selection.tested <= points.keys():
         return points
     sample = selection.judged(take(points, slice(None, None, _SAMPLE_STEP)))

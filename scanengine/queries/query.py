@@ -7,10 +7,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from ..base.checks import Floats, Tolerances, check_branch, check_finite, check_unit, within_turn
-from ..base.quantities import AXES, CRITERIA, KINDS, Kind, criteria_named, kind_named
+from ..base.checks import Floats, check_branch, check_finite, check_unit, within_turn
+from ..base.quantities import AXES
+from ..criteria.batch import Tolerances
 from ..criteria.conditions import Where, parse_where
+from ..criteria.registry import CRITERIA, criteria_named
 from ..errors import InputError, unknown_name
+from ..points.kinds import KINDS, Kind, kind_named
 from .selection import Selection
 from .source import Scan, Source, has_criteria, source_of
 

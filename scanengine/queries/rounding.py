@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..base.checks import Floats
-from ..base.quantities import AXES, CRITERIA, LENGTHS
-from ..points.kernel_calls import Arrays, best_fits, design_criteria
+from ..base.checks import Arrays, Floats
+from ..base.quantities import AXES, DESIGN_NUMBERS
+from ..criteria.kinematic import best_fits
+from ..criteria.registry import CRITERIA, measure
 from .selection import Selection
 
-_DESIGN = (*LENGTHS, "k", "omega", "phi1")
 _ROUNDED = (*AXES, "k", "omega", "phi1")
 _LENGTH_STEP, _ANGLE_STEP = 1e-4, 0.01  # of the power of ten that is nearest to the ground, and in degrees
 _CUT_SHORT = ("length", "dwell")
@@ -31,14 +31,13 @@ def _step(table: pd.DataFrame, name: str) -> Any:
 
 def _criteria(selection: Selection, table: pd.DataFrame, moved: Arrays, names: Collection[str]) -> Arrays:
     """Of the table's designs with some dimensions `moved`. A refined design keeps its span."""
-    design = [moved.get(name, table[name].to_numpy()) for name in _DESIGN]
-    guide, branch, tolerances = selection.kind.guide, selection.branch, selection.tolerances
+    batch = selection.batch({name: moved.get(name, table[name].to_numpy()) for name in DESIGN_NUMBERS})
     if "guide" not in table:
-        return design_criteria(design, guide, tolerances, branch, names)
-    fits = best_fits(design, guide, branch, "span", table["span"].to_numpy())
-    found = design_criteria(design, guide, tolerances, branch, names, fits)
+        return measure(batch, names)
+    fits = best_fits(batch.numbers, batch.guide, batch.branch, "span", table["span"].to_numpy())
+    found = measure(replace(batch, fits=fits), names)
     if "length" in names:  # only as far as the tolerance holds
-        held = design_criteria(design, guide, replace(tolerances, fit="best"), branch, ["length"])
+        held = measure(replace(batch, tolerances=replace(batch.tolerances, fit="best")), ["length"])
         found["length"] = np.minimum(found["length"], held["length"])
     return found
 

@@ -9,17 +9,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..base.checks import Floats, Tolerances
-from ..base.quantities import CRITERIA, CRITERIA_BY_COST, KINDS, LENGTHS, LINKAGE_TYPES, USUAL_CRITERIA, Kind
+from ..base.checks import Arrays, Floats
+from ..base.quantities import DESIGN_NUMBERS, LENGTHS
+from ..criteria.batch import Batch, Tolerances
 from ..criteria.conditions import Comparison
-from ..points.kernel_calls import (
-    Arrays,
-    cycle_transmissions,
-    design_criteria,
-    find_points,
-    linkage_types,
-    points_at_own_angles,
-)
+from ..criteria.registry import CRITERIA, USUAL_CRITERIA, Cost, costing, measure
+from ..points.kernel_calls import cycle_transmissions, find_points, linkage_types, points_at_own_angles
+from ..points.kinds import KINDS, LINKAGE_TYPES, Kind
 from ..points.request import Request
 
 MOST_ROWS = 200_000  # at a time, which bounds a task's memory
@@ -89,7 +85,7 @@ class Selection:
 
     def seconds_each(self, also: Collection[str] = ()) -> float:
         """A rough cost of a mechanism, with what the conditions and these names need."""
-        costly = {*self.tested, *also} & CRITERIA.keys() - set(CRITERIA_BY_COST[0])
+        costly = {*self.tested, *also} & CRITERIA.keys() - set(costing(Cost.CLOSED_FORM))
         if costly:
             each = _SECONDS_TO_JUDGE * (_BEST_FIT if self.tolerances.fit == "best" else 1)
         elif self.needs_points or also:
@@ -102,7 +98,7 @@ class Selection:
         return replace(self, comparisons=(), listed_criteria=frozenset(self.criteria))
 
     def find(self, mechanisms: Arrays, keep_points: bool) -> Arrays:
-        request = Request((self.kind,), self.phi1, keep_points, None, self.branch)
+        request = Request((self.kind,), self.phi1, keep_points, self.branch)
         found = find_points([mechanisms[name] for name in LENGTHS], request)
         return {name.removeprefix(f"{self.kind.name}_"): values for name, values in found.items()}
 
@@ -161,13 +157,15 @@ class Selection:
         missing = [name for name in names if name in CRITERIA and name not in points]
         if not missing:
             return points
-        design = [points[name] for name in (*LENGTHS, "k", "omega", "phi1")]
-        return points | design_criteria(design, self.kind.guide, self.tolerances, self.branch, missing)
+        return points | measure(self.batch(points), missing)
 
-    def judged(self, points: Arrays, tiers: Iterable[Collection[str]] = CRITERIA_BY_COST) -> Arrays:
+    def batch(self, points: Any) -> Batch:
+        return Batch([points[name] for name in DESIGN_NUMBERS], self.kind.guide, self.tolerances, self.branch)
+
+    def judged(self, points: Arrays, costs: Iterable[Cost] = Cost) -> Arrays:
         """The points that pass. Each condition is applied as soon as it can be decided, the cheapest first."""
-        for tier in tiers:
-            if fresh := self.tested.intersection(tier) - points.keys():
+        for cost in costs:
+            if fresh := self.tested.intersection(costing(cost)) - points.keys():
                 points = self._passing(self.completed(points, fresh), fresh)
         return points
 

@@ -9,8 +9,10 @@ from typing import Any, Self
 import numpy as np
 import xarray as xr
 
-from ..base.quantities import AXES, CRITERIA, KINDS, NOT_COMPUTED, SETTINGS
+from ..base.quantities import AXES, SETTINGS
+from ..criteria.registry import CRITERIA
 from ..errors import InputError
+from ..points.kinds import KINDS, NOT_COMPUTED
 from ..scan.job import Job, space_of
 from ..scan.reading import as_lazy_dataset
 from ..scan.storage import files_at

@@ -6,10 +6,9 @@ from typing import Any, Literal
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ..base.quantities import DEFAULT_KINDS, SETTINGS, attributes
-from ..points.broadcasting import label
-from ..points.kernel_calls import find_points
-from ..points.request import checked_request
+from ..criteria.request import checked_request
+from ..points.broadcasting import label, points_dataset
+from ..points.kinds import DEFAULT_KINDS
 
 
 def special_points(
@@ -43,12 +42,4 @@ def special_points(
     array([177.93, 190.19])
     """
     request = checked_request(points, phi1, keep, criteria, branch)
-    given = label({"r": r, "b": b, "c": c, "ground": ground})
-    arrays = find_points(given.lengths, request)
-    variables = {
-        variable.name: ((*given.dims, *variable.dims), arrays[variable.name], variable.attrs)
-        for variable in request.variables
-    }
-    angles = {"phi1": ("phi1", request.phi1, attributes("phi1"))} if request.swept else {}
-    settings = {name: ((), value, attributes(name)) for name, value in request.attributes.items() if name in SETTINGS}
-    return xr.Dataset(variables, {**given.coords, **angles, **settings}, request.attributes)
+    return points_dataset(label({"r": r, "b": b, "c": c, "ground": ground}), request)

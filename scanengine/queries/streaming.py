@@ -11,12 +11,13 @@ import dask
 import numpy as np
 from numpy.typing import NDArray
 
+from ..base.checks import Arrays
 from ..base.cluster import cluster_faults, current_client
 from ..base.parallel import in_parallel
 from ..base.progress import QUIET_SECONDS, progress_of
-from ..base.quantities import LENGTHS, NOT_COMPUTED
+from ..base.quantities import LENGTHS
 from ..errors import UnfinishedScanWarning
-from ..points.kernel_calls import Arrays
+from ..points.kinds import NOT_COMPUTED
 from ..scan.reading import is_remote
 from .edited import reconciled
 from .query import Query

@@ -11,11 +11,14 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import PrivateAttr, field_validator, model_validator
 
-from ..base.checks import Floats, Tolerances, check_length, check_ratio
-from ..base.quantities import AXES, DEFAULT_KINDS, SETTINGS, UNITS, USUAL_CRITERIA, kinds_named
+from ..base.checks import Floats, check_length, check_ratio
+from ..base.quantities import AXES, SETTINGS, UNITS
+from ..criteria.batch import Tolerances
+from ..criteria.registry import USUAL_CRITERIA
+from ..criteria.request import JudgingRequest, checked_request
 from ..errors import InputError
 from ..files.settings import Integer, Location, Names, Number, Section, Settings
-from ..points.request import Request, checked_request
+from ..points.kinds import DEFAULT_KINDS, kinds_named
 from .axes import Axis
 from .listed import read_mechanisms
 
@@ -50,7 +53,7 @@ class Space:
 
     dims: tuple[str, ...]
     coords: dict[str, tuple[tuple[str, ...], NDArray[Any]]]
-    request: Request
+    request: JudgingRequest
     precision: str
     unit: str
 

@@ -7,8 +7,9 @@ from typing import Any, Self
 import numpy as np
 
 from .._version import __version__
-from ..base.quantities import KINDS, NOT_COMPUTED, attributes
+from ..criteria.registry import QUANTITIES
 from ..errors import InputError
+from ..points.kinds import KINDS, NOT_COMPUTED
 from . import chunks
 from .blocks import Blocks
 from .job import Job, Space, describe, space_of
@@ -152,7 +153,7 @@ def skeleton(header: Header, space: Space) -> dict[str, bytes]:
             dtype=str if name == "name" else values.dtype,
             fill_value={"name": "", "branch": 0}.get(name, np.nan),
             dimension_names=dims,
-            attributes={"long_name": "name of the mechanism"} if name == "name" else attributes(name),
+            attributes={"long_name": "name of the mechanism"} if name == "name" else QUANTITIES[name].attributes,
             compressors=[Crc32cCodec()],
             config={"write_empty_chunks": True},
         )[...] = values

@@ -10,7 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..base.checks import check_length, check_ratio
-from ..base.quantities import AXES, LENGTHS, ROW_NAMES
+from ..base.quantities import AXES, LENGTHS
+from ..criteria.registry import ROW_NAMES
 from ..design.rows.headings import LINK_COLUMNS
 from ..errors import InputError, unknown_name
 from ..files.matching import MissingColumnsError, Table, located

@@ -13,7 +13,8 @@ from typing import Any
 import xarray as xr
 import zarr.abc.store
 
-from ..base.quantities import SETTINGS, attributes
+from ..base.quantities import SETTINGS
+from ..criteria.registry import QUANTITIES
 from ..errors import ScanError, UnfinishedScanWarning
 from .layout import ROOT
 from .receipts import kept_receipts
@@ -167,7 +168,7 @@ def as_lazy_dataset(store: Store, done: frozenset[int], *, whole: bool = False) 
         scan.variables[name].load(scheduler="synchronous")  # they are at hand, so no worker is needed
     checked.at_hand = {}  # or they would travel with every task
     # Format 1 has the settings as attributes only.
-    settings = {name: ((), scan.attrs[name], attributes(name)) for name in SETTINGS if name in scan.attrs}
+    settings = {name: ((), scan.attrs[name], QUANTITIES[name].attributes) for name in SETTINGS if name in scan.attrs}
     scan = scan[list(store.header.variables)].assign_coords(scan.coords).assign_coords(settings).drop_encoding()
     for name in scan.attrs.keys() & _PROVENANCE:
         value = scan.attrs[name]

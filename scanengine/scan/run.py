@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 from .._version import __version__
 from ..base.parallel import local_workers
 from ..base.progress import progress_of
-from ..base.quantities import LINKAGE_TYPES
 from ..errors import GO_ON, InputError, ScanError
+from ..points.kinds import LINKAGE_TYPES
 from .blocks import cut
 from .claim import as_begun, claimed, resumable
 from .estimate import check_room, load_kernels

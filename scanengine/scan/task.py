@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..base.checks import Floats
+from ..base.checks import Arrays, Floats
 from ..base.cluster import other_version
-from ..base.quantities import LINKAGE_TYPES
+from ..criteria.request import JudgingRequest
 from ..errors import InputError, ScanError
-from ..points.kernel_calls import Arrays, find_points
-from ..points.request import Request
+from ..points.kernel_calls import find_points
+from ..points.kinds import LINKAGE_TYPES
 from . import chunks
 from .layout import CLAIM, DAMAGED, DONE, Header
 from .storage import OPEN, Contents, StoreLostError, confirm_hold
@@ -28,7 +28,7 @@ class Assignment:
 
     store: Store
     folder: str
-    request: Request
+    request: JudgingRequest
     verify: bool
     engine_version: str
 

@@ -5,7 +5,7 @@ import pytest
 from support import INPUTS, REGULAR_TYPES, random_designs
 
 import scanengine as se
-from scanengine.base.quantities import KINDS
+from scanengine.points.kinds import KINDS
 
 HOECKEN = pd.read_csv(INPUTS / "hoecken.csv").iloc[0]
 

@@ -4,7 +4,8 @@ import pytest
 from support import REGULAR_TYPES, points_of, random_designs
 
 import scanengine as se
-from scanengine.base.quantities import CRITERIA, KINDS, USUAL_CRITERIA
+from scanengine.criteria.registry import CRITERIA, USUAL_CRITERIA
+from scanengine.points.kinds import KINDS
 
 HOECKEN = 0.5, 1.25, 1.25, 1.25, 180.0, 180.0
 

@@ -8,10 +8,10 @@ from PIL import Image
 from support import REGULAR_TYPES, random_designs
 
 import scanengine as se
-from scanengine.base.quantities import KINDS
 from scanengine.design.design import Design
 from scanengine.plots.fronts import front_figure
 from scanengine.plots.scene import Scene
+from scanengine.points.kinds import KINDS
 from scanengine.queries.pareto import Objectives
 
 SIGNATURES = {"png": b"\x89PNG", "svg": b"<?xml", "pdf": b"%PDF"}

@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 from support import REGULAR_TYPES, distance, points_of, random_designs, turn_between, type_of
 
 import scanengine as se
-from scanengine.base.quantities import KINDS
 from scanengine.points.kernel_calls import find_points
+from scanengine.points.kinds import KINDS
 from scanengine.points.request import Request
 
 # Which of K, K′, K″, K‴ vanish.

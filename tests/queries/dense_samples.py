@@ -7,7 +7,8 @@ import numpy as np
 from matplotlib.path import Path
 
 import scanengine as se
-from scanengine.base.quantities import CRITERIA, KINDS
+from scanengine.criteria.registry import CRITERIA
+from scanengine.points.kinds import KINDS
 from scanengine.queries.existence.chart import outline
 
 LOW, HIGH = 0.05, 4.0

@@ -8,7 +8,7 @@ import xarray as xr
 from conftest import GRID
 
 import scanengine as se
-from scanengine.base.quantities import USUAL_CRITERIA
+from scanengine.criteria.registry import USUAL_CRITERIA
 from scanengine.queries import selection
 
 

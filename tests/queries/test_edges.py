@@ -8,7 +8,7 @@ import pytest
 from dense_samples import HIGH, LOW, Question, distance_to, drawn_counts, missed_places, random_line
 
 import scanengine as se
-from scanengine.base.quantities import KINDS
+from scanengine.points.kinds import KINDS
 from scanengine.queries.existence.chart import Chart
 from scanengine.queries.query import ask
 

@@ -7,7 +7,7 @@ import xarray as xr
 from support import DATA, assert_same_values, blocks_done
 
 import scanengine as se
-from scanengine.base.quantities import KINDS
+from scanengine.points.kinds import KINDS
 from scanengine.scan.blocks import bytes_per_mechanism, cut
 from scanengine.scan.job import space_of
 

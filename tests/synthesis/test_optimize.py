@@ -5,7 +5,7 @@ import pytest
 from support import ROOT, distance, points_of
 
 import scanengine as se
-from scanengine.base.quantities import KINDS
+from scanengine.points.kinds import KINDS
 
 BOUNDS = {"r": [0.1, 0.9], "b": [0.4, 2.0], "c": [0.4, 2.0]}
 GOALS = {"maximize": ["length"], "minimize": ["size"], "where": ["transmission > 30", "size < 3"]}

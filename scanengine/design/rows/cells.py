@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from ...base.quantities import AXES, DYAD, PLACEMENT, kind_named
+from ...base.quantities import AXES, DYAD, PLACEMENT
 from ...errors import InputError
+from ...points.kinds import kind_named
 from ..arguments import ARGUMENTS, CHOOSING, COLUMNS, POSITIONAL, REMEMBERED, SHARED
 from .joints import ALL_JOINTS, DYAD_JOINTS, from_joints
 

@@ -4,7 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ...base.quantities import CRITERIA, LENGTHS, PLACEMENT
+from ...base.quantities import LENGTHS, PLACEMENT
+from ...criteria.registry import CRITERIA
 from ...points.kernel_calls import cycle_transmissions
 from ..design import Design, Placement
 from ..placement import point_text

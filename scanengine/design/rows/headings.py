@@ -2,7 +2,8 @@
 
 from typing import Any
 
-from ...base.quantities import DEGREE, DYAD, LENGTH, NUMBER, PLACEMENT, QUANTITIES, SETTINGS
+from ...base.quantities import DEGREE, DYAD, LENGTH, NUMBER, PLACEMENT
+from ...criteria.registry import QUANTITIES
 from ...files.headings import Column
 from ..arguments import REMEMBERED
 
@@ -39,9 +40,7 @@ JOINT_COLUMNS = (Column("joint", "text", required=True, aliases=("joint", "point
 
 _HOLDS: dict[str, Any] = {LENGTH: "length", DEGREE: "angle", NUMBER: "number"}
 _SYMBOLS = {"k": ("k", "arm", "bd"), "omega": ("ω", "bend"), "phi1": ("φ1", "crankangle")}
-_OPTIONAL = {
-    name: (QUANTITIES | SETTINGS)[name] for name in (*PLACEMENT, *DYAD, "span", "radius", "dwell", "tolerance")
-}
+_OPTIONAL = {name: QUANTITIES[name] for name in (*PLACEMENT, *DYAD, "span", "radius", "dwell", "tolerance")}
 DESIGN_COLUMNS = (
     *LINK_COLUMNS,
     *(Column(name, _HOLDS[QUANTITIES[name].units], True, aliases) for name, aliases in _SYMBOLS.items()),

@@ -7,7 +7,8 @@ from typing import Any, Literal
 
 from ...base.checks import Floats
 from ...base.plane import Complex
-from ...base.quantities import DEGREE, LENGTH, QUANTITIES
+from ...base.quantities import DEGREE, LENGTH
+from ...criteria.registry import QUANTITIES
 
 _MISSES = ("deviation", "rms", "within")
 _NOISE = 1e-6  # of the size, or in degrees

@@ -6,7 +6,7 @@ from typing import Any, Literal, Self
 
 import numpy as np
 
-from ...base.quantities import CRITERIA, OF_SIX_BAR, OF_TARGETS
+from ...criteria.registry import CRITERIA, OF_SIX_BAR, OF_TARGETS
 from ...design.arguments import POSITIONAL
 from ...design.design import Design
 from ...design.moved_joint import with_joint_moved

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from ...base.quantities import QUANTITIES
+from ...criteria.registry import QUANTITIES
 from ...errors import InputError, unknown_name
 from ...synthesis.requirements.goal import limits_in
 from ...synthesis.requirements.problem import problem_of

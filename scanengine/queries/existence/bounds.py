@@ -11,10 +11,10 @@ from typing import Any
 
 import numpy as np
 
-from ...base.checks import Floats
+from ...base.checks import Arrays, Floats
 from ...base.quantities import AXES, LENGTHS
 from ...criteria.conditions import Comparison
-from ...points.kernel_calls import Arrays, find_points
+from ...points.kernel_calls import find_points
 from ...points.request import Request
 from ..selection import Selection
 from .walls import BOUND, Lines, Walls, columns_of

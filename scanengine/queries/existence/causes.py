@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from ...base.checks import Floats, within_turn
+from ...base.checks import Arrays, Floats, within_turn
 from ...base.quantities import AXES, LENGTHS
-from ...points.kernel_calls import Arrays, find_points, merged_points
+from ...points.kernel_calls import find_points, merged_points
 from ...points.request import Request
 from ...points.wall_calls import double_points
 from ..selection import Selection, constant, kind_column, take
@@ -83,7 +83,7 @@ def explained(selection: Selection, lines: Lines, found: Crossings) -> Arrays:
 def _between_pair(selection: Selection, lengths: list[Floats]) -> Floats:
     """φ1, k and Ω midway between the closest pair of a swept kind. Their errors are opposite, and cancel."""
     kind = selection.kind
-    found = find_points(lengths, Request((kind,), selection.phi1, True, None, selection.branch))
+    found = find_points(lengths, Request((kind,), selection.phi1, True, selection.branch))
     one, two = np.moveaxis(found[kind.variable("k")] * np.exp(1j * np.radians(found[kind.variable("omega")])), -1, 0)
     apart = np.nan_to_num(abs(one - two) / (lengths[-1] + abs(one)), nan=np.inf)
     closest = np.arange(len(apart)), apart.argmin(axis=1)

@@ -7,11 +7,11 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ...base.checks import Floats
+from ...base.checks import Arrays, Floats
 from ...base.parallel import in_parallel
-from ...base.quantities import AXES, LENGTHS, QUANTITIES
+from ...base.quantities import AXES, LENGTHS
+from ...criteria.registry import QUANTITIES
 from ...errors import InputError
-from ...points.kernel_calls import Arrays
 from ..query import Query
 from ..selection import Selection, take
 from .crossings import CrossingFinder

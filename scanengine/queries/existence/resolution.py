@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ...base.checks import check_positive
-from ...base.quantities import CRITERIA
+from ...criteria.registry import CRITERIA
 from ...errors import InputError
 from ..selection import Selection
 

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ...base.checks import Floats
-from ...points.kernel_calls import Arrays
+from ...base.checks import Arrays, Floats
 from ..selection import take
 from .causes import explained
 from .crossings import CrossingFinder, Crossings

@@ -11,9 +11,10 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from ...base.checks import Floats
-from ...base.quantities import LENGTHS, Kind
-from ...points.kernel_calls import Arrays, suspect_steps, wall_values
+from ...base.checks import Arrays, Floats
+from ...base.quantities import LENGTHS
+from ...points.kernel_calls import suspect_steps, wall_values
+from ...points.kinds import Kind
 
 Integers = NDArray[np.intp]
 

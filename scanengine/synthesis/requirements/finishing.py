@@ -8,8 +8,9 @@ import numpy as np
 from ...base.checks import Floats
 from ...base.quantities import LENGTHS
 from ...criteria.conditions import Comparison
+from ...criteria.registry import CATEGORIES
 from ...errors import InputError
-from .goal import CATEGORIES, Goal, Limit
+from .goal import Goal, Limit
 from .model import Model, Row
 from .polish import polish
 

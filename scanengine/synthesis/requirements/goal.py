@@ -4,14 +4,12 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
-from ...base.quantities import DWELL_PLACES, LINKAGE_TYPES
 from ...criteria.conditions import Comparison
 from .cutting import Cutting
 
 MINIMIZE, MAXIMIZE = 1, -1
 _BELOW_GROUND = 1e-4  # so that rounding makes no link the longest
 _STRAYING = ("deviation", "rms", "within", "worst_deviation", "worst_within")
-CATEGORIES = {"linkage_type": LINKAGE_TYPES, "dwell_at": tuple(DWELL_PLACES)}
 
 
 @dataclass(frozen=True)

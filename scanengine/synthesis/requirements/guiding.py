@@ -6,8 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ...base.checks import Floats, Tolerances
+from ...base.checks import Floats
 from ...base.plane import cross, dot
+from ...criteria.batch import Batch, Tolerances
+from ...criteria.kinematic import best_fits
+from ...criteria.registry import measure
 from ...design.design import Design
 from ...design.rows.evaluated import evaluated_row
 from ...errors import InputError
@@ -25,7 +28,6 @@ from ...kernels.models.variables import (
     WAY,
 )
 from ...making.made_parts import worst_at_corners
-from ...points.kernel_calls import best_fits, design_criteria
 from .four_bars import FourBars, add_output, chebyshev_nodes, turn_steps
 from .gauge import CARRIED, LEAST, Gauge
 from .model import Row, Starts
@@ -112,7 +114,7 @@ class Guiding(FourBars):
             seeds = seeds._replace(omega=x[BRANCH] * seeds.omega, phi1=x[BRANCH] * seeds.phi1)  # on branch 1
             fits = best_fits(seeds, self.guide, 1, "span", 2 * np.degrees(x[HALF_SPAN]), self.radius)
             band = replace(self.tolerances, dwell_tolerance=(1 - self.dwell_in_hand) * self.tolerances.dwell_tolerance)
-            return design_criteria(seeds, self.guide, band, 1, ["dwell"], fits)["dwell"]
+            return measure(Batch(seeds, self.guide, band, 1, fits), ["dwell"])["dwell"]
 
         for name, formula in (
             ("direction", direction),

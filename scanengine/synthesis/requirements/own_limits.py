@@ -6,13 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...base.quantities import DWELL_PLACES, LENGTHS, LINKAGE_TYPES
+from ...base.quantities import LENGTHS
 from ...criteria.conditions import Comparison, parse_conditions
+from ...criteria.registry import CATEGORIES, DWELL_PLACES
 from ...errors import InputError
+from ...points.kinds import LINKAGE_TYPES
 from .cutting import Cutting
 from .finishing import IN_HAND
 from .four_bars import LONGEST
-from .goal import CATEGORIES, MAXIMIZE, Goal, Limit
+from .goal import MAXIMIZE, Goal, Limit
 from .placing import BEYOND
 from .requirement import Objective, Requirement
 from .site import Site

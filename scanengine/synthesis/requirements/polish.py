@@ -6,7 +6,8 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from ...base.checks import Floats
-from ...base.quantities import DEGREE, LENGTH, QUANTITIES
+from ...base.quantities import DEGREE, LENGTH
+from ...criteria.registry import QUANTITIES
 from ...points.kernel_calls import padded_size
 from .gauge import Designs, Gauge, Rows
 from .goal import MINIMIZE, Goal, Limit

@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...base.checks import Tolerances
-from ...base.quantities import LENGTH, QUANTITIES
+from ...base.quantities import LENGTH
+from ...criteria.batch import Tolerances
+from ...criteria.registry import QUANTITIES
 from ...errors import InputError
 from .dwelling import Dwelling
 from .four_bars import FourBars

@@ -8,15 +8,16 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from ...base.checks import check_positive, check_unit
-from ...base.quantities import LINKAGE_TYPES
 from ...criteria.conditions import Comparison, Where, parse_conditions
+from ...criteria.registry import CATEGORIES
 from ...design.arguments import Box, Point
 from ...design.placement import GivenLine
 from ...design.targets import Targets
 from ...errors import InputError, unknown_name
 from ...making.plates import pin_and_width
+from ...points.kinds import LINKAGE_TYPES
 from .cutting import Cutting
-from .goal import CATEGORIES, MAXIMIZE, MINIMIZE
+from .goal import MAXIMIZE, MINIMIZE
 from .site import Site
 from .tasks import DwellTask, GuideTask, PathTask, PoseTask, Task
 

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...base.checks import Floats
-from ...base.quantities import AXES, KINDS, LINKAGE_TYPES
+from ...base.quantities import AXES
 from ...points.fourbar import Pose, poses
 from ...points.kernel_calls import cycle_transmissions, find_points, linkage_types, points_at_own_angles
+from ...points.kinds import KINDS, LINKAGE_TYPES
 from ...points.request import Request
 
 Ranges = Mapping[str, tuple[float, float]]

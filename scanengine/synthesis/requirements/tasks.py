@@ -5,11 +5,12 @@ import math
 from dataclasses import dataclass
 from typing import Self
 
-from ...base.quantities import CRITERIA, LENGTHS
+from ...base.quantities import DESIGN_NUMBERS, LENGTHS
+from ...criteria.registry import CRITERIA
 from ...design.targets import Targets
 from ...errors import InputError
 
-_OF_FOUR_BAR = (*LENGTHS, "k", "omega", "phi1")
+_OF_FOUR_BAR = DESIGN_NUMBERS
 _MOST_EXACT_POSES = 5
 _OF_TARGETS = ("rms", "deviation", "span", "transmission", "transmission_cycle", "size", "shortest", "envelope")
 _OF_SIX_BAR = ("size", "shortest", "transmission_cycle", "peak_velocity", "peak_acceleration", "dwell", "within")

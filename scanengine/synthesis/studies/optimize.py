@@ -9,11 +9,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ...base.checks import Floats
+from ...base.checks import Arrays, Floats
 from ...base.progress import progress_of
 from ...base.quantities import AXES
 from ...errors import InputError
-from ...points.kernel_calls import Arrays
 from ...queries.pareto import find_front
 from ...queries.query import ask
 from ...queries.rounding import warn_of_rounding

@@ -9,12 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...base.checks import Floats, within_turn
+from ...base.checks import Arrays, Floats, within_turn
 from ...base.parallel import in_parallel
 from ...base.quantities import AXES
 from ...criteria.conditions import Comparison
 from ...errors import InputError, import_extra
-from ...points.kernel_calls import Arrays
 from ...queries.selection import Selection, take
 from .study import Study, limits_of, objectives_of, selection_of
 

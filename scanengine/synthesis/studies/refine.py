@@ -10,8 +10,8 @@ import pandas as pd
 from ...base.checks import Floats
 from ...base.parallel import in_parallel
 from ...base.progress import share_done
-from ...base.quantities import LINKAGE_TYPES
-from ...points.kernel_calls import best_spans
+from ...criteria.kinematic import best_spans
+from ...points.kinds import LINKAGE_TYPES
 from ...queries.rounding import at_corners
 from ...queries.selection import Selection
 from ..requirements.finishing import IN_HAND, finish

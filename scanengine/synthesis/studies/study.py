@@ -6,10 +6,12 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from ...base.checks import check_branch, check_finite, check_length, check_ratio
-from ...base.quantities import AXES, USUAL_CRITERIA, criteria_named, kind_named
+from ...base.quantities import AXES
 from ...criteria.conditions import parse_where
+from ...criteria.registry import USUAL_CRITERIA, criteria_named
 from ...errors import InputError
 from ...files.settings import Integer, Location, Names, Number, Section, Settings
+from ...points.kinds import kind_named
 from ...queries.pareto import Objectives
 from ...queries.selection import Selection
 from ...scan.job import Criteria, Unit
