@@ -26,10 +26,10 @@ if TYPE_CHECKING:
     from .scan.run import run
     from .synthesis.poses.circle_points import circle_point_curve, circle_points, excluded_directions
     from .synthesis.poses.linkage_through import linkage_through
-    from .synthesis.requirements.synthesize import synthesize
     from .synthesis.studies.optimize import optimize
     from .synthesis.studies.problem import LinkageProblem as LinkageProblem
     from .synthesis.studies.study import Study
+    from .synthesis.synthesize import synthesize
 
 # Imported at first use, so that a command loads only the libraries that it needs.
 _HOMES = {
@@ -46,7 +46,7 @@ _HOMES = {
     "machining": "making.machining",
     "loads": "dynamics.loads",
     "cognates": "design.cognates",
-    "synthesize": "synthesis.requirements.synthesize",
+    "synthesize": "synthesis.synthesize",
     "Job": "scan.job",
     "run": "scan.run",
     "open_scan": "scan.reading",

@@ -12,7 +12,22 @@ import scanengine as se
 
 PACKAGE = Path(se.__file__).parent
 # Each may import from those after it.
-PACKAGES = ["cli", "explorer", "plots", "synthesis", "queries", "scan", "design", "points", "kernels", "files"]
+PACKAGES = [
+    "cli",
+    "explorer",
+    "plots",
+    "synthesis",
+    "queries",
+    "scan",
+    "dynamics",
+    "making",
+    "design",
+    "criteria",
+    "points",
+    "kernels",
+    "files",
+    "base",
+]
 FOR_EVERYONE = ["errors", "_version"]
 QUESTIONS = ["queries.boundary", "queries.designs", "queries.extract", "queries.pareto"]
 
@@ -74,7 +89,7 @@ def test_the_parts_of_synthesis_form_no_cycle():
     parts = [f"synthesis.{marker.parent.name}" for marker in PACKAGE.glob("synthesis/*/__init__.py")]
     uses = {part: {other for other in parts if other != part and imports_between([part], [other])} for part in parts}
     order = list(graphlib.TopologicalSorter(uses).static_order())  # raises on a cycle
-    assert order.index("synthesis.requirements") < order.index("synthesis.studies")
+    assert order.index("synthesis.search") < order.index("synthesis.models") < order.index("synthesis.tasks")
 
 
 def test_only_the_compiler_knows_numba():
@@ -92,14 +107,15 @@ def test_the_architecture_names_files_that_exist():
     root = Path(__file__).parents[1]
     named = re.findall(r"`([\w/]+\.py)`", (root / "docs" / "architecture.md").read_text("utf-8"))
     assert named
-    folders = PACKAGE, root, PACKAGE / "synthesis" / "requirements"
+    folders = PACKAGE, root
     assert not [name for name in named if not any((folder / name).is_file() for folder in folders)]
 
 
 def test_the_kernels_agree_with_the_declarations():
+    from scanengine.criteria.kinematic import kinematic
     from scanengine.criteria.registry import CRITERIA
     from scanengine.kernels import criteria, linkage
     from scanengine.points.kinds import LINKAGE_TYPES
 
     assert [getattr(linkage, name.upper()) for name in LINKAGE_TYPES] == list(range(len(LINKAGE_TYPES)))
-    assert set(criteria.RESULTS) >= set(CRITERIA)
+    assert set(criteria.RESULTS) >= {name for name, criterion in CRITERIA.items() if criterion.provider is kinematic}

@@ -1,6 +1,7 @@
 """Checks of the arguments that many functions share."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from .quantities import UNITS
 
 Floats = NDArray[np.floating[Any]]
 Arrays = dict[str, NDArray[Any]]
+Row = dict[str, Any]  # a design's cells, by their columns
 
 # The greatest ratio of a link to the ground, and of the ground to a link.
 LENGTH_RATIO_LIMIT = 1e4
@@ -107,3 +109,7 @@ def check_unit(unit: Any) -> str:
 def look_like_radians(angles: Floats) -> bool:
     """Whether all lie within a turn in radians, perhaps rounded up, and some are no whole numbers."""
     return bool(abs(angles).max() < 2 * np.pi + 0.01 and (angles % 1).any())
+
+
+def optional_number(given: Mapping[str, Any], name: str) -> float | None:
+    return None if given.get(name) is None else one_number(name, check_finite(name, given[name]))

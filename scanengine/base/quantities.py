@@ -1,5 +1,6 @@
 """Units, and the meaning of each number that describes a design."""
 
+import math
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -65,3 +66,13 @@ SETTINGS = {
 
 
 PARAMETERS = LENGTHS | FIELDS | PLACEMENT | DYAD | SETTINGS
+
+
+def amount(value: float, unit: str, digits: int = 5) -> str:
+    if math.isnan(value):
+        return "–"
+    if math.isinf(value):
+        return "∞"
+    rounded = float(f"{value:.{digits}g}") + 0  # never -0
+    space = "" if unit in ("", "°") else " "
+    return f"{rounded:g}{space}{unit}"

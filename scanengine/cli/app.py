@@ -70,6 +70,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     stopped = f"Stopped. {GO_ON}" if words[:1] == ["run"] else "Stopped."
     if arguments is None:
         _own_the_process(stopped)
+    if words[:1] == ["synthesize"]:
+        synthesis.add_tasks()
     logging.getLogger("scanengine").addHandler(_NOTES)
     try:
         with warnings.catch_warnings():

@@ -8,7 +8,6 @@ from typing import Annotated, Any, Literal
 from cyclopts import Parameter
 
 from ..base.quantities import DEGREE, LENGTH
-from ..criteria.registry import CRITERIA, OF_SIX_BAR, QUANTITIES
 from ..errors import InputError
 from ..files.output import DRAWINGS, PICTURES, TABLES, checked_output
 from .choosing import CHOICE, Choice, Source, three_lengths
@@ -22,7 +21,6 @@ Follower = Annotated[
 Pivot = Annotated[
     float | None, Parameter(help="A slotted rocker's pivot, as a signed distance from D along the guide.")
 ]
-_DWELL_AT = {"end": "at an end", "near_end": "near an end", "middle": "in the middle"}
 
 
 def _units(units: str, unit: str | None) -> str:
@@ -32,12 +30,12 @@ def _units(units: str, unit: str | None) -> str:
 def evaluate(*source: Source, choice: Choice = CHOICE, output: Table = None, json: Json = False) -> None:
     """Give every criterion of a design; -o writes it as a row."""
     output = output and checked_output(output, TABLES)
+    from ..criteria.registry import CRITERIA, OF_SIX_BAR
     from ..design.design import Design
-    from ..design.rows.evaluated import evaluated_row
 
     design = Design.of(choice.design(source))
-    design.linkage.note_flat_positions()
-    row = evaluated_row(design, may_rock=True)
+    design.mechanism.linkage.note_flat_positions()
+    row = design.as_row()
     if output:
         import pandas as pd
 
@@ -47,34 +45,16 @@ def evaluate(*source: Source, choice: Choice = CHOICE, output: Table = None, jso
     if json:
         print_json(row)
         return
-    say(str(design))
-    if design.dyad:
-        say(f"Its dwell lies {_DWELL_AT[row['dwell_at']]} of the output's travel.")
-        say("Judged by its dwell:")
-    elif design.targets:
-        say(f"Judged by its {len(design.targets):,} {'targets' if design.targets.angles is None else 'poses'}:")
-    elif design.line:
-        say(f"Judged by the given {'line' if design.line.radius is None else 'arc'}:")
-    else:
-        wish = design.wish
-        fit = "best" if wish.tolerances.fit == "best" else "touching"
-        within = f", within {wish.tolerances.tolerance:g}" if wish.rule == "tolerance" else ""
-        say(f"Judged by the {fit} {wish.guide}{within}:")
+    for line in str(design.mechanism), *design.duty.description.splitlines():
+        say(line)
     names = [name for name in dict.fromkeys(("direction", "radius", "rms", *CRITERIA, *OF_SIX_BAR)) if name in row]
-    if design.line and "direction" in names:  # it counts from OC, and the user knows the line
+    if "start" in row and "direction" in names:  # it counts from OC, and the user knows the line
         names.remove("direction")
-    units = {name: QUANTITIES[name].units for name in names}
-    if design.dyad and design.dyad.lever:
-        units["peak_velocity"] = units["peak_acceleration"] = "1"
-    elif design.dyad:
-        units["within"] = LENGTH
-    elif design.targets:
-        units["within"] = DEGREE
     print_table(
         {
             "criterion": names,
             "value": [row[name] for name in names],
-            "units": [_units(units[name], design.unit) for name in names],
+            "units": [_units(design.units(name), design.unit) for name in names],
         }
     )
     if output:
@@ -134,7 +114,7 @@ def draw(
         with ThreadPoolExecutor(1) as background:
             background.submit(importlib.import_module, "matplotlib.figure")
             design = choice.design(source)
-            _ = Design.of(design).has_stretch  # which compiles the kernels
+            _ = Design.of(design).guiding.has_stretch  # which compiles the kernels
         from ..plots.drawing import draw as draw_design
 
         options = given(diagram=diagram, follower=follower, pivot=pivot, pin=pin, width=width)

@@ -142,11 +142,10 @@ def _pin(text: str, points: "pd.DataFrame") -> Any:
 
 def _say_transmission(row: dict[str, Any]) -> None:
     from ..design.design import Design
-    from ..design.rows.evaluated import target_criteria
 
     design = Design.of(row)
-    criteria = target_criteria(design)
-    turn = f", and {criteria['transmission_cycle']:.4g}° over a turn" if design.linkage.turns_fully else ""
+    criteria = design.duty.criteria()
+    turn = f", and {criteria['transmission_cycle']:.4g}° over a turn" if design.mechanism.turns_fully else ""
     say(f"The least transmission angle is {criteria['transmission']:.4g}° from the first pose to the last{turn}.")
 
 

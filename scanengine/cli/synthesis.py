@@ -1,14 +1,17 @@
 """The commands that search for designs."""
 
+import functools
+import inspect
 import math
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from cyclopts import App, Parameter
 
-from ..base.quantities import DYAD, PLACEMENT, UNITS
+from ..base.quantities import PLACEMENT, UNITS
 from ..errors import InputError
 from ..files.output import PICTURES, TABLES, checked_output
 from ..files.shell import quoted
@@ -17,16 +20,17 @@ from .options import COMPUTING, Computing, Json, Picture, Table, Unit, numbers
 if TYPE_CHECKING:
     import pandas as pd
 
+    from ..synthesis.tasks.task import TargetTable, Task
+
 synthesize = App(
     name="synthesize",
     help="From a requirement to ranked designs: a line, a circle, a path, poses or a dwell.",
     sort_key=-1,
 )
 _TARGETS_IN_A_CELL = 400
-Task = Literal["line", "circle", "dwell", "path", "poses"]
 
 
-def _place(text: str) -> Any:
+def _place(text: str | None) -> Any:
     return Parameter(help=text, group="Placement", allow_leading_hyphen=True)
 
 
@@ -55,47 +59,28 @@ class Search:
     computing: Computing = COMPUTING
     json: Json = False
 
-    def run(self, task: Task, shown: list[str], **own: Any) -> None:
-        """Search, with the task's `own` arguments of `synthesize`, and print the `shown` columns."""
+    def run(self, task: str, own: dict[str, Any]) -> None:
+        """Search, with the task's `own` arguments, and print its columns."""
         output = self.output and checked_output(self.output, TABLES)
-        from ..synthesis.requirements.synthesize import synthesize
+        from ..synthesis.synthesize import checked_requirement, noted_designs
         from .tables import deliver_designs
 
+        shared = {name: value for name, value in vars(self).items() if name not in ("output", "computing", "json")}
+        requirement = checked_requirement(task, **own, **shared)
         with self.computing.engaged():
-            found = synthesize(
-                task,
-                **own,
-                where=self.where,
-                minimize=self.minimize,
-                maximize=self.maximize,
-                pivots=self.pivots,
-                fixed=self.fixed,
-                room=self.room,
-                ground=self.ground,
-                error=self.error,
-                pin=self.pin,
-                width=self.width,
-                unit=self.unit,
-                seed=self.seed,
-                effort=self.effort,
-            )
+            found = noted_designs(requirement)
+        shown = requirement.task.columns
         if found[list(PLACEMENT)].any(axis=None):
-            shown = [*shown, "branch", *PLACEMENT]
-        if own.get("rocking"):
-            shown = [*shown, "transmission"]
-        objective = self.minimize or self.maximize
-        deliver_designs(found, [*shown, objective] if objective else shown, "designs", output, self.json)
-        if output and not self.json and (self.pin or self.width):
-            from ..making.plates import pin_and_width
+            shown += ["branch", *PLACEMENT]
+        if requirement.task.rocking:
+            shown.append("transmission")
+        deliver_designs(found, [*shown, requirement.objective.quantity], "designs", output, self.json)
+        if output and not self.json and (stock := requirement.stock):
+            sizes = f"--pin {stock.pin:.10g} --width {stock.width:.10g}"
+            print(f"      scanengine draw {quoted(str(output))} --parts {sizes}")
 
-            pin, width = pin_and_width(self.pin, self.width)
-            print(f"      scanengine draw {quoted(str(output))} --parts --pin {pin:.10g} --width {width:.10g}")
-
-    def run_on_targets(
-        self, task: Task, shown: list[str], path: Path | None, read: tuple["pd.DataFrame", str], **own: Any
-    ) -> None:
-        """As `run`, with targets that were `read` from a file or from options, and the unit that a file states."""
-        targets, stated = read
+    def for_targets(self, path: Path | None, targets: "pd.DataFrame", stated: str) -> Self:
+        """With the unit that the targets' file states, if the output can keep them."""
         if self.unit and stated and self.unit != stated:
             raise InputError(f"{path} gives its lengths in {stated}, and a unit converts nothing; drop --unit")
         if self.output and self.output.suffix.lower() == ".xlsx" and len(targets) > _TARGETS_IN_A_CELL:
@@ -110,149 +95,72 @@ class Search:
                 f"{path} gives its lengths in {stated}. So are the designs', but they get no unit", stacklevel=2
             )
         unit: Any = self.unit or (stated if stated in UNITS else None)
-        replace(self, unit=unit).run(task, shown, targets=targets, **own)
+        return replace(self, unit=unit)
+
+
+@functools.cache
+def add_tasks() -> None:
+    """Give each task its command. The tasks take long to import, so other commands do without."""
+    from ..synthesis.tasks import TASKS
+
+    for place, task in enumerate(TASKS.values()):
+        synthesize.command(_command(task), name=task.name, sort_key=place)
+
+
+def _command(task: "type[Task]") -> Callable[..., None]:
+    """Its options are the task's arguments, and its help is the task's docstring."""
+
+    def command(table: Path | None = None, /, *, search: Search = _SEARCH, **own: Any) -> None:
+        with warnings.catch_warnings():
+            if task.table:
+                radians = own.pop("radians", None)
+                own["targets"], unit = _targets(task.table, table, own.pop(task.table.option, None), radians)
+                search = search.for_targets(table, own["targets"], unit)
+                if task.table.has_angles and (table or radians is not None):  # reading, or the user, has settled that
+                    warnings.filterwarnings("ignore", ".* look like radians")
+            search.run(task.name, own)
+
+    def option(name: str, annotation: Any, default: Any = None) -> inspect.Parameter:
+        return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
+
+    parameters = []
+    if task.table:
+        parameters.append(option("table", Path | None).replace(kind=inspect.Parameter.POSITIONAL_ONLY))
+        parameters.append(option(task.table.option, Annotated[list[str] | None, Parameter(allow_leading_hyphen=True)]))
+        if task.table.has_angles:
+            parameters.append(option("radians", Annotated[bool | None, Parameter(negative="--degrees")]))
+    for name, own in inspect.signature(task).parameters.items():
+        if name in ("start", "end"):
+            parameters.append(option(name, Annotated[str | None, _place(None)]))
+        elif name != "targets":
+            parameters.append(own)
+    parameters.append(option("search", Search, _SEARCH))
+    command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    command.__doc__ = task.__doc__
+    return command
+
+
+def _targets(
+    form: "TargetTable", path: Path | None, texts: list[str] | None, radians: bool | None
+) -> tuple["pd.DataFrame", str]:
+    """The targets of a file, or of a repeated option; and the unit that a file states."""
+    import pandas as pd
+
+    option = f"--{form.option}"
+    if bool(path) == bool(texts):
+        raise InputError(f"give either a table, or {option} for each target")
+    if path:
+        return form.read(path, radians) if form.has_angles else form.read(path)
+    rows = [numbers(option, text) for text in texts or ()]
+    for columns in form.forms:
+        if all(len(row) == len(columns) for row in rows):
+            table = pd.DataFrame(rows, columns=list(columns))
+            return table.assign(angle=table["angle"].map(math.degrees)) if radians else table, ""
+    raise InputError(f"every {option} must be {', or every one '.join(map(','.join, form.forms))}")
 
 
 _SEARCH = Search()
-_JUDGED = ["linkage_type", "size", "envelope", "transmission_cycle"]
-_GUIDING = ["span", *_JUDGED, "deviation", "worst_deviation", "speed_ratio"]
-_DWELLING = [*DYAD, *_JUDGED, "dwell_at", "within", "worst_within"]
-Length = Annotated[float | None, Parameter(help="The length of guide that D must cover.")]
-Start = Annotated[str | None, _place("In place of a length: the x,y at which this very line starts.")]
-End = Annotated[str | None, _place("Where it ends. An arc runs anticlockwise from its start.")]
-Tolerance = Annotated[float, Parameter(help="How far D may stray from the guide, either way.")]
-Rocking = Annotated[bool, Parameter(help="Allow a crank that cannot turn fully.")]
-Rows = Annotated[list[str] | None, Parameter(allow_leading_hyphen=True)]
-
-
-def _listed(table: Path | None, option: str, texts: list[str] | None, forms: list[tuple[str, ...]]) -> "pd.DataFrame":
-    """The targets that a repeated option gives in place of a table, all in one of these forms."""
-    import pandas as pd
-
-    if bool(table) == bool(texts):
-        raise InputError(f"give either a table, or {option} for each target")
-    rows = [numbers(option, text) for text in texts or ()]
-    for columns in forms:
-        if all(len(row) == len(columns) for row in rows):
-            return pd.DataFrame(rows, columns=list(columns))
-    raise InputError(f"every {option} must be {', or every one '.join(map(','.join, forms))}")
-
-
-@synthesize.command(sort_key=0)
-def line(
-    *,
-    tolerance: Tolerance,
-    length: Length = None,
-    start: Start = None,
-    end: End = None,
-    rocking: Rocking = False,
-    search: Search = _SEARCH,
-) -> None:
-    """Find the smallest four-bars that guide a point along a straight line."""
-    search.run("line", _GUIDING, length=length, start=start, end=end, tolerance=tolerance, rocking=rocking)
-
-
-@synthesize.command(sort_key=1)
-def circle(
-    *,
-    radius: float,
-    tolerance: Tolerance,
-    length: Length = None,
-    start: Start = None,
-    end: End = None,
-    rocking: Rocking = False,
-    search: Search = _SEARCH,
-) -> None:
-    """Find the smallest four-bars that guide a point along an arc.
-
-    Args:
-        radius: The arc's radius.
-    """
-    search.run(
-        "circle", _GUIDING, length=length, start=start, end=end, radius=radius, tolerance=tolerance, rocking=rocking
-    )
-
-
-@synthesize.command(sort_key=2)
-def path(
-    table: Path | None = None,
-    /,
-    *,
-    point: Rows = None,
-    tolerance: float | None = None,
-    rocking: Rocking = False,
-    search: Search = _SEARCH,
-) -> None:
-    """Find the four-bars whose point passes nearest to the points of a path, in their order.
-
-    Args:
-        table: A table with the columns x and y. A column phi1 gives the crank angles between the points.
-        point: In place of the table: a point as x,y or x,y,phi1. Repeatable.
-        tolerance: How far D may miss each point. The smallest four-bars that do so come first.
-    """
-    from ..synthesis.requirements.read_path import read_path
-
-    shown = ["span", *_JUDGED, "rms", "deviation", "worst_deviation"]
-    listed = _listed(table, "--point", point, [("x", "y"), ("x", "y", "phi1")])
-    read = read_path(table) if table else (listed, "")
-    search.run_on_targets("path", shown, table, read, tolerance=tolerance, rocking=rocking)
-
-
-@synthesize.command(sort_key=3)
-def poses(
-    table: Path | None = None,
-    /,
-    *,
-    pose: Rows = None,
-    tolerance: float | None = None,
-    within: float | None = None,
-    radians: Annotated[bool | None, Parameter(negative="--degrees")] = None,
-    rocking: Rocking = False,
-    search: Search = _SEARCH,
-) -> None:
-    """Find the four-bars that carry a body through poses in their order, with the best transmission angles.
-
-    Args:
-        table: A table with the columns x, y and angle. Up to five poses are met exactly.
-        pose: In place of the table: a pose as x,y,angle. Repeatable.
-        tolerance: How far D may miss each pose's place. More than five poses need it, and --within.
-        within: How far the body may miss each pose's angle, in degrees.
-        radians: The unit of the table's angles. By default that of their heading, or degrees.
-    """
-    from ..synthesis.poses.motion import read_poses
-
-    shown = ["span", *_JUDGED, *(["deviation", "within", "worst_deviation", "worst_within"] if tolerance else [])]
-    own = {"tolerance": tolerance, "within": within, "rocking": rocking}
-    listed = _listed(table, "--pose", pose, [("x", "y", "angle")])
-    if radians:
-        listed["angle"] = listed["angle"].map(math.degrees)
-    read = read_poses(table, radians) if table else (listed, "")
-    with warnings.catch_warnings():
-        if table or radians is not None:  # reading, or the user, has settled that
-            warnings.filterwarnings("ignore", "the poses' angles look like radians")
-        search.run_on_targets("poses", shown, table, read, **own)
-
-
-@synthesize.command(sort_key=4)
-def dwell(
-    *,
-    dwell: float,
-    within: float,
-    swing: float | None = None,
-    stroke: float | None = None,
-    start: Annotated[str | None, _place("In place of --stroke: the x,y at which the slider's travel starts.")] = None,
-    end: Annotated[str | None, _place("Where it ends.")] = None,
-    search: Search = _SEARCH,
-) -> None:
-    """Find the six-bars whose output dwells, with the best transmission angles.
-
-    Args:
-        dwell: The crank angle for which the output rests, in degrees.
-        within: How far it may stray meanwhile, either way: degrees of a lever, or a slider's length.
-        swing: A lever's whole range, in degrees.
-        stroke: In place of --swing: a slider's whole travel.
-    """
-    search.run("dwell", _DWELLING, dwell=dwell, within=within, swing=swing, stroke=stroke, start=start, end=end)
 
 
 def optimize(

@@ -3,6 +3,8 @@
 A new one is a line in the group that says how a row treats it; `Design.of` then checks it and keeps it.
 """
 
+from __future__ import annotations
+
 from collections.abc import Mapping, Sequence
 from typing import Any, Generic, Literal, Protocol, TypedDict, TypeVar
 
@@ -12,8 +14,8 @@ from ..criteria.registry import ROW_NAMES
 
 N = TypeVar("N")  # float for one design, ArrayLike for many
 Point = Sequence[float] | Floats  # x, y
-Box = Sequence[float | None]  # x0, y0, x1, y1, with None for an open side
-Follower = Literal["yoke", "slider", "rocker", "lever"]
+Sides = Sequence[float | None]  # x0, y0, x1, y1, with None for an open side
+FollowerName = Literal["yoke", "slider", "rocker", "lever"]
 
 
 class Numbers(TypedDict, Generic[N], total=False):
@@ -54,7 +56,7 @@ class Stated(TypedDict, Generic[N], total=False):
 
 
 class Choosing(TypedDict, Generic[N], total=False):
-    """What chooses the stretch or the dwell. In a row these are results: `from_row` says when they count."""
+    """What chooses the stretch or the dwell. In a row these are results: rows/cells.py says when they count."""
 
     span: N | None
     length: N | None
@@ -68,8 +70,8 @@ class Remembered(TypedDict, total=False):
 
     start: Point | str | None
     end: Point | str | None
-    pivots: Box | str | None
-    room: Box | str | None
+    pivots: Sides | str | None
+    room: Sides | str | None
     targets: str | None
     motion: Literal["turn", "stretch"] | None
 
@@ -114,7 +116,7 @@ class _HasRow(Protocol):
 
 
 # Protocols, as a type checker without pandas' stubs would let anything pass for a Series.
-Row = Mapping[str, Any] | _Pandas | _NamedTuple | _HasRow
+RowLike = Mapping[str, Any] | _Pandas | _NamedTuple | _HasRow
 
 # The others are None.
 DEFAULTS: Mapping[str, Any] = {"ground": 1.0, "branch": 1, "guide": "line", **vars(Tolerances())}

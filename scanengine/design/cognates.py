@@ -8,10 +8,10 @@ import pandas as pd
 
 from ..base.plane import acute
 from ..errors import InputError
-from .arguments import Options, Row, RowOptions
+from .arguments import Options, RowLike, RowOptions
 from .design import Design
+from .duties.meeting import Meeting
 from .rows.calls import read_call, with_full_signature
-from .rows.evaluated import evaluated_row
 from .rows.joints import JOINTS, from_joints
 
 _ON_PIN = 1e-9  # of the coupler's length
@@ -22,8 +22,8 @@ def cognates(
     r: float, b: float, c: float, k: float, omega: float, phi1: float, **more: Unpack[Options[float]]
 ) -> pd.DataFrame: ...
 @overload
-def cognates(row: Row = ..., /, **more: Unpack[RowOptions[float]]) -> pd.DataFrame: ...
-@with_full_signature
+def cognates(row: RowLike = ..., /, **more: Unpack[RowOptions[float]]) -> pd.DataFrame: ...
+@with_full_signature()
 def cognates(*positional: Any, **keywords: Any) -> pd.DataFrame:
     """The two other four-bars whose point D traces the same curve, placed so that D is where this one's is.
 
@@ -34,20 +34,19 @@ def cognates(*positional: Any, **keywords: Any) -> pd.DataFrame:
     ['double_rocker', 'crank_rocker']
     """
     design = Design.of(read_call(cognates, positional, keywords))
-    a, b, d = complex(design.here.a), complex(design.here.b), complex(design.here.d)
-    c = design.linkage.ground
-    z = design.on_coupler / design.linkage.b  # the shape of the triangle ABD
+    a, b, c, d = (design.mechanism.here[letter] for letter in "ABCD")
+    z = design.mechanism.on_coupler / design.mechanism.linkage.b  # the shape of the triangle ABD
     if min(abs(z), abs(z - 1)) < _ON_PIN:
         raise InputError("D lies on a pin, so its path is a circle and it has no cognates")
-    if design.dyad:
+    if design.six_bar:
         logging.getLogger("scanengine").warning("Note: these are the cognates of the four-bar, without its rod.")
-    if design.targets:
+    if isinstance(design.duty, Meeting):
         note = "Note: the cognates trace the same curve at other crank angles, so their rows do not keep the targets."
         logging.getLogger("scanengine").warning(note)
     third_pivot = z * c
     from_o = (0, d - a, d - a + z * a, third_pivot)
     from_c = (c, c + d - b, third_pivot - (z - 1) * a, third_pivot)
-    return pd.DataFrame([evaluated_row(_best_driven(design, chain, d)) for chain in (from_o, from_c)])
+    return pd.DataFrame([_best_driven(design, chain, d).as_row() for chain in (from_o, from_c)])
 
 
 class _Merit(NamedTuple):
@@ -71,10 +70,12 @@ def _driven(design: Design, chain: tuple[complex, ...], d: complex, in_step: boo
     """The four-bar whose crank is the chain's first link, judged as nearly like `design` as it can be."""
     places = design.placement([*chain, d])
     joints = {name: (place.real, place.imag) for name, place in zip(JOINTS, places, strict=True)}
-    cognate = replace(Design.of(from_joints(joints)), wish=design.wish, unit=design.unit)
+    cognate = Design.of(from_joints(joints))
+    fit = design.duty.fit
+    duty = replace(cognate.guiding, fit=fit)
     # Only a crank that turns with the original's covers the same stretch in the same angle.
-    if (design.wish.rule == "span" and not in_step) or not cognate.has_stretch:
-        by_tolerance = replace(design.wish, rule="tolerance", target=design.wish.tolerances.tolerance)
-        cognate = replace(cognate, wish=by_tolerance)
+    if (fit.rule == "span" and not in_step) or not duty.has_stretch:
+        duty = replace(duty, fit=replace(fit, rule="tolerance", target=fit.tolerances.tolerance))
+    cognate = replace(cognate, duty=duty, unit=design.unit)
     _, a, b, c, _ = places
-    return _Merit(cognate.linkage.turns_fully, in_step, float(acute(b - a, c - b))), cognate
+    return _Merit(cognate.mechanism.turns_fully, in_step, float(acute(b - a, c - b))), cognate

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 from ..base.checks import check_branch, check_unit
 from ..base.quantities import DEGREE, DESIGN_NUMBERS, LENGTH
 from ..points.kernel_calls import coupler_paths
-from .arguments import DEFAULTS, Options, Row, RowOptions
-from .design import Placement
+from .arguments import DEFAULTS, Options, RowLike, RowOptions
+from .placement import Placement
 from .rows.arrays import label_design
 from .rows.calls import read_call, with_full_signature
 
@@ -42,8 +42,8 @@ def coupler_path(
     **more: Unpack[Options[ArrayLike]],
 ) -> xr.Dataset: ...
 @overload
-def coupler_path(row: Row = ..., /, **more: Unpack[RowOptions[ArrayLike]]) -> xr.Dataset: ...
-@with_full_signature
+def coupler_path(row: RowLike = ..., /, **more: Unpack[RowOptions[ArrayLike]]) -> xr.Dataset: ...
+@with_full_signature(number="ArrayLike")
 def coupler_path(*positional: Any, **keywords: Any) -> xr.Dataset:
     """The path of the coupler point with arm `k` and bend `omega`, at the crank angles `phi1` in degrees.
 

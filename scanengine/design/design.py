@@ -1,8 +1,6 @@
-"""One design, as every drawing, dwell mechanism and analysis takes it."""
+"""One design, as every drawing and analysis takes it: a mechanism, its duty, and its place in the drawing."""
 
-import cmath
-import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -10,256 +8,171 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..base.checks import Floats, check_arm, check_finite, check_guide, check_unit, one_number
-from ..base.plane import Complex
-from ..base.quantities import PLACEMENT
-from ..criteria.batch import Batch, Tolerances
-from ..criteria.kinematic import best_fits, kinematic
-from ..criteria.registry import CRITERIA
+from ..base.checks import Floats, Row, check_finite, check_unit, one_number, optional_number
+from ..base.plane import Complex, smallest_circle
+from ..base.quantities import LENGTHS
+from ..criteria.registry import QUANTITIES
 from ..errors import InputError, unknown_name
-from ..points.fourbar import FourBar, Pose, coupler_place
 from .arguments import CHOOSING, DEFAULTS
-from .followers import Dyad
-from .guide import Guide
-from .placement import Box, GivenLine
-from .targets import Misses, Targets
+from .duties.duty import Duty, Fit
+from .duties.dwelling import Dwelling
+from .duties.guiding import Guiding
+from .duties.meeting import Meeting
+from .followers import FOLLOWERS, Dyad, Follower, Slider, SlottedRocker, Yoke
+from .mechanism import Mechanism, rocking_angles
+from .placement import Box, GivenLine, Placement
+from .six_bar import SixBar, check_crank_turns
+from .targets import Targets
 
-GUIDE_RESULTS = ("guide_x", "guide_y", "normal_x", "normal_y", "curvature")
-_LONGEST = 1e300  # anything longer counts as infinite
-_ROUNDING = 1e-12  # radians; a line that is level but for this counts as level
-
-
-def _number(given: Mapping[str, Any], name: str, default: Any = None) -> Any:
-    return default if given.get(name) is None else one_number(name, check_finite(name, given[name]))
-
-
-def crowded_angles(start: float, end: float, samples: int) -> Floats:
-    """Angles between a crank's limits. All moves fast near a limit, so they crowd there."""
-    return start + (end - start) * np.sin(np.linspace(0, 1, samples) * np.pi / 2) ** 2
-
-
-@dataclass(frozen=True)
-class Placement:
-    """Where a linkage lies in the user's drawing. Call it on points of the linkage's own frame to place them."""
-
-    origin: complex = 0j
-    rotation: float = 0.0
-
-    @classmethod
-    def of(cls, given: Mapping[str, Any]) -> Self:
-        x, y, rotation = (_number(given, name, 0.0) for name in PLACEMENT)
-        return cls(complex(x, y), rotation)
-
-    @property
-    def turn(self) -> complex:
-        return cmath.exp(1j * math.radians(self.rotation))
-
-    def __call__(self, points: Any) -> Any:
-        return self.origin + self.turn * np.asarray(points)
-
-    def undone(self, points: Any) -> Any:
-        """Points of the user's drawing, in the linkage's own frame."""
-        return (np.asarray(points) - self.origin) / self.turn
-
-    def pose(self, pose: Pose) -> Pose:
-        return Pose(self(pose.d), self.turn * pose.d1, self.turn * pose.d2, self(pose.a), self(pose.b))
-
-
-@dataclass(frozen=True, eq=False)
-class Wish:
-    """What decides the guide and the stretch. By the `rule`, the `target` is a tolerance, a length or a span."""
-
-    guide: str
-    tolerances: Tolerances
-    rule: str
-    target: Any
-    radius: Any
-
-    @classmethod
-    def of(cls, guide: str, given: Mapping[str, Any]) -> Self:
-        check_guide(guide)
-        chosen = {name: given[name] for name in ("length", "span", "radius") if given.get(name) is not None}
-        for name, values in chosen.items():
-            most, bound = (360, "at most 360") if name == "span" else (_LONGEST, "finite")
-            if np.any((values <= 0) | (values > most)):
-                raise InputError(f"{name} must be positive and {bound}")
-        if chosen.keys() >= {"length", "span"}:
-            raise InputError("length and span each decide the stretch; give one")
-        if "radius" in chosen and guide != "circle":
-            raise InputError('a radius needs the guide "circle"')
-        settings = {name: given[name] for name in vars(Tolerances()) if given.get(name) is not None}
-        tolerances = Tolerances(**settings)
-        if chosen:
-            tolerances = replace(tolerances, fit="best")
-        rule = next((name for name in ("length", "span") if name in chosen), "tolerance")
-        return cls(guide, tolerances, rule, chosen.get(rule, tolerances.tolerance), chosen.get("radius"))
-
-    def fits(self, design: Sequence[ArrayLike], branch: float) -> Floats | None:
-        """The best guides and their stretches, for the kernels; None for a guide that touches the path."""
-        if self.tolerances.fit != "best":
-            return None
-        return best_fits(design, self.guide, branch, self.rule, self.target, self.radius)
+_SAMPLES = 3601
 
 
 @dataclass(frozen=True, eq=False)
 class Design:
-    """A checked linkage with its coupler point, and how it is to be judged. `dwell` and `within` are a six-bar's.
+    """`boxes` has those of "pivots" and "room" that it remembers. If it is `rocking`, a whole turn is not wanted."""
 
-    Its points are complex numbers in the frame with O at 0 and C on +x. What it remembers of its requirement is in the
-    user's frame: a given `line` or `targets`, by which it is then judged, and the boxes. If it `rocks`, its motion is
-    only the stretch.
-    """
-
-    linkage: FourBar
-    k: float
-    omega: float
-    phi1: float
-    wish: Wish
+    mechanism: Mechanism
+    duty: Duty
     placement: Placement
     unit: str
-    dyad: Dyad | None
-    dwell: float | None
-    within: float | None
-    line: GivenLine | None
-    targets: Targets | None
-    pivots: Box
-    room: Box
-    rocks: bool
+    boxes: dict[str, Box]
+    rocking: bool
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> Self:
-        """Check a design's `Arguments`, as `read_call` or `row_arguments` gives them."""
-        linkage = FourBar.of(given)
-        k, omega, phi1 = (one_number(name, check_finite(name, given[name])) for name in ("k", "omega", "phi1"))
-        check_arm(k)
-        linkage.arc_around(phi1)
-        numbers = {name: _number(given, name) for name in CHOOSING}
-        dyad = Dyad.checked(given)
-        dwell, within = numbers["dwell"], numbers["within"]
-        if dwell is not None and not (dyad and 0 < dwell <= 360):
-            raise InputError("dwell belongs to a six-bar, and must be positive and at most 360")
-        if within is not None and not (dyad and within > 0):
-            raise InputError("within belongs to a six-bar, and must be positive")
-        line = GivenLine.checked(given.get("start"), given.get("end"), numbers["radius"])
-        if line and (dyad or (numbers["span"] is None and numbers["length"] is None)):
-            raise InputError("start and end give the line of a four-bar's stretch, so they need its span or its length")
-        if line and given.get("guide") == "circle" and line.radius is None:
-            raise InputError("an arc from start to end needs its radius")
+        """Check a design's `Arguments`. All of them are inputs: rows/ has told those from a row's results."""
         if given.get("motion") not in (None, "turn", "stretch"):
             raise unknown_name("motion", given["motion"], ("turn", "stretch"))
-        return cls(
-            linkage=linkage,
-            k=k,
-            omega=omega,
-            phi1=phi1,
-            wish=Wish.of(given.get("guide", DEFAULTS["guide"]), {**given, **numbers}),
-            placement=Placement.of(given),
-            unit=check_unit(given.get("unit")),
-            dyad=dyad,
-            dwell=dwell,
-            within=within,
-            line=line,
-            targets=None if dyad or given.get("targets") is None else Targets.of_row(given["targets"]),
-            pivots=Box.checked("pivots", given.get("pivots")),
-            room=Box.checked("room", given.get("room")),
-            rocks=given.get("motion") == "stretch" or not linkage.turns_fully,
-        )
-
-    def __str__(self) -> str:
-        return f"{self.linkage};  k = {self.k:.6g}, Ω = {self.omega:.6g}°, φ1 = {self.phi1:.6g}°"
-
-    @property
-    def numbers(self) -> list[float]:
-        """The values of `DESIGN_NUMBERS`."""
-        return [*self.linkage.lengths, self.k, self.omega, self.phi1]
-
-    @property
-    def on_coupler(self) -> complex:
-        return complex(coupler_place(self.linkage.b, self.k, self.omega))
-
-    def pose(self, phi1: ArrayLike) -> Pose:
-        return self.linkage.pose(phi1, self.k, self.omega)
+        duty, unit = _duty(given), check_unit(given.get("unit"))
+        boxes = {name: Box.checked(name, given.get(name)) for name in ("pivots", "room")}
+        closed = {name: box for name, box in boxes.items() if not box.is_open}
+        return cls(duty.mechanism, duty, duty.placement, unit, closed, given.get("motion") == "stretch")
 
     @cached_property
-    def here(self) -> Pose:
-        return self.pose(self.phi1)
-
-    @cached_property
-    def _found(self) -> dict[str, float]:
-        wish, branch = self.wish, self.linkage.branch
-        names = [*CRITERIA, *GUIDE_RESULTS, "lead", "dwell_lead"]
-        fits = wish.fits(self.numbers, branch)
-        if fits is not None and self.line:
-            fits[: len(GUIDE_RESULTS)] = self._given_guide(self.line)
-        found = kinematic(Batch(self.numbers, wish.guide, wish.tolerances, branch, fits), names)
-        return {name: float(value) for name, value in found.items()}
-
-    def _given_guide(self, line: GivenLine) -> list[float]:
-        """The GUIDE_RESULTS of a given line, with the origin beside D."""
-        middle, normal, curvature = line.guide
-        guide = Guide(self.placement.undone(middle), normal / self.placement.turn, curvature)
-        normal = guide.normal_at(self.here.d)
-        origin = self.here.d - guide.deviation(self.here.d) * normal
-        return [float(part) for part in (origin.real, origin.imag, normal.real, normal.imag, curvature)]
-
-    @cached_property
-    def misses(self) -> Misses:
-        """How far D passes from the targets."""
-        assert self.targets
-        misses = self.targets.misses(lambda phi1: self.placement.pose(self.pose(phi1)))
-        if not np.isfinite(misses.offsets).all():
-            raise InputError("the crank does not reach the angles at which the design met its targets")
-        return misses
+    def guiding(self) -> Guiding:
+        """The four-bar's own guide and stretch, whatever the duty."""
+        duty, own = self.duty, self.mechanism
+        four_bar = Mechanism(own.linkage, own.k, own.omega, own.phi1)
+        return duty if isinstance(duty, Guiding) else Guiding(four_bar, self.placement, duty.fit)
 
     @property
-    def has_stretch(self) -> bool:
-        return math.isfinite(self._found["span"])
+    def six_bar(self) -> SixBar | None:
+        return self.mechanism if isinstance(self.mechanism, SixBar) else None
+
+    def driving(self, follower: str | None, pivot: float | None) -> "Design":
+        """With a follower on D. By default that is its own, or the one that its guide or a `pivot` implies."""
+        own, shape = self.mechanism.follower, self.duty.fit.guide
+        name = follower or (own.name if own else usual_follower(shape, pivot))
+        if name not in FOLLOWERS:
+            raise unknown_name("follower", name, FOLLOWERS)
+        if (name == "rocker") != (pivot is not None) or (pivot is not None and not check_finite("pivot", pivot)):
+            raise InputError(
+                'the follower "rocker", and no other, needs a pivot: a distance other than 0 along the guide'
+            )
+        if own:
+            if name != own.name:
+                raise InputError(f"this six-bar has a rod and {own.name}, so its follower cannot be the {name}")
+            return self
+        if name == "lever":
+            raise InputError('the follower "lever" needs pivot_x, pivot_y, rod, lever and side')
+        check_crank_turns(self.mechanism.linkage)
+        guide = self.guiding.guide
+        added: Follower = Yoke(guide) if name == "yoke" else Slider(guide)
+        if pivot is not None:
+            added = SlottedRocker(guide, one_number("pivot", check_finite("pivot", pivot)))
+        return replace(self, mechanism=SixBar.of(self.mechanism, added).check_turns())
 
     @property
-    def results(self) -> dict[str, float]:
-        """The four-bar's criteria, and its guide."""
-        wish = self.wish
-        if self.has_stretch:
-            return self._found
-        if wish.tolerances.fit == "contact":
-            raise InputError(f"the path has no tangent at phi1 = {self.phi1:g}°: D is at the pole")
-        raise InputError(f"no stretch centred on phi1 = {self.phi1:g}° has a {wish.rule} of {wish.target:g}")
-
-    @cached_property
-    def guide(self) -> Guide:
-        """The line or circle that D follows.
-
-        A circle's normal points to its centre, and a line's to the left of its direction in [0°, 180°).
-        """
-        guide = Guide.from_rows([self.results[name] for name in GUIDE_RESULTS])
-        direction = (cmath.phase(guide.normal / 1j) + _ROUNDING) % (2 * math.pi)
-        backward = not guide.curvature and direction >= math.pi
-        return guide._replace(normal=-guide.normal) if backward else guide
-
-    @property
-    def stretch_ends(self) -> tuple[float, float]:
-        if self.targets:
-            return self.targets.ends
-        start = self.phi1 - self.results["lead"]
-        low, high = (-math.inf, math.inf) if self.linkage.turns_fully else self.linkage.arc_around(self.phi1)
-        return max(start, low), min(start + self.results["span"], high)
+    def rocks(self) -> bool:
+        """Whether its crank goes to and fro."""
+        return not self.mechanism.turns_fully or (self.rocking and self.duty.may_rock)
 
     @property
     def keeps_to_stretch(self) -> bool:
-        """Whether the crank rocks over a stretch that was asked for. Any other crank may go as far as it can."""
-        is_asked = self.targets is not None or self.wish.rule != "tolerance"
-        return self.rocks and not self.dyad and (is_asked or self.linkage.turns_fully)
+        """Whether it rocks over a stretch that was asked for. Any other crank may go as far as it can."""
+        return self.rocks and self.duty.may_rock and (self.duty.is_stretch_given or self.mechanism.turns_fully)
 
-    def travel(self, samples: int) -> Floats:
-        """The crank's arc on this branch."""
-        start, end = self.linkage.arc_around(self.phi1)
-        if self.linkage.turns_fully:
-            return start + (end - start) * np.linspace(0, 1, samples)
-        return crowded_angles(start, end, samples)
+    @property
+    def motion(self) -> tuple[float, float]:
+        """The crank angles between which it moves."""
+        if not self.rocks:
+            return 0.0, 360.0
+        return self.duty.stretch if self.keeps_to_stretch else self.mechanism.arc
 
-    def traced(self, angles: Floats) -> Complex:
-        """D's places, parted by NaN where it jumps."""
-        places = self.pose(angles).d
-        if not self.linkage.jumps:
-            return places[np.isfinite(places)]
-        return np.insert(places, np.flatnonzero(np.diff(angles // 360)) + 1, np.nan)
+    def motion_angles(self, samples: int) -> Floats:
+        return rocking_angles(*self.motion, samples) if self.rocks else np.linspace(0, 360, samples)
+
+    def joints(self, phi1: ArrayLike) -> dict[str, Complex]:
+        """In the drawing."""
+        return {letter: self.placement(place) for letter, place in self.mechanism.joints(phi1).items()}
+
+    @property
+    def pivots(self) -> Complex:
+        """The joints on the frame, in the drawing."""
+        return self.placement(self.mechanism.pivots)
+
+    def swept_points(self) -> Complex:
+        """The places of every moving joint, and of D, in the drawing: on the stretch if it rocks."""
+        on_stretch = self.rocks and self.duty.may_rock
+        joints = self.joints(
+            np.linspace(*self.duty.stretch, _SAMPLES) if on_stretch else self.mechanism.reach(_SAMPLES)
+        )
+        return np.concatenate([places for letter, places in joints.items() if letter not in "OCF"])
+
+    def criteria(self) -> dict[str, float]:
+        self.mechanism.note_rocking()
+        found = self.duty.criteria()
+        if "envelope" not in found or (self.rocks and self.mechanism.turns_fully):  # the kernel takes a whole turn
+            found["envelope"] = 2 * smallest_circle(np.append(self.pivots, self.swept_points()))[1]
+        return found
+
+    def units(self, name: str) -> str:
+        return self.duty.units.get(name, QUANTITIES[name].units)
+
+    def as_row(self) -> Row:
+        """The design and its criteria, as a row that gives both again."""
+        mechanism, linkage, placement = self.mechanism, self.mechanism.linkage, self.placement
+        own = self.duty.leading_columns
+        row: Row = dict(zip(LENGTHS, linkage.lengths, strict=True))
+        row |= {"branch": linkage.branch, "linkage_type": linkage.type} | ({"guide": None} if "guide" in own else {})
+        row |= {"phi1": mechanism.phi1, "k": mechanism.k, "omega": mechanism.omega, **own, **self.criteria()}
+        if placement != Placement():
+            row |= placement.columns
+        row |= self.duty.trailing_columns | ({"unit": self.unit} if self.unit else {})
+        row |= {name: box.text for name, box in self.boxes.items()}
+        return row | ({"motion": "stretch"} if self.rocking and linkage.turns_fully else {})
+
+
+def usual_follower(guide: str, pivot: float | None) -> str:
+    """Of a four-bar for which none is named."""
+    if pivot is not None:
+        return "rocker"
+    return "slider" if guide == "circle" else "yoke"
+
+
+def guide_for(follower: str | None, pivot: float | None) -> dict[str, str]:
+    """The design's argument `guide`, if a follower or a slotted rocker's pivot decides it."""
+    name = follower or ("rocker" if pivot is not None else "")
+    return {"guide": FOLLOWERS[name].guide_shape} if name in FOLLOWERS else {}
+
+
+def _duty(given: Mapping[str, Any]) -> Duty:
+    """A dyad makes it a dwell, and targets a meeting. Any other design guides."""
+    four_bar, dyad = Mechanism.checked(given), Dyad.checked(given)
+    numbers = {name: optional_number(given, name) for name in CHOOSING}
+    dwell, within = numbers["dwell"], numbers["within"]
+    if dwell is not None and not (dyad and 0 < dwell <= 360):
+        raise InputError("dwell belongs to a six-bar, and must be positive and at most 360")
+    if within is not None and not (dyad and within > 0):
+        raise InputError("within belongs to a six-bar, and must be positive")
+    line = GivenLine.checked(given.get("start"), given.get("end"), numbers["radius"])
+    if line and (dyad or (numbers["span"] is None and numbers["length"] is None)):
+        raise InputError("start and end give the line of a four-bar's stretch, so they need its span or its length")
+    if line and given.get("guide") == "circle" and line.radius is None:
+        raise InputError("an arc from start to end needs its radius")
+    placement, fit = Placement.of(given), Fit.of(given.get("guide", DEFAULTS["guide"]), {**given, **numbers})
+    if dyad:
+        return Dwelling(SixBar.of(four_bar, dyad), placement, fit, dyad, dwell, within)
+    if given.get("targets") is not None:
+        return Meeting(four_bar, placement, fit, Targets.of_row(given["targets"]))
+    return Guiding(four_bar, placement, fit, line)

@@ -9,17 +9,16 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from ..base.checks import Arrays, check_branch, check_guide, check_unit
-from ..base.quantities import DESIGN_NUMBERS, DYAD, LENGTH, NUMBER, PLACEMENT
+from ..base.quantities import DESIGN_NUMBERS, DYAD, PLACEMENT
 from ..criteria.batch import Batch
-from ..criteria.kinematic import kinematic
-from ..criteria.registry import CRITERIA, OF_SIX_BAR, OF_TARGETS, QUANTITIES
+from ..criteria.registry import CRITERIA, QUANTITIES, measure
 from ..points.broadcasting import Labelled
-from .arguments import CHOOSING, DEFAULTS, REMEMBERED, SHARED, Arguments, Options, Row, RowOptions
-from .design import GUIDE_RESULTS, Design, Wish
+from .arguments import CHOOSING, DEFAULTS, REMEMBERED, SHARED, Arguments, Options, RowLike, RowOptions
+from .design import Design
+from .duties.duty import Fit
+from .guide import Guide
 from .rows.arrays import label_design
 from .rows.calls import read_call, with_full_signature
-from .rows.evaluated import guide_criteria, six_bar_criteria, target_criteria
-from .six_bar import Machine
 
 
 @overload
@@ -33,8 +32,8 @@ def evaluate(
     **more: Unpack[Options[ArrayLike]],
 ) -> xr.Dataset: ...
 @overload
-def evaluate(row: Row = ..., /, **more: Unpack[RowOptions[ArrayLike]]) -> xr.Dataset: ...
-@with_full_signature
+def evaluate(row: RowLike = ..., /, **more: Unpack[RowOptions[ArrayLike]]) -> xr.Dataset: ...
+@with_full_signature(number="ArrayLike")
 def evaluate(*positional: Any, **keywords: Any) -> xr.Dataset:
     """Every criterion of designs: how well the point follows its guide around `phi1`, and how it dwells.
 
@@ -85,7 +84,7 @@ class _Designs:
     """Many checked designs that are judged alike."""
 
     arrays: Labelled
-    wish: Wish
+    fit: Fit
     branch: float
     unit: str
     remembered: dict[str, Any]  # with the placement that it is judged in
@@ -96,70 +95,61 @@ class _Designs:
         check_guide(given["guide"])
         optional = [name for name in (*CHOOSING, *DYAD) if given.get(name) is not None]
         arrays = label_design({name: given[name] for name in (*DESIGN_NUMBERS, *optional)}, given["branch"])
-        wish = Wish.of(given["guide"], given | arrays.values)
+        fit = Fit.of(given["guide"], given | arrays.values)
         remembered = {name: given[name] for name in REMEMBERED if given.get(name) is not None}
         if remembered:
             remembered |= {name: given[name] for name in PLACEMENT if given.get(name) is not None}
-        return cls(arrays, wish, check_branch(given["branch"]), check_unit(given.get("unit")), remembered)
+        return cls(arrays, fit, check_branch(given["branch"]), check_unit(given.get("unit")), remembered)
 
 
 def _criteria(designs: _Designs) -> xr.Dataset:
-    """The result of `evaluate`."""
-    arrays, wish, branch = designs.arrays, designs.wish, designs.branch
+    """The result of `evaluate`. The kernels judge all designs at once by a fitted guide; other duties take a loop."""
+    arrays, fit, branch = designs.arrays, designs.fit, designs.branch
     numbers = [arrays.values[name] for name in DESIGN_NUMBERS]
-    fits = wish.fits(numbers, branch)
-    found = kinematic(Batch(numbers, wish.guide, wish.tolerances, branch, fits), [*CRITERIA, *GUIDE_RESULTS])
-
-    scores = {name: found[name] for name in CRITERIA}
-    if wish.tolerances.fit == "best":
-        if wish.guide == "circle":
-            scores["radius"] = 1 / found["curvature"]
+    fits = fit.fits(numbers, branch)
+    scores = measure(Batch(numbers, fit.guide, fit.tolerances, branch, fits), CRITERIA)
+    if fits is not None:
+        guide = Guide.from_rows(np.where(np.isnan(scores["span"]), np.nan, fits))
+        if fit.guide == "circle":
+            scores["radius"] = 1 / guide.curvature
         else:
-            normal = found["normal_x"] + 1j * found["normal_y"]
-            scores["direction"] = (np.angle(normal, deg=True) + 90) % 180
+            scores["direction"] = (np.angle(guide.normal, deg=True) + 90) % 180
 
-    described = {name: QUANTITIES[name].attributes for name in (*scores, *OF_SIX_BAR, *OF_TARGETS)}
-    attrs = {"branch": int(branch), "guide": wish.guide, **wish.tolerances.stated}
+    attrs = {"branch": int(branch), "guide": fit.guide, **fit.tolerances.stated}
+    units: dict[str, str] = {}
     if arrays.values.keys() & DYAD.keys():
-        scores["stroke"] = np.full(scores["span"].shape, np.nan)  # a lever has a swing instead
-        scores |= _one_at_a_time(designs, _of_six_bar)
-        if "lever" in arrays.values:
-            described["peak_velocity"]["units"] = described["peak_acceleration"]["units"] = NUMBER
-        else:
-            described["within"]["units"] = LENGTH
+        own, units = _one_at_a_time(designs)
+        scores |= {"stroke": np.nan * scores["span"]} | own  # a lever has a swing instead
     elif "targets" in designs.remembered:
-        scores = {name: np.nan * scores[name] for name in CRITERIA} | _one_at_a_time(designs, target_criteria)
+        scores = {name: np.nan * scores[name] for name in CRITERIA} | _one_at_a_time(designs)[0]
         attrs = {"branch": int(branch)}
     elif designs.remembered.keys() & {"start", "end", "motion"}:
-        own = _one_at_a_time(designs, guide_criteria)
+        own, _ = _one_at_a_time(designs)
         scores = {name: own.get(name, values) for name, values in scores.items()}
 
-    if designs.unit:
-        attrs["unit"] = designs.unit
+    described = {
+        name: QUANTITIES[name].attributes | ({"units": units[name]} if name in units else {}) for name in scores
+    }
     return xr.Dataset(
         {name: (arrays.dims, values, described[name]) for name, values in scores.items()},
         {name: coord for name, coord in arrays.coords.items() if name not in scores},
-        attrs,
+        attrs | ({"unit": designs.unit} if designs.unit else {}),
     )
 
 
-def _of_six_bar(design: Design) -> dict[str, float]:
-    machine = Machine.of(design, may_rock=True)
-    machine.note_rocking()
-    return six_bar_criteria(machine)
-
-
-def _one_at_a_time(designs: _Designs, criteria_of: Callable[[Design], dict[str, float]]) -> Arrays:
-    """The criteria that no kernel gives."""
+def _one_at_a_time(designs: _Designs) -> tuple[Arrays, dict[str, str]]:
+    """The criteria of the designs' duty, and the units that it gives them."""
     shared = {
         "branch": designs.branch,
-        "guide": designs.wish.guide,
-        **vars(designs.wish.tolerances),
+        "guide": designs.fit.guide,
+        **vars(designs.fit.tolerances),
         **designs.remembered,
     }
     values = designs.arrays.values | {name: shared.pop(name) for name in PLACEMENT if name in shared}
     every = np.broadcast(*values.values())
-    rows = [criteria_of(Design.of(dict(zip(values, cells, strict=True)) | shared)) for cells in every]
-    if not rows:
-        return {}
-    return {name: np.reshape([row[name] for row in rows], every.shape) for name in rows[0]}
+    rows, units = [], {}
+    for cells in every:
+        design = Design.of(dict(zip(values, cells, strict=True)) | shared)
+        rows.append(design.criteria())
+        units = design.duty.units
+    return {name: np.reshape([row[name] for row in rows], every.shape) for name in (rows or [{}])[0]}, units

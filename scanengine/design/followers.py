@@ -1,16 +1,20 @@
 """What D drives: a yoke, a rod and slider, a slotted rocker, or a rod and lever. Arrays hold many at once."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from typing import Any, NamedTuple, Self
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 
-from ..base.checks import Floats, check_finite, check_length, one_number
+from ..base.checks import Floats, Row, check_finite, check_length, one_number
 from ..base.plane import Complex, dot
 from ..base.quantities import DYAD
 from ..errors import InputError
 from ..points.fourbar import Pose
 from .guide import Guide
+
+_NEAR_PIVOT = 0.1  # of the path's extent
 
 
 class Output(NamedTuple):
@@ -25,44 +29,117 @@ class Output(NamedTuple):
     lean: Floats  # the cosine of the transmission angle at E. Beyond ±1 the follower cannot reach D
 
 
-@np.errstate(all="ignore")
-def slider(guide: Guide, pose: Pose) -> Output:
-    """A rod as long as the guide's radius, to a slider on its normal. Without curvature, that is a yoke."""
-    position, velocity, acceleration = guide.output(pose)
-    lean = guide.curvature * guide.local(pose.d).real
-    slope = lean / np.sqrt(1 - lean**2)
-    rod = np.where(guide.curvature, 1 / np.asarray(guide.curvature), 0)
-    joint = guide.origin + guide.normal * (position + rod)
-    return Output(position, velocity, acceleration, (slope - 1j) * guide.tangent, abs(slope), joint, lean)
+class Follower(ABC):
+    name: ClassVar[str]
+    guide_shape: ClassVar[str]  # what D must follow for the output to rest
+    turns: ClassVar[bool]  # whether the output is an angle
+    output_link: ClassVar[str]
+    links: ClassVar[dict[str, str]] = {}  # the joints of each link that hangs on pins
+    slotted: ClassVar[str] = ""  # the joints of the link that has D in a slot, if there is one
+
+    @abstractmethod
+    def output(self, pose: Pose) -> Output: ...
+
+    def joints(self, pose: Pose) -> dict[str, Complex]:
+        """E and F, as far as it has them."""
+        return {} if self.slotted else {"E": self.output(pose).joint}
+
+    @property
+    def travel_name(self) -> str:
+        return "swing" if self.turns else "stroke"
+
+    @property
+    def direction(self) -> complex:
+        """In which an output slides."""
+        raise NotImplementedError
+
+    @property
+    def cannot_follow(self) -> str:
+        return f"the {self.name} cannot follow D"
+
+    def warnings(self, angles: Floats, path: Complex) -> list[str]:
+        """Why its forces may mean little, if D takes this path."""
+        return []
 
 
-@np.errstate(all="ignore")
-def slotted_rocker(pivot: complex, pose: Pose) -> Output:
-    """A link that turns about `pivot`, with D in its slot."""
-    arm = pose.d - pivot
-    rate = pose.d1 / arm
-    return Output(
-        position=np.angle(arm),
-        velocity=rate.imag,
-        acceleration=(pose.d2 / arm - rate**2).imag,
-        load=-1j / arm.conj(),
-        frame=1 / abs(arm),
-        joint=pivot + 0 * arm,
-        lean=0 * arm.real,
-    )
+@dataclass(frozen=True, eq=False)
+class Slider(Follower):
+    """A rod as long as the guide's radius, to a slider on the guide's normal."""
+
+    guide: Guide
+    name, guide_shape, turns, output_link = "slider", "circle", False, "slider"
+    links: ClassVar[dict[str, str]] = {"rod": "DE", "slider": "E"}
+
+    @np.errstate(all="ignore")
+    def output(self, pose: Pose) -> Output:
+        guide = self.guide
+        position, velocity, acceleration = guide.output(pose)
+        lean = guide.curvature * guide.local(pose.d).real
+        slope = lean / np.sqrt(1 - lean**2)
+        rod = np.where(guide.curvature, 1 / np.asarray(guide.curvature), 0)
+        joint = guide.origin + guide.normal * (position + rod)
+        return Output(position, velocity, acceleration, (slope - 1j) * guide.tangent, abs(slope), joint, lean)
+
+    @property
+    def direction(self) -> complex:
+        return complex(self.guide.normal)
+
+    @property
+    def cannot_follow(self) -> str:
+        return f"the rod of length {1 / self.guide.curvature:g} is too short to follow D"
 
 
-class Dyad(NamedTuple):
-    """A rod DE to a lever about `pivot`; or, with no lever, to a slider through `pivot` in the direction `slide`."""
+class Yoke(Slider):
+    """A slot along a straight guide. It moves as a slider on an endless rod would."""
+
+    name, guide_shape, output_link, slotted = "yoke", "line", "yoke", "D"
+    links: ClassVar[dict[str, str]] = {}
+
+
+@dataclass(frozen=True, eq=False)
+class SlottedRocker(Follower):
+    """A link with D in its slot. Its pivot lies on the guide, this `distance` along it."""
+
+    guide: Guide
+    distance: float
+    name, guide_shape, turns, output_link, slotted = "rocker", "line", True, "lever", "FD"
+
+    @property
+    def pivot(self) -> complex:
+        return self.guide.origin + self.distance * self.guide.tangent
+
+    @np.errstate(all="ignore")
+    def output(self, pose: Pose) -> Output:
+        arm = pose.d - self.pivot
+        rate = pose.d1 / arm
+        acceleration = (pose.d2 / arm - rate**2).imag
+        joint = self.pivot + 0 * arm
+        return Output(np.angle(arm), rate.imag, acceleration, -1j / arm.conj(), 1 / abs(arm), joint, 0 * arm.real)
+
+    def joints(self, pose: Pose) -> dict[str, Complex]:
+        return {"F": np.full_like(pose.d, self.pivot)}
+
+    def warnings(self, angles: Floats, path: Complex) -> list[str]:
+        arm, along = abs(path - self.pivot), self.guide.local(path).real
+        if arm.min() >= _NEAR_PIVOT * max(np.ptp(path.real), np.ptp(path.imag)):
+            return []
+        return [
+            f"D passes within {arm.min():.2g} of the pivot at phi1 = {angles[arm.argmin()] % 360:.1f}°, "
+            "so the rocker whips round and the torque means little. D's path lies between "
+            f"{along.min():.3g} and {along.max():.3g} along the guide; put the pivot well outside that"
+        ]
+
+
+@dataclass(frozen=True, eq=False)
+class Dyad(Follower):
+    """A follower with dimensions of its own, which a row holds: a rod DE, and a lever or a slider."""
 
     pivot: Any
     rod: Any
-    lever: Any = None
-    side: Any = None
-    slide: Any = None
+    guide_shape = "circle"
 
-    @classmethod
-    def checked(cls, given: Mapping[str, Any]) -> Self | None:
+    @staticmethod
+    def checked(given: Mapping[str, Any]) -> "Dyad | None":
         """The dyad among a design's arguments, or None for a four-bar."""
         cells = {name: given[name] for name in DYAD if given.get(name) is not None}
         if not cells:
@@ -77,19 +154,67 @@ class Dyad(NamedTuple):
         cells = {name: one_number(name, check(name, cells[name])) for name, check in checks.items()}
         if cells.get("side", 1) not in (1, -1):
             raise InputError(f"side must be 1 or -1, but is {cells['side']:g}")
-        return cls(complex(cells.pop("pivot_x"), cells.pop("pivot_y")), **cells)
+        pivot = complex(cells.pop("pivot_x"), cells.pop("pivot_y"))
+        return RodAndSlider(pivot, **cells) if "slide" in cells else RodAndLever(pivot, **cells)
 
     @property
-    def columns(self) -> dict[str, Any]:
-        own = {name: value for name, value in self._asdict().items() if value is not None and name != "pivot"}
+    def columns(self) -> Row:
+        own = {name: value for name, value in vars(self).items() if name != "pivot"}
         return {"pivot_x": np.real(self.pivot), "pivot_y": np.imag(self.pivot)} | own
+
+    @property
+    def lengths(self) -> dict[str, Any]:
+        """Of its links."""
+        return {"rod": self.rod}
+
+    def reaches(self, ground: Any) -> list[Any]:
+        """OF and CF."""
+        return [abs(self.pivot), abs(self.pivot - ground)]
+
+    @abstractmethod
+    def shift(self, pose: Pose, nominal: Self, rest: Pose) -> Floats:
+        """The output, from where the `nominal` dyad has it in the pose `rest`: a length, or degrees."""
+
+
+@dataclass(frozen=True, eq=False)
+class RodAndSlider(Dyad):
+    """The slider passes through `pivot`, in the direction `slide`."""
+
+    slide: Any
+    name, turns, output_link = "slider", False, "slider"
+    links: ClassVar[dict[str, str]] = Slider.links
+
+    @property
+    def direction(self) -> complex:
+        return np.exp(1j * np.radians(self.slide))
+
+    @property
+    def _slider(self) -> Slider:
+        return Slider(Guide(self.pivot - self.rod * self.direction, self.direction, 1 / self.rod))
+
+    def output(self, pose: Pose) -> Output:
+        return self._slider.output(pose)
+
+    @property
+    def cannot_follow(self) -> str:
+        return self._slider.cannot_follow
+
+    def shift(self, pose: Pose, nominal: Self, rest: Pose) -> Floats:
+        return dot(self.direction, self.output(pose).joint - nominal.output(rest).joint)
+
+
+@dataclass(frozen=True, eq=False)
+class RodAndLever(Dyad):
+    """The lever turns about `pivot`. E keeps to its `side` of D→F, so the dyad stays on one assembly branch."""
+
+    lever: Any
+    side: Any
+    name, turns, output_link = "lever", True, "lever"
+    links: ClassVar[dict[str, str]] = {"rod": "DE", "lever": "FE"}
+    cannot_follow = "the rod and the lever cannot follow D"
 
     @np.errstate(all="ignore")
     def output(self, pose: Pose) -> Output:
-        """The lever's or the slider's motion. The dyad keeps its side, so it stays on one assembly branch."""
-        if self.lever is None:
-            direction = np.exp(1j * np.radians(self.slide))
-            return slider(Guide(self.pivot - self.rod * direction, direction, 1 / self.rod), pose)
         diagonal = self.pivot - pose.d
         square = dot(diagonal, diagonal)
         lean = (self.rod**2 + self.lever**2 - square) / (2 * self.rod * self.lever)
@@ -101,7 +226,15 @@ class Dyad(NamedTuple):
         acceleration = (dot(slip, slip) - dot(rod, lever * velocity**2 + pose.d2)) / arm
         return Output(np.angle(lever), velocity, acceleration, rod / arm, abs(rod / arm), pose.d + rod, lean)
 
-    def lengths(self, ground: Any) -> tuple[list[Any], list[Any]]:
-        """The links, which `size` and `shortest` cover; and OF and CF, which only `size` does."""
-        links = [self.rod] if self.lever is None else [self.rod, self.lever]
-        return links, [abs(self.pivot), abs(self.pivot - ground)]
+    def joints(self, pose: Pose) -> dict[str, Complex]:
+        return super().joints(pose) | {"F": np.full_like(pose.d, self.pivot)}
+
+    @property
+    def lengths(self) -> dict[str, Any]:
+        return {"rod": self.rod, "lever": self.lever}
+
+    def shift(self, pose: Pose, nominal: Self, rest: Pose) -> Floats:
+        return (np.degrees(self.output(pose).position - nominal.output(rest).position) + 180) % 360 - 180
+
+
+FOLLOWERS: dict[str, type[Follower]] = {"yoke": Yoke, "slider": Slider, "rocker": SlottedRocker, "lever": RodAndLever}

@@ -1,115 +1,133 @@
-"""A design as rigid links and their joints: what its parts and its loads both start from."""
+"""A four-bar with its coupler point: its links, its joints and their motion."""
 
+import warnings
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..base.checks import Floats
+from ..base.checks import Floats, check_arm, check_finite, one_number
 from ..base.plane import Complex
-from .design import Design, crowded_angles
-from .six_bar import FOLLOWERS, Machine
+from ..points.fourbar import FourBar, Pose, coupler_place
+from .followers import Follower
 
-_FOUR_BAR = {"crank": "OA", "coupler": "ABD", "rocker": "CB"}
-_OF_FOLLOWER = {"lever": {"rod": "DE", "lever": "FE"}, "slider": {"rod": "DE", "slider": "E"}}
-_SLOTTED = {"yoke": "D", "rocker": "FD"}
-_SAMPLES = 721
 _SHORT_OF_LIMIT = 1e-7  # degrees; at the limit itself, rounding may leave the linkage apart
 
 
-def guide_for(follower: str | None, pivot: float | None) -> dict[str, str]:
-    """The design's argument `guide`, if a follower or a slotted rocker's pivot decides it."""
-    name = follower or ("rocker" if pivot is not None else "")
-    return {"guide": FOLLOWERS[name]} if name in FOLLOWERS else {}
+def rocking_angles(start: float, end: float, samples: int, short: float = _SHORT_OF_LIMIT) -> Floats:
+    """Angles between a crank's limits, and so far `short` of them. All moves fast near a limit, so they crowd there."""
+    return start + short + (end - start - 2 * short) * np.sin(np.linspace(0, 1, samples) * np.pi / 2) ** 2
 
 
 @dataclass(frozen=True, eq=False)
 class Mechanism:
-    """A four-bar, with its follower if it drives one. Places are complex, with O at 0 and C on +x."""
+    """Places are complex numbers, with O at 0 and C on +x. `phi1` is the crank angle at which it is drawn."""
 
-    design: Design
-    machine: Machine | None = None
+    linkage: FourBar
+    k: float
+    omega: float
+    phi1: float
+    follower: Follower | None = None  # only a SixBar has one
 
     @classmethod
-    def of(
-        cls, design: Design, follower: str | None = None, pivot: float | None = None, may_rock: bool = False
-    ) -> Self:
-        """A six-bar has its own follower. A four-bar has none, unless a `follower` or a `pivot` is given."""
-        if design.dyad is None and follower is None and pivot is None:
-            return cls(design)
-        return cls(design, Machine.of(design, follower, pivot, may_rock))
+    def checked(cls, given: Mapping[str, Any]) -> Self:
+        linkage = FourBar.of(given)
+        k, omega, phi1 = (one_number(name, check_finite(name, given[name])) for name in ("k", "omega", "phi1"))
+        check_arm(k)
+        linkage.arc_around(phi1)
+        return cls(linkage, k, omega, phi1)
+
+    def __str__(self) -> str:
+        return f"{self.linkage};  k = {self.k:.6g}, Ω = {self.omega:.6g}°, φ1 = {self.phi1:.6g}°"
 
     @property
-    def follower(self) -> str:
-        return self.machine.follower if self.machine else ""
+    def numbers(self) -> list[float]:
+        """The values of `DESIGN_NUMBERS`."""
+        return [*self.linkage.lengths, self.k, self.omega, self.phi1]
+
+    @property
+    def on_coupler(self) -> complex:
+        return complex(coupler_place(self.linkage.b, self.k, self.omega))
+
+    @property
+    def lengths(self) -> list[float]:
+        """The four links, and D's distances from B and A."""
+        return [*self.linkage.lengths, self.k, abs(self.on_coupler)]
 
     @property
     def links(self) -> dict[str, str]:
-        """Each pin-jointed link's joints. Its own frame has the first at 0, and the second on +x."""
-        frame = "OCF" if self.machine and self.machine.turns else "OC"
-        return _FOUR_BAR | _OF_FOLLOWER.get(self.follower, {}) | {"frame": frame}
+        """The joints of each link that hangs on pins. Its own frame has the first at 0, and the second on +x."""
+        return {"crank": "OA", "coupler": "ABD", "rocker": "CB", "frame": "OC"}
 
     @property
     def slotted(self) -> str:
-        """The joints of a follower that has D in a slot. Empty if there is none."""
-        return _SLOTTED.get(self.follower, "")
+        """The joints of the link that has D in a slot, if there is one."""
+        return ""
 
     @property
     def slide(self) -> complex:
         """The direction in which a slider or a yoke moves."""
-        dyad = self.design.dyad
-        return complex(np.exp(1j * np.radians(dyad.slide)) if dyad else self.design.guide.normal)
+        assert self.follower
+        return self.follower.direction
 
-    @property
-    def rocks(self) -> bool:
-        return self.machine.rocks if self.machine and self.design.dyad else self.design.rocks
-
-    @property
-    def arc(self) -> tuple[float, float]:
-        """The crank angles between which it moves."""
-        if not self.rocks:
-            return 0.0, 360.0
-        if self.design.keeps_to_stretch:
-            return self.design.stretch_ends
-        return self.machine.arc if self.machine else self.design.linkage.arc_around(self.design.phi1)
+    def pose(self, phi1: ArrayLike) -> Pose:
+        return self.linkage.pose(phi1, self.k, self.omega)
 
     def joints(self, phi1: ArrayLike) -> dict[str, Complex]:
-        design, machine, pose = self.design, self.machine, self.design.pose(phi1)
+        pose = self.pose(phi1)
         still = np.zeros_like(pose.a)
-        joints = {"O": still, "A": pose.a, "B": pose.b, "C": still + design.linkage.ground, "D": pose.d}
-        if machine and not self.slotted:
-            output = design.dyad.output(pose) if design.dyad else machine.output(np.asarray(phi1, float))
-            joints["E"] = output.joint
-        if machine and machine.turns:
-            joints["F"] = still + (design.dyad.pivot if design.dyad else machine.fixed_pivot)
-        return joints
+        joints = {"O": still, "A": pose.a, "B": pose.b, "C": still + self.linkage.ground, "D": pose.d}
+        return joints | self.follower.joints(pose) if self.follower else joints
 
     @cached_property
     def here(self) -> dict[str, complex]:
-        """The joints at the design's own φ1."""
-        return {letter: complex(place) for letter, place in self.joints(self.design.phi1).items()}
+        """The joints at φ1."""
+        return {letter: complex(place) for letter, place in self.joints(self.phi1).items()}
 
-    @cached_property
-    def angles(self) -> Floats:
-        """The crank's whole turn, or the arc over which it rocks."""
-        if self.rocks:
-            start, end = self.arc
-            angles = crowded_angles(start + _SHORT_OF_LIMIT, end - _SHORT_OF_LIMIT, _SAMPLES)
-        else:
-            angles = np.linspace(0, 360, _SAMPLES)
-        return angles[np.isfinite(sum(self.joints(angles).values()))]  # a kite has no pose where A meets C
-
-    @cached_property
-    def paths(self) -> dict[str, Complex]:
-        """The joints at `angles`."""
-        return self.joints(self.angles)
+    @property
+    def pivots(self) -> list[complex]:
+        """The joints on the frame."""
+        return [self.here[letter] for letter in self.links["frame"]]
 
     def direction(self, link: str, joints: dict[str, Complex]) -> Complex:
         """The +x of a link's own frame, when the joints lie so."""
-        if link == "slider":
-            return np.full_like(joints["E"], self.slide)
         letters = self.links[link]
+        if len(letters) == 1:
+            return np.full_like(joints[letters], self.slide)
         along = joints[letters[1]] - joints[letters[0]]
         return along / abs(along)
+
+    @property
+    def turns_fully(self) -> bool:
+        return self.linkage.turns_fully
+
+    @property
+    def arc(self) -> tuple[float, float]:
+        """How far the crank can go either way, in angles that run on through φ1."""
+        return self.linkage.arc_around(self.phi1)
+
+    def reach(self, samples: int) -> Floats:
+        """Crank angles over the `arc`."""
+        return np.linspace(*self.arc, samples) if self.turns_fully else rocking_angles(*self.arc, samples, short=0)
+
+    def traced(self, angles: Floats) -> Complex:
+        """D's places, parted by NaN where it jumps."""
+        places = self.pose(angles).d
+        if not self.linkage.jumps:
+            return places[np.isfinite(places)]
+        return np.insert(places, np.flatnonzero(np.diff(angles // 360)) + 1, np.nan)
+
+    def note_rocking(self) -> None:
+        """Say so if a crank that should turn only rocks."""
+
+    @property
+    def warnings(self) -> list[str]:
+        """Why its forces may mean little."""
+        return []
+
+    def warn_of_high_forces(self) -> None:
+        for warning in self.warnings:
+            warnings.warn(warning, stacklevel=3)

@@ -5,8 +5,10 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from .design import Design, Placement
-from .mechanism import Mechanism
+from .design import Design
+from .duties.meeting import Meeting
+from .followers import RodAndSlider
+from .placement import Placement
 from .rows.joints import from_joints
 
 _DIGITS = 9
@@ -25,33 +27,27 @@ def with_joint_moved(arguments: Mapping[str, Any], letter: str, place: complex, 
     The design keeps what it remembers of its requirement, and its stretch turns with the crank.
     """
     design = Design.of(arguments)
-    before = _joints(design, angle)
+    before, dyad = {name: complex(own) for name, own in design.joints(angle).items()}, design.mechanism.follower
     joints: dict[str, Any] = {name: (own.real, own.imag) for name, own in (before | {letter: place}).items()}
-    if design.dyad and design.dyad.lever is None:
-        joints["slide"] = design.dyad.slide + design.placement.rotation
-    found = from_joints(joints)
-    if "slide" in joints:
-        found |= _slide_pivot(design, before["E"], found)
+    if isinstance(dyad, RodAndSlider):
+        found = from_joints(joints | {"slide": dyad.slide + design.placement.rotation})
+        found |= _slide_pivot(complex(design.placement(dyad.pivot)) - before["E"], found)
+    else:
+        found = from_joints(joints)
 
     turned = (found["phi1"] - angle + 180) % 360 - 180
-    found["phi1"] = design.phi1 + turned
+    found["phi1"] = design.mechanism.phi1 + turned
     moved = dict(arguments) | {name: _tidy(value, arguments.get(name)) for name, value in found.items()}
-    if design.targets:
-        moved["targets"] = replace(design.targets, phi1=design.targets.crank_angles + turned).text
+    if isinstance(design.duty, Meeting):
+        targets = design.duty.targets
+        moved["targets"] = replace(targets, phi1=targets.crank_angles + turned).text
         for _ in range(_RESEATINGS):
-            moved["targets"] = replace(design.targets, phi1=Design.of(moved).misses.phi1).text
+            moved["targets"] = replace(targets, phi1=Design.of(moved).duty.checked_angles).text
     return Moved(moved, angle + turned)
 
 
-def _joints(design: Design, angle: float) -> dict[str, complex]:
-    joints = Mechanism.of(design, may_rock=True).joints(angle)
-    return {letter: complex(design.placement(place)) for letter, place in joints.items()}
-
-
-def _slide_pivot(design: Design, slider: complex, found: Mapping[str, Any]) -> dict[str, float]:
+def _slide_pivot(from_slider: complex, found: Mapping[str, Any]) -> dict[str, float]:
     """The slide's reference point, as far from E as it was. It counts toward `size`, so it must not jump to E."""
-    assert design.dyad
-    from_slider = complex(design.placement(design.dyad.pivot)) - slider
     pivot = complex(found["pivot_x"], found["pivot_y"]) + from_slider / Placement.of(found).turn
     return {"pivot_x": pivot.real, "pivot_y": pivot.imag}
 

@@ -1,14 +1,19 @@
-"""Places in the machine's frame that a row remembers: boxes, and the ends of a given line. In a row they are text."""
+"""The user's drawing: where a linkage lies in it, and the boxes and the line that a row remembers as text."""
 
+import cmath
 import json
 import math
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
-from ..base.checks import Floats, check_finite
+from ..base.checks import Floats, check_finite, optional_number
 from ..base.plane import Complex
+from ..base.quantities import PLACEMENT
 from ..errors import InputError
+from ..points.fourbar import Pose
 from .guide import Guide
 
 _OUTWARD = (-1, -1j, 1, 1j)  # from each of a box's sides
@@ -38,8 +43,35 @@ def checked_point(name: str, value: Any) -> complex:
     return complex(*place)
 
 
-def point_text(point: complex) -> str:
-    return as_text([point.real, point.imag])
+@dataclass(frozen=True)
+class Placement:
+    """Where a linkage lies in the user's drawing. Call it on points of the linkage's own frame to place them."""
+
+    origin: complex = 0j
+    rotation: float = 0.0
+
+    @classmethod
+    def of(cls, given: Mapping[str, Any]) -> Self:
+        x, y, rotation = (optional_number(given, name) or 0.0 for name in PLACEMENT)
+        return cls(complex(x, y), rotation)
+
+    @property
+    def columns(self) -> dict[str, float]:
+        return dict(zip(PLACEMENT, (self.origin.real, self.origin.imag, self.rotation), strict=True))
+
+    @property
+    def turn(self) -> complex:
+        return cmath.exp(1j * math.radians(self.rotation))
+
+    def __call__(self, points: Any) -> Any:
+        return self.origin + self.turn * np.asarray(points)
+
+    def undone(self, points: Any) -> Any:
+        """Points of the user's drawing, in the linkage's own frame."""
+        return (np.asarray(points) - self.origin) / self.turn
+
+    def pose(self, pose: Pose) -> Pose:
+        return Pose(self(pose.d), self.turn * pose.d1, self.turn * pose.d2, self(pose.a), self(pose.b))
 
 
 class Box(NamedTuple):
@@ -133,6 +165,10 @@ class GivenLine(NamedTuple):
         if radius is not None and line.chord > 2 * radius:
             raise InputError(f"start and end are {line.chord:g} apart, which is more than a radius of {radius:g} spans")
         return line
+
+    @property
+    def columns(self) -> dict[str, str]:
+        return {name: as_text([point.real, point.imag]) for name, point in (("start", self.start), ("end", self.end))}
 
     @property
     def chord(self) -> float:

@@ -1,6 +1,8 @@
 """The motion and the statics of a dwell mechanism."""
 
-from typing import Any, Unpack, overload
+from __future__ import annotations
+
+from typing import Any, TypedDict, Unpack, overload
 
 import numpy as np
 import xarray as xr
@@ -10,11 +12,13 @@ from ..base.checks import Floats, check_finite
 from ..base.plane import Complex, acute, cross
 from ..base.quantities import DEGREE, LENGTH, NUMBER
 from ..criteria.registry import QUANTITIES
-from ..design.arguments import Arguments, Follower, Options, Row, RowOptions
-from ..design.design import Design
+from ..design.arguments import FollowerName, Options, RowLike, RowOptions
+from ..design.design import Design, guide_for, usual_follower
+from ..design.followers import Dyad
 from ..design.rows.calls import read_call, with_full_signature
-from ..design.six_bar import FOLLOWERS, Machine, usual_follower
+from ..design.six_bar import SixBar
 from ..points.fourbar import Pose
+from ..points.kernel_calls import cycle_transmissions
 
 _MEANINGS = {
     "position": "output, from its place at the dwell",
@@ -33,31 +37,25 @@ _AROUND_PEAK = np.linspace(-0.01, 0.01, 201)
 _FLAT = 1e-8  # the sine of the transmission angle below which the rocker has no lever
 
 
+class _Own(TypedDict, total=False):
+    follower: FollowerName
+    pivot: float | None
+    angles: ArrayLike | None
+
+
+class _WithNumbers(_Own, Options[float]): ...
+
+
+class _WithRow(_Own, RowOptions[float]): ...
+
+
 @overload
 def dwell_mechanism(
-    r: float,
-    b: float,
-    c: float,
-    k: float,
-    omega: float,
-    phi1: float,
-    *,
-    follower: Follower = "yoke",
-    pivot: float | None = None,
-    angles: ArrayLike | None = None,
-    **more: Unpack[Options[float]],
+    r: float, b: float, c: float, k: float, omega: float, phi1: float, **more: Unpack[_WithNumbers]
 ) -> xr.Dataset: ...
 @overload
-def dwell_mechanism(
-    row: Row = ...,
-    /,
-    *,
-    follower: Follower = ...,
-    pivot: float | None = ...,
-    angles: ArrayLike | None = ...,
-    **more: Unpack[RowOptions[float]],
-) -> xr.Dataset: ...
-@with_full_signature
+def dwell_mechanism(row: RowLike = ..., /, **more: Unpack[_WithRow]) -> xr.Dataset: ...
+@with_full_signature(_Own, follower="yoke")
 def dwell_mechanism(
     *positional: Any,
     follower: str | None = None,
@@ -88,30 +86,23 @@ def dwell_mechanism(
     (0.4495, True)
     """
     arguments = read_call(dwell_mechanism, positional, keywords)
-    if follower is None:
-        follower = _implied_follower(arguments, pivot)
-    machine = Machine.of(Design.of({**arguments, "guide": FOLLOWERS.get(follower, "line")}), follower, pivot)
+    if follower is None and arguments.get("rod") is None:
+        # Only beside a guide, which every row has, does a pivot imply a rocker.
+        follower = usual_follower(arguments.get("guide", "line"), pivot if "guide" in arguments else None)
+    design = Design.of({**arguments, **guide_for(follower, None)}).driving(follower, pivot)
+    assert design.six_bar
+    six_bar = design.six_bar.check_turns()
     given = np.atleast_1d(check_finite("angles", np.arange(0, 360, 0.5) if angles is None else angles)).ravel()
-    machine.warn_of_high_forces()
-    machine.design.linkage.note_flat_positions()
-    return _motion(machine, given)
+    six_bar.warn_of_high_forces()
+    six_bar.linkage.note_flat_positions()
+    return _motion(design, six_bar, given)
 
 
-def _implied_follower(arguments: Arguments[float], pivot: float | None) -> str:
-    """The follower of a call that names none. Only beside a guide, which every row has, does a pivot imply a rocker."""
-    return usual_follower(
-        arguments.get("guide", "line"),
-        pivot if "guide" in arguments else None,
-        has_lever=arguments.get("lever") is not None,
-        has_rod=arguments.get("rod") is not None,
-    )
-
-
-def _motion(machine: Machine, angles: Floats) -> xr.Dataset:
+def _motion(design: Design, six_bar: SixBar, angles: Floats) -> xr.Dataset:
     """The result of `dwell_mechanism` at these crank angles."""
-    design, linkage = machine.design, machine.design.linkage
-    found, search = _analyse(machine, angles), _analyse(machine, machine.angles)
-    if machine.turns:
+    linkage = six_bar.linkage
+    found, search = _analyse(six_bar, angles), _analyse(six_bar, six_bar.angles)
+    if six_bar.follower.turns:
         place, motion, force = DEGREE, NUMBER, f"1/{LENGTH}"
     else:
         place, motion, force = LENGTH, LENGTH, NUMBER
@@ -121,28 +112,28 @@ def _motion(machine: Machine, angles: Floats) -> xr.Dataset:
         if name == "position":
             units = place
         variables[name] = xr.Variable("phi1", found[name], {"long_name": meaning, "units": units})
-        around = machine.angles[np.nanargmax(abs(search[name]))] + _AROUND_PEAK
-        peak = max(np.nanmax(abs(search[name])), np.nanmax(abs(_analyse(machine, around)[name])))
+        around = six_bar.angles[np.nanargmax(abs(search[name]))] + _AROUND_PEAK
+        peak = max(np.nanmax(abs(search[name])), np.nanmax(abs(_analyse(six_bar, around)[name])))
         if name in ("force_a", "force_b") and linkage.flat_angles:
             peak = np.float64(np.inf)  # in the flat position the rocker has no lever
         variables[f"peak_{name}"] = xr.Variable((), peak, {"long_name": f"greatest {meaning}", "units": units})
-    if design.dyad:
-        for joint, least in ("B", design.results["transmission_cycle"]), ("E", machine.transmission):
+    if isinstance(six_bar.follower, Dyad):
+        for joint, least in ("B", float(cycle_transmissions(linkage.lengths))), ("E", six_bar.transmission):
             name, meaning = f"transmission_{joint.lower()}", f"transmission angle at {joint}"
             variables[name] = xr.Variable("phi1", found[name], {"long_name": meaning, "units": DEGREE})
             variables[f"least_{name}"] = xr.Variable((), least, {"long_name": f"least {meaning}", "units": DEGREE})
-    for name, value in machine.summary.items():
+    for name, value in six_bar.summary(design.duty.dwell_of(six_bar)).items():
         variables[name] = xr.Variable(
             (), value, QUANTITIES[name].attributes | ({"units": place} if name == "within" else {})
         )
-    attrs = {"follower": machine.follower} | ({"unit": design.unit} if design.unit else {})
+    attrs = {"follower": six_bar.follower.name} | ({"unit": design.unit} if design.unit else {})
     return xr.Dataset(variables, {"phi1": ("phi1", angles, QUANTITIES["phi1"].attributes)}, attrs)
 
 
 @np.errstate(all="ignore")
-def _analyse(machine: Machine, angles: Floats) -> dict[str, Floats]:
+def _analyse(six_bar: SixBar, angles: Floats) -> dict[str, Floats]:
     """The motion, the forces and the transmission angles at these crank angles."""
-    pose, output, ground = machine.design.pose(angles), machine.output(angles), machine.design.linkage.ground
+    pose, output, ground = six_bar.pose(angles), six_bar.output(angles), six_bar.linkage.ground
     torque, force_a, force_b, force_d = _statics(pose, output.load, ground)
     return {
         "position": output.position,

@@ -1,25 +1,26 @@
 """The motor's torque, the pins' forces and the shaking force of a design at speed."""
 
+from __future__ import annotations
+
 import logging
 import math
 from dataclasses import dataclass
-from typing import Any, Self, Unpack, overload
+from typing import Any, Required, Self, TypedDict, Unpack, overload
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ..base.checks import Floats, check_finite, check_positive, one_number
+from ..base.checks import Floats, check_finite, check_positive, one_number, optional_number
 from ..base.quantities import UNITS
 from ..criteria.registry import QUANTITIES
-from ..design.arguments import Follower, Options, Point, Row, RowOptions
-from ..design.design import Design
-from ..design.mechanism import Mechanism, guide_for
+from ..design.arguments import FollowerName, Options, Point, RowLike, RowOptions
+from ..design.design import Design, guide_for
 from ..design.rows.calls import read_call, with_full_signature
 from ..errors import InputError
 from ..making.plates import Plates
 from .masses import Mass, MassTable, moving_links, plate_masses, table_masses
-from .reactions import Duty, reactions
+from .reactions import Operation, reactions
 
 _STEP, _FINE_STEP = 0.5, 0.05  # degrees: by default, and for the peaks and the RMS
 _AROUND_PEAK = np.linspace(-_FINE_STEP, _FINE_STEP, 201)
@@ -31,65 +32,35 @@ _MEANINGS = {
 }
 
 
+class LoadOptions(TypedDict, total=False):
+    rpm: Required[float]
+    thickness: float | None
+    density: float | None
+    pin: float | None
+    width: float | None
+    masses: MassTable | None
+    force: Point | None
+    load: float
+    gravity: Point | None
+    follower: FollowerName | None
+    pivot: float | None
+    angles: ArrayLike | None
+
+
+class _WithNumbers(LoadOptions, Options[float]): ...
+
+
+class _WithRow(LoadOptions, RowOptions[float]): ...
+
+
 @overload
 def loads(
-    r: float,
-    b: float,
-    c: float,
-    k: float,
-    omega: float,
-    phi1: float,
-    *,
-    rpm: float,
-    thickness: float | None = None,
-    density: float | None = None,
-    pin: float | None = None,
-    width: float | None = None,
-    masses: MassTable | None = None,
-    force: Point | None = None,
-    load: float = 0.0,
-    gravity: Point | None = None,
-    follower: Follower | None = None,
-    pivot: float | None = None,
-    angles: ArrayLike | None = None,
-    **more: Unpack[Options[float]],
+    r: float, b: float, c: float, k: float, omega: float, phi1: float, **more: Unpack[_WithNumbers]
 ) -> xr.Dataset: ...
 @overload
-def loads(
-    row: Row = ...,
-    /,
-    *,
-    rpm: float,
-    thickness: float | None = ...,
-    density: float | None = ...,
-    pin: float | None = ...,
-    width: float | None = ...,
-    masses: MassTable | None = ...,
-    force: Point | None = ...,
-    load: float = ...,
-    gravity: Point | None = ...,
-    follower: Follower | None = ...,
-    pivot: float | None = ...,
-    angles: ArrayLike | None = ...,
-    **more: Unpack[RowOptions[float]],
-) -> xr.Dataset: ...
-@with_full_signature
-def loads(
-    *positional: Any,
-    rpm: float,
-    thickness: float | None = None,
-    density: float | None = None,
-    pin: float | None = None,
-    width: float | None = None,
-    masses: MassTable | None = None,
-    force: Point | None = None,
-    load: float = 0.0,
-    gravity: Point | None = None,
-    follower: str | None = None,
-    pivot: float | None = None,
-    angles: ArrayLike | None = None,
-    **keywords: Any,
-) -> xr.Dataset:
+def loads(row: RowLike = ..., /, **more: Unpack[_WithRow]) -> xr.Dataset: ...
+@with_full_signature(LoadOptions, load=0.0)
+def loads(*positional: Any, **keywords: Any) -> xr.Dataset:
     """The motor's torque, each pin's force and the shaking force in motion, at a constant speed and with no friction.
 
     The design is given as to `evaluate`, and needs a `unit`. Lengths are in that unit; all else is SI.
@@ -112,104 +83,69 @@ def loads(
     >>> bool(found.rms_torque < found.peak_torque), found.link.values.tolist()
     (True, ['crank', 'coupler', 'rocker'])
     """
+    own: Any = {name: keywords.pop(name) for name in LoadOptions.__annotations__ if name in keywords}
+    if "rpm" not in own:
+        raise TypeError("loads() missing 1 required keyword-only argument: 'rpm'")
     arguments = read_call(loads, positional, keywords)
-    design = Design.of({**arguments, **guide_for(follower, pivot)})
-    running = Running.of(
-        design,
-        rpm,
-        thickness=thickness,
-        density=density,
-        pin=pin,
-        width=width,
-        masses=masses,
-        force=force,
-        load=load,
-        gravity=gravity,
-        follower=follower,
-        pivot=pivot,
-    )
-    found = running.loads(angles)
+    running = Running.of(Design.of({**arguments, **guide_for(own.get("follower"), own.get("pivot"))}), own)
+    found = running.loads(own.get("angles"))
     for note in running.notes:
         logging.getLogger("scanengine").warning("Note: %s.", note)
-    if running.mechanism.machine:
-        running.mechanism.machine.warn_of_high_forces()
+    running.design.mechanism.warn_of_high_forces()
     return found
 
 
 @dataclass(frozen=True, eq=False)
 class Running:
-    """A mechanism with its masses, at its speed and under its outer loads."""
+    """A design with its masses, at its speed and under its outer loads."""
 
-    mechanism: Mechanism
+    design: Design
     masses: dict[str, Mass]
     rpm: float
-    duty: Duty
+    operation: Operation
 
     @classmethod
-    def of(
-        cls,
-        design: Design,
-        rpm: float,
-        *,
-        thickness: float | None = None,
-        density: float | None = None,
-        pin: float | None = None,
-        width: float | None = None,
-        masses: MassTable | None = None,
-        force: Point | None = None,
-        load: float = 0.0,
-        gravity: Point | None = None,
-        follower: str | None = None,
-        pivot: float | None = None,
-    ) -> Self:
-        """Check the arguments of `loads`."""
+    def of(cls, design: Design, given: LoadOptions) -> Self:
         _check_can_run(design)
-        mechanism = Mechanism.of(design, follower, pivot)
-        of_plates = {"thickness": thickness, "density": density, "pin": pin, "width": width}
-        if masses is not None:
-            if needless := [name for name, value in of_plates.items() if value is not None]:
-                raise InputError(f"masses come from the table or from the plates; drop masses or {needless[0]}")
-            found = table_masses(masses, mechanism)
-        elif thickness is None or density is None:
-            raise InputError("loads need the plates' thickness and density (7850 for steel), or a table of masses")
-        else:
-            plates = Plates.of(mechanism, pin, width)
-            found = plate_masses(plates, check_positive("thickness", thickness), check_positive("density", density))
-        rpm, turn = one_number("rpm", check_finite("rpm", rpm)), design.placement.turn
-        duty = Duty(
+        if given.get("follower") is not None or given.get("pivot") is not None:
+            design = design.driving(given.get("follower"), given.get("pivot"))
+        if design.six_bar:
+            design.six_bar.check_turns()
+        rpm, turn = one_number("rpm", check_finite("rpm", given["rpm"])), design.placement.turn
+        operation = Operation(
             speed=rpm * math.tau / 60,
-            force=_vector("force", force) / turn,
-            load=one_number("load", check_finite("load", load)),
-            gravity=_vector("gravity", gravity) / turn,
+            force=_vector("force", given.get("force")) / turn,
+            load=optional_number(given, "load") or 0.0,
+            gravity=_vector("gravity", given.get("gravity")) / turn,
         )
-        return cls(mechanism, found, rpm, duty)
+        return cls(design, _masses(design, given), rpm, operation)
 
     @property
     def notes(self) -> list[str]:
         """What the loads leave out."""
         return [
             f"the {link} is taken as massless; a row for it in a table of masses gives it one"
-            for link in moving_links(self.mechanism)
+            for link in moving_links(self.design.mechanism)
             if link not in self.masses
         ]
 
     def angles(self, step: float) -> Floats:
         """Crank angles over a turn, or over the stretch with both its ends."""
-        if not self.mechanism.rocks:
+        if not self.design.rocks:
             return np.arange(0, 360, step)
-        start, end = self.mechanism.arc
+        start, end = self.design.motion
         return np.linspace(start, end, math.ceil((end - start) / step) + 1)
 
     def _columns(self, angles: Floats) -> dict[str, Floats]:
-        torque, forces, shaking = reactions(self.mechanism, self.masses, self.duty, angles)
+        torque, forces, shaking = reactions(self.design, self.masses, self.operation, angles)
         sizes = {f"force_{joint.lower()}": abs(force) for joint, force in forces.items()}
         return {"torque": torque, **sizes, "shaking": abs(shaking)}
 
     def loads(self, angles: ArrayLike | None = None) -> xr.Dataset:
         """The result of `loads`. Nothing is printed or warned of: see `notes`."""
         given = np.atleast_1d(check_finite("angles", self.angles(_STEP) if angles is None else angles)).ravel()
-        fine, unit = self.angles(_FINE_STEP), self.mechanism.design.unit
-        turn, limits = self._columns(fine), self.mechanism.arc if self.mechanism.rocks else (-np.inf, np.inf)
+        fine, unit = self.angles(_FINE_STEP), self.design.unit
+        turn, limits = self._columns(fine), self.design.motion if self.design.rocks else (-np.inf, np.inf)
         variables = {}
         for name, values in self._columns(given).items():
             meaning = _MEANINGS.get(name, f"force in the joint {name[-1].upper()}")
@@ -229,23 +165,35 @@ class Running:
         return xr.Dataset(variables, coordinates, {"rpm": self.rpm, "unit": unit})
 
 
+def _masses(design: Design, given: LoadOptions) -> dict[str, Mass]:
+    if (table := given.get("masses")) is not None:
+        if needless := [name for name in ("thickness", "density", "pin", "width") if given.get(name) is not None]:
+            raise InputError(f"masses come from the table or from the plates; drop masses or {needless[0]}")
+        return table_masses(table, design)
+    thickness, density = given.get("thickness"), given.get("density")
+    if thickness is None or density is None:
+        raise InputError("loads need the plates' thickness and density (7850 for steel), or a table of masses")
+    plates = Plates.of(design, given.get("pin"), given.get("width"))
+    return plate_masses(plates, check_positive("thickness", thickness), check_positive("density", density))
+
+
 def _variable(dims: str | tuple[()], values: Any, meaning: str, units: str) -> xr.Variable:
     return xr.Variable(dims, values, {"long_name": meaning, "units": units})
 
 
 def _check_can_run(design: Design) -> None:
-    linkage = design.linkage
+    linkage = design.mechanism.linkage
     if not design.unit:
         raise InputError(f"loads need the design's unit of length, and it has none; give unit: {', '.join(UNITS)}")
     if design.keeps_to_stretch:
-        start, end = design.stretch_ends
+        start, end = design.motion
         if not linkage.least_transmission(start, end) > _LEAST_TRANSMISSION:
             raise InputError(
                 f"the motion from phi1 = {start:.2f}° to {end:.2f}° has a dead point, where the loads have no bound"
             )
         return
     if not linkage.turns_fully:
-        start, end = linkage.arc_around(design.phi1)
+        start, end = linkage.arc_around(design.mechanism.phi1)
         raise InputError(
             f"loads need a crank that turns fully, but that of this {linkage.title} only rocks, "
             f"from phi1 = {start:.2f}° to {end:.2f}°. Give the span over which it moves"

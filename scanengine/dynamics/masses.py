@@ -12,6 +12,7 @@ import pandas as pd
 
 from ..base.checks import check_finite, one_number
 from ..base.quantities import METRES
+from ..design.design import Design
 from ..design.mechanism import Mechanism
 from ..errors import InputError, unknown_name
 from ..files.headings import Column
@@ -27,8 +28,6 @@ _COLUMNS = (
 )
 _SI = {"mass": "kg", "inertia": "kgm2"}  # as a heading may spell them, but for signs and spaces
 _WIDEST_GYRATION = 3  # against the longest link. A flywheel stays below it, and a wrong unit gives 100 or 1000 times
-# The last link of each follower that may be left out of a table.
-_OPTIONAL = {"slider": "slider", "yoke": "yoke", "rocker": "lever"}
 
 
 class _DataFrame(Protocol):
@@ -48,13 +47,19 @@ class Mass(NamedTuple):
 
 
 def moving_links(mechanism: Mechanism) -> list[str]:
-    slotted = [_OPTIONAL[mechanism.follower]] if mechanism.slotted else []
-    return [*(link for link in mechanism.links if link != "frame"), *slotted]
+    links = [link for link in mechanism.links if link != "frame"]
+    return list(dict.fromkeys([*links, mechanism.follower.output_link] if mechanism.follower else links))
+
+
+def _may_be_left_out(mechanism: Mechanism) -> str:
+    """The output link, unless it is a lever on pins."""
+    follower = mechanism.follower
+    return follower.output_link if follower and (follower.slotted or not follower.turns) else ""
 
 
 def plate_masses(plates: Plates, thickness: float, density: float) -> dict[str, Mass]:
     """The masses of the plates as they are cut, less their holes. Pins and spacers are not counted."""
-    metre, radius = METRES[plates.mechanism.design.unit], plates.pin / 2
+    metre, radius = METRES[plates.design.unit], plates.pin / 2
     per_area, hole, found = density * thickness * metre**3, math.pi * radius**2, {}
     for link, plate in plates.by_link.items():
         if link == "frame":
@@ -69,12 +74,12 @@ def plate_masses(plates: Plates, thickness: float, density: float) -> dict[str, 
     return found
 
 
-def table_masses(table: MassTable, mechanism: Mechanism) -> dict[str, Mass]:
+def table_masses(table: MassTable, design: Design) -> dict[str, Mass]:
     """The checked masses of a table with a row for each link, or of a file that holds one."""
     is_file = isinstance(table, str | os.PathLike)
     source = str(table) if is_file else "masses"
-    rows = _read(Path(source).expanduser(), mechanism.design.unit) if is_file else _frame(table)
-    links, found = moving_links(mechanism), {}
+    rows = _read(Path(source).expanduser(), design.unit) if is_file else _frame(table)
+    links, found = moving_links(design.mechanism), {}
     for row in rows.to_dict("records"):
         link = str(row["link"]).strip().lower()
         if link not in links:
@@ -82,16 +87,15 @@ def table_masses(table: MassTable, mechanism: Mechanism) -> dict[str, Mass]:
         if link in found:
             raise InputError(f"{source}: the {link} has more than one row")
         found[link] = _checked(row, f"{source}: the {link}'s")
-    missing = [link for link in links if link not in found and link != _OPTIONAL.get(mechanism.follower)]
+    missing = [link for link in links if link not in found and link != _may_be_left_out(design.mechanism)]
     if missing:
         raise InputError(f"{source} has no row for the {' or the '.join(missing)}; a mass of 0 leaves a link out")
-    _note_huge_inertias(found, mechanism, source)
+    _note_huge_inertias(found, design, source)
     return found
 
 
-def _note_huge_inertias(masses: Mapping[str, Mass], mechanism: Mechanism, source: str) -> None:
-    design = mechanism.design
-    longest = max(*design.linkage.lengths, design.k)
+def _note_huge_inertias(masses: Mapping[str, Mass], design: Design, source: str) -> None:
+    longest = max(*design.mechanism.linkage.lengths, design.mechanism.k)
     turning = {link: own for link, own in masses.items() if own.mass and link not in ("slider", "yoke")}
     radii = {link: math.sqrt(own.inertia / own.mass) / METRES[design.unit] for link, own in turning.items()}
     if huge := [link for link, radius in radii.items() if radius > _WIDEST_GYRATION * longest]:

@@ -13,13 +13,14 @@ import numpy as np
 from ..base.checks import Floats
 from ..base.plane import Complex, cross, dot
 from ..base.quantities import METRES
-from ..design.followers import Dyad, Output
+from ..design.design import Design
+from ..design.followers import Follower, RodAndLever
 from ..design.mechanism import Mechanism
 from .masses import Mass
 
 
 @dataclass(frozen=True)
-class Duty:
+class Operation:
     """How a mechanism is run: the crank's `speed` and `acceleration` in radians and seconds, and the outer loads."""
 
     speed: float
@@ -76,9 +77,9 @@ class _Load(NamedTuple):
         return _Load(self.force + force, self.moment + cross(arm, force) + moment)
 
 
-def reactions(mechanism: Mechanism, masses: Mapping[str, Mass], duty: Duty, angles: Floats) -> Reactions:
+def reactions(design: Design, masses: Mapping[str, Mass], operation: Operation, angles: Floats) -> Reactions:
     """The reactions at these crank angles. A link that is not among the `masses` has none."""
-    metre = METRES[mechanism.design.unit]
+    mechanism, metre = design.mechanism, METRES[design.unit]
     joints, bodies = _motion(mechanism, angles, metre)
     place = {letter: joint.place for letter, joint in joints.items()}
     loads, shaking = {}, np.zeros(angles.shape, complex)
@@ -87,19 +88,19 @@ def reactions(mechanism: Mechanism, masses: Mapping[str, Mass], duty: Duty, angl
         arm = metre * centre * body.direction
         d1 = body.origin.d1 + 1j * body.rate * arm
         d2 = body.origin.d2 + (1j * body.rate_d1 - body.rate**2) * arm
-        inertial = -mass * (duty.speed**2 * d2 + duty.acceleration * d1)
-        spin = -inertia * (duty.speed**2 * body.rate_d1 + duty.acceleration * body.rate)
-        force = inertial + mass * duty.gravity
+        inertial = -mass * (operation.speed**2 * d2 + operation.acceleration * d1)
+        spin = -inertia * (operation.speed**2 * body.rate_d1 + operation.acceleration * body.rate)
+        force = inertial + mass * operation.gravity
         loads[link] = _Load(force, cross(arm, force) + spin)
         shaking += inertial
 
     if mechanism.follower:
-        on_d, of_follower = _follower_forces(mechanism, place, loads, duty.load)
+        on_d, of_follower = _follower_forces(mechanism.follower, place, loads, operation.load)
         rocker = loads["rocker"]
     else:
         on_d, of_follower = np.zeros_like(shaking), {}
-        rocker = loads["rocker"].plus(moment=duty.load)
-    coupler = loads["coupler"].plus(on_d + duty.force, place["D"] - place["A"])
+        rocker = loads["rocker"].plus(moment=operation.load)
+    coupler = loads["coupler"].plus(on_d + operation.force, place["D"] - place["A"])
     at_a, at_b, at_c = _pair(coupler, place["B"] - place["A"], rocker, place["B"] - place["C"])
     crank = loads["crank"].plus(-at_a, place["A"])
     return Reactions(-crank.moment, {"O": -crank.force, "A": at_a, "B": at_b, "C": at_c, **of_follower}, shaking)
@@ -115,22 +116,21 @@ def _pair(one: _Load, first: Complex, two: _Load, second: Complex) -> tuple[Comp
 
 
 def _follower_forces(
-    mechanism: Mechanism, place: Mapping[str, Complex], loads: Mapping[str, _Load], load: float
+    follower: Follower, place: Mapping[str, Complex], loads: Mapping[str, _Load], load: float
 ) -> tuple[Complex, dict[str, Complex]]:
     """The follower's force on the coupler at D, and the forces in its own joints."""
-    if mechanism.follower == "lever":
+    if follower.turns:
         lever = loads["lever"].plus(moment=load)
+        if follower.slotted:  # a slot pushes only across itself
+            at_d = -1j * lever.moment / (place["D"] - place["F"]).conj()
+            return -at_d, {"D": at_d, "F": -at_d - lever.force}
         at_d, at_e, at_f = _pair(loads["rod"], place["E"] - place["D"], lever, place["E"] - place["F"])
         return -at_d, {"D": at_d, "E": at_e, "F": at_f}
-    if mechanism.follower == "rocker":  # a slot pushes only across itself
-        lever = loads["lever"].plus(moment=load)
-        at_d = -1j * lever.moment / (place["D"] - place["F"]).conj()
-        return -at_d, {"D": at_d, "F": -at_d - lever.force}
 
-    slide = np.asarray(mechanism.slide)
-    on_block = loads[mechanism.follower].force + load * slide
+    slide = follower.direction
+    on_block = loads[follower.output_link].force + load * slide
     along = dot(slide, on_block)
-    if mechanism.follower == "yoke":
+    if follower.slotted:
         return along * slide, {"D": -along * slide, "slide": along * slide - on_block}
     rod = place["E"] - place["D"]
     at_e = (along * rod - 1j * loads["rod"].moment * slide) / dot(rod, slide)
@@ -140,19 +140,23 @@ def _follower_forces(
 
 def _motion(mechanism: Mechanism, angles: Floats, metre: float) -> tuple[dict[str, _Point], dict[str, _Body]]:
     """How the joints and the links move."""
-    design, machine, linkage = mechanism.design, mechanism.machine, mechanism.design.linkage
-    pose, places = design.pose(angles), mechanism.joints(angles)
+    linkage, follower = mechanism.linkage, mechanism.follower
+    pose, places = mechanism.pose(angles), mechanism.joints(angles)
     joints = {letter: _Point(place, 0 * place, 0 * place) for letter, place in places.items() if letter in "OCF"}
     joints["A"] = a = _Point.turning(0j, pose.a, 1.0, 0.0)
     # The coupler and the rocker follow A just as a rod and a lever follow D.
-    rocker = Dyad(linkage.ground, linkage.b, linkage.c, linkage.branch).output(
+    rocker = RodAndLever(linkage.ground, linkage.b, linkage.c, linkage.branch).output(
         pose._replace(d=a.place, d1=a.d1, d2=a.d2)
     )
     joints["B"] = _Point.turning(linkage.ground, pose.b, rocker.velocity, rocker.acceleration)
     joints["D"] = _Point(pose.d, pose.d1, pose.d2)
-    output = machine.output(angles) if machine else None
-    if output and mechanism.follower != "rocker":
-        joints["E"] = _output_joint(mechanism, output)
+    if follower:
+        output = follower.output(pose)
+        if not follower.turns:  # a yoke moves as such a point does
+            slide = follower.direction
+            joints["E"] = _Point(output.joint, slide * output.velocity, slide * output.acceleration)
+        elif not follower.slotted:
+            joints["E"] = _Point.turning(mechanism.here["F"], output.joint, output.velocity, output.acceleration)
     joints = {letter: _Point(*(metre * part for part in joint)) for letter, joint in joints.items()}
 
     bodies = {
@@ -160,16 +164,9 @@ def _motion(mechanism: Mechanism, angles: Floats, metre: float) -> tuple[dict[st
         for link, letters in mechanism.links.items()
         if link not in ("frame", "slider")
     }
-    if mechanism.follower in ("slider", "yoke"):
-        bodies[mechanism.follower] = _Body(joints["E"], np.full_like(pose.d, mechanism.slide))
-    elif output and mechanism.follower == "rocker":
+    if follower and not follower.turns:
+        bodies[follower.output_link] = _Body(joints["E"], np.full_like(pose.d, follower.direction))
+    elif follower and follower.slotted:
         slot = pose.d - places["F"]
         bodies["lever"] = _Body(joints["F"], slot / abs(slot), output.velocity, output.acceleration)
     return joints, bodies
-
-
-def _output_joint(mechanism: Mechanism, output: Output) -> _Point:
-    """E, on its lever or along its slide. A yoke moves as such a point does."""
-    if mechanism.follower == "lever":
-        return _Point.turning(mechanism.here["F"], output.joint, output.velocity, output.acceleration)
-    return _Point(output.joint, mechanism.slide * output.velocity, mechanism.slide * output.acceleration)

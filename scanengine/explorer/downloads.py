@@ -9,7 +9,6 @@ from typing import Any
 import pandas as pd
 
 from ..design.design import Design
-from ..design.rows.evaluated import evaluated_row
 from ..files.output import checked_output
 from ..files.writing import write_table
 from ..plots.drawing import draw
@@ -27,6 +26,6 @@ def content_of(name: str, write: Callable[[Path], object]) -> bytes:
 def write_design(arguments: Mapping[str, Any], path: Path) -> None:
     """Its row to a CSV file, and its drawing to any other."""
     if path.suffix == ".csv":
-        write_table([pd.DataFrame([evaluated_row(Design.of(arguments), may_rock=True)])], path)
+        write_table([pd.DataFrame([Design.of(arguments).as_row()])], path)
     else:
         draw(**arguments, output=path)

@@ -14,9 +14,9 @@ from ..criteria.batch import Tolerances
 from ..criteria.registry import CRITERIA, OF_SIX_BAR, OF_TARGETS, QUANTITIES
 from ..design.arguments import CHOOSING, REMEMBERED
 from ..design.design import Design
+from ..design.duties.guiding import Guiding
 from ..design.moved_joint import with_joint_moved
 from ..design.rows.cells import row_arguments
-from ..design.rows.evaluated import evaluated_row
 from ..errors import InputError
 from ..points.fourbar import FourBar
 from ..points.kinds import KINDS
@@ -132,7 +132,9 @@ class LinkageView:
             place = {name: chosen[name] for name in ("k", "omega", "phi1")}
             self._show(plain | place | {"guide": KINDS[chosen["kind"]].guide})
             if not own and self.design:
-                self.note.say(f"This {self.design.linkage.title} has no {KINDS[kind].title}, so another is shown.")
+                self.note.say(
+                    f"This {self.design.mechanism.linkage.title} has no {KINDS[kind].title}, so another is shown."
+                )
             return
         start, end = FourBar.of(plain).arcs[0]
         phi1 = round((0.7 * start + 0.3 * end) % 360, 2)  # well within the crank's reach
@@ -160,7 +162,7 @@ class LinkageView:
     def _dragged(self, letter: str, place: complex) -> None:
         if self.design:
             try:
-                self._show(with_joint_moved(self.arguments, letter, place, self.design.phi1).arguments)
+                self._show(with_joint_moved(self.arguments, letter, place, self.design.mechanism.phi1).arguments)
             except InputError as error:
                 self._show(self.arguments)  # which puts the ring back
                 self.note.fail(error)
@@ -177,7 +179,7 @@ class LinkageView:
         }
         try:
             design, points = Design.of(arguments), self._listed(arguments)
-            criteria, picture = evaluated_row(design, may_rock=True), picture_of(design, points)
+            criteria, picture = design.as_row(), picture_of(design, points)
         except InputError as error:
             self._fail(arguments, error)
             return
@@ -187,15 +189,12 @@ class LinkageView:
         self.criteria.text = _table(criteria)
         self.command.show(["draw", *design_words(arguments)], "linkage.png")
         action = "Click one, or drag" if points else "Drag"
-        note = f"A {design.linkage.title} linkage with {len(points)} special points. {action} a joint's red ring."
-        if design.linkage.flat_angles:
+        title = design.mechanism.linkage.title
+        note = f"A {title} linkage with {len(points)} special points. {action} a joint's red ring."
+        if design.mechanism.linkage.flat_angles:
             note += " It can go either way where it lies flat; the other way is dashed."
-        tolerance = design.wish.tolerances.tolerance
-        if (
-            design.wish.rule != "tolerance"
-            and not (design.dyad or design.targets)
-            and criteria["deviation"] > tolerance
-        ):
+        tolerance = design.duty.fit.tolerances.tolerance
+        if isinstance(design.duty, Guiding) and design.duty.is_stretch_given and criteria["deviation"] > tolerance:
             strays = f"D strays by {criteria['deviation']:.4g}, which is more than the tolerance of {tolerance:g}."
             self.note.say(f"{strays} {note}", failed=True)
         else:
@@ -228,8 +227,8 @@ class LinkageView:
                 options=[(_OWN_POINT, "its own"), *options], value=str(same[0]["point"]) if same else _OWN_POINT
             )
             if self.design:
-                wish = self.design.wish
-                self.guide.value, self.fit.value = wish.guide, wish.tolerances.fit
+                fit = self.design.duty.fit
+                self.guide.value, self.fit.value = fit.guide, fit.tolerances.fit
         for widget in self.guide, self.fit, self.fields["tolerance"]:
             widget.disabled = "rod" in arguments
 

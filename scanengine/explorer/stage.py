@@ -18,8 +18,6 @@ from bokeh.models import (
 )
 
 from ..design.design import Design
-from ..design.six_bar import Machine
-from ..plots.diagrams import Ripple
 from ..plots.scene import FOOT, Scene
 from ..plots.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, with_unit
 from .figures import plain_figure, xs_ys
@@ -63,22 +61,22 @@ def frames_of(scene: Scene, points: list[dict[str, Any]]) -> tuple[dict[str, Any
     A frame is φ1, and then each layer's x and y.
     """
     design = scene.design
-    if scene.rocks:
-        there = scene.travel(_FRAMES // 2 + 2)[1:-1]  # short of the limits
+    if not scene.mechanism.turns_fully:
+        there = scene.mechanism.reach(_FRAMES // 2 + 2)[1:-1]  # short of the limits
         angles = np.append(there, there[::-1])
     else:
-        angles = scene.travel(_FRAMES + 1)[:-1]
-    angles = np.roll(angles, -int(abs(angles - design.phi1).argmin()))
-    angles[0] = design.phi1
-    joints = scene.joints(angles)
+        angles = scene.mechanism.reach(_FRAMES + 1)[:-1]
+    angles = np.roll(angles, -int(abs(angles - design.mechanism.phi1).argmin()))
+    angles[0] = design.mechanism.phi1
+    joints = scene.design.joints(angles)
     arms = (np.array([point[name] for point in points]) for name in ("k", "omega"))
-    follower = [scene.follower(phi1) for phi1 in angles] if scene.machine else [[]] * angles.size
+    follower = [scene.follower(phi1) for phi1 in angles]
     layers = {
         "links": np.column_stack([joints[letter] for letter in "OABC"]),
         "plate": np.column_stack([joints[letter] for letter in "ABD"]),
         "follower": np.array([np.concatenate([np.empty(0, complex), *parts]) for parts in follower]),
         "pins": np.column_stack(list(joints.values())),
-        "points": design.placement(design.linkage.pose(angles[:, None], *arms).d),
+        "points": design.placement(design.mechanism.linkage.pose(angles[:, None], *arms).d),
     }
     lines = {"links": [layers["links"][0]], "plate": [layers["plate"][0]], "follower": follower[0]}
     first: dict[str, Any] = {name: xs_ys(own) for name, own in lines.items()}
@@ -93,11 +91,15 @@ def frames_of(scene: Scene, points: list[dict[str, Any]]) -> tuple[dict[str, Any
 
 def picture_of(design: Design, points: list[dict[str, Any]]) -> dict[str, Any]:
     """Everything that a `Stage` shows."""
-    scene = Scene(design, Machine.of(design, may_rock=True) if design.dyad else None)
+    scene = Scene(design)
     frames, layers = frames_of(scene, points)
-    feet = [pivot + 0.04 * scene.extent * FOOT for pivot in scene.pivots]
-    outline, here, dyad = scene.outline, scene.joints(design.phi1), scene.follower(design.phi1)
-    ripple = Ripple.of_dwell(scene.machine) if scene.machine else Ripple.of_guide(design)
+    feet = [pivot + 0.04 * scene.extent * FOOT for pivot in scene.design.pivots]
+    outline, here, dyad = (
+        scene.outline,
+        scene.design.joints(design.mechanism.phi1),
+        scene.follower(design.mechanism.phi1),
+    )
+    ripple = design.duty.ripple(design.unit)
     corners = [
         outline.real.min() + 1j * outline.imag.min() - 0.04j * scene.extent,
         outline.real.max() + 1j * outline.imag.max(),

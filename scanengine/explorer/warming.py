@@ -6,12 +6,11 @@ from collections.abc import Callable
 from functools import partial
 
 from ..design.design import Design
-from ..design.rows.evaluated import evaluated_row
 from ..queries.existence.chart import Chart
 from ..queries.numbered import numbered_points
 from ..queries.query import ask
-from ..synthesis.requirements.synthesize import designs_for
-from .board.needs import NEEDS
+from ..synthesis.synthesize import designs_for
+from .board.needs import FORMS
 from .board.sketch import Sketch
 from .subject import FIRST_LINKAGE, Subject
 
@@ -26,8 +25,8 @@ class _WarmError(Exception):
 class WarmUp(threading.Thread):
     def __init__(self, subject: Subject) -> None:
         super().__init__(daemon=True)
-        of_board: list[Callable[[], object]] = [partial(_search, name) for name in NEEDS]
-        of_board.insert(1, lambda: evaluated_row(Design.of(_HOECKEN)))
+        of_board: list[Callable[[], object]] = [partial(_search, name) for name in FORMS]
+        of_board.insert(1, lambda: Design.of(_HOECKEN).as_row())
         of_map: list[Callable[[], object]] = [partial(_map, subject)]
         self._steps = of_map + of_board if subject.source else of_board + of_map
 
@@ -43,7 +42,7 @@ class WarmUp(threading.Thread):
 
 def _map(subject: Subject) -> None:
     numbered_points(list(FIRST_LINKAGE.values()), 90.0, 1.0, 1)
-    evaluated_row(Design.of(_HOECKEN))
+    Design.of(_HOECKEN).as_row()
     job = subject.job("chebyshev", {name: list(subject.ranges[name]) for name in "rc"} | {"b": subject.ranges["b"][1]})
     Chart.of(ask(job, "chebyshev", None, None, None)).walls()
 
@@ -52,7 +51,7 @@ def _search(name: str) -> None:
     def stop(share: float) -> None:
         raise _WarmError
 
-    keys = NEEDS[name].usual | NEEDS[name].example | {"effort": _EFFORT}
+    keys = FORMS[name].usual | FORMS[name].example | {"effort": _EFFORT}
     sketch = Sketch.of({"need": name} | {f"need_{key}": text for key, text in keys.items()})
     assert sketch
     designs_for(sketch.requirement, stop)

@@ -1,11 +1,11 @@
-"""Many designs walk downhill at once, by sequential quadratic programming. It knows nothing of what they are.
+"""Many designs are improved at once, by sequential quadratic programming. It knows nothing of what they are.
 
-The caller measures the trial points, and `advance` answers with the next ones. Each walker has some lanes of the
+The caller measures the trial points, and `advance` answers with the next ones. Each iterate has some lanes of the
 measured table: one for a small shift of each free variable, and the others for the trial point itself.
 
-A goal is a list of margins in three groups: the objective, the ripple and the other limits. A group's level is how far
-its worst margin falls short of zero. A walker lowers its merit, the sum of the levels' logarithms, each with a weight.
-Designs lie in narrow, curved valleys. So a step that misses the levels it promised is first corrected toward them,
+A goal is a list of constraints in three groups: the objective, the ripple and the other limits. A group's level is how
+far its worst constraint falls short of zero. An iterate lowers its merit, the weighted sum of the levels' logarithms.
+Designs lie in narrow, curved valleys. So a step that misses the levels it predicted is first corrected toward them,
 from where it has landed, and is shortened only if that fails.
 """
 
@@ -35,16 +35,16 @@ MOST_VARIABLES = MOST_UNKNOWNS
 
 # Of the table's rows from `first` to `stop`, a term takes the one that makes it greatest.
 TERM = np.dtype([("first", np.intp), ("stop", np.intp), ("weight", float)])
-MARGIN = np.dtype([("group", np.intp), ("constant", float), ("one", TERM), ("two", TERM)])
+CONSTRAINT = np.dtype([("group", np.intp), ("constant", float), ("one", TERM), ("two", TERM)])
 VARIABLE = np.dtype([("index", np.intp), ("low", float), ("high", float)])  # of those that are free
-WALKER = np.dtype(
+ITERATE = np.dtype(
     [
         ("base", float, MOST_VARIABLES),  # the best point so far
         ("levels", float, GROUPS),  # there
         ("weights", float, GROUPS),
         ("trial", float, MOST_VARIABLES),
         ("step", float, MOST_UNKNOWNS),  # from the base, in the free variables; then the changes of the levels
-        ("gain", float),  # of merit, that the step promises
+        ("gain", float),  # of merit, that the step predicts
         ("fraction", float),  # of the step that is being tried; 0 before the first
         ("corrections", np.intp),
         ("missed", float),  # the gain of merit before the last correction
@@ -67,20 +67,20 @@ SETTINGS = np.dtype(
 
 _SHIFT = 2.0**-24  # of a variable, for its slopes by forward differences
 _GRADIENT, _HESSIAN_ROWS = MOST_UNKNOWNS, MOST_UNKNOWNS + 1
-_OBJECTIVE_ROW = 0  # of the margins, if the objective has residuals
+_OBJECTIVE_ROW = 0  # of the constraints, if the objective has residuals
 _LEVEL_CURVATURE = 0.1  # only to keep the program strictly convex
-_ENOUGH, _PLENTY = 0.1, 0.4  # of the promised gain
+_ENOUGH, _PLENTY = 0.1, 0.4  # of the predicted gain
 _MOST_CORRECTIONS = 3
 _SHORTEN, _LEAST_FRACTION = 0.3, 1e-4
 _LEAST_DAMPING = 1e-7
 _RESIDUAL_DAMPING = 0.01  # in the residuals' own units, so that it keeps its share as they vanish
 _LIGHTEST, _HEAVIEST = (1.0, 0.02, 5.0), (1.0, 30.0, 1e4)
-_LIMITS_OVER_RIPPLE = 10.0  # or a walker would shrink its stretch to nothing, and so be rid of the ripple
-_MOST_OVERSTEP = 0.2  # of a limit that a walker has met
+_LIMITS_OVER_RIPPLE = 10.0  # or an iterate would shrink its stretch to nothing, and so be rid of the ripple
+_MOST_OVERSTEP = 0.2  # of a limit that an iterate has met
 _NO_BEND = 1e-30  # a move with less teaches nothing of the curvature
 _LEAST_BEND, _DAMPED_SHARE = 0.2, 0.8  # Powell's: of the expected bend, and the rest of it
 _UNMET = 1e-9  # a level above this is more than rounding
-_RESTING_GAIN = 1e-3  # of a group's part in the merit: a walker that gains less has come to rest
+_RESTING_GAIN = 1e-3  # of a group's part in the merit: an iterate that gains less has come to rest
 _GROWTH_AT_REST, _GROWTH = 4.0, 1.1  # of a weight whose limits stay unmet
 _KEPT_WEIGHT, _COST_WEIGHT = 0.7, 0.6  # a weight moves three tenths of the way to twice the cost
 _RELAXATION = 0.25  # of the damping, after a whole step that needed no correction
@@ -100,14 +100,14 @@ def _best_row(table: np.ndarray, term: Record, column: int) -> int:
 
 @routine
 def _linearise(
-    table: np.ndarray, first: int, size: int, margins: np.ndarray, slopes: np.ndarray, values: np.ndarray
+    table: np.ndarray, first: int, size: int, constraints: np.ndarray, slopes: np.ndarray, values: np.ndarray
 ) -> bool:
-    """Fill in each margin's value and slopes, from a walker's lanes. Returns whether all are defined."""
+    """Fill in each constraint's value and slopes, from an iterate's lanes. Returns whether all are defined."""
     unshifted, total = first + size - 1, spread(0)
-    for n in range(margins.size):
-        one, two = margins[n].one, margins[n].two
+    for n in range(constraints.size):
+        one, two = constraints[n].one, constraints[n].two
         i, j = _best_row(table, one, unshifted), _best_row(table, two, unshifted)
-        values[n] = margins[n].constant + one.weight * table[i, unshifted] + two.weight * table[j, unshifted]
+        values[n] = constraints[n].constant + one.weight * table[i, unshifted] + two.weight * table[j, unshifted]
         for k in range(0, size, WIDTH):
             change = one.weight * (load(table, (i, first + k)) - table[i, unshifted])
             change = change + two.weight * (load(table, (j, first + k)) - table[j, unshifted])
@@ -136,17 +136,17 @@ def _unit(level: float, group: int, noticeable: float) -> float:
 
 
 @routine
-def _learn_curvature(walker: Record, free: np.ndarray, slopes: np.ndarray) -> None:
+def _learn_curvature(iterate: Record, free: np.ndarray, slopes: np.ndarray) -> None:
     """Powell's damped BFGS update, from how the Lagrangian's gradient has changed since the base."""
-    size, curvature, rows = free.size, walker.curvature, scratch(3, MOST_UNKNOWNS)
+    size, curvature, rows = free.size, iterate.curvature, scratch(3, MOST_UNKNOWNS)
     move, change, expected = 0, 1, 2
     for row in range(3):
         clear_row(rows, row, size)
     for k in range(size):
-        rows[move, k] = walker.trial[free[k].index] - walker.base[free[k].index]
+        rows[move, k] = iterate.trial[free[k].index] - iterate.base[free[k].index]
     add_row(rows, change, -1.0, curvature, _GRADIENT, size)
-    for k in range(walker.held):
-        add_row(rows, change, -walker.multipliers[k], slopes, walker.active[k], size)
+    for k in range(iterate.held):
+        add_row(rows, change, -iterate.multipliers[k], slopes, iterate.active[k], size)
     for k in range(size):
         add_row(rows, expected, rows[move, k], curvature, k, size)
     bend, expected_bend = row_product(rows, move, rows, change, size), row_product(rows, move, rows, expected, size)
@@ -163,7 +163,7 @@ def _learn_curvature(walker: Record, free: np.ndarray, slopes: np.ndarray) -> No
 
 
 @routine
-def _gauss_newton(walker: Record, program: Program, table: np.ndarray, first: int, settings: Record) -> None:
+def _gauss_newton(iterate: Record, program: Program, table: np.ndarray, first: int, settings: Record) -> None:
     """Set the curvature to that of the logarithm of the residuals' root mean square, as if they were linear.
 
     The objective's slopes come from theirs too: its own differences fail as it nears its corner at zero.
@@ -173,10 +173,10 @@ def _gauss_newton(walker: Record, program: Program, table: np.ndarray, first: in
     for part in range(2):
         for row in range(settings.residuals[part, 0], settings.residuals[part, 1]):
             squares += table[row, unshifted] ** 2 + settings.noticeable**2
-    walker.damping_unit = _RESIDUAL_DAMPING / squares
+    iterate.damping_unit = _RESIDUAL_DAMPING / squares
     clear_row(program.normals, _OBJECTIVE_ROW, size)
     for k in range(size):
-        clear_row(walker.curvature, k, size)
+        clear_row(iterate.curvature, k, size)
     for part in range(2):
         for row in range(settings.residuals[part, 0], settings.residuals[part, 1]):
             for k in range(0, size, WIDTH):
@@ -185,168 +185,168 @@ def _gauss_newton(walker: Record, program: Program, table: np.ndarray, first: in
                 share = program.offsets[_OBJECTIVE_ROW] * table[row, unshifted] / squares
                 add_row(program.normals, _OBJECTIVE_ROW, share, slopes, 0, size)
                 for k in range(size):
-                    add_row(walker.curvature, k, slopes[0, k] / squares, slopes, 0, size)
+                    add_row(iterate.curvature, k, slopes[0, k] / squares, slopes, 0, size)
 
 
 @routine
 def _pose_program(
-    program: Program, walker: Record, free: np.ndarray, margins: np.ndarray, levels: np.ndarray, noticeable: float
+    program: Program, iterate: Record, free: np.ndarray, constraints: np.ndarray, levels: np.ndarray, noticeable: float
 ) -> None:
     """Fill in the quadratic program.
 
     The unknowns are a step from the trial point, and the change of each level in its unit.
-    On entry the program's first rows have the margins. `levels` has those of the trial point, then the least to aim at.
+    On entry the program's first rows have the constraints. `levels` has the trial point's, then the least to aim at.
     """
     size, hessian, normals, offsets = program.size, program.hessian, program.normals, program.offsets
     for i in range(size + 1):
         clear_row(hessian, i, size)
-    for row in range(margins.size, offsets.size):
+    for row in range(constraints.size, offsets.size):
         clear_row(normals, row, size)
     for k in range(free.size):
-        add_row(hessian, k, 1.0, walker.curvature, k, size)
-        hessian[k, k] += walker.damping * walker.damping_unit
-        row, place = margins.size + GROUPS + 2 * k, walker.trial[free[k].index]
+        add_row(hessian, k, 1.0, iterate.curvature, k, size)
+        hessian[k, k] += iterate.damping * iterate.damping_unit
+        row, place = constraints.size + GROUPS + 2 * k, iterate.trial[free[k].index]
         normals[row, k], offsets[row] = 1.0, place - free[k].low
         normals[row + 1, k], offsets[row + 1] = -1.0, free[k].high - place
     for group in range(GROUPS):
         k, unit = free.size + group, _unit(levels[_TRIAL, group], group, noticeable)
-        hessian[k, k], hessian[size, k] = _LEVEL_CURVATURE * walker.weights[group], walker.weights[group]
-        normals[margins.size + group, k] = 1.0
-        offsets[margins.size + group] = min((levels[_TRIAL, group] - levels[_AIM, group]) / unit, 1.0)
+        hessian[k, k], hessian[size, k] = _LEVEL_CURVATURE * iterate.weights[group], iterate.weights[group]
+        normals[constraints.size + group, k] = 1.0
+        offsets[constraints.size + group] = min((levels[_TRIAL, group] - levels[_AIM, group]) / unit, 1.0)
         levels[_UNIT, group] = unit
-    for n in range(margins.size):
-        group = margins[n].group
+    for n in range(constraints.size):
+        group = constraints[n].group
         normals[n, free.size + group] = levels[_UNIT, group]
         offsets[n] += levels[_TRIAL, group]
 
 
 @inlined
-def _promised_gain(walker: Record, program: Program) -> float:
+def _promised_gain(iterate: Record, program: Program) -> float:
     gain = 0.0
     for group in range(GROUPS):
-        gain -= walker.weights[group] * program.vectors[SOLUTION, program.size - GROUPS + group]
+        gain -= iterate.weights[group] * program.vectors[SOLUTION, program.size - GROUPS + group]
     return gain
 
 
 @routine
-def _move_base(walker: Record, program: Program, held: int, margins: int, levels: np.ndarray) -> None:
+def _move_base(iterate: Record, program: Program, held: int, constraints: int, levels: np.ndarray) -> None:
     """The trial point becomes the base, with the program's solution as its step."""
     vectors, free = program.vectors, program.size - GROUPS
     for k in range(MOST_VARIABLES):
-        walker.base[k] = walker.trial[k]
+        iterate.base[k] = iterate.trial[k]
     for k in range(free):
-        walker.step[k] = vectors[SOLUTION, k]
-    walker.fraction, walker.corrections, walker.missed, walker.held = 1.0, 0, -np.inf, 0
-    clear_row(walker.curvature, _GRADIENT, program.size)
+        iterate.step[k] = vectors[SOLUTION, k]
+    iterate.fraction, iterate.corrections, iterate.missed, iterate.held = 1.0, 0, -np.inf, 0
+    clear_row(iterate.curvature, _GRADIENT, program.size)
     for k in range(held):
-        if vectors[ACTIVE, k] < margins:
+        if vectors[ACTIVE, k] < constraints:
             row = int(vectors[ACTIVE, k])
-            walker.active[walker.held], walker.multipliers[walker.held] = row, vectors[MULTIPLIERS, k]
-            walker.held += 1
-            add_row(walker.curvature, _GRADIENT, -vectors[MULTIPLIERS, k], program.normals, row, program.size)
+            iterate.active[iterate.held], iterate.multipliers[iterate.held] = row, vectors[MULTIPLIERS, k]
+            iterate.held += 1
+            add_row(iterate.curvature, _GRADIENT, -vectors[MULTIPLIERS, k], program.normals, row, program.size)
     for group in range(GROUPS):
-        walker.curvature[_GRADIENT, free + group] = 0.0
-        walker.levels[group] = levels[_TRIAL, group]
-        walker.step[free + group] = vectors[SOLUTION, free + group] * levels[_UNIT, group]
-    walker.gain = _promised_gain(walker, program)
+        iterate.curvature[_GRADIENT, free + group] = 0.0
+        iterate.levels[group] = levels[_TRIAL, group]
+        iterate.step[free + group] = vectors[SOLUTION, free + group] * levels[_UNIT, group]
+    iterate.gain = _promised_gain(iterate, program)
 
 
 @routine
-def _reweigh(walker: Record, program: Program, held: int, margins: int, least_gain: float) -> bool:
-    """Adjust the weights, and return whether a walker that has come to rest should go on with a greater one.
+def _reweigh(iterate: Record, program: Program, held: int, constraints: int, least_gain: float) -> bool:
+    """Adjust the weights, and return whether an iterate that has come to rest should go on with a greater one.
 
     A weight grows while steps leave its limits unmet, and else sinks toward twice what they cost.
     """
     vectors, free, go_on = program.vectors, program.size - GROUPS, False
     for group in range(RIPPLE, GROUPS):
-        weight, spare = walker.weights[group], -1.0
+        weight, spare = iterate.weights[group], -1.0
         for k in range(held):
-            if vectors[ACTIVE, k] == margins + group:
+            if vectors[ACTIVE, k] == constraints + group:
                 spare = vectors[MULTIPLIERS, k]
         if spare >= 0:
             weight = max(_KEPT_WEIGHT * weight + _COST_WEIGHT * (weight - spare), _LIGHTEST[group])
-        elif walker.levels[group] + walker.step[free + group] > _UNMET and weight < _HEAVIEST[group]:
-            resting = walker.gain < max(least_gain, _RESTING_GAIN * weight * math.log1p(walker.levels[group]))
+        elif iterate.levels[group] + iterate.step[free + group] > _UNMET and weight < _HEAVIEST[group]:
+            resting = iterate.gain < max(least_gain, _RESTING_GAIN * weight * math.log1p(iterate.levels[group]))
             weight *= _GROWTH_AT_REST if resting else _GROWTH
             go_on |= resting
-        walker.weights[group] = weight
-    walker.weights[LIMITS] = max(walker.weights[LIMITS], _LIMITS_OVER_RIPPLE * walker.weights[RIPPLE])
+        iterate.weights[group] = weight
+    iterate.weights[LIMITS] = max(iterate.weights[LIMITS], _LIMITS_OVER_RIPPLE * iterate.weights[RIPPLE])
     return go_on
 
 
 @routine
 def _walk(
-    walker: Record, defined: bool, program: Program, free: np.ndarray, margins: np.ndarray, settings: Record
+    iterate: Record, defined: bool, program: Program, free: np.ndarray, constraints: np.ndarray, settings: Record
 ) -> bool:
-    """Judge the trial point and choose the next. Returns whether the walker goes on."""
+    """Judge the trial point and choose the next. Returns whether the iterate goes on."""
     levels, noticeable = scratch(3, GROUPS), settings.noticeable
     for group in range(GROUPS):
         levels[_TRIAL, group] = levels[_AIM, group] = -np.inf if group == OBJECTIVE else 0.0
-    for n in range(margins.size):
-        levels[_TRIAL, margins[n].group] = max(levels[_TRIAL, margins[n].group], -program.offsets[n])
-    first_trial, promised = walker.fraction == 0, walker.fraction * walker.gain
-    gained = _merit(walker.levels, walker.weights, noticeable) - _merit(levels[_TRIAL], walker.weights, noticeable)
+    for n in range(constraints.size):
+        levels[_TRIAL, constraints[n].group] = max(levels[_TRIAL, constraints[n].group], -program.offsets[n])
+    first_trial, predicted = iterate.fraction == 0, iterate.fraction * iterate.gain
+    gained = _merit(iterate.levels, iterate.weights, noticeable) - _merit(levels[_TRIAL], iterate.weights, noticeable)
 
-    may_correct = walker.corrections < _MOST_CORRECTIONS and gained > walker.missed and walker.trials_left > 0
-    within = levels[_TRIAL, LIMITS] <= max(walker.levels[LIMITS], _MOST_OVERSTEP)
-    accepted = first_trial or (within and gained > (_PLENTY if may_correct else _ENOUGH) * promised)
+    may_correct = iterate.corrections < _MOST_CORRECTIONS and gained > iterate.missed and iterate.trials_left > 0
+    within = levels[_TRIAL, LIMITS] <= max(iterate.levels[LIMITS], _MOST_OVERSTEP)
+    accepted = first_trial or (within and gained > (_PLENTY if may_correct else _ENOUGH) * predicted)
     if defined and (accepted or may_correct):
         if not accepted:
             for group in range(GROUPS):
-                levels[_AIM, group] = walker.levels[group] + walker.fraction * walker.step[free.size + group]
+                levels[_AIM, group] = iterate.levels[group] + iterate.fraction * iterate.step[free.size + group]
         elif not first_trial:
             if not _has_residuals(settings):
-                _learn_curvature(walker, free, program.normals)
-            if walker.fraction < 1:
-                walker.damping = 2 * walker.damping / walker.fraction
+                _learn_curvature(iterate, free, program.normals)
+            if iterate.fraction < 1:
+                iterate.damping = 2 * iterate.damping / iterate.fraction
             else:
-                walker.damping = max(walker.damping * _RELAXATION * 2.0**walker.corrections, _LEAST_DAMPING)
-        _pose_program(program, walker, free, margins, levels, noticeable)
-        for k in range(walker.held):
-            program.shortlist[k] = walker.active[k]
+                iterate.damping = max(iterate.damping * _RELAXATION * 2.0**iterate.corrections, _LEAST_DAMPING)
+        _pose_program(program, iterate, free, constraints, levels, noticeable)
+        for k in range(iterate.held):
+            program.shortlist[k] = iterate.active[k]
         for group in range(GROUPS):
-            program.shortlist[walker.held + group] = margins.size + group
-        held = solve(program, walker.held + GROUPS)
+            program.shortlist[iterate.held + group] = constraints.size + group
+        held = solve(program, iterate.held + GROUPS)
         if held >= 0:
             if accepted:
-                _move_base(walker, program, held, margins.size, levels)
-                heavier = _reweigh(walker, program, held, margins.size, settings.least_gain)
-                if walker.gain < settings.least_gain and not heavier:
+                _move_base(iterate, program, held, constraints.size, levels)
+                heavier = _reweigh(iterate, program, held, constraints.size, settings.least_gain)
+                if iterate.gain < settings.least_gain and not heavier:
                     return False
-                walker.gain = _promised_gain(walker, program)
-                if heavier or walker.gain <= 0:  # the step does not suit the new weights, so start again from here
-                    walker.fraction = 0.0
+                iterate.gain = _promised_gain(iterate, program)
+                if heavier or iterate.gain <= 0:  # the step does not suit the new weights, so start again from here
+                    iterate.fraction = 0.0
                     return True
             else:
-                walker.corrections += 1
-                walker.missed = gained
+                iterate.corrections += 1
+                iterate.missed = gained
             for k in range(free.size):
-                walker.trial[free[k].index] += program.vectors[SOLUTION, k]
+                iterate.trial[free[k].index] += program.vectors[SOLUTION, k]
             return True
 
-    walker.fraction *= _SHORTEN
-    walker.corrections, walker.missed = 0, -np.inf
+    iterate.fraction *= _SHORTEN
+    iterate.corrections, iterate.missed = 0, -np.inf
     for k in range(free.size):
-        walker.trial[free[k].index] = walker.base[free[k].index] + walker.fraction * walker.step[k]
-    return walker.fraction > _LEAST_FRACTION
+        iterate.trial[free[k].index] = iterate.base[free[k].index] + iterate.fraction * iterate.step[k]
+    return iterate.fraction > _LEAST_FRACTION
 
 
 @inlined
-def _lay_out(walker: Record, free: np.ndarray, trials: np.ndarray, first: int, lanes: int) -> None:
+def _lay_out(iterate: Record, free: np.ndarray, trials: np.ndarray, first: int, lanes: int) -> None:
     """Write the trial point into its lanes, each of the first with one variable shifted."""
     for variable in range(trials.shape[0]):
         for k in range(0, lanes, WIDTH):
-            store(trials, (variable, first + k), spread(walker.trial[variable]))
+            store(trials, (variable, first + k), spread(iterate.trial[variable]))
     for k in range(free.size):
         trials[free[k].index, first + k] += _SHIFT
 
 
 @kernel(
-    writes(1, WALKER),
+    writes(1, ITERATE),
     writes(1, np.intp),
     bool,
     reads(2),
-    reads(1, MARGIN),
+    reads(1, CONSTRAINT),
     reads(1, VARIABLE),
     reads(1, SETTINGS),
     writes(2),
@@ -355,11 +355,11 @@ def _lay_out(walker: Record, free: np.ndarray, trials: np.ndarray, first: int, l
     writes(2),
 )
 def advance(
-    walkers: np.ndarray,
-    walking: np.ndarray,
+    iterates: np.ndarray,
+    running: np.ndarray,
     measured: bool,
     table: np.ndarray,
-    margins: np.ndarray,
+    constraints: np.ndarray,
     free: np.ndarray,
     settings: np.ndarray,
     normals: np.ndarray,
@@ -367,25 +367,25 @@ def advance(
     shortlist: np.ndarray,
     trials: np.ndarray,
 ) -> int:
-    """Move each walker that is `walking`, and return how many still are. Those move to the front, with their `trials`.
+    """Move each iterate that is `running`, and return how many still are. Those move to the front, with their `trials`.
 
     Until a table has been `measured`, it only lays the trials out. `normals`, `offsets` and `shortlist` are to work in:
-    they have a row for each margin, group and bound, and `normals` has a column for each lane of a walker.
+    they have a row for each constraint, group and bound, and `normals` has a column for each lane of an iterate.
     """
     size, lanes, going_on = free.size + GROUPS, normals.shape[1], 0
     hessian, vectors = scratch(_HESSIAN_ROWS, MOST_UNKNOWNS), scratch(VECTORS, MOST_UNKNOWNS)
     program = Program(size, hessian, normals, offsets, vectors, shortlist)
-    for place in range(walking.size):
-        walker = walkers[walking[place]]
+    for place in range(running.size):
+        iterate = iterates[running[place]]
         if measured:
-            walker.trials_left -= 1
-            defined = _linearise(table, place * lanes, size, margins, normals, offsets)
+            iterate.trials_left -= 1
+            defined = _linearise(table, place * lanes, size, constraints, normals, offsets)
             if defined and _has_residuals(settings[0]):
-                _gauss_newton(walker, program, table, place * lanes, settings[0])
-            if not _walk(walker, defined, program, free, margins, settings[0]) or walker.trials_left <= 0:
+                _gauss_newton(iterate, program, table, place * lanes, settings[0])
+            if not _walk(iterate, defined, program, free, constraints, settings[0]) or iterate.trials_left <= 0:
                 continue
-        walking[going_on] = walking[place]
-        _lay_out(walker, free, trials, going_on * lanes, lanes)
+        running[going_on] = running[place]
+        _lay_out(iterate, free, trials, going_on * lanes, lanes)
         going_on += 1
     return going_on
 
@@ -398,13 +398,15 @@ def _greatest(table: np.ndarray, term: Record, first: int) -> Lanes:
     return greatest
 
 
-@kernel(reads(2), reads(1, MARGIN), writes(2))
-def levels_of(table: np.ndarray, margins: np.ndarray, out: np.ndarray) -> None:
-    """Each group's level, for a design in each column. It is infinite where a margin is undefined."""
+@kernel(reads(2), reads(1, CONSTRAINT), writes(2))
+def levels_of(table: np.ndarray, constraints: np.ndarray, out: np.ndarray) -> None:
+    """Each group's level, for a design in each column. It is infinite where a constraint is undefined."""
     for first in range(0, out.shape[1], WIDTH):
         for group in range(GROUPS):
             store(out, (group, first), spread(-np.inf if group == OBJECTIVE else 0.0))
-        for margin in margins:
-            value = margin.constant + _greatest(table, margin.one, first) + _greatest(table, margin.two, first)
-            level = maximum(where(value == value, -value, np.inf), load(out, (margin.group, first)))
-            store(out, (margin.group, first), level)
+        for constraint in constraints:
+            value = (
+                constraint.constant + _greatest(table, constraint.one, first) + _greatest(table, constraint.two, first)
+            )
+            level = maximum(where(value == value, -value, np.inf), load(out, (constraint.group, first)))
+            store(out, (constraint.group, first), level)

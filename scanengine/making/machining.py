@@ -1,6 +1,8 @@
 """What errors of machining do to a design."""
 
-from typing import TYPE_CHECKING, Any, Unpack, overload
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any, Required, TypedDict, Unpack, overload
 
 import numpy as np
 import xarray as xr
@@ -8,11 +10,12 @@ import xarray as xr
 from ..base.checks import check_positive
 from ..base.quantities import DEGREE, LENGTH, NUMBER
 from ..criteria.registry import QUANTITIES
-from ..design.arguments import Options, Row, RowOptions
+from ..design.arguments import Options, RowLike, RowOptions
 from ..design.design import Design
 from ..design.rows.calls import read_call, with_full_signature
+from ..design.variants import Variants, corners, dimensions, greatest
 from ..errors import InputError
-from .made_parts import Variants, corners, dimensions, greatest
+from .made_parts import misses
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,25 +25,25 @@ _DIFFERENCE_STEP = 1e-6  # of the ground
 _WAYS = {"drawn": "as drawn", "own": "of each part's own"}
 
 
+class _Own(TypedDict, total=False):
+    error: Required[float]
+    samples: int
+    seed: int
+
+
+class _WithNumbers(_Own, Options[float]): ...
+
+
+class _WithRow(_Own, RowOptions[float]): ...
+
+
 @overload
 def machining(
-    r: float,
-    b: float,
-    c: float,
-    k: float,
-    omega: float,
-    phi1: float,
-    *,
-    error: float,
-    samples: int = 2000,
-    seed: int = 0,
-    **more: Unpack[Options[float]],
+    r: float, b: float, c: float, k: float, omega: float, phi1: float, **more: Unpack[_WithNumbers]
 ) -> xr.Dataset: ...
 @overload
-def machining(
-    row: Row = ..., /, *, error: float, samples: int = ..., seed: int = ..., **more: Unpack[RowOptions[float]]
-) -> xr.Dataset: ...
-@with_full_signature
+def machining(row: RowLike = ..., /, **more: Unpack[_WithRow]) -> xr.Dataset: ...
+@with_full_signature(_Own)
 def machining(*positional: Any, error: float, samples: int = 2000, seed: int = 0, **keywords: Any) -> xr.Dataset:
     """How far D strays on a design's stretch, if each of its dimensions is off by up to ±`error`.
 
@@ -49,7 +52,7 @@ def machining(*positional: Any, error: float, samples: int = 2000, seed: int = 0
     corner, and `samples` more with uniform errors. Each is judged from the guide as `drawn`, and from its `own`
     best guide. A row with targets is judged from those: as drawn, and with each part moved as a whole to suit them.
 
-    - `nominal` is the design's own straying, and `influence` each dimension's greatest effect for a unit of error.
+    - `nominal` is the design's own deviation, and `influence` each dimension's greatest effect for a unit of error.
     - `worst_drawn` and `worst_own` are of all parts; `median_…` and `p95_…` are the spread of the random ones.
     - Poses have the same of their angle in degrees: `nominal_angle`, `worst_drawn_angle` and so on.
     - `unassemblable` counts the parts that fail on the stretch, which stray by inf; `cannot_turn` counts the others
@@ -71,35 +74,34 @@ def machining(*positional: Any, error: float, samples: int = 2000, seed: int = 0
 
 def _made_parts(design: Design, error: float, samples: int, seed: int) -> xr.Dataset:
     """The result of `machining`."""
-    names, extremes = list(dimensions(design)), corners(design)
+    mechanism, duty, angles = design.mechanism, design.duty, design.duty.checked_angles
+    names, extremes, unit = list(dimensions(mechanism)), corners(mechanism), design.units(duty.miss_name)
     offsets = error * np.vstack([extremes, np.random.default_rng(seed).uniform(-1, 1, (samples, len(names)))])
-    unit = DEGREE if design.dyad and design.dyad.lever else LENGTH
+    nominal = misses(design, Variants(mechanism, np.zeros((1, len(names)))))
 
-    # The design itself, and then each dimension a step longer and a step shorter.
-    step = _DIFFERENCE_STEP * design.linkage.ground
-    near = Variants(design, step * np.vstack([np.zeros(len(names)), np.eye(len(names)), -np.eye(len(names))]))
-    longer, shorter = np.split(near.shifts[1:], 2)
+    step = _DIFFERENCE_STEP * mechanism.linkage.ground
+    longer, shorter = (duty.drawn_misses(Variants(mechanism, sign * step * np.eye(len(names)))) for sign in (1, -1))
     influence = greatest(longer - shorter) / (2 * step)
 
-    measures = {way: (f"straying from the guide {guide}", unit) for way, guide in _WAYS.items()}
-    if near.has_tilts:
+    measures = {way: (f"deviation from the guide {guide}", unit) for way, guide in _WAYS.items()}
+    if "drawn_angle" in nominal:
         measures |= {f"{way}_angle": (f"miss of the poses' angles, {guide}", DEGREE) for way, guide in _WAYS.items()}
     strays: dict[str, list[Any]] = {way: [] for way in measures}
-    bands, turns = {way: np.full((2, near.angles.size), np.nan) for way in _WAYS}, []
-    at_a_time = _PLACES_AT_A_TIME // near.angles.size
+    bands, turns = {way: np.full((2, angles.size), np.nan) for way in _WAYS}, []
+    at_a_time = _PLACES_AT_A_TIME // angles.size
     for start in range(0, len(offsets), at_a_time):
-        made = Variants(design, offsets[start : start + at_a_time])
+        made = Variants(mechanism, offsets[start : start + at_a_time])
         turns += made.turn_fully.tolist()
-        for way in measures:
-            strays[way] += greatest(getattr(made, way)).tolist()
-        for way in _WAYS:
-            values = np.vstack([getattr(made, way), bands[way]])
-            bands[way] = np.array([np.fmin.reduce(values), np.fmax.reduce(values)])
+        for way, values in misses(design, made).items():
+            strays[way] += greatest(values).tolist()
+            if way in bands:
+                values = np.vstack([values, bands[way]])
+                bands[way] = np.array([np.fmin.reduce(values), np.fmax.reduce(values)])
 
     apart = np.isinf(strays["drawn"])
-    stuck = ~apart & ~np.array(turns) & near.should_turn
+    stuck = ~apart & ~np.array(turns) & (not design.rocks)
     variables: dict[str, tuple[Any, Any, str, str]] = {
-        "nominal": ((), greatest(near.drawn[:1])[0], "straying of the design itself", unit),
+        "nominal": ((), greatest(nominal["drawn"])[0], "greatest deviation of the design itself", unit),
         "influence": (
             "dimension",
             influence,
@@ -111,12 +113,12 @@ def _made_parts(design: Design, error: float, samples: int, seed: int) -> xr.Dat
         "offset": (("part", "dimension"), offsets, "error of the dimension", LENGTH),
         "corner": ("part", np.arange(len(offsets)) < len(extremes), "whether every error is at its limit", NUMBER),
         "turns": ("part", turns, "whether the part turns fully", NUMBER),
-        "deviation": ("phi1", near.drawn[0], "deviation of the design itself", unit),
+        "deviation": ("phi1", nominal["drawn"][0], "deviation of the design itself", unit),
     }
-    if near.has_tilts:
+    if "drawn_angle" in nominal:
         variables["nominal_angle"] = (
             (),
-            greatest(near.drawn_angle[:1])[0],
+            greatest(nominal["drawn_angle"])[0],
             "the design's own miss of the angles",
             DEGREE,
         )
@@ -129,16 +131,13 @@ def _made_parts(design: Design, error: float, samples: int, seed: int) -> xr.Dat
     for way, guide in _WAYS.items():
         for name, values in zip(("low", "high"), bands[way], strict=True):
             variables[f"{way}_{name}"] = "phi1", values, f"{name}est deviation from the guide {guide}", unit
-    limit: dict[str, float] = {"dwell": float(np.ptp(near.angles))} if design.dyad else {}
-    if design.targets:
-        limit["targets"] = len(design.targets)
     return xr.Dataset(
         {
             name: (dims, values, {"long_name": meaning, "units": units})
             for name, (dims, values, meaning, units) in variables.items()
         },
-        {"dimension": names, "phi1": ("phi1", near.angles, QUANTITIES["phi1"].attributes)},
-        {"error": error, **limit} | ({"unit": design.unit} if design.unit else {}),
+        {"dimension": names, "phi1": ("phi1", angles, QUANTITIES["phi1"].attributes)},
+        {"error": error, **duty.machining_attributes} | ({"unit": design.unit} if design.unit else {}),
     )
 
 
@@ -151,7 +150,7 @@ def references(found: xr.Dataset) -> tuple[str, str]:
     return "the guide as drawn", "its own best guide"
 
 
-def parts_table(found: xr.Dataset) -> "pd.DataFrame":
+def parts_table(found: xr.Dataset) -> pd.DataFrame:
     """A row for each made part in the result of `machining`."""
     offsets = found.offset.to_pandas().add_prefix("error_").rename_axis(columns=None)
     strays = {way: found[way].values for way in (*_WAYS, "drawn_angle", "own_angle") if way in found}

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple, Self
 
 from ..base.checks import check_positive
-from ..design.mechanism import Mechanism
+from ..design.design import Design
 from .plates import Plates, round_size
 from .stacking import Approach, Stack, best_stack
 
@@ -41,14 +41,14 @@ class Parts:
     @classmethod
     def of(
         cls,
-        mechanism: Mechanism,
+        design: Design,
         pin: float | None = None,
         width: float | None = None,
         thickness: float | None = None,
         gap: float | None = None,
     ) -> Self:
         """The checked parts. Nothing is printed or warned of: see `warnings`."""
-        plates = Plates.of(mechanism, pin, width)
+        plates = Plates.of(design, pin, width)
         thickness = plates.pin if thickness is None else check_positive("thickness", thickness)
         return cls(plates, thickness, round_size(_GAP * thickness) if gap is None else check_positive("gap", gap))
 
@@ -95,9 +95,9 @@ class Parts:
         """The order of layers, in a sentence."""
         if not self.stack:
             return "No order of layers works on one frame."
-        mechanism = self.plates.mechanism
-        motion = " They hold while the crank rocks from phi1 = {:.1f}° to {:.1f}°.".format(*mechanism.arc)
-        return f"Layers, from the motor's side: {_listed(self.stack)}.{motion if mechanism.rocks else ''}"
+        design = self.plates.design
+        motion = " They hold while the crank rocks from phi1 = {:.1f}° to {:.1f}°.".format(*design.motion)
+        return f"Layers, from the motor's side: {_listed(self.stack)}.{motion if design.rocks else ''}"
 
     @cached_property
     def warnings(self) -> list[str]:
@@ -113,7 +113,7 @@ class Parts:
                     f"at phi1 = {nearest.phi1:.1f}°, which leaves hardly any room for a spacer"
                 )
         if plates.mechanism.slotted:
-            name = "yoke" if plates.mechanism.follower == "yoke" else "slotted rocker"
+            name = "slotted rocker" if "F" in plates.mechanism.slotted else "yoke"
             found.append(f"the {name} is not among the parts; its layer is kept free, in front of the others")
         return found
 

@@ -7,13 +7,17 @@ from typing import Self
 
 import numpy as np
 
-from ..base.checks import check_positive
+from ..base.checks import Floats, check_positive
+from ..base.plane import Complex
+from ..design.design import Design
 from ..design.mechanism import Mechanism
 from ..errors import InputError
 from .outlines import Outline
 
 _WIDTH_IN_PINS = 2.5
 _LEAST_WALL = 0.5  # pins; less around a hole, or between two, gets a warning
+HOLES_APART = 1 + _LEAST_WALL  # pins, between the centres of two holes
+_SAMPLES = 721
 _SAME_PLACE = 1e-9  # of the longest link
 _ROUNDING = 1e-9
 # In widths:
@@ -49,16 +53,16 @@ class Plate:
 
 @dataclass(frozen=True, eq=False)
 class Plates:
-    """The plates of a mechanism, for one diameter of `pin` and one `width`."""
+    """The plates of a design, for one diameter of `pin` and one `width`."""
 
-    mechanism: Mechanism
+    design: Design
     pin: float
     width: float
 
     @classmethod
-    def of(cls, mechanism: Mechanism, pin: float | None = None, width: float | None = None) -> Self:
+    def of(cls, design: Design, pin: float | None = None, width: float | None = None) -> Self:
         """The checked plates. By default the pin is a round size that suits the links."""
-        apart = _hole_distances(mechanism)
+        apart = _hole_distances(design.mechanism)
         nearest = min(apart, key=apart.__getitem__)
         if pin is None:
             pin = round_size(min(apart[nearest] / 2, max(apart.values()) / 20))
@@ -67,7 +71,22 @@ class Plates:
             raise InputError(
                 f"the holes of {nearest} are {apart[nearest]:.4g} apart, so pins of {pin:g} would run into each other"
             )
-        return cls(mechanism, pin, width)
+        return cls(design, pin, width)
+
+    @property
+    def mechanism(self) -> Mechanism:
+        return self.design.mechanism
+
+    @cached_property
+    def angles(self) -> Floats:
+        """Crank angles over the design's motion."""
+        angles = self.design.motion_angles(_SAMPLES)
+        return angles[np.isfinite(sum(self.mechanism.joints(angles).values()))]  # a kite has no pose where A meets C
+
+    @cached_property
+    def paths(self) -> dict[str, Complex]:
+        """The joints at `angles`."""
+        return self.mechanism.joints(self.angles)
 
     @cached_property
     def by_link(self) -> dict[str, Plate]:
@@ -94,7 +113,7 @@ class Plates:
         holes = {
             letter: place for letter, place in joints.items() if self.hole_of[letter] not in set(letters) - {letter}
         }
-        if link != "frame" or mechanism.follower != "slider":
+        if link != "frame" or "slider" not in mechanism.links:
             return Plate(joints, holes, Outline.around(holes.values(), radius))
         slot, step = self._slot(), radius * mechanism.slide
         start, end = slot.core
@@ -104,13 +123,13 @@ class Plates:
     def _slot(self) -> Outline:
         """The slider's guide. The slider lies in the frame's own layer, and is as wide as the slot."""
         slide, start = self.mechanism.slide, self.mechanism.here["E"]
-        along = ((self.mechanism.paths["E"] - start) / slide).real
+        along = ((self.paths["E"] - start) / slide).real
         beyond = (_HALF_SLIDER + OVERTRAVEL) * self.width
         ends = float(along.min()) - beyond, float(along.max()) + beyond
         return Outline(tuple(start + end * slide for end in ends), self.width / 2)
 
     def with_unit(self, length: float, digits: int = 6) -> str:
-        return f"{length:.{digits}g} {self.mechanism.design.unit}".rstrip()
+        return f"{length:.{digits}g} {self.design.unit}".rstrip()
 
     @property
     def warnings(self) -> list[str]:
@@ -139,7 +158,7 @@ class Plates:
 
 
 def _coincide(mechanism: Mechanism, one: str, two: str) -> bool:
-    return abs(mechanism.here[one] - mechanism.here[two]) <= _SAME_PLACE * max(mechanism.design.linkage.lengths)
+    return abs(mechanism.here[one] - mechanism.here[two]) <= _SAME_PLACE * max(mechanism.linkage.lengths)
 
 
 def _hole_distances(mechanism: Mechanism) -> dict[str, float]:

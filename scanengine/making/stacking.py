@@ -17,10 +17,9 @@ import numpy as np
 
 from ..base.plane import Complex
 from ..design.design import Design
-from ..design.mechanism import Mechanism
 from ..errors import InputError
 from .outlines import Outline
-from .plates import OVERTRAVEL, Plates, pin_and_width
+from .plates import HOLES_APART, OVERTRAVEL, Plates
 
 FOLLOWER = "follower"  # a yoke or a slotted rocker. It has no plate of ours, and lies in front of them all
 _AMPLE_ROOM = 1.0  # pins; with more than this, an order is no better
@@ -49,14 +48,14 @@ class Clearances:
 
     def _measure(self, pin: str, link: str) -> Approach:
         plates, mechanism = self.plates, self.plates.mechanism
-        paths = mechanism.paths
+        paths = plates.paths
         outline, origin = plates.by_link[link].outline, paths[mechanism.links[link][0]]
         path = (paths[pin] - origin) / mechanism.direction(link, paths)
         if link == "slider":  # the ends of its slot must be clear too
             back, ahead = outline.core
             outline = outline._replace(core=(back - OVERTRAVEL * plates.width, ahead + OVERTRAVEL * plates.width))
         distance, nearest = _least_distance(outline, path)
-        return Approach(distance - outline.radius - plates.pin / 2, float(mechanism.angles[nearest] % 360), pin, link)
+        return Approach(distance - outline.radius - plates.pin / 2, float(plates.angles[nearest] % 360), pin, link)
 
 
 def _least_distance(outline: Outline, path: Complex) -> tuple[float, int]:
@@ -145,19 +144,27 @@ def best_stack(plates: Plates, both_sides: bool = False) -> Stack:
     return min(stacks(plates, both_sides), key=demerits)
 
 
-def can_be_stacked(design: Design, pin: float, width: float, may_rock: bool = False) -> bool:
-    """Whether the design's parts can be cut with this `pin` and `width`, and have an order of layers on one frame.
+@dataclass(frozen=True)
+class Stock:
+    """The diameter of the pins, and the width of the plates, from which a design is to be built."""
 
-    A crank that only rocks is stacked over its arc if it `may_rock`, and fails if not.
-    """
-    pin, width = pin_and_width(pin, width)
-    try:
-        plates = Plates.of(Mechanism.of(design, may_rock=may_rock), pin, width)
-    except InputError:  # its follower jams, or its holes run into each other
-        return False
-    if plates.mechanism.rocks and not may_rock:
-        return False
-    return any(stack.works for stack in stacks(plates))
+    pin: float
+    width: float
+
+    def __str__(self) -> str:
+        return f"pins of {self.pin:g} and plates {self.width:g} wide"
+
+    @property
+    def least_link(self) -> float:
+        return HOLES_APART * self.pin
+
+    def can_stack(self, design: Design) -> bool:
+        """Whether the parts can be cut, and have an order of layers on one frame."""
+        try:
+            plates = Plates.of(design, self.pin, self.width)
+        except InputError:  # its holes run into each other
+            return False
+        return any(stack.works for stack in stacks(plates))
 
 
 def _pins(plates: Plates) -> dict[str, list[str]]:

@@ -70,15 +70,15 @@ class _Dxf:
 
 def write_dxf(scene: Scene, curves: "xr.Dataset | None", path: Path) -> None:
     """Write the assembled linkage with its path, its guide and any `curves`, each on a layer."""
-    design, joints = scene.design, scene.joints(scene.design.phi1)
+    design, joints = scene.design, scene.design.joints(scene.design.mechanism.phi1)
     sheet = _Dxf(design.unit, _ASSEMBLY, scene.extent / 60)
     for link in ["OA", "AB", "BC", "CO", "BD", "AD", *(name for name in ("DE", "FE") if name in scene.links)]:
         sheet.space.add_line(_xy(joints[link[0]]), _xy(joints[link[1]]), dxfattribs={"layer": "LINKS"})
-    radius = 0.02 * design.linkage.ground
+    radius = 0.02 * design.mechanism.linkage.ground
     for letter, joint in joints.items():
         sheet.circle(joint, radius, "PIVOTS")
         sheet.text([letter], joint + radius * (1 + 1j), "DIMENSIONS")
-    for line in (*scene.follower(design.phi1), *scene.rails):
+    for line in (*scene.follower(design.mechanism.phi1), *scene.rails):
         sheet.polyline(line, "FOLLOWER")
     sheet.polyline(scene.path, "PATH")
     if scene.other_path is not None:
@@ -116,9 +116,8 @@ def _add_requirement(sheet: _Dxf, scene: Scene) -> None:
         sheet.document.layers.add("BOXES", color=_REQUIREMENT["BOXES"])
     for corners in scene.boxes.values():
         sheet.polyline(corners, "BOXES")
-    places = list(design.targets.places) if design.targets else []
-    places += [design.line.start, design.line.end] if design.line else []
-    if places:
+    places = design.duty.marks
+    if places.size:
         sheet.document.layers.add("TARGETS", color=_REQUIREMENT["TARGETS"])
     for place in places:
         sheet.circle(place, sheet.letter_height / 4, "TARGETS")

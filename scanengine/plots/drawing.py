@@ -1,27 +1,29 @@
 """A design as a picture, an animation or a CAD file."""
 
+from __future__ import annotations
+
 import logging
 import os
 import warnings
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, Unpack, overload
+from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack, overload
 
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 
 from ..base.progress import progress_of
-from ..design.arguments import Follower, Options, Row, RowOptions
-from ..design.design import Design, crowded_angles
-from ..design.mechanism import Mechanism, guide_for
+from ..design.arguments import FollowerName, Options, RowLike, RowOptions
+from ..design.design import Design, guide_for
+from ..design.duties.dwelling import dwell_ripple
+from ..design.mechanism import Mechanism
 from ..design.rows.calls import read_call, with_full_signature
-from ..design.six_bar import Machine
 from ..errors import InputError, unknown_name
 from ..files.output import DRAWINGS, PICTURES, TABLES, checked_output, replacing
 from ..making.parts import Parts
 from .cad import write_dxf, write_sheet
-from .diagrams import Ripple, output_diagram, ripple_diagram
+from .diagrams import output_diagram, ripple_diagram
 from .linkage import draw_curves, draw_linkage
 from .parts import parts_sheet
 from .scene import Scene
@@ -33,51 +35,34 @@ if TYPE_CHECKING:
 
 _DIAGRAMS = ("deviation", "dwell")
 _FRAMES = 48
-_SHORT_OF_LIMIT = 1e-7  # degrees; at the limit itself, rounding may leave the linkage apart
 _CURVE_ROWS = 721  # every half degree of a turn
 
 
+class _Own(TypedDict, total=False):
+    diagram: Literal["deviation", "dwell"]
+    curves: bool
+    output: str | os.PathLike[str] | None
+    follower: FollowerName | None
+    pivot: float | None
+    parts: bool
+    pin: float | None
+    width: float | None
+    thickness: float | None
+    gap: float | None
+    text: bool
+
+
+class _WithNumbers(_Own, Options[float]): ...
+
+
+class _WithRow(_Own, RowOptions[float]): ...
+
+
 @overload
-def draw(
-    r: float,
-    b: float,
-    c: float,
-    k: float,
-    omega: float,
-    phi1: float,
-    *,
-    diagram: Literal["deviation", "dwell"] = "deviation",
-    curves: bool = False,
-    output: str | os.PathLike[str] | None = None,
-    follower: Follower | None = None,
-    pivot: float | None = None,
-    parts: bool = False,
-    pin: float | None = None,
-    width: float | None = None,
-    thickness: float | None = None,
-    gap: float | None = None,
-    text: bool = True,
-    **more: Unpack[Options[float]],
-) -> Figure: ...
+def draw(r: float, b: float, c: float, k: float, omega: float, phi1: float, **more: Unpack[_WithNumbers]) -> Figure: ...
 @overload
-def draw(
-    row: Row = ...,
-    /,
-    *,
-    diagram: Literal["deviation", "dwell"] = ...,
-    curves: bool = ...,
-    output: str | os.PathLike[str] | None = ...,
-    follower: Follower | None = ...,
-    pivot: float | None = ...,
-    parts: bool = ...,
-    pin: float | None = ...,
-    width: float | None = ...,
-    thickness: float | None = ...,
-    gap: float | None = ...,
-    text: bool = ...,
-    **more: Unpack[RowOptions[float]],
-) -> Figure: ...
-@with_full_signature
+def draw(row: RowLike = ..., /, **more: Unpack[_WithRow]) -> Figure: ...
+@with_full_signature(_Own, diagram="deviation")
 def draw(
     *positional: Any,
     diagram: str | None = None,
@@ -125,16 +110,17 @@ def draw(
         raise InputError("pin, width, thickness, gap and text apply to parts alone")
     design = Design.of({**arguments, **guide_for(follower, pivot)})
 
-    driven = diagram == "dwell" or has_follower
-    scene = Scene(design, Machine.of(design, follower, pivot, may_rock=True) if driven else None)
-    constructions = _constructions(design) if curves else None
-    design.linkage.note_flat_positions()
-    if scene.machine and (design.dyad or pivot is not None):
-        scene.machine.note_rocking()
-        scene.machine.warn_of_high_forces()
+    if diagram == "dwell" or has_follower:
+        design = design.driving(follower, pivot)
+    scene, mechanism = Scene(design), design.mechanism
+    constructions = _constructions(mechanism) if curves else None
+    mechanism.linkage.note_flat_positions()
+    if arguments.get("rod") is not None or pivot is not None:
+        mechanism.note_rocking()
+        mechanism.warn_of_high_forces()
 
     if parts:
-        made = Parts.of(Mechanism(design, scene.machine), pin, width, thickness, gap)
+        made = Parts.of(design, pin, width, thickness, gap)
         sheet = parts_sheet(made, text)
         if path and suffix == ".dxf":
             write_sheet(sheet, path)
@@ -166,32 +152,38 @@ def _report(parts: Parts) -> None:
         logging.getLogger("scanengine").warning(parts.summary)
 
 
-def _constructions(design: Design) -> "xr.Dataset":
+def _constructions(mechanism: Mechanism) -> xr.Dataset:
     # It alone needs xarray, which takes half a second to import.
     from ..points.position_curves import position_curves
 
-    linkage = design.linkage
-    return position_curves(linkage.r, linkage.b, linkage.c, design.phi1, ground=linkage.ground, branch=linkage.branch)
+    linkage = mechanism.linkage
+    return position_curves(
+        linkage.r, linkage.b, linkage.c, mechanism.phi1, ground=linkage.ground, branch=linkage.branch
+    )
 
 
-def _figure(scene: Scene, diagram: str, constructions: "xr.Dataset | None") -> tuple[Figure, Callable[[float], None]]:
+def _figure(scene: Scene, diagram: str, constructions: xr.Dataset | None) -> tuple[Figure, Callable[[float], None]]:
     """The figure, and a function that moves its linkage to another crank angle."""
     design = scene.design
-    machine = scene.machine if diagram == "dwell" else None
+    six_bar = design.six_bar if diagram == "dwell" else None
     figure = NotebookFigure(figsize=(11, 6.2), layout="constrained")
-    panels: Any = [["linkage", "output"], ["linkage", "ripple"]] if machine else [["linkage", "ripple"]]
+    panels: Any = [["linkage", "output"], ["linkage", "ripple"]] if six_bar else [["linkage", "ripple"]]
     axes = figure.subplot_mosaic(panels, width_ratios=(1.2, 1))
     move = draw_linkage(axes["linkage"], scene)
     if constructions is not None:
         draw_curves(axes["linkage"], scene, constructions)
-    if machine:
-        output_diagram(axes["output"], machine)
-    ripple_diagram(axes["ripple"], Ripple.of_dwell(machine) if machine else Ripple.of_guide(design), design.phi1)
+    if six_bar:
+        dwell = design.duty.dwell_of(six_bar)
+        output_diagram(axes["output"], six_bar, dwell, design.unit)
+        ripple = dwell_ripple(six_bar, dwell, design.unit)
+    else:
+        ripple = (scene.meeting or design.guiding).ripple(design.unit)
+    ripple_diagram(axes["ripple"], ripple, design.mechanism.phi1)
     entries = axes["linkage"].get_legend_handles_labels()
     legend = figure.legend(*entries, loc="outside lower center", ncols=5, frameon=False, fontsize="small")
     legend.set_title("\n".join(scene.dimensions), prop=FontProperties(size="small"))
     legend.get_title().set_multialignment("center")
-    figure.suptitle(str(design), fontsize="medium")
+    figure.suptitle(str(design.mechanism), fontsize="medium")
     return figure, move
 
 
@@ -202,12 +194,12 @@ def _write_curve(scene: Scene, path: Path) -> None:
     from ..files.writing import write_table
 
     design = scene.design
-    angles = scene.travel(_CURVE_ROWS) if scene.rocks else np.linspace(0, 360, _CURVE_ROWS)
-    places = design.pose(angles).d
-    placed, (start, end) = design.placement(places), design.stretch_ends
+    angles = np.linspace(0, 360, _CURVE_ROWS) if design.mechanism.turns_fully else design.mechanism.reach(_CURVE_ROWS)
+    places = design.mechanism.pose(angles).d
+    placed, (start, end) = design.placement(places), (scene.meeting or design.guiding).stretch
     columns = {"phi1": angles, "x": placed.real, "y": placed.imag}
     if scene.shows_guide:
-        columns["deviation"] = design.guide.deviation(places)
+        columns["deviation"] = design.guiding.guide.deviation(places)
     table = pd.DataFrame(columns | {"on_stretch": ((angles - start) % 360 <= end - start).astype(int)}).dropna()
     write_table([table.assign(unit=design.unit) if design.unit else table], path)
 
@@ -216,12 +208,10 @@ def _animate(figure: Figure, scene: Scene, move: Callable[[float], None], path: 
     """Write the motion as a GIF. A rocking crank goes there and back, on its own branch."""
     from matplotlib.animation import PillowWriter
 
-    mechanism = Mechanism(scene.design, scene.machine)
-    if not mechanism.rocks:
-        angles = scene.travel(_FRAMES + 1)[:-1] + 180
+    if not scene.design.rocks:
+        angles = scene.mechanism.reach(_FRAMES + 1)[:-1] + 180
     else:
-        there = crowded_angles(*mechanism.arc, _FRAMES // 2 + 1)
-        there = there.clip(there[0] + _SHORT_OF_LIMIT, there[-1] - _SHORT_OF_LIMIT)
+        there = scene.design.motion_angles(_FRAMES // 2 + 1)
         angles = np.append(there, there[-2:0:-1])
     figure.draw_without_rendering()
     figure.set_layout_engine("none")  # or the moving letters would shake the axes
@@ -235,4 +225,4 @@ def _animate(figure: Figure, scene: Scene, move: Callable[[float], None], path: 
             move(phi1)
             writer.grab_frame()
             advance(1)
-    move(scene.design.phi1)
+    move(scene.mechanism.phi1)

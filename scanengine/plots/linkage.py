@@ -7,6 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Polygon
 
+from ..design.duties.dwelling import Dwelling
 from ..points.kinds import CURVES, KINDS
 from .requirement import draw_requirement
 from .scene import FOOT, Scene
@@ -22,7 +23,7 @@ _IN_VIEW = 1.2  # of the extent, from the middle; farther points would shrink th
 
 def _letter_offset(scene: Scene, letter: str) -> tuple[float, float]:
     """Where a joint's letter goes, in points: into the widest gap between what meets at the joint."""
-    joints = scene.joints(scene.design.phi1)
+    joints = scene.design.joints(scene.design.mechanism.phi1)
     taken: list[Any] = [
         joints[bar.replace(letter, "")] - joints[letter] for bar in _BARS if letter in bar and joints.keys() >= set(bar)
     ]
@@ -42,7 +43,12 @@ def draw_linkage(ax: Axes, scene: Scene) -> Callable[[float], None]:
     for letter in scene.travels.keys() & {"A", "E"}:
         trace(ax, scene.travels[letter], color="#bbbbbb", linewidth=0.7)
     trace(
-        ax, scene.stretch, color=ORANGE, linewidth=5, solid_capstyle="butt", label="dwell" if design.dyad else "stretch"
+        ax,
+        scene.stretch,
+        color=ORANGE,
+        linewidth=5,
+        solid_capstyle="butt",
+        label="dwell" if isinstance(design.duty, Dwelling) else "stretch",
     )
     trace(ax, scene.path, color=BLUE, linewidth=1.2, label="coupler curve")
     if scene.other_path is not None:
@@ -53,7 +59,7 @@ def draw_linkage(ax: Axes, scene: Scene) -> Callable[[float], None]:
         if scene.guide.curvature:
             trace(ax, scene.guide.centre, marker="+", color=GREY)
     draw_requirement(ax, scene)
-    for pivot in scene.pivots:
+    for pivot in scene.design.pivots:
         foot = pivot + 0.035 * scene.extent * FOOT
         ax.fill(foot.real, foot.imag, facecolor="#dddddd", edgecolor="black", linewidth=0.8, zorder=3)
     for rail in scene.rails:
@@ -61,9 +67,9 @@ def draw_linkage(ax: Axes, scene: Scene) -> Callable[[float], None]:
 
     plate = Polygon(np.zeros((3, 2)), facecolor=(SKY, 0.25), edgecolor="#333333", linewidth=1, zorder=3)
     ax.add_patch(plate)
-    parts = [trace(ax, [0], color=GREEN, linewidth=2, zorder=3.5) for _ in scene.follower(design.phi1)]
-    if scene.machine:
-        parts[0].set_label(scene.machine.follower)
+    parts = [trace(ax, [0], color=GREEN, linewidth=2, zorder=3.5) for _ in scene.follower(design.mechanism.phi1)]
+    if design.mechanism.follower:
+        parts[0].set_label(design.mechanism.follower.name)
     links = trace(ax, [0], color="black", linewidth=2.2, zorder=4)
     pins = trace(ax, [0], color="black", linestyle="", marker="o", markerfacecolor="white", zorder=4.5)
     point = trace(ax, [0], color=RED, marker="o", zorder=5)
@@ -81,7 +87,7 @@ def draw_linkage(ax: Axes, scene: Scene) -> Callable[[float], None]:
     }
 
     def move(phi1: float) -> None:
-        joints = scene.joints(phi1)
+        joints = scene.design.joints(phi1)
         shown: list[Any] = [[joints[letter] for letter in group] for group in ("OABC", "".join(joints), "D")]
         for line, points in zip([links, pins, point, *parts], shown + scene.follower(phi1), strict=True):
             line.set_data(np.real(points), np.imag(points))
@@ -89,7 +95,7 @@ def draw_linkage(ax: Axes, scene: Scene) -> Callable[[float], None]:
         for letter, text in letters.items():
             text.xy = float(joints[letter].real), float(joints[letter].imag)
 
-    move(design.phi1)
+    move(design.mechanism.phi1)
     frame(ax, scene.outline)
     ax.set(xlabel=with_unit("x", design.unit), ylabel=with_unit("y", design.unit))
     return move

@@ -23,7 +23,7 @@ _DECIMALS = 9  # so that a point on the axis is at 0, and neither at 1e-15 nor a
 def parts_sheet(parts: Parts, text: bool = True) -> Sheet:
     """Lay out the parts. Without `text`, the sheet has only what is to be cut."""
     plates = parts.plates
-    sheet, top = Sheet(plates.mechanism.design.unit), 0.0
+    sheet, top = Sheet(plates.design.unit), 0.0
     for link, plate in plates.by_link.items():
         core = np.array(plate.outline.core)
         shift = complex(plates.width / 2 - core.real.min(), top - plates.width / 2 - core.imag.max())
@@ -105,7 +105,7 @@ def _draw_assembly(sheet: Sheet, parts: Parts) -> None:
 def _draw_front_view(sheet: Sheet, plates: Plates, corner: complex, letter_height: float) -> None:
     """The links as lines. Plates can be pinned together on either branch, and this shows which is meant."""
     mechanism = plates.mechanism
-    title = f"Front view at a crank angle of {mechanism.design.phi1:.6g}°, not to scale."
+    title = f"Front view at a crank angle of {mechanism.phi1:.6g}°, not to scale."
     sheet.write([f"{title} The plates are drawn from this side."], corner, letter_height, "STACK")
     places = np.array(list(mechanism.here.values()))
     scale = _FRONT_VIEW * letter_height / max(np.ptp(places.imag), np.ptp(places.real) / 2)

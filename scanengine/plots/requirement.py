@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from ..design.duties.meeting import Meeting
 from .scene import Scene
 from .style import GREEN, GREY, PURPLE, SKY, trace
 
@@ -20,17 +21,14 @@ _POSES_SHOWN = 12
 def draw_requirement(ax: Axes, scene: Scene) -> None:
     for name, corners in scene.boxes.items():
         trace(ax, corners, **_BOX_STYLES[name], label=_BOX_LABELS[name], zorder=1.4)
-    if line := scene.design.line:
-        ends = np.array([line.start, line.end])
+    if scene.meeting:
+        _draw_targets(ax, scene, scene.meeting)
+    elif (ends := scene.design.duty.marks).size:
         trace(ax, ends, marker="x", linestyle="", color=PURPLE, markeredgewidth=1.6, label="start and end", zorder=5.5)
-    if scene.design.targets:
-        _draw_targets(ax, scene)
 
 
-def _draw_targets(ax: Axes, scene: Scene) -> None:
-    design = scene.design
-    assert design.targets
-    places, misses, is_few = design.targets.places, design.misses, len(design.targets) <= NUMBERED_UP_TO
+def _draw_targets(ax: Axes, scene: Scene, meeting: Meeting) -> None:
+    places, misses, is_few = meeting.marks, meeting.misses, len(meeting.targets) <= NUMBERED_UP_TO
     marker = {"marker": "x", "markeredgewidth": 1.4} if is_few else {"marker": ".", "markersize": 2}
     trace(ax, places, **marker, linestyle="", color=PURPLE, label="targets", zorder=5.5)
     trace(ax, scene.miss_lines, color=PURPLE, linewidth=0.8, zorder=5.5)
@@ -39,9 +37,9 @@ def _draw_targets(ax: Axes, scene: Scene) -> None:
         ax.annotate(
             str(number), (place.real, place.imag), (9 * way.real, 9 * way.imag), textcoords="offset points", **style
         )
-    if design.targets.angles is not None and len(places) <= _POSES_SHOWN:
+    if meeting.targets.angles is not None and len(places) <= _POSES_SHOWN:
         for phi1, axis in zip(misses.phi1, scene.pose_axes, strict=True):
-            joints = scene.joints(phi1)
+            joints = scene.design.joints(phi1)
             plate = np.array([joints[letter] for letter in "ABD"])
             ax.fill(plate.real, plate.imag, facecolor=(SKY, 0.08), edgecolor="#aaaaaa", linewidth=0.6, zorder=1.6)
             arrow = {"arrowstyle": "-|>", "color": PURPLE, "shrinkA": 0}

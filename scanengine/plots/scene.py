@@ -1,6 +1,6 @@
 """What a drawing of a design shows, as complex points in the user's frame: the same for a picture, CAD and a page."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -8,10 +8,10 @@ import numpy as np
 
 from ..base.checks import Floats
 from ..base.plane import Complex
-from ..design.design import Design, crowded_angles
+from ..design.design import Design
+from ..design.duties.meeting import Meeting
 from ..design.guide import Guide
-from ..design.six_bar import Machine
-from ..points.fourbar import poses
+from ..design.mechanism import Mechanism
 
 FOOT = np.array([0, -0.7 - 1j, 0.7 - 1j])  # the triangle under a fixed pivot
 _SAMPLES = 3601
@@ -23,61 +23,50 @@ _BOX = np.array([-1 - 1j, 1 - 1j, 1 + 1j, -1 + 1j, -1 - 1j])
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """A design, with its follower if one is to be shown."""
-
     design: Design
-    machine: Machine | None = None
 
     @property
-    def rocks(self) -> bool:
-        return self.machine.rocks if self.machine else not self.design.linkage.turns_fully
+    def mechanism(self) -> Mechanism:
+        return self.design.mechanism
 
-    def travel(self, samples: int) -> Floats:
-        """The crank's arc, as far as the follower lets it go."""
-        if self.machine and self.rocks:
-            return crowded_angles(*self.machine.arc, samples)
-        return self.design.travel(samples)
+    @property
+    def meeting(self) -> Meeting | None:
+        return self.design.duty if isinstance(self.design.duty, Meeting) else None
 
     @cached_property
     def angles(self) -> Floats:
-        return self.travel(_SAMPLES)
+        return self.mechanism.reach(_SAMPLES)
+
+    def traced(self, angles: Floats) -> Complex:
+        return self.design.placement(self.mechanism.traced(angles))
 
     @cached_property
     def path(self) -> Complex:
-        return self.design.placement(self.design.traced(self.angles))
+        return self.traced(self.angles)
 
     @cached_property
     def other_path(self) -> Complex | None:
         """Where D goes if the linkage takes the other way in a flat position."""
-        design = self.design
-        if not design.linkage.flat_angles:
+        linkage = self.mechanism.linkage
+        if not linkage.flat_angles:
             return None
-        places = poses([*design.linkage.lengths, design.k, design.omega, self.angles], -design.linkage.branch).d
-        jumps: Any = np.flatnonzero(np.diff(self.angles // 360)) + 1 if design.linkage.jumps else []
-        return design.placement(np.insert(places, jumps, np.nan))
+        other = replace(self.mechanism, linkage=replace(linkage, branch=-linkage.branch))
+        return self.design.placement(other.traced(self.angles))
 
     @cached_property
     def stretch(self) -> Complex:
         """D's path on the stretch, or in a six-bar's dwell."""
-        if self.machine and self.design.dyad:
-            ends = self.machine.dwell.start, self.machine.dwell.end
-        else:
-            ends = self.design.stretch_ends
-        return self.design.placement(self.design.traced(np.linspace(*ends, 721)))
+        return self.traced(np.linspace(*self.design.duty.stretch, 721))
 
     @cached_property
     def guide(self) -> Guide:
-        """The placed guide. A six-bar's is the circle on which the rod carries D while E rests."""
-        design, own = self.design, self.design.guide
-        if self.machine and design.dyad:
-            rod = self.machine.output(np.array(design.phi1)).joint - design.here.d
-            own = Guide(complex(design.here.d), complex(rod / abs(rod)), 1 / design.dyad.rod)
-        return Guide(complex(design.placement(own.origin)), own.normal * design.placement.turn, own.curvature)
+        placement, own = self.design.placement, self.design.duty.guide or self.design.guiding.guide
+        return Guide(complex(placement(own.origin)), own.normal * placement.turn, own.curvature)
 
     @property
     def shows_guide(self) -> bool:
         """A design with targets has no guide, unless a follower needs one."""
-        return not self.design.targets or self.machine is not None
+        return self.design.duty.guide is not None or self.mechanism.follower is not None
 
     @property
     def guide_line(self) -> Complex:
@@ -87,45 +76,28 @@ class Scene:
     @property
     def boxes(self) -> dict[str, Complex]:
         """The corners of the room and of the box for the pivots. Open sides lie well beyond the view."""
-        boxes, middle = {"room": self.design.room, "pivots": self.design.pivots}, complex(self.outline.mean())
-        return {
-            name: box.closed_around(middle, 5 * self.extent).corners for name, box in boxes.items() if not box.is_open
-        }
+        middle = complex(self.outline.mean())
+        return {name: box.closed_around(middle, 5 * self.extent).corners for name, box in self.design.boxes.items()}
 
     @property
     def miss_lines(self) -> Complex:
         """From each target to D, parted by NaN."""
-        if not self.design.targets:
+        if not self.meeting:
             return np.empty(0, complex)
-        places = self.design.targets.places
-        return np.column_stack([places, places + self.design.misses.offsets, np.full(places.size, np.nan)]).ravel()
+        places = self.meeting.marks
+        return np.column_stack([places, places + self.meeting.misses.offsets, np.full(places.size, np.nan)]).ravel()
 
     @property
     def pose_axes(self) -> Complex:
         """The two ends of an arrow for each pose."""
-        targets = self.design.targets
-        if not targets or targets.angles is None:
+        if not self.meeting or self.meeting.targets.angles is None:
             return np.empty((0, 2), complex)
-        tips = targets.places + _ARROW * self.extent * np.exp(1j * np.radians(targets.angles))
-        return np.column_stack([targets.places, tips])
-
-    def joints(self, phi1: Any) -> dict[str, Complex]:
-        design, machine, pose = self.design, self.machine, self.design.pose(phi1)
-        still = np.zeros_like(pose.a)
-        joints = {"O": still, "A": pose.a, "B": pose.b, "C": still + design.linkage.ground, "D": pose.d}
-        if machine and machine.follower in ("slider", "lever"):
-            joints["E"] = machine.output(np.asarray(phi1, float)).joint
-        if machine and machine.turns:
-            joints["F"] = still + machine.fixed_pivot
-        return {letter: design.placement(place) for letter, place in joints.items()}
+        tips = self.meeting.marks + _ARROW * self.extent * np.exp(1j * np.radians(self.meeting.targets.angles))
+        return np.column_stack([self.meeting.marks, tips])
 
     @cached_property
     def travels(self) -> dict[str, Complex]:
-        return self.joints(self.angles[::10])
-
-    @property
-    def pivots(self) -> list[complex]:
-        return [complex(places[0]) for letter, places in self.travels.items() if letter in "OCF"]
+        return self.design.joints(self.angles[::10])
 
     @cached_property
     def _slide(self) -> Complex:
@@ -141,33 +113,32 @@ class Scene:
 
     @property
     def _slide_direction(self) -> complex:
-        dyad = self.design.dyad
-        return np.exp(1j * np.radians(dyad.slide)) * self.design.placement.turn if dyad else self.guide.normal
+        return self.mechanism.slide * self.design.placement.turn
 
     @property
     def _stem(self) -> float:
         """The distance from a yoke's slot to its slide, which lies on the far side from the crank."""
         height = self.guide.local(self.travels["D"]).imag
-        return float(np.copysign(np.ptp(height) + 6 * self._pin, -self.guide.local(self.pivots[0]).imag))
+        return float(np.copysign(np.ptp(height) + 6 * self._pin, -self.guide.local(self.design.pivots[0]).imag))
 
     @cached_property
     def _pin(self) -> float:
         """The size to which slots, blocks and rails are drawn."""
-        return 0.03 * max(*self.design.linkage.lengths, self.design.k)
+        return 0.03 * max(*self.mechanism.linkage.lengths, self.mechanism.k)
 
     @property
     def rails(self) -> list[Complex]:
         """The fixed guide of a slider or a yoke."""
-        if not self.machine or self.machine.turns:
+        if not self.mechanism.follower or self.mechanism.follower.turns:
             return []
         step = self._pin * self._slide_direction
         return [self._slide + step * (np.array([-2, 2]) + side * 1.1j) for side in (-1, 1)]
 
     def follower(self, phi1: float) -> list[Complex]:
         """The follower's moving parts, as polylines."""
-        if not self.machine:
+        if not self.mechanism.follower:
             return []
-        joints, pin, name = self.joints(phi1), self._pin, self.machine.follower
+        joints, pin, name = self.design.joints(phi1), self._pin, self.mechanism.follower.name
 
         def box(start: Any, end: Any) -> Complex:
             half = (end - start) / 2
@@ -199,9 +170,9 @@ class Scene:
 
     def _wanted(self, outline: Complex) -> list[Complex]:
         """The targets, and the sides of the boxes as far as they lie near the linkage."""
-        wanted = [self.design.targets.places] if self.design.targets else []
+        wanted = [self.design.duty.marks]
         middle, reach = complex(outline.mean()), _BOXES_IN_VIEW * abs(outline - outline.mean()).max()
-        for box in self.design.room, self.design.pivots:
+        for box in self.design.boxes.values():
             sides = [
                 box.x0 + 1j * middle.imag,
                 box.x1 + 1j * middle.imag,
@@ -218,15 +189,15 @@ class Scene:
     @cached_property
     def links(self) -> dict[str, float]:
         """Each fixed distance, by its two joints."""
-        joints = self.joints(self.design.phi1)
+        joints = self.mechanism.here
         names = ["OA", "AB", "BC", "OC", "BD", "AD", "DE", "FE", "OF", "CF"]
         return {name: float(abs(joints[name[0]] - joints[name[1]])) for name in names if joints.keys() >= set(name)}
 
     @property
     def dimensions(self) -> list[str]:
         """What a machinist needs, as two lines of text."""
-        unit, place = f" {self.design.unit}".rstrip(), self.design.on_coupler
-        b = self.design.linkage.b
+        unit, place = f" {self.design.unit}".rstrip(), self.mechanism.on_coupler
+        b = self.mechanism.linkage.b
         # Rounded, so that a point on AB is 0 to its left, and neither 1e-15 nor -0.
         along, across = (round(part / b, 12) * b + 0 for part in (place.real, place.imag))
         return [

@@ -45,7 +45,7 @@ def draw_side_view(sheet: Sheet, parts: Parts, stack: Stack, corner: complex, le
         _draw_pin(view, stack, pin, columns[pin.joint], height)
     sheet.write(["to the motor"], view.at(columns["O"], -_SHAFT - 1.5), letter_height, "STACK", "center")
 
-    lines = [f"Pins, and what goes on each from the back ({plates.mechanism.design.unit or 'diameter × length'}):"]
+    lines = [f"Pins, and what goes on each from the back ({plates.design.unit or 'diameter × length'}):"]
     lines += [_described(pin, plates.pin) for pin in parts.pins]
     lines += [
         "O is the motor's shaft: fix the crank to it, and add what the motor needs.",

@@ -1,5 +1,7 @@
 """The pole and the curves of one position."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 

@@ -1,5 +1,7 @@
 """How the swept points move over a turn, and how near each is to a higher order."""
 
+from __future__ import annotations
+
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike

@@ -1,5 +1,7 @@
 """Every special point of given mechanisms."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable, Mapping
 from typing import Any, Literal
 

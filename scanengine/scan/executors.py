@@ -10,7 +10,7 @@ from functools import cache, partial
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..base.cluster import POLL_SECONDS, Window, check_workers, cluster_faults, within_a_task
-from .task import Assignment, Outcome, Task, perform, unfit
+from .task import Assignment, BlockTask, Outcome, perform, unfit
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -37,13 +37,15 @@ def on_threads(work: Callable[[T], R], items: Iterable[T], workers: int, finishe
             get(graph, list(graph), pool=pool, callbacks=[callbacks])
 
 
-def on_cores(assignment: Assignment, tasks: Iterable[Task], cores: int, finished: Callable[[Outcome], None]) -> None:
+def on_cores(
+    assignment: Assignment, tasks: Iterable[BlockTask], cores: int, finished: Callable[[Outcome], None]
+) -> None:
     """Perform the tasks. More threads than cores take turns, so that none idles while a block is written."""
     turns = _TURNS_ON_NETWORK if assignment.store.files.remote else _TURNS_ON_DISK
     on_threads(partial(perform, core=threading.Semaphore(cores)), tasks, turns * cores, finished)
 
 
-def _perform_on_worker(task: Task) -> Outcome:
+def _perform_on_worker(task: BlockTask) -> Outcome:
     """Perform the task, and give its thread's place to the next one while it uploads."""
     from distributed import get_worker, secede
 
@@ -69,7 +71,7 @@ def _places_to_wait(threads: int) -> threading.Semaphore:
 
 
 def on_cluster(
-    client: "Client", assignment: Assignment, tasks: Iterable[Task], finished: Callable[[Outcome], None]
+    client: "Client", assignment: Assignment, tasks: Iterable[BlockTask], finished: Callable[[Outcome], None]
 ) -> None:
     from distributed import worker_client
 
@@ -80,7 +82,7 @@ def on_cluster(
 
 
 def _stream(
-    client: "Client", assignment: Assignment, tasks: Iterator[Task], finished: Callable[[Outcome], None]
+    client: "Client", assignment: Assignment, tasks: Iterator[BlockTask], finished: Callable[[Outcome], None]
 ) -> None:
     pending: set[Any] = set()
     ended: queue.SimpleQueue[Any] = queue.SimpleQueue()

@@ -26,7 +26,7 @@ from .job import Job, space_of
 from .layout import Header
 from .storage import Files, LocalFiles, StoreLostError, files_at
 from .store import Store, find_header
-from .task import Assignment, Outcome, Task
+from .task import Assignment, BlockTask, Outcome
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -104,7 +104,7 @@ def execute(planned: Plan, client: "Client | None", workers: int | None, verify:
             blocks, done, damaged = store.header.blocks, store.done(), store.damaged()
             assignment = Assignment(store, folder, space.request, verify, __version__)
             tasks = (
-                Task(assignment, n, space.lengths(blocks.region(n)), n in done, n in damaged)
+                BlockTask(assignment, n, space.lengths(blocks.region(n)), n in done, n in damaged)
                 for n in range(len(blocks))
             )
             if client is None and planned.missing:

@@ -34,7 +34,7 @@ class Assignment:
 
 
 @dataclass(frozen=True)
-class Task:
+class BlockTask:
     assignment: Assignment
     block: int
     lengths: list[Floats]
@@ -62,7 +62,7 @@ def unfit(assignment: Assignment) -> str | None:
     return None
 
 
-def perform(task: Task, core: AbstractContextManager[Any] | None = None) -> Outcome:
+def perform(task: BlockTask, core: AbstractContextManager[Any] | None = None) -> Outcome:
     """Compute and write one block, unless it is done and intact.
 
     It is safe to repeat, also at the same time. Another kind of processor gives other last digits, so two writers can
@@ -87,7 +87,7 @@ def perform(task: Task, core: AbstractContextManager[Any] | None = None) -> Outc
     return outcome
 
 
-def _compute_and_write(task: Task, core: AbstractContextManager[Any]) -> tuple[Outcome, bool]:
+def _compute_and_write(task: BlockTask, core: AbstractContextManager[Any]) -> tuple[Outcome, bool]:
     """The outcome, and whether the block is known to be one writer's."""
     assignment, receipt = task.assignment, f"{DONE}/{task.block}"
     files, header = assignment.store.files, assignment.store.header
@@ -163,7 +163,7 @@ def _intact_counts(assignment: Assignment, block: int) -> Arrays | None:
     return counts if all(store.files.each(store.files.exists, others)) else None
 
 
-def _outcome(task: Task, arrays: Arrays, *, computed: bool) -> Outcome:
+def _outcome(task: BlockTask, arrays: Arrays, *, computed: bool) -> Outcome:
     from ..kernels.tally import tally_by_type
 
     request = task.assignment.request

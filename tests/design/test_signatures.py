@@ -6,7 +6,7 @@ import subprocess
 import sys
 from dataclasses import fields
 from pathlib import Path
-from typing import get_args, get_overloads
+from typing import get_args, get_type_hints
 
 import pytest
 from support import ROOT
@@ -14,9 +14,9 @@ from support import ROOT
 import scanengine as se
 from scanengine.base.quantities import AXES, FITS, UNITS
 from scanengine.cli.choosing import Choice
-from scanengine.design.arguments import ARGUMENTS, Follower, Joints, Shared
+from scanengine.design.arguments import ARGUMENTS, FollowerName, Joints, Shared
+from scanengine.design.followers import FOLLOWERS
 from scanengine.design.rows.joints import ALL_JOINTS
-from scanengine.design.six_bar import FOLLOWERS
 
 PROGRAM = Path(__file__).with_name("typed_program.py")
 HOECKEN = 0.5, 1.25, 1.25, 1.25, 180, 180
@@ -58,19 +58,21 @@ def test_help_shows_every_argument_and_the_released_defaults(name):
 
 
 @pytest.mark.parametrize("name", RELEASED_DEFAULTS)
-def test_both_overloads_declare_the_keywords_of_the_body(name):
+def test_the_keywords_of_the_body_are_declared(name):
     function = getattr(se, name)
-    for_numbers, for_row = (inspect.getfullargspec(form) for form in get_overloads(function))
     code = function.__code__
-    assert for_numbers.kwonlyargs == for_row.kwonlyargs == list(code.co_varnames[: code.co_kwonlyargcount])
-    for key, default in (function.__kwdefaults__ or {}).items():
-        assert default in (for_numbers.kwonlydefaults[key], None)  # None where the design implies it
+    assert inspect.signature(function).parameters.keys() >= set(code.co_varnames[: code.co_kwonlyargcount])
+
+
+@pytest.mark.parametrize("name", [name for name in dir(se) if inspect.isfunction(getattr(se, name))])
+def test_help_spells_no_type_out(name):
+    assert "numpy._typing" not in (text := str(inspect.signature(getattr(se, name)))) and len(text) < 2000
 
 
 def test_the_declarations_agree():
-    unit, _ = get_args(Shared.__annotations__["unit"])
-    assert (get_args(unit), get_args(Shared.__annotations__["fit"])) == (UNITS, FITS)
-    assert (get_args(Follower), tuple(Joints.__annotations__)) == (tuple(FOLLOWERS), ALL_JOINTS)
+    unit, _ = get_args(get_type_hints(Shared)["unit"])
+    assert (get_args(unit), get_args(get_type_hints(Shared)["fit"])) == (UNITS, FITS)
+    assert (get_args(FollowerName), tuple(Joints.__annotations__)) == (tuple(FOLLOWERS), ALL_JOINTS)
     assert {*AXES, *(field.name for field in fields(Choice))} >= set(ARGUMENTS)
 
 

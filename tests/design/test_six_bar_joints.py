@@ -12,7 +12,6 @@ from support import INPUTS
 import scanengine as se
 from scanengine.design.design import Design
 from scanengine.design.rows.cells import row_arguments
-from scanengine.design.six_bar import Machine
 from scanengine.explorer.stage import picture_of
 from scanengine.plots.scene import Scene
 
@@ -44,10 +43,9 @@ def moved(joints, turn, mirrored):
 
 def assert_drawn_at(joints, **more):
     design = Design.of(row_arguments(joints, more))
-    scene = Scene(design, Machine.of(design))
-    for name, place in scene.joints(design.phi1).items():
+    for name, place in design.joints(design.mechanism.phi1).items():
         assert complex(place) == pytest.approx(complex(*joints[name]))
-    return scene
+    return Scene(design)
 
 
 @pytest.mark.parametrize(("turn", "mirrored"), [(0, False), (130, False), (-70, True)])

@@ -7,9 +7,7 @@ import pytest
 from scanengine import InputError
 from scanengine.design.design import Design
 from scanengine.design.moved_joint import with_joint_moved
-from scanengine.design.rows.evaluated import evaluated_row
 from scanengine.explorer.board.pasted import pasted_rows
-from scanengine.explorer.board.pictures import scene_of
 from scanengine.explorer.board.sketch import Sketch
 from scanengine.explorer.commands import command_line
 
@@ -63,10 +61,10 @@ def test_a_command_keeps_its_words_in_a_shell():
 @pytest.mark.parametrize("dyad", [{"lever": 120, "side": 1}, {"slide": 10}], ids=["lever", "slider"])
 def test_a_moved_joint_leaves_the_others_where_they_are(dyad):
     design = PLACED | dyad
-    before = {letter: complex(place) for letter, place in scene_of(Design.of(design)).joints(140.0).items()}
+    before = {letter: complex(place) for letter, place in Design.of(design).joints(140.0).items()}
     for letter, place in before.items():
         moved, angle = with_joint_moved(design, letter, place + 2 - 1j, 140.0)
-        after = {name: complex(own) for name, own in scene_of(Design.of(moved)).joints(angle).items()}
+        after = {name: complex(own) for name, own in Design.of(moved).joints(angle).items()}
         assert after == pytest.approx(before | {letter: place + 2 - 1j}, abs=1e-5)
     unmoved = with_joint_moved(design, "D", before["D"], 140.0).arguments
-    assert evaluated_row(Design.of(unmoved))["size"] == pytest.approx(evaluated_row(Design.of(design))["size"])
+    assert Design.of(unmoved).as_row()["size"] == pytest.approx(Design.of(design).as_row()["size"])

@@ -10,7 +10,7 @@ from scanengine.design.rows.files import read_designs
 from scanengine.design.rows.headings import LINK_COLUMNS, PATH_COLUMNS
 from scanengine.files.table import read_table
 from scanengine.synthesis.poses.motion import read_poses
-from scanengine.synthesis.requirements.read_path import read_path
+from scanengine.synthesis.tasks.path import read_path
 
 LOOP = pd.read_csv(INPUTS / "loop-in-order.csv")
 POINTS = {"x": [1.5, 4, 7], "y": [2, 5.5, 8]}

@@ -94,9 +94,9 @@ def test_the_marked_stretch_and_the_cranks_travel(kind, linkage_type):
         design = Design.of(
             dict(zip("rbc", lengths, strict=True), branch=branch, guide=KINDS[kind].guide, tolerance=0.01) | place
         )
-        scene, (start, end) = Scene(design), design.stretch_ends
-        assert start <= point["phi1"] <= end and abs(design.guide.deviation(scene.stretch)).max() < 0.0101
-        assert abs(design.guide.deviation(scene.guide.points(1.0))).max() < 1e-9
+        scene, (start, end) = Scene(design), design.duty.stretch
+        assert start <= point["phi1"] <= end and abs(design.duty.guide.deviation(scene.stretch)).max() < 0.0101
+        assert abs(design.duty.guide.deviation(scene.guide.points(1.0))).max() < 1e-9
         assert len(scene.path) == len(scene.angles) and abs(np.diff(scene.path)).max() < 0.1 * scene.extent
 
 

@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.colors import to_rgb
 
 import scanengine as se
-from scanengine.base.quantities import KINDS
 from scanengine.plots.palette import APART, NO_POINT, Palette
+from scanengine.points.kinds import KINDS
 
 UNASSEMBLABLE, WALL, OTHER = -1, -2, -3
 REACH = 0.012  # of the picture: half a sliver's stroke, and the resolution of a searched edge

@@ -7,15 +7,14 @@ from support import INPUTS
 
 from scanengine.design.targets import Targets
 from scanengine.explorer.board.searching import Searches
-from scanengine.synthesis.requirements.path_notes import order_notes, stray_notes
-from scanengine.synthesis.requirements.tasks import PathTask
+from scanengine.synthesis.tasks.path import PathTask
 
 LOOP = pd.read_csv(INPUTS / "loop-in-order.csv").to_numpy()
 REFERENCES = [json.loads(line) for line in (INPUTS.parent / "paths.jsonl").read_text().splitlines()]
 
 
 def task(points):
-    return PathTask(Targets.checked("path", points), None)
+    return PathTask(targets=points)
 
 
 def eight(count, start=0, turns=1):
@@ -38,7 +37,7 @@ def eight(count, start=0, turns=1):
     ],
 )
 def test_a_path_in_order_is_unremarked(points):
-    assert order_notes(task(points)) == []
+    assert task(points).notes == []
 
 
 @pytest.mark.parametrize(
@@ -52,7 +51,7 @@ def test_a_path_in_order_is_unremarked(points):
     ],
 )
 def test_the_cause_is_named(points, cause):
-    (note,) = order_notes(task(points))
+    (note,) = task(points).notes
     assert cause in note
 
 
@@ -65,7 +64,7 @@ def test_a_curve_that_goes_the_long_way_round(way):
         targets = Targets(10 * np.exp(1j * np.radians(angles)), phi1=angles)
         return {"r": 10, "b": 40, "c": 40, "ground": 40, "k": 40, "omega": 0, "phi1": 0, "targets": targets.text}
 
-    (note,) = stray_notes(task(LOOP), pd.DataFrame([row(0, 120, 240), row(0, 30, 330), row(0, 300, 330)]))
+    (note,) = task(LOOP).notes_on(pd.DataFrame([row(0, 120, 240), row(0, 30, 330), row(0, 300, 330)]))
     assert "design 2 strays 18.7 from the path between points 2 and 3. Others that stray: 3." in note
 
 

@@ -4,9 +4,9 @@ import pandas as pd
 import pytest
 from support import ROOT
 
-from scanengine.synthesis.requirements.requirement import Requirement
-from scanengine.synthesis.requirements.synthesize import designs_for
-from scanengine.synthesis.requirements.verdict import unmet
+from scanengine.design.rows.cells import row_arguments
+from scanengine.synthesis import verdict
+from scanengine.synthesis.synthesize import checked_requirement, designs_for
 
 CLAW, LID = (pd.read_csv(ROOT / "jobs" / f"{name}.csv") for name in ("claw", "lid"))
 REQUIREMENTS = {
@@ -17,9 +17,13 @@ REQUIREMENTS = {
 }
 
 
+def unmet(requirement, row):
+    return verdict.unmet(requirement, row_arguments(row, {}))
+
+
 @pytest.mark.parametrize("task", REQUIREMENTS)
 def test_previews_meet_the_requirement_and_a_longer_crank_does_not(task):
-    requirement, previews = Requirement.checked(task, **REQUIREMENTS[task], effort=0.05), []
+    requirement, previews = checked_requirement(task, **REQUIREMENTS[task], effort=0.05), []
     found = designs_for(requirement, lambda share: None, previews.append)
     pd.testing.assert_frame_equal(found, designs_for(requirement, lambda share: None))
     assert previews
@@ -30,9 +34,9 @@ def test_previews_meet_the_requirement_and_a_longer_crank_does_not(task):
 
 
 def test_each_fault_has_its_sentence():
-    requirement = Requirement.checked("line", length=100, tolerance=0.3, fixed=[(0, 0)], effort=0.05)
+    requirement = checked_requirement("line", length=100, tolerance=0.3, fixed=[(0, 0)], effort=0.05)
     row = designs_for(requirement, lambda share: None).iloc[0].to_dict()
     assert unmet(requirement, row | {"origin_x": 2}) == ["the pivot O is 2 from its given place"]
-    longer = Requirement.checked("line", length=120, tolerance=0.3, where="linkage_type == triple_rocker")
+    longer = checked_requirement("line", length=120, tolerance=0.3, where="linkage_type == triple_rocker")
     first, second = unmet(longer, row)
     assert first.startswith("`length = 120` comes to length = 100") and "triple_rocker` does not hold" in second

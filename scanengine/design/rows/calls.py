@@ -1,36 +1,53 @@
 """The door of every public function of a design: six numbers, a row, `**row` or joints in, its arguments out.
 
-Such a function has two overloads, for the six numbers and for a row. Its body takes its own keywords by name, and
-hands the rest to `read_call`. `cognates.py` is the shortest example.
+Such a function has two overloads, for the six numbers and for a row, which take its own keywords from one TypedDict.
+Its body hands all others to `read_call`. making/machining.py is a short example.
 """
 
 import inspect
+import re
 from collections.abc import Callable, Mapping, Sequence
 from inspect import Parameter
-from typing import Any, TypeVar, cast, get_args, get_overloads
+from typing import Any, TypeVar, cast
 
 from ...errors import InputError, unknown_name
-from ..arguments import ARGUMENTS, COLUMNS, DEFAULTS, POSITIONAL, Arguments, N, Options
+from ..arguments import ARGUMENTS, COLUMNS, DEFAULTS, POSITIONAL, Arguments, Options
 from .cells import cells_of, row_arguments
 from .joints import ALL_JOINTS, JOINTS
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _SIX_NUMBERS = inspect.Signature([Parameter(name, Parameter.POSITIONAL_OR_KEYWORD) for name in POSITIONAL])
+_OTHER_COLUMNS = Parameter("more", Parameter.VAR_KEYWORD)
 
 
-def with_full_signature(function: Function) -> Function:
-    """Make `help` show the function's first overload, with each of the `Options` spelled out. Nothing is wrapped."""
-    declared = inspect.signature(get_overloads(function)[0])
-    *named, rest = declared.parameters.values()
-    (options,) = get_args(rest.annotation)  # of Unpack[Options[number]]
-    (number,) = get_args(options)
-    for name, hint in Options.__annotations__.items():
-        hint = {N: number, N | None: number | None}.get(hint, hint)
-        named.append(Parameter(name, Parameter.KEYWORD_ONLY, default=DEFAULTS.get(name), annotation=hint))
-    other_columns = rest.replace(annotation=Any)
-    function.__signature__ = declared.replace(parameters=[*named, other_columns])  # type: ignore[attr-defined]
-    return function
+def with_full_signature(
+    own: type | None = None, number: str = "float", **defaults: Any
+) -> Callable[[Function], Function]:
+    """Make `help` show the six numbers, the function's `own` keywords and all `Options`. Nothing is wrapped.
+
+    `own` is a TypedDict, and `defaults` has those that the function's signature does not tell.
+    """
+
+    def spell_out(function: Function) -> Function:
+        shown = {**DEFAULTS, **(function.__kwdefaults__ or {}), **defaults}
+        parameters = [six.replace(annotation=_Spelled(number)) for six in _SIX_NUMBERS.parameters.values()]
+        for name, hint in (getattr(own, "__annotations__", {}) | Options.__annotations__).items():
+            text = hint.__forward_arg__
+            default = Parameter.empty if text.startswith("Required[") else shown.get(name)
+            text = re.sub(r"^Required\[(.*)]$", r"\1", re.sub(r"\bN\b", number, text))
+            parameters.append(Parameter(name, Parameter.KEYWORD_ONLY, default=default, annotation=_Spelled(text)))
+        function.__signature__ = inspect.Signature([*parameters, _OTHER_COLUMNS])  # type: ignore[attr-defined]
+        return function
+
+    return spell_out
+
+
+class _Spelled(str):
+    """A type as its source spells it. Evaluated, an `ArrayLike` would fill a screen."""
+
+    def __repr__(self) -> str:
+        return str(self)
 
 
 def read_call(function: Callable[..., Any], positional: Sequence[Any], keywords: Mapping[str, Any]) -> Arguments[Any]:

@@ -1,4 +1,14 @@
-"""A design as a row: of a search, or of a user's table."""
+"""A row's cells as the arguments of its design.
+
+Some columns are results in a row, and inputs in a call. Only here are the two told apart:
+
+| column            | is an input if                                                      |
+|-------------------|---------------------------------------------------------------------|
+| `span`            | the row's `fit` is "best", and the call chooses no other stretch    |
+| `radius`          | the row is a best fit to a circle, and no special point             |
+| `dwell`, `within` | the row is a six-bar, and the call chooses no other dwell           |
+| `length`          | never                                                               |
+"""
 
 from collections.abc import Mapping
 from typing import Any

@@ -7,7 +7,7 @@ from typing import Any
 
 from ...base.checks import check_finite, one_number, within_turn
 from ...errors import InputError
-from ..followers import Dyad
+from ..followers import Dyad, RodAndLever, RodAndSlider
 
 JOINTS = ("O", "A", "B", "C", "D")
 DYAD_JOINTS = ("E", "F")  # a six-bar's, besides
@@ -63,9 +63,9 @@ def _dyad_from_joints(joints: Mapping[str, Any], origin: complex, x_axis: comple
         direction = cmath.exp(1j * math.radians(slide)) / x_axis
         if ((e - d) / direction).real < 0:  # a row has E ahead of D
             direction = -direction
-        return Dyad(e, abs(e - d), slide=float(within_turn(math.degrees(cmath.phase(direction)))))
+        return RodAndSlider(e, abs(e - d), slide=float(within_turn(math.degrees(cmath.phase(direction)))))
     f = (_place(joints, "F") - origin) / x_axis
     if f == e:
         raise InputError("the joints F and E are at the same place")
     side = -1 if ((e - d) * (f - d).conjugate()).imag < 0 else 1
-    return Dyad(f, abs(e - d), lever=abs(e - f), side=side)
+    return RodAndLever(f, abs(e - d), lever=abs(e - f), side=side)

@@ -20,7 +20,7 @@ from ...errors import InputError, ScanError
 from ..address import Address, address_of
 from ..subject import Subject
 from .making import Making
-from .needs import NEEDS, SHARED, Need
+from .needs import FORMS, SHARED, Form
 from .pasted import pasted_rows
 from .reports import sentence
 from .searching import News, Searches
@@ -35,7 +35,7 @@ _TYPES = {".js": "text/javascript", ".css": "text/css", ".html": "text/html", ".
 class Setup:
     """What the page must know before it starts."""
 
-    needs: dict[str, Need]
+    needs: dict[str, Form]
     shared: tuple[str, ...]
     design_keys: tuple[str, ...]
     units: tuple[str, ...]
@@ -52,7 +52,7 @@ class Failure:
 def routes(subject: Subject) -> list[tuple[Any, ...]]:
     def setup(address: Address) -> Setup:
         name = Path(subject.path).name if subject.path else ""
-        return Setup(NEEDS, SHARED, ARGUMENTS, UNITS, subject.unit or "mm", name)
+        return Setup(FORMS, SHARED, ARGUMENTS, UNITS, subject.unit or "mm", name)
 
     def rows(address: Address) -> str:
         kind = "poses" if address.get("need") == "poses" else "points"

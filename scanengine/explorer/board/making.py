@@ -1,20 +1,18 @@
 """From a design on to the machine: what errors of machining do to it, its loads at speed, and its parts."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import xarray as xr
 
-from ...base.quantities import DEGREE
+from ...base.quantities import DEGREE, amount
 from ...design.design import Design
-from ...design.mechanism import Mechanism
 from ...design.placement import checked_point
-from ...dynamics.loads import Running
+from ...dynamics.loads import LoadOptions, Running
 from ...errors import unknown_name
 from ...files.writing import write_table
 from ...making.machining import machining, references
@@ -29,7 +27,7 @@ from ...plots.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, save, wi
 from ..address import Address, as_text, optional_number
 from ..commands import command_line, design_words, flags
 from ..downloads import content_of, write_design
-from .reports import Chart, Figure, Group, Plate, Report, Series, amount, sentence
+from .reports import Chart, Figure, Group, Plate, Report, Series, sentence
 from .shown import allowed, arguments_in, requirement_for
 
 _USUAL_ERROR = 2e-4  # of the longest link
@@ -92,7 +90,7 @@ class Making:
 
     @cached_property
     def _made(self) -> xr.Dataset:
-        usual = round_size(_USUAL_ERROR * max(self._design.linkage.lengths))
+        usual = round_size(_USUAL_ERROR * max(self._design.mechanism.linkage.lengths))
         return machining(**self._arguments, error=self._field_or("error", usual))
 
     def _machining_report(self) -> Report:
@@ -104,8 +102,8 @@ class Making:
             Series(f"from {text}", made[f"{way}_high"].values, colour, "band", made[f"{way}_low"].values)
             for (way, text), colour in zip(ways.items(), (SKY, ORANGE), strict=True)
         ]
-        series.append(Series("as designed", made.deviation.values, BLUE, "dots" if design.targets else "line"))
-        limits = () if tolerance is None else (tolerance,) if design.targets else (-tolerance, tolerance)
+        series.append(Series("as designed", made.deviation.values, BLUE, "dots" if "targets" in made.attrs else "line"))
+        limits = () if tolerance is None else (tolerance,) if "targets" in made.attrs else (-tolerance, tolerance)
         chart = Chart(with_unit("How far made parts stray", unit), made.phi1.values, series, limits=limits)
 
         spread = {"worst": "worst case", "p95": "95% of parts"}
@@ -126,8 +124,8 @@ class Making:
         found = []
         if failed := int(made.unassemblable + made.cannot_turn):
             found.append(f"Of {made.part.size:,} parts, {failed:,} cannot be assembled or cannot turn fully.")
-        if tolerance is not None and (made.worst_drawn if design.line else made.worst_own) > tolerance:
-            aligned = "" if design.line else ", even once it is aligned"
+        if tolerance is not None and (made.worst_drawn if design.guiding.line else made.worst_own) > tolerance:
+            aligned = "" if design.guiding.line else ", even once it is aligned"
             found.append(
                 f"The worst part exceeds the tolerance of {amount(tolerance, unit)}{aligned}. "
                 "To search for designs that allow for it, give the error under More options."
@@ -138,7 +136,7 @@ class Making:
     @cached_property
     def _parts(self) -> Parts:
         sizes = (self._field(name) for name in ("pin", "width", "thickness"))
-        return Parts.of(Mechanism.of(self._design, may_rock=True), *sizes)
+        return Parts.of(self._design, *sizes)
 
     @property
     def _sizes(self) -> dict[str, float]:
@@ -175,26 +173,26 @@ class Making:
         )
 
     @cached_property
-    def _duty(self) -> dict[str, Any]:
+    def _load_options(self) -> dict[str, Any]:
         """The keywords of `loads`."""
-        duty: dict[str, Any] = {"rpm": self._field_or("rpm", _USUAL_RPM), **self._sizes}
-        duty["density"] = self._field_or("density", _STEEL)
+        options: dict[str, Any] = {"rpm": self._field_or("rpm", _USUAL_RPM), **self._sizes}
+        options["density"] = self._field_or("density", _STEEL)
         if force := self.address.get("make_force", "").strip():
             place = checked_point("the force", force)
-            duty["force"] = place.real, place.imag
+            options["force"] = place.real, place.imag
         if load := self._field("load"):
-            duty["load"] = load
+            options["load"] = load
         if self.address.get("make_gravity", "").strip():
-            duty["gravity"] = _GRAVITY
-        return duty
+            options["gravity"] = _GRAVITY
+        return options
 
     @cached_property
     def _running(self) -> Running:
-        return Running.of(self._design, **self._duty)
+        return Running.of(self._design, cast(LoadOptions, self._load_options))
 
     def _loads_report(self) -> Report:
         running = self._running
-        angles = np.linspace(*running.mechanism.arc, _LOAD_SAMPLES)
+        angles = np.linspace(*running.design.motion, _LOAD_SAMPLES)
         loads = running.loads(angles)
         joints = {str(name): str(name).removeprefix("force_") for name in loads if str(name).startswith("force_")}
         joints = {name: joint.upper() if len(joint) == 1 else joint for name, joint in joints.items()}
@@ -213,19 +211,15 @@ class Making:
             Figure("moving mass", amount(float(loads.mass.sum()), "kg", 3)),
         ]
         peaks = [Figure(joint, amount(float(loads[f"peak_{name}"]), "", 4)) for name, joint in joints.items()]
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            if running.mechanism.machine:
-                running.mechanism.machine.warn_of_high_forces()
         options = {
             name: ",".join(map(as_text, value)) if isinstance(value, tuple) else value
-            for name, value in self._duty.items()
+            for name, value in self._load_options.items()
         }
         return Report(
             command=self._command("loads", options),
             charts=charts,
             groups=[Group("Over the motion", whole), Group("Peak forces (N)", peaks, 3)],
-            warnings=[sentence(note) for note in (*(one.message for one in caught), *running.notes)],
+            warnings=[sentence(note) for note in (*running.design.mechanism.warnings, *running.notes)],
             assumed=_assumed(options),
         )
 

@@ -11,7 +11,7 @@ SHARED = ("pivots", "room", "fixed", "size", "where", "rank", "ground", "error",
 
 
 @dataclass(frozen=True)
-class Need:
+class Form:
     """A task of `synthesize`, with the `usual` text of its own fields and an `example` of what it `draws`."""
 
     task: str
@@ -21,15 +21,15 @@ class Need:
     ranked_by: str
 
 
-NEEDS = {
-    "straight line": Need(
+FORMS = {
+    "straight line": Form(
         "line",
         "line",
         {"length": "100", "start": "", "end": "", "tolerance": "0.1", "rocking": "", "where": _WELL_DRIVEN},
         {"length": "", "start": "0,0", "end": "100,0", "pivots": "-60,-170,160,-50"},
         _SMALLEST,
     ),
-    "arc": Need(
+    "arc": Form(
         "circle",
         "line",
         {
@@ -44,24 +44,24 @@ NEEDS = {
         {"length": "", "start": "100,0", "end": "0,0"},
         _SMALLEST,
     ),
-    "path": Need(
+    "path": Form(
         "path",
         "points",
         {"points": "", "tolerance": "", "rocking": "", "where": _DRIVEN},
         {"points": "0,0 30,0 60,0 90,0 104,14 80,32 45,36 10,24"},
         "the nearest",
     ),
-    "poses": Need(
+    "poses": Form(
         "poses",
         "poses",
         {"poses": "", "tolerance": "", "within": "", "rocking": "", "where": ""},
         {"poses": "0,0,0 50,35,15 110,30,40"},
         _BEST_DRIVEN,
     ),
-    "dwelling lever": Need(
+    "dwelling lever": Form(
         "dwell", "", {"dwell": "100", "swing": "30", "within": "0.1", "where": _WELL_DRIVEN}, {}, _BEST_DRIVEN
     ),
-    "dwelling slider": Need(
+    "dwelling slider": Form(
         "dwell",
         "line",
         {"dwell": "100", "stroke": "40", "start": "", "end": "", "within": "0.1", "where": _WELL_DRIVEN},

@@ -8,15 +8,11 @@ import numpy as np
 from ...base.checks import Floats
 from ...base.plane import Complex
 from ...design.design import Design
-from ...design.six_bar import Machine
+from ...design.targets import Targets
 from ...plots.scene import Scene
 
 _FRAMES = 180
 _THUMBNAIL_SAMPLES = 121
-
-
-def scene_of(design: Design) -> Scene:
-    return Scene(design, Machine.of(design, may_rock=True) if design.dyad else None)
 
 
 def _thinned(line: Complex, step: int) -> Complex:
@@ -32,9 +28,9 @@ class Thumbnail:
 
     @classmethod
     def of(cls, design: Design) -> Self:
-        scene = scene_of(design)
-        path = design.placement(design.traced(scene.travel(_THUMBNAIL_SAMPLES)))
-        return cls(scene.joints(design.phi1), path, _thinned(scene.stretch, 8))
+        scene = Scene(design)
+        path = scene.traced(design.mechanism.reach(_THUMBNAIL_SAMPLES))
+        return cls(scene.design.joints(design.mechanism.phi1), path, _thinned(scene.stretch, 8))
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,32 +55,31 @@ class Picture:
         design = scene.design
         angles: Floats
         if only_stretch:
-            angles = np.linspace(*design.stretch_ends, _FRAMES // 2)
-        elif scene.rocks:
-            angles = scene.travel(_FRAMES // 2 + 2)[1:-1]  # short of the limits
+            angles = np.linspace(*design.duty.stretch, _FRAMES // 2)
+        elif not scene.mechanism.turns_fully:
+            angles = scene.mechanism.reach(_FRAMES // 2 + 2)[1:-1]  # short of the limits
         else:
-            angles = design.phi1 + np.linspace(-180, 180, _FRAMES, endpoint=False)
+            angles = design.mechanism.phi1 + np.linspace(-180, 180, _FRAMES, endpoint=False)
         first = int(abs(angles - angle).argmin())
         angles[first] = angle
-        targets = design.targets
+        targets = scene.meeting.targets if scene.meeting else None
         return cls(
             angles=angles,
             first=first,
-            rocks=only_stretch or scene.rocks,
+            rocks=only_stretch or not scene.mechanism.turns_fully,
             backward=bool(targets and targets.crank_angles[-1] < targets.crank_angles[0]),
-            joints=scene.joints(angles),
-            body=_body_angles(design, angles),
+            joints=scene.design.joints(angles),
+            body=_body_angles(design, targets, angles),
             path=_thinned(scene.path, 5),
             stretch=_thinned(scene.stretch, 4),
-            guide=scene.guide_line[::4] if not (design.line or design.dyad) else np.empty(0, complex),
+            guide=scene.guide_line[::4] if not (design.duty.marks.size or design.six_bar) else np.empty(0, complex),
             rails=scene.rails,
             misses=scene.miss_lines,
         )
 
 
-def _body_angles(design: Design, angles: Floats) -> Floats | None:
-    targets = design.targets
+def _body_angles(design: Design, targets: Targets | None, angles: Floats) -> Floats | None:
     if not targets or targets.angles is None:
         return None
-    pose, first = design.pose(angles), design.pose(targets.crank_angles[0])
+    pose, first = design.mechanism.pose(angles), design.mechanism.pose(targets.crank_angles[0])
     return targets.angles[0] + np.angle((pose.b - pose.a) / (first.b - first.a), deg=True)

@@ -1,13 +1,12 @@
 """What a panel beside the board shows: charts against the crank angle, figures and warnings, as plain text."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from ...base.checks import Floats
 from ...base.plane import Complex
-from ...base.quantities import DEGREE, LENGTH
+from ...base.quantities import DEGREE, LENGTH, amount
 from ...criteria.registry import QUANTITIES
 
 _MISSES = ("deviation", "rms", "within")
@@ -72,16 +71,6 @@ class Report:
     warnings: list[str] = field(default_factory=list)
     assumed: dict[str, str] = field(default_factory=dict)
     plates: list[Plate] = field(default_factory=list)
-
-
-def amount(value: float, unit: str, digits: int = 5) -> str:
-    if math.isnan(value):
-        return "–"
-    if math.isinf(value):
-        return "∞"
-    rounded = float(f"{value:.{digits}g}") + 0  # never -0
-    space = "" if unit in ("", "°") else " "
-    return f"{rounded:g}{space}{unit}"
 
 
 def criterion(name: str, row: Mapping[str, Any], digits: int = 5) -> Figure:

@@ -9,10 +9,9 @@ import pandas as pd
 
 from ...design.design import Design
 from ...design.rows.cells import row_arguments
-from ...synthesis.requirements.path_notes import order_notes, stray_notes
-from ...synthesis.requirements.requirement import Requirement
-from ...synthesis.requirements.synthesize import designs_for
-from ...synthesis.requirements.tasks import PoseTask
+from ...synthesis.synthesize import designs_for
+from ...synthesis.tasks.limits import judged_transmission
+from ...synthesis.tasks.task import Requirement
 from ..address import Address, design_keys
 from .pictures import Thumbnail
 from .reports import Figure, criterion
@@ -32,15 +31,13 @@ class Card:
     @classmethod
     def of(cls, row: Mapping[str, Any], requirement: Requirement) -> Self:
         arguments, task = row_arguments(row, {}), requirement.task
-        if isinstance(task, PoseTask) and task.tolerance is None:
+        design = Design.of(arguments)
+        last = design.duty.miss_name
+        if last not in task.columns or requirement.objective.quantity == "envelope":
             last = "envelope"
-        else:
-            last = "within" if "rod" in row else "deviation"
-        if requirement.objective and requirement.objective.quantity == "envelope":
-            last = "envelope"
-        driven = criterion("transmission" if requirement.rocking else "transmission_cycle", row, 3)
+        driven = criterion(judged_transmission(task.rocking), row, 3)
         figures = [criterion("size", row, 4), replace(driven, name="transmission"), criterion(last, row, 3)]
-        return cls(design_keys(arguments), Thumbnail.of(Design.of(arguments)), figures)
+        return cls(design_keys(arguments), Thumbnail.of(design), figures)
 
 
 @dataclass(frozen=True)
@@ -80,7 +77,7 @@ class Searches:
         if sketch is None:
             return
         assumed = {f"need_{name}": text for name, text in sketch.assumed.items()}
-        tell(Begun(sketch.command, assumed, order_notes(sketch.requirement.task)))
+        tell(Begun(sketch.command, assumed, sketch.requirement.task.notes))
         found = self._finished.get(sketch.command) or _search(sketch.requirement, tell)
         with self._lock:
             self._finished[sketch.command] = found
@@ -101,4 +98,4 @@ def _search(requirement: Requirement, tell: Callable[[News], None]) -> Found:
         return [Card.of(row, requirement) for row in table.to_dict("records")]
 
     best = designs_for(requirement, report, lambda first: tell(Found(cards(first), final=False, notes=[])))
-    return Found(cards(best), final=True, notes=stray_notes(requirement.task, best))
+    return Found(cards(best), final=True, notes=requirement.task.notes_on(best))

@@ -20,6 +20,7 @@ from .errors import (
 )
 from .four_bar import (
     FOUR_BAR_ROWS,
+    OPTIONAL_FOUR_BAR_ROWS,
     Bar,
     angle_between,
     angle_of_cosine,
@@ -35,6 +36,7 @@ from .variables import HALF_DWELL, LEVER, LEVER_ANGLE, MIDDLE, PHI1, ROD, ROD_AN
 
 _OF_DYAD = ("links", "reaches", "pivot", "transmission_at_e", "dwell", "ripple", "overshoot", "worst")
 ROWS = np.dtype([(name, np.intp) for name in (*FOUR_BAR_ROWS, *turn.OUTPUT_ROWS, *_OF_DYAD)])
+OPTIONAL = (*OPTIONAL_FOUR_BAR_ROWS, "peak_velocity", "peak_acceleration", "worst")
 
 
 class Dyad(NamedTuple):

@@ -8,13 +8,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..compiler import Record, formula, inlined, routine
+from ..compiler import Record, formula, inlined, kernel, reads, routine, writes
+from ..compiler.formulas import WIDTH
 from ..compiler.lanes import Lanes, floor, load, maximum, minimum, spread, sqrt, store, where
 from ..plane import RADIAN, Vector, combine, cross, dot, left_of, minus, norm, scaled, signed_angle, times, unit
-from .variables import ACROSS, ALONG, BRANCH, GROUND, B, C, R
+from .variables import ACROSS, ALONG, BRANCH, GROUND, PHI1, B, C, R
 
 # The `anchor` is what goes on the middle of a given line: a point and a direction, in the linkage's own frame.
-FOUR_BAR_ROWS = ("lengths", "transmission_cycle", "transmission", "stretch", "anchor")
+OPTIONAL_FOUR_BAR_ROWS = ("transmission", "stretch", "anchor")
+FOUR_BAR_ROWS = ("lengths", "transmission_cycle", *OPTIONAL_FOUR_BAR_ROWS)
+ROWS = np.dtype([(name, np.intp) for name in FOUR_BAR_ROWS])
 _NEARLY_ONE = 1 - 1e-6
 _RUN_ON = 10 * RADIAN  # degrees for each unit of a cosine beyond 1
 
@@ -132,3 +135,11 @@ def four_bar_rows(bar: Bar, start: Lanes, end: Lanes, rows: Record, table: np.nd
             for side in range(2):
                 cosine = where(passed, sign, heading(end if side else start).x)
                 store(table, (rows.transmission + 2 * half + side, first), _transmission(bar, cosine, sign))
+
+
+@kernel(reads(2), int, reads(1, ROWS), writes(2))
+def plain_rows(x: np.ndarray, columns: int, layout: np.ndarray, table: np.ndarray) -> None:
+    """For a model with no kernel of its own. Its stretch is the whole turn."""
+    for first in range(0, columns, WIDTH):
+        phi1 = load(x, (PHI1, first))
+        four_bar_rows(load_bar(x, first), phi1 - np.pi, phi1 + np.pi, layout[0], table, first)

@@ -9,12 +9,24 @@ from ..guide import Guide, deviation, local, normal_at, turned, turned_back
 from ..plane import Vector, combine, dot, left_of, norm, scaled, times
 from . import turn
 from .errors import FOUR_BAR_DIMENSIONS, SHIFT_COLUMNS, SHIFT_ROWS, keep_influences, worst_rows
-from .four_bar import FOUR_BAR_ROWS, Bar, Joints, angle_between, four_bar_rows, heading, joints, load_bar, store_vector
+from .four_bar import (
+    FOUR_BAR_ROWS,
+    OPTIONAL_FOUR_BAR_ROWS,
+    Bar,
+    Joints,
+    angle_between,
+    four_bar_rows,
+    heading,
+    joints,
+    load_bar,
+    store_vector,
+)
 from .turn import SAMPLE_COLUMNS, SAMPLE_ROWS
 from .variables import BEND, HALF_SPAN, PHI1, SHIFT, TILT, TOP_SPEED
 
 _ON_STRETCH = ("ripple", "advance", "length", "span", "speed_ratio", "below_top_speed", "sensitivity", "worst")
 ROWS = np.dtype([(name, np.intp) for name in (*FOUR_BAR_ROWS, *turn.OUTPUT_ROWS, *_ON_STRETCH)])
+OPTIONAL = (*OPTIONAL_FOUR_BAR_ROWS, *turn.OUTPUT_ROWS, "speed_ratio", "below_top_speed", "sensitivity", "worst")
 _LEAST_ADVANCE = 1e-3  # per radian at the nodes, so that D does not turn back between them
 _LEAST_BEND = 1e-9  # with which a line is a circle too
 _PIECES = 4  # of the stretch, each of which turns by less than half a circle

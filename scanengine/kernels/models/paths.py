@@ -7,13 +7,14 @@ from ..compiler.formulas import WIDTH
 from ..compiler.lanes import Lanes, lane, load, maximum, minimum, scratch, spread, sqrt, store
 from ..plane import Vector, cross, dot, left_of, minus, norm, scaled
 from .errors import FOUR_BAR_DIMENSIONS, SHIFT_COLUMNS, SHIFT_ROWS, keep_influences, worst_rows
-from .four_bar import FOUR_BAR_ROWS, Bar, four_bar_rows, heading, joints, load_bar, store_vector
+from .four_bar import FOUR_BAR_ROWS, OPTIONAL_FOUR_BAR_ROWS, Bar, four_bar_rows, heading, joints, load_bar, store_vector
 from .nearest_points import TURNED, in_every_lane, match
 from .space import Frame, in_own_frame, load_frame
 from .variables import PHI1, WAY
 
 TARGET_ROWS = ("ripple", "rms", "span", "crank_angles", "sensitivity", "worst")
 ROWS = np.dtype([(name, np.intp) for name in (*FOUR_BAR_ROWS, *TARGET_ROWS)])
+OPTIONAL = (*OPTIONAL_FOUR_BAR_ROWS, "sensitivity", "worst")
 # `ripple` has so many rows for each target: its miss across the curve, the negative of that, its miss along the curve,
 # the negative of that, and its distance. The distance alone would do, but has a corner where the target is hit.
 MISS_PARTS = 5

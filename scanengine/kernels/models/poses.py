@@ -8,7 +8,7 @@ from ..compiler.lanes import Lanes, floor, load, scratch, spread, store
 from ..guide import influences
 from ..plane import Vector, cross, dot, left_of, minus, norm, scaled, times
 from .errors import MOST_MOVES, SHIFT_COLUMNS, SHIFT_ROWS, worst_rows
-from .four_bar import FOUR_BAR_ROWS, angle_between, heading, joints, load_bar, store_vector
+from .four_bar import FOUR_BAR_ROWS, OPTIONAL_FOUR_BAR_ROWS, angle_between, heading, joints, load_bar, store_vector
 from .paths import TARGET_ROWS, close_rows, store_miss, target_at
 from .space import in_own_frame, load_frame
 from .variables import POSE_OFFSET, ROTATION, WAY
@@ -16,6 +16,7 @@ from .variables import POSE_OFFSET, ROTATION, WAY
 ROWS = np.dtype(
     [(name, np.intp) for name in (*FOUR_BAR_ROWS, *TARGET_ROWS, "in_order", "exact", "within", "worst_within")]
 )
+OPTIONAL = (*OPTIONAL_FOUR_BAR_ROWS, "sensitivity", "worst", "exact", "worst_within")
 ANGLE = 2  # the row of the targets that has their angles
 _LINKS = 4  # D's place on the coupler does not turn it
 _NEWTON_STEPS = 3

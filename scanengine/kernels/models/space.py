@@ -15,6 +15,7 @@ from .variables import CENTRE_X, ORIGIN_X, ROTATION, WAY
 ROWS = np.dtype(
     [(name, np.intp) for name in ("stretch", "anchor", "frame", "on_fixed", "beyond_pivots", "beyond_room", "envelope")]
 )
+OPTIONAL = ("anchor", "on_fixed", "envelope")
 SITE = np.dtype(
     [
         ("middle", float, 2),  # of the given line

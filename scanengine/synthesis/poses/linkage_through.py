@@ -6,7 +6,7 @@ import numpy as np
 
 from ...base.checks import within_turn
 from ...base.plane import acute
-from ...design.design import Placement
+from ...design.placement import Placement
 from ...design.targets import Targets
 from ...errors import InputError
 from ...points.fourbar import FourBar, Pose

@@ -7,23 +7,22 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from ...base.checks import Floats
+from ...base.checks import Floats, Row
 from ...base.parallel import in_parallel
 from ...base.progress import share_done
 from ...criteria.kinematic import best_spans
 from ...points.kinds import LINKAGE_TYPES
 from ...queries.rounding import at_corners
 from ...queries.selection import Selection
-from ..requirements.finishing import IN_HAND, finish
-from ..requirements.goal import MAXIMIZE, MINIMIZE, Goal, Limit, checked_only, limits_in
-from ..requirements.guiding import Guiding
-from ..requirements.model import Row
-from ..requirements.placing import Placing
-from ..requirements.problem import GUIDING_ROUNDS
-from ..requirements.safeguards import LEAST_TRANSMISSION, floor_of, off_dead_points
-from ..requirements.search import Search
-from ..requirements.seeds import Seeds
-from ..requirements.site import Site
+from ..models.placing import Placing
+from ..models.seeds import Seeds
+from ..models.site import Site
+from ..search.finishing import IN_HAND, finish
+from ..search.goal import MAXIMIZE, MINIMIZE, Goal, Limit, Objective, checked_only, floor_of, limits_in
+from ..search.search import Search
+from ..tasks.guide import GuideModel
+from ..tasks.limits import LEAST_TRANSMISSION, off_dead_points
+from ..tasks.task import Task
 from .study import Study, limits_of, objectives_of, selection_of
 
 _DESIGN = Seeds._fields
@@ -46,7 +45,7 @@ def refined(study: Study, front: pd.DataFrame, progress: bool) -> pd.DataFrame:
     tolerance, named = selection.tolerances.tolerance, {*selection.tested, *objectives.names}
     limits = [Limit("tolerance", "deviation", (1 - IN_HAND) * tolerance), *limits_in(tests)]
     limits += off_dead_points(limits, rocking, usual=LEAST_TRANSMISSION)
-    model = Guiding(
+    model = GuideModel(
         placing=Placing(site=Site(), scale=study.ground, whole_turn=not rocking, has_envelope="envelope" in named),
         guide=selection.kind.guide,
         tolerances=selection.tolerances,
@@ -59,15 +58,17 @@ def refined(study: Study, front: pd.DataFrame, progress: bool) -> pd.DataFrame:
         unit=study.unit or "",
     )
     first, *others = objectives.names
-    goal = Goal(first, MAXIMIZE if first in objectives.maximize else MINIMIZE, tuple(limits), checked_only(tests))
+    goal = Goal(
+        Objective(first, MAXIMIZE if first in objectives.maximize else MINIMIZE), tuple(limits), checked_only(tests)
+    )
 
     seeds = front.iloc[np.unique(np.linspace(0, len(front) - 1, _LEVELS).astype(int))]
     designs = Seeds(*(seeds[name].to_numpy() for name in _DESIGN))
     own = model.with_guides(designs, best_spans(designs, model.guide, model.branch, tolerance))
     with share_done("Refining", show=progress) as report:
-        search = Search(model, goal, report)
-        first_round = search.explored(study.seed, GUIDING_ROUNDS, 0.3), search.polished(own, _TRIALS, 0.1)
-        basins = search.narrowed(search.ranked(first_round), GUIDING_ROUNDS, 0.1).x[: 2 * _BASINS]
+        search = Search(model, goal, Task.rounds, study.seed, report)
+        first_round = search.explored(Task.rounds, 0.3), search.polished(own, _TRIALS, 0.1)
+        basins = search.narrowed(search.ranked(first_round), Task.rounds, 0.1).x[: 2 * _BASINS]
         jobs: list[tuple[Goal, Floats]] = [(goal, x) for x in basins]
         for (_, row), x in zip(seeds.iterrows(), own, strict=True) if others else ():
             held = [
@@ -91,7 +92,7 @@ def refined(study: Study, front: pd.DataFrame, progress: bool) -> pd.DataFrame:
     return objectives.merged([pd.DataFrame(rows).drop_duplicates(list(_DESIGN))])
 
 
-def _finished_row(model: Guiding, selection: Selection, goal: Goal, x: Floats) -> Row | None:
+def _finished_row(model: GuideModel, selection: Selection, goal: Goal, x: Floats) -> Row | None:
     """Finish a design. If rounding could take it beyond the tolerance, finish it again with that much in hand."""
     tolerance, row = selection.tolerances.tolerance, None
     for _ in range(_FINISHES):
@@ -102,5 +103,5 @@ def _finished_row(model: Guiding, selection: Selection, goal: Goal, x: Floats) -
         if not worst > tolerance:
             break
         in_hand = min(_SPARE * (worst - row["deviation"]), _MOST_IN_HAND * tolerance)
-        goal = goal.with_limit(Limit("tolerance", "deviation", tolerance - in_hand))
+        goal = goal.with_limits(Limit("tolerance", "deviation", tolerance - in_hand))
     return row

@@ -1,0 +1,101 @@
+"""Where in the machine a linkage must go, and which wishes of that kind contradict each other."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from numbers import Real
+from typing import Any, Self
+
+import numpy as np
+
+from ...base.plane import Complex
+from ...design.placement import Box, GivenLine, checked_point
+from ...errors import InputError
+
+
+@dataclass(frozen=True)
+class Site:
+    """`fixed` has O, or O and C."""
+
+    line: GivenLine | None = None
+    pivots: Box = field(default_factory=Box)
+    room: Box = field(default_factory=Box)
+    fixed: tuple[complex, ...] = ()
+
+    @classmethod
+    def checked(cls, line: GivenLine | None, pivots: Any, room: Any, fixed: Any) -> Self:
+        site = cls(line, Box.checked("pivots", pivots), Box.checked("room", room), _fixed(fixed))
+        if site.for_pivots.is_empty:
+            raise InputError(f"the box for the pivots, {site.pivots}, lies outside the room, {site.room}")
+        for letter, place in zip("OC", site.fixed, strict=False):
+            for name, box in ("box for the pivots", site.pivots), ("room", site.room):
+                if box.beyond(place) > 0:
+                    raise InputError(f"the fixed pivot {letter} = {_shown(place)} lies outside the {name}, {box}")
+        if site.ground == 0:
+            raise InputError("the fixed pivots O and C are the same point")
+        return site
+
+    @property
+    def for_pivots(self) -> Box:
+        """A pivot is a joint too, so it must lie in both boxes."""
+        return self.pivots.overlap(self.room)
+
+    @property
+    def ground(self) -> float | None:
+        return abs(self.fixed[1] - self.fixed[0]) if len(self.fixed) == 2 else None
+
+    @property
+    def rotation(self) -> float:
+        """The direction of O→C in radians, if both are given."""
+        return float(np.angle(self.fixed[1] - self.fixed[0])) if len(self.fixed) == 2 else 0.0
+
+    @property
+    def confines(self) -> bool:
+        return bool(self.fixed) or not self.for_pivots.is_open
+
+    @property
+    def boxes(self) -> dict[str, Box]:
+        """Those that are not open on all sides."""
+        return {name: box for name, box in (("pivots", self.pivots), ("room", self.room)) if not box.is_open}
+
+    def reach_from(self, place: complex) -> float:
+        """How far from a place the pivots may lie; 0 if nothing bounds that."""
+        if self.fixed:
+            return max(abs(pivot - place) for pivot in self.fixed)
+        return float(abs(self.for_pivots.corners - place).max()) if self.for_pivots.diagonal < np.inf else 0.0
+
+    def check_ground(self, ground: float | None) -> float | None:
+        """The ground, from the argument or from the fixed pivots."""
+        if ground and self.ground and not np.isclose(ground, self.ground, rtol=1e-9, atol=0):
+            raise InputError(
+                f"the fixed pivots are {self.ground:.10g} apart, but the ground is {ground:g}; drop ground"
+            )
+        if ground and ground > self.for_pivots.diagonal:
+            raise InputError(
+                f"a ground of {ground:g} does not fit the box {self.for_pivots}, in which the pivots must lie"
+            )
+        return self.ground or ground
+
+    def check_reach(self, what: str, places: Complex, tolerance: float) -> None:
+        """Refuse places that D cannot come near enough without leaving the room."""
+        for place in places:
+            if self.room.beyond(place) > tolerance:
+                raise InputError(f"{what} lies outside the room, {self.room}, at {_shown(place)}")
+
+    def check_length(self, name: str, length: float) -> None:
+        if length > self.room.diagonal:
+            raise InputError(f"a {name} of {length:g} does not fit the room, {self.room}")
+
+
+def _fixed(given: Any) -> tuple[complex, ...]:
+    if given is None:
+        return ()
+    points = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    if len(points) == 2 and all(isinstance(part, Real) for part in points):  # O alone
+        points = [given]
+    if len(points) > 2:
+        raise InputError(f"fixed must list the pivot O, or O and C, each as x, y; but is {given!r}")
+    return tuple(checked_point("a fixed pivot", point) for point in points)
+
+
+def _shown(place: complex) -> str:
+    return f"({place.real:g}, {place.imag:g})"

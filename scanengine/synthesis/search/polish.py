@@ -1,0 +1,149 @@
+"""Designs to their nearest optima: a goal in the terms of the descent kernel, and the loop that feeds it."""
+
+import itertools
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+
+from ...base.checks import Floats
+from ...base.quantities import DEGREE, LENGTH
+from ...criteria.registry import QUANTITIES
+from ...points.kernel_calls import padded_size
+from .evaluator import Evaluator, Rows, Trials
+from .goal import MINIMIZE, Goal, Limit
+from .model import Model
+
+Term = tuple[int, int, float]  # as the kernel's TERM
+_NO_TERM: Term = (0, 1, 0.0)
+
+RIPPLE_WEIGHT = 1 / 6  # a ripple falls like the sixth power of the stretch, and so is cheap to mend
+_RESIDUAL_WEIGHT = 0.5  # polishing lowers a root mean square a lot too
+_NOTICEABLE_SHARE = 0.3  # of its typical size, for an objective that may pass through zero
+_MENDABLE = 30  # times the tolerance; a greater ripple is seldom polished away
+_FIRST_WEIGHTS = (1.0, 0.5, 10.0)  # of the objective, the ripple and the other limits
+_FIRST_CURVATURE, _FIRST_DAMPING = 1.0, 3.0
+_LEAST_GAIN = {False: 1e-6, True: 1e-10}
+_EQUAL = 1e-10  # of a limit, on either side
+_MEASURED_AT_A_TIME, _RUNNING_AT_A_TIME = 256, 16  # so that their table stays in the second-level cache
+
+
+class Polished(NamedTuple):
+    """A row of variables for each design, with its cost, and its worst miss of a limit as a share of that limit."""
+
+    x: Floats
+    cost: Floats
+    violation: Floats
+
+    def take(self, rows: Any) -> Self:
+        return type(self)(*(column[rows] for column in self))
+
+
+def _typical(name: str, evaluator: Evaluator, model: Model) -> float:
+    if name not in QUANTITIES:
+        return evaluator.quantities[name].unit
+    return {LENGTH: model.scale, DEGREE: 30.0}.get(QUANTITIES[name].units, 1.0)
+
+
+def _noticeable(name: str, evaluator: Evaluator, model: Model) -> float:
+    """Objectives are compared by their ratios, but for those that may pass through zero."""
+    return _typical(name, evaluator, model) * (_NOTICEABLE_SHARE if evaluator.quantities[name].signed else 1e-10)
+
+
+def _terms(rows: Rows, weight: float) -> list[Term]:
+    """weight × a quantity, as the least of some terms."""
+    weight *= rows.unit
+    if weight * rows.sense > 0:
+        return [(rows.first, rows.stop, weight)]
+    return [(row, row + 1, weight) for row in range(rows.first, rows.stop)]
+
+
+def _constraints_of(limit: Limit, evaluator: Evaluator, model: Model) -> list[tuple[float, Term, Term]]:
+    size = limit.size or abs(limit.number or 0) or _typical(min(limit.names), evaluator, model)
+    constraints = []
+    for way in (1, -1) if limit.equal else (1,):
+        constant, sides = _EQUAL if limit.equal else -limit.margin, []
+        for side, weight in (limit.small, -way / size), (limit.large, way * limit.factor / size):
+            if isinstance(side, str):
+                sides.append(_terms(evaluator.quantities[side], weight))
+            else:
+                constant += weight * side
+                sides.append([_NO_TERM])
+        constraints += [(constant, one, two) for one, two in itertools.product(*sides)]
+    return constraints
+
+
+def _constraints(goal: Goal, evaluator: Evaluator, model: Model) -> Any:
+    from ...kernels.descent import CONSTRAINT, LIMITS, OBJECTIVE, RIPPLE
+
+    constraints = [
+        (OBJECTIVE, 0.0, term, _NO_TERM)
+        for term in _terms(evaluator.quantities[goal.objective.quantity], -goal.objective.sense)
+    ]
+    for floor in evaluator.floors:
+        constraints += [(LIMITS, 0.0, (row, row + 1, 1.0), _NO_TERM) for row in range(floor.first, floor.stop)]
+    for limit in goal.limits:
+        group = RIPPLE if any(evaluator.quantities[name].ripple for name in limit.names) else LIMITS
+        constraints += [(group, *one) for one in _constraints_of(limit, evaluator, model)]
+    return np.array(constraints, CONSTRAINT)
+
+
+def merits_of(model: Model, goal: Goal, x: Floats) -> Floats:
+    """For rows of variables: the logarithm of the cost, with what meeting the limits may add to it."""
+    from ...kernels.descent import GROUPS, levels_of
+
+    evaluator = model.evaluator(goal.names, fine=False)
+    constraints, columns = _constraints(goal, evaluator, model), padded_size(_MEASURED_AT_A_TIME)
+    trials, table, levels = (np.zeros((rows, columns)) for rows in (x.shape[1], evaluator.height, GROUPS))
+    name, merits = goal.objective.quantity, np.empty(len(x))
+    weight = (
+        _RESIDUAL_WEIGHT if name in evaluator.residuals else RIPPLE_WEIGHT if evaluator.quantities[name].ripple else 1
+    )
+    at_a_time = _MEASURED_AT_A_TIME // evaluator.lanes
+    for first in range(0, len(x), at_a_time):
+        designs = np.repeat(x[first : first + at_a_time], evaluator.lanes, axis=0)
+        trials[:, : len(designs)] = designs.T
+        evaluator.fill(Trials(trials, len(designs), evaluator.lanes, table))
+        levels_of(table, constraints, levels)
+        cost, ripple, shortfall = levels[:, : len(designs) : evaluator.lanes]
+        merit = weight * np.arcsinh(
+            cost / _noticeable(goal.objective.quantity, evaluator, model)
+        ) + RIPPLE_WEIGHT * np.log1p(ripple)
+        merits[first : first + at_a_time] = merit + np.log1p(2 * shortfall + ripple / _MENDABLE)
+    return merits
+
+
+def polish(model: Model, goal: Goal, starts: Floats, trials: int, fine: bool = False) -> Polished:
+    """Descend from each row of variables, measuring at most so many trial points for each."""
+    from ...kernels import descent
+    from ...kernels.compiler.formulas import WIDTH
+
+    low, high = model.bounds
+    free = np.array([(n, low[n], high[n]) for n in np.flatnonzero((low < high) & np.isfinite(low))], descent.VARIABLE)
+    evaluator = model.evaluator(goal.names, fine)
+    constraints = _constraints(goal, evaluator, model)
+    residuals = [
+        rows[:2] for rows in evaluator.residuals.get(goal.objective.quantity, ()) if goal.objective.sense == MINIMIZE
+    ] or 0
+    settings = np.array(
+        [(_noticeable(goal.objective.quantity, evaluator, model), _LEAST_GAIN[fine], residuals)], descent.SETTINGS
+    )
+
+    iterates, diagonal = np.zeros(len(starts), descent.ITERATE), np.arange(free.size)
+    iterates["base"][:, : low.size] = iterates["trial"][:, : low.size] = starts.clip(low, high)
+    iterates["curvature"][:, diagonal, diagonal] = _FIRST_CURVATURE
+    iterates["levels"], iterates["weights"] = np.inf, _FIRST_WEIGHTS
+    iterates["damping"], iterates["damping_unit"], iterates["trials_left"] = _FIRST_DAMPING, 1.0, trials
+
+    lanes = WIDTH * -(-(free.size + descent.GROUPS) // WIDTH)
+    height, columns = constraints.size + descent.GROUPS + 2 * free.size, padded_size(lanes * _RUNNING_AT_A_TIME)
+    points, table = np.zeros((low.size, columns)), np.zeros((evaluator.height, columns))
+    room = np.zeros((height, lanes)), np.zeros(height), np.zeros(height, np.intp)
+    fixed = table, constraints, free, settings, *room, points
+    for first in range(0, len(starts), _RUNNING_AT_A_TIME):
+        running = np.arange(first, min(first + _RUNNING_AT_A_TIME, len(starts)))
+        count = descent.advance(iterates, running, False, *fixed)
+        while count:
+            evaluator.fill(Trials(points, count * lanes, lanes, table))
+            count = descent.advance(iterates, running[:count], True, *fixed)
+    levels = iterates["levels"]
+    return Polished(iterates["base"][:, : low.size].copy(), levels[:, 0].copy(), levels[:, 1:].max(axis=1))

@@ -1,0 +1,184 @@
+"""From many starts to a few finished designs. The search narrows in rounds, and polishes only the best to the end."""
+
+import math
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any, NamedTuple, Self, TypeVar
+
+import numpy as np
+
+from ...base.checks import Floats, Row
+from ...base.parallel import in_parallel
+from ...errors import InputError
+from .finishing import Finished, finish
+from .goal import Goal, Limit
+from .model import Model
+from .polish import Polished, polish
+from .shortfall import explanation, without
+from .starts import distinct_places, explore
+
+R = TypeVar("R")
+Report = Callable[[float], None]  # hears what share of the work has just been done, and may raise to stop it
+
+_STARTS_IN_BATCH, _SURVIVORS_IN_BATCH = 48, 16
+_FIRST_BATCHES, _FIRST_PAIRS = 4, 2  # of starts, and of designs that are finished at once
+_NEARLY_MET = 0.1  # of a limit: what further polishing can still mend
+_FINALISTS_FOR_EACH = 4  # design that is wanted
+_MET = 2e-3
+ALIKE = 0.04  # of the size
+
+
+class Rounds(NamedTuple):
+    """How many designs go into each round, and how many trial points each may measure."""
+
+    starts: int
+    first_trials: int
+    survivors: int
+    later_trials: int
+
+    def at_effort(self, effort: float) -> Self:
+        return self._replace(starts=math.ceil(self.starts * effort), survivors=math.ceil(self.survivors * effort**0.5))
+
+
+def _unheard(share: float) -> None: ...
+
+
+@dataclass(frozen=True)
+class Search:
+    model: Model
+    goal: Goal
+    rounds: Rounds
+    seed: int
+    report: Report = _unheard
+    _batches: dict[int, Polished] = field(default_factory=dict, init=False)  # of the first round, as far as it has run
+
+    def best(self, most: int) -> list[Row]:
+        """At most so many distinct designs that meet the goal, the best first. If none does, an error says why."""
+        search, found = self, self._found(most)
+        if not found and any(limit.soft for limit in self.goal.limits):
+            hard = replace(self.goal, limits=tuple(limit for limit in self.goal.limits if not limit.soft))
+            search = replace(self, goal=hard, report=lambda share: self.report(0))
+            found = search._found(most)
+        found = search.completed(found or search._by_giving_way(), most)
+        return [one.row for one in search.best_distinct(found, most)]
+
+    def _found(self, most: int) -> list[Finished]:
+        return self._finish_best(self.narrowed(self.explored(self.rounds, 0.6), self.rounds, 0.2), most, 0.2)
+
+    def completed(self, found: list[Finished], most: int) -> list[Finished]:
+        """Use the freedom that the objective leaves. A better version takes a design's place if the two are alike."""
+        tie_break, first = self.goal.tie_break, self.goal.objective
+        if tie_break is None:
+            return found
+        second = replace(self.goal, objective=tie_break.objective, negligible=0.0)
+        jobs = [(second.with_limits(*held), x) for x, row in found if (held := tie_break.holding(first, row))]
+        found = found + self.finished(jobs, 0)
+
+        def outdone(row: Row) -> bool:
+            """Whether it leads by a hair a design that is much better in the second objective."""
+            tied = (
+                other
+                for _, other in found
+                if first.cost(row) <= first.cost(other) < first.cost(row, 2 * tie_break.share)
+            )
+            return any(second.objective.cost(other) < second.objective.cost(row, -ALIKE) for other in tied)
+
+        return [one for one in found if not outdone(one.row)]
+
+    def first_finds(self) -> Iterator[list[Row]]:
+        """The best designs of a far smaller search, if it finds any."""
+        starts = min(self.rounds.starts, _FIRST_BATCHES * _STARTS_IN_BATCH)
+        few = self.rounds._replace(starts=starts, survivors=_SURVIVORS_IN_BATCH)
+        finalists = self.narrowed(self.explored(few, 0), few, 0)
+        found: list[Finished] = []
+        for pair in np.split(finalists.x[: 2 * _FIRST_PAIRS], range(2, 2 * _FIRST_PAIRS, 2)):
+            if more := self.finished([(self.goal, x) for x in pair], 0):
+                found += more
+                yield [one.row for one in self.best_distinct(found, len(found))]
+
+    def explored(self, rounds: Rounds, share: float) -> Polished:
+        """The first round. Batches have seeds of their own, so the result does not depend on who runs them."""
+        batches = range(math.ceil(rounds.starts / _STARTS_IN_BATCH))
+        new = [batch for batch in batches if batch not in self._batches]
+        jobs = [(self.model, self.goal, (self.seed, batch), _STARTS_IN_BATCH, rounds.first_trials) for batch in new]
+        self._batches.update(zip(new, self.run(explore, jobs, share), strict=True))
+        return self.ranked(self._batches[batch] for batch in batches)
+
+    def narrowed(self, first: Polished, rounds: Rounds, share: float) -> Polished:
+        """The second round, of the best that differ. Only those that nearly meet the limits are left."""
+        # Half are chosen by small differences, to find the best design, and half by large ones, to find other kinds.
+        shapes, half = self.model.shapes(first.x), math.ceil(rounds.survivors / 2)
+        survivors = sorted({*distinct_places(shapes, ALIKE / 2, half), *distinct_places(shapes, 4 * ALIKE, half)})
+        found = self.polished(first.x[survivors], rounds.later_trials, share)
+        return self._distinct(found.take(found.violation < _NEARLY_MET), ALIKE, rounds.survivors)
+
+    def polished(self, starts: Floats, trials: int, share: float) -> Polished:
+        batches = np.array_split(starts, max(math.ceil(len(starts) / _SURVIVORS_IN_BATCH), 1))
+        return self.ranked(self.run(polish, [(self.model, self.goal, batch, trials) for batch in batches], share))
+
+    def finished(self, jobs: Sequence[tuple[Goal, Floats]], share: float) -> list[Finished]:
+        """Those that meet their goals, as they will be printed."""
+        return [one for one in self.run(finish, [(self.model, *job) for job in jobs], share) if one]
+
+    def run(self, work: Callable[..., R], jobs: Sequence[tuple[Any, ...]], share: float) -> list[R]:
+        results = []
+        for result in in_parallel((partial(work, *job),) for job in jobs):
+            results.append(result)
+            self.report(share / len(jobs))
+        return results
+
+    def ranked(self, batches: Iterable[Polished]) -> Polished:
+        """Best first, with a cost that is as much worse as a limit is missed. Those that are far off come last."""
+        found = Polished(*map(np.concatenate, zip(*batches, strict=True)))
+        found = found.take(np.isfinite(found.cost) & self.model.passes(self.goal.tests, found.x))
+        far = found.violation >= _NEARLY_MET
+        return found.take(
+            np.lexsort((np.where(far, found.violation, found.cost + abs(found.cost) * found.violation), far))
+        )
+
+    def _distinct(self, found: Polished, apart: float, most: int) -> Polished:
+        return found.take(distinct_places(self.model.shapes(found.x), apart, most))
+
+    def _finish_best(self, finalists: Polished, most: int, share: float) -> list[Finished]:
+        """Some fail, or turn out to be the same. Then the next ones get their turn."""
+        found: list[Finished] = []
+        waiting = [(self.goal, x) for x in finalists.x[: _FINALISTS_FOR_EACH * most]]
+        while waiting and (lacking := most - len(self.best_distinct(found, most))):
+            found += self.finished(waiting[: max(lacking, 2)], share)
+            waiting, share = waiting[max(lacking, 2) :], 0
+        return found
+
+    def best_distinct(self, found: list[Finished], most: int) -> list[Finished]:
+        if not found:
+            return []
+        goal, least = self.goal, self.goal.negligible or -np.inf
+
+        def rank(one: Finished) -> tuple[float, float, float]:
+            second = goal.tie_break.objective.cost(one.row) if goal.tie_break else 0
+            return max(goal.objective.cost(one.row), least), second, one.row["size"]
+
+        found = sorted(found, key=rank)
+        return [found[n] for n in distinct_places(self.model.shapes(np.array([one.x for one in found])), ALIKE, most)]
+
+    def _by_giving_way(self) -> list[Finished]:
+        """Come as near to each condition as the others allow. That may meet it after all; if not, say how near."""
+        fewer = self.rounds._replace(
+            starts=max(self.rounds.starts // 3, 4 * _STARTS_IN_BATCH), survivors=_SURVIVORS_IN_BATCH
+        )
+        nearest: dict[Limit, Row | None] = {}
+        for limit in self.goal.negotiable:
+            found = self._nearest_to(limit, fewer)
+            if met := self.finished([(self.goal, x) for x, row in found if limit.slack(row) > -_MET], 0):
+                return met
+            nearest[limit] = max((row for _, row in found if limit.slack(row) < 0), key=limit.slack, default=None)
+        raise InputError(explanation(self.goal, nearest))
+
+    def _nearest_to(self, limit: Limit, rounds: Rounds) -> list[Finished]:
+        relaxed = replace(self, goal=without(self.goal, limit))
+        finalists = relaxed.narrowed(relaxed.explored(rounds, 0), rounds, 0)
+        if not len(finalists.x):
+            # Starts that suit this limit may all be far from the others. The usual objective chooses other starts.
+            usual = replace(self, goal=replace(relaxed.goal, objective=self.goal.objective))
+            finalists = usual.narrowed(usual.explored(rounds, 0), rounds, 0)
+        return relaxed._finish_best(finalists, 2, 0)

@@ -1,0 +1,200 @@
+"""From a requirement to ranked designs."""
+
+from __future__ import annotations
+
+import inspect
+import logging
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, Literal, TypedDict, Unpack
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ..base.checks import Row, check_positive, check_unit
+from ..base.progress import share_done
+from ..criteria.conditions import Where, parse_conditions
+from ..criteria.registry import CATEGORIES
+from ..design.arguments import Point, Sides
+from ..errors import InputError, unknown_name
+from ..making.plates import pin_and_width
+from ..making.stacking import Stock
+from .models.site import Site
+from .search.goal import MAXIMIZE, MINIMIZE, Objective
+from .search.search import Report
+from .tasks import TASKS
+from .tasks.task import Requirement, Task
+
+_MOST_DESIGNS, _MOST_EFFORT = 10, 1000
+
+
+class _OfOtherTasks(TypedDict):
+    """A task's arguments reach it whether or not `synthesize` lists them. A type checker knows only those listed."""
+
+
+def synthesize(
+    task: Literal["line", "circle", "dwell", "path", "poses"],
+    *,
+    length: float | None = None,
+    radius: float | None = None,
+    tolerance: float | None = None,
+    dwell: float | None = None,
+    swing: float | None = None,
+    stroke: float | None = None,
+    within: float | None = None,
+    targets: ArrayLike | Mapping[str, ArrayLike] | pd.DataFrame | None = None,
+    start: Point | str | None = None,
+    end: Point | str | None = None,
+    pivots: Sides | str | None = None,
+    fixed: Sequence[Point | str] | None = None,
+    room: Sides | str | None = None,
+    where: Where = None,
+    minimize: str | None = None,
+    maximize: str | None = None,
+    ground: float | None = None,
+    rocking: bool = False,
+    error: float | None = None,
+    pin: float | None = None,
+    width: float | None = None,
+    unit: str | None = None,
+    seed: int = 0,
+    effort: float = 1.0,
+    progress: bool = True,
+    **own: Unpack[_OfOtherTasks],
+) -> pd.DataFrame:
+    """Up to ten distinct designs that meet a requirement with 1% of its tolerance in hand, the best first.
+
+    It runs on all cores, or on the current dask client. If nothing meets the requirement, an `InputError` tells
+    what came nearest and what stood in the way.
+
+    Args:
+        task: A "line" needs `length` and `tolerance`, and a "circle" its `radius` too. A "dwell" needs `dwell`,
+            `within`, and a lever's `swing` or a slider's `stroke`. A "path" and "poses" need `targets`.
+        targets: Of a path, a table of `x`, `y` and perhaps `phi1`; with a `tolerance`, the least size within it is
+            sought. Of poses, a table of `x`, `y` and `angle`; over five need `tolerance` and `within`, in degrees.
+        start, end: In place of `length` or `stroke`: this very line. An arc runs anticlockwise between them.
+        pivots, room: Boxes (x0, y0, x1, y1) that hold every fixed pivot, and every joint throughout the motion.
+            A side that is None is open.
+        fixed: The pivot O, or O and C.
+        where: Conditions on lengths and criteria, judged on the required stretch.
+        minimize, maximize: What ranks the designs. By default the least `size`; of a path with no tolerance the
+            least `rms`; and of a dwell or poses the greatest transmission angle.
+        ground: The distance OC, which is otherwise free.
+        rocking: Allow a crank that cannot turn fully.
+        error: The tolerance holds also with each dimension off by this much: about the line from `start` to `end`,
+            or else about each made part's own best guide.
+        pin, width: Only designs whose plates can be stacked, as `draw` cuts them with these. Given one, a plate is
+            2.5 pins wide.
+        seed: The same seed gives the same rows.
+        effort: How many starts are tried, against the usual number.
+
+    >>> best = se.synthesize("line", length=100, tolerance=0.1, where=["transmission_cycle >= 40"], effort=0.2).iloc[0]
+    >>> bool(best.length >= 100 and best.deviation <= 0.099 and best["size"] < 130)
+    True
+    """
+    given = {name: value for name, value in locals().items() if name not in ("own", "progress")}
+    return noted_designs(checked_requirement(**given, **own), progress)
+
+
+def checked_requirement(
+    task: str,
+    *,
+    pivots: Sides | str | None = None,
+    fixed: Sequence[Point | str] | None = None,
+    room: Sides | str | None = None,
+    where: Where = None,
+    minimize: str | None = None,
+    maximize: str | None = None,
+    ground: float | None = None,
+    error: float | None = None,
+    pin: float | None = None,
+    width: float | None = None,
+    unit: str | None = None,
+    seed: int = 0,
+    effort: float = 1.0,
+    **own: Any,
+) -> Requirement:
+    """From the arguments of `synthesize`: those that all tasks share, and the task's `own`."""
+    chosen = _task(task, {name: value for name, value in own.items() if value is not None and value is not False})
+    site = Site.checked(chosen.line, pivots, room, fixed)
+    chosen.check_site(site)
+    if isinstance(seed, bool) or not isinstance(seed, int | np.integer) or seed < 0:
+        raise InputError(f"seed must be a whole number from 0 up, but is {seed!r}")
+    if check_positive("effort", effort) > _MOST_EFFORT:
+        raise InputError(f"effort must be at most {_MOST_EFFORT}, but is {effort:g}")
+    categories = {name: CATEGORIES[name] for name in chosen.categories}
+    return Requirement(
+        task=chosen,
+        site=site,
+        conditions=parse_conditions(where, lambda name: _quantity(chosen, name, "name"), categories),
+        asked_objective=_objective(chosen, minimize, maximize),
+        ground=site.check_ground(None if ground is None else float(check_positive("ground", ground))),
+        error=None if error is None else float(check_positive("error", error)),
+        stock=None if pin is None and width is None else Stock(*pin_and_width(pin, width)),
+        unit=check_unit(unit),
+        seed=int(seed),
+        effort=float(effort),
+    )
+
+
+def _task(name: str, given: dict[str, Any]) -> Task:
+    for argument in given:
+        if not any(argument in inspect.signature(task).parameters for task in TASKS.values()):
+            raise TypeError(f"synthesize() got an unexpected keyword argument {argument!r}")
+    if not isinstance(name, str) or name not in TASKS:
+        raise unknown_name("task", name, TASKS)
+    subject, takes = TASKS[name].subject(), inspect.signature(TASKS[name]).parameters
+    if foreign := [argument for argument in given if argument not in takes]:
+        raise InputError(f"{foreign[0]} does not apply to {subject}, which takes {', '.join(takes)}")
+    needs = [argument for argument, parameter in takes.items() if parameter.default is parameter.empty]
+    if missing := [argument for argument in needs if argument not in given]:
+        raise InputError(f"{subject} needs {', '.join(needs)}; {missing[0]} is missing")
+    for argument, value in given.items():
+        if takes[argument].annotation in (float, float | None):
+            given[argument] = float(check_positive(argument, value))
+    return TASKS[name](**given)
+
+
+def _quantity(task: Task, name: object, what: str) -> str:
+    if not isinstance(name, str) or name not in task.quantities:
+        raise unknown_name(what, name, task.quantities)
+    return name
+
+
+def _objective(task: Task, minimize: object, maximize: object) -> Objective | None:
+    if minimize and maximize:
+        raise InputError("give minimize or maximize, not both; bound the other in where")
+    name = minimize or maximize
+    if not name:
+        return None
+    if isinstance(name, list | tuple) and len(name) == 1:  # as `pareto` takes it
+        name = name[0]
+    return Objective(_quantity(task, name, "objective"), MINIMIZE if minimize else MAXIMIZE)
+
+
+def noted_designs(requirement: Requirement, progress: bool = True) -> pd.DataFrame:
+    """`designs_for`, with progress and the task's notes on standard error."""
+    for note in requirement.task.notes:
+        logging.getLogger("scanengine").warning("Note: %s", note)
+    with share_done("Searching", show=progress) as report:
+        designs = designs_for(requirement, report)
+    for note in requirement.task.notes_on(designs):
+        logging.getLogger("scanengine").warning("Note: %s", note)
+    return designs
+
+
+def designs_for(
+    requirement: Requirement, report: Report, preview: Callable[[pd.DataFrame], None] | None = None
+) -> pd.DataFrame:
+    """`preview` hears of designs that meet the requirement, long before the best are known."""
+    search = replace(requirement.task.search(requirement), report=report)
+
+    def table(rows: list[Row]) -> pd.DataFrame:
+        public = [{name: cell for name, cell in row.items() if not name.startswith("_")} for row in rows]
+        return requirement.task.presented(pd.DataFrame(public), search.goal)
+
+    if preview:
+        for rows in search.first_finds():
+            preview(table(rows))
+    return table(search.best(_MOST_DESIGNS))

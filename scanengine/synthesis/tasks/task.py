@@ -1,0 +1,238 @@
+"""What a task of `synthesize` must have, and a requirement: a task, with all that any task may be asked."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, ClassVar, NamedTuple, TypedDict
+
+import numpy as np
+import pandas as pd
+
+from ...base.checks import Row
+from ...base.quantities import LENGTH, LENGTHS
+from ...criteria.conditions import Comparison
+from ...criteria.registry import QUANTITIES, Cost, costing
+from ...design.arguments import Point
+from ...design.design import Design
+from ...design.placement import GivenLine
+from ...errors import InputError
+from ...making.stacking import Stock
+from ..models.four_bars import LONGEST, FourBarModel
+from ..models.placing import Placing
+from ..models.seeds import Ranges
+from ..models.site import Site
+from ..search.goal import (
+    MAXIMIZE,
+    MINIMIZE,
+    Goal,
+    Limit,
+    Objective,
+    TieBreak,
+    ceiling_of,
+    checked_only,
+    floor_of,
+    limits_in,
+)
+from ..search.search import Rounds, Search
+from .limits import OnGround, judged_transmission, just_met, off_dead_points, refuse_contradictions, stackable
+
+_CONFINED_EFFORT = 2.0  # a site has mirror images and directions to try, and cuts basins into pieces
+_TIE = 1e-3  # of the objective: what a smaller machine may cost
+_SIZE_IN_EXTENTS = 2.5
+
+Place = Point | str | None  # x, y
+
+
+class TargetTable(NamedTuple):
+    """How the command line gives a task its `targets`: as a file, or by an `option` in one of these `forms`."""
+
+    option: str
+    forms: tuple[tuple[str, ...], ...]
+    read: Callable[..., tuple[pd.DataFrame, str]]  # gives a file's table, and the unit that it states
+    has_angles: bool = False  # then `read` is also told whether they are in radians
+
+
+class Task(ABC):
+    """A kind of requirement.
+
+    The keywords of `__init__` are its arguments of `synthesize`, and the options of its command, whose help is the
+    class's docstring. Each `float` among them has been checked to be positive.
+    """
+
+    name: ClassVar[str]
+    table: ClassVar[TargetTable | None] = None
+    categories: ClassVar[tuple[str, ...]] = ("linkage_type",)
+    rounds: ClassVar[Rounds] = Rounds(starts=960, first_trials=35, survivors=64, later_trials=200)
+
+    rocking: bool = False  # whether the crank need not turn fully
+    line: GivenLine | None = None  # at which the design is placed
+    tolerance: float | None = None  # how far the design may miss
+
+    @classmethod
+    def subject(cls) -> str:
+        return f"a {cls.name}"
+
+    @property
+    def quantities(self) -> tuple[str, ...]:
+        """By which its designs can be bounded and ranked."""
+        return (*LENGTHS, "k", "omega", *costing(Cost.CLOSED_FORM), "envelope")
+
+    @property
+    def columns(self) -> list[str]:
+        """What its command shows of a design, after the lengths and angles."""
+        return ["linkage_type", "size", "envelope", "transmission_cycle"]
+
+    @property
+    def usual_objective(self) -> Objective:
+        return Objective("size", MINIMIZE)
+
+    @abstractmethod
+    def search(self, requirement: "Requirement") -> Search:
+        """From the model and the goal, by the requirement's `model_settings`, `goal` and `search`."""
+
+    def check_site(self, site: Site) -> None:  # noqa: B027
+        """Refuse a site that cannot hold the task."""
+
+    @property
+    def notes(self) -> list[str]:
+        """What is odd about the arguments."""
+        return []
+
+    def notes_on(self, designs: pd.DataFrame) -> list[str]:
+        """What the user should know of the designs that were found."""
+        return []
+
+    def presented(self, designs: pd.DataFrame, goal: Goal) -> pd.DataFrame:
+        return designs
+
+    def faults(self, requirement: "Requirement", design: Design, row: Row) -> list[str]:
+        """A sentence for each thing that the model meets by construction, and that a changed design fails."""
+        return []
+
+    def is_duty_of(self, design: Design) -> bool:
+        """Whether the design was found for such a task, and can be judged by it."""
+        return True
+
+    def sensible_scale(self, requirement: "Requirement") -> dict[str, float]:
+        """A `ground` or a greatest `size` that a front end may assume, where the best design would be tiny or huge."""
+        return {}
+
+
+class ModelSettings(TypedDict):
+    placing: Placing
+    ranges: Ranges
+    rocking: bool
+    least_cycle: float
+    error: float | None
+    unit: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Requirement:
+    task: Task
+    site: Site
+    conditions: tuple[Comparison, ...]
+    asked_objective: Objective | None
+    ground: float | None
+    error: float | None
+    stock: Stock | None
+    unit: str
+    seed: int
+    effort: float
+
+    @property
+    def objective(self) -> Objective:
+        return self.asked_objective or self.task.usual_objective
+
+    @cached_property
+    def limits(self) -> list[Limit]:
+        """The user's, and the safeguard against dead points."""
+        limits, known = limits_in(self.conditions), []
+        if self.ground:
+            text = "fixed" if self.site.ground else f"ground = {self.ground:g}"
+            known += [Limit(text, self.ground, name) for name in ("ground", "size", "envelope")]
+            known += [Limit(text, name, self.ground) for name in ("ground", "shortest")]
+        if stock := self.stock:
+            known += [Limit(f"pin = {stock.pin:g}", stock.least_link, name) for name in (*LENGTHS, "size", "shortest")]
+        refuse_contradictions([*limits, *known])
+        return limits + off_dead_points(limits, self.task.rocking)
+
+    def floor(self, name: str) -> float | None:
+        return floor_of(name, self.limits)
+
+    def ceiling(self, name: str) -> float | None:
+        return ceiling_of(name, self.limits)
+
+    def names(self, quantity: str) -> bool:
+        return quantity == self.objective.quantity or any(quantity in limit.names for limit in self.limits)
+
+    def asks_for_more(self, name: str, required: float) -> bool:
+        """Whether the objective or a condition can need more of a quantity than the task requires anyway."""
+        floors = [limit.small for limit in self.limits if limit.large == name]
+        floors += [limit.large for limit in self.limits if limit.small == name and limit.equal]
+        return self.objective == (name, MAXIMIZE) or any(isinstance(floor, str) or floor > required for floor in floors)
+
+    def at_least(self, name: str, required: float) -> list[Limit]:
+        """For an argument that is just met, unless more is asked for."""
+        if self.objective.sense == MINIMIZE:
+            self.refuse_objective("its least is the one that you require. Maximize it, or require less", name)
+        return just_met(name, required, self.asks_for_more(name, required))
+
+    def refuse_objective(self, why: str, *names: str) -> None:
+        if self.objective.quantity in names:
+            raise InputError(f"{self.objective.quantity} cannot rank the designs: {why}")
+
+    def size_cap(self, name: str, required: float) -> list[Limit]:
+        """A bound on the size, unless the user has set the scale."""
+        if self.ground or any(limit.names <= {"size", "shortest"} for limit in self.limits):
+            return []
+        return [Limit(f"size <= {LONGEST:g} × {name}", "size", LONGEST * required)]
+
+    def sensible_size(self, places: Sequence[complex], least: float = 0.0) -> dict[str, float]:
+        """For `Task.sensible_scale`: a size that suits these places and the pivots, unless the scale is set."""
+        if self.ground or any(limit.names & {"size", "envelope", "shortest", "ground"} for limit in self.limits):
+            return {}
+        corners = list(self.site.pivots.corners) if math.isfinite(self.site.pivots.diagonal) else []
+        drawn = np.array([*places, *self.site.fixed, *corners], complex)
+        size = max(least, _SIZE_IN_EXTENTS * max(np.ptp(drawn.real), np.ptp(drawn.imag))) if drawn.size else least
+        return {"size": float(f"{size:.2g}")} if size else {}
+
+    def model_settings(self, scale: float, **placing: Any) -> ModelSettings:
+        """What every model takes. The `scale` is a length that is typical of the designs."""
+        rocking, has_envelope = self.task.rocking, self.names("envelope")
+        return ModelSettings(
+            placing=Placing(site=self.site, scale=scale, whole_turn=not rocking, has_envelope=has_envelope, **placing),
+            ranges={} if self.ground is None else {"ground": (self.ground, self.ground)},
+            rocking=rocking,
+            least_cycle=self.floor("transmission_cycle") or 0,
+            error=self.error,
+            unit=self.unit,
+        )
+
+    def goal(self, model: FourBarModel, own: Sequence[Limit]) -> Goal:
+        """The task's `own` limits, with the user's, the site's, and the usual way to break ties."""
+        self.refuse_objective("it is fixed. Bound the size, and give no ground or second pivot", *model.ranges)
+        for limit in self.limits:
+            if limit.equal and limit.number is not None:
+                self.refuse_objective(f"`{limit.text}` decides it", *limit.names)
+        objective, tie_break = self.objective, None
+        if not model.ranges and QUANTITIES[objective.quantity].units != LENGTH:
+            tie_break = TieBreak(Objective("size", MINIMIZE), _TIE)
+        elif objective == ("size", MINIMIZE) and (self.ground or self.floor("ground")):
+            tie_break = OnGround(Objective(judged_transmission(self.task.rocking), MAXIMIZE), 0.0)
+        limits = (*own, *self.limits, *model.placing.limits)
+        return Goal(objective, limits, checked_only(self.conditions), tie_break=tie_break)
+
+    def search(self, model: FourBarModel, goal: Goal, kind: type[Search] = Search) -> Search:
+        effort = self.effort * (_CONFINED_EFFORT if self.site.confines else 1)
+        goal = stackable(goal, self.stock, self.task.rocking) if self.stock else goal
+        return kind(model, goal, self.task.rounds.at_effort(effort), self.seed)
+
+
+def length_between(line: GivenLine | None, name: str, length: float | None) -> float | None:
+    """A length or a stroke, which `start` and `end` may give instead."""
+    if line and length is not None and not math.isclose(length, line.length):
+        raise InputError(f"start and end give a {name} of {line.length:.10g}, and not {length:g}; drop {name}")
+    return line.length if line else length
