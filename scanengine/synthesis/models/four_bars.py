@@ -14,22 +14,7 @@ from ...criteria.batch import Batch, Tolerances
 from ...criteria.conditions import Comparison
 from ...criteria.registry import CRITERIA, measure
 from ...design.design import Design
-from ...kernels.models.variables import (
-    ACROSS,
-    ALONG,
-    BRANCH,
-    GROUND,
-    ORIGIN_X,
-    ORIGIN_Y,
-    PHI1,
-    ROTATION,
-    SECTORS,
-    VARIABLES,
-    WAY,
-    B,
-    C,
-    R,
-)
+from ...kernels.models import variables as var
 from ...making.made_parts import worst_at_corners
 from ...points.fourbar import Pose, arm_and_bend, coupler_place
 from ...points.kernel_calls import linkage_types
@@ -91,15 +76,15 @@ class FourBarModel:
 
     def bounds_with(self, own: Mapping[int, Range]) -> Floats:
         """The four-bar's bounds, and a model's own by their variables."""
-        ranges = dict.fromkeys(range(VARIABLES), CARRIED)
+        ranges = dict.fromkeys(range(var.VARIABLES), CARRIED)
         longest = LONGEST * max(1.0, (self.given_ground or 0) / (LONGEST / 2 * self.scale))
-        for variable, name in zip((R, B, C, GROUND), LENGTHS, strict=True):
+        for variable, name in zip((var.R, var.B, var.C, var.GROUND), LENGTHS, strict=True):
             low, high = np.divide(self.ranges[name], self.scale) if name in self.ranges else (SHORTEST, longest)
             ranges[variable] = low, high
         ranges |= {
-            ALONG: (-longest, longest),
-            ACROSS: (-longest, longest),
-            PHI1: ANY_ANGLE,
+            var.ALONG: (-longest, longest),
+            var.ACROSS: (-longest, longest),
+            var.PHI1: ANY_ANGLE,
             **self.placing.bounds,
             **own,
         }
@@ -107,20 +92,22 @@ class FourBarModel:
 
     def variables(self, seeds: Seeds) -> Floats:
         """A table with a column for each design, and zeros for a model's own variables."""
-        x, place = np.zeros((VARIABLES, seeds.r.size)), coupler_place(seeds.b, seeds.k, seeds.omega)
-        x[[R, B, C, GROUND, ALONG, ACROSS]] = np.array([*seeds[:4], place.real, place.imag]) / self.scale
-        x[PHI1], x[BRANCH], x[WAY] = np.radians(seeds.phi1), self.branch, 1
+        x, place = np.zeros((var.VARIABLES, seeds.r.size)), coupler_place(seeds.b, seeds.k, seeds.omega)
+        x[[var.R, var.B, var.C, var.GROUND, var.ALONG, var.ACROSS]] = (
+            np.array([*seeds[:4], place.real, place.imag]) / self.scale
+        )
+        x[var.PHI1], x[var.BRANCH], x[var.WAY] = np.radians(seeds.phi1), self.branch, 1
         return x
 
     def seeds(self, x: Floats) -> Seeds:
         """The reverse of `variables`."""
-        r, b, c, ground, along, across = self.scale * x[[R, B, C, GROUND, ALONG, ACROSS]]
+        r, b, c, ground, along, across = self.scale * x[[var.R, var.B, var.C, var.GROUND, var.ALONG, var.ACROSS]]
         k, omega = arm_and_bend(b, along, across)
-        return Seeds(r, b, c, ground, k, within_turn(omega), within_turn(np.degrees(x[PHI1])))
+        return Seeds(r, b, c, ground, k, within_turn(omega), within_turn(np.degrees(x[var.PHI1])))
 
     def poses(self, x: Floats, offsets: Floats) -> Pose:
         """Of a table of variables, or of one design's, each on its own branch."""
-        seeds, branch = self.seeds(x), x[BRANCH]
+        seeds, branch = self.seeds(x), x[var.BRANCH]
         unmirrored = seeds._replace(omega=branch * seeds.omega, phi1=branch * seeds.phi1).poses(branch * offsets, 1)
         d, d1, d2, a, b = (np.real(part) + 1j * branch * np.imag(part) for part in unmirrored)
         return Pose(d, branch * d1, d2, a, b)
@@ -128,19 +115,19 @@ class FourBarModel:
     def mirror_some(self, rng: np.random.Generator, x: Floats, own: list[int]) -> None:
         """Where the place matters, a design differs from its mirror image. Its `own` variables change sign in that."""
         if self.placing.site.confines:
-            x[[ACROSS, PHI1, BRANCH, *own]] *= rng.choice([-1, 1], x.shape[1])
+            x[[var.ACROSS, var.PHI1, var.BRANCH, *own]] *= rng.choice([-1, 1], x.shape[1])
 
     def place(self, rng: np.random.Generator, x: Floats, more_pivots: Sequence[Complex] = ()) -> None:
         """Start the variables of the placement, in a table of designs."""
         if self.placing.has_envelope or (self.placing.is_free and self.placing.targets is None):
             pose = self.poses(x, _SKETCHED)
             joints = np.nan_to_num(np.vstack([pose.a, pose.b, pose.d])) / self.scale
-            self.placing.start(rng, x, np.array([0 * x[GROUND], x[GROUND], *more_pivots], complex), joints)
+            self.placing.start(rng, x, np.array([0 * x[var.GROUND], x[var.GROUND], *more_pivots], complex), joints)
 
     def shapes(self, x: Floats) -> Floats:
         x = x.T
-        from_a, from_b = np.hypot(x[ALONG], x[ACROSS]), np.hypot(x[B] - x[ALONG], x[ACROSS])
-        return np.column_stack([x[R], x[C], from_a, from_b, x[B], x[GROUND]])
+        from_a, from_b = np.hypot(x[var.ALONG], x[var.ACROSS]), np.hypot(x[var.B] - x[var.ALONG], x[var.ACROSS])
+        return np.column_stack([x[var.R], x[var.C], from_a, from_b, x[var.B], x[var.GROUND]])
 
     def starts(self, rng: np.random.Generator) -> Starts:
         """Random linkages, each with a point of its coupler that runs nearly straight."""
@@ -154,23 +141,23 @@ class FourBarModel:
         allowed = np.ones(len(x), bool)
         for test in tests:
             if test.left == "linkage_type":
-                allowed &= test.holds({"linkage_type": linkage_types(list(x.T[[R, B, C, GROUND]]))})
+                allowed &= test.holds({"linkage_type": linkage_types(list(x.T[[var.R, var.B, var.C, var.GROUND]]))})
         return allowed
 
     def batch(self, x: Floats) -> Batch:
         """A table of variables as the registry takes it, mirrored onto branch 1."""
         seeds = self.seeds(x)
         return Batch(
-            seeds._replace(omega=x[BRANCH] * seeds.omega, phi1=x[BRANCH] * seeds.phi1), "line", Tolerances(), 1
+            seeds._replace(omega=x[var.BRANCH] * seeds.omega, phi1=x[var.BRANCH] * seeds.phi1), "line", Tolerances(), 1
         )
 
     def arguments(self, x: Floats) -> Row:
         numbers = {name: float(value) for name, value in self.seeds(x)._asdict().items()}
-        origin, rotation = complex(x[ORIGIN_X], x[ORIGIN_Y]), x[ROTATION]
+        origin, rotation = complex(x[var.ORIGIN_X], x[var.ORIGIN_Y]), x[var.ROTATION]
         if self.placing.site.line:
             origin_x, origin_y, cos, sin = self.evaluator({"frame"}, fine=True).read(x, "frame")
             origin, rotation = complex(origin_x, origin_y), np.arctan2(sin, cos)
-        own: Row = {"branch": int(x[BRANCH]), "unit": self.unit, "motion": "stretch" if self.rocking else None}
+        own: Row = {"branch": int(x[var.BRANCH]), "unit": self.unit, "motion": "stretch" if self.rocking else None}
         return numbers | own | self.placing.columns(origin, rotation) | self.given
 
     def judged(self, arguments: Row, names: Collection[str]) -> Row:
@@ -231,8 +218,8 @@ def add_cycle(evaluator: Evaluator) -> None:
 
 def add_output(evaluator: Evaluator, names: Collection[str], travel: str, unit: float, rate_unit: float) -> None:
     """Reserve the rows of an output over a turn."""
-    evaluator.reserve("extremes", 2 * SECTORS)
+    evaluator.reserve("extremes", 2 * var.SECTORS)
     evaluator.quantities[travel] = evaluator.reserve("travel", unit=unit)
     for name in "peak_velocity", "peak_acceleration":
         if name in names:
-            evaluator.quantities[name] = evaluator.reserve(name, 2 * SECTORS, unit=rate_unit)
+            evaluator.quantities[name] = evaluator.reserve(name, 2 * var.SECTORS, unit=rate_unit)

@@ -17,19 +17,7 @@ from ...design.design import Design
 from ...design.duties.guiding import Guiding
 from ...design.placement import GivenLine
 from ...errors import InputError
-from ...kernels.models.variables import (
-    ACROSS,
-    BEND,
-    BRANCH,
-    HALF_SPAN,
-    MOST_NODES,
-    MOST_TURN_STEPS,
-    PHI1,
-    SHIFT,
-    TILT,
-    TOP_SPEED,
-    WAY,
-)
+from ...kernels.models import variables as var
 from ..models.four_bars import FourBarModel, add_cycle, add_output, chebyshev_nodes, turn_steps
 from ..models.seeds import Seeds
 from ..models.site import Site
@@ -41,8 +29,8 @@ from .limits import four_bar_proportions, within_tolerance
 from .task import Place, Requirement, Task, length_between
 
 # Coarse and fine.
-_NODES = {False: chebyshev_nodes(25), True: chebyshev_nodes(MOST_NODES)}
-_STEPS = {False: turn_steps(48), True: turn_steps(MOST_TURN_STEPS)}
+_NODES = {False: chebyshev_nodes(25), True: chebyshev_nodes(var.MOST_NODES)}
+_STEPS = {False: turn_steps(48), True: turn_steps(var.MOST_TURN_STEPS)}
 _CANDIDATES = 3000
 _SPANS = {False: (40.0, 280.0), True: (15.0, 280.0)}  # degrees, of cranks that turn and of those that may rock
 _FITTED_AT = np.array([-0.5, -0.25, 0, 0.25, 0.5])[:, None]  # shares of the span
@@ -180,11 +168,11 @@ class GuideModel(FourBarModel):
     def bounds(self) -> Floats:
         return self.bounds_with(
             {
-                HALF_SPAN: (1e-3, np.pi),
-                SHIFT: (-10, 10),
-                TILT: (-np.pi, np.pi),
-                BEND: (-1e3, 1e3) if self._bends_freely else CARRIED,
-                TOP_SPEED: (1e-6, 1e3) if self.judges_speed else CARRIED,
+                var.HALF_SPAN: (1e-3, np.pi),
+                var.SHIFT: (-10, 10),
+                var.TILT: (-np.pi, np.pi),
+                var.BEND: (-1e3, 1e3) if self._bends_freely else CARRIED,
+                var.TOP_SPEED: (1e-6, 1e3) if self.judges_speed else CARRIED,
             }
         )
 
@@ -219,14 +207,14 @@ class GuideModel(FourBarModel):
 
     def batch(self, x: Floats) -> Batch:
         numbers = super().batch(x).numbers
-        fits = best_fits(numbers, self.guide, 1, "span", 2 * np.degrees(x[HALF_SPAN]), self.radius)
+        fits = best_fits(numbers, self.guide, 1, "span", 2 * np.degrees(x[var.HALF_SPAN]), self.radius)
         band = replace(self.tolerances, dwell_tolerance=(1 - self.dwell_in_hand) * self.tolerances.dwell_tolerance)
         return Batch(numbers, self.guide, band, 1, fits)
 
     def derived(self, name: str, x: Floats) -> Floats:
         if name == "direction":
-            return (np.angle(self.poses(x, np.zeros(1)).d1, deg=True) + np.degrees(x[TILT])) % 180
-        return self.scale / abs(x[BEND]) if name == "radius" else super().derived(name, x)
+            return (np.angle(self.poses(x, np.zeros(1)).d1, deg=True) + np.degrees(x[var.TILT])) % 180
+        return self.scale / abs(x[var.BEND]) if name == "radius" else super().derived(name, x)
 
     def starts(self, rng: np.random.Generator) -> Starts:
         """Each special point gets a span at random, and the scale at which that covers the length."""
@@ -242,8 +230,8 @@ class GuideModel(FourBarModel):
             else:
                 scale = self.length / covered
         x = self.with_guides(seeds.scaled(scale), span).T
-        self.mirror_some(rng, x, [SHIFT, TILT, BEND])
-        x[WAY] = np.sign(x[BEND]) if self.radius else rng.choice([-1, 1], x.shape[1])
+        self.mirror_some(rng, x, [var.SHIFT, var.TILT, var.BEND])
+        x[var.WAY] = np.sign(x[var.BEND]) if self.radius else rng.choice([-1, 1], x.shape[1])
         if self.placing.site.line and self.placing.site.confines:
             x = np.hstack([x, self._between_pivots(rng)])
         self.place(rng, x)
@@ -267,10 +255,10 @@ class GuideModel(FourBarModel):
         seeds = Seeds(*lengths, *(branch * np.angle([b / (b - a), (a - o) / (c - o)], deg=True)))
         speed = abs(seeds.poses(np.zeros(1), 1).d1)
         x = self.with_guides(seeds, np.degrees(self.scale / speed).clip(max=300)).T
-        x[[ACROSS, PHI1, BRANCH, SHIFT, TILT, BEND]] *= branch
-        x[WAY] = np.sign(dot(self.poses(x, np.zeros(1)).d1 * (c - o), guide.tangent))
+        x[[var.ACROSS, var.PHI1, var.BRANCH, var.SHIFT, var.TILT, var.BEND]] *= branch
+        x[var.WAY] = np.sign(dot(self.poses(x, np.zeros(1)).d1 * (c - o), guide.tangent))
         if self.radius:
-            x[BEND] = x[WAY] * self.scale / self.radius
+            x[var.BEND] = x[var.WAY] * self.scale / self.radius
         return x
 
     @np.errstate(all="ignore")
@@ -290,13 +278,17 @@ class GuideModel(FourBarModel):
         misses = height_left - bend * square_left
 
         x = self.variables(seeds)
-        x[HALF_SPAN], x[BEND], x[TOP_SPEED] = np.radians(span / 2), bend, abs(pose.d1).max(axis=0) / self.scale
-        x[SHIFT] = (misses.max(axis=0) + misses.min(axis=0)) / 2
-        x[TILT] = np.arctan(slope_of_height - bend * slope_of_square)
+        x[var.HALF_SPAN], x[var.BEND], x[var.TOP_SPEED] = (
+            np.radians(span / 2),
+            bend,
+            abs(pose.d1).max(axis=0) / self.scale,
+        )
+        x[var.SHIFT] = (misses.max(axis=0) + misses.min(axis=0)) / 2
+        x[var.TILT] = np.arctan(slope_of_height - bend * slope_of_square)
         return x.T
 
     def arguments(self, x: Floats) -> Row:
-        line, span = self.placing.site.line, min(2 * float(np.degrees(x[HALF_SPAN])), 360.0)
+        line, span = self.placing.site.line, min(2 * float(np.degrees(x[var.HALF_SPAN])), 360.0)
         return super().arguments(x) | {"span": span} | (line.columns if line else {})
 
     def row_of(self, design: Design) -> Row:
