@@ -1,4 +1,4 @@
-"""A dask cluster: reaching it, checking its workers, keeping it fed, and what its faults mean to the user."""
+"""A dask cluster: reaching it, checking its workers, sizing its queue, and reporting its faults."""
 
 import logging
 import sys
@@ -26,12 +26,12 @@ _MEMORY = "600 MB for each worker process, and 200 MB more for each of its threa
 
 
 class StoreGoneError(ScanError):
-    """The store that was opened is not where it was, or not as this machine sees it."""
+    """An open store has been removed or replaced, or this machine cannot see it."""
 
 
 @contextmanager
 def connected(address: str) -> Iterator["Client"]:
-    """A client of the scheduler, which is the current one meanwhile. Its workers have this scanengine."""
+    """Connect to a scheduler, check its workers' version, and make the client dask's current one."""
     import dask
     from distributed import Client
 
@@ -42,8 +42,7 @@ def connected(address: str) -> Iterator["Client"]:
     except OSError:
         raise ScanError(f"no dask scheduler answers at {address}; start one with `dask scheduler`") from None
     with client, dask.config.set(scheduler=client):
-        with cluster_faults(client):
-            check_workers(client, partial(other_version, __version__))
+        check_workers(client, partial(version_mismatch, __version__))
         yield client
 
 
@@ -80,7 +79,7 @@ def cluster_faults(client: "Client | None") -> Iterator[None]:
     from distributed.comm import CommClosedError
 
     ended = threading.Event()
-    threading.Thread(target=_tell_of_pause, args=(client, ended), name="scanengine-watch", daemon=True).start()
+    threading.Thread(target=_warn_if_paused, args=(client, ended), name="scanengine-watch", daemon=True).start()
     try:
         yield
     except KilledWorker as error:
@@ -97,7 +96,7 @@ def cluster_faults(client: "Client | None") -> Iterator[None]:
         ended.set()
 
 
-def _tell_of_pause(client: "Client", ended: threading.Event) -> None:
+def _warn_if_paused(client: "Client", ended: threading.Event) -> None:
     """Warn once if every worker is paused. dask still counts their threads, and they may never go on."""
     while not ended.wait(POLL_SECONDS):
         try:
@@ -118,16 +117,16 @@ def _limits_if_all_paused(dask_scheduler: Any) -> list[int]:
     return [worker.memory_limit or 0 for worker in workers] if paused else []
 
 
-def other_version(wanted: str) -> str | None:
+def version_mismatch(wanted: str) -> str | None:
     """Why this process must not work for a client with the `wanted` version."""
     return None if wanted == __version__ else f"it has scanengine {__version__}, and the client has {wanted}"
 
 
-def check_workers(client: "Client", objection: Callable[[], str | None]) -> None:
-    """Refuse a cluster on which any worker has an objection."""
-    if not _threads(client):
-        return
-    for worker, reason in client.run(objection, on_error="return").items():
+def check_workers(client: "Client", check: Callable[[], str | None]) -> None:
+    """Run `check` on every worker, and raise if it returns a reason why one cannot take part."""
+    with cluster_faults(client):
+        reasons = client.run(check, on_error="return") if _threads(client) else {}
+    for worker, reason in reasons.items():
         if isinstance(reason, OSError):
             continue  # it has just retired
         if isinstance(reason, Exception):
@@ -146,7 +145,7 @@ class Window:
         self._per_thread = _TASKS_PER_ADAPTIVE_THREAD if adaptive else TASKS_PER_THREAD
 
     def measure(self) -> int:
-        """Ask the scheduler. It is never 0: an adaptive cluster starts no worker until it sees tasks."""
+        """The size for the present workers. It is never 0: an adaptive cluster starts no worker until it sees tasks."""
         before, self._threads = self._threads, _threads(self._client)
         if not self._threads and before is None:
             log.warning("Waiting for the first dask worker ...")

@@ -1,18 +1,21 @@
-"""Tasks whose results come back in order: on this machine's threads, or on the current dask client.
+"""Running tasks on this machine's threads or on a dask cluster. Scans, queries and searches all come through here.
 
-Queries, searches and checks all run through here. Only a few tasks for each thread are under way, so memory is flat.
-dask is imported only for a graph or a cluster, since a search would wait for that import.
+Only a few tasks for each thread are submitted at a time, so memory is flat. Kernels release the GIL, so threads scale
+as processes do. dask is imported only for a graph or a cluster, since a search would wait for that import.
 """
 
 import itertools
 import os
+import queue
 import sys
+import threading
 import uuid
 from collections import deque
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import contextmanager, nullcontext
+from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext
 from contextvars import ContextVar, copy_context
+from functools import cache, partial
 from typing import TYPE_CHECKING, Any
 
 from ..errors import InputError
@@ -23,8 +26,11 @@ if TYPE_CHECKING:
 
 Call = tuple[Any, ...]  # a function, and then the keys in a dask graph of its arguments
 Graph = Mapping[Any, Any]
+Core = AbstractContextManager[Any]  # a task holds it while it computes
 
 _READERS_PER_THREAD = 8
+# Tasks running for each core. All but one wait for their writes, and hold their data meanwhile.
+_WRITERS_ON_DISK, _WRITERS_ON_NETWORK = 2, 6
 _TASKS_PER_MESSAGE = 32  # to or from the scheduler, which handles a message in one go
 _most_threads: ContextVar[int | None] = ContextVar("most_threads", default=None)
 
@@ -42,7 +48,7 @@ def local_workers(workers: int | None) -> int:
 
 @contextmanager
 def computing_on(scheduler: str | None, workers: int | None) -> Iterator["Client | None"]:
-    """Meanwhile `in_parallel` uses the cluster at this address, whose client is given, or so many threads."""
+    """A context in which `in_parallel` uses the cluster at this address, or so many threads. Yields the client."""
     token = _most_threads.set(None if workers is None else local_workers(workers))
     try:
         with nullcontext() if scheduler is None else connected(scheduler) as client:
@@ -58,10 +64,54 @@ def in_parallel(tasks: Iterable[Call], graph: Graph | None = None, *, remote: bo
     """
     client = current_client()
     if client is None or within_a_task():
-        yield from _on_threads(iter(tasks), graph or {}, remote)
+        yield from _on_threads(tasks, graph or {}, _local_threads(), ordered=True, read_ahead=remote)
     else:
-        with cluster_faults(client):
-            yield from _on_cluster(client, iter(tasks), graph or {})
+        yield from _on_cluster(tasks, graph or {}, client, ordered=True, name="scanengine")
+
+
+def as_completed(
+    tasks: Iterable[Callable[[Core], Any]], client: "Client | None", cores: int, *, remote: bool, name: str
+) -> Generator[Any, None, None]:
+    """The results of tasks that compute and then write, as they finish: on the client's cluster, or on so many cores.
+
+    A task holds the `Core` that it is given while it computes, and releases it so that another computes while it
+    writes. `remote` says that it writes to a network. `name` labels the tasks on dask's dashboard.
+    Closing the generator drops the tasks that have not begun, and waits for those that run on this machine.
+    """
+    if client is None:
+        core = threading.Semaphore(cores)
+        threads = cores * (_WRITERS_ON_NETWORK if remote else _WRITERS_ON_DISK)
+        yield from _on_threads(((partial(task, core),) for task in tasks), {}, threads, ordered=False)
+        return
+    from distributed import worker_client
+
+    calls = ((partial(_upload_on_worker, task) if remote else partial(task, nullcontext()),) for task in tasks)
+    # A task that waits for other tasks must leave its thread to them, which `worker_client` does.
+    with worker_client() if within_a_task() else nullcontext():
+        yield from _on_cluster(calls, {}, client, ordered=False, name=name)
+
+
+def _upload_on_worker(task: Callable[[Core], Any]) -> Any:
+    """Run the task. When it releases its core, it leaves the worker's thread pool, so the next task can start."""
+    from distributed import get_worker, secede
+
+    uploads = _upload_limit(get_worker().state.nthreads)
+    with ExitStack() as uploading:
+
+        @contextmanager
+        def core() -> Iterator[None]:
+            yield
+            if uploads.acquire(blocking=False):
+                uploading.callback(uploads.release)
+                secede()
+
+        return task(core())
+
+
+@cache
+def _upload_limit(threads: int) -> threading.Semaphore:
+    """Bounds a worker's memory when the network is slower than its cores."""
+    return threading.Semaphore((_WRITERS_ON_NETWORK - 1) * threads)
 
 
 def _local_threads() -> int:
@@ -76,20 +126,28 @@ def _local_threads() -> int:
     return local_workers(dask.config.get("num_workers", None) or None)
 
 
-def _on_threads(tasks: Iterator[Call], graph: Graph, remote: bool) -> Iterator[Any]:
-    threads = _local_threads()
+def _on_threads(
+    tasks: Iterable[Call], graph: Graph, threads: int, *, ordered: bool, read_ahead: bool = False
+) -> Iterator[Any]:
     pool = ThreadPoolExecutor(threads, "scanengine")
-    readers = ThreadPoolExecutor(_READERS_PER_THREAD * threads, "scanengine-reader") if remote else pool
-    pending: deque[Future[Any]] = deque()
+    readers = ThreadPoolExecutor(_READERS_PER_THREAD * threads, "scanengine-reader") if read_ahead else pool
+    due: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()  # in the order in which results are yielded
+    pending = 0
     inputs: dict[Any, Future[Any]] = {}
     try:
         for function, *keys in tasks:
             inputs = _submit_inputs(readers, graph, keys, inputs) if keys else {}
-            pending.append(pool.submit(copy_context().run, _call, function, [inputs[key] for key in keys]))
-            if len(pending) >= TASKS_PER_THREAD * threads:
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
+            future = pool.submit(copy_context().run, _call, function, [inputs[key] for key in keys])
+            if ordered:
+                due.put(future)
+            else:
+                future.add_done_callback(due.put)
+            pending += 1
+            if pending == TASKS_PER_THREAD * threads:
+                pending -= 1
+                yield due.get().result()
+        for _ in range(pending):
+            yield due.get().result()
     finally:
         pool.shutdown(cancel_futures=True)
         readers.shutdown(cancel_futures=True)
@@ -117,32 +175,52 @@ def _submit_inputs(
     return futures
 
 
-def _on_cluster(client: "Client", tasks: Iterator[Call], graph: Graph) -> Iterator[Any]:
+def _on_cluster(tasks: Iterable[Call], graph: Graph, client: "Client", *, ordered: bool, name: str) -> Iterator[Any]:
     from dask.optimization import cull
 
-    prefix = f"scanengine-{uuid.uuid4().hex}"
+    prefix = f"{name}-{uuid.uuid4().hex}"
     named = (((prefix, number), task) for number, task in enumerate(tasks))
     window = Window(client)
     pending: deque[Any] = deque()
+    finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    with cluster_faults(client):
+        try:
+            while True:
+                size = window.measure()
+                while batch := dict(itertools.islice(named, min(max(size - len(pending), 0), _TASKS_PER_MESSAGE))):
+                    inputs = cull(graph, [key for task in batch.values() for key in task[1:]])[0]
+                    # By default, dask lets a task overtake those that were submitted in the minute before it.
+                    for future in client.get(inputs | batch, list(batch), sync=False, fifo_timeout="100ms"):
+                        pending.append(future)
+                        if not ordered:
+                            future.add_done_callback(finished.put)
+                if not pending:
+                    return
+                ready = _finished_in_order(client, pending) if ordered else _drain(finished)
+                results = deque(client.gather(ready))
+                for future in ready:
+                    pending.remove(future)
+                    future.release()
+                    yield results.popleft()
+        finally:
+            if client.status == "running":
+                for future in pending:
+                    future.release()
+
+
+def _finished_in_order(client: "Client", pending: deque[Any]) -> list[Any]:
+    """The finished futures at the front of the line, after a short wait for the first."""
     try:
-        while True:
-            size = window.measure()
-            while batch := dict(itertools.islice(named, min(max(size - len(pending), 0), _TASKS_PER_MESSAGE))):
-                inputs = cull(graph, [key for task in batch.values() for key in task[1:]])[0]
-                pending.extend(client.get(inputs | batch, list(batch), sync=False))
-            if not pending:
-                return
-            try:
-                pending[0].exception(timeout=POLL_SECONDS)  # waits, and fetches no result
-            except TimeoutError:
-                # Raise a later task's error now: it may have killed every worker that could do the first.
-                client.gather([future for future in pending if future.status == "error"])
-            ready = list(itertools.takewhile(lambda one: one.done(), itertools.islice(pending, _TASKS_PER_MESSAGE)))
-            results = deque(client.gather(ready))
-            for _ in ready:
-                pending.popleft().release()
-                yield results.popleft()
-    finally:
-        if client.status == "running":
-            for future in pending:
-                future.release()
+        pending[0].exception(timeout=POLL_SECONDS)  # waits, and fetches no result
+    except TimeoutError:
+        # Raise a later task's error now: it may have killed every worker that could do the first.
+        client.gather([future for future in pending if future.status == "error"])
+    return list(itertools.takewhile(lambda one: one.done(), itertools.islice(pending, _TASKS_PER_MESSAGE)))
+
+
+def _drain(finished: queue.SimpleQueue[Any]) -> list[Any]:
+    """All that is in the queue, after a short wait for the first."""
+    try:
+        return [finished.get(timeout=POLL_SECONDS), *(finished.get() for _ in range(finished.qsize()))]
+    except queue.Empty:
+        return []

@@ -77,10 +77,11 @@ def progress_of(
 def share_done(what: str, *, show: bool = True) -> Iterator[Callable[[float], None]]:
     """As `progress_of`, for work that is reported in shares of the whole."""
     with progress_of(_SHARES, what, show=show, counted=False) as advance:
-        shares = [0.0]
+        done = 0.0
 
         def report(share: float) -> None:
-            shares.append(shares[-1] + share)
-            advance(round(_SHARES * shares[-1]) - round(_SHARES * shares[-2]))
+            nonlocal done
+            before, done = done, done + share
+            advance(round(_SHARES * done) - round(_SHARES * before))
 
         yield report

@@ -16,7 +16,8 @@ from .options import COMPUTING, Computing, Json, Store
 from .printing import print_json, print_table, say
 
 if TYPE_CHECKING:
-    from ..scan.run import Plan, Summary
+    from ..scan.plan import Plan
+    from ..scan.run import Summary
 
 _FAULTS_SHOWN = 20
 
@@ -59,16 +60,17 @@ def run(
         block_size: The most mechanisms in a block of a new store. It has no effect on the values.
     """
     from ..base.parallel import local_workers
-    from ..scan.run import execute, plan
+    from ..scan.plan import plan
+    from ..scan.run import execute
 
     computing.check()
     planned = plan(job, output, overwrite, block_size)
     if dry_run:
-        _forecast(planned, local_workers(computing.workers), json)
+        _print_estimate(planned, local_workers(computing.workers), json)
         return
     with computing.engaged() as client:
         summary = execute(planned, client, computing.workers, verify, progress=True)
-    _summarise(planned, summary, json)
+    _print_summary(planned, summary, json)
 
 
 def _short(store: object) -> str:
@@ -76,15 +78,14 @@ def _short(store: object) -> str:
     return str(path.relative_to(Path.cwd())) if path.is_relative_to(Path.cwd()) else str(store)
 
 
-def _forecast(planned: "Plan", workers: int, json: bool) -> None:
-    from ..scan.estimate import estimate
-    from ..scan.job import space_of
+def _print_estimate(planned: "Plan", workers: int, json: bool) -> None:
+    from ..scan.plan import estimate
 
-    each = estimate(space_of(planned.job), planned.header)
+    bytes_each, seconds_each = estimate(planned.space, planned.header)
     blocks, free = planned.header.blocks, planned.files.free_bytes()
     total = math.prod(blocks.shape)
-    disk = planned.missing * each.disk_bytes
-    seconds = planned.missing * each.core_seconds / workers
+    disk = planned.missing * bytes_each
+    seconds = planned.missing * seconds_each / workers
     if json:
         print_json(
             {
@@ -103,12 +104,11 @@ def _forecast(planned: "Plan", workers: int, json: bool) -> None:
     print(f"time        about {duration(seconds)} on {workers} of these cores, plus start-up and writing")
 
 
-def _summarise(planned: "Plan", summary: "Summary", json: bool) -> None:
-    from ..scan.job import space_of
-
+def _print_summary(planned: "Plan", summary: "Summary", json: bool) -> None:
     # Each is by kind and linkage type.
     scanned, with_points, points = summary.totals.transpose(2, 0, 1)
-    kinds, mechanisms = planned.job.points, scanned[0]
+    space, mechanisms = planned.space, scanned[0]
+    kinds = [kind.name for kind in space.request.kinds]
     if json:
         by_type = {name: {"mechanisms": mechanisms[code]} for code, name in enumerate(LINKAGE_TYPES)}
         for code, name in enumerate(LINKAGE_TYPES):
@@ -128,7 +128,6 @@ def _summarise(planned: "Plan", summary: "Summary", json: bool) -> None:
         say(f"Computed {summary.mechanisms_computed:,} mechanisms ({blocks}) in {duration(summary.seconds)}: {store}")
     else:
         say(f"Nothing to do: {store} is complete.")
-    space = space_of(planned.job)
     if (ground := space.coords["ground"][1]).size == 1 and "mechanism" in space.dims:
         say(f"The ground is {ground.item():g}.")
     columns: dict[str, list[Any]] = {
@@ -162,7 +161,7 @@ def status(store: Store, /, *, verify: bool = False, computing: Computing = COMP
     """
     from ..scan.storage import files_at
     from ..scan.store import Store as ScanStore
-    from ..scan.verify import verify as find_faults
+    from ..scan.store import find_faults
 
     if computing != COMPUTING and not verify:
         raise InputError("--workers and --scheduler are for --verify; without it, status computes nothing")

@@ -26,7 +26,7 @@ class _Range(Section):
     scale: Literal["linear", "log"] = "linear"
 
 
-def _typed(number: float) -> Decimal:
+def _decimal(number: float) -> Decimal:
     return Decimal(repr(number))
 
 
@@ -34,8 +34,9 @@ def _geometric(start: float, stop: float, num: int, endpoint: bool) -> list[floa
     """As `np.geomspace`, whose last digits depend on the processor."""
     exact = Context(prec=34)
     steps = max(num - endpoint, 1)
-    ratio = exact.power(exact.divide(_typed(stop), _typed(start)), exact.divide(1, steps))
-    return [float(value) for value in itertools.accumulate([ratio] * (num - 1), exact.multiply, initial=_typed(start))]
+    ratio = exact.power(exact.divide(_decimal(stop), _decimal(start)), exact.divide(1, steps))
+    values = itertools.accumulate([ratio] * (num - 1), exact.multiply, initial=_decimal(start))
+    return [float(value) for value in values]
 
 
 class Axis:
@@ -88,7 +89,7 @@ class Axis:
             return max(given.num or 0, 0)
         if not 0 < given.step < math.inf:
             raise InputError(f"{self.key}.step must be positive and finite, but is {given.step:g}")
-        steps = (_typed(given.stop) - _typed(given.start)) / _typed(given.step)
+        steps = (_decimal(given.stop) - _decimal(given.start)) / _decimal(given.step)
         # A step such as 0.3333333333333333 is meant to land on the stop.
         slack = Decimal("1e-9")
         return math.ceil(steps - slack) if self._whole_turn else math.floor(steps + slack) + 1
@@ -99,7 +100,7 @@ class Axis:
         if self._angles:
             if self._range and values.size > 1 and math.isclose(values[-1] - values[0], 360, rel_tol=_WHOLE_TURN):
                 values = values[:-1]
-            values = np.array([float((_typed(angle) % 360 + 360) % 360) for angle in values.tolist()]) % 360
+            values = np.array([float((_decimal(angle) % 360 + 360) % 360) for angle in values.tolist()]) % 360
         values = np.sort(values)
         if (repeated := values[1:][values[1:] == values[:-1]]).size:
             raise InputError(f"{self.key} repeats the value {repeated[0]:g}")
@@ -107,7 +108,7 @@ class Axis:
 
     def _spaced(self, given: _Range, geometric: Callable[..., Any]) -> Floats:
         if given.step is not None:
-            start, step = _typed(given.start), _typed(given.step)
+            start, step = _decimal(given.start), _decimal(given.step)
             return np.array([float(start + n * step) for n in range(self.size)])
         space = geometric if given.scale == "log" else np.linspace
         spaced = space(given.start, given.stop, self.size, endpoint=not self._whole_turn)

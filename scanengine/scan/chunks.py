@@ -36,7 +36,11 @@ def encode(values: NDArray[Any], dims: tuple[str, ...], dtype: str) -> tuple[byt
     with np.errstate(over="ignore"):
         ordered = np.ascontiguousarray(values.transpose(slot_first(dims)), np.dtype(dtype).newbyteorder("<"))
     packed = blosc.compress(ordered, b"lz4", 1, blosc.SHUFFLE, blosc.AUTOBLOCKS)
-    return packed, google_crc32c.value(packed).to_bytes(_CRC_BYTES, "little")
+    return packed, _crc(packed)
+
+
+def _crc(content: bytes) -> bytes:
+    return google_crc32c.value(content).to_bytes(_CRC_BYTES, "little")
 
 
 def fault(chunk: bytes | None) -> str | None:
@@ -44,7 +48,7 @@ def fault(chunk: bytes | None) -> str | None:
     if chunk is None:
         return "is missing"
     packed, recorded = chunk[:-_CRC_BYTES], chunk[-_CRC_BYTES:]
-    if not packed or google_crc32c.value(packed) != int.from_bytes(recorded, "little"):
+    if not packed or _crc(packed) != recorded:
         return "fails its checksum"
     return None
 
@@ -57,10 +61,8 @@ def checksum(chunk: bytes) -> str:
 def coordinate_checksum(values: NDArray[Any]) -> str:
     """The checksum of the one uncompressed chunk which zarr makes of these values."""
     if values.dtype == object:
-        encoded = VLenUTF8().encode(values)
-    else:
-        encoded = values.astype(values.dtype.newbyteorder("<")).tobytes()
-    return checksum(google_crc32c.value(bytes(encoded)).to_bytes(_CRC_BYTES, "little"))
+        return _crc(bytes(VLenUTF8().encode(values))).hex()
+    return _crc(values.astype(values.dtype.newbyteorder("<")).tobytes()).hex()
 
 
 def decode_axis(chunk: bytes) -> NDArray[np.float64]:

@@ -1,4 +1,4 @@
-"""Taking a store for one run: creating, resuming or replacing it, safely at whatever step a kill comes."""
+"""Taking a store for one run: creating, resuming or replacing it, so that a kill at any step does no harm."""
 
 import contextlib
 import uuid
@@ -10,13 +10,13 @@ from ..errors import InputError, ScanError
 from . import chunks
 from .axes import Axis
 from .job import Job, Space, describe, with_axes
-from .layout import CLAIM, DAMAGED, DONE, LOCK, ROOT, RUNS, Header, skeleton
+from .layout import CLAIM, DAMAGED, DONE, LOCK, ROOT, RUNS, Header, metadata_files
 from .storage import OPEN, Files, StoreLostError, confirm_hold
 from .store import Store, find_header
 
 
-def as_begun(job: Job, files: Files) -> Job:
-    """The job, with the store's own values on each log axis that both state alike.
+def with_stored_axes(job: Job, files: Files) -> Job:
+    """The job, taking from its store the values of each log axis that has the same range in both.
 
     Up to release 1.2 those came from `np.geomspace`, so their last digit is that of the processor that began the store.
     """
@@ -61,18 +61,18 @@ def claimed(files: Files, wanted: Header, space: Space, overwrite: bool) -> Iter
     and a run whose store was replaced under it where there are no locks.
     """
     with files.lock(LOCK) as alone:
-        # The folder comes before the look at the store, so whoever replaces what this run saw also stops it.
+        # Made before the header is read, so a run that replaces the store after that finds it, and stops this one.
         folder = f"{RUNS}/{uuid.uuid4().hex}"
         files.touch(f"{folder}/{OPEN}")
         try:
-            files = files.tried_out(folder)
+            files = files.probed(folder)
             found = resumable(files, wanted, overwrite)
             if alone or not found:
                 _stop_other_runs(files, folder)
             if not found:
-                _start_anew(files, wanted, folder)
+                _start_empty(files, wanted, folder)
             store = Store(files, found or wanted)
-            _complete_skeleton(store, space, folder, new=not found)
+            _write_metadata(store, space, folder, new=not found)
             _confirm_store(store, folder)
             yield store, folder
             _confirm_store(store, folder)
@@ -86,10 +86,10 @@ def _stop_other_runs(files: Files, folder: str) -> None:
         files.remove(key, folder)
 
 
-def _start_anew(files: Files, wanted: Header, folder: str) -> None:
+def _start_empty(files: Files, wanted: Header, folder: str) -> None:
     replaced = find_header(files)
     if replaced:
-        # First what vouches for the data; and only the store's own names, never a user's file.
+        # Receipts go before their chunks. Only the store's own names are removed, never a user's file.
         for key in DONE, DAMAGED, ROOT, *replaced.arrays:
             files.remove(key, folder)
     files.write([[(CLAIM, [wanted.claim()])]], folder)
@@ -97,12 +97,12 @@ def _start_anew(files: Files, wanted: Header, folder: str) -> None:
         _stop_other_runs(files, folder)  # until now, one could still resume the old job
 
 
-def _complete_skeleton(store: Store, space: Space, folder: str, *, new: bool) -> None:
-    faults = {} if new else store.skeleton_faults()
+def _write_metadata(store: Store, space: Space, folder: str, *, new: bool) -> None:
+    faults = {} if new else store.metadata_faults()
     # Until both headers are this job's, metadata that looks sound may be a late upload of another's.
     everything = new or ROOT in faults or CLAIM in faults
     if everything or faults:
-        whole = {CLAIM: store.header.claim()} | skeleton(store.header, space)
+        whole = metadata_files(store.header, space)
         stages = [CLAIM], [key for key in whole if key not in (CLAIM, ROOT)], [ROOT]
         store.files.write(
             ([(key, [whole[key]]) for key in keys if everything or key in faults] for keys in stages), folder

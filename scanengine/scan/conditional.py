@@ -1,4 +1,4 @@
-"""Changes to an object store that do no harm if they arrive late.
+"""Conditional writes and deletions on an object store, which do no harm if they arrive late.
 
 A request may be held up for any time, and outlive its process. So a run first looks at an object, then confirms that
 it still holds the store, and then asks for the change on the condition that the object is still what it saw.
@@ -11,7 +11,7 @@ from http import HTTPStatus
 from typing import Any, Literal, NamedTuple
 
 Confirm = Callable[[], None]  # raises if the run has lost its store
-Spelling = Literal["quoted", "bare"] | None  # of the ETag in If-Match; None where the server takes neither
+ETagStyle = Literal["quoted", "bare"] | None  # of the ETag in If-Match; None where the server takes neither
 
 _ATTEMPTS = 8
 _FIRST_PAUSE = 0.05  # seconds; each further one is twice as long
@@ -19,19 +19,19 @@ _REFUSALS = {"PreconditionFailed", "NoSuchKey", "NotImplemented"}
 
 
 class Conditions(NamedTuple):
-    """Those that a server takes."""
+    """The conditional requests that a server supports: If-None-Match to create, If-Match to replace and delete."""
 
     create: bool = False
-    replace: Spelling = None
-    delete: Spelling = None
+    replace: ETagStyle = None
+    delete: ETagStyle = None
 
 
-def learn(system: Any, path: str) -> Conditions:
+def probe(system: Any, path: str) -> Conditions:
     """Try each condition on a key that nobody else writes. Ceph, for one, refuses the right ETag if it is quoted."""
     if not _is_s3(system):
         return Conditions()
 
-    def spelling(method: str, **request: Any) -> Spelling:
+    def etag_style(method: str, **request: Any) -> ETagStyle:
         etag = system.info(path)["ETag"]
         for tried in "quoted", "bare":
             # A deletion whose answer was lost is sent again, and then refused.
@@ -45,9 +45,9 @@ def learn(system: Any, path: str) -> Conditions:
     else:
         create = False
         _send(system, "put_object", path, Body=b"")
-    replace = spelling("put_object", Body=b"")
+    replace = etag_style("put_object", Body=b"")
     try:
-        return Conditions(create, replace, spelling("delete_object"))
+        return Conditions(create, replace, etag_style("delete_object"))
     except PermissionError:  # a new store needs no deletion, and an old one then stays whole
         return Conditions(create, replace, "quoted")
 
@@ -61,7 +61,7 @@ def upload(system: Any, path: str, content: bytes) -> None:
 
 
 def put(system: Any, path: str, content: bytes, conditions: Conditions, confirm: Confirm) -> bool:
-    """Create the object, or replace one that differs. True if the server vouches that there was none."""
+    """Create the object, or replace one that differs. True if the server confirms that there was none."""
     if not conditions.create:
         upload(system, path, content)
         return False
@@ -96,10 +96,10 @@ def _is_s3(system: Any) -> bool:
     return hasattr(system, "call_s3")
 
 
-def _if_match(etag: str, spelling: Spelling) -> dict[str, str]:
-    if spelling is None:
+def _if_match(etag: str, etag_style: ETagStyle) -> dict[str, str]:
+    if etag_style is None:
         return {}
-    return {"IfMatch": etag.strip('"') if spelling == "bare" else etag}
+    return {"IfMatch": etag.strip('"') if etag_style == "bare" else etag}
 
 
 def _accepted(system: Any, method: str, path: str, **request: Any) -> bool:

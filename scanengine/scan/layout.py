@@ -1,6 +1,7 @@
 """The store's format: its header, its keys and its zarr metadata. docs/store.md describes it."""
 
 import json
+import math
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -11,7 +12,6 @@ from ..criteria.registry import QUANTITIES
 from ..errors import InputError
 from ..points.kinds import KINDS, NOT_COMPUTED
 from . import chunks
-from .blocks import Blocks
 from .job import Job, Space, describe, space_of
 
 FORMAT_VERSION = 2
@@ -23,6 +23,36 @@ DONE = f"{PROGRESS}/done"
 DAMAGED = f"{PROGRESS}/damaged"
 RUNS = f"{PROGRESS}/runs"
 LOCK = f"{RUNS}/lock"
+
+
+@dataclass(frozen=True)
+class Blocks:
+    """The division of a scan into blocks. A block is one task, and one chunk of each variable."""
+
+    shape: tuple[int, ...]
+    block_shape: tuple[int, ...]
+
+    @property
+    def grid(self) -> tuple[int, ...]:
+        return tuple(math.ceil(size / edge) for size, edge in zip(self.shape, self.block_shape, strict=True))
+
+    def __len__(self) -> int:
+        return math.prod(self.grid)
+
+    def index(self, number: int) -> tuple[int, ...]:
+        return tuple(map(int, np.unravel_index(number, self.grid)))
+
+    def region(self, number: int) -> tuple[slice, ...]:
+        """The block's slices. At the far edges it reaches past the scan, as a chunk does."""
+        return tuple(
+            slice(n * edge, (n + 1) * edge) for n, edge in zip(self.index(number), self.block_shape, strict=True)
+        )
+
+    def extent(self, number: int) -> tuple[int, ...]:
+        """The shape of the block's part inside the scan."""
+        return tuple(
+            min(part.stop, size) - part.start for part, size in zip(self.region(number), self.shape, strict=True)
+        )
 
 
 @dataclass(frozen=True)
@@ -114,7 +144,7 @@ class Header:
         return f"{self.fingerprint}/{'x'.join(map(str, self.blocks.block_shape))}"
 
     def receipt(self, checksums: dict[str, str]) -> bytes:
-        """What marks a block as done. It binds the block's chunks to this job."""
+        """The file that marks a block as done. Its checksums tell this job's chunks from another's."""
         return json.dumps({"store": self.identity, "checksums": checksums}).encode() if self.version > 1 else b""
 
     def chunk_key(self, name: str, block: int) -> str:
@@ -127,14 +157,16 @@ class Header:
         name, _, index = key.partition("/c/")
         if name not in self.variables:
             return None
-        return self.blocks.number(tuple(map(int, index.split("/")))[: len(self.blocks.shape)])
+        grid = self.blocks.grid
+        return int(np.ravel_multi_index(tuple(map(int, index.split("/")))[: len(grid)], grid))
 
     def claim(self) -> bytes:
+        """The contents of the file `CLAIM`."""
         return json.dumps({"zarr_format": 3, "node_type": "group", "attributes": self.attributes()}).encode()
 
 
-def skeleton(header: Header, space: Space) -> dict[str, bytes]:
-    """Every file of an empty store but the claim. The root comes last: with it, the store opens."""
+def metadata_files(header: Header, space: Space) -> dict[str, bytes]:
+    """The files of an empty store, by key: the header's copy, zarr's metadata and the coordinates."""
     import zarr
     from zarr.codecs import Crc32cCodec
 
@@ -178,4 +210,4 @@ def skeleton(header: Header, space: Space) -> dict[str, bytes]:
     metadata = {name: json.loads(files[f"{name}/{ROOT}"]) for name in header.arrays}
     consolidated = {"kind": "inline", "must_understand": False, "metadata": metadata}
     files[ROOT] = json.dumps(json.loads(files.pop(ROOT)) | {"consolidated_metadata": consolidated}).encode()
-    return files
+    return {CLAIM: header.claim()} | files

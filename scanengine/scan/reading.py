@@ -1,12 +1,14 @@
-"""A store as a lazy Dataset that never passes off a damaged or half-written chunk as a result."""
+"""A store as a lazy Dataset that checks each chunk as it is read."""
 
 import asyncio
 import functools
 import math
 import os
+import threading
+import time
 import uuid
 import warnings
-from collections.abc import AsyncIterator, Iterable, Mapping
+from collections.abc import AsyncIterator, Callable, Iterable, Mapping
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
@@ -17,13 +19,13 @@ from ..base.quantities import SETTINGS
 from ..criteria.registry import QUANTITIES
 from ..errors import ScanError, UnfinishedScanWarning
 from .layout import ROOT
-from .receipts import kept_receipts
 from .storage import files_at
-from .store import Store
+from .store import Checked, Receipt, Store
 
-REPAIR = "`scanengine run JOB --verify` repairs it"
 _ONE_CHUNK_BYTES = 128 * 2**20  # dask's own chunk size
 _DOWNLOADS = 32  # at a time; asyncio's own pool has only four threads more than there are cores
+_MOST_BLOCKS, _MOST_STORES = 16_384, 8
+_TRUSTED_SECONDS = 0.25  # less than it takes to replace a store, which is dozens of requests in a row
 _PROVENANCE = ("format_version", "engine_version", "job", "layout")
 
 
@@ -51,8 +53,58 @@ def _downloaders(process: int) -> ThreadPoolExecutor:
     return ThreadPoolExecutor(_DOWNLOADS, "scanengine-download")
 
 
+class _Fetched:
+    """A receipt, which the first thread to need it fetches while the others wait."""
+
+    def __init__(self) -> None:
+        self.lock = threading.Lock()
+        self.receipt: Receipt = None
+
+
+class _ReceiptCache:
+    """The receipts of a remote store, cached so that a chunk costs one request and not two.
+
+    A cached receipt would also accept an equal chunk of a store that replaced this one, so the header is read again
+    every `_TRUSTED_SECONDS`.
+    """
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._of_block: Callable[[int], _Fetched] = functools.lru_cache(_MOST_BLOCKS)(lambda block: _Fetched())
+        self._confirmed = time.monotonic()
+
+    def of(self, store: Store, block: int) -> Receipt:
+        with self._lock:
+            fetched = self._of_block(block)
+        with fetched.lock:
+            if not fetched.receipt:
+                fetched.receipt = store.receipt(block)
+                if fetched.receipt:  # only this job's store has one
+                    self._confirmed = time.monotonic()
+                return fetched.receipt
+        self._confirm_if_due(store)
+        return fetched.receipt
+
+    def _confirm_if_due(self, store: Store) -> None:
+        with self._lock:
+            before = self._confirmed
+            if time.monotonic() - before < _TRUSTED_SECONDS:
+                return
+            self._confirmed = time.monotonic()
+        try:
+            store.confirm_in_place()
+        except BaseException:
+            self._confirmed = before
+            raise
+
+
+# One cache for each time a store is opened. It is global, since each dask task has its own copy of the store.
+_receipt_cache: Callable[[str], _ReceiptCache] = functools.lru_cache(_MOST_STORES)(lambda opening: _ReceiptCache())
+_cache_lock = threading.Lock()
+
+
 class _CheckedStore(zarr.abc.store.Store):
-    """Shows zarr the chunks of finished blocks only, and insists on those."""
+    """A zarr store that hides unfinished blocks, and raises if a finished block's chunk is missing or damaged."""
 
     supports_writes = supports_deletes = supports_listing = False
 
@@ -60,14 +112,14 @@ class _CheckedStore(zarr.abc.store.Store):
         super().__init__(read_only=True)
         self._store, self._done = store, done
         self._opening = uuid.uuid4().hex
-        self.at_hand: dict[str, bytes] = {}  # sound files that need not be read again
+        self.preloaded: dict[str, bytes] = {}  # sound files that need not be read again
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, _CheckedStore) and (self._store, self._done) == (other._store, other._done)
 
     def _read(self, key: str) -> bytes | None:
-        if key in self.at_hand:
-            return self.at_hand[key]
+        if key in self.preloaded:
+            return self.preloaded[key]
         store, name = self._store, key.partition("/")[0]
         block = store.header.block_of(key)
         if block in self._done:
@@ -82,17 +134,19 @@ class _CheckedStore(zarr.abc.store.Store):
         if fault or store.header.version == 1:
             store.confirm_in_place()
         if fault:
-            raise ScanError(f"{store.files} is damaged: {key} {fault}. {REPAIR}")
+            raise ScanError(f"{store.files} is damaged: {key} {fault}. `scanengine run JOB --verify` repairs it")
         return content
 
-    def _chunk(self, block: int, name: str) -> tuple[bytes, str | None]:
+    def _chunk(self, block: int, name: str) -> Checked:
         store = self._store
         if store.files.remote:
-            _, content, fault = store.read_chunk(block, name, kept_receipts(self._opening).of(store, block))
+            with _cache_lock:
+                receipts = _receipt_cache(self._opening)
+            content, fault = store.read_chunk(block, receipts.of(store, block), name)
             if not fault:
                 return content, None
-        # A repair may have outdated a kept receipt.
-        return store.read_chunk(block, name, store.receipt(block))[1:]
+        # A repair may have outdated a cached receipt.
+        return store.read_chunk(block, store.receipt(block), name)
 
     async def get(self, key: str, prototype: Any, byte_range: Any = None) -> Any:
         if byte_range is not None:
@@ -160,13 +214,13 @@ def as_lazy_dataset(store: Store, done: frozenset[int], *, whole: bool = False) 
     checked, coordinates = _CheckedStore(store, done), store.header.coordinates
     # xarray would ask for these one after another, and for some twice.
     read = zip(coordinates.values(), store.files.each(store.read_coordinate, coordinates), strict=True)
-    checked.at_hand = {ROOT: root or b""} | {key: content for key, (content, fault) in read if not fault}
+    checked.preloaded = {ROOT: root or b""} | {key: content for key, (content, fault) in read if not fault}
     scan = xr.open_zarr(checked, consolidated=True, zarr_format=3)
     if whole and max(variable.nbytes for variable in scan.variables.values()) <= _ONE_CHUNK_BYTES:
         scan = xr.open_zarr(checked, consolidated=True, zarr_format=3, chunks=-1)
     for name in coordinates.keys() - scan.xindexes.keys():
-        scan.variables[name].load(scheduler="synchronous")  # they are at hand, so no worker is needed
-    checked.at_hand = {}  # or they would travel with every task
+        scan.variables[name].load(scheduler="synchronous")  # they are preloaded, so no worker is needed
+    checked.preloaded = {}  # or they would travel with every task
     # Format 1 has the settings as attributes only.
     settings = {name: ((), scan.attrs[name], QUANTITIES[name].attributes) for name in SETTINGS if name in scan.attrs}
     scan = scan[list(store.header.variables)].assign_coords(scan.coords).assign_coords(settings).drop_encoding()

@@ -1,6 +1,6 @@
 """The files of a store, on a disk or behind a URL. A write is atomic, and durable when it returns.
 
-A run holds a store for as long as its own folder there is open. Whoever replaces the store removes that folder first.
+A run holds a store while the file `OPEN` exists in its own folder there. Replacing the store removes that first.
 """
 
 import contextlib
@@ -24,7 +24,7 @@ T = TypeVar("T")
 R = TypeVar("R")
 Contents = Iterable[tuple[str, Sequence[bytes]]]  # each key, with the parts of its file
 
-# What shares answer where they cannot flush. A failure of the disk itself is none of these.
+# The errors of network disks that cannot flush. A failure of the disk itself is none of these.
 _UNSUPPORTED = {
     errno.EINVAL,
     errno.ENOTSUP,
@@ -65,7 +65,7 @@ class LocalFiles:
     def __str__(self) -> str:
         return str(self.root)
 
-    def tried_out(self, folder: str) -> Self:
+    def probed(self, folder: str) -> Self:
         return self
 
     def each(self, request: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
@@ -92,7 +92,7 @@ class LocalFiles:
         (self.root / key).touch()
 
     def mark(self, key: str, content: bytes, staging: str) -> bool:
-        """As `touch`, for a file that appears whole. Tell whether there was none before."""
+        """Write a small file atomically, without flushing it. True if it did not exist before."""
         staged, path = self._partial(staging), self.root / key
         try:
             staged.write_bytes(content)
@@ -153,7 +153,7 @@ class LocalFiles:
 
     @contextlib.contextmanager
     def lock(self, key: str) -> Iterator[bool]:
-        """Keep other runs out, and tell whether that worked. The system unlocks when the process dies."""
+        """Lock other runs out. Yields False where there are no locks. A lock ends with its process."""
         (self.root / key).parent.mkdir(parents=True, exist_ok=True)
         if os.name != "posix":
             yield False
@@ -206,11 +206,11 @@ class RemoteFiles:
     def __str__(self) -> str:
         return self.url
 
-    def tried_out(self, folder: str) -> Self:
-        """These files, with the conditions that their server takes. They are learnt in the run's own folder."""
+    def probed(self, folder: str) -> Self:
+        """A copy that knows which conditional requests the server supports. They are tried in the run's `folder`."""
         try:
             with self._at(f"{folder}/trial") as (system, path):
-                return replace(self, conditions=conditional.learn(system, path))
+                return replace(self, conditions=conditional.probe(system, path))
         finally:
             confirm_hold(self, folder)  # whoever has removed the folder has also spoilt the trial
 

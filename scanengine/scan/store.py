@@ -1,22 +1,27 @@
 """A store's state: which job it holds, which blocks are done, and which are damaged."""
 
+import contextlib
 import json
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Self
 
 from ..base.cluster import StoreGoneError
-from ..errors import InputError
+from ..base.parallel import in_parallel
+from ..base.progress import progress_of
+from ..errors import InputError, ScanError
 from . import chunks
 from .layout import CLAIM, DAMAGED, DONE, PROGRESS, ROOT, Header
 from .storage import Files, LocalFiles
 
 Receipt = dict[str, str] | None  # the checksum of each variable's chunk; format 1 records none
+Checked = tuple[bytes, str | None]  # a chunk, and what is wrong with it
 
 
 def find_header(files: Files) -> Header | None:
-    """The header, or None where nothing is yet. Anything but a scan store is refused."""
+    """The store's header, or None if the place is empty. Raises if it holds anything but a scan store."""
     if isinstance(files, LocalFiles) and files.root.is_file():
         raise InputError(f"{files} is a file, not a scan store")
     root, claim = (Header.parse(document, str(files)) for document in files.each(files.read, (ROOT, CLAIM)))
@@ -68,16 +73,14 @@ class Store:
         if self.replaced():
             raise StoreGoneError(f"{self.files} has been replaced or removed since it was opened; open it again")
 
-    def read_block(self, block: int, names: Iterable[str]) -> Iterator[tuple[str, bytes, str | None]]:
-        """Read a finished block: each variable's key, its chunk, and what is wrong with that."""
-        receipt = self.receipt(block)
-        return self.files.each(lambda name: self.read_chunk(block, name, receipt), names)
+    def read_block(self, block: int, names: Iterable[str]) -> Iterator[Checked]:
+        """The chunks of a finished block's variables."""
+        return self.files.each(partial(self.read_chunk, block, self.receipt(block)), names)
 
-    def read_chunk(self, block: int, name: str, receipt: Receipt) -> tuple[str, bytes, str | None]:
-        key = self.header.chunk_key(name, block)
-        return key, *self._checked(key, None if receipt is None else receipt.get(name, ""))
+    def read_chunk(self, block: int, receipt: Receipt, name: str) -> Checked:
+        return self._checked(self.header.chunk_key(name, block), None if receipt is None else receipt.get(name, ""))
 
-    def read_coordinate(self, name: str) -> tuple[bytes, str | None]:
+    def read_coordinate(self, name: str) -> Checked:
         return self._checked(self.header.coordinates[name], self.header.checksums.get(name))
 
     def receipt(self, block: int) -> Receipt:
@@ -90,7 +93,7 @@ class Store:
         except (ValueError, KeyError, TypeError):
             return {}
 
-    def _checked(self, key: str, expected: str | None) -> tuple[bytes, str | None]:
+    def _checked(self, key: str, expected: str | None) -> Checked:
         chunk = self.files.read(key)
         fault = chunks.fault(chunk)
         if chunk and not fault and expected not in (None, chunks.checksum(chunk)):
@@ -98,9 +101,10 @@ class Store:
         return chunk or b"", fault
 
     def block_faults(self, block: int) -> list[str]:
-        return [f"{key} {fault}" for key, _, fault in self.read_block(block, self.header.variables) if fault]
+        read = zip(self.header.variables, self.read_block(block, self.header.variables), strict=True)
+        return [f"{self.header.chunk_key(name, block)} {fault}" for name, (_, fault) in read if fault]
 
-    def skeleton_faults(self) -> dict[str, str]:
+    def metadata_faults(self) -> dict[str, str]:
         """What is wrong with the metadata and the coordinates, by key."""
         coordinates = self.header.coordinates
         read = self.files.each(self.read_coordinate, coordinates)
@@ -118,3 +122,28 @@ class Store:
             return "is missing" if document is None else "is not valid JSON"
         header = Header.parse(document, str(self.files)) if key in (CLAIM, ROOT) else None
         return "is another job's" if header and header.identity != self.header.identity else None
+
+
+def find_faults(store: Store) -> list[str]:
+    """Check every chunk. Damaged blocks are marked in the store, if it is writable, for the next run to repair."""
+    done = sorted(store.done())
+    # A store that was killed while being created lacks files, but has lost nothing.
+    created = done or store.files.exists(ROOT)
+    faults = [f"{key} {fault}" for key, fault in store.metadata_faults().items() if created]
+    with progress_of(len(done), "blocks verified", after=1.0) as advance:
+        checks = ((partial(_faults_of, store, block),) for block in done)
+        for block, found in zip(done, in_parallel(checks), strict=True):
+            faults.extend(found)
+            if found:
+                with contextlib.suppress(OSError, ScanError):
+                    store.files.touch(f"{DAMAGED}/{block}")
+            advance(1)
+    return sorted(faults)
+
+
+def _faults_of(store: Store, block: int) -> list[str]:
+    found = store.block_faults(block)
+    # To a worker that does not see the store, every block would seem lost.
+    if found and not store.files.exists(CLAIM):
+        store.confirm_in_place()
+    return found

@@ -67,7 +67,7 @@ def test_a_client(cluster, job, undisturbed):
     # Never are more tasks waiting than a few for each thread.
     waiting = most = 0
     for key, before, after in log:
-        if str(key).startswith("block-"):
+        if "block-" in str(key):
             waiting += (before == "released" and after == "waiting") - (after == "memory")
             most = max(most, waiting)
     assert 2 <= most <= 8

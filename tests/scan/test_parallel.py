@@ -1,4 +1,4 @@
-"""The ordered window on this machine's threads, and the options that bound it."""
+"""Tasks on this machine's threads, and the options that bound them."""
 
 import itertools
 import subprocess
@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 import scanengine as se
-from scanengine.base.parallel import computing_on, in_parallel
+from scanengine.base.parallel import as_completed, computing_on, in_parallel
 from scanengine.queries.selection import Selection
 from scanengine.synthesis.studies import problem
 
@@ -30,6 +30,23 @@ def test_results_keep_their_order_and_few_tasks_are_begun():
         assert list(itertools.islice(results, 20)) == list(range(20))
         results.close()
     assert len(begun) <= 20 + 4 * 3
+
+
+def test_a_slow_task_stalls_no_other_and_closing_waits_for_it():
+    released, ended = threading.Event(), []
+
+    def work(n, core):
+        if n == 0:
+            assert released.wait(60)
+            time.sleep(0.05)
+        ended.append(n)
+        return n
+
+    results = as_completed((partial(work, n) for n in itertools.count()), None, 1, remote=False, name="task")
+    assert list(itertools.islice(results, 100)) == list(range(1, 101))
+    released.set()
+    results.close()
+    assert 0 in ended and len(ended) <= 100 + 4 * 2
 
 
 def test_an_input_is_computed_once_for_the_tasks_in_a_row_that_need_it():
@@ -74,7 +91,7 @@ def test_options_that_make_no_sense(cli, command, message):
 
 def test_a_search_does_not_load_dask():
     program = (
-        "import sys\nfrom scanengine.synthesis.requirements.search import in_parallel\n"
+        "import sys\nfrom scanengine.synthesis.search.search import in_parallel\n"
         "assert list(in_parallel([(int,), (list,)])) == [0, []] and 'dask' not in sys.modules"
     )
     subprocess.run([sys.executable, "-c", program], check=True)

@@ -8,8 +8,8 @@ from support import DATA, assert_same_values, blocks_done
 
 import scanengine as se
 from scanengine.points.kinds import KINDS
-from scanengine.scan.blocks import bytes_per_mechanism, cut
 from scanengine.scan.job import space_of
+from scanengine.scan.plan import bytes_per_mechanism, choose_blocks
 
 GRID = {"r": [0.2, 0.37, 1.0, 1.6], "b": {"start": 0.6, "stop": 1.4, "step": 0.2}, "c": [0.6, 1.0, 1.4]}
 
@@ -124,7 +124,7 @@ def test_status(cli, job):
 def test_blocks_are_bounded_in_memory(keys):
     grid = {name: {"start": 0.1, "stop": 2, "num": 300} for name in "rbc"} | ({"phi1": {"num": 3600}} if keys else {})
     space = space_of(se.Job(grid=grid, **keys))
-    assert np.prod(cut(space).block_shape) * bytes_per_mechanism(space) <= 40e6
+    assert np.prod(choose_blocks(space).block_shape) * bytes_per_mechanism(space) <= 40e6
 
 
 @pytest.mark.parametrize(
