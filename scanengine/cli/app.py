@@ -15,8 +15,8 @@ from cyclopts import App, CycloptsError, Parameter
 
 from .._version import __version__
 from ..errors import GO_ON, InputError, ScanError
-from . import analyze, designs, explore, export, loads, poses, queries, scans, synthesis
-from .spelling import prints_unicode, spell_on_console
+from . import analyze, designs, poses, queries, scans, synthesis
+from .printing import prints_unicode, spell_on_console
 
 BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
 _GRACE_SECONDS = 4
@@ -31,7 +31,7 @@ _COMMANDS: tuple[Callable[..., None], ...] = (
     scans.init,
     scans.run,
     scans.status,
-    export.export,
+    queries.export,
     analyze.analyze,
     queries.map,
     queries.boundary,
@@ -42,10 +42,10 @@ _COMMANDS: tuple[Callable[..., None], ...] = (
     designs.evaluate,
     designs.draw,
     designs.dwell,
-    loads.loads,
+    designs.loads,
     designs.machining,
     designs.cognates,
-    explore.explore,
+    queries.explore,
 )
 app.command(synthesis.synthesize)
 for _place, _command in enumerate(_COMMANDS):

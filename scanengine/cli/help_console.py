@@ -5,7 +5,7 @@ from typing import Any
 from rich.console import Console
 from rich.text import Text
 
-from .spelling import as_printed
+from .printing import as_printed
 
 
 class SpellingConsole(Console):

@@ -1,4 +1,4 @@
-"""The commands that question a scan."""
+"""The commands that read a scan."""
 
 import sys
 from pathlib import Path
@@ -7,11 +7,28 @@ from typing import Annotated
 from cyclopts import Parameter
 
 from ..base.quantities import AXES
-from ..files.output import PICTURES, TABLES, checked_output
+from ..errors import InputError, import_extra
+from ..files.output import ARRAYS, PICTURES, TABLES, checked_output
 from ..points.kinds import kind_named
-from .options import ASKING, COMPUTING, Asking, Computing, Json, Picture, Table, comma_separated, one_slice, panels
-from .printing import say, wrote
-from .ranges import RANGES, KindAfterScan, Ranges, ScanOrKind
+from .options import (
+    ASKING,
+    COMPUTING,
+    RANGES,
+    Asking,
+    Computing,
+    Json,
+    KindAfterScan,
+    Picture,
+    Ranges,
+    ScanOrKind,
+    Store,
+    Table,
+    comma_separated,
+    numbers,
+    one_slice,
+    panels,
+)
+from .printing import print_json, say, wrote
 
 _Label = Annotated[str | None, Parameter(allow_leading_hyphen=True)]
 
@@ -181,3 +198,58 @@ def pareto(
     with computing.engaged():
         front = front_with_warning(asking.query(scan, kind), objectives)
     deliver_front(front, objectives, output, plot, json)
+
+
+def export(
+    store: Store,
+    /,
+    *,
+    output: Annotated[Path, Parameter(name=["--output", "-o"])],
+    at: list[str] | None = None,
+    only: list[str] | None = None,
+    computing: Computing = COMPUTING,
+    json: Json = False,
+) -> None:
+    """Write part of a scan, with its coordinates, as netCDF or for MATLAB and Octave.
+
+    Args:
+        output: A .nc or .mat file.
+        at: Values of an axis, as in b=1.2 or b=1.2,1.4; or a range, as in b=1:2. Repeatable.
+        only: A kind, or a variable such as chebyshev_count. Repeatable.
+    """
+    output = checked_output(output, ARRAYS)
+    from ..files.arrays import write_dataset
+    from ..queries.extract import extract
+
+    chosen: dict[str, list[float] | slice] = {}
+    for text in at or ():
+        name, equals, values = (part.strip() for part in text.partition("="))
+        if not equals or name in chosen or values.count(":") > 1:
+            raise InputError(f"--at {text}: expected each axis once, as in --at b=1.2 or --at b=1:2")
+        found = numbers(f"--at {text}", values.replace(":", ","))
+        if ":" in values and len(found) != 2:
+            raise InputError(f"--at {text}: a range has two numbers, and a decimal has a point: 1.2")
+        chosen[name] = slice(*found) if ":" in values else found
+    with computing.engaged():
+        part = extract(store, chosen, comma_separated(only), output.suffix.lower())
+    write_dataset(part, output)
+    sizes = dict(part.linkage_type.sizes)
+    if json:
+        print_json({"output": str(output), "sizes": sizes, "variables": list(part.data_vars)})
+    else:
+        shape = " × ".join(f"{name} {size:,}" for name, size in sizes.items()) or "one mechanism"
+        say(f"Wrote {len(part.data_vars)} variables over {shape} to {output}")
+
+
+def explore(store: str | None = None, /, *, port: int = 5006, no_browser: bool = False) -> None:
+    """Explore maps, linkages, fronts and requirements in the browser.
+
+    Args:
+        store: A scan store or a job file. Without one, everything is computed as it is needed.
+        port: The port on 127.0.0.1; 0 takes any that is free.
+        no_browser: Only print the address.
+    """
+    import_extra("bokeh", "explore", "The explorer")
+    from ..explorer.server import serve
+
+    serve(store, port, open_browser=not no_browser)

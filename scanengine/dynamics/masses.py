@@ -15,7 +15,7 @@ from ..base.quantities import METRES
 from ..design.design import Design
 from ..design.mechanism import Mechanism
 from ..errors import InputError, unknown_name
-from ..files.headings import Column
+from ..files.columns import Column
 from ..files.table import read_table
 from ..making.plates import Plates
 

@@ -10,8 +10,7 @@ from typing import Annotated, Any, ClassVar, Self, get_args
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
 
 from ..errors import InputError, unknown_name
-from .nesting import shallow
-from .text import parse_file
+from .text import parse_file, shallow
 
 
 def _not_boolean(value: Any) -> Any:

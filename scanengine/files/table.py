@@ -10,13 +10,22 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from .header_row import NUMBER, Header, counts_rows, first_numbers, is_comment
-from .headings import GUESS, Column, candidates, name_and_unit
-from .matching import RECORDS, WORKBOOKS, Matcher, MissingColumnsError, Table, in_degrees, located
+from .columns import (
+    GUESS,
+    RECORDS,
+    WORKBOOKS,
+    Column,
+    Matcher,
+    MissingColumnsError,
+    Table,
+    candidates,
+    in_degrees,
+    located,
+    name_and_unit,
+)
 from .numerals import Notation
-from .record_table import RecordParser
-from .records import read_groups
-from .rows import Reading, Row, Uncomputed, text_readings
+from .records import RecordParser, read_groups
+from .rows import NUMBER, Header, Reading, Row, Uncomputed, counts_rows, first_numbers, is_comment, text_readings
 from .text import parse_file
 from .workbooks import sheet_readings
 

@@ -1,11 +1,11 @@
-"""Text files in the encodings that editors and spreadsheets write."""
+"""Parsing users' files: the encodings that editors and spreadsheets write, and a limit on nesting."""
 
 import codecs
 import logging
 import re
 from collections.abc import Callable
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from ..errors import InputError
 
@@ -22,6 +22,8 @@ _MARKS = (
 _CODE_PAGES = ("cp1252", "cp1251")
 _UTF16_ZEROS = 1 / 8  # of the bytes. Other text has none, and ASCII in UTF-16 has half
 _SIGNS = set("°±×·²³µ½№–—‘’“”„«»…€£§©®™\N{NO-BREAK SPACE}")
+
+_DEEPEST = 50  # levels of nesting; code that walks deeper ones could overflow the stack
 
 
 def parse_file(path: Path, parse: Callable[[str], T], encoding: str | None = None) -> T:
@@ -105,3 +107,19 @@ def _looks_written(text: str) -> bool:
         if not (word.islower() or word.isupper() or word[0].isupper()):
             return False
     return True
+
+
+def shallow(path: Path, parse: Callable[[], T]) -> T:
+    """What `parse` makes of the file, unless that is nested too deeply."""
+    too_deep = InputError(f"{path}: its lists or tables are nested more than {_DEEPEST} deep")
+    try:
+        content = parse()
+    except RecursionError:
+        raise too_deep from None
+    level: list[Any] = [[content]]
+    for _ in range(_DEEPEST + 1):
+        values = (own.values() if isinstance(own, dict) else own for own in level)
+        level = [value for own in values for value in own if type(value) in (dict, list)]
+    if level:
+        raise too_deep
+    return content

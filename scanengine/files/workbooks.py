@@ -1,16 +1,23 @@
-"""Excel workbooks, as rows of cells in and as tables out."""
+"""Excel workbooks, read as rows of cells and written from tables.
 
+openpyxl's streaming reader does not report merged ranges or uncomputed formulas, and cannot read Strict Open XML.
+Those are handled here, in the workbook's own XML.
+"""
+
+import io
 import itertools
 import math
+import posixpath
 import re
 import warnings
+import zipfile
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, BinaryIO, NamedTuple
+from xml.etree import ElementTree
 
 from ..errors import InputError, import_extra
 from .rows import Reading, Row, Uncomputed
-from .sheet_xml import Marks, in_usual_dialect, sheet_marks
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,6 +32,20 @@ _NEEDS_ESCAPE = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x
 _ESCAPED = re.compile(r"_x(00[01][0-9A-F]|005F|FFF[EF])_")
 
 _Cells = dict[int, list[str]]  # of the rows that hold something, by their numbers
+_STRICT = b"http://purl.oclc.org/ooxml/"
+_USUAL_NAMES = {
+    _STRICT + b"spreadsheetml/main": b"http://schemas.openxmlformats.org/spreadsheetml/2006/main",
+    _STRICT + b"officeDocument/relationships": b"http://schemas.openxmlformats.org/officeDocument/2006/relationships",
+}
+_SHEET_ID = "{http://schemas.openxmlformats.org/officeDocument/2006/relationships}id"
+_FORMULA_OR_MERGE = re.compile(rb"[<:](f|mergeCell)[\s/>]")
+
+
+class _Marks(NamedTuple):
+    """Cells and ranges of one sheet, as in F2 or G2:G3."""
+
+    merged: list[str]
+    uncomputed: list[str]
 
 
 def sheet_readings(path: Path) -> list[Reading]:
@@ -33,8 +54,8 @@ def sheet_readings(path: Path) -> list[Reading]:
     try:
         # It warns of styles and extensions that it cannot keep, and nothing is kept here.
         with path.open("rb") as file, warnings.catch_warnings(action="ignore"):
-            usual = in_usual_dialect(file)
-            marks = sheet_marks(usual)
+            usual = _in_usual_dialect(file)
+            marks = _sheet_marks(usual)
             sheets = openpyxl.load_workbook(usual, read_only=True, data_only=True).worksheets
             visible_first = sorted(sheets, key=lambda sheet: sheet.sheet_state != "visible")
             found = {sheet.title: _rows(sheet, marks[sheet.title]) for sheet in visible_first}
@@ -47,7 +68,7 @@ def sheet_readings(path: Path) -> list[Reading]:
     return [Reading(rows.__iter__, sheet=title) for title, rows in found.items()]
 
 
-def _rows(sheet: Any, marks: Marks) -> list[Row]:
+def _rows(sheet: Any, marks: _Marks) -> list[Row]:
     for what, ranges in ("formulas with no saved value", marks.uncomputed), ("merged cells", marks.merged):
         # An array formula fills its rows from column A; a merged range costs a step for each row.
         spans = [len(lines) * (1 if ranges is marks.merged else places.stop) for lines, places in map(_extent, ranges)]
@@ -163,3 +184,87 @@ def _refuse_long_texts(table: "pd.DataFrame") -> None:
     for name, column in table.select_dtypes(exclude="number").items():
         if any(len(_escaped(value)) > _MOST_LETTERS for value in column.unique()):
             raise InputError(f"a cell holds {_MOST_LETTERS:,} letters, and one under {name} has more; write CSV")
+
+
+def _in_usual_dialect(file: BinaryIO) -> BinaryIO:
+    """The workbook, with the namespaces of Strict Open XML replaced. Its cells are written alike in both."""
+    with zipfile.ZipFile(file) as archive:
+        if _STRICT not in archive.read(_workbook_part(archive)):
+            return file
+        usual = io.BytesIO()
+        with zipfile.ZipFile(usual, "w") as copy:
+            for name in archive.namelist():
+                content = archive.read(name)
+                for strict_name, usual_name in _USUAL_NAMES.items():
+                    content = content.replace(strict_name, usual_name)
+                copy.writestr(name, content)
+    return usual
+
+
+def _sheet_marks(file: BinaryIO) -> dict[str, _Marks]:
+    """The marks of each sheet, by its title."""
+    with zipfile.ZipFile(file) as archive:
+        part = _workbook_part(archive)
+        book = ElementTree.fromstring(archive.read(part))
+        awaits_computing = any(own.get("fullCalcOnLoad") in ("1", "true") for own in book.iterfind("{*}calcPr"))
+        targets = {link.id: link.target for link in _links(archive, part)}
+        return {
+            sheet.attrib["name"]: _marks(archive.read(target), awaits_computing)
+            for sheet in book.iterfind("{*}sheets/{*}sheet")
+            if (target := targets.get(sheet.get(_SHEET_ID, ""), "")) in archive.namelist()
+        }
+
+
+class _Link(NamedTuple):
+    id: str
+    kind: str
+    target: str
+
+
+def _links(archive: zipfile.ZipFile, part: str) -> list[_Link]:
+    folder, name = posixpath.split(part)
+    links = ElementTree.fromstring(archive.read(posixpath.join(folder, "_rels", f"{name}.rels")))
+    return [
+        _Link(own["Id"], own["Type"], posixpath.normpath(posixpath.join(folder, own["Target"])).lstrip("/"))
+        for own in (link.attrib for link in links)
+    ]
+
+
+def _workbook_part(archive: zipfile.ZipFile) -> str:
+    parts = (link.target for link in _links(archive, "") if link.kind.endswith("/officeDocument"))
+    return next(parts, "xl/workbook.xml")
+
+
+def _marks(sheet: bytes, awaits_computing: bool) -> _Marks:
+    from openpyxl.utils.cell import coordinate_to_tuple, get_column_letter
+
+    marks = _Marks([], [])
+    if not _FORMULA_OR_MERGE.search(sheet):
+        return marks
+    line = 0
+    for _, element in ElementTree.iterparse(io.BytesIO(sheet)):
+        tag = element.tag.rpartition("}")[2]
+        if tag == "mergeCell":
+            marks.merged.append(element.attrib["ref"])
+        elif tag == "row":
+            # A row or a cell that gives no address follows the one before it.
+            line, column = int(float(element.get("r", line + 1))), 0
+            for cell in element.iterfind("{*}c"):
+                column = coordinate_to_tuple(cell.attrib["r"])[1] if "r" in cell.attrib else column + 1
+                formula = cell.find("{*}f")
+                if formula is not None and _lacks_value(cell, awaits_computing):
+                    filled = formula.get("ref") if formula.get("t") == "array" else None
+                    marks.uncomputed.append(filled or f"{get_column_letter(column)}{line}")
+            element.clear()
+    return marks
+
+
+def _lacks_value(cell: ElementTree.Element, awaits_computing: bool) -> bool:
+    """Whether a formula was saved without being computed.
+
+    Libraries that cannot compute save nothing or 0, and ask the spreadsheet to compute on loading.
+    """
+    saved = cell.findtext("{*}v") or cell.findtext("{*}is/{*}t") or ""
+    if awaits_computing:
+        return saved in ("", "0")
+    return not saved and cell.get("t") != "str"  # a formula may well give empty text

@@ -1,17 +1,26 @@
-"""A design's diagrams against the crank angle."""
+"""Diagrams against the crank angle: a design's deviation, output and loads, and the effect of machining errors."""
+
+import itertools
+from typing import TYPE_CHECKING
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from ..base.quantities import amount
+from ..base.quantities import DEGREE, amount
 from ..design.duties.duty import Ripple
 from ..design.six_bar import Dwell, SixBar
-from .requirement import NUMBERED_UP_TO
-from .style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, with_unit
+from .linkage import NUMBERED_UP_TO
+from .style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, NotebookFigure, with_unit
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 _HEADROOM = 2.5  # of the output's travel
 _LEAST_LIMIT = 1e-15  # an exact guide still needs an axis with a height
+_COLOURS = ("black", BLUE, ORANGE, SKY, GREEN, RED, PURPLE)
+_DASHES = ("-", "--")  # the two ends of a light link carry almost the same force
 
 
 def crank_axis(ax: Axes) -> None:
@@ -70,3 +79,66 @@ def output_diagram(ax: Axes, six_bar: SixBar, dwell: Dwell, unit: str) -> None:
     ax.set_title(f"The {name} has a {travel} of {amount(six_bar.travel, unit, 4)}", fontsize="medium")
     ax.legend(fontsize="x-small", frameon=False)
     crank_axis(ax)
+
+
+def loads_figure(found: "xr.Dataset") -> Figure:
+    """Draw the result of `loads`: the torque, the pins' forces and the shaking force."""
+    found = found.sortby("phi1")
+    figure = NotebookFigure(figsize=(9, 7), layout="constrained")
+    torque, pins, shaking = figure.subplots(3, sharex=True, height_ratios=(1, 1.3, 0.8))
+    torque.plot(found.phi1, found.torque, color=BLUE, label=f"peak {float(found.peak_torque):.3g}, either way")
+    torque.axhline(float(found.rms_torque), color=GREY, linestyle=":", label=f"RMS {float(found.rms_torque):.3g}")
+    torque.axhline(0, color=GREY, linewidth=0.6)
+    forces = [str(name) for name in found.data_vars if str(name).startswith("force_")]
+    for name, colour, dashes in zip(forces, _COLOURS, itertools.cycle(_DASHES), strict=False):
+        joint = name.removeprefix("force_")
+        label = f"{joint.upper() if len(joint) == 1 else joint}: peak {float(found[f'peak_{name}']):.4g}"
+        pins.plot(found.phi1, found[name], color=colour, linestyle=dashes, label=label)
+    shaking.plot(found.phi1, found.shaking, color=RED, label=f"peak {float(found.peak_shaking):.4g}")
+    for ax, label in (
+        (torque, "motor's torque (N·m)"),
+        (pins, "force in each joint (N)"),
+        (shaking, "shaking force (N)"),
+    ):
+        crank_axis(ax)
+        ax.set_ylabel(label)
+        ax.margins(x=0)
+        ax.label_outer()
+        ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
+    for ax in pins, shaking:
+        ax.set_ylim(bottom=0)
+    figure.suptitle(f"Loads at {found.rpm:g} rpm, with {float(found.mass.sum()):.3g} kg moving", fontsize="medium")
+    return figure
+
+
+def band_figure(found: "xr.Dataset") -> Figure:
+    """Draw the result of `machining`: the bands, each dimension's shift, and the spread."""
+    from ..making.machining import references  # which imports xarray, and a drawing need not wait for that
+
+    length = found.attrs.get("unit", "")
+    unit = "°" if found.nominal.units == DEGREE else length
+    ways = references(found)
+    figure = Figure(figsize=(11, 4.6), layout="constrained")
+    band, bars, spread = figure.subplots(1, 3, width_ratios=(2.2, 1, 1.2))
+    for way, text, colour in zip(("drawn", "own"), ways, (SKY, ORANGE), strict=True):
+        title = f"from {text}: up to {float(found[f'worst_{way}']):.3g}"
+        band.fill_between(
+            found.phi1, found[f"{way}_low"], found[f"{way}_high"], color=colour, alpha=0.6, linewidth=0, label=title
+        )
+        values = found[way].values[~found.corner.values]
+        spread.hist(values[np.isfinite(values)], 30, color=colour, alpha=0.75)
+    band.plot(found.phi1, found.deviation, color=BLUE, label=f"as designed: {float(found.nominal):.3g}")
+    band.set_ylabel(with_unit("output" if "dwell" in found.attrs else "deviation", unit))
+    band.margins(x=0)
+    crank_axis(band)
+    bars.barh(found.dimension.values, np.nan_to_num(found.influence.values * found.error, posinf=0), color=GREY)
+    bars.invert_yaxis()
+    bars.set_xlabel(with_unit("greatest shift by each", unit))
+    spread.set(xlabel=with_unit("straying of random parts", unit), ylabel="parts")
+    spread.set_xlim(left=0)
+    heading = f"Each dimension off by up to ±{found.error:g} {length}".strip()
+    if failed := int(found.unassemblable + found.cannot_turn):
+        heading += f"; {failed:,} of {found.part.size:,} parts cannot be assembled or turned"
+    figure.suptitle(heading, fontsize="medium")
+    figure.legend(loc="outside lower center", ncols=3, frameon=False, fontsize="small")
+    return figure

@@ -1,8 +1,8 @@
-"""Flat arrays through the kernels that find points, paths and walls."""
+"""The kernels that find points, paths and walls, called with arrays that broadcast."""
 
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -179,3 +179,24 @@ def merged_points(lengths: Sequence[ArrayLike], position: ArrayLike, guide: str,
     out = np.empty((3, packed.shape[1]))
     walls.merged_points(packed, branch, guide == "circle", out)
     return out[:, :size].reshape(len(out), *shape)
+
+
+class DoublePoints(NamedTuple):
+    """The discriminant of the Burmester pair, and the one point that the pair becomes where it is zero."""
+
+    discriminant: Floats
+    k: Floats
+    omega: Floats
+
+
+def double_points(lengths: Sequence[ArrayLike], phi1: float, branch: float) -> DoublePoints:
+    """The pair's wall at one crank angle, for r, b, c and ground, which broadcast to one axis. NaN out of reach."""
+    from ..kernels.walls import double_points as kernel
+
+    size = np.broadcast(*lengths).size
+    packed = np.full((len(lengths), padded_size(size)), np.nan)
+    for row, values in zip(packed, lengths, strict=True):
+        row[:size] = values
+    out = np.empty((len(DoublePoints._fields), packed.shape[1]))
+    kernel(packed, phi1, branch, out)
+    return DoublePoints(*out[:, :size])

@@ -17,10 +17,9 @@ from ..criteria.conditions import Comparison, Where, parse_where
 from ..errors import InputError
 from ..points.kinds import kind_named
 from .existence.causes import CAUSES, SURFACES, crossing_table, explained
-from .existence.crossings import CrossingFinder
+from .existence.crossings import CrossingFinder, checked_resolution
 from .existence.gaps import Gaps
 from .existence.regions import Side, Slice, is_logarithmic
-from .existence.resolution import checked_resolution
 from .existence.wall_curves import slice_curves
 from .existence.walls import Lines
 from .query import Criteria, Query, ask

@@ -20,7 +20,7 @@ from ..criteria.registry import ROW_NAMES, USUAL_CRITERIA
 from ..criteria.request import JudgingRequest, checked_request
 from ..design.rows.headings import LINK_COLUMNS
 from ..errors import InputError, unknown_name
-from ..files.matching import MissingColumnsError, Table, located
+from ..files.columns import MissingColumnsError, Table, located
 from ..files.settings import Integer, Location, Names, Number, Section, Settings
 from ..files.table import read_table
 from ..points.kinds import DEFAULT_KINDS, kinds_named

@@ -10,8 +10,7 @@ from typing import Any
 
 from ...base.quantities import AXES, UNITS
 from ...errors import InputError
-from ...files.headings import Column
-from ...files.matching import RECORDS, MissingColumnsError, Table, located
+from ...files.columns import RECORDS, Column, MissingColumnsError, Table, located
 from ...files.table import read_table
 from ..arguments import COLUMNS
 from .headings import DESIGN_COLUMNS, JOINT_COLUMNS

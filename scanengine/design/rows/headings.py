@@ -4,7 +4,7 @@ from typing import Any
 
 from ...base.quantities import DEGREE, DYAD, LENGTH, NUMBER, PLACEMENT
 from ...criteria.registry import QUANTITIES
-from ...files.headings import Column
+from ...files.columns import Column
 from ..arguments import REMEMBERED
 
 _LINKS = {

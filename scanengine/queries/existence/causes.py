@@ -5,9 +5,8 @@ import pandas as pd
 
 from ...base.checks import Arrays, Floats, within_turn
 from ...base.quantities import AXES, LENGTHS
-from ...points.kernel_calls import find_points, merged_points
+from ...points.kernel_calls import double_points, find_points, merged_points
 from ...points.request import Request
-from ...points.wall_calls import double_points
 from ..selection import Selection, constant, kind_column, take
 from .crossings import Crossings
 from .walls import BOUND, IS_ASSEMBLY, LIMIT, PAIR, PLANES, POSITIONS, QUADRICS, Lines, columns_of

@@ -14,10 +14,9 @@ from ...criteria.registry import QUANTITIES
 from ...errors import InputError
 from ..query import Query
 from ..selection import Selection, take
-from .crossings import CrossingFinder
+from .crossings import CrossingFinder, checked_resolution, is_searched
 from .gaps import Gaps
 from .regions import Band, Regions, Slice
-from .resolution import checked_resolution, is_searched
 from .wall_curves import curves_of, upright_edges
 from .walls import BESIDE_DEGENERATE, IS_ASSEMBLY, PLANES, SIGNS, columns_of
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...base.checks import Floats
 from ...base.quantities import AXES
-from ...points.wall_calls import double_points
+from ...points.kernel_calls import double_points
 from ..selection import Selection
 from .walls import LIMIT, NOISE, PAIR, Lines, Walls
 from .zeros import Cells, zeros
