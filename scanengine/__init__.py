@@ -1,11 +1,13 @@
 """Find the four-bar linkages that guide a point along a line or a circle, or make an output dwell."""
 
+import ast
 import importlib.util
 from typing import TYPE_CHECKING, Any
 
 from ._version import __version__ as __version__
 from .errors import InputError, ScanError, UnfinishedScanWarning
 
+# These are imported at first use, so that a command loads only the libraries that it needs.
 if TYPE_CHECKING:
     from .design.cognates import cognates
     from .design.coupler_path import coupler_path
@@ -30,35 +32,6 @@ if TYPE_CHECKING:
     from .synthesis.studies.problem import LinkageProblem as LinkageProblem
     from .synthesis.studies.study import Study
     from .synthesis.synthesize import synthesize
-
-# Imported at first use, so that a command loads only the libraries that it needs.
-_HOMES = {
-    "special_points": "queries.special_points",
-    "coupler_path": "design.coupler_path",
-    "evaluate": "design.evaluate",
-    "dwell_mechanism": "dynamics.dwell_mechanism",
-    "position_curves": "points.position_curves",
-    "sweep_curves": "points.sweep_curves",
-    "circle_point_curve": "synthesis.poses.circle_points",
-    "circle_points": "synthesis.poses.circle_points",
-    "excluded_directions": "synthesis.poses.circle_points",
-    "linkage_through": "synthesis.poses.linkage_through",
-    "machining": "making.machining",
-    "loads": "dynamics.loads",
-    "cognates": "design.cognates",
-    "synthesize": "synthesis.synthesize",
-    "Job": "scan.job",
-    "run": "scan.run",
-    "open_scan": "scan.reading",
-    "boundary": "queries.boundary",
-    "designs": "queries.designs",
-    "pareto": "queries.pareto",
-    "Study": "synthesis.studies.study",
-    "optimize": "synthesis.studies.optimize",
-    "LinkageProblem": "synthesis.studies.problem",
-    "map": "plots.maps",
-    "draw": "plots.drawing",
-}
 
 # `import *` must neither hide the built-in `map` nor need pymoo, so `map` and `LinkageProblem` are left out.
 __all__ = [
@@ -92,13 +65,20 @@ __all__ = [
 
 
 if not TYPE_CHECKING:  # or a type checker would take any misspelt name for one of ours
+    # Each name's module, read from this file's own imports.
+    _HOMES = {
+        alias.name: node.module
+        for node in ast.walk(ast.parse(__spec__.loader.get_source(__name__)))
+        if isinstance(node, ast.ImportFrom) and node.level
+        for alias in node.names
+        if alias.name not in globals()
+    }
 
     def __getattr__(name: str) -> Any:
         if name not in _HOMES:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         return getattr(importlib.import_module(f".{_HOMES[name]}", __name__), name)
 
-
-def __dir__() -> list[str]:
-    needs_extra = () if importlib.util.find_spec("pymoo") else ("LinkageProblem",)
-    return sorted({*__all__, *_HOMES, "__version__"}.difference(needs_extra))
+    def __dir__() -> list[str]:
+        needs_extra = () if importlib.util.find_spec("pymoo") else ("LinkageProblem",)
+        return sorted({*__all__, *_HOMES, "__version__"}.difference(needs_extra))

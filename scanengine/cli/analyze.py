@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from cyclopts import Parameter
 
 from ..errors import InputError
-from .options import JUDGING, Branch, Ground, Json, Judging, given
+from .options import CRITERIA_OPTIONS, Branch, CriteriaOptions, Ground, Json, given
 from .printing import print_json, print_table, say
 
 
@@ -20,7 +20,7 @@ def analyze(
     ground: Ground = None,
     branch: Branch = None,
     criteria: bool = False,
-    judging: Judging = JUDGING,
+    options: CriteriaOptions = CRITERIA_OPTIONS,
     json: Json = False,
 ) -> None:
     """Print one mechanism's type and special points.
@@ -35,13 +35,13 @@ def analyze(
     from ..queries.numbered import kinds_at, numbered_points
 
     linkage: dict[str, Any] = {"r": r, "b": b, "c": c, "ground": 1.0, "branch": 1} | given(ground=ground, branch=branch)
-    tolerances = judging.criteria or criteria
+    tolerances = options.criteria or criteria
     linkage_type, points = numbered_points([r, b, c], phi1, linkage["ground"], linkage["branch"], tolerances)
     if json:
-        print_json(linkage | {"linkage_type": linkage_type, "points": points} | given(unit=judging.unit))
+        print_json(linkage | {"linkage_type": linkage_type, "points": points} | given(unit=options.unit))
         return
     lengths = ", ".join(f"{name} = {value:.12g}" for name, value in linkage.items())
-    in_unit = f", in {judging.unit}" if judging.unit else ""
+    in_unit = f", in {options.unit}" if options.unit else ""
     say(f"{linkage_type}: {lengths}{in_unit}")
     kinds = [point["kind"] for point in points]
     say(", ".join(f"{kinds.count(kind)} {kind}" for kind in kinds_at(phi1)))
@@ -57,7 +57,7 @@ def _why_none(linkage_type: str, linkage: dict[str, Any], phi1: float | None) ->
     from ..points.fourbar import FourBar
 
     if linkage_type == "unassemblable":
-        return f"It cannot be assembled: {FourBar(**linkage).why_apart}."
+        return f"It cannot be assembled: {FourBar(**linkage).why_unassemblable}."
     if linkage_type == "degenerate":
         return "The special points of a parallelogram or a kite are not isolated, so none is listed."
     try:

@@ -8,7 +8,7 @@ from cyclopts import Parameter
 
 from ..base.quantities import AXES
 from ..errors import InputError
-from .options import Branch, Ground, Judging, given, numbers
+from .options import Branch, CriteriaOptions, Ground, given, numbers
 
 Source = Annotated[
     str,
@@ -30,7 +30,7 @@ def _place(text: str) -> Any:
 
 @Parameter(name="*")
 @dataclass(frozen=True, kw_only=True)
-class Choice(Judging):
+class Choice(CriteriaOptions):
     # An option for each of a design's arguments, and two that pick a design from its source.
     point: Annotated[int | None, _number("With lengths: the point, as analyze numbers it.")] = None
     row: Annotated[int | None, _number("With a file: the row, counted from 1. By default the first.")] = None

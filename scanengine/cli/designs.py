@@ -11,7 +11,7 @@ from ..base.quantities import DEGREE, LENGTH
 from ..errors import InputError
 from ..files.output import DRAWINGS, PICTURES, TABLES, checked_output
 from .choosing import CHOICE, Choice, Source, three_lengths
-from .options import Json, Picture, Table, given, numbers
+from .options import Json, Output, Picture, Table, given, numbers
 from .printing import print_json, print_table, say, wrote
 
 Follower = Annotated[
@@ -26,6 +26,13 @@ _Vector = Annotated[str | None, Parameter(allow_leading_hyphen=True)]
 
 def _units(units: str, unit: str | None) -> str:
     return {DEGREE: "°", "1": ""}.get(units, units.replace(LENGTH, unit or LENGTH))
+
+
+def _table_and_picture(output: Path | None, plot: Path | None) -> tuple[Path | None, Path | None]:
+    """The checked files of -o and --plot. With no --plot, -o may name the picture."""
+    if output and output.suffix.lower() in PICTURES and not plot:
+        output, plot = None, output
+    return output and checked_output(output, TABLES), plot and checked_output(plot, PICTURES)
 
 
 def evaluate(*source: Source, choice: Choice = CHOICE, output: Table = None, json: Json = False) -> None:
@@ -58,8 +65,7 @@ def evaluate(*source: Source, choice: Choice = CHOICE, output: Table = None, jso
             "units": [_units(design.units(name), design.unit) for name in names],
         }
     )
-    if output:
-        wrote(output)
+    wrote(output)
 
 
 def draw(
@@ -76,7 +82,7 @@ def draw(
     thickness: float | None = None,
     gap: float | None = None,
     no_text: bool = False,
-    output: Annotated[Path | None, Parameter(name=["--output", "-o"])] = None,
+    output: Output = None,
     json: Json = False,
 ) -> None:
     """Draw a design: the linkage, its coupler curve, the guide and a diagram.
@@ -121,7 +127,7 @@ def draw(
         options = given(diagram=diagram, follower=follower, pivot=pivot, pin=pin, width=width)
         options |= given(thickness=thickness, gap=gap)
         draw_design(**design, **options, curves=curves, parts=parts, text=not no_text, output=output)
-    wrote(output, json)
+    wrote(output, json=json)
 
 
 def dwell(
@@ -161,8 +167,7 @@ def dwell(
     say("Under a unit load:")
     units = [motion[name].units.replace(LENGTH, unit or LENGTH) for name in peaks]
     print_table({"quantity": list(peaks), "peak": list(peaks.values()), "units": units})
-    if output:
-        wrote(output)
+    wrote(output)
 
 
 def machining(
@@ -171,7 +176,7 @@ def machining(
     choice: Choice = CHOICE,
     samples: int = 2000,
     seed: int = 0,
-    output: Annotated[Path | None, Parameter(name=["--output", "-o"])] = None,
+    output: Output = None,
     plot: Picture = None,
     json: Json = False,
 ) -> None:
@@ -183,9 +188,7 @@ def machining(
         seed: The same seed gives the same parts.
         output: A table with a row for each made part; or the picture, as for --plot.
     """
-    if output and output.suffix.lower() in PICTURES and not plot:
-        output, plot = None, output
-    output, plot = output and checked_output(output, TABLES), plot and checked_output(plot, PICTURES)
+    output, plot = _table_and_picture(output, plot)
     from ..files.writing import write_table
     from ..making.machining import machining as analyse
     from ..making.machining import parts_table, references
@@ -223,8 +226,7 @@ def machining(
             f"along the stretch, and {scalars['cannot_turn']:,} more cannot turn fully. "
             "The first count as straying without bound."
         )
-    for written in filter(None, (output, plot)):
-        wrote(written)
+    wrote(output, plot)
 
 
 def cognates(*source: Source, choice: Choice = CHOICE, output: Table = None, json: Json = False) -> None:
@@ -251,7 +253,7 @@ def loads(
     gravity: _Vector = None,
     follower: Annotated[Follower, Parameter(help="By default a six-bar's own; a four-bar has none.")] = None,
     pivot: Pivot = None,
-    output: Annotated[Path | None, Parameter(name=["--output", "-o"])] = None,
+    output: Output = None,
     plot: Picture = None,
     json: Json = False,
 ) -> None:
@@ -269,9 +271,7 @@ def loads(
         gravity: In m/s², in the drawing's frame, as in 0,-9.81. By default there is none.
         output: A table of the whole motion; or the picture, as for --plot.
     """
-    if output and output.suffix.lower() in PICTURES and not plot:
-        output, plot = None, output
-    output, plot = output and checked_output(output, TABLES), plot and checked_output(plot, PICTURES)
+    output, plot = _table_and_picture(output, plot)
     from ..dynamics.loads import loads as analyse
     from ..files.writing import write_table
 
@@ -300,5 +300,4 @@ def loads(
     print_table({"quantity": turn, "peak": list(peaks.values()), "units": [found[name].units for name in turn]}, 4)
     print()
     print_table({"link": links.link.tolist(), "mass (kg)": links.mass.tolist()}, digits=4)
-    for written in filter(None, (output, plot)):
-        wrote(written)
+    wrote(output, plot)

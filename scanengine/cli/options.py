@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 Store = Annotated[str, Parameter(help="The scan store: a path or a URL.")]
 Json = Annotated[bool, Parameter(help="Print JSON.", show_default=False)]
+Output = Annotated[Path | None, Parameter(name=["--output", "-o"])]
 Table = Annotated[
     Path | None,
     Parameter(name=["--output", "-o"], help="Write the rows to a .csv, .xlsx, .json, .parquet or .mat file."),
@@ -77,7 +78,7 @@ def comma_separated(texts: list[str] | None) -> list[str]:
     return [name.strip() for text in texts or () for name in text.split(",")]
 
 
-def panels(at: list[str] | None) -> dict[str, list[float]]:
+def values_at(at: list[str] | None) -> dict[str, list[float]]:
     """The values of each axis that --at names."""
     found: dict[str, list[float]] = {}
     for text in at or ():
@@ -90,19 +91,19 @@ def panels(at: list[str] | None) -> dict[str, list[float]]:
 
 def one_slice(at: list[str] | None) -> dict[str, float]:
     """The one value of each axis that --at names."""
-    found = panels(at)
+    found = values_at(at)
     for name, values in found.items():
         if len(values) > 1:
             raise InputError(
-                f"--at {name} has {len(values)} values, but only a map has panels. A decimal has a point: 1.2"
+                f"--at {name} has {len(values)} values, but only a map has values_at. A decimal has a point: 1.2"
             )
     return {name: values[0] for name, values in found.items()}
 
 
 @Parameter(name="*")
 @dataclass(frozen=True, kw_only=True)
-class Judging:
-    """How designs are judged, and what their lengths are called."""
+class CriteriaOptions:
+    """The settings of the criteria, and the unit of lengths."""
 
     tolerance: Tolerance = None
     dwell_tolerance: DwellTolerance = None
@@ -116,7 +117,7 @@ class Judging:
 
 @Parameter(name="*")
 @dataclass(frozen=True, kw_only=True)
-class Asking(Judging):
+class QueryOptions(CriteriaOptions):
     at: At = None
     where: Where = None
 
@@ -158,10 +159,10 @@ class Ranges:
     ground: Ground = None
     branch: Branch = None
 
-    def asked(
+    def scan_and_kind(
         self, store: str, kind: str | None, at: list[str] | None, *, counted: bool = False
     ) -> "tuple[str | Job, str]":
-        """The scan and the kind, from a command's one or two words. A `counted` range must say how many values."""
+        """The scan and the kind, from the positional arguments. If `counted`, a range needs its number of values."""
         if not self.range:
             if kind is None:
                 raise InputError("give a store or a job file and then a kind of point; or the kind alone, with --range")
@@ -170,7 +171,7 @@ class Ranges:
             return store, kind
         if kind is not None:
             raise InputError(f"--range takes the place of {store}; give one or the other")
-        return self._job(store, panels(at), counted), store
+        return self._job(store, values_at(at), counted), store
 
     def _job(self, kind: str, fixed: dict[str, list[float]], counted: bool) -> "Job":
         from ..scan.job import Job
@@ -203,4 +204,4 @@ def _axis(text: str, counted: bool) -> tuple[str, dict[str, float]]:
     return name.strip(), axis
 
 
-JUDGING, ASKING, COMPUTING, RANGES = Judging(), Asking(), Computing(), Ranges()
+CRITERIA_OPTIONS, QUERY_OPTIONS, COMPUTING, RANGES = CriteriaOptions(), QueryOptions(), Computing(), Ranges()

@@ -8,7 +8,7 @@ from cyclopts import Parameter
 from ..base.quantities import PLACEMENT, UNITS
 from ..errors import InputError
 from ..files.output import PICTURES, TABLES, checked_output
-from .options import Json, Picture, Unit, numbers
+from .options import Json, Output, Picture, Unit, numbers
 from .printing import print_json, print_table, say, wrote
 
 if TYPE_CHECKING:
@@ -28,7 +28,7 @@ def poses(
     fixed: Annotated[list[str] | None, Parameter(allow_leading_hyphen=True)] = None,
     radians: Annotated[bool | None, Parameter(negative="--degrees")] = None,
     unit: Unit = None,
-    output: Annotated[Path | None, Parameter(name=["--output", "-o"])] = None,
+    output: Output = None,
     design: Path | None = None,
     plot: Picture = None,
     json: Json = False,
@@ -116,8 +116,7 @@ def poses(
         )
     elif not output:
         show(points.head(_POINTS_SHOWN).round(12), len(points), "circle points", digits=6)
-    for written in filter(None, (output, design, plot)):
-        wrote(written)
+    wrote(output, design, plot)
 
 
 def _with_own_axis(row: dict[str, Any], poses: "pd.DataFrame") -> dict[str, Any]:

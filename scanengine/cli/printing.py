@@ -82,11 +82,13 @@ def print_table(columns: Mapping[str, Sequence[Any]], digits: int = 7) -> None:
     print("\n\n".join(texts))
 
 
-def wrote(output: object, json: bool = False) -> None:
-    if json:
-        print_json({"output": str(output)})
-    else:
-        print(f"Wrote {output}")
+def wrote(*outputs: object, json: bool = False) -> None:
+    """Name the files that were written. None stands for one that was not asked for."""
+    for output in filter(None, outputs):
+        if json:
+            print_json({"output": str(output)})
+        else:
+            print(f"Wrote {output}")
 
 
 def _spelled(letter: str) -> str:

@@ -11,14 +11,14 @@ from ..errors import InputError, import_extra
 from ..files.output import ARRAYS, PICTURES, TABLES, checked_output
 from ..points.kinds import kind_named
 from .options import (
-    ASKING,
     COMPUTING,
+    QUERY_OPTIONS,
     RANGES,
-    Asking,
     Computing,
     Json,
     KindAfterScan,
     Picture,
+    QueryOptions,
     Ranges,
     ScanOrKind,
     Store,
@@ -26,7 +26,7 @@ from .options import (
     comma_separated,
     numbers,
     one_slice,
-    panels,
+    values_at,
 )
 from .printing import print_json, say, wrote
 
@@ -38,7 +38,7 @@ def map(
     kind: KindAfterScan = None,
     /,
     *,
-    asking: Asking = ASKING,
+    options: QueryOptions = QUERY_OPTIONS,
     ranges: Ranges = RANGES,
     color: str = "count",
     resolution: float | None = None,
@@ -61,26 +61,26 @@ def map(
         output: The picture: a .png, .svg or .pdf file.
     """
     output = checked_output(output, PICTURES)
-    scan, kind = ranges.asked(store, kind, asking.at)
+    scan, kind = ranges.scan_and_kind(store, kind, options.at)
     import numpy as np
 
     from ..plots.maps import map as draw_map
     from ..plots.style import save
 
-    labels = {"title": title, "xlabel": xlabel, "ylabel": ylabel, "unit": asking.unit}
+    labels = {"title": title, "xlabel": xlabel, "ylabel": ylabel, "unit": options.unit}
     with computing.engaged():
         axes = draw_map(
             scan,
             kind,
-            at=panels(asking.at),
-            where=asking.where,
+            at=values_at(options.at),
+            where=options.where,
             color=color,
-            criteria=asking.criteria or None,
+            criteria=options.criteria or None,
             resolution=resolution,
             **labels,
         )
     save(np.ravel(axes)[0].figure, output)
-    wrote(output, json)
+    wrote(output, json=json)
 
 
 def boundary(
@@ -88,7 +88,7 @@ def boundary(
     kind: KindAfterScan = None,
     /,
     *,
-    asking: Asking = ASKING,
+    options: QueryOptions = QUERY_OPTIONS,
     ranges: Ranges = RANGES,
     criteria: bool = False,
     resolution: float | None = None,
@@ -106,13 +106,13 @@ def boundary(
             as a share of an axis. The default is 1e-4 on a line, 0.005 in a slice and 0.03 on the surface.
     """
     output = output and checked_output(output, TABLES)
-    scan, kind = ranges.asked(store, kind, asking.at)
+    scan, kind = ranges.scan_and_kind(store, kind, options.at)
     from ..queries.boundary import Boundary, in_order
     from .tables import deliver, sorted_while_few
 
-    at, judged = one_slice(asking.at), asking.criteria or criteria
+    at, wanted_criteria = one_slice(options.at), options.criteria or criteria
     with computing.engaged():
-        asked = Boundary.of(scan, kind, at, asking.where, judged, True, asking.unit, resolution)
+        asked = Boundary.of(scan, kind, at, options.where, wanted_criteria, True, options.unit, resolution)
         free = list(asked.free)
         if len(free) == len(AXES):
             deliver(sorted_while_few(asked.tables(), in_order), "crossings", output, json, digits=12)
@@ -147,7 +147,7 @@ def designs(
     kind: KindAfterScan = None,
     /,
     *,
-    asking: Asking = ASKING,
+    options: QueryOptions = QUERY_OPTIONS,
     ranges: Ranges = RANGES,
     criteria: bool = False,
     output: Table = None,
@@ -160,12 +160,12 @@ def designs(
         criteria: Add the criteria. They come unasked if the scan holds them, or another option needs them.
     """
     output = output and checked_output(output, TABLES)
-    scan, kind = ranges.asked(store, kind, asking.at, counted=True)
+    scan, kind = ranges.scan_and_kind(store, kind, options.at, counted=True)
     from ..queries.designs import design_tables, in_scan_order
     from .tables import deliver, sorted_while_few
 
     with computing.engaged():
-        tables = design_tables(asking.query(scan, kind, criteria))
+        tables = design_tables(options.query(scan, kind, criteria))
         deliver(sorted_while_few(tables, in_scan_order), "designs", output, json)
 
 
@@ -176,7 +176,7 @@ def pareto(
     *,
     maximize: list[str] | None = None,
     minimize: list[str] | None = None,
-    asking: Asking = ASKING,
+    options: QueryOptions = QUERY_OPTIONS,
     ranges: Ranges = RANGES,
     output: Table = None,
     plot: Picture = None,
@@ -190,13 +190,13 @@ def pareto(
         minimize: One of which less is better. Repeatable.
     """
     output, plot = output and checked_output(output, TABLES), plot and checked_output(plot, PICTURES)
-    scan, kind = ranges.asked(store, kind, asking.at, counted=True)
+    scan, kind = ranges.scan_and_kind(store, kind, options.at, counted=True)
     from ..queries.pareto import Objectives, front_with_warning
     from .tables import deliver_front
 
     objectives = Objectives.of(comma_separated(maximize), comma_separated(minimize), kind_named(kind))
     with computing.engaged():
-        front = front_with_warning(asking.query(scan, kind), objectives)
+        front = front_with_warning(options.query(scan, kind), objectives)
     deliver_front(front, objectives, output, plot, json)
 
 

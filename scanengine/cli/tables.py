@@ -112,5 +112,4 @@ def deliver_front(
     place = [name for name in ("name", *AXES, "phi1", "k", "omega", *stretch, "unit") if name in front]
     columns = list(dict.fromkeys([*place, *objectives.names]))
     show(front[columns].head(20), len(front), "designs on the front", 10 if refined else 7, written=output is not None)
-    for written in filter(None, (output, plot)):
-        wrote(written)
+    wrote(output, plot)

@@ -18,7 +18,7 @@ def _tidy(cell: str) -> str:
 
 @dataclass(frozen=True)
 class Notation:
-    """What a table's unmistakable numbers show about the rest, such as 1,250."""
+    """A table's decimal and thousands marks. Its unambiguous numbers show them, and so settle one such as 1,250."""
 
     decimal_marks: frozenset[str]
     group_marks: frozenset[str]

@@ -51,7 +51,7 @@ def text_readings(path: Path, content: str) -> list[Reading]:
 
 
 def _fenced(path: Path, content: str) -> str:
-    """The text with its prose blanked, so that lines keep their numbers. Around a fence of numbers, all is prose."""
+    """Only the table of a Markdown text, inside its code fences or outside. Other lines stay, blank, to keep count."""
     if "```" not in content and "~~~" not in content:
         return content
     lines, inside, outside, within = content.split("\n"), [], [], False
@@ -92,7 +92,7 @@ def _rows(path: Path, content: str, delimiter: str) -> Iterator[Row]:
 
 
 class Header(NamedTuple):
-    """The `cells` of the row after the `skipped` ones. If the table has no header, they are `assumed`."""
+    """A table's headings, `cells`, which follow `skipped` rows. They are `assumed` if the table has none."""
 
     reading: Reading
     skipped: int
@@ -104,7 +104,7 @@ class Header(NamedTuple):
         return itertools.islice(self.reading.rows(), self.skipped + (not self.assumed), None)
 
     def fitted(self) -> "Header":
-        """With one cell for each column: a comment's mark is none, and nor is a unit after a space."""
+        """The header with one cell for each column: less a leading comment mark, and with units joined to names."""
         if self.reading.sheet or self.assumed:
             return self
         rows = [row for _, row in itertools.islice(self.below(), _SAMPLED) if not is_comment(row)]
@@ -119,7 +119,7 @@ class Header(NamedTuple):
         return max(n for n, cell in enumerate(self.cells) if cell) + 1
 
     def misfit(self, rows: Sequence[Row]) -> tuple[int, str] | None:
-        """The first line whose cells cannot be told to their headings, with the cause."""
+        """The first line whose cells cannot be matched to the headings, and why."""
         width, delimiter = self.width, self.reading.delimiter
         above = f"where the first row has {width}" if self.assumed else f"under a header of {width}"
         for line, row in rows:

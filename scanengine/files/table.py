@@ -136,7 +136,7 @@ class _Parser(Matcher):
     def _body(
         self, header: Header, as_written: list[str], named_first: bool
     ) -> tuple[list[int], list[list[str]], tuple[int, list[str]]]:
-        """The lines, their cells, and the line of the units with each column's."""
+        """The data rows' line numbers; their cells; and the line that states the units, with each column's unit."""
         width = header.width
         unit_line, units = header.line, [name_and_unit(cell)[1] for cell in header.cells]
         body: list[Row] = []

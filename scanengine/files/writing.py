@@ -66,31 +66,37 @@ def _csv(table: pd.DataFrame) -> bytes:
     Python takes a microsecond to print a float. So floats go through orjson, and what repeats is printed once.
     """
     columns = [column for _, column in table.items()]
-    if any(_needs_care(column) for column in columns):
-        return _as_text(table).to_csv(header=False, index=False, lineterminator="\n").encode()
+    if any(_needs_pandas(column) for column in columns):
+        return _with_formulas_escaped(table).to_csv(header=False, index=False, lineterminator="\n").encode()
     floats: list[NDArray[np.float64]] = []
-    texts = {}
-    for varies, group in itertools.groupby(columns, _varies):
+    texts = {}  # by their place among the floats, where a column of NaN leaves a blank for them
+    for varies, run in itertools.groupby(columns, _varies):
         if varies:
-            floats += [column.to_numpy() for column in group]
+            floats += [column.to_numpy() for column in run]
         else:
-            texts[len(floats)] = _repeating(list(group))
+            texts[len(floats)] = _repeated_cells(list(run))
             floats.append(np.full(len(table), np.nan))
     numbers = np.column_stack(floats)
-    # JSON's rows become lines, and each of its nulls a blank that is filled with text, or with nothing.
+    _, column_of_blank = np.nonzero(np.isnan(numbers))
+    blanks = np.full(column_of_blank.size, b"", object)  # the table's own NaNs stay empty
+    for place, cells in texts.items():
+        blanks[column_of_blank == place] = cells
+    return _template(numbers) % tuple(blanks.tolist())
+
+
+def _template(numbers: NDArray[np.float64]) -> bytes:
+    r"""Lines of CSV with %b for each NaN: the JSON [[1.0,null],[2.0,3.0]] becomes 1.0,%b\n2.0,3.0\n.
+
+    Filling one template is faster than joining the cells of each row.
+    """
     letters = np.frombuffer(bytearray(orjson.dumps(numbers, option=orjson.OPT_SERIALIZE_NUMPY)), np.uint8)
     row_ends = np.flatnonzero(letters == ord("]"))[:-1]
-    letters[row_ends + 1] = ord("[")  # what follows a row is deleted with the opening brackets
-    form = letters.tobytes().translate(bytes.maketrans(b"]nu", b"\n%b"), delete=b"[l")  # null becomes %b
-    place = np.nonzero(np.isnan(numbers))[1]
-    fillings = np.full(place.size, b"", object)
-    for n, cells in texts.items():
-        fillings[place == n] = cells
-    return form % tuple(fillings.tolist())
+    letters[row_ends + 1] = ord("[")  # so that what follows a row is deleted with the opening brackets
+    return letters.tobytes().translate(bytes.maketrans(b"]nu", b"\n%b"), delete=b"[l")
 
 
-def _repeating(columns: list[pd.Series]) -> NDArray[np.object_]:
-    """Each row's cells of these columns, as one text."""
+def _repeated_cells(columns: list[pd.Series]) -> NDArray[np.object_]:
+    """Each row's cells of these columns, as one text. Each distinct combination of values is printed once."""
     codes, cells = np.zeros(len(columns[0]), np.intp), [""]
     for column in columns:
         own, values = pd.factorize(column, use_na_sentinel=False)
@@ -108,14 +114,14 @@ def _varies(column: pd.Series) -> bool:
     return np.unique(sample).size > _FEW_VALUES
 
 
-def _needs_care(column: pd.Series) -> bool:
+def _needs_pandas(column: pd.Series) -> bool:
     """Whether pandas must print it: users' text may need quotes, and JSON has no infinity."""
     if isinstance(column.dtype, pd.CategoricalDtype):
         return not all(str(word).isidentifier() for word in column.cat.categories)
     return column.dtype.kind not in "if" or (column.dtype.kind == "f" and bool(np.isinf(column.to_numpy()).any()))
 
 
-def _as_text(table: pd.DataFrame) -> pd.DataFrame:
+def _with_formulas_escaped(table: pd.DataFrame) -> pd.DataFrame:
     if "name" not in table:
         return table
     return table.assign(name=[f"'{name}" if name.startswith(FORMULA_STARTS) else name for name in table["name"]])

@@ -71,81 +71,81 @@ class _Dxf:
 def write_dxf(scene: Scene, curves: "xr.Dataset | None", path: Path) -> None:
     """Write the assembled linkage with its path, its guide and any `curves`, each on a layer."""
     design, joints = scene.design, scene.design.joints(scene.design.mechanism.phi1)
-    sheet = _Dxf(design.unit, _ASSEMBLY, scene.extent / 60)
+    dxf = _Dxf(design.unit, _ASSEMBLY, scene.extent / 60)
     for link in ["OA", "AB", "BC", "CO", "BD", "AD", *(name for name in ("DE", "FE") if name in scene.links)]:
-        sheet.space.add_line(_xy(joints[link[0]]), _xy(joints[link[1]]), dxfattribs={"layer": "LINKS"})
+        dxf.space.add_line(_xy(joints[link[0]]), _xy(joints[link[1]]), dxfattribs={"layer": "LINKS"})
     radius = 0.02 * design.mechanism.linkage.ground
     for letter, joint in joints.items():
-        sheet.circle(joint, radius, "PIVOTS")
-        sheet.text([letter], joint + radius * (1 + 1j), "DIMENSIONS")
+        dxf.circle(joint, radius, "PIVOTS")
+        dxf.text([letter], joint + radius * (1 + 1j), "DIMENSIONS")
     for line in (*scene.follower(design.mechanism.phi1), *scene.rails):
-        sheet.polyline(line, "FOLLOWER")
-    sheet.polyline(scene.path, "PATH")
+        dxf.polyline(line, "FOLLOWER")
+    dxf.polyline(scene.path, "PATH")
     if scene.other_path is not None:
-        sheet.define_dashes(scene.extent / 50)
-        sheet.polyline(scene.other_path, "PATH", linetype="DASHED", flags=_UNBROKEN_DASHES)
-    sheet.polyline(scene.stretch, "STRETCH")
+        dxf.define_dashes(scene.extent / 50)
+        dxf.polyline(scene.other_path, "PATH", linetype="DASHED", flags=_UNBROKEN_DASHES)
+    dxf.polyline(scene.stretch, "STRETCH")
     if scene.shows_guide:
-        _add_guide(sheet, scene)
-    _add_requirement(sheet, scene)
+        _add_guide(dxf, scene)
+    _add_requirement(dxf, scene)
     if curves is not None:
         for name in CURVES:
             points = design.placement(points_of(curves, name))
             near = abs(points - joints["A"]) < _CURVES_REACH * scene.extent
-            sheet.polyline(np.where(near, points, np.nan), "CURVES")
+            dxf.polyline(np.where(near, points, np.nan), "CURVES")
 
-    corner = complex(scene.outline.real.min(), scene.outline.imag.min()) - 4j * sheet.letter_height
-    sheet.text(scene.dimensions, corner, "DIMENSIONS")
-    sheet.save(path, scene.outline)
+    corner = complex(scene.outline.real.min(), scene.outline.imag.min()) - 4j * dxf.letter_height
+    dxf.text(scene.dimensions, corner, "DIMENSIONS")
+    dxf.save(path, scene.outline)
 
 
-def _add_guide(sheet: _Dxf, scene: Scene) -> None:
+def _add_guide(dxf: _Dxf, scene: Scene) -> None:
     guide = scene.guide
     if guide.curvature * scene.extent > 1 / _LARGEST_CIRCLE:
-        sheet.circle(guide.centre, 1 / guide.curvature, "GUIDE")
+        dxf.circle(guide.centre, 1 / guide.curvature, "GUIDE")
     elif guide.curvature:
-        sheet.polyline(guide.points(scene.extent), "GUIDE")
+        dxf.polyline(guide.points(scene.extent), "GUIDE")
     else:
-        sheet.polyline(guide.points(scene.extent)[[0, -1]], "GUIDE")
+        dxf.polyline(guide.points(scene.extent)[[0, -1]], "GUIDE")
 
 
-def _add_requirement(sheet: _Dxf, scene: Scene) -> None:
+def _add_requirement(dxf: _Dxf, scene: Scene) -> None:
     """Its layers exist only in a drawing that needs them."""
     design = scene.design
     if scene.boxes:
-        sheet.document.layers.add("BOXES", color=_REQUIREMENT["BOXES"])
+        dxf.document.layers.add("BOXES", color=_REQUIREMENT["BOXES"])
     for corners in scene.boxes.values():
-        sheet.polyline(corners, "BOXES")
+        dxf.polyline(corners, "BOXES")
     places = design.duty.marks
     if places.size:
-        sheet.document.layers.add("TARGETS", color=_REQUIREMENT["TARGETS"])
+        dxf.document.layers.add("TARGETS", color=_REQUIREMENT["TARGETS"])
     for place in places:
-        sheet.circle(place, sheet.letter_height / 4, "TARGETS")
+        dxf.circle(place, dxf.letter_height / 4, "TARGETS")
     for axis in scene.pose_axes:
-        sheet.polyline(axis, "TARGETS")
+        dxf.polyline(axis, "TARGETS")
 
 
-def write_sheet(drawn: Sheet, path: Path) -> None:
+def write_sheet(sheet: Sheet, path: Path) -> None:
     """Write a sheet of parts. Only what is to be cut is a closed polyline or a circle."""
     used = {"PLATES", "HOLES"} | {
-        shape.layer for shapes in (drawn.lines, drawn.blocks, drawn.texts) for shape in shapes
+        shape.layer for shapes in (sheet.lines, sheet.blocks, sheet.texts) for shape in shapes
     }
-    low, high = drawn.bounds
-    dxf = _Dxf(drawn.unit, {name: colour for name, colour in _PARTS.items() if name in used}, abs(high - low) / 200)
-    for outlines, layer in (drawn.plates, "PLATES"), (drawn.slots, "HOLES"):
+    low, high = sheet.bounds
+    dxf = _Dxf(sheet.unit, {name: colour for name, colour in _PARTS.items() if name in used}, abs(high - low) / 200)
+    for outlines, layer in (sheet.plates, "PLATES"), (sheet.slots, "HOLES"):
         for outline in outlines:
             dxf.space.add_lwpolyline(_with_bulges(outline), "xyb", close=True, dxfattribs={"layer": layer})
-    for centre, radius in drawn.holes:
+    for centre, radius in sheet.holes:
         dxf.circle(centre, radius, "HOLES")
-    if drawn.lines:
+    if sheet.lines:
         dxf.define_dashes(dxf.letter_height)
-    for start, end, layer, dashed in drawn.lines:
+    for start, end, layer, dashed in sheet.lines:
         style = {"layer": layer, "linetype": "DASHED" if dashed else "BYLAYER"}
         dxf.space.add_line(_xy(start), _xy(end), dxfattribs=style)
-    for start, end, layer in drawn.blocks:
+    for start, end, layer in sheet.blocks:
         corners = [(x, y) for y in (start.imag, end.imag) for x in (start.real, end.real)]
         dxf.space.add_solid(corners, dxfattribs={"layer": layer})
-    for words, place, height, layer, align in drawn.texts:
+    for words, place, height, layer, align in sheet.texts:
         anchor = {"insert": _xy(place), "align_point": _xy(place), "halign": _HALIGN[align]}
         dxf.space.add_text(words, height=height, dxfattribs={"layer": layer, **anchor})
     dxf.save(path, np.array([low, high]))

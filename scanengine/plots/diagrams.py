@@ -12,7 +12,7 @@ from ..base.quantities import DEGREE, amount
 from ..design.duties.duty import Ripple
 from ..design.six_bar import Dwell, SixBar
 from .linkage import NUMBERED_UP_TO
-from .style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, NotebookFigure, with_unit
+from .style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, NotebookFigure, annotate, with_unit
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -53,7 +53,7 @@ def _misses_diagram(ax: Axes, ripple: Ripple) -> None:
         ax.vlines(ripple.angles, 0, ripple.values, color=PURPLE)
         ax.plot(ripple.angles, ripple.values, "o", color=PURPLE, clip_on=False)
         for number, place in enumerate(zip(ripple.angles, ripple.values, strict=True), 1):
-            ax.annotate(str(number), place, (0, 6), textcoords="offset points", ha="center", fontsize="x-small")
+            annotate(ax, number, complex(*place), 6j, ha="center", fontsize="x-small")
     ax.set(ylim=(0, 1.15 * ripple.limit), ylabel=with_unit(ripple.label, ripple.unit))
 
 
@@ -61,15 +61,12 @@ def output_diagram(ax: Axes, six_bar: SixBar, dwell: Dwell, unit: str) -> None:
     angles, turn, unit = six_bar.angles[::10], six_bar.turn, "°" if six_bar.follower.turns else unit
     for shift in -360, 0, 360:
         ax.axvspan(dwell.start + shift, dwell.end + shift, color=ORANGE, alpha=0.2, linewidth=0)
+    rates = [turn.velocity, turn.acceleration]
+    velocity, acceleration = np.degrees(rates) if six_bar.follower.turns else rates
     for values, label, colour, dashes in (
         (turn.position, "position", BLUE, "-"),
-        (np.degrees(turn.velocity) if six_bar.follower.turns else turn.velocity, "velocity per rad", GREEN, "--"),
-        (
-            np.degrees(turn.acceleration) if six_bar.follower.turns else turn.acceleration,
-            "acceleration per rad²",
-            GREY,
-            ":",
-        ),
+        (velocity, "velocity per rad", GREEN, "--"),
+        (acceleration, "acceleration per rad²", GREY, ":"),
     ):
         ax.plot(angles, values[::10], color=colour, linestyle=dashes, label=label)
     ax.set(xlim=angles[[0, -1]], ylabel=with_unit("output", unit))

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from ..base.checks import Floats
 from ..queries.pareto import Objectives
-from .style import BLUE, RED, label
+from .style import BLUE, RED, annotate, label
 
 # In typographic points: between numbered rows, between their numbers, and from a row to where its number may lie.
 _ROWS_APART = 30
@@ -69,13 +69,4 @@ def _number_rows(ax: Axes, points: Floats) -> None:
         numbered.append(places[row])
         labels.append(places[row] + offset)
         ax.plot(*points[row], "o", color=RED, markersize=4.5, scalex=False, scaley=False)
-        ax.annotate(
-            str(row + 1),
-            points[row],
-            xytext=(offset.real, offset.imag),
-            textcoords="offset points",
-            color=RED,
-            ha="center",
-            va="center",
-            fontsize="small",
-        )
+        annotate(ax, row + 1, complex(*points[row]), offset, color=RED, ha="center", va="center", fontsize="small")

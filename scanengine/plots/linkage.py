@@ -11,12 +11,31 @@ from ..design.duties.dwelling import Dwelling
 from ..design.duties.meeting import Meeting
 from ..points.kinds import CURVES, KINDS
 from .scene import FOOT, Scene
-from .style import BLUE, GREEN, GREY, KIND_COLOURS, KIND_MARKERS, ORANGE, PURPLE, RED, SKY, frame, trace, with_unit
+from .style import (
+    BLUE,
+    GREEN,
+    GREY,
+    KIND_COLOURS,
+    KIND_MARKERS,
+    ORANGE,
+    PURPLE,
+    RED,
+    SKY,
+    annotate,
+    arrow,
+    frame,
+    mark,
+    trace,
+    widest_gap,
+    with_unit,
+)
 
 if TYPE_CHECKING:
     import xarray as xr
 
 _BARS = ("OA", "AB", "BC", "AD", "BD", "DE", "FE")
+_CURVE_STYLES = (RED, "--"), (GREEN, "-"), (PURPLE, (0, (1, 1)))
+_HOLLOW: dict[str, Any] = {"markersize": 9, "markerfacecolor": "none", "markeredgewidth": 1.4}
 _LETTER_DISTANCE = 12  # typographic points
 _IN_VIEW = 1.2  # of the extent, from the middle; farther points would shrink the linkage to a dot
 NUMBERED_UP_TO = 30  # targets
@@ -28,7 +47,7 @@ _BOX_LABELS = {"room": "room", "pivots": "box for the pivots"}
 _POSES_SHOWN = 12
 
 
-def _letter_offset(scene: Scene, letter: str) -> tuple[float, float]:
+def _letter_offset(scene: Scene, letter: str) -> complex:
     """Where a joint's letter goes, in points: into the widest gap between what meets at the joint."""
     joints = scene.design.joints(scene.design.mechanism.phi1)
     taken: list[Any] = [
@@ -38,10 +57,7 @@ def _letter_offset(scene: Scene, letter: str) -> tuple[float, float]:
         taken += list(FOOT[1:])
     if letter == "D" and scene.shows_guide:
         taken += [scene.guide.tangent, -scene.guide.tangent]
-    angles = np.sort(np.nan_to_num(np.angle(taken)))
-    gaps = np.diff(angles, append=angles[0] + 2 * np.pi)
-    way = angles[gaps.argmax()] + gaps.max() / 2
-    return _LETTER_DISTANCE * np.cos(way), _LETTER_DISTANCE * np.sin(way)
+    return _LETTER_DISTANCE * widest_gap(taken)
 
 
 def draw_linkage(ax: Axes, scene: Scene) -> Callable[[float], None]:
@@ -49,14 +65,8 @@ def draw_linkage(ax: Axes, scene: Scene) -> Callable[[float], None]:
     design = scene.design
     for letter in scene.travels.keys() & {"A", "E"}:
         trace(ax, scene.travels[letter], color="#bbbbbb", linewidth=0.7)
-    trace(
-        ax,
-        scene.stretch,
-        color=ORANGE,
-        linewidth=5,
-        solid_capstyle="butt",
-        label="dwell" if isinstance(design.duty, Dwelling) else "stretch",
-    )
+    name = "dwell" if isinstance(design.duty, Dwelling) else "stretch"
+    trace(ax, scene.stretch, color=ORANGE, linewidth=5, solid_capstyle="butt", label=name)
     trace(ax, scene.path, color=BLUE, linewidth=1.2, label="coupler curve")
     if scene.other_path is not None:
         trace(ax, scene.other_path, color=BLUE, linewidth=0.9, linestyle="--", label="the other way from flat")
@@ -65,7 +75,7 @@ def draw_linkage(ax: Axes, scene: Scene) -> Callable[[float], None]:
         trace(ax, scene.guide_line, color=GREY, linewidth=0.8, linestyle="-.", label=f"guide {name}")
         if scene.guide.curvature:
             trace(ax, scene.guide.centre, marker="+", color=GREY)
-    draw_requirement(ax, scene)
+    _draw_requirement(ax, scene)
     for pivot in scene.design.pivots:
         foot = pivot + 0.035 * scene.extent * FOOT
         ax.fill(foot.real, foot.imag, facecolor="#dddddd", edgecolor="black", linewidth=0.8, zorder=3)
@@ -78,18 +88,10 @@ def draw_linkage(ax: Axes, scene: Scene) -> Callable[[float], None]:
     if design.mechanism.follower:
         parts[0].set_label(design.mechanism.follower.name)
     links = trace(ax, [0], color="black", linewidth=2.2, zorder=4)
-    pins = trace(ax, [0], color="black", linestyle="", marker="o", markerfacecolor="white", zorder=4.5)
+    pins = mark(ax, [0], "o", color="black", markerfacecolor="white", zorder=4.5)
     point = trace(ax, [0], color=RED, marker="o", zorder=5)
     letters = {
-        letter: ax.annotate(
-            letter,
-            (0, 0),
-            _letter_offset(scene, letter),
-            textcoords="offset points",
-            ha="center",
-            va="center",
-            zorder=6,
-        )
+        letter: annotate(ax, letter, 0, _letter_offset(scene, letter), ha="center", va="center", zorder=6)
         for letter in scene.travels
     }
 
@@ -118,24 +120,11 @@ def draw_curves(ax: Axes, scene: Scene, curves: "xr.Dataset") -> None:
     def placed(name: str) -> Any:
         return scene.design.placement(points_of(curves, name))
 
-    for (name, title), colour, dashes in zip(
-        CURVES.items(), (RED, GREEN, PURPLE), ("--", "-", (0, (1, 1))), strict=True
-    ):
+    for (name, title), (colour, dashes) in zip(CURVES.items(), _CURVE_STYLES, strict=True):
         trace(ax, placed(name), color=colour, linestyle=dashes, linewidth=1.1, label=title, zorder=1.5)
     for kind, colour in KIND_COLOURS.items():
         if np.isfinite(points := placed(kind)).any():
-            trace(
-                ax,
-                points,
-                marker=KIND_MARKERS[kind],
-                markersize=9,
-                linestyle="",
-                color=colour,
-                markerfacecolor="none",
-                markeredgewidth=1.4,
-                label=KINDS[kind].title,
-                zorder=6,
-            )
+            mark(ax, points, KIND_MARKERS[kind], color=colour, label=KINDS[kind].title, zorder=6, **_HOLLOW)
 
     pole, middle = placed("pole"), np.nanmean(scene.outline)
     marked = np.concatenate([np.ravel(placed(name)) for name in ("pole", *KIND_COLOURS)])
@@ -151,17 +140,17 @@ def draw_curves(ax: Axes, scene: Scene, curves: "xr.Dataset") -> None:
         where = f", out of view at ({pole.real:.3g}, {pole.imag:.3g})"
     else:
         where = ", at infinity"
-    trace(ax, pole, marker="x", markersize=8, linestyle="", color="black", label=f"pole{where}", zorder=6)
+    mark(ax, pole, "x", markersize=8, color="black", label=f"pole{where}", zorder=6)
     frame(ax, np.append(scene.outline, marked[abs(marked - middle) < near]), 0.15)
 
 
-def draw_requirement(ax: Axes, scene: Scene) -> None:
+def _draw_requirement(ax: Axes, scene: Scene) -> None:
     for name, corners in scene.boxes.items():
         trace(ax, corners, **_BOX_STYLES[name], label=_BOX_LABELS[name], zorder=1.4)
     if scene.meeting:
         _draw_targets(ax, scene, scene.meeting)
     elif (ends := scene.design.duty.marks).size:
-        trace(ax, ends, marker="x", linestyle="", color=PURPLE, markeredgewidth=1.6, label="start and end", zorder=5.5)
+        mark(ax, ends, "x", color=PURPLE, markeredgewidth=1.6, label="start and end", zorder=5.5)
 
 
 def _draw_targets(ax: Axes, scene: Scene, meeting: Meeting) -> None:
@@ -170,17 +159,13 @@ def _draw_targets(ax: Axes, scene: Scene, meeting: Meeting) -> None:
     trace(ax, places, **marker, linestyle="", color=PURPLE, label="targets", zorder=5.5)
     trace(ax, scene.miss_lines, color=PURPLE, linewidth=0.8, zorder=5.5)
     for number, (place, way) in enumerate(zip(places, _outward(places), strict=True), 1) if is_few else ():
-        style: dict[str, Any] = {"color": PURPLE, "fontsize": "x-small", "ha": "center", "va": "center"}
-        ax.annotate(
-            str(number), (place.real, place.imag), (9 * way.real, 9 * way.imag), textcoords="offset points", **style
-        )
+        annotate(ax, number, place, 9 * way, color=PURPLE, fontsize="x-small", ha="center", va="center")
     if meeting.targets.angles is not None and len(places) <= _POSES_SHOWN:
         for phi1, axis in zip(misses.phi1, scene.pose_axes, strict=True):
             joints = scene.design.joints(phi1)
             plate = np.array([joints[letter] for letter in "ABD"])
             ax.fill(plate.real, plate.imag, facecolor=(SKY, 0.08), edgecolor="#aaaaaa", linewidth=0.6, zorder=1.6)
-            arrow = {"arrowstyle": "-|>", "color": PURPLE, "shrinkA": 0}
-            ax.annotate("", (axis[1].real, axis[1].imag), (axis[0].real, axis[0].imag), arrowprops=arrow, zorder=5.5)
+            arrow(ax, axis[0], axis[1], PURPLE, zorder=5.5)
 
 
 def _outward(places: Any) -> Any:

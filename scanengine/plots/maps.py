@@ -23,7 +23,7 @@ from ..queries.existence.chart import Chart, Raster, outline, side_label, sliver
 from ..queries.query import Criteria, ask, fixed_axes
 from ..queries.source import Scan, source_of
 from .palette import APART, LACKING, NO_POINT, Palette
-from .style import GREY, RED, label, with_unit
+from .style import GREY, RED, label, with_unit, xy_rows
 
 _EDGE: dict[str, Any] = {"color": "black", "linewidth": 0.7}
 _TYPE_LINE: dict[str, Any] = {"color": RED, "linewidth": 0.9, "linestyle": (0, (4, 2))}
@@ -129,22 +129,18 @@ def _panels(given: Any, count: int) -> list[Any]:
     return [figure.add_subplot(rows, columns, n + 1) for n in range(count)]
 
 
-def _xy(points: Any) -> Any:
-    return np.column_stack([points.real, points.imag])
-
-
 def _draw_regions(ax: Axes, chart: Chart, palette: Palette) -> None:
     ax.set_facecolor(NO_POINT.colour)
     bands, apart = [band for band in chart.bands if band.level], chart.apart()
     colours = [APART.colour] * len(apart) + [palette.fill(band.level).colour for band in bands]
     # An edge of the same colour closes the seams between a region's bands.
-    shapes = [_xy(outline(band)) for band in (*apart, *bands)]
+    shapes = [xy_rows(outline(band)) for band in (*apart, *bands)]
     ax.add_collection(
         PolyCollection(shapes, color=colours, linewidth=[0] * len(apart) + [0.4] * len(bands), antialiased=False),
         autolim=False,
     )
     thin = [] if palette.graded else sorted(bands, key=lambda band: band.level)
-    strokes = [_xy(sliver(chart.plane, band, _THINNEST)) for band in thin]
+    strokes = [xy_rows(sliver(chart.plane, band, _THINNEST)) for band in thin]
     colours = [palette.fill(band.level).colour for band in thin]
     ax.add_collection(
         LineCollection(strokes, colors=colours, linewidth=3.2, capstyle="round", zorder=1.5), autolim=False
@@ -154,13 +150,13 @@ def _draw_regions(ax: Axes, chart: Chart, palette: Palette) -> None:
 def _draw_values(ax: Axes, chart: Chart, raster: Raster, scale: Normalize) -> Any:
     colours = matplotlib.colormaps["viridis"]
     mesh = ax.pcolormesh(raster.x, raster.y, widened(raster), cmap=colours, norm=scale, rasterized=True, zorder=1.2)
-    if shapes := [Path(_xy(np.append(outline(band), 0)), closed=True) for band in chart.bands if band.level]:
+    if shapes := [Path(xy_rows(np.append(outline(band), 0)), closed=True) for band in chart.bands if band.level]:
         mesh.set_clip_path(Path.make_compound_path(*shapes), ax.transData)
     return mesh
 
 
 def _draw_lines(ax: Axes, chart: Chart) -> None:
-    ax.add_collection(LineCollection([_xy(wall) for wall in chart.walls()], **_EDGE, zorder=2.2), autolim=False)
+    ax.add_collection(LineCollection([xy_rows(wall) for wall in chart.walls()], **_EDGE, zorder=2.2), autolim=False)
     for assembly, style in (True, _LIMIT_LINE), (False, _TYPE_LINE):
         for line in chart.planes(assembly):
             ax.plot(line.real[line.imag > 0], line.imag[line.imag > 0], **style, zorder=2.1)

@@ -14,6 +14,7 @@ from ..making.parts import Parts, Pin
 from ..making.plates import Plate, Plates
 from ..making.stacking import Stack
 from .sheet import LINE_SPACING, Block, Sheet
+from .style import widest_gap
 
 _LETTERS_IN_WIDTH = 5  # the plates' labels are this many times lower than a plate is wide
 _LETTERS_IN_DIAGONAL = 105  # the views' text grows with the sheet, to stay legible beside slender plates
@@ -136,9 +137,7 @@ def _free_side(mechanism: Mechanism, letter: str) -> complex:
     """The direction from a joint that is farthest from its links, for its letter."""
     here = mechanism.here
     others = {other for letters in mechanism.links.values() if letter in letters for other in letters} - {letter}
-    angles = np.sort([cmath.phase(here[other] - here[letter]) for other in others])
-    gaps = np.diff(angles, append=angles[0] + math.tau)
-    return cmath.exp(1j * (angles + gaps / 2)[gaps.argmax()])
+    return widest_gap([here[other] - here[letter] for other in others])
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from ..points.zero_curve import zero_curve
 from ..synthesis.poses.motion import Poses
-from .style import BLUE, GREY, ORANGE, RED, frame, trace, with_unit
+from .style import BLUE, GREY, ORANGE, RED, annotate, arrow, frame, mark, trace, with_unit
 
 _ARROW = 0.4  # of the motion's size
 _NUMBERED = 20  # about so many points show their row
@@ -22,18 +22,11 @@ def poses_figure(
     figure = Figure(figsize=(7.5, 7), layout="constrained")
     ax = figure.add_subplot()
     origins = motion.fixed(motion.origins)
-    for number, (origin, turn) in enumerate(zip(origins, motion.turns, strict=True), 1):
-        tip = origin + _ARROW * motion.size * turn
-        ax.annotate(
-            "",
-            (tip.real, tip.imag),
-            (origin.real, origin.imag),
-            arrowprops={"arrowstyle": "-|>", "color": "black", "shrinkA": 0},
-        )
-        ax.annotate(
-            f"pose {number}", (origin.real, origin.imag), xytext=(-14, 8), textcoords="offset points", fontsize="small"
-        )
-    trace(ax, origins, marker="o", linestyle="", color="black", markersize=4)
+    tips = origins + _ARROW * motion.size * motion.turns
+    for number, (origin, tip) in enumerate(zip(origins, tips, strict=True), 1):
+        arrow(ax, origin, tip, "black")
+        annotate(ax, f"pose {number}", origin, -14 + 8j, fontsize="small")
+    mark(ax, origins, "o", color="black", markersize=4)
 
     def places(table: pd.DataFrame) -> tuple[Any, Any]:
         return (table.x + 1j * table.y).to_numpy(), (table.centre_x + 1j * table.centre_y).to_numpy()
@@ -42,20 +35,13 @@ def poses_figure(
     if len(origins) == 4:
         for curve, colour in zip(_curves(motion), (BLUE, RED), strict=True):
             trace(ax, motion.fixed(curve), color=colour, linewidth=0.9)
-    trace(ax, pins, marker="o", markersize=4, linestyle="", color=BLUE, label="circle points, at pose 1")
-    trace(ax, centres, marker="+", linestyle="", color=RED, label="centre points")
+    mark(ax, pins, "o", markersize=4, color=BLUE, label="circle points, at pose 1")
+    mark(ax, centres, "+", color=RED, label="centre points")
     for row in range(0, len(pins), max(len(pins) // _NUMBERED, 1)):
-        ax.annotate(
-            str(row + 1),
-            (pins[row].real, pins[row].imag),
-            xytext=(4, -10),
-            textcoords="offset points",
-            fontsize="x-small",
-            color=BLUE,
-        )
+        annotate(ax, row + 1, pins[row], 4 - 10j, fontsize="x-small", color=BLUE)
     if len(origins) != 4:
         for point, centre, radius in zip(points.u + 1j * points.v, centres, points.radius, strict=True):
-            trace(ax, motion.fixed(motion.positions(point / motion.size)), marker=".", linestyle="", color=BLUE)
+            mark(ax, motion.fixed(motion.positions(point / motion.size)), ".", color=BLUE)
             if np.isfinite(radius):
                 trace(ax, centre + radius * np.exp(2j * np.pi * np.linspace(0, 1, 1441)), color=GREY, linewidth=0.6)
 
@@ -73,7 +59,6 @@ def poses_figure(
     near = max(3 * motion.size, float(np.nanmedian(distances))) if others.size else 0
     if len(origins) != 4:  # there are only a few points, so more of them may be in view
         near *= 2
-    tips = origins + _ARROW * motion.size * motion.turns
     frame(ax, np.concatenate([origins, tips, joints, pivots, others[distances <= near]]))
     ax.set(xlabel=with_unit("x", unit), ylabel=with_unit("y", unit))
     figure.legend(loc="outside lower center", ncols=4, frameon=False, fontsize="small")

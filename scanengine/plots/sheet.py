@@ -18,7 +18,7 @@ from matplotlib.transforms import Affine2D
 from ..base.plane import Complex
 from ..base.quantities import METRES
 from ..making.outlines import Outline
-from .style import BLUE, GREY, ORANGE, RED, NotebookFigure, save, trace
+from .style import BLUE, GREY, ORANGE, RED, NotebookFigure, save, trace, xy_rows
 
 Align = Literal["left", "center", "right"]
 
@@ -137,8 +137,7 @@ def sheet_figure(sheet: Sheet, inches: float | None = None) -> Figure:
     ax.set_axis_off()
     for outlines, layer in (sheet.plates, "PLATES"), (sheet.slots, "HOLES"):
         for points in (outline.points(_PER_CORNER) for outline in outlines):
-            corners = np.column_stack([points.real, points.imag])
-            ax.add_artist(Polygon(corners, fill=False, color=_COLOURS[layer], linewidth=pen))
+            ax.add_artist(Polygon(xy_rows(points), fill=False, color=_COLOURS[layer], linewidth=pen))
     for centre, radius in sheet.holes:
         ax.add_artist(Circle((centre.real, centre.imag), radius, fill=False, color=_COLOURS["HOLES"], linewidth=pen))
     for start, end, layer, dashed in sheet.lines:

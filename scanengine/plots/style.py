@@ -51,6 +51,34 @@ def trace(ax: Axes, points: Any, **style: Any) -> Any:
     return ax.plot(np.real(points), np.imag(points), **style)[0]
 
 
+def mark(ax: Axes, points: Any, marker: str, **style: Any) -> Any:
+    """Plot complex points, with no line between them."""
+    return trace(ax, points, marker=marker, linestyle="", **style)
+
+
+def annotate(ax: Axes, text: object, place: Any, offset: Any, **style: Any) -> Any:
+    """Write beside a complex point, at a complex `offset` in typographic points."""
+    return ax.annotate(
+        str(text), (place.real, place.imag), (offset.real, offset.imag), textcoords="offset points", **style
+    )
+
+
+def arrow(ax: Axes, start: Any, tip: Any, colour: str, **style: Any) -> None:
+    shape = {"arrowstyle": "-|>", "color": colour, "shrinkA": 0}
+    ax.annotate("", (tip.real, tip.imag), (start.real, start.imag), arrowprops=shape, **style)
+
+
+def xy_rows(points: Any) -> Any:
+    return np.column_stack([points.real, points.imag])
+
+
+def widest_gap(directions: Any) -> complex:
+    """The unit vector in the middle of the widest angle between these complex directions. A label fits there."""
+    angles = np.sort(np.nan_to_num(np.angle(directions)))
+    gaps = np.diff(angles, append=angles[0] + 2 * np.pi)
+    return complex(np.exp(1j * (angles + gaps / 2)[gaps.argmax()]))
+
+
 def frame(ax: Axes, points: Any, margin: float = 0.1) -> None:
     """Set the view, in true shape, around these complex points only."""
     points = np.asarray(points)[np.isfinite(points)]

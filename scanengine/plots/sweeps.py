@@ -9,17 +9,17 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..base.checks import Floats
-from ..points.fourbar import FourBar
+from ..points.fourbar import FourBar, coupler_place
 from ..points.kinds import KINDS
 from ..points.sweep_curves import sweep_curves
 from ..queries.special_points import special_points
-from .style import KIND_COLOURS, frame, trace, with_unit
+from .style import KIND_COLOURS, annotate, frame, mark, trace, with_unit
 
 _OMEGA_JUMP = 45  # degrees; a greater step between samples is a wrap, and no part of the curve
 
 
 def _followed(sweep: xr.Dataset, kind: str) -> dict[str, Floats]:
-    """Each quantity as (φ1, slot), with a pair ordered so that each point runs on from its last place."""
+    """Each quantity by φ1 and slot. A pair's slots are swapped where needed, so that each follows one point."""
     names = [name for name in sweep.data_vars if str(name).startswith(f"{kind}_") and "phi1" in sweep[name].dims]
     found = {
         str(name).removeprefix(f"{kind}_"): sweep[name].values.reshape(sweep.phi1.size, -1).copy() for name in names
@@ -80,23 +80,13 @@ def sweep_figure(linkage: FourBar, unit: str) -> Figure:
                 roots = np.unique(isolated[f"{target}_phi1"].dropna(f"{target}_slot"))
                 _plot_derivative(axes[kind], phi1, found[derivative], roots, colour, f"{KINDS[target].title}s")
                 k, omega = isolated[f"{target}_k"].values, isolated[f"{target}_omega"].values
-                points = linkage.b - k * np.exp(1j * np.radians(omega))
                 marker, marker_size = ("*", 13) if target == "chebyshev" else ("D", 5)
-                trace(
-                    loci,
-                    points,
-                    marker=marker,
-                    markersize=marker_size,
-                    linestyle="",
-                    color="black",
-                    markerfacecolor=colour,
-                    label=KINDS[target].title,
-                    zorder=5,
-                )
+                style = {"markersize": marker_size, "color": "black", "markerfacecolor": colour, "zorder": 5}
+                mark(loci, coupler_place(linkage.b, k, omega), marker, label=KINDS[target].title, **style)
 
     trace(loci, [0, linkage.b], color="black", linewidth=3, marker="o", markerfacecolor="white", zorder=4)
     for letter, u in ("A", 0), ("B", linkage.b):
-        loci.annotate(letter, (u, 0), xytext=(-4, 8), textcoords="offset points", weight="bold", zorder=6)
+        annotate(loci, letter, u, -4 + 8j, weight="bold", zorder=6)
     frame(loci, linkage.b / 2 + 2 * size * np.array([-1 - 1j, 1 + 1j]), 0)
     loci.set(xlabel=with_unit("u", unit), ylabel=with_unit("v", unit), title="Loci in the coupler plane")
 

@@ -1,4 +1,4 @@
-"""One linkage, in complex numbers."""
+"""One four-bar: its type, its crank's reach and its poses. Points of the plane are complex numbers."""
 
 import logging
 import math
@@ -52,7 +52,7 @@ class FourBar:
         r, b, c, ground = check_linkage(r, b, c, ground)
         linkage = cls(r, b, c, ground, int(check_branch(branch)))
         if linkage.type == "unassemblable":
-            raise InputError(f"the linkage cannot be assembled: {linkage.why_apart}")
+            raise InputError(f"the linkage cannot be assembled: {linkage.why_unassemblable}")
         return linkage
 
     @classmethod
@@ -69,7 +69,7 @@ class FourBar:
         return self.type.replace("_", " ")
 
     @property
-    def why_apart(self) -> str:
+    def why_unassemblable(self) -> str:
         cause = "its longest link is at least the sum of the others"
         if self.ground == 1 and max(self.lengths) > _LARGE_LINK:
             return f"{cause}. The ground OC is 1; give it in the unit of the others, with --ground"
@@ -144,11 +144,11 @@ class FourBar:
 
 
 def coupler_place(b: Any, k: Any, omega: Any) -> Any:
-    """D from A, along AB and to its left."""
+    """D in the coupler's frame: the real part runs from A along AB, and the imaginary part to its left."""
     return b - k * np.exp(1j * np.radians(omega))
 
 
 def arm_and_bend(b: Floats, along: Floats, across: Floats) -> tuple[Floats, Floats]:
-    """k and Ω of that place."""
+    """The inverse of `coupler_place`: k and Ω of the point that lies `along` AB from A, and `across` to its left."""
     to_b = b - along - 1j * across
     return abs(to_b), np.angle(to_b, deg=True)

@@ -1,7 +1,7 @@
 """The kernels that find points, paths and walls, called with arrays that broadcast."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -34,6 +34,14 @@ def packed_rows(rows: Sequence[ArrayLike]) -> tuple[Floats, tuple[int, ...], int
     for row, values in zip(packed, rows, strict=True):
         row[:size].reshape(shape)[...] = values
     return packed, shape, size
+
+
+def _call(kernel: Callable[..., Any], rows: Sequence[ArrayLike], *settings: Any, results: int) -> Floats:
+    """Run a kernel that writes this many rows of results. Each comes back in the shape to which `rows` broadcast."""
+    packed, shape, size = packed_rows(rows)
+    out = np.empty((results, packed.shape[1]))
+    kernel(packed, *settings, out)
+    return out[:, :size].reshape(results, *shape)
 
 
 def linkage_types(lengths: Sequence[ArrayLike]) -> NDArray[np.int8]:
@@ -138,10 +146,7 @@ def coupler_paths(design: Sequence[ArrayLike], branch: float) -> Floats:
     """The motion of r, b, c, ground, k, Ω and φ1. The first axis: x and y of D, D′, D″, A and B, then μ."""
     from ..kernels.coupler import coupler_paths as kernel
 
-    packed, shape, size = packed_rows(design)
-    out = np.empty((_PATH_ROWS, packed.shape[1]))
-    kernel(packed, branch, out)
-    return out[:, :size].reshape(len(out), *shape)
+    return _call(kernel, design, branch, results=_PATH_ROWS)
 
 
 def _wall_values(lengths: Sequence[ArrayLike], guide: str) -> tuple[Floats, Floats]:
@@ -173,12 +178,9 @@ def suspect_steps(
 
 def merged_points(lengths: Sequence[ArrayLike], position: ArrayLike, guide: str, branch: float) -> Floats:
     """φ1, k and Ω on the wall of a fifth-order position, or with −1 on a Cardan quadric."""
-    from ..kernels import walls
+    from ..kernels.walls import merged_points as kernel
 
-    packed, shape, size = packed_rows([*lengths, position])
-    out = np.empty((3, packed.shape[1]))
-    walls.merged_points(packed, branch, guide == "circle", out)
-    return out[:, :size].reshape(len(out), *shape)
+    return _call(kernel, [*lengths, position], branch, guide == "circle", results=3)
 
 
 class DoublePoints(NamedTuple):
@@ -190,13 +192,7 @@ class DoublePoints(NamedTuple):
 
 
 def double_points(lengths: Sequence[ArrayLike], phi1: float, branch: float) -> DoublePoints:
-    """The pair's wall at one crank angle, for r, b, c and ground, which broadcast to one axis. NaN out of reach."""
+    """At one crank angle, for r, b, c and ground, which broadcast. NaN where the crank does not reach that angle."""
     from ..kernels.walls import double_points as kernel
 
-    size = np.broadcast(*lengths).size
-    packed = np.full((len(lengths), padded_size(size)), np.nan)
-    for row, values in zip(packed, lengths, strict=True):
-        row[:size] = values
-    out = np.empty((len(DoublePoints._fields), packed.shape[1]))
-    kernel(packed, phi1, branch, out)
-    return DoublePoints(*out[:, :size])
+    return DoublePoints(*_call(kernel, lengths, phi1, branch, results=len(DoublePoints._fields)))

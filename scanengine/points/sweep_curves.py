@@ -10,7 +10,7 @@ from ..base.checks import Floats
 from ..base.quantities import LENGTH
 from . import taylor as series
 from .broadcasting import swept_dataset
-from .fourbar import FourBar, Pose
+from .fourbar import FourBar, Pose, coupler_place
 from .kinds import SWEPT_KINDS
 
 _NEXT_DERIVATIVE = {"ball": (2, "K″"), "burmester": (3, "K‴")}
@@ -35,7 +35,7 @@ def sweep_curves(
     for kind in SWEPT_KINDS.values():
         arrays = xr.broadcast(found[kind.variable("k")], found[kind.variable("omega")], found.phi1)
         k, omega, at = (array.values for array in arrays)
-        place = linkage.b - k * np.exp(1j * np.radians(omega))
+        place = coupler_place(linkage.b, k, omega)
         for name, values, meaning in (("u", place.real, "along AB from A"), ("v", place.imag, "to the left of AB")):
             found[kind.variable(name)] = (kind.dims, values, {"long_name": f"{kind.title}: {meaning}", "units": LENGTH})
         if kind.name in _NEXT_DERIVATIVE:

@@ -141,7 +141,7 @@ class Boundary:
 
     def _in_slice(self) -> pd.DataFrame:
         columns = slice_curves(Slice.of(self.axes, self.query.ground), self._finder)
-        kept = np.flatnonzero(self._chosen(columns))
+        kept = np.flatnonzero(_chosen(self.row_tests, self._gaps, columns))
         # A curve that loses rows is in pieces.
         after_gap = np.diff(kept, prepend=-2) > 1
         new_curve = np.diff(columns["curve"][kept], prepend=-1) > 0
@@ -157,12 +157,9 @@ class Boundary:
         probes = reduce(np.union1d, (side.probes(finder.resolution) for side in sides if finder.searches), values)
         found, start = finder.crossings(axis, lines.through, ground, probes)
         columns = explained(selection, lines, found)
-        table = crossing_table(selection, take(columns, self._chosen(columns)))
+        table = crossing_table(selection, take(columns, _chosen(self.row_tests, self._gaps, columns)))
         table.attrs["intervals"] = _intervals(values, self.computed_cells, found.place, np.append(start, found.above))
         return table
-
-    def _chosen(self, columns: Arrays) -> NDArray[np.bool_]:
-        return _chosen(self.row_tests, self._gaps, columns)
 
     def tables(self) -> Iterator[pd.DataFrame]:
         """The whole surface, as its crossings of every grid line, some lines at a time."""

@@ -1,4 +1,4 @@
-"""The columns of a Dataset that has been through xarray, made consistent or refused."""
+"""Checks of a Dataset that its user may have edited with xarray. Stale values are computed again, or refused."""
 
 import numpy as np
 

@@ -79,11 +79,11 @@ class Objectives:
 
 
 def find_front(query: Query, objectives: Objectives) -> pd.DataFrame:
-    """The front of a query's designs. Only it gets the criteria that no condition or objective names."""
+    """The front of a query's designs. Criteria that no condition or objective names are computed for it alone."""
     selection = query.selection.with_criteria(objectives.names)
 
     def work(piece: Piece) -> Arrays:
-        points = _contenders(selection, objectives, selection.listed(piece.mechanisms))
+        points = _candidates(selection, objectives, selection.listed(piece.mechanisms))
         return take(points, objectives.best_rows(points))
 
     fronts = stream(query, work, needs=[*selection.kind.fields, *objectives.names], split=True)
@@ -97,27 +97,28 @@ def find_front(query: Query, objectives: Objectives) -> pd.DataFrame:
 
 
 def front_with_warning(query: Query, objectives: Objectives) -> pd.DataFrame:
-    """`find_front`, for a user who may copy its numbers."""
+    """`find_front`, with a warning of the designs that rounding would spoil."""
     front = find_front(query, objectives)
     warn_of_rounding(query.selection, front, objectives.maximize, objectives.minimize)
     return front
 
 
-def _contenders(selection: Selection, objectives: Objectives, points: Arrays) -> Arrays:
+def _candidates(selection: Selection, objectives: Objectives, points: Arrays) -> Arrays:
     """The points that pass the conditions and may be on the front.
 
-    A condition that costs more than the objectives is put only to the points that a sample's front does not beat.
+    Conditions that cost more than the objectives are tested only on points that a sample's front does not dominate.
     """
-    dearest = max((CRITERIA[name].cost for name in objectives.names if name in CRITERIA), default=-1)
-    points = selection.completed(selection.judged(points, [cost for cost in Cost if cost <= dearest]), objectives.names)
+    highest_cost = max((CRITERIA[name].cost for name in objectives.names if name in CRITERIA), default=-1)
+    points = selection.filtered(points, [cost for cost in Cost if cost <= highest_cost])
+    points = selection.completed(points, objectives.names)
     if selection.tested <= points.keys():
         return points
-    sample = selection.judged(take(points, slice(None, None, _SAMPLE_STEP)))
+    sample = selection.filtered(take(points, slice(None, None, _SAMPLE_STEP)))
     leaders, costs = objectives.costs(take(sample, objectives.best_rows(sample))), objectives.costs(points)
     rows = np.arange(len(costs))
     for leader in leaders[:: len(leaders) // _MOST_LEADERS + 1]:
         rows = rows[~(costs[rows] > leader).all(axis=1)]
-    return selection.judged(take(points, rows))
+    return selection.filtered(take(points, rows))
 
 
 def pareto(

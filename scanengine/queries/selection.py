@@ -21,7 +21,7 @@ from ..points.request import Request
 MOST_ROWS = 200_000  # at a time, which bounds a task's memory
 _OF_MECHANISM = {*LENGTHS, "linkage_type"}
 # Rough seconds for a point, which only size the work.
-_SECONDS_TO_COUNT, _SECONDS_TO_PLACE, _SECONDS_TO_JUDGE = 2e-8, 1e-7, 1e-6
+_SECONDS_TO_COUNT, _SECONDS_TO_PLACE, _SECONDS_TO_MEASURE = 2e-8, 1e-7, 1e-6
 _BEST_FIT = 6  # times as long
 
 
@@ -41,14 +41,14 @@ def kind_column(kind: Kind, rows: int) -> Any:
     return pd.Categorical.from_codes(np.full(rows, list(KINDS).index(kind.name), np.int8), list(KINDS))
 
 
-def _is_ceiling(test: Comparison, name: str) -> bool:
+def _is_upper_bound(test: Comparison, name: str) -> bool:
     """Whether the comparison bounds this quantity from above."""
     return (test.left == name and test.operator in ("<", "<=")) or (test.right == name and test.operator in (">", ">="))
 
 
 @dataclass(frozen=True, eq=False)
 class Selection:
-    """Finds, judges and lists the points of one kind that pass the comparisons.
+    """Finds, measures and lists the points of one kind that pass the comparisons.
 
     Mechanisms are given as columns: r, b, c and ground, and optionally whatever a store holds of them.
     """
@@ -71,7 +71,7 @@ class Selection:
 
     @property
     def criteria(self) -> list[str]:
-        """The columns of a table. A condition on any one brings the usual ones."""
+        """The criteria that a table lists. Naming any one adds the usual ones."""
         named = self.listed_criteria | (self.tested & CRITERIA.keys())
         return [name for name in CRITERIA if name in named or (named and name in USUAL_CRITERIA)]
 
@@ -87,7 +87,7 @@ class Selection:
         """A rough cost of a mechanism, with what the conditions and these names need."""
         costly = {*self.tested, *also} & CRITERIA.keys() - set(costing(Cost.CLOSED_FORM))
         if costly:
-            each = _SECONDS_TO_JUDGE * (_BEST_FIT if self.tolerances.fit == "best" else 1)
+            each = _SECONDS_TO_MEASURE * (_BEST_FIT if self.tolerances.fit == "best" else 1)
         elif self.needs_points or also:
             each = _SECONDS_TO_PLACE
         else:
@@ -109,13 +109,13 @@ class Selection:
                 passes &= comparison.holds(columns)
         return passes
 
-    def _promising(self, mechanisms: Arrays) -> NDArray[np.intp]:
+    def _candidates(self, mechanisms: Arrays) -> NDArray[np.intp]:
         """The rows of the mechanisms that their lengths and counts do not rule out. The cheapest tests come first."""
         known = {name: mechanisms[name] for name in _OF_MECHANISM if name in mechanisms}
         wanted = self._passes(known, set(known)) & (mechanisms.get("count", 1) > 0)
         for test in self.comparisons:
             # No design is smaller than its longest link.
-            if _is_ceiling(test, "size") and test.names <= {"size", *LENGTHS}:
+            if _is_upper_bound(test, "size") and test.names <= {"size", *LENGTHS}:
                 wanted &= test.holds(known | {"size": functools.reduce(np.maximum, (known[name] for name in LENGTHS))})
         rows = np.flatnonzero(wanted)
         for name, compute in ("linkage_type", linkage_types), ("transmission_cycle", cycle_transmissions):
@@ -126,11 +126,11 @@ class Selection:
         return rows
 
     def listed(self, mechanisms: Arrays) -> Arrays:
-        """One row a point, of those that pass what their mechanisms and fields decide. `row` is the mechanism's."""
-        rows = self._promising(mechanisms)
+        """A row for each point that passes the conditions on lengths, types and fields. `row` gives its mechanism."""
+        rows = self._candidates(mechanisms)
         mechanisms = mechanisms | {"row": np.arange(len(mechanisms["r"]))}
-        crowded = not self.kind.swept and "count" in mechanisms and np.any(mechanisms["count"] > self.kind.slots)
-        if crowded or "k" not in mechanisms:
+        overflows = not self.kind.swept and "count" in mechanisms and np.any(mechanisms["count"] > self.kind.slots)
+        if overflows or "k" not in mechanisms:
             mechanisms = {name: values[rows] for name, values in mechanisms.items() if values.ndim == 1}
             mechanisms |= self.find(mechanisms, keep_points=True)
             rows = np.arange(rows.size)
@@ -162,7 +162,7 @@ class Selection:
     def batch(self, points: Any) -> Batch:
         return Batch([points[name] for name in DESIGN_NUMBERS], self.kind.guide, self.tolerances, self.branch)
 
-    def judged(self, points: Arrays, costs: Iterable[Cost] = Cost) -> Arrays:
+    def filtered(self, points: Arrays, costs: Iterable[Cost] = Cost) -> Arrays:
         """The points that pass. Each condition is applied as soon as it can be decided, the cheapest first."""
         for cost in costs:
             if fresh := self.tested.intersection(costing(cost)) - points.keys():
@@ -170,8 +170,8 @@ class Selection:
         return points
 
     def points(self, mechanisms: Arrays) -> Arrays:
-        """The points that pass, with the criteria that it took to tell."""
-        return self.judged(self.listed(mechanisms))
+        """The points that pass every condition, with the criteria that the conditions name."""
+        return self.filtered(self.listed(mechanisms))
 
     def points_at(self, mechanisms: Arrays, phi1: Floats) -> Arrays:
         """`points` of a swept kind, with an angle of its own for each mechanism."""

@@ -1,4 +1,4 @@
-"""What a question is put to: a store, a job, or a Dataset that its user may have cut, joined or stripped."""
+"""The scan that a query reads: a store, a job, or a Dataset that its user may have sliced, joined or edited."""
 
 import json
 import os
@@ -31,7 +31,7 @@ class Source:
     dataset: xr.Dataset
     settings: dict[str, Any]  # the branch; and the tolerances, the fit and the unit if it has them
     is_job: bool = False  # then the dataset has only coordinates, and a blank linkage_type for its shape
-    edited: bool = False  # whether it has been through its user's hands
+    edited: bool = False  # whether the user passed a Dataset, and so may have changed it
     finished: bool = False  # known to lack no block
     criteria: tuple[str, ...] = ()  # that a job would store
 
@@ -58,7 +58,7 @@ def source_of(scan: Scan | Source) -> Source:
     if isinstance(scan, Source):
         return scan
     if isinstance(scan, xr.Dataset):
-        return Source(_standard(scan), _settings(scan), edited=True)
+        return Source(_normalized(scan), _settings(scan), edited=True)
     if not isinstance(scan, Job | str | os.PathLike):
         raise InputError(f"scan must be a Dataset, a Job or a path, but is a {type(scan).__name__}")
     if isinstance(scan, Job):
@@ -104,7 +104,7 @@ def has_criteria(scan: xr.Dataset) -> bool:
     return any(kind.variable(name) in scan for kind in KINDS.values() for name in CRITERIA)
 
 
-def _standard(scan: xr.Dataset) -> xr.Dataset:
+def _normalized(scan: xr.Dataset) -> xr.Dataset:
     if not {"linkage_type", *AXES} <= scan.variables.keys():
         raise InputError("the Dataset is not a scan: it needs linkage_type, r, b and c")
     if not scan.linkage_type.size:

@@ -45,9 +45,9 @@ class Piece:
 
 
 def stream(query: Query, work: Callable[[Piece], R], *, needs: Collection[str], split: bool) -> Iterator[R]:
-    """`work` on each chunk. With `split`, on runs short enough to list their points.
+    """Yield the result of `work` on each chunk. With `split`, chunks are cut so that their points fit in memory.
 
-    What the conditions test is read, and what else the work `needs`.
+    Only the variables that the conditions test, and those that the work `needs`, are read.
     """
     kind, scan = query.selection.kind, query.scan
     needed = {*needs, *query.selection.tested} - {*LENGTHS, "linkage_type"}
@@ -58,20 +58,20 @@ def stream(query: Query, work: Callable[[Piece], R], *, needs: Collection[str], 
     arrays = {name: scan[kind.variable(name)].variable for name in wanted}
     if wanted:
         arrays["linkage_type"] = scan.linkage_type.variable
-    edges = scan.linkage_type.chunks
-    if not wanted or edges is None or (query.source.edited and max(map(len, edges)) == 1):
-        edges = _even_edges(scan.linkage_type.shape)
+    chunk_sizes = scan.linkage_type.chunks
+    if not wanted or chunk_sizes is None or (query.source.edited and max(map(len, chunk_sizes)) == 1):
+        chunk_sizes = _even_chunks(scan.linkage_type.shape)
         with cluster_faults(current_client()):
             arrays = {name: array.compute() for name, array in arrays.items()}
-    chunking = dict(zip(query.dims, edges, strict=True)) | dict.fromkeys(kind.dims, -1)
+    chunking = dict(zip(query.dims, chunk_sizes, strict=True)) | dict.fromkeys(kind.dims, -1)
     lazy = dask.optimize(*(_chunked(array, chunking) for array in arrays.values()))
     graph = dict(lazy[0].__dask_graph__()) if lazy else {}
 
     missing, total = 0, scan.linkage_type.size
-    tasks = _tasks(query, work, dict(zip(arrays, lazy, strict=True)), edges, split)
+    tasks = _tasks(query, work, dict(zip(arrays, lazy, strict=True)), chunk_sizes, split)
     with progress_of(total, "mechanisms", show=query.progress, after=QUIET_SECONDS) as advance:
-        for result, size, lacking in in_parallel(tasks, graph, remote=is_remote(scan)):
-            missing += lacking
+        for result, size, missing_here in in_parallel(tasks, graph, remote=is_remote(scan)):
+            missing += missing_here
             advance(size)
             yield result
     if missing:
@@ -97,26 +97,28 @@ def _chunked(array: Any, chunking: dict[Any, Any]) -> Any:
     return array.data.rechunk(chunks) if array.chunks else dask.array.from_array(array.values, chunks, name=False)
 
 
-def _even_edges(shape: tuple[int, ...]) -> tuple[tuple[int, ...], ...]:
+def _even_chunks(shape: tuple[int, ...]) -> tuple[tuple[int, ...], ...]:
     free_axes = max(sum(size > 1 for size in shape), 1)
     edge = int(_IN_MEMORY_CHUNK ** (1 / free_axes))
     return tuple(tuple(min(edge, size - start) for start in range(0, size, edge)) for size in shape)
 
 
-def _tasks(query: Query, work: Callable[[Piece], R], lazy: dict[str, Any], edges: Any, split: bool) -> Iterator[Any]:
+def _tasks(
+    query: Query, work: Callable[[Piece], R], lazy: dict[str, Any], chunk_sizes: Any, split: bool
+) -> Iterator[Any]:
     shape = query.scan.linkage_type.shape
     with cluster_faults(current_client()):
         coords = {key: query.scan[key].variable.load() for key in ("name", *LENGTHS) if key in query.scan.variables}
     spread = {key: coord.set_dims(dict(zip(query.dims, shape, strict=True))).values for key, coord in coords.items()}
     reconcile = partial(reconciled, query.selection) if query.source.edited and lazy else None
-    starts = [np.cumsum((0, *sizes)).tolist() for sizes in edges]
-    for index in np.ndindex(*map(len, edges)):
+    starts = [np.cumsum((0, *sizes)).tolist() for sizes in chunk_sizes]
+    for index in np.ndindex(*map(len, chunk_sizes)):
         region = tuple(slice(start[n], start[n + 1]) for start, n in zip(starts, index, strict=True))
         size = math.prod(part.stop - part.start for part in region)
         chunks = [(array.name, *index, *[0] * (array.ndim - len(index))) for array in lazy.values()]
         labels = {key: _compact(values[region]) for key, values in spread.items()}
         for part in query.selection.batches(size) if split else [slice(0, size)]:
-            yield (partial(_perform, work, reconcile, shape, region, part, labels, tuple(lazy)), *chunks)
+            yield (partial(_run_task, work, reconcile, shape, region, part, labels, tuple(lazy)), *chunks)
 
 
 def _compact(values: NDArray[Any]) -> NDArray[Any]:
@@ -124,7 +126,7 @@ def _compact(values: NDArray[Any]) -> NDArray[Any]:
     return values[tuple(slice(None if stride else 1) for stride in values.strides)]
 
 
-def _perform(
+def _run_task(
     work: Callable[[Piece], R],
     reconcile: Callable[[Arrays], Arrays] | None,
     shape: tuple[int, ...],

@@ -1,8 +1,8 @@
 """Every place on lines of mechanisms at which a condition on lengths and fields can begin or cease to hold.
 
-Each comparison gives a point a *margin*: a smooth function that is zero where the two sides meet. So does each angle,
-for where it wraps. A margin's product over all of a mechanism's points is smooth between walls, and no point has to be
-followed.
+Each comparison gives a point a *residual*: a smooth function that is zero where the two sides are equal. Each angle
+gives another, which is zero where it wraps. The product of a residual over all of a mechanism's points is smooth
+between walls, so its zeros are found without following any one point.
 """
 
 from dataclasses import astuple, replace
@@ -22,7 +22,7 @@ from .zeros import Cells, zeros
 
 _PERIODS = {"phi1": 360.0, "omega": 360.0, "direction": 180.0}
 _LONGEST = 1e15  # of the ground: no point is farther, and a larger bound would overflow
-_LEAST_MARGIN = 1e-14  # a field that keeps to its bound all along a line must not drown the other points' margins
+_LEAST_RESIDUAL = 1e-14  # not 0, or a field that equals its bound all along a line would zero the whole product
 _TIE = 1e-10  # of b: what rounding leaves of k − b on a symmetric coupler curve
 
 
@@ -54,7 +54,7 @@ def length_bounds(comparisons: tuple[Comparison, ...], axis: str, lengths: dict[
 
 
 def bounds_on_lengths(lines: Lines, selection: Selection) -> Walls:
-    """Where the length that runs meets a bound."""
+    """Where the length that varies meets a bound."""
     lengths = dict(zip(LENGTHS, [*lines.through, lines.ground], strict=True))
     bounds = length_bounds(selection.comparisons, AXES[lines.axis], lengths)
     places = np.array([np.broadcast_to(bound, len(lines)) for bound in bounds]).reshape(-1, len(lines))
@@ -75,7 +75,7 @@ def bounds_on_fields(lines: Lines, selection: Selection, walls: Walls, finest: f
 
     of_mechanism = tuple(test for test in selection.comparisons if test.names <= {*LENGTHS, "linkage_type"})
     counts = replace(selection, comparisons=of_mechanism).counts(columns_of(lines.at(cells.line, cells.inside)))
-    line, place = zeros(lines, cells.take(counts > 0), partial(_margin_products, selection, tests), finest)
+    line, place = zeros(lines, cells.take(counts > 0), partial(_residual_products, selection, tests), finest)
     return [*mirrors, Walls(line, place, np.full(line.size, BOUND))]
 
 
@@ -90,13 +90,13 @@ def _mirrors(lines: Lines) -> Walls:
     return Walls.numbered(lines, twin[None], BOUND)
 
 
-def _margin_products(selection: Selection, tests: list[Comparison], lengths: list[Any]) -> Floats:
+def _residual_products(selection: Selection, tests: list[Comparison], lengths: list[Any]) -> Floats:
     points = _points(selection, lengths)
-    margins = [_margin(test, points) for test in tests]
+    residuals = [_residual(test, points) for test in tests]
     for name in _PERIODS:  # an angle jumps where it wraps
         if name in selection.kind.fields and any(name in test.names for test in tests):
-            margins.append(_angle_margin({name}, points[name], points))
-    return np.array([np.nanprod(margin, axis=0) for margin in margins])
+            residuals.append(_angle_residual({name}, points[name], points))
+    return np.array([np.nanprod(residual, axis=0) for residual in residuals])
 
 
 def _points(selection: Selection, lengths: list[Any]) -> Arrays:
@@ -109,21 +109,21 @@ def _points(selection: Selection, lengths: list[Any]) -> Arrays:
     return {"phi1": selection.phi1} | columns_of(lengths) | {name: field.T[slots] for name, field in fields.items()}
 
 
-def _margin(test: Comparison, points: Arrays) -> Floats:
+def _residual(test: Comparison, points: Arrays) -> Floats:
     left, right = test.sides(points)
     if angles := test.names & _PERIODS.keys():
         # Beyond a turn, a side is above every angle; a sine of it would only oscillate.
-        return _angle_margin(angles, np.clip(left, 0, 360) - np.clip(right, 0, 360), points)
+        return _angle_residual(angles, np.clip(left, 0, 360) - np.clip(right, 0, 360), points)
     # Squares are smooth where a length passes through zero, and this quotient where it passes through infinity.
     one, two = (np.clip(side / points["ground"], 0, _LONGEST) for side in (left, right))
-    return np.where(one == two, _LEAST_MARGIN, (one - two) * (one + two) / ((1 + one * one) * (1 + two * two)))
+    return np.where(one == two, _LEAST_RESIDUAL, (one - two) * (one + two) / ((1 + one * one) * (1 + two * two)))
 
 
-def _angle_margin(angles: set[str], degrees: Floats, points: Arrays) -> Floats:
+def _angle_residual(angles: set[str], degrees: Floats, points: Arrays) -> Floats:
     """A sine of the degrees that stays smooth where any of these angles wraps."""
     period = min(_PERIODS[name] for name in angles)
     sine = np.sin(2 * np.pi / period * degrees)
-    sine = np.where(abs(sine) < _LEAST_MARGIN, _LEAST_MARGIN, sine)
+    sine = np.where(abs(sine) < _LEAST_RESIDUAL, _LEAST_RESIDUAL, sine)
     if "omega" not in angles:
         return sine
     # Ω jumps by half a turn where the point passes through B or through infinity. This weight is zero at both.

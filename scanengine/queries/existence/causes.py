@@ -43,7 +43,7 @@ def explained(selection: Selection, lines: Lines, found: Crossings) -> Arrays:
     kind, wall = selection.kind, found.wall
     surface = _surfaces(kind.guide)[wall]
     columns, merged = columns_of(lines.at(found.line, found.place)), np.full((3, wall.size), np.nan)
-    # A condition on the mechanism has the last word, where its bound falls on another edge.
+    # Where the bound of a condition on lengths falls on another edge, the condition is given as the cause.
     for comparison in selection.comparisons:
         if comparison.names <= LENGTHS.keys():
             holds_under = comparison.holds(columns_of(lines.at(found.line, found.place * (1 - _BESIDE))))
@@ -108,10 +108,10 @@ def crossing_table(selection: Selection, columns: Arrays) -> pd.DataFrame:
     table["kind"] = kind_column(selection.kind, rows)
     if selection.listed_criteria:
         merged = np.flatnonzero(~np.isnan(columns["k"]))
-        judged = selection.completed(take(columns, merged), selection.criteria)
+        measured = selection.completed(take(columns, merged), selection.criteria)
         for name in selection.criteria:
             table[name] = np.full(rows, np.nan)
-            table[name][merged] = judged[name]
+            table[name][merged] = measured[name]
         table |= {name: constant(value, rows) for name, value in selection.tolerances.stated.items()}
     if selection.unit:
         table["unit"] = constant(selection.unit, rows)

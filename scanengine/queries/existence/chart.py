@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from ...base.checks import Arrays, Floats
 from ...base.parallel import in_parallel
+from ...base.plane import Complex
 from ...base.quantities import AXES, LENGTHS
 from ...criteria.registry import QUANTITIES
 from ...errors import InputError
@@ -17,10 +18,8 @@ from ..selection import Selection, take
 from .crossings import CrossingFinder, checked_resolution, is_searched
 from .gaps import Gaps
 from .regions import Band, Regions, Slice
-from .wall_curves import curves_of, upright_edges
-from .walls import BESIDE_DEGENERATE, IS_ASSEMBLY, PLANES, SIGNS, columns_of
-
-Points = NDArray[np.complex128]
+from .wall_curves import curves_of, vertical_edges
+from .walls import BESIDE_DEGENERATE, IS_ASSEMBLY, PLANES, columns_of, planes_on
 
 _MOST_PIXELS, _LEAST_PIXELS = 320, 48  # along a side
 _SECONDS = 1.0  # that a raster may take, by a rough cost for each point
@@ -95,7 +94,7 @@ class Chart:
     def bands(self) -> list[Band]:
         return list(self.regions.bands())
 
-    def walls(self) -> list[Points]:
+    def walls(self) -> list[Complex]:
         """The walls' curves, but for the changes of linkage type, which `planes` has whole."""
         regions, found = self.regions, self.regions.found
         curves = [
@@ -103,20 +102,20 @@ class Chart:
             for curve in curves_of(regions)
             if found.wall[curve[0]] not in PLANES or IS_ASSEMBLY[found.wall[curve[0]]]
         ]
-        upright = [regions.x[line] + 1j * np.array(ends) for line, *ends in upright_edges(regions)]
-        return [regions.x[found.line[curve]] + 1j * found.place[curve] for curve in curves] + upright
+        vertical = [regions.x[line] + 1j * np.array(ends) for line, *ends in vertical_edges(regions)]
+        return [regions.x[found.line[curve]] + 1j * found.place[curve] for curve in curves] + vertical
 
-    def planes(self, assembly: bool) -> list[Points]:
-        """The assembly limits, or the changes of linkage type."""
-        plane, x = self.plane, self.plane.across.spaced(_PLANE_POINTS)
-        signs = SIGNS[assembly == IS_ASSEMBLY][:, [plane.across.axis, plane.up.axis, AXES.index(self.fixed)]]
-        return [x - 1j * up * (plane.ground + across * x + third * plane.third) for across, up, third in signs]
+    def planes(self, assembly: bool) -> list[Complex]:
+        """The lines in which the slice meets the assembly limits, or else the changes of linkage type."""
+        x = self.plane.across.spaced(_PLANE_POINTS)
+        heights = planes_on(self.plane.lines(self.plane.up, x))
+        return [x + 1j * y for y in heights[assembly == IS_ASSEMBLY]]
 
     def apart(self) -> list[Band]:
-        """The bands below and above what can be assembled."""
-        limits, (foot, top) = np.sort(np.imag(self.planes(assembly=True)), axis=0), self.plane.up.values[[0, -1]]
-        x, (shortest, longest) = self.plane.across.spaced(_PLANE_POINTS), limits[-2:].clip(foot, top)
-        return [Band(x, np.full(x.size, foot), shortest, 0), Band(x, longest, np.full(x.size, top), 0)]
+        """The two bands of unassemblable linkages, at the bottom of the map and at its top."""
+        limits, (bottom, top) = np.sort(np.imag(self.planes(assembly=True)), axis=0), self.plane.up.values[[0, -1]]
+        x, (shortest, longest) = self.plane.across.spaced(_PLANE_POINTS), limits[-2:].clip(bottom, top)
+        return [Band(x, np.full(x.size, bottom), shortest, 0), Band(x, longest, np.full(x.size, top), 0)]
 
     @property
     def has_empty_region(self) -> bool:
@@ -175,11 +174,11 @@ def side_label(name: str) -> str:
     return f"{LENGTHS[name].meaning.split()[0]} {name}"
 
 
-def outline(band: Band) -> Points:
+def outline(band: Band) -> Complex:
     return np.concatenate([band.x + 1j * band.lower, (band.x + 1j * band.upper)[::-1]])
 
 
-def sliver(plane: Slice, band: Band, thinnest: float) -> Points:
+def sliver(plane: Slice, band: Band, thinnest: float) -> Complex:
     """The band's middle line where it is long and thinner than this share of the picture; NaN elsewhere."""
     middle = band.x + 0.5j * (band.lower + band.upper)
     lower, upper = plane.up.share(band.lower), plane.up.share(band.upper)

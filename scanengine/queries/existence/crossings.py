@@ -33,12 +33,12 @@ from .walls import (
 _SAME = 2e-10  # walls nearer than this are one
 _BEYOND = 1e-4  # lines run on past their ends, so that a wall on an end has two sides
 _BESIDE = 1e-7  # where a wall's two sides are counted, if other edges may be near
-_FLICKER = 1e-9  # searched edges nearer than this are one
-_LONGEST_LAPSE = 1e-4  # in which a point is too near a singular place to be reported
+_SAME_SEARCHED = 1e-9  # searched edges nearer than this are one
+_LONGEST_DROPOUT = 1e-4  # in which a point is too near a singular place to be reported
 _DIGITS = 12  # of a place, after its first; the rest is rounding
 _MOST_OF_ROOM = 0.3  # of the way to the next wall, so that the probes beside two walls stay in order
 _MOST_IN_STEP = 16  # edges between two probes
-_LAPSE_INSET = 0.1  # of a region's width
+_DROPOUT_INSET = 0.1  # of a region's width
 _FEW_ANGLES = 8  # of a sweep, every eighth angle is tried first
 
 Hints = tuple[Integers, Floats]  # lines, and a place on each
@@ -104,7 +104,7 @@ class CrossingFinder:
     selection: Selection
     resolution: float  # of the probes where edges are searched for, and of a slice's lines
     samples: int = 48  # of each wall function between two planes
-    finest: float = 1e-8  # of the ground: the narrowest feature of a margin or a discriminant that is looked into
+    finest: float = 1e-8  # of the ground: the narrowest feature of a residual or a discriminant that is looked into
     precision: float = 2e-13  # of the edges that are searched for
     walls_only: bool = False
     beside_degenerate: float = BESIDE_DEGENERATE
@@ -125,18 +125,20 @@ class CrossingFinder:
         return self._counted.counts(columns_of(lines.at(line, place)))
 
     def level(self, counts: Integers) -> Integers:
-        """The counts as far as they tell regions apart. Over many crank angles, only the first point does."""
+        """What tells regions apart: the count; or, over many crank angles, only whether it is above 0."""
         return np.minimum(counts, 1) if self.selection.phi1.size > 1 else counts
 
     def _level_at(self, lines: Lines, line: Integers, place: Floats) -> Integers:
-        """The levels of some places. In a sweep, a point at one of a few angles spares judging all the others."""
+        """The levels at some places. A sweep tries a few angles first, and the rest only where those have no point."""
         if self.selection.phi1.size <= _FEW_ANGLES or not self.selection.needs_points:
             return self.level(self.count(lines, line, place))
         angles = self.selection.phi1
         counts = np.zeros(line.size, np.intp)
         for some in angles[::_FEW_ANGLES], np.delete(angles, np.s_[::_FEW_ANGLES]):
-            bare = np.flatnonzero(counts == 0)
-            counts[bare] = replace(self._counted, phi1=some).counts(columns_of(lines.at(line[bare], place[bare])))
+            unknown = np.flatnonzero(counts == 0)
+            counts[unknown] = replace(self._counted, phi1=some).counts(
+                columns_of(lines.at(line[unknown], place[unknown]))
+            )
         return self.level(counts)
 
     def _walls(self, lines: Lines) -> Walls:
@@ -177,36 +179,36 @@ class CrossingFinder:
         starts = np.full(len(lines), -1)
         if self.plain or self.walls_only:
             starts[walls.line[opens]] = below[opens]
-            bare = np.flatnonzero(starts < 0)
-            starts[bare] = self.count(lines, bare, np.full(bare.size, low + OFF_MIDDLE * (high - low)))
+            unknown = np.flatnonzero(starts < 0)
+            starts[unknown] = self.count(lines, unknown, np.full(unknown.size, low + OFF_MIDDLE * (high - low)))
         else:
             found, starts = self._with_searched(lines, found, values, hints)
         found = found.take(self.level(found.below) != self.level(found.above))
         if self.selection.needs_points and self.selection.phi1.size == 1:
-            found = self._without_lapses(lines, found)
+            found = self._without_dropouts(lines, found)
         early, late = found.place < low - ROUNDING * low, found.place > high + ROUNDING * high
         starts[found.line[early]] = found.above[early]
         digits = 10.0 ** (_DIGITS - np.floor(np.log10(lines.scale(found.place))))
         return found._replace(place=np.rint(found.place * digits) / digits).take(~early & ~late), self.level(starts)
 
-    def _without_lapses(self, lines: Lines, found: Crossings) -> Crossings:
-        """The crossings, with the two around each lapse made one.
+    def _without_dropouts(self, lines: Lines, found: Crossings) -> Crossings:
+        """The crossings, with the two around each dropout made one.
 
-        A point on its way through infinity or a joint is not reported for a moment. That is no region.
+        A dropout is a short interval in which a point is not reported, as it passes through infinity or a joint.
         """
-        bound, thin = found.wall == BOUND, np.diff(found.place) < _LONGEST_LAPSE * lines.scale(found.place[1:])
+        bound, thin = found.wall == BOUND, np.diff(found.place) < _LONGEST_DROPOUT * lines.scale(found.place[1:])
         n = np.flatnonzero((np.diff(found.line) == 0) & bound[:-1] & bound[1:] & thin)
         if not n.size:
             return found
-        # A true region, such as that of a huge k, may have a lapse in its middle; so it is counted near its ends.
+        # A true region, such as that of a huge k, may have a dropout in its middle; so it is counted near its ends.
         start, end = found.place[n], found.place[n + 1]
-        inset = _LAPSE_INSET * (end - start)
+        inset = _DROPOUT_INSET * (end - start)
         before, early, late, after = (
             self.selection.unconditional().counts(columns_of(lines.at(found.line[n], place)))
             for place in (found.under[n], start + inset, end - inset, found.over[n + 1])
         )
-        lapses = (before == after) & (early == before - 1) & (late == before - 1)
-        n, middles = n[lapses], (start + end)[lapses] / 2
+        dropouts = (before == after) & (early == before - 1) & (late == before - 1)
+        n, middles = n[dropouts], (start + end)[dropouts] / 2
         found.place[n], found.above[n], found.over[n] = middles, found.above[n + 1], found.over[n + 1]
         found = found.take(np.delete(np.arange(found.line.size), n + 1))
         return found.take(found.below != found.above)
@@ -241,8 +243,8 @@ class CrossingFinder:
                 np.column_stack(halves)[kept]
                 for halves in ((n, n), (low, middle), (middle, high), (below, level), (level, above))
             )
-        # What rounding makes flicker is one edge.
-        line, beside = line[n], max(_FLICKER, self.precision) * lines.scale(high)
+        # Edges that only rounding tells apart are one.
+        line, beside = line[n], max(_SAME_SEARCHED, self.precision) * lines.scale(high)
         opens = (np.diff(n, prepend=-1) > 0) | (np.diff(low, prepend=0) > 2 * beside)
         closes = np.roll(opens, -1)
         line, place = line[opens], (low + high)[opens] / 2

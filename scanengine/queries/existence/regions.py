@@ -1,4 +1,4 @@
-"""A slice cut into exact regions by upright lines, which crowd wherever walls bend, meet or turn back."""
+"""A slice cut into exact regions by vertical lines, which lie closer wherever walls bend, meet or turn back."""
 
 import math
 from collections.abc import Iterator
@@ -122,7 +122,7 @@ class Band(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Regions:
-    """The lines at `x`, rising; their crossings; and the count at the foot of each."""
+    """The lines at `x`, rising; their crossings; and the count at the bottom of each."""
 
     plane: Slice
     x: Floats
@@ -134,7 +134,7 @@ class Regions:
     def of(cls, plane: Slice, finder: CrossingFinder, through: Floats, smooth: float, sharp: float) -> Self:
         """Cut the slice by lines `through` these places, and by as many more as it needs.
 
-        A wall then strays from its chords by about `smooth` of the picture,
+        A wall then deviates from its chords by about `smooth` of the picture,
         and a change in the walls is placed to `sharp` of its width.
         """
         across, ends = plane.across, plane.across.values[[0, -1]]
@@ -177,7 +177,7 @@ class Regions:
     def _at(cls, plane: Slice, finder: CrossingFinder, x: Floats, known: Self | None) -> Self:
         def task(part: Floats) -> tuple[Any]:
             lines = plane.lines(plane.up, part)
-            hints = [known._thin_places(part)] if known is not None and finder.searches else []
+            hints = [known._thin_hints(part)] if known is not None and finder.searches else []
             return (partial(finder.crossings, lines.axis, lines.through, plane.ground, probes, *hints),)
 
         probes = plane.up.probes(finder.resolution)
@@ -198,7 +198,7 @@ class Regions:
         return type(self)(self.plane, x, found, np.append(more.starts, self.starts)[chosen], self.finder)
 
     def _beside(self, places: Floats) -> Floats:
-        """These lines and their neighbours, where a line that is not alike has a thin region."""
+        """Those of these lines and their neighbours that have fewer thin regions than a line beside them."""
         lines = (np.searchsorted(self.x, places)[:, None] + np.arange(-1, 2)).clip(0, self.x.size - 1).ravel()
         thin = np.bincount(self.found.line[self._thin], minlength=self.x.size)
         left, right = thin[(lines - 1).clip(0)], thin[(lines + 1).clip(max=thin.size - 1)]
@@ -206,25 +206,26 @@ class Regions:
 
     @cached_property
     def _thin(self) -> Integers:
-        """The crossings under regions that probes can miss."""
+        """The crossings at the lower edge of regions that are thin enough to slip between two probes."""
         found, up = self.found, self.plane.up
         step = np.diff(up.share(up.probes(self.finder.resolution))).max()
         searched = np.maximum(found.wall[1:], found.wall[:-1]) == BOUND
         return np.flatnonzero((np.diff(found.line) == 0) & (np.diff(self.points.imag) < _THIN * step) & searched)
 
-    def _thin_places(self, x: Floats) -> Hints:
-        """Where the thin regions of the nearest lines would meet these, if they ran on straight."""
+    def _thin_hints(self, x: Floats) -> Hints:
+        """Where to probe new lines at `x`: at the middles of nearby thin regions, extrapolated along their slopes."""
         found, thin = self.found, self._thin
-        middles, slopes = (found.place[1:] + found.place[:-1]) / 2, np.zeros(found.line.size)
-        linked = thin[self.onward[thin] >= 0]
-        for own in self.onward[linked], linked:
-            slopes[own] = (middles[self.onward[linked]] - middles[linked]) / np.diff(self.x)[found.line[linked]]
+        middles = (found.place[1:] + found.place[:-1]) / 2
+        left = thin[self.onward[thin] >= 0]
+        right = self.onward[left]  # the same regions on the next line
+        slopes = np.zeros(found.line.size)
+        slopes[right] = slopes[left] = (middles[right] - middles[left]) / np.diff(self.x)[found.line[left]]
+
         # Each new line takes the thin regions of two known lines before it, and of three from it on.
-        nearest = np.searchsorted(self.x, x)
-        first, last = np.searchsorted(found.line[thin], nearest - 2), np.searchsorted(found.line[thin], nearest + 3)
-        line = np.repeat(np.arange(x.size), last - first)
-        source = thin[np.arange(line.size) - np.repeat(np.cumsum(last - first) - last, last - first)]
-        return line, middles[source] + slopes[source] * (x[line] - self.x[found.line[source]])
+        offsets = found.line[thin] - np.searchsorted(self.x, x)[:, None]
+        line, nearby = np.nonzero((offsets >= -2) & (offsets <= 2))
+        region = thin[nearby]
+        return line, middles[region] + slopes[region] * (x[line] - self.x[found.line[region]])
 
     @cached_property
     def firsts(self) -> Integers:
@@ -285,14 +286,14 @@ class Regions:
 
     def bands(self) -> Iterator[Band]:
         """The bands that tile the slice. Each run of lines reaches halfway to the next."""
-        breaks, (foot, top) = np.flatnonzero(~self.alike) + 1, self.plane.up.values[[0, -1]]
+        breaks, (bottom, top) = np.flatnonzero(~self.alike) + 1, self.plane.up.values[[0, -1]]
         across = self.plane.across.values
         joins = np.concatenate([across[:1], (self.x[breaks - 1] + self.x[breaks]) / 2, across[-1:]])
         for n, (start, stop) in enumerate(zip([0, *breaks], [*breaks, self.x.size], strict=True)):
             first, second, last = self.firsts[[start, start + 1, stop]]
             walls = self.found.place[first:last].reshape(stop - start, second - first)
             walls = np.pad(walls, ((1, 1), (0, 0)), "edge")  # level, out to the joins
-            edges = np.pad(walls, ((0, 0), (1, 1)), constant_values=(foot, top)).T
+            edges = np.pad(walls, ((0, 0), (1, 1)), constant_values=(bottom, top)).T
             x = np.concatenate([joins[n : n + 1], self.x[start:stop], joins[n + 1 : n + 2]])
             counts = [self.starts[start], *self.levels[first:second]]
             for lower, upper, count in zip(edges[:-1], edges[1:], counts, strict=True):

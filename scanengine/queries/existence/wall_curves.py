@@ -19,25 +19,26 @@ _LONGEST_GAP = 0.04
 _PINCHED = 1e-7  # two ends this close are a sliver's tip
 _HEADING_BASE = 1e-4  # a tip's heading is taken over this much of its wall
 _LEAST_STEP, _LEAST_NEEDED_STEP = 2e-4, 1e-11  # between a curve's rows; a grid line's row gives way only to its twin
-_SHORTEST_UPRIGHT = 4 * _NEAR  # a shorter difference between two lines is a wall that has moved
-_UPRIGHT_STEP = 8e-3  # between the rows of an upright edge
+_SHORTEST_VERTICAL = 4 * _NEAR  # a shorter difference between two lines is a wall that has moved
+_VERTICAL_STEP = 8e-3  # between the rows of a vertical edge
 
 _SAME_POINT = 1e-6  # of a length
 _TURNING_BACK = 8  # where a wall turns back, it moves by up to this many square roots of the step
 _OTHER_COUNTS = 10  # a crossing between other counts is taken as this many times as far
 _MOST_TURN = 0.3  # radians, from a tip's heading to the bridge
-_INSET = 1e-4  # of an upright edge, whose very ends lie on other walls
+_INSET = 1e-4  # of a vertical edge, whose very ends lie on other walls
 
 
 def slice_curves(plane: Slice, finder: CrossingFinder) -> Arrays:
     """The walls of a slice, as rows in order along each `curve`. Every crossing of a grid line is among them."""
-    level = plane.lines(plane.across, plane.up.values)
-    flat, _ = finder.crossings(level.axis, level.through, plane.ground, plane.across.probes(finder.resolution))
+    horizontal = plane.lines(plane.across, plane.up.values)
+    probes = plane.across.probes(finder.resolution)
+    flat, _ = finder.crossings(horizontal.axis, horizontal.through, plane.ground, probes)
     through = np.append(plane.across.values, flat.place)
     regions = Regions.of(plane, finder, through, _SMOOTH, _SHARP_PLAIN if finder.plain else _SHARP)
-    found, upright = regions.found, plane.lines(plane.up, regions.x)
-    columns = explained(finder.selection, upright, found)
-    rows = _with_level_crossings(regions, columns, flat, explained(finder.selection, level, flat))
+    found, vertical = regions.found, plane.lines(plane.up, regions.x)
+    columns = explained(finder.selection, vertical, found)
+    rows = _with_horizontal_crossings(regions, columns, flat, explained(finder.selection, horizontal, flat))
 
     gridded = np.isin(regions.x[found.line], plane.across.values) | (columns["axis"] == plane.across.axis)
     parts = []
@@ -45,14 +46,14 @@ def slice_curves(plane: Slice, finder: CrossingFinder) -> Arrays:
         kept = _thinned(regions.points, curve, gridded)
         if kept.size > 1 or gridded[kept].any():
             parts.append(take(rows, kept))
-    parts += _upright_edges(regions)
+    parts += _vertical_edge_rows(regions)
     numbered = [part | {"curve": np.full(part["r"].size, n)} for n, part in enumerate(parts)]
     empty = take(rows, slice(0)) | {"curve": np.zeros(0, int)}
     return {name: np.concatenate([part[name] for part in (empty, *numbered)]) for name in empty}
 
 
-def _with_level_crossings(regions: Regions, columns: Arrays, flat: Crossings, own: Arrays) -> Arrays:
-    """The columns, with each point on a level grid line as it was found along that line."""
+def _with_horizontal_crossings(regions: Regions, columns: Arrays, flat: Crossings, own: Arrays) -> Arrays:
+    """The columns, with each point on a horizontal grid line as it was found along that line."""
     lines = np.searchsorted(regions.x, flat.place).clip(max=regions.x.size - 1)
     heights = regions.plane.up.values[flat.line]
     for n in np.flatnonzero(regions.x[lines] == flat.place):
@@ -106,7 +107,7 @@ def _links_over_change(regions: Regions, line: int) -> list[tuple[int, int]]:
     step = np.ptp(regions.plane.across.share(regions.x[line : line + 2]))
     near = min(_NEAR + _TURNING_BACK * np.sqrt(step), _LONGEST_GAP)
     may_link = ((found.wall[one] == found.wall[two]) | halves) & (apart < near)
-    # A long link runs upright, so it is a wall only if the two lines differ beside it.
+    # A long link is vertical, so it is a wall only if the two lines differ beside it.
     middles = (found.place[one] + found.place[two]) / 2
     may_link &= (apart < LONGEST_RISE + 2 * step) | (
         regions.levels_at(line, middles) != regions.levels_at(line + 1, middles)
@@ -145,7 +146,7 @@ def _bridge(regions: Regions, neighbours: list[list[int]]) -> None:
 
 
 def _thinned(points: np.ndarray, curve: Integers, needed: np.ndarray) -> Integers:
-    """The curve with its ends, but without the crowd of lines at every change anywhere in the slice."""
+    """The curve less the points that lie too close together, as they do wherever any wall of the slice changes."""
     kept = curve[:1].tolist()
     for n in curve[1:-1].tolist():
         if abs(points[n] - points[kept[-1]]) > (_LEAST_NEEDED_STEP if needed[n] else _LEAST_STEP):
@@ -155,7 +156,7 @@ def _thinned(points: np.ndarray, curve: Integers, needed: np.ndarray) -> Integer
     return np.array(kept, int)
 
 
-def upright_edges(regions: Regions) -> Iterator[tuple[int, float, float]]:
+def vertical_edges(regions: Regions) -> Iterator[tuple[int, float, float]]:
     """A condition's edges that run along the lines. Each is given by the line before it, and its two heights."""
     if regions.finder.plain:
         return
@@ -165,17 +166,17 @@ def upright_edges(regions: Regions) -> Iterator[tuple[int, float, float]]:
         cuts = np.unique(np.append(up.values[[0, -1]], on_both))
         middles = (cuts[1:] + cuts[:-1]) / 2
         differs = regions.levels_at(line, middles) != regions.levels_at(line + 1, middles)
-        for n in np.flatnonzero(differs & (np.diff(up.share(cuts)) > _SHORTEST_UPRIGHT)):
+        for n in np.flatnonzero(differs & (np.diff(up.share(cuts)) > _SHORTEST_VERTICAL)):
             yield line, cuts[n], cuts[n + 1]
 
 
-def _upright_edges(regions: Regions) -> Iterator[Arrays]:
+def _vertical_edge_rows(regions: Regions) -> Iterator[Arrays]:
     plane, finder = regions.plane, regions.finder
-    for line, low, high in upright_edges(regions):
+    for line, low, high in vertical_edges(regions):
         inset = _INSET * (high - low)
-        heights: Floats = np.append(plane.up.probes(_UPRIGHT_STEP), [low + inset, high - inset])
-        level = plane.lines(plane.across, np.unique(heights[(heights >= low + inset) & (heights <= high - inset)]))
-        found, _ = finder.crossings(level.axis, level.through, plane.ground, regions.x[line : line + 2])
+        heights: Floats = np.append(plane.up.probes(_VERTICAL_STEP), [low + inset, high - inset])
+        horizontal = plane.lines(plane.across, np.unique(heights[(heights >= low + inset) & (heights <= high - inset)]))
+        found, _ = finder.crossings(horizontal.axis, horizontal.through, plane.ground, regions.x[line : line + 2])
         found = found.take(np.diff(found.line, prepend=-1) > 0)
         if found.line.size > 1:
-            yield explained(finder.selection, level, found)
+            yield explained(finder.selection, horizontal, found)

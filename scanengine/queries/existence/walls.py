@@ -32,9 +32,9 @@ BESIDE_DEGENERATE = 2e-5  # nearer to a parallelogram or a kite, rounding decide
 # A round mechanism may differ from both its sides, so counts are taken away from simple fractions.
 OFF_MIDDLE, OFF_ROUND = 0.48129, 3.1831e-7
 
-_PARTS, _MOST_SPLITS = 4, 14  # a doubtful step is cut into parts, so many times over
-_MOST_DOUBTS = 48  # on one segment
-CAUTION = 3.0  # how many times as much as a parabola a function may bend between its samples
+_PARTS, _MOST_SPLITS = 4, 14  # a suspect step is cut into parts, so many times over
+_MOST_SUSPECTS = 48  # on one segment
+SAFETY_FACTOR = 3.0  # how many times as much as a parabola a function may bend between its samples
 NOISE = 1e-13  # of a wall function, whose size is about 1
 _MOST_STEPS, _LAST_STEP = 100, 1e-11  # in polishing a zero, by a segment's parameter
 
@@ -98,11 +98,16 @@ def at_degenerate(lines: Lines, walls: Walls, near: float = ROUNDING) -> Any:
     return np.any([(abs(place - twin) < near * scale) & (abs(gap) < ROUNDING * scale) for twin, gap in pairs], axis=0)
 
 
-def walls_on(lines: Lines, kind: Kind, samples: int) -> Walls:
-    """The walls that the lines meet. Not all of them change the count. Of a swept kind, these are the planes."""
+def planes_on(lines: Lines) -> Floats:
+    """Where the lines meet the planes ground ± r ± b ± c = 0: a row for each of `SIGNS`, a column for each line."""
     others = np.delete(np.arange(3), lines.axis)
     signs = SIGNS[:, others, None]
-    planes = -SIGNS[:, lines.axis, None] * (lines.ground + (signs * lines.through[others]).sum(axis=1))
+    return -SIGNS[:, lines.axis, None] * (lines.ground + (signs * lines.through[others]).sum(axis=1))
+
+
+def walls_on(lines: Lines, kind: Kind, samples: int) -> Walls:
+    """The walls that the lines meet. Not all of them change the count. Of a swept kind, these are the planes."""
+    planes = planes_on(lines)
     found = [Walls.within(lines, planes, PLANES)]
     if not kind.swept:
         found.append(_zeros(lines, kind.guide, _Segments.between(lines, planes), samples))
@@ -165,22 +170,22 @@ def _zeros(lines: Lines, guide: str, segments: _Segments, samples: int) -> Walls
     for split in range(_MOST_SPLITS):
         nodes = start + (end - start) * np.linspace(0, 1, (_PARTS if split else samples) + 1)[:, None]
         lengths = lines.at(segments.line[segment], segments.place(segment, nodes))
-        values, (position, step, n), bend = suspect_steps(lengths, guide, sought, CAUTION)
+        values, (position, step, n), bend = suspect_steps(lengths, guide, sought, SAFETY_FACTOR)
         before, after = values[position, step, n], values[position, step + 1, n]
         # A parabola turns back only if its second difference is over twice its rise.
-        doubt = (abs(after - before) < CAUTION / 2 * bend) & (bend > NOISE) & (split < _MOST_SPLITS - 1)
-        # A function that is only noise would double its doubts for ever.
-        doubt &= np.bincount(segment[n], doubt)[segment[n]] <= _MOST_DOUBTS
-        sure = ((before < 0) != (after < 0)) & ~doubt & (abs(after - before) > NOISE)
+        suspect = (abs(after - before) < SAFETY_FACTOR / 2 * bend) & (bend > NOISE) & (split < _MOST_SPLITS - 1)
+        # A function that is only noise would double its suspect steps for ever.
+        suspect &= np.bincount(segment[n], suspect)[segment[n]] <= _MOST_SUSPECTS
+        sure = ((before < 0) != (after < 0)) & ~suspect & (abs(after - before) > NOISE)
         low, high = nodes[step, n], nodes[step + 1, n]
         brackets.append([column[sure] for column in (segment[n], position, low, high, before, after)])
 
-        steps, first, which = np.unique((n * nodes.shape[0] + step)[doubt], return_index=True, return_inverse=True)
+        steps, first, which = np.unique((n * nodes.shape[0] + step)[suspect], return_index=True, return_inverse=True)
         if not steps.size:
             break
-        segment, start, end = (column[doubt][first] for column in (segment[n], low, high))
+        segment, start, end = (column[suspect][first] for column in (segment[n], low, high))
         sought = np.zeros((len(POSITIONS), steps.size), bool)
-        sought[position[doubt], which] = True
+        sought[position[suspect], which] = True
     return _polished(lines, guide, segments, *map(np.concatenate, zip(*brackets, strict=True)))
 
 

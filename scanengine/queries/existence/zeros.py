@@ -1,8 +1,8 @@
 """Every zero of some functions that are smooth between the walls of a line.
 
-A cell between two walls is cut into panels until a polynomial follows each function on each. A narrow feature, such
-as a point's swift flight through infinity, shows from afar by its tails. The steps between a panel's nodes are then
-cut until none can hide a pair of zeros, and each change of sign is polished.
+A cell between two walls is halved into panels until Chebyshev interpolation fits every function on each. A narrow
+feature, such as a point passing through infinity, spoils the fit even between the nodes. The steps between a panel's
+nodes are then cut until none can hide a pair of zeros, and the zero at each change of sign is polished.
 """
 
 from collections.abc import Callable
@@ -13,7 +13,7 @@ from numpy.polynomial import chebyshev
 from numpy.typing import NDArray
 
 from ...base.checks import Floats
-from .walls import BESIDE_WALL, CAUTION, LIMIT, OFF_MIDDLE, PLANES, Integers, Lines, Walls, at_degenerate
+from .walls import BESIDE_WALL, LIMIT, OFF_MIDDLE, PLANES, SAFETY_FACTOR, Integers, Lines, Walls, at_degenerate
 
 Functions = Callable[[list[Any]], Floats]  # from r, b, c and the ground, to a row for each function
 Mask = NDArray[np.bool_]
@@ -126,18 +126,18 @@ def zeros(
         affordable = np.bincount(panels.cell)[panels.cell] <= _MOST_PANELS
 
         # A feature that slips between the nodes leaves about its share of the panel in the last coefficients.
-        width, left_out = (places[-1] - places[0]) / scale, _left_out(values, noise)
-        rough = ((left_out * width > finest) | (left_out > _ROUGHEST)) & (width > _NARROWEST_PANEL)
+        width, error = (places[-1] - places[0]) / scale, _truncation_error(values, noise)
+        rough = ((error * width > finest) | (error > _ROUGHEST)) & (width > _NARROWEST_PANEL)
         rough &= ~panels.smooth & affordable
-        drowned = ~affordable & (left_out > _ROUGHEST)  # in rounding, whose changes of sign are no zeros
-        doubtful = _doubtful(values, noise) & ~rough & affordable
-        step, n = np.nonzero(doubtful)
+        noisy = ~affordable & (error > _ROUGHEST)  # its changes of sign come from rounding
+        suspect = _suspect(values, noise) & ~rough & affordable
+        step, n = np.nonzero(suspect)
         narrow = places[step + 1, n] - places[step, n] < _NARROWEST_STEP * scale[n]
         touched_lines.append(line[n[narrow]])
         touches.append(places[step[narrow], n[narrow]])
         step, n = step[~narrow], n[~narrow]
 
-        brackets.append(_sign_changes(line, places, values, ~doubtful & ~rough & ~drowned, noise))
+        brackets.append(_sign_changes(line, places, values, ~suspect & ~rough & ~noisy, noise))
         halved, middle = np.flatnonzero(rough), _STEPS // 2
         panels = _Panels(
             panels.cell[np.concatenate([halved, halved, n])],
@@ -152,7 +152,7 @@ def zeros(
     return np.concatenate([changes.line, *touched_lines]), np.concatenate([roots, *touches])
 
 
-def _left_out(values: Floats, noise: float) -> Floats:
+def _truncation_error(values: Floats, noise: float) -> Floats:
     """The largest share of a function that its polynomial misses, by panel. `values` is by function, node and panel."""
     # Not `@`, whose BLAS would start threads of its own inside dask's.
     last = abs(np.einsum("cn,fnp->fcp", _LAST_COEFFICIENTS, values)).max(axis=1)
@@ -160,7 +160,7 @@ def _left_out(values: Floats, noise: float) -> Floats:
     return np.divide(last, size, out=np.zeros(last.shape), where=last > noise).max(axis=0)
 
 
-def _doubtful(values: Floats, noise: float) -> Mask:
+def _suspect(values: Floats, noise: float) -> Mask:
     """The steps, by panel, in which some function may bend enough to reach zero and turn back."""
     rise = np.diff(values, axis=1)
     curvature = abs(np.diff(rise / _GAPS, axis=1)) / (_GAPS[1:] + _GAPS[:-1])
@@ -169,13 +169,13 @@ def _doubtful(values: Floats, noise: float) -> Mask:
     bend = np.maximum(curvature[:, :-1], curvature[:, 1:]) * (2 * _GAPS**2)
 
     # A parabola turns back only if its second difference is over twice its rise, and sags by an eighth of it.
-    function, step, n = np.nonzero(abs(rise) < CAUTION / 2 * bend)
+    function, step, n = np.nonzero(abs(rise) < SAFETY_FACTOR / 2 * bend)
     before, after, bend = values[function, step, n], values[function, step + 1, n], bend[function, step, n]
-    reaches = (np.minimum(abs(before), abs(after)) < CAUTION / 8 * bend) | ((before < 0) != (after < 0))
+    reaches = (np.minimum(abs(before), abs(after)) < SAFETY_FACTOR / 8 * bend) | ((before < 0) != (after < 0))
     chosen = reaches & (bend > noise)
-    doubtful = np.zeros(rise.shape[1:], bool)
-    doubtful[step[chosen], n[chosen]] = True
-    return doubtful
+    suspect = np.zeros(rise.shape[1:], bool)
+    suspect[step[chosen], n[chosen]] = True
+    return suspect
 
 
 def _sign_changes(line: Integers, places: Floats, values: Floats, settled: Mask, noise: float) -> _Brackets:
