@@ -1,1 +1,1 @@
-"""Ratios measured within one run. docs/performance.md has the method and the figures."""
+"""Times of this version, alone or against a commit. docs/performance.md has the method and the figures."""

@@ -1,45 +1,53 @@
-"""python -m benchmarks [PART ...]"""
+"""Times workloads of this version. With no names, those that docs/performance.md quotes, but for the billion."""
 
+import argparse
+import os
 import platform
-import sys
-import tempfile
-from functools import partial
-from pathlib import Path
+from contextlib import nullcontext
 
 import llvmlite.binding as llvm
 import numba
 
-from . import against_release, assembly, edges, explorer, judging, kernels, placed, s3, scans, synthesis
+from . import explorer, internals, kernels, level, s3, scans, synthesis
+from .report import report
+from .versions import unpacked, version
+from .workload import ROOT, TINY
+
+QUOTED = {
+    "start": scans.start,
+    "synthesis": synthesis.searches,
+    "explorer": explorer.explorer,
+    "kernels": kernels.kernels,
+    "sweep": internals.published_sweep,
+    "scans": scans.scans,
+    "queries": scans.queries,
+}
+BENCHMARKS = QUOTED | {
+    "level": level.level,
+    "billion": scans.billion,
+    "five-points": synthesis.five_points,
+    "s3": s3.s3,
+    "assembly": internals.assembly,
+}
 
 
 def main() -> None:
-    # Not the system's temporary folder, which may be in memory.
-    with tempfile.TemporaryDirectory(prefix="benchmark-", dir=".") as name:
-        folder = Path(name).absolute()
-        parts = {
-            "kernels": kernels.measure,
-            "assembly": assembly.measure,
-            "start": partial(scans.measure_start, folder),
-            "scans": partial(scans.measure_scans, folder),
-            "queries": partial(scans.measure_queries, folder),
-            "billion": partial(scans.measure_billion, folder),
-            "criteria": partial(against_release.measure_criteria, folder),
-            "cold": partial(against_release.measure_cold_start, folder),
-            "boundaries": partial(against_release.measure_boundaries, folder),
-            "edges": partial(edges.measure, folder),
-            "judging": partial(judging.measure, folder),
-            "s3": partial(s3.measure_s3, folder),
-            "synthesis": partial(synthesis.measure, folder),
-            "first-search": partial(synthesis.measure_cold, folder),
-            "placed": placed.measure,
-            "explorer": explorer.measure,
-        }
-        if not set(sys.argv[1:]) <= parts.keys():
-            sys.exit(f"{__doc__}\nThe parts: {' '.join(parts)}")
-        print(f"{llvm.get_host_cpu_name()}, Python {platform.python_version()}, Numba {numba.__version__}")
-        for part in sys.argv[1:] or parts:
-            print(f"\n{part}")
-            parts[part]()
+    parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__)
+    parser.add_argument("names", nargs="*", default=list(QUOTED), help=f"any of: {' '.join(BENCHMARKS)}")
+    parser.add_argument("--against", metavar="COMMIT", help="time this commit too; a ratio above 1 means slower now")
+    parser.add_argument("--tiny", action="store_true", help="only check that they run; the figures mean nothing")
+    options = parser.parse_args()
+    if unknown := [name for name in options.names if name not in BENCHMARKS]:
+        parser.error(f"there is no benchmark {unknown[0]!r}; there are: {' '.join(BENCHMARKS)}")
+    if options.tiny:
+        os.environ[TINY] = "1"
+
+    earlier = version(unpacked(options.against)) if options.against else nullcontext()
+    print(f"{llvm.get_host_cpu_name()}, Python {platform.python_version()}, Numba {numba.__version__}")
+    with version(ROOT) as now, earlier as then:
+        for name in options.names:
+            print(f"\n{name}", flush=True)
+            report(BENCHMARKS[name], now, then)
 
 
 main()

@@ -1,14 +1,16 @@
 """How soon the explorer answers, as a real browser sees it."""
 
+import itertools
 import re
 import shutil
 import statistics
 import subprocess
 import sys
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from .timing import report
+from .workload import Benchmark, Measured, Workload
 
 # From the user's event to the first frame that is drawn after the source has its new data.
 _WATCH = """([source, event]) => {
@@ -34,30 +36,29 @@ _WATCH_BOARD = """() => {
         resolve(Promise.all([drawn(hasDesign, timeStamp), drawn(hasAll, timeStamp)])), {once: true, capture: true}))
 }"""
 _DRAWN = {"Line": "line in a box", "Path": "path of 8 points", "Poses": "3 poses"}
-_DRAGS = 5
+_median_of_five = partial(Workload, rounds=5, warm_up=False, summary=statistics.median)
 
 
-def _median(page: Any, source: str, event: str, act: Callable[[int], None]) -> float:
-    waits = []
-    for n in range(9):
-        page.evaluate(_WATCH, [source, event])
-        act(n)
-        waits.append(page.evaluate("answered") / 1000)
-        page.wait_for_timeout(1200)
-    return statistics.median(waits)
+def _wait(page: Any, source: str, event: str, act: Callable[[], None]) -> Measured:
+    page.evaluate(_WATCH, [source, event])
+    act()
+    seconds = page.evaluate("answered") / 1000
+    page.wait_for_timeout(1200)
+    return Measured(seconds, {})
 
 
-def _measure_map(page: Any, address: str) -> None:
+def _map(page: Any, address: str) -> Benchmark:
     page.set_viewport_size({"width": 1280, "height": 720})
     page.goto(f"{address}?view=map")
     page.get_by_text("Click a mechanism").wait_for()
-    click = _median(page, "path", "pointerup", lambda n: page.mouse.click(220 + 9 * n, 340))
-    report("a click shows its linkage, seconds", "", click, most=0.25)
-    step = _median(page, "regions", "keydown", lambda n: page.locator(".noUi-handle").press("ArrowRight"))
-    report("a slider step shows its slice, seconds", "", step, most=0.25)
+    places = itertools.count(220, 9)
+    click = partial(_wait, page, "path", "pointerup", lambda: page.mouse.click(next(places), 340))
+    yield _median_of_five("a click on the map, to its linkage", click)
+    step = partial(_wait, page, "regions", "keydown", lambda: page.locator(".noUi-handle").press("ArrowRight"))
+    yield _median_of_five("a step of the slider, to its slice", step)
 
 
-def _drag_a_handle(page: Any) -> tuple[float, float]:
+def _drag_a_handle(page: Any) -> Measured:
     """The seconds until the first design, and until all. Each drag makes a requirement that is new to the server."""
     page.mouse.move(0, 0)
     page.locator("#fit").click()
@@ -70,21 +71,19 @@ def _drag_a_handle(page: Any) -> tuple[float, float]:
     page.mouse.move(x + 6, y - 4)
     page.mouse.up()  # at once, as a handle that rests would start the search early
     first, whole = page.evaluate("answered")
-    return first / 1000, whole / 1000
+    return Measured(first / 1000, {"seconds to the whole list": whole / 1000})
 
 
-def _measure_board(page: Any, address: str) -> None:
+def _board(page: Any, address: str) -> Benchmark:
     page.goto(address)
     for need, what in _DRAWN.items():
         for label in need, "Example":
             page.get_by_role("button", name=label, exact=True).click()
         page.get_by_text("the best first").wait_for()
-        firsts, wholes = zip(*(_drag_a_handle(page) for _ in range(_DRAGS)), strict=True)
-        more = f"≤ {max(firsts):.2f}; all {statistics.median(wholes):.1f}"
-        report(f"first design after a drag, seconds: {what}", more, statistics.median(firsts), most=2)
+        yield _median_of_five(f"a drag, to the first design: {what}", partial(_drag_a_handle, page))
 
 
-def measure() -> None:
+def explorer() -> Benchmark:
     from playwright.sync_api import sync_playwright
 
     words = [sys.executable, "-m", "scanengine", "explore", "--port", "0", "--no-browser"]
@@ -94,7 +93,7 @@ def measure() -> None:
             page = browser.new_page(viewport={"width": 1366, "height": 768})
             page.set_default_timeout(300_000)  # kernels may have to be compiled
             address = re.search(r"http://\S+/", server.stdout.readline())[0]
-            _measure_board(page, address)
-            _measure_map(page, address)
+            yield from _board(page, address)
+            yield from _map(page, address)
         finally:
             server.terminate()

@@ -1,4 +1,4 @@
-"""A store on S3, against release 1.1. S3 is a moto mock on 127.0.0.1, in a process of its own, that answers late."""
+"""A store on S3. S3 is a moto mock on 127.0.0.1, in a process of its own, that answers late."""
 
 import itertools
 import logging
@@ -7,17 +7,13 @@ import os
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from functools import partial
 from multiprocessing.connection import Connection
-from pathlib import Path
-from types import ModuleType
 from typing import Any
 from unittest import mock
 
 import scanengine as se
 
-from .release import released
-from .timing import best_times, report
+from .workload import Benchmark, Workload
 
 _LATENCY = 0.05  # seconds
 _GRID = {
@@ -64,21 +60,13 @@ def _distant_bucket() -> Iterator[str]:
             s3fs.S3FileSystem.clear_instance_cache()  # an instance remembers its endpoint
 
 
-def measure_s3(folder: Path, rounds: int = 1) -> None:
-    packages, numbers = (released(folder, "1.1"), se), itertools.count()
+def s3() -> Benchmark:
     with _distant_bucket() as bucket:
-        store = f"{bucket}/0.zarr"
+        stores, first = (f"{bucket}/{number}.zarr" for number in itertools.count()), f"{bucket}/0.zarr"
 
-        def write(package: ModuleType) -> None:
-            output = f"{bucket}/{next(numbers)}.zarr"
-            package.run(package.Job(grid=_GRID), output, workers=2, block_size=_BLOCK_SIZE, progress=False)
+        def write() -> None:
+            se.run(se.Job(grid=_GRID), next(stores), workers=2, block_size=_BLOCK_SIZE, progress=False)
 
-        def load(package: ModuleType) -> None:
-            package.open_scan(store).load()
-
-        def query(package: ModuleType) -> None:
-            package.designs(store, "chebyshev")
-
-        for what, work in ("run", write), ("open_scan and load", load), ("designs", query):
-            before, now = best_times(*(partial(work, package) for package in packages), rounds=rounds)
-            report(f"S3 at 50 ms, 32 blocks: {what}", f"{before:.3g} s, {now:.3g} s", before / now, 3)
+        yield Workload("32 blocks at 50 ms: run", write, rounds=1)
+        yield Workload("  open_scan and load", lambda: se.open_scan(first).load(), rounds=1)
+        yield Workload("  designs", lambda: se.designs(first, "chebyshev"), rounds=1)

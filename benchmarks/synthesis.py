@@ -1,71 +1,100 @@
-"""The tasks with known best designs: their quality on several seeds, and their time against release 1.1."""
+"""Searches, each on several seeds."""
 
+import itertools
 import json
+import statistics
 import time
-from pathlib import Path
-from types import ModuleType
+import warnings
+from contextlib import suppress
 from typing import Any
 
-import pandas as pd
+import numpy as np
+from numpy.typing import NDArray
 
 import scanengine as se
 
-from .release import released, released_command
-from .timing import command, report
+from .workload import ROOT, Benchmark, Measured, Workload, scaled
 
-DATA = Path(__file__).parents[1] / "tests" / "data"
-SEEDS = range(5)
-_CIRCLE = {"task": "circle", "length": 100, "radius": 300, "tolerance": 0.1, "where": ["transmission_cycle >= 40"]}
-
-
-def cases(name: str) -> list[dict[str, Any]]:
-    return [json.loads(line) for line in (DATA / f"{name}.jsonl").read_text().splitlines()]
+ARC = {"task": "circle", "length": 100, "radius": 300, "tolerance": 0.1, "where": ["transmission_cycle >= 40"]}
+_BOUNDS = {"transmission_cycle": ">=", "size": "<=", "shortest": ">="}
+_DENSE = np.linspace(0, 360, 36_001)
 
 
-def timed(package: ModuleType, **arguments: Any) -> tuple[float, pd.Series]:
-    """The seconds of a search, and its best design."""
-    started = time.perf_counter()
-    best = package.synthesize(**arguments, progress=False).iloc[0]
-    return time.perf_counter() - started, best
+def search(name: str, objective: str = "size", **arguments: Any) -> Workload:
+    """The median of five seeds. The objective is shown too, since a search can gain time by finding less."""
+    seeds = itertools.count()
+    with suppress(Exception):  # only to compile; a fault shows in the rounds
+        se.synthesize(**arguments, effort=0.05, progress=False)
+
+    def work() -> Measured:
+        started = time.perf_counter()
+        found = se.synthesize(**arguments, seed=next(seeds), effort=scaled(1, 0.1), progress=False)
+        return Measured(time.perf_counter() - started, {objective: found[objective].iloc[0]})
+
+    return Workload(name, work, rounds=5, warm_up=False, summary=statistics.median)
 
 
-def on_seeds(**arguments: Any) -> tuple[float, pd.DataFrame]:
-    """The median seconds, and each seed's best design."""
-    seconds, best = zip(*(timed(se, **arguments, seed=seed) for seed in SEEDS), strict=True)
-    return float(pd.Series(seconds).median()), pd.DataFrame(best)
+def _cases(name: str) -> list[dict[str, Any]]:
+    cases = map(json.loads, (ROOT / "tests" / "data" / f"{name}.jsonl").read_text().splitlines())
+    return [{key: value for key, value in case.items() if key not in ("record", "design")} for case in cases]
 
 
-def _arguments(case: dict[str, Any]) -> dict[str, Any]:
-    bounds = {"transmission_cycle": ">=", "size": "<=", "shortest": ">="}
-    given = {key: value for key, value in case.items() if key not in (*bounds, "record", "design")}
-    return given | {"where": [f"{key} {sign} {case[key]}" for key, sign in bounds.items() if key in case]}
+def searches() -> Benchmark:
+    for case in _cases("records"):
+        where = [f"{key} {sign} {case.pop(key)}" for key, sign in _BOUNDS.items() if key in case]
+        objective = "size" if case["task"] == "line" else "transmission_cycle"
+        yield search(", ".join(map(str, case.values())), objective, **case, where=where)
+    yield search("an arc", **ARC)
+    for case in _cases("placed"):
+        yield search(f"placed: {case.pop('name')}", case.get("minimize", "size"), **case)
+    for case in _cases("paths"):
+        targets = np.column_stack([case["points"], case["phi1"]] if case["phi1"] else [case["points"]])
+        yield search(f"path: {case['name']}", "rms", task="path", targets=targets, where=case["where"])
+    twenty = _points_of_a_curve(np.random.default_rng(0), 20).round()
+    yield search("a path of twenty points", "rms", task="path", targets=twenty)
 
 
-def measure(folder: Path) -> None:
-    release, records = released(folder, "1.1"), cases("records")
-    for package in release, se:
-        for case in records[0], records[-1]:
-            timed(package, **_arguments(case) | {"tolerance" if "length" in case else "within": 1}, effort=0.02)
-    for case in records:
-        arguments, record = _arguments(case), case["record"]
-        before, (now, best) = timed(release, **arguments)[0], on_seeds(**arguments)
-        what = ", ".join(str(value) for key, value in arguments.items() if key != "where")
-        report(what, f"{before:.3g} s, {now:.3g} s", before / now, least=8)
-        if case["task"] == "line":
-            report("  worst size over the record", "", best["size"].max() / record["size"], most=1.01)
-        else:
-            gain = best.transmission_cycle.min() - record["transmission_cycle"]
-            report("  worst degrees gained on the record", "", gain, least=-1)
-    seconds, best = on_seeds(**_CIRCLE)
-    report("circle, 100, 300, 0.1: worst size", f"{seconds:.3g} s", best["size"].max(), most=81.8)
+def five_points() -> Benchmark:
+    """Beside pylinkage, both with their defaults. Each one's best design is judged by its whole curve."""
+    from pylinkage.synthesis import path_generation
+
+    def ours() -> Measured:
+        started = time.perf_counter()
+        best = se.synthesize("path", targets=points, progress=False).iloc[0]
+        return Measured(time.perf_counter() - started, {"worst miss": _worst_miss(best.to_dict(), points)})
+
+    def theirs() -> Measured:
+        started = time.perf_counter()
+        with warnings.catch_warnings(action="ignore"):
+            solutions = path_generation(list(map(tuple, points))).raw_solutions
+        seconds = time.perf_counter() - started
+        misses = [_worst_miss(_joints(solution), points) for solution in solutions]
+        return Measured(seconds, {"worst miss": min(misses, default=np.nan)})
+
+    rng = np.random.default_rng(1)
+    for number in range(1, scaled(5, 1) + 1):
+        points = _points_of_a_curve(rng, 5)
+        yield Workload(f"curve {number}: synthesize path", ours, rounds=1)
+        yield Workload("  path_generation of pylinkage", theirs, rounds=1, warm_up=False)
 
 
-def measure_cold(folder: Path) -> None:
-    words = "synthesize", "line", "--length", "100", "--tolerance", "0.1", "--where", "transmission_cycle >= 40"
-    before = released_command(folder, *words, release="1.1", SCANENGINE_CACHE=str(folder / "cold-search-then"))
-    now = command(*words, SCANENGINE_CACHE=str(folder / "cold-search-now"))
-    times = f"{before.seconds:.3g} s, {now.seconds:.3g} s"
-    report("the README's synthesize, with nothing compiled", times, before.seconds / now.seconds, least=1)
-    report("  warm, as a command, seconds", "", command(*words).seconds)
-    long = command(*words, "--effort", "30")
-    report("  peak memory at an effort of 30, MB", f"{long.seconds:.3g} s", long.peak_megabytes, most=1500)
+def _points_of_a_curve(rng: np.random.Generator, count: int) -> NDArray[np.float64]:
+    """Of a random crank-rocker, so that an exact answer exists."""
+    lengths = rng.uniform([20, 80, 80, 40], [40, 120, 120, 120])
+    angles = 360 * (np.arange(count) + rng.uniform(-0.2, 0.2, count)) / count
+    path = se.coupler_path(*lengths, rng.uniform(0, 360), angles, ground=100)
+    return np.column_stack([path.x, path.y])
+
+
+def _joints(solution: Any) -> dict[str, Any]:
+    fixed = {"O": solution.ground_pivot_a, "C": solution.ground_pivot_d}
+    return fixed | {"A": solution.crank_pivot_b, "B": solution.coupler_pivot_c, "D": solution.coupler_point}
+
+
+def _worst_miss(design: dict[str, Any], points: NDArray[np.float64]) -> float:
+    """Of the points, from the chords of the sampled curve."""
+    path = se.coupler_path(design, phi1=_DENSE)
+    curve = path.x.values + 1j * path.y.values
+    chords, from_starts = np.diff(curve), (points @ [1, 1j])[:, None] - curve[:-1]
+    nearest = (from_starts / chords).real.clip(0, 1) * chords
+    return float(np.nanmin(abs(from_starts - nearest), axis=1).max())
