@@ -29,7 +29,7 @@ def test_the_records(case, seed):
             assert criteria["deviation"] <= 0.99 * case["tolerance"]
         dense.assert_meets(case["where"], criteria)
         assert [row[objective], row.envelope] == pytest.approx([criteria[objective], criteria["envelope"]], rel=2e-4)
-        assert number or criteria[objective] <= 1.02 * case["record"][objective]
+        assert number or criteria[objective] <= 1.01 * case["record"][objective]
 
 
 def test_an_arc_runs_anticlockwise_from_its_start():

@@ -60,7 +60,7 @@ def test_the_records_of_lines(task, seed):
 def test_the_records_of_dwells(task, seed):
     requirement = {name: task[name] for name in ("dwell", "swing", "within", "ground")}
     found = se.synthesize("dwell", **requirement, where=["size <= 200", "shortest >= 20"], seed=seed)
-    assert found.transmission_cycle[0] >= task["record"]["transmission_cycle"] - 1
+    assert found.transmission_cycle[0] >= 0.99 * task["record"]["transmission_cycle"]
     for _, row in found.iterrows():
         assert_dwells(row, task["swing"], task["within"])
         pivot, ad = complex(row.pivot_x, row.pivot_y), abs(row.b - row.k * np.exp(1j * np.radians(row.omega)))

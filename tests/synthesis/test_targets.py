@@ -30,7 +30,7 @@ def test_the_records(case, seed):
         misses = dense.path_misses(row, case["points"], case["phi1"])
         dense.assert_meets(case["where"], dense.measured(row))
         assert [row.rms, row.deviation] == pytest.approx([dense.rms(misses), misses.max()], rel=2e-3)
-        assert number or dense.rms(misses) <= 1.02 * case["record"]["rms"]
+        assert number or dense.rms(misses) <= 1.01 * case["record"]["rms"]
 
 
 def planted(rng):
