@@ -69,7 +69,7 @@ class Search:
         requirement = checked_requirement(task, **own, **shared)
         with self.computing.engaged():
             found = noted_designs(requirement)
-        shown = requirement.task.columns
+        shown = list(requirement.task.columns)
         if found[list(PLACEMENT)].any(axis=None):
             shown += ["branch", *PLACEMENT]
         if requirement.task.rocking:

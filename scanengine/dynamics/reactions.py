@@ -62,9 +62,8 @@ class _Body(NamedTuple):
     @classmethod
     def between(cls, first: _Point, second: _Point) -> Self:
         along = second.place - first.place
-        return cls(
-            first, along / abs(along), ((second.d1 - first.d1) / along).imag, ((second.d2 - first.d2) / along).imag
-        )
+        rate, rate_d1 = ((second.d1 - first.d1) / along).imag, ((second.d2 - first.d2) / along).imag
+        return cls(first, along / abs(along), rate, rate_d1)
 
 
 class _Load(NamedTuple):
@@ -145,9 +144,8 @@ def _motion(mechanism: Mechanism, angles: Floats, metre: float) -> tuple[dict[st
     joints = {letter: _Point(place, 0 * place, 0 * place) for letter, place in places.items() if letter in "OCF"}
     joints["A"] = a = _Point.turning(0j, pose.a, 1.0, 0.0)
     # The coupler and the rocker follow A just as a rod and a lever follow D.
-    rocker = RodAndLever(linkage.ground, linkage.b, linkage.c, linkage.branch).output(
-        pose._replace(d=a.place, d1=a.d1, d2=a.d2)
-    )
+    dyad = RodAndLever(linkage.ground, linkage.b, linkage.c, linkage.branch)
+    rocker = dyad.output(pose._replace(d=a.place, d1=a.d1, d2=a.d2))
     joints["B"] = _Point.turning(linkage.ground, pose.b, rocker.velocity, rocker.acceleration)
     joints["D"] = _Point(pose.d, pose.d1, pose.d2)
     if follower:

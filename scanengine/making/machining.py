@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from ..base.checks import check_positive
-from ..base.quantities import DEGREE, LENGTH, NUMBER
+from ..base.quantities import DEGREE, LENGTH, NUMBER, Quantity
 from ..criteria.registry import QUANTITIES
 from ..design.arguments import Options, RowLike, RowOptions
 from ..design.design import Design
@@ -69,11 +69,7 @@ def machining(*positional: Any, error: float, samples: int = 2000, seed: int = 0
     for name, value, least in ("samples", samples, 1), ("seed", seed, 0):
         if not isinstance(value, int | np.integer) or value < least or samples > _MOST_SAMPLES:
             raise InputError(f"{name} must be a whole number from {least} up; and samples at most {_MOST_SAMPLES:,}")
-    return _made_parts(design, error, samples, seed)
 
-
-def _made_parts(design: Design, error: float, samples: int, seed: int) -> xr.Dataset:
-    """The result of `machining`."""
     mechanism, duty, angles = design.mechanism, design.duty, design.duty.checked_angles
     names, extremes, unit = list(dimensions(mechanism)), corners(mechanism), design.units(duty.miss_name)
     offsets = error * np.vstack([extremes, np.random.default_rng(seed).uniform(-1, 1, (samples, len(names)))])
@@ -100,14 +96,10 @@ def _made_parts(design: Design, error: float, samples: int, seed: int) -> xr.Dat
 
     apart = np.isinf(strays["drawn"])
     stuck = ~apart & ~np.array(turns) & (not design.rocks)
+    per_error = NUMBER if unit == LENGTH else f"{DEGREE}/{LENGTH}"
     variables: dict[str, tuple[Any, Any, str, str]] = {
         "nominal": ((), greatest(nominal["drawn"])[0], "greatest deviation of the design itself", unit),
-        "influence": (
-            "dimension",
-            influence,
-            "greatest shift for a unit of error",
-            NUMBER if unit == LENGTH else f"{DEGREE}/{LENGTH}",
-        ),
+        "influence": ("dimension", influence, "greatest shift for a unit of error", per_error),
         "unassemblable": ((), apart.sum(), "parts that cannot be assembled along the stretch", NUMBER),
         "cannot_turn": ((), stuck.sum(), "other parts that cannot turn fully", NUMBER),
         "offset": (("part", "dimension"), offsets, "error of the dimension", LENGTH),
@@ -116,12 +108,8 @@ def _made_parts(design: Design, error: float, samples: int, seed: int) -> xr.Dat
         "deviation": ("phi1", nominal["drawn"][0], "deviation of the design itself", unit),
     }
     if "drawn_angle" in nominal:
-        variables["nominal_angle"] = (
-            (),
-            greatest(nominal["drawn_angle"])[0],
-            "the design's own miss of the angles",
-            DEGREE,
-        )
+        miss = greatest(nominal["drawn_angle"])[0]
+        variables["nominal_angle"] = (), miss, "the design's own miss of the angles", DEGREE
     for way, (meaning, units) in measures.items():
         median, p95 = np.quantile(strays[way][len(extremes) :], [0.5, 0.95], method="higher")
         variables[way] = "part", strays[way], meaning, units
@@ -132,10 +120,7 @@ def _made_parts(design: Design, error: float, samples: int, seed: int) -> xr.Dat
         for name, values in zip(("low", "high"), bands[way], strict=True):
             variables[f"{way}_{name}"] = "phi1", values, f"{name}est deviation from the guide {guide}", unit
     return xr.Dataset(
-        {
-            name: (dims, values, {"long_name": meaning, "units": units})
-            for name, (dims, values, meaning, units) in variables.items()
-        },
+        {name: (dims, data, Quantity(text, of).attributes) for name, (dims, data, text, of) in variables.items()},
         {"dimension": names, "phi1": ("phi1", angles, QUANTITIES["phi1"].attributes)},
         {"error": error, **duty.machining_attributes} | ({"unit": design.unit} if design.unit else {}),
     )

@@ -8,9 +8,9 @@ Pins need no check against each other: of two that share a layer, one ends in a 
 """
 
 import itertools
-from collections.abc import Iterator
-from dataclasses import dataclass, field
-from functools import cached_property
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cache, cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -34,28 +34,15 @@ class Approach(NamedTuple):
     link: str
 
 
-@dataclass(frozen=True, eq=False)
-class Clearances:
-    """The approaches of a mechanism's parts. Each is measured once, when an order of layers first asks for it."""
-
-    plates: Plates
-    _known: dict[tuple[str, str], Approach] = field(default_factory=dict)
-
-    def between(self, pin: str, link: str) -> Approach:
-        if (pin, link) not in self._known:
-            self._known[pin, link] = self._measure(pin, link)
-        return self._known[pin, link]
-
-    def _measure(self, pin: str, link: str) -> Approach:
-        plates, mechanism = self.plates, self.plates.mechanism
-        paths = plates.paths
-        outline, origin = plates.by_link[link].outline, paths[mechanism.links[link][0]]
-        path = (paths[pin] - origin) / mechanism.direction(link, paths)
-        if link == "slider":  # the ends of its slot must be clear too
-            back, ahead = outline.core
-            outline = outline._replace(core=(back - OVERTRAVEL * plates.width, ahead + OVERTRAVEL * plates.width))
-        distance, nearest = _least_distance(outline, path)
-        return Approach(distance - outline.radius - plates.pin / 2, float(plates.angles[nearest] % 360), pin, link)
+def _approach(plates: Plates, pin: str, link: str) -> Approach:
+    mechanism, paths = plates.mechanism, plates.paths
+    outline, origin = plates.by_link[link].outline, paths[mechanism.links[link][0]]
+    path = (paths[pin] - origin) / mechanism.direction(link, paths)
+    if link == "slider":  # the ends of its slot must be clear too
+        back, ahead = outline.core
+        outline = outline._replace(core=(back - OVERTRAVEL * plates.width, ahead + OVERTRAVEL * plates.width))
+    distance, nearest = _least_distance(outline, path)
+    return Approach(distance - outline.radius - plates.pin / 2, float(plates.angles[nearest] % 360), pin, link)
 
 
 def _least_distance(outline: Outline, path: Complex) -> tuple[float, int]:
@@ -75,7 +62,8 @@ def _least_distance(outline: Outline, path: Complex) -> tuple[float, int]:
 class Stack:
     """One order of layers, from the back. The joints `in_front` are held by a second frame, before all the links."""
 
-    clearances: Clearances
+    plates: Plates
+    approach: Callable[[str, str], Approach]  # of a pin to a link. All orders share its cache
     pins: dict[str, list[str]]  # the links that each one joins
     order: tuple[str, ...]  # of the links that have a layer to themselves
     in_front: tuple[str, ...] = ()
@@ -98,13 +86,13 @@ class Stack:
     def approaches(self) -> Iterator[Approach]:
         """Of each pin to the plates whose layers it passes."""
         obstacles = {link: layer for link, layer in self._own_layers.items() if link != FOLLOWER}
-        if "slider" in self.clearances.plates.by_link:
+        if "slider" in self.plates.by_link:
             obstacles["slider"] = self.layer("slider", "E")
         for pin, joined in self.pins.items():
             reach = self.reach(pin)
             for link, layer in obstacles.items():
                 if layer in reach and link not in joined:
-                    yield self.clearances.between(pin, link)
+                    yield self.approach(pin, link)
 
     @property
     def works(self) -> bool:
@@ -121,7 +109,7 @@ class Stack:
 
 def stacks(plates: Plates, both_sides: bool = False) -> Iterator[Stack]:
     """Every order of layers on one frame; or, with `both_sides`, every one between two frames."""
-    mechanism, clearances, pins = plates.mechanism, Clearances(plates), _pins(plates)
+    mechanism, approach, pins = plates.mechanism, cache(partial(_approach, plates)), _pins(plates)
     moving = [link for link in mechanism.links if link not in ("frame", "slider")]
     last = (FOLLOWER,) if mechanism.slotted else ()
     choices: list[tuple[str, ...]] = [()]
@@ -129,7 +117,7 @@ def stacks(plates: Plates, both_sides: bool = False) -> Iterator[Stack]:
         held = [pin for pin, joined in pins.items() if pin != "O" and {"frame", "slider"} & set(joined)]
         choices = [chosen for count in range(len(held)) for chosen in itertools.combinations(held, count + 1)]
     for in_front, order in itertools.product(choices, itertools.permutations(moving)):
-        yield Stack(clearances, pins, (*order, *last), in_front)
+        yield Stack(plates, approach, pins, (*order, *last), in_front)
 
 
 def best_stack(plates: Plates, both_sides: bool = False) -> Stack:

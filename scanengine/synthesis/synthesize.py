@@ -144,7 +144,7 @@ def _task(name: str, given: dict[str, Any]) -> Task:
             raise TypeError(f"synthesize() got an unexpected keyword argument {argument!r}")
     if not isinstance(name, str) or name not in TASKS:
         raise unknown_name("task", name, TASKS)
-    subject, takes = TASKS[name].subject(), inspect.signature(TASKS[name]).parameters
+    subject, takes = f"a {TASKS[name].noun or name}", inspect.signature(TASKS[name]).parameters
     if foreign := [argument for argument in given if argument not in takes]:
         raise InputError(f"{foreign[0]} does not apply to {subject}, which takes {', '.join(takes)}")
     needs = [argument for argument, parameter in takes.items() if parameter.default is parameter.empty]

@@ -8,7 +8,6 @@ from ..design.design import Design
 from ..errors import InputError
 from .search.finishing import IN_HAND
 from .search.goal import Limit
-from .search.shortfall import reached
 from .tasks.task import Requirement
 
 _ROUNDING = 1e-6  # of a limit, or of the scale
@@ -26,7 +25,7 @@ def unmet(requirement: Requirement, arguments: Row) -> list[str]:
     if not (requirement.task.rocking or linkage.turns_fully):
         faults.append("the crank cannot turn fully")
     failed = [limit for limit in goal.negotiable if _fails(limit, judged)]
-    faults += [f"`{limit.text}` {reached(limit, judged)}" for limit in failed]
+    faults += [limit.reached(judged) for limit in failed]
     told = {limit.text for limit in failed}
     faults += [f"`{test.text}` does not hold" for test in goal.failed_tests(judged) if test.text not in told]
     for letter, wanted, place in zip("OC", requirement.site.fixed, design.pivots, strict=False):

@@ -7,8 +7,7 @@ import pytest
 from scanengine import InputError
 from scanengine.design.design import Design
 from scanengine.design.moved_joint import with_joint_moved
-from scanengine.explorer.board.pasted import pasted_rows
-from scanengine.explorer.board.sketch import Sketch
+from scanengine.explorer.board.sketch import Sketch, pasted_rows
 from scanengine.explorer.commands import command_line
 
 LEVER = {"need": "dwelling lever", "need_dwell": "100", "need_swing": "30", "need_within": "0.1"}

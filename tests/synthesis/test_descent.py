@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from scanengine.synthesis.search.evaluator import GREATEST, LEAST, Evaluator
 from scanengine.synthesis.search.goal import MAXIMIZE, MINIMIZE, Goal, Limit, Objective
+from scanengine.synthesis.search.model import GREATEST, LEAST, Evaluator
 from scanengine.synthesis.search.polish import polish
 
 

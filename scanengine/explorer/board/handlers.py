@@ -21,10 +21,10 @@ from ..address import Address, address_of
 from ..subject import Subject
 from .making import Making
 from .needs import FORMS, SHARED, Form
-from .pasted import pasted_rows
 from .reports import sentence
 from .searching import News, Searches
 from .shown import Shown
+from .sketch import pasted_rows
 
 _STATIC = Path(__file__).with_name("static")
 # Not from the system's table, which on Windows may call a script plain text.

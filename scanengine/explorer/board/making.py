@@ -27,13 +27,14 @@ from ..address import Address, as_text, optional_number
 from ..commands import command_line, design_words, flags
 from ..downloads import content_of, write_design
 from .reports import Chart, Figure, Group, Plate, Report, Series, sentence
-from .shown import allowed, arguments_in, requirement_for
+from .shown import arguments_in, requirement_for
 
 _USUAL_ERROR = 2e-4  # of the longest link
 _USUAL_RPM, _STEEL = 300.0, 7850.0
 _GRAVITY = (0.0, -9.81)
 _JOINT_COLOURS = (GREY, BLUE, ORANGE, SKY, GREEN, RED, PURPLE)
 _LOAD_SAMPLES = 241
+_DESIGN_FILES = ("design.csv", "design.png", "design.dxf")
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,9 +51,7 @@ class Making:
 
     def file(self, name: str) -> bytes:
         writers: dict[str, Callable[[Path], object]] = {
-            "design.csv": self._write_design,
-            "design.png": self._write_design,
-            "design.dxf": self._write_design,
+            **dict.fromkeys(_DESIGN_FILES, lambda path: write_design(self._arguments, path)),
             "machining.png": lambda path: save(band_figure(self._made), path),
             "loads.png": lambda path: save(loads_figure(self._running.loads()), path),
             "loads.csv": self._write_loads,
@@ -72,31 +71,27 @@ class Making:
     def _design(self) -> Design:
         return Design.of(self._arguments)
 
-    def _field(self, name: str) -> float | None:
-        """The panel's own number, or else the requirement's."""
-        own = optional_number(self.address, f"make_{name}", name)
-        return optional_number(self.address, f"need_{name}", name) if own is None else own
-
-    def _field_or(self, name: str, usual: float) -> float:
-        given = self._field(name)
-        return usual if given is None else given
+    def _field(self, name: str, usual: float | None = None) -> Any:
+        """The panel's own number, or else the requirement's, or else the usual."""
+        for key in f"make_{name}", f"need_{name}":
+            if (given := optional_number(self.address, key, name)) is not None:
+                return given
+        return usual
 
     def _command(self, name: str, options: dict[str, Any], output: str = "") -> str:
         return command_line([name, *design_words(self._arguments), *flags(options)], output)
 
-    def _write_design(self, path: Path) -> None:
-        write_design(self._arguments, path)
-
     @cached_property
     def _made(self) -> xr.Dataset:
         usual = round_size(_USUAL_ERROR * max(self._design.mechanism.linkage.lengths))
-        return machining(**self._arguments, error=self._field_or("error", usual))
+        return machining(**self._arguments, error=self._field("error", usual))
 
     def _machining_report(self) -> Report:
         made, design = self._made, self._design
         unit = "°" if made.nominal.units == DEGREE else design.unit
         ways = dict(zip(("drawn", "own"), references(made), strict=True))
-        tolerance = allowed(requirement_for(design, self.address))
+        wanted = requirement_for(design, self.address)
+        tolerance = wanted.task.tolerance if wanted else None
         series = [
             Series(f"from {text}", made[f"{way}_high"].values, colour, "band", made[f"{way}_low"].values)
             for (way, text), colour in zip(ways.items(), (SKY, ORANGE), strict=True)
@@ -105,17 +100,9 @@ class Making:
         limits = () if tolerance is None else (tolerance,) if "targets" in made.attrs else (-tolerance, tolerance)
         chart = Chart(with_unit("How far made parts stray", unit), made.phi1.values, series, limits=limits)
 
-        spread = {"worst": "worst case", "p95": "95% of parts"}
-        groups = [
-            Group(
-                f"From {text}",
-                [Figure(label, amount(float(made[f"{name}_{way}"]), unit, 3)) for name, label in spread.items()],
-            )
-            for way, text in ways.items()
-        ]
+        groups = [_spread(f"From {text}", made, way, unit) for way, text in ways.items()]
         if "drawn_angle" in made:
-            angles = [Figure(label, amount(float(made[f"{n}_drawn_angle"]), "°", 3)) for n, label in spread.items()]
-            groups.append(Group("From the poses' angles as drawn", angles))
+            groups.append(_spread("From the poses' angles as drawn", made, "drawn_angle", "°"))
         shifts = zip(made.dimension.values.tolist(), (made.influence * made.error).values.tolist(), strict=True)
         figures = [Figure(name, amount(shift, "", 2)) for name, shift in shifts]
         groups.append(Group(with_unit("Greatest shift by each dimension", unit), figures, 2))
@@ -174,8 +161,8 @@ class Making:
     @cached_property
     def _load_options(self) -> dict[str, Any]:
         """The keywords of `loads`."""
-        options: dict[str, Any] = {"rpm": self._field_or("rpm", _USUAL_RPM), **self._sizes}
-        options["density"] = self._field_or("density", _STEEL)
+        options: dict[str, Any] = {"rpm": self._field("rpm", _USUAL_RPM), **self._sizes}
+        options["density"] = self._field("density", _STEEL)
         if force := self.address.get("make_force", "").strip():
             place = checked_point("the force", force)
             options["force"] = place.real, place.imag
@@ -230,3 +217,8 @@ class Making:
 
 def _assumed(options: dict[str, Any]) -> dict[str, str]:
     return {f"make_{name}": as_text(value) for name, value in options.items()}
+
+
+def _spread(title: str, made: xr.Dataset, way: str, unit: str) -> Group:
+    labels = {f"worst_{way}": "worst case", f"p95_{way}": "95% of parts"}
+    return Group(title, [Figure(label, amount(float(made[name]), unit, 3)) for name, label in labels.items()])

@@ -6,6 +6,8 @@ from typing import Literal
 _WELL_DRIVEN = "transmission_cycle >= 40"
 _DRIVEN = "transmission_cycle >= 30"
 _SMALLEST, _BEST_DRIVEN = "the shortest links", "the best transmission"
+_STRETCH = {"length": "100", "start": "", "end": ""}
+_GUIDED = {"tolerance": "0.1", "rocking": "", "where": _WELL_DRIVEN}
 # The fields that every need has. The boxes and the fixed pivots are drawn.
 SHARED = ("pivots", "room", "fixed", "size", "where", "rank", "ground", "error", "pin", "width", "effort")
 
@@ -25,22 +27,14 @@ FORMS = {
     "straight line": Form(
         "line",
         "line",
-        {"length": "100", "start": "", "end": "", "tolerance": "0.1", "rocking": "", "where": _WELL_DRIVEN},
+        _STRETCH | _GUIDED,
         {"length": "", "start": "0,0", "end": "100,0", "pivots": "-60,-170,160,-50"},
         _SMALLEST,
     ),
     "arc": Form(
         "circle",
         "line",
-        {
-            "length": "100",
-            "start": "",
-            "end": "",
-            "radius": "300",
-            "tolerance": "0.1",
-            "rocking": "",
-            "where": _WELL_DRIVEN,
-        },
+        _STRETCH | {"radius": "300"} | _GUIDED,
         {"length": "", "start": "100,0", "end": "0,0"},
         _SMALLEST,
     ),

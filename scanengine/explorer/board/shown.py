@@ -62,11 +62,8 @@ class Shown:
             groups=[_criteria(row), _lengths(scene), _pivots(scene)],
         )
         picture = Picture.of(scene, angle, only_stretch=bool(wanted and wanted.task.rocking))
-        title = (
-            f"Six-bar on a {design.mechanism.linkage.title}"
-            if design.six_bar
-            else design.mechanism.linkage.title.capitalize()
-        )
+        kind = design.mechanism.linkage.title
+        title = f"Six-bar on a {kind}" if design.six_bar else kind.capitalize()
         return cls(design_keys(arguments), title, picture, _verdict(wanted, arguments, row), report)
 
 
@@ -99,13 +96,9 @@ def _verdict(wanted: Requirement | None, arguments: Row, row: Mapping[str, Any])
     return Verdict("met")
 
 
-def allowed(requirement: Requirement | None) -> float | None:
-    """How far D or the output may stray."""
-    return requirement.task.tolerance if requirement else None
-
-
 def _charts(scene: Scene, wanted: Requirement | None) -> list[Chart]:
-    six_bar, tolerance, ripple = scene.design.six_bar, allowed(wanted), scene.design.duty.ripple(scene.design.unit)
+    six_bar, ripple = scene.design.six_bar, scene.design.duty.ripple(scene.design.unit)
+    tolerance = wanted.task.tolerance if wanted else None
     # The limits stay at what is required, so that a design that strays further crosses them.
     height, stretch = _HEADROOM * max(ripple.limit, tolerance or 0), (ripple.start, ripple.end)
     if ripple.at_targets:

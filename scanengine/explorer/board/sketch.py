@@ -1,10 +1,14 @@
-"""What is drawn and typed on the board, as a requirement and as the command that searches for it."""
+"""What is drawn, typed or pasted on the board, as a requirement and as the command that searches for it."""
 
+import tempfile
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Self
 
 from ...criteria.registry import QUANTITIES
+from ...design.rows.headings import PATH_COLUMNS, POSE_COLUMNS
 from ...errors import InputError, unknown_name
+from ...files.table import read_table
 from ...synthesis.synthesize import checked_requirement
 from ...synthesis.tasks.task import Requirement
 from ..address import Address, as_text, number
@@ -14,6 +18,7 @@ from .needs import FORMS, SHARED, Form
 _TEXTS = ("start", "end", "pivots", "room", "unit")
 _LEAST_ROWS = {"points": 3, "poses": 2}
 _ROW_FLAGS = {"points": "point", "poses": "pose"}
+_EXPECTED = {"points": "x, y and perhaps phi1", "poses": "x, y and angle"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,3 +89,23 @@ def _command(need: Form, texts: Address, requirement: Requirement) -> str:
     rows = {_ROW_FLAGS[need.draws]: texts[need.draws].split()} if need.draws in _ROW_FLAGS else {}
     options = flags(rows | _options(texts) | {"where": None})
     return command_line(["synthesize", need.task, *options, *where_words(requirement.conditions)])
+
+
+def pasted_rows(kind: str, text: str, unit: str) -> str:
+    """A pasted table of "points" or "poses" as an address holds it: commas within a row, and spaces between rows."""
+    if not text.strip():
+        return ""
+    columns = POSE_COLUMNS if kind == "poses" else PATH_COLUMNS
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "table.csv")
+        path.write_text(text, "utf-8")
+        try:
+            table = read_table(path, columns, in_order=True)
+        except InputError as error:
+            raise InputError(str(error).removeprefix(f"{path}, ").replace(str(path), "the table")) from None
+    if table.unused:
+        raise InputError(f"expected only {_EXPECTED[kind]}; leave out the column {', '.join(table.unused)}")
+    if table.unit and table.unit != unit:
+        raise InputError(f"the table is in {table.unit}, and a unit converts nothing; choose {table.unit} first")
+    found = [table.columns[column.name] for column in columns if column.name in table.columns]
+    return " ".join(",".join(map(as_text, row)) for row in zip(*found, strict=True))

@@ -18,10 +18,9 @@ from ...kernels.models import variables as var
 from ...making.made_parts import worst_at_corners
 from ...points.fourbar import Pose, arm_and_bend, coupler_place
 from ...points.kernel_calls import linkage_types
-from ..search.evaluator import ANY_ANGLE, CARRIED, LEAST, Evaluator, Range, Rows
-from ..search.model import Starts
-from .placing import Placing
+from ..search.model import ANY_ANGLE, CARRIED, LEAST, Evaluator, Range, Rows, Starts
 from .seeds import Ranges, Sampler, Seeds
+from .site import Placing
 
 SHORTEST, LONGEST = 1e-3, 30.0  # in units of a model's scale
 _CANDIDATES = 3000
@@ -33,12 +32,10 @@ def chebyshev_nodes(count: int) -> Floats:
     return np.sin(np.linspace(-np.pi / 2, np.pi / 2, count))
 
 
-def cosines_and_sines(radians: Floats) -> Floats:
-    return np.array([np.cos(radians), np.sin(radians)])
-
-
 def turn_steps(count: int) -> Floats:
-    return cosines_and_sines(2 * np.pi * np.arange(count) / count)
+    """The cosines and the sines of equal steps around a turn."""
+    radians = 2 * np.pi * np.arange(count) / count
+    return np.array([np.cos(radians), np.sin(radians)])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,6 +48,7 @@ class FourBarModel:
     rocking: bool = False
     least_cycle: float = 0.0  # the transmission angle that starts should have
     error: float | None = None
+    is_held_as_drawn: bool = False  # whether a made part cannot be aligned to suit its errors
     unit: str = ""
 
     @property
@@ -81,13 +79,8 @@ class FourBarModel:
         for variable, name in zip((var.R, var.B, var.C, var.GROUND), LENGTHS, strict=True):
             low, high = np.divide(self.ranges[name], self.scale) if name in self.ranges else (SHORTEST, longest)
             ranges[variable] = low, high
-        ranges |= {
-            var.ALONG: (-longest, longest),
-            var.ACROSS: (-longest, longest),
-            var.PHI1: ANY_ANGLE,
-            **self.placing.bounds,
-            **own,
-        }
+        ranges |= {var.ALONG: (-longest, longest), var.ACROSS: (-longest, longest), var.PHI1: ANY_ANGLE}
+        ranges |= {**self.placing.bounds, **own}
         return np.array(list(ranges.values())).T
 
     def variables(self, seeds: Seeds) -> Floats:
@@ -147,9 +140,8 @@ class FourBarModel:
     def batch(self, x: Floats) -> Batch:
         """A table of variables as the registry takes it, mirrored onto branch 1."""
         seeds = self.seeds(x)
-        return Batch(
-            seeds._replace(omega=x[var.BRANCH] * seeds.omega, phi1=x[var.BRANCH] * seeds.phi1), "line", Tolerances(), 1
-        )
+        mirrored = seeds._replace(omega=x[var.BRANCH] * seeds.omega, phi1=x[var.BRANCH] * seeds.phi1)
+        return Batch(mirrored, "line", Tolerances(), 1)
 
     def arguments(self, x: Floats) -> Row:
         numbers = {name: float(value) for name, value in self.seeds(x)._asdict().items()}
@@ -175,11 +167,6 @@ class FourBarModel:
 
     def row_of(self, design: Design) -> Row:
         return design.as_row()
-
-    @property
-    def is_held_as_drawn(self) -> bool:
-        """Whether a made part cannot be aligned to suit its errors."""
-        return False
 
     def confirmed(self, arguments: Row, row: Row) -> Row:
         return row

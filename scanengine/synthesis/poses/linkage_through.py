@@ -36,11 +36,8 @@ class PoseLinkage(NamedTuple):
     def row(self) -> dict[str, Any]:
         """The design in its first pose, placed where the poses are. It remembers them as its targets."""
         lengths = {name: getattr(self, name) for name in ("r", "b", "c", "ground", "linkage_type", "k", "omega")}
-        (x, y), rotation = self.crank_pivot, self._placement.rotation
-        placement = {"origin_x": x, "origin_y": y, "rotation": rotation}
-        return (
-            lengths | {"phi1": self.phi1[0], "branch": self.branch[0]} | placement | {"targets": self._targets().text}
-        )
+        first_pose = {"phi1": self.phi1[0], "branch": self.branch[0]}
+        return lengths | first_pose | self._placement.columns | {"targets": self._targets().text}
 
     @property
     def transmission(self) -> tuple[float, ...]:

@@ -3,6 +3,7 @@
 import itertools
 import logging
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
@@ -52,10 +53,6 @@ def _in_degrees(angles: Floats, radians: bool | None, mend: str = "pass radians=
             stacklevel=4,
         )
     return np.degrees(angles) if radians else angles
-
-
-def _near_one(point: complex) -> str:
-    return f"; a near one is ({point.real:.6g}, {point.imag:.6g})"
 
 
 @dataclass(frozen=True, eq=False)
@@ -171,11 +168,8 @@ class Poses:
             return self.chosen(f"{link}_pin", pin)
         if (values := check_finite(f"{link}_pivot", pivot)).shape != (2,):
             raise InputError(f"{link}_pivot must be (x, y) in the poses' frame, but is {pivot!r}")
-        guess = (complex(*values) - self.centre) / self.size
-        centre = self.inverse.polished(guess)
-        if centre is None or abs(centre - guess) > _ROUNDED * (1 + abs(guess)):
-            near = "" if centre is None else _near_one(self.fixed(centre))
-            raise InputError(f"({values[0]:g}, {values[1]:g}) is not a centre point of these poses{near}")
+        refusal = f"({values[0]:g}, {values[1]:g}) is not a centre point"
+        centre = self.inverse._snapped((complex(*values) - self.centre) / self.size, refusal, self.fixed)
         sigma, u, v = self.inverse.circle(centre)
         if abs(sigma) < _STRAIGHT:
             raise InputError(
@@ -188,9 +182,13 @@ class Poses:
         values = check_finite(name, given)
         if values.shape != (2,):
             raise InputError(f"{name} must be (u, v) in the coupler's frame, but is {given!r}")
-        guess = complex(*values) / self.size
+        refusal = f"{name} ({values[0]:g}, {values[1]:g}) is not a circle point"
+        return self._snapped(complex(*values) / self.size, refusal, lambda point: self.size * point)
+
+    def _snapped(self, guess: complex, refusal: str, as_typed: Callable[[complex], complex]) -> complex:
+        """The circle point of which the guess is a rounding. Otherwise an error, which names a near one."""
         point = self.polished(guess)
         if point is None or abs(point - guess) > _ROUNDED * (1 + abs(guess)):
-            near = "" if point is None else _near_one(self.size * point)
-            raise InputError(f"{name} ({values[0]:g}, {values[1]:g}) is not a circle point of these poses{near}")
+            near = "" if point is None else "; a near one is ({0.real:.6g}, {0.imag:.6g})".format(as_typed(point))
+            raise InputError(f"{refusal} of these poses{near}")
         return point

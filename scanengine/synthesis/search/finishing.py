@@ -1,6 +1,7 @@
 """From a polished design to a row that meets its goal exactly, with as few digits as will do."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -54,7 +55,8 @@ def _within_limits(model: Model, goal: Goal, x: Floats) -> Finished | None:
     margins = np.array([limit.margin for limit in goal.limits]) + _BETWEEN_NODES * ripples
     finished = None
     for attempt in range(_ATTEMPTS):
-        x = polish(model, goal.with_margins(margins.tolist()), x[None], _TRIALS, fine=True).x[0]
+        limits = tuple(replace(one, margin=margin) for one, margin in zip(goal.limits, margins.tolist(), strict=True))
+        x = polish(model, replace(goal, limits=limits), x[None], _TRIALS, fine=True).x[0]
         arguments = model.arguments(x)
         if not (row := _judged(model, goal, arguments)):
             break
@@ -90,13 +92,12 @@ def _as_printed(model: Model, goal: Goal, arguments: Row, reached: Row) -> Row |
     """With the fewest decimals at which it still meets its goal, and is nearly as good as what it has `reached`."""
     worst_cost = goal.objective.cost(reached, _ROUNDING_COST) + goal.negligible / 2
     magnitude = math.floor(math.log10(max(arguments[name] for name in (*LENGTHS, "k"))))
-    free = {
-        name: QUANTITIES[name].units for name, value in arguments.items() if value is not None and name in QUANTITIES
-    }
-    free = {name: units for name, units in free.items() if name not in model.given}
+    given = model.given
+    free = [name for name, value in arguments.items() if value is not None and name in QUANTITIES and name not in given]
+    units = {name: QUANTITIES[name].units for name in free}
     for digits in _DIGITS:
         decimals = {LENGTH: digits - 1 - magnitude, DEGREE: digits - 3}
-        rounded = {name: round(arguments[name], decimals[units]) for name, units in free.items() if units in decimals}
+        rounded = {name: round(arguments[name], decimals[units[name]]) for name in free if units[name] in decimals}
         row = _judged(model, goal, arguments | rounded)
         if row and _meets(goal, row) and goal.objective.cost(row) <= worst_cost:
             try:
@@ -110,6 +111,5 @@ def _as_printed(model: Model, goal: Goal, arguments: Row, reached: Row) -> Row |
 
 def _meets(goal: Goal, row: Row) -> bool:
     slacks = [_EQUAL - abs(limit.slack(row)) if limit.equal else limit.slack(row) for limit in goal.limits]
-    return (
-        all(slack >= 0 for slack in slacks) and not goal.failed_tests(row) and math.isfinite(goal.objective.cost(row))
-    )
+    is_within = all(slack >= 0 for slack in slacks)
+    return is_within and not goal.failed_tests(row) and math.isfinite(goal.objective.cost(row))

@@ -1,6 +1,6 @@
 """What a search makes least, and within which limits."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
@@ -44,16 +44,6 @@ class Limit:
     soft: bool = False  # whether it is dropped if no design can keep it
     wording: str = ""  # how to tell the value reached, of a quantity that users do not know by name
 
-    @classmethod
-    def of(cls, comparison: Comparison) -> Self | None:
-        """None for a comparison that is no bound."""
-        if comparison.operator in ("in", "!="):
-            return None
-        if ">" in comparison.operator:
-            return cls(comparison.text, comparison.right, comparison.left, negotiable=True)
-        equal = comparison.operator == "=="
-        return cls(comparison.text, comparison.left, comparison.right, equal=equal, negotiable=True)
-
     @property
     def names(self) -> set[str]:
         return {side for side in (self.small, self.large) if isinstance(side, str)}
@@ -70,6 +60,12 @@ class Limit:
         size = (abs(large) + abs(small)) / 2 if self.number is None else abs(self.number)
         return (large - small) / (self.size or size or 1.0)
 
+    def reached(self, row: Row) -> str:
+        """The limit and the value that a design has, for a message."""
+        if self.wording:
+            return f"`{self.text}` {self.wording.format(row[min(self.names)])}"
+        return f"`{self.text}` comes to " + ", ".join(f"{name} = {row[name]:.4g}" for name in sorted(self.names))
+
 
 @dataclass(frozen=True)
 class TieBreak:
@@ -85,7 +81,7 @@ class TieBreak:
 
 @dataclass(frozen=True)
 class Goal:
-    """An objective, within limits. `tests` and `checks` can only be put to a design, and not polished toward."""
+    """An objective, within limits. `tests` and `checks` only accept or reject: a descent cannot follow them."""
 
     objective: Objective
     limits: tuple[Limit, ...]
@@ -107,9 +103,14 @@ class Goal:
     def with_limits(self, *limits: Limit) -> Self:
         return replace(self, limits=(*self.limits, *limits))
 
-    def with_margins(self, margins: Sequence[float]) -> Self:
-        limits = (replace(limit, margin=margin) for limit, margin in zip(self.limits, margins, strict=True))
-        return replace(self, limits=tuple(limits))
+    def relaxed(self, limit: Limit) -> Self:
+        """The goal of coming as near to this limit as all the others allow."""
+        others = tuple(other for other in self.limits if other != limit)
+        goal = replace(self, limits=others, tests=tuple(test for test in self.tests if test.text != limit.text))
+        if limit.equal or len(limit.names) > 1:
+            return goal
+        (quantity,) = limit.names
+        return replace(goal, objective=Objective(quantity, MINIMIZE if limit.small == quantity else MAXIMIZE))
 
     def failed_tests(self, row: Row) -> list[Comparison]:
         coded: Row = row | {name: members.index(row[name]) for name, members in CATEGORIES.items() if name in row}
@@ -118,19 +119,19 @@ class Goal:
 
 def limits_in(conditions: Iterable[Comparison]) -> list[Limit]:
     """Those of the conditions that are bounds."""
-    return [limit for limit in map(Limit.of, conditions) if limit]
+    limits = []
+    for one in conditions:
+        if one.operator not in ("in", "!="):
+            small, large = (one.right, one.left) if ">" in one.operator else (one.left, one.right)
+            limits.append(Limit(one.text, small, large, equal=one.operator == "==", negotiable=True))
+    return limits
 
 
 def checked_only(conditions: Iterable[Comparison]) -> tuple[Comparison, ...]:
-    """All but equalities, which hold only to rounding."""
+    """The conditions that a finished design must pass: all but equalities, which hold only to rounding."""
     return tuple(condition for condition in conditions if condition.operator != "==")
 
 
 def floor_of(name: str, limits: Iterable[Limit]) -> float | None:
     """The greatest number that the limits hold a quantity above."""
     return max((limit.number for limit in limits if limit.large == name and limit.number is not None), default=None)
-
-
-def ceiling_of(name: str, limits: Iterable[Limit]) -> float | None:
-    """The least number that the limits hold a quantity below."""
-    return min((limit.number for limit in limits if limit.small == name and limit.number is not None), default=None)

@@ -1,4 +1,4 @@
-"""Designs to their nearest optima: a goal in the terms of the descent kernel, and the loop that feeds it."""
+"""Local optimization. A goal becomes the constraints of the descent kernel, whose trial points a model measures."""
 
 import itertools
 from typing import Any, NamedTuple, Self
@@ -9,9 +9,8 @@ from ...base.checks import Floats
 from ...base.quantities import DEGREE, LENGTH
 from ...criteria.registry import QUANTITIES
 from ...points.kernel_calls import padded_size
-from .evaluator import Evaluator, Rows, Trials
 from .goal import MINIMIZE, Goal, Limit
-from .model import Model
+from .model import Evaluator, Model, Rows, Trials
 
 Term = tuple[int, int, float]  # as the kernel's TERM
 _NO_TERM: Term = (0, 1, 0.0)
@@ -75,10 +74,8 @@ def _constraints_of(limit: Limit, evaluator: Evaluator, model: Model) -> list[tu
 def _constraints(goal: Goal, evaluator: Evaluator, model: Model) -> Any:
     from ...kernels.descent import CONSTRAINT, LIMITS, OBJECTIVE, RIPPLE
 
-    constraints = [
-        (OBJECTIVE, 0.0, term, _NO_TERM)
-        for term in _terms(evaluator.quantities[goal.objective.quantity], -goal.objective.sense)
-    ]
+    name, sense = goal.objective
+    constraints = [(OBJECTIVE, 0.0, term, _NO_TERM) for term in _terms(evaluator.quantities[name], -sense)]
     for floor in evaluator.floors:
         constraints += [(LIMITS, 0.0, (row, row + 1, 1.0), _NO_TERM) for row in range(floor.first, floor.stop)]
     for limit in goal.limits:
@@ -95,9 +92,8 @@ def merits_of(model: Model, goal: Goal, x: Floats) -> Floats:
     constraints, columns = _constraints(goal, evaluator, model), padded_size(_MEASURED_AT_A_TIME)
     trials, table, levels = (np.zeros((rows, columns)) for rows in (x.shape[1], evaluator.height, GROUPS))
     name, merits = goal.objective.quantity, np.empty(len(x))
-    weight = (
-        _RESIDUAL_WEIGHT if name in evaluator.residuals else RIPPLE_WEIGHT if evaluator.quantities[name].ripple else 1
-    )
+    weight = RIPPLE_WEIGHT if evaluator.quantities[name].ripple else 1
+    weight = _RESIDUAL_WEIGHT if name in evaluator.residuals else weight
     at_a_time = _MEASURED_AT_A_TIME // evaluator.lanes
     for first in range(0, len(x), at_a_time):
         designs = np.repeat(x[first : first + at_a_time], evaluator.lanes, axis=0)
@@ -105,9 +101,7 @@ def merits_of(model: Model, goal: Goal, x: Floats) -> Floats:
         evaluator.fill(Trials(trials, len(designs), evaluator.lanes, table))
         levels_of(table, constraints, levels)
         cost, ripple, shortfall = levels[:, : len(designs) : evaluator.lanes]
-        merit = weight * np.arcsinh(
-            cost / _noticeable(goal.objective.quantity, evaluator, model)
-        ) + RIPPLE_WEIGHT * np.log1p(ripple)
+        merit = weight * np.arcsinh(cost / _noticeable(name, evaluator, model)) + RIPPLE_WEIGHT * np.log1p(ripple)
         merits[first : first + at_a_time] = merit + np.log1p(2 * shortfall + ripple / _MENDABLE)
     return merits
 
@@ -121,12 +115,9 @@ def polish(model: Model, goal: Goal, starts: Floats, trials: int, fine: bool = F
     free = np.array([(n, low[n], high[n]) for n in np.flatnonzero((low < high) & np.isfinite(low))], descent.VARIABLE)
     evaluator = model.evaluator(goal.names, fine)
     constraints = _constraints(goal, evaluator, model)
-    residuals = [
-        rows[:2] for rows in evaluator.residuals.get(goal.objective.quantity, ()) if goal.objective.sense == MINIMIZE
-    ] or 0
-    settings = np.array(
-        [(_noticeable(goal.objective.quantity, evaluator, model), _LEAST_GAIN[fine], residuals)], descent.SETTINGS
-    )
+    name, sense = goal.objective
+    residuals = [rows[:2] for rows in evaluator.residuals.get(name, ()) if sense == MINIMIZE] or 0
+    settings = np.array([(_noticeable(name, evaluator, model), _LEAST_GAIN[fine], residuals)], descent.SETTINGS)
 
     iterates, diagonal = np.zeros(len(starts), descent.ITERATE), np.arange(free.size)
     iterates["base"][:, : low.size] = iterates["trial"][:, : low.size] = starts.clip(low, high)

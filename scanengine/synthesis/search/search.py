@@ -1,7 +1,7 @@
-"""From many starts to a few finished designs. The search narrows in rounds, and polishes only the best to the end."""
+"""A multistart search. It narrows the starts in rounds, and polishes only the best to the end."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, NamedTuple, Self, TypeVar
@@ -14,9 +14,7 @@ from ...errors import InputError
 from .finishing import Finished, finish
 from .goal import Goal, Limit
 from .model import Model
-from .polish import Polished, polish
-from .shortfall import explanation, without
-from .starts import distinct_places, explore
+from .polish import Polished, merits_of, polish
 
 R = TypeVar("R")
 Report = Callable[[float], None]  # hears what share of the work has just been done, and may raise to stop it
@@ -27,6 +25,10 @@ _NEARLY_MET = 0.1  # of a limit: what further polishing can still mend
 _FINALISTS_FOR_EACH = 4  # design that is wanted
 _MET = 2e-3
 ALIKE = 0.04  # of the size
+# What it costs a candidate's merit that others of its family come before it: at first by their logarithm.
+_FIRST_RIVALS, _EACH_RIVAL = 0.15, 0.01
+# A shape lists r, c, AD, BD, b and the ground; and of a six-bar then OF, CF, the rod and the lever.
+_EXCHANGED = np.array([1, 0, 3, 2, 4, 5, 7, 6, 8, 9])  # once crank and rocker have changed parts
 
 
 class Rounds(NamedTuple):
@@ -41,16 +43,13 @@ class Rounds(NamedTuple):
         return self._replace(starts=math.ceil(self.starts * effort), survivors=math.ceil(self.survivors * effort**0.5))
 
 
-def _unheard(share: float) -> None: ...
-
-
 @dataclass(frozen=True)
 class Search:
     model: Model
     goal: Goal
     rounds: Rounds
     seed: int
-    report: Report = _unheard
+    report: Report = lambda share: None
     _batches: dict[int, Polished] = field(default_factory=dict, init=False)  # of the first round, as far as it has run
 
     def best(self, most: int) -> list[Row]:
@@ -60,7 +59,7 @@ class Search:
             hard = replace(self.goal, limits=tuple(limit for limit in self.goal.limits if not limit.soft))
             search = replace(self, goal=hard, report=lambda share: self.report(0))
             found = search._found(most)
-        found = search.completed(found or search._by_giving_way(), most)
+        found = search.completed(found or search._by_relaxing(), most)
         return [one.row for one in search.best_distinct(found, most)]
 
     def _found(self, most: int) -> list[Finished]:
@@ -76,12 +75,9 @@ class Search:
         found = found + self.finished(jobs, 0)
 
         def outdone(row: Row) -> bool:
-            """Whether it leads by a hair a design that is much better in the second objective."""
-            tied = (
-                other
-                for _, other in found
-                if first.cost(row) <= first.cost(other) < first.cost(row, 2 * tie_break.share)
-            )
+            """Whether a design that is barely worse in the first objective is much better in the second."""
+            least, most = first.cost(row), first.cost(row, 2 * tie_break.share)
+            tied = (other for _, other in found if least <= first.cost(other) < most)
             return any(second.objective.cost(other) < second.objective.cost(row, -ALIKE) for other in tied)
 
         return [one for one in found if not outdone(one.row)]
@@ -111,7 +107,8 @@ class Search:
         shapes, half = self.model.shapes(first.x), math.ceil(rounds.survivors / 2)
         survivors = sorted({*distinct_places(shapes, ALIKE / 2, half), *distinct_places(shapes, 4 * ALIKE, half)})
         found = self.polished(first.x[survivors], rounds.later_trials, share)
-        return self._distinct(found.take(found.violation < _NEARLY_MET), ALIKE, rounds.survivors)
+        found = found.take(found.violation < _NEARLY_MET)
+        return found.take(distinct_places(self.model.shapes(found.x), ALIKE, rounds.survivors))
 
     def polished(self, starts: Floats, trials: int, share: float) -> Polished:
         batches = np.array_split(starts, max(math.ceil(len(starts) / _SURVIVORS_IN_BATCH), 1))
@@ -133,12 +130,8 @@ class Search:
         found = Polished(*map(np.concatenate, zip(*batches, strict=True)))
         found = found.take(np.isfinite(found.cost) & self.model.passes(self.goal.tests, found.x))
         far = found.violation >= _NEARLY_MET
-        return found.take(
-            np.lexsort((np.where(far, found.violation, found.cost + abs(found.cost) * found.violation), far))
-        )
-
-    def _distinct(self, found: Polished, apart: float, most: int) -> Polished:
-        return found.take(distinct_places(self.model.shapes(found.x), apart, most))
+        penalized = found.cost + abs(found.cost) * found.violation
+        return found.take(np.lexsort((np.where(far, found.violation, penalized), far)))
 
     def _finish_best(self, finalists: Polished, most: int, share: float) -> list[Finished]:
         """Some fail, or turn out to be the same. Then the next ones get their turn."""
@@ -161,7 +154,7 @@ class Search:
         found = sorted(found, key=rank)
         return [found[n] for n in distinct_places(self.model.shapes(np.array([one.x for one in found])), ALIKE, most)]
 
-    def _by_giving_way(self) -> list[Finished]:
+    def _by_relaxing(self) -> list[Finished]:
         """Come as near to each condition as the others allow. That may meet it after all; if not, say how near."""
         fewer = self.rounds._replace(
             starts=max(self.rounds.starts // 3, 4 * _STARTS_IN_BATCH), survivors=_SURVIVORS_IN_BATCH
@@ -172,13 +165,61 @@ class Search:
             if met := self.finished([(self.goal, x) for x, row in found if limit.slack(row) > -_MET], 0):
                 return met
             nearest[limit] = max((row for _, row in found if limit.slack(row) < 0), key=limit.slack, default=None)
-        raise InputError(explanation(self.goal, nearest))
+        raise InputError(_why_none(self.goal, nearest))
 
     def _nearest_to(self, limit: Limit, rounds: Rounds) -> list[Finished]:
-        relaxed = replace(self, goal=without(self.goal, limit))
+        relaxed = replace(self, goal=self.goal.relaxed(limit))
         finalists = relaxed.narrowed(relaxed.explored(rounds, 0), rounds, 0)
         if not len(finalists.x):
             # Starts that suit this limit may all be far from the others. The usual objective chooses other starts.
             usual = replace(self, goal=replace(relaxed.goal, objective=self.goal.objective))
             finalists = usual.narrowed(usual.explored(rounds, 0), rounds, 0)
         return relaxed._finish_best(finalists, 2, 0)
+
+
+def explore(model: Model, goal: Goal, seed: tuple[int, int], count: int, trials: int) -> Polished:
+    """Draw starts, and polish `count` of them: the most promising of each family, then the second, and so on."""
+    starts = model.starts(np.random.default_rng(seed))
+    usable = np.isfinite(starts.x).all(axis=1) & model.passes(goal.tests, starts.x)
+    x, families = starts.x[usable].clip(*model.bounds), starts.families[usable]
+    merit = merits_of(model, goal, x)
+    order = np.lexsort((merit, families))
+    order = order[np.isfinite(merit[order])]
+    rivals = np.arange(order.size) - np.searchsorted(families[order], families[order])
+    handicap = _FIRST_RIVALS * np.log1p(rivals) + _EACH_RIVAL * rivals
+    order = order[np.argsort(merit[order] + handicap, kind="stable")]
+    return polish(model, goal, x[order[:count]], trials)
+
+
+def distinct_places(shapes: Floats, apart: float, most: int) -> list[int]:
+    """The indices of the first shapes that differ from all kept before, by this share of their longest distance.
+
+    Distances do not tell mirror images apart, nor do their shares tell scales.
+    """
+    shapes = shapes / shapes.max(axis=1, keepdims=True)
+    kept: list[int] = []
+    left = np.arange(len(shapes))
+    while left.size and len(kept) < most:
+        kept.append(int(left[0]))
+        shape = shapes[left[0]]
+        for twin in shape, shape[_EXCHANGED[: shape.size]]:
+            left = left[abs(shapes[left] - twin).max(axis=1) > apart]
+    return kept
+
+
+def _why_none(goal: Goal, nearest: Mapping[Limit, Row | None]) -> str:
+    """From the best design that was found without each condition, or None where that did not help."""
+    nearly = [f"  {limit.reached(row)}" for limit, row in nearest.items() if row]
+    useless = [limit.text for limit, row in nearest.items() if not row]
+    advice = f"raise the effort{goal.advice}"
+    if not nearly:
+        without_any = f", not even without {_listed(useless, 'or')}" if useless else ""
+        return f"no design meets the requirement{without_any}. Ask for less, or {advice}"
+    lines = ["no design meets the requirement. With all the other conditions held,", *nearly]
+    if useless:
+        lines.append(f"Giving up {_listed(useless, 'or')} alone does not help.")
+    return "\n".join([*lines, f"Relax one that far, or {advice}"])
+
+
+def _listed(texts: Sequence[str], word: str) -> str:
+    return f" {word} ".join(f"`{text}`" for text in dict.fromkeys(texts))

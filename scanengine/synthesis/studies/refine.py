@@ -14,9 +14,8 @@ from ...criteria.kinematic import best_spans
 from ...points.kinds import LINKAGE_TYPES
 from ...queries.rounding import at_corners
 from ...queries.selection import Selection
-from ..models.placing import Placing
 from ..models.seeds import Seeds
-from ..models.site import Site
+from ..models.site import Placing, Site
 from ..search.finishing import IN_HAND, finish
 from ..search.goal import MAXIMIZE, MINIMIZE, Goal, Limit, Objective, checked_only, floor_of, limits_in
 from ..search.search import Search

@@ -18,9 +18,8 @@ from ...errors import InputError
 from ...kernels.models.variables import HALF_DWELL, LEVER, LEVER_ANGLE, MIDDLE, MOST_TURN_STEPS, ROD, ROD_ANGLE, SECTORS
 from ..models.four_bars import LONGEST, SHORTEST, FourBarModel, add_output, chebyshev_nodes, turn_steps
 from ..models.site import Site
-from ..search.evaluator import ANY_ANGLE, CARRIED, LEAST, Evaluator, Rows
 from ..search.goal import MAXIMIZE, Limit, Objective
-from ..search.model import Starts
+from ..search.model import ANY_ANGLE, CARRIED, LEAST, Evaluator, Rows, Starts
 from ..search.search import Rounds, Search
 from .limits import just_met, within_tolerance
 from .task import Place, Requirement, Task, length_between
@@ -57,6 +56,8 @@ class DwellTask(Task):
     name = "dwell"
     categories = ("linkage_type", "dwell_at")
     rounds = Rounds(starts=1536, first_trials=50, survivors=96, later_trials=300)
+    usual_objective = Objective("transmission_cycle", MAXIMIZE)
+    columns = (*DYAD, *Task.columns, "dwell_at", "within", "worst_within")
     tolerance: float
 
     def __init__(
@@ -94,14 +95,6 @@ class DwellTask(Task):
             "rod",
             "lever" if self.turns else "slide",
         )
-
-    @property
-    def columns(self) -> list[str]:
-        return [*DYAD, *super().columns, "dwell_at", "within", "worst_within"]
-
-    @property
-    def usual_objective(self) -> Objective:
-        return Objective("transmission_cycle", MAXIMIZE)
 
     def check_site(self, site: Site) -> None:
         if self.line:

@@ -21,9 +21,8 @@ from ...kernels.models import variables as var
 from ..models.four_bars import FourBarModel, add_cycle, add_output, chebyshev_nodes, turn_steps
 from ..models.seeds import Seeds
 from ..models.site import Site
-from ..search.evaluator import CARRIED, LEAST, Evaluator
 from ..search.goal import Limit
-from ..search.model import Starts
+from ..search.model import CARRIED, LEAST, Evaluator, Starts
 from ..search.search import Search
 from .limits import four_bar_proportions, within_tolerance
 from .task import Place, Requirement, Task, length_between
@@ -50,6 +49,7 @@ class LineTask(Task):
     """
 
     name = "line"
+    columns = ("span", *Task.columns, "deviation", "worst_deviation", "speed_ratio")
     tolerance: float
     radius: float | None = None
 
@@ -66,7 +66,7 @@ class LineTask(Task):
         length = length_between(self.line, "length", length)
         if length is None:
             needs = "length, radius, tolerance" if self.radius else "length, tolerance"
-            raise InputError(f"{self.subject()} needs {needs}; length is missing, and no start and end take its place")
+            raise InputError(f"a {self.name} needs {needs}; length is missing, and no start and end take its place")
         if not 1e-9 <= tolerance / length < 0.5:
             raise InputError("the tolerance must be from a billionth to half of the length; are both in the same unit?")
         self.length, self.tolerance, self.rocking = length, tolerance, rocking
@@ -74,10 +74,6 @@ class LineTask(Task):
     @property
     def quantities(self) -> tuple[str, ...]:
         return (*DESIGN_NUMBERS, *CRITERIA)
-
-    @property
-    def columns(self) -> list[str]:
-        return ["span", *super().columns, "deviation", "worst_deviation", "speed_ratio"]
 
     def check_site(self, site: Site) -> None:
         if self.line:
@@ -87,7 +83,7 @@ class LineTask(Task):
 
     def search(self, requirement: Requirement) -> Search:
         model = GuideModel(
-            **requirement.model_settings(self.length),
+            **requirement.model_settings(self.length, is_held=self.line is not None),
             guide=self.name,
             tolerances=Tolerances(self.tolerance),
             length=self.length,
@@ -104,11 +100,8 @@ class LineTask(Task):
 
     def is_duty_of(self, design: Design) -> bool:
         duty = design.duty
-        return isinstance(duty, Guiding) and (duty.fit.rule, duty.line, duty.fit.radius) == (
-            "span",
-            self.line,
-            self.radius,
-        )
+        is_on_span = isinstance(duty, Guiding) and duty.fit.rule == "span"
+        return is_on_span and design.guiding.line == self.line and design.guiding.fit.radius == self.radius
 
 
 class CircleTask(LineTask):
@@ -157,24 +150,15 @@ class GuideModel(FourBarModel):
         return super().given | vars(self.tolerances) | {"fit": "best", "guide": self.guide, "radius": self.radius}
 
     @property
-    def is_held_as_drawn(self) -> bool:
-        return self.placing.site.line is not None
-
-    @property
     def _bends_freely(self) -> bool:
         return self.guide == "circle" and not self.radius
 
     @property
     def bounds(self) -> Floats:
-        return self.bounds_with(
-            {
-                var.HALF_SPAN: (1e-3, np.pi),
-                var.SHIFT: (-10, 10),
-                var.TILT: (-np.pi, np.pi),
-                var.BEND: (-1e3, 1e3) if self._bends_freely else CARRIED,
-                var.TOP_SPEED: (1e-6, 1e3) if self.judges_speed else CARRIED,
-            }
-        )
+        guide = {var.HALF_SPAN: (1e-3, np.pi), var.SHIFT: (-10, 10), var.TILT: (-np.pi, np.pi)}
+        bend = (-1e3, 1e3) if self._bends_freely else CARRIED
+        top_speed = (1e-6, 1e3) if self.judges_speed else CARRIED
+        return self.bounds_with({**guide, var.BEND: bend, var.TOP_SPEED: top_speed})
 
     def add_rows(self, evaluator: Evaluator, names: Collection[str], fine: bool) -> None:
         from ...kernels.models import guiding
@@ -278,11 +262,8 @@ class GuideModel(FourBarModel):
         misses = height_left - bend * square_left
 
         x = self.variables(seeds)
-        x[var.HALF_SPAN], x[var.BEND], x[var.TOP_SPEED] = (
-            np.radians(span / 2),
-            bend,
-            abs(pose.d1).max(axis=0) / self.scale,
-        )
+        x[var.HALF_SPAN], x[var.BEND] = np.radians(span / 2), bend
+        x[var.TOP_SPEED] = abs(pose.d1).max(axis=0) / self.scale
         x[var.SHIFT] = (misses.max(axis=0) + misses.min(axis=0)) / 2
         x[var.TILT] = np.arctan(slope_of_height - bend * slope_of_square)
         return x.T

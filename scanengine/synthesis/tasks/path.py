@@ -16,9 +16,8 @@ from ...design.targets import Targets
 from ...errors import InputError
 from ...files.table import read_table
 from ...kernels.models.variables import ACROSS, ALONG, BRANCH, GROUND, PHI1, VARIABLES, WAY, B, C, R
-from ..search.evaluator import Evaluator
 from ..search.goal import MINIMIZE, Objective
-from ..search.model import Starts
+from ..search.model import Evaluator, Starts
 from ..search.search import Search
 from .path_notes import order_notes, stray_notes
 from .targets import MISSES, TargetModel, TargetTask, spread_rows
@@ -54,17 +53,11 @@ class PathTask(TargetTask):
 
     name = "path"
     table = TargetTable("point", (("x", "y"), ("x", "y", "phi1")), read_path)
+    columns = ("span", *TargetTask.columns, *MISSES, "worst_deviation")
 
     def __init__(self, *, targets: Any, tolerance: float | None = None, rocking: bool = False) -> None:
         self.targets, self.tolerance, self.rocking = Targets.checked("path", targets), tolerance, rocking
-
-    @property
-    def columns(self) -> list[str]:
-        return ["span", *super().columns, *MISSES, "worst_deviation"]
-
-    @property
-    def usual_objective(self) -> Objective:
-        return Objective("rms" if self.tolerance is None else "size", MINIMIZE)
+        self.usual_objective = Objective("rms" if tolerance is None else "size", MINIMIZE)
 
     @property
     def notes(self) -> list[str]:
@@ -79,13 +72,12 @@ class PathTask(TargetTask):
             requirement.refuse_objective("the targets' phi1 decide it", "span")
         if self.tolerance is None and ranked_by not in MISSES and not any(map(requirement.ceiling, MISSES)):
             raise InputError(f"ranked by {ranked_by}, nothing holds D to the path; give a tolerance")
+        bounded_size = requirement.ceiling("size") or requirement.ceiling("envelope")
         model = PathModel(
             **settings,
             targets=self.targets,
             tolerance=self.tolerance,
-            most_size=requirement.ceiling("size")
-            or requirement.ceiling("envelope")
-            or _USUAL_SIZE * settings["placing"].scale,
+            most_size=bounded_size or _USUAL_SIZE * settings["placing"].scale,
             least_link=requirement.floor("shortest") or (stock.least_link if stock else 0.0),
         )
         return requirement.search(model, self.goal(requirement, model))
@@ -102,7 +94,7 @@ class PathModel(TargetModel):
         from ...kernels.compiler.formulas import WIDTH
         from ...kernels.models import nearest_points, paths
 
-        packed = self.packed(targets, _turns(targets) if targets.timed else np.zeros(len(targets)))
+        packed = self.packed(targets, np.radians(targets.crank_angles) if targets.timed else np.zeros(len(targets)))
         choices = np.zeros((len(targets), _SAMPLES[fine]), np.int16)
         work = np.zeros((nearest_points.WORK_ROWS, max(packed.shape[1], _SAMPLES[fine])))
         settings = packed, targets.timed, choices, work, evaluator.layout(paths.ROWS, paths.OPTIONAL)
@@ -123,9 +115,10 @@ class PathModel(TargetModel):
         x[BRANCH], x[WAY] = rng.choice([-1, 1], (2, count))
 
         guesses, rms = np.zeros((path_scan.TURNS + len(targets), count)), np.empty(count)
-        guesses[path_scan.TURNS :] = (
-            _turns(targets)[:, None] if targets.timed else self._guessed_turns(rng, targets.places, count)
-        )
+        if targets.timed:
+            guesses[path_scan.TURNS :] = np.radians(targets.crank_angles)[:, None]
+        else:
+            guesses[path_scan.TURNS :] = self._guessed_turns(rng, targets.places, count)
         if self.placing.site.confines:
             o, c = self.placing.random_pivots(rng, count)
             guesses[: path_scan.WEIGHT_O] = o.real, o.imag, c.real, c.imag
@@ -158,8 +151,3 @@ class PathModel(TargetModel):
         is_open = rng.random(count) < np.clip(2 * gap, 0.1, 0.8)
         mixes *= np.where(is_open, spans / (turns[-1, :, None] * mixes).sum(axis=0), 1)
         return np.einsum("pk,kn->pn", turns, mixes)
-
-
-def _turns(targets: Targets) -> Floats:
-    """The given turn of the crank from the first target to each, in radians."""
-    return np.radians(targets.crank_angles)

@@ -13,12 +13,10 @@ from ...design.targets import Targets
 from ...errors import InputError
 from ...kernels.models import variables as var
 from ..poses.motion import read_poses
-from ..search.evaluator import ANY_ANGLE, CARRIED, Evaluator
 from ..search.finishing import Finished, as_it_is
 from ..search.goal import MAXIMIZE, Limit, Objective
-from ..search.model import Starts
-from ..search.search import ALIKE, Search
-from ..search.starts import distinct_places, explore
+from ..search.model import ANY_ANGLE, CARRIED, Evaluator, Starts
+from ..search.search import ALIKE, Search, distinct_places, explore
 from .limits import judged_transmission, within_tolerance
 from .targets import MISSES, TargetModel, TargetTask, spread_rows
 from .task import Requirement, TargetTable
@@ -49,17 +47,17 @@ class PoseTask(TargetTask):
     """
 
     name = "poses"
+    noun = "set of poses"
     table = TargetTable("pose", (("x", "y", "angle"),), read_poses, has_angles=True)
 
     def __init__(
         self, *, targets: Any, tolerance: float | None = None, within: float | None = None, rocking: bool = False
     ) -> None:
-        self.targets, self.tolerance, self.within, self.rocking = (
-            Targets.checked("poses", targets),
-            tolerance,
-            within,
-            rocking,
-        )
+        self.targets = Targets.checked("poses", targets)
+        self.tolerance, self.within, self.rocking = tolerance, within, rocking
+        self.usual_objective = Objective(judged_transmission(rocking), MAXIMIZE)
+        misses = ("deviation", "within", "worst_deviation", "worst_within") if tolerance else ()
+        self.columns = ("span", *TargetTask.columns, *misses)
         poses = list(zip(self.targets.places.tolist(), (np.asarray(self.targets.angles) % 360).tolist(), strict=True))
         if len(poses) > 2 and poses[-1] == poses[0] and not rocking:
             logging.getLogger("scanengine").warning("Note: the last pose is the first again, which every turn ends in.")
@@ -76,22 +74,9 @@ class PoseTask(TargetTask):
             if seen.setdefault(pose, number) != number:
                 raise InputError(f"poses {seen[pose]} and {number} are the same; a turn passes each pose only once")
 
-    @classmethod
-    def subject(cls) -> str:
-        return "a set of poses"
-
     @property
     def quantities(self) -> tuple[str, ...]:
         return (*super().quantities, "within")
-
-    @property
-    def columns(self) -> list[str]:
-        misses = ["deviation", "within", "worst_deviation", "worst_within"] if self.tolerance else []
-        return ["span", *super().columns, *misses]
-
-    @property
-    def usual_objective(self) -> Objective:
-        return Objective(judged_transmission(self.rocking), MAXIMIZE)
 
     def search(self, requirement: Requirement) -> Search:
         settings = self.model_settings(requirement)
@@ -111,9 +96,8 @@ class PoseTask(TargetTask):
         advice = ". A tolerance and within let the poses be missed a little"
         if not self.rocking:
             advice += ", and rocking allows a crank that cannot turn fully"
-        return requirement.search(
-            model, replace(goal, limits=limits, advice=advice, checks=(model.is_exact,)), _ExactSearch
-        )
+        goal = replace(goal, limits=limits, advice=advice, checks=(model.is_exact,))
+        return requirement.search(model, goal, _ExactSearch)
 
     def faults(self, requirement: Requirement, design: Design, row: Row) -> list[str]:
         is_missed = row["deviation"] > _PLACE_ROUNDING * row["size"] or row["within"] > _ANGLE_ROUNDING
@@ -172,7 +156,7 @@ class PoseModel(TargetModel):
     def starts(self, rng: np.random.Generator) -> Starts:
         """Random pairs of links, each of which carries a pin of the coupler nearly on a circle."""
         targets = self.targets.take(spread_rows(len(self.targets), _MOST_POSES))
-        places, axes = self.placing.counted(targets.places)[:, None], np.exp(1j * _radians(targets))[:, None]
+        places, axes = self.placing.normalized(targets.places)[:, None], np.exp(1j * _radians(targets))[:, None]
         nearest, furthest = np.log(_PIN_REACHES)
         site, links = self.placing.site, []
         for n, pivots in enumerate(self.placing.random_pivots(rng, _LINKS)):

@@ -16,8 +16,8 @@ from ...kernels.models.variables import MOST_NODES
 from ...points.kernel_calls import padded_size
 from ..models.four_bars import FourBarModel, add_cycle
 from ..models.site import Site
-from ..search.evaluator import Evaluator, Rows
 from ..search.goal import MINIMIZE, Goal, Limit
+from ..search.model import Evaluator, Rows
 from ..search.search import Rounds
 from .limits import four_bar_proportions, within_tolerance
 from .task import ModelSettings, Requirement, Task
@@ -50,7 +50,7 @@ class TargetTask(Task):
                 "the poses are a rotation about D, which a single pivot there gives. For a linkage in its place, "
                 "say where the pivots may lie, or bound the size"
             )
-        return requirement.model_settings(float(extent), targets=places)
+        return requirement.model_settings(float(extent), is_held=bool(requirement.site.fixed), targets=places)
 
     def goal(self, requirement: Requirement, model: "TargetModel", *more: Limit) -> Goal:
         own = four_bar_proportions(requirement.limits, model.ranges)
@@ -71,9 +71,8 @@ class TargetTask(Task):
         if not isinstance(design.duty, Meeting):
             return False
         own, other = self.targets, design.duty.targets
-        return np.array_equal(own.places, other.places) and np.array_equal(
-            np.asarray(own.angles), np.asarray(other.angles)
-        )
+        same_angles = np.array_equal(np.asarray(own.angles), np.asarray(other.angles))
+        return same_angles and np.array_equal(own.places, other.places)
 
     def sensible_scale(self, requirement: Requirement) -> dict[str, float]:
         return requirement.sensible_size(self.targets.places.tolist())
@@ -89,12 +88,8 @@ class TargetModel(FourBarModel):
     targets: Targets
     tolerance: float | None = None
 
-    @property
-    def is_held_as_drawn(self) -> bool:
-        return bool(self.placing.site.fixed)
-
     def add_rows(self, evaluator: Evaluator, names: Collection[str], fine: bool) -> None:
-        """Until the end, a long list is stood for by some of its targets."""
+        """Of a long list of targets, the coarse evaluator measures only some."""
         from ...kernels.models import paths
 
         of_errors = not {"worst_deviation", "worst_within"}.isdisjoint(names)
@@ -123,7 +118,7 @@ class TargetModel(FourBarModel):
 
     def packed(self, targets: Targets, third: Floats) -> Floats:
         """The rows x, y and one more, as the kernels take them."""
-        packed, places = np.zeros((3, padded_size(len(targets)))), self.placing.counted(targets.places)
+        packed, places = np.zeros((3, padded_size(len(targets)))), self.placing.normalized(targets.places)
         packed[:, : len(targets)] = places.real, places.imag, third
         return packed
 

@@ -1,4 +1,4 @@
-"""What a task of `synthesize` must have, and a requirement: a task, with all that any task may be asked."""
+"""The base class of `synthesize`'s tasks, and `Requirement`: a task with the arguments that all tasks share."""
 
 import math
 from abc import ABC, abstractmethod
@@ -20,21 +20,9 @@ from ...design.placement import GivenLine
 from ...errors import InputError
 from ...making.stacking import Stock
 from ..models.four_bars import LONGEST, FourBarModel
-from ..models.placing import Placing
 from ..models.seeds import Ranges
-from ..models.site import Site
-from ..search.goal import (
-    MAXIMIZE,
-    MINIMIZE,
-    Goal,
-    Limit,
-    Objective,
-    TieBreak,
-    ceiling_of,
-    checked_only,
-    floor_of,
-    limits_in,
-)
+from ..models.site import Placing, Site
+from ..search.goal import MAXIMIZE, MINIMIZE, Goal, Limit, Objective, TieBreak, checked_only, floor_of, limits_in
 from ..search.search import Rounds, Search
 from .limits import OnGround, judged_transmission, just_met, off_dead_points, refuse_contradictions, stackable
 
@@ -62,6 +50,7 @@ class Task(ABC):
     """
 
     name: ClassVar[str]
+    noun: ClassVar[str] = ""  # for messages, where the name does not follow "a"
     table: ClassVar[TargetTable | None] = None
     categories: ClassVar[tuple[str, ...]] = ("linkage_type",)
     rounds: ClassVar[Rounds] = Rounds(starts=960, first_trials=35, survivors=64, later_trials=200)
@@ -69,28 +58,17 @@ class Task(ABC):
     rocking: bool = False  # whether the crank need not turn fully
     line: GivenLine | None = None  # at which the design is placed
     tolerance: float | None = None  # how far the design may miss
-
-    @classmethod
-    def subject(cls) -> str:
-        return f"a {cls.name}"
+    usual_objective = Objective("size", MINIMIZE)
+    columns: tuple[str, ...] = ("linkage_type", "size", "envelope", "transmission_cycle")  # that its command shows
 
     @property
     def quantities(self) -> tuple[str, ...]:
-        """By which its designs can be bounded and ranked."""
+        """The names that `where`, `minimize` and `maximize` may use."""
         return (*LENGTHS, "k", "omega", *costing(Cost.CLOSED_FORM), "envelope")
-
-    @property
-    def columns(self) -> list[str]:
-        """What its command shows of a design, after the lengths and angles."""
-        return ["linkage_type", "size", "envelope", "transmission_cycle"]
-
-    @property
-    def usual_objective(self) -> Objective:
-        return Objective("size", MINIMIZE)
 
     @abstractmethod
     def search(self, requirement: "Requirement") -> Search:
-        """From the model and the goal, by the requirement's `model_settings`, `goal` and `search`."""
+        """Build a model from `requirement.model_settings`, and a `requirement.goal`; return `requirement.search`."""
 
     def check_site(self, site: Site) -> None:  # noqa: B027
         """Refuse a site that cannot hold the task."""
@@ -126,6 +104,7 @@ class ModelSettings(TypedDict):
     rocking: bool
     least_cycle: float
     error: float | None
+    is_held_as_drawn: bool
     unit: str
 
 
@@ -163,22 +142,19 @@ class Requirement:
         return floor_of(name, self.limits)
 
     def ceiling(self, name: str) -> float | None:
-        return ceiling_of(name, self.limits)
+        return min((one.number for one in self.limits if one.small == name and one.number is not None), default=None)
 
     def names(self, quantity: str) -> bool:
         return quantity == self.objective.quantity or any(quantity in limit.names for limit in self.limits)
 
-    def asks_for_more(self, name: str, required: float) -> bool:
-        """Whether the objective or a condition can need more of a quantity than the task requires anyway."""
-        floors = [limit.small for limit in self.limits if limit.large == name]
-        floors += [limit.large for limit in self.limits if limit.small == name and limit.equal]
-        return self.objective == (name, MAXIMIZE) or any(isinstance(floor, str) or floor > required for floor in floors)
-
     def at_least(self, name: str, required: float) -> list[Limit]:
-        """For an argument that is just met, unless more is asked for."""
+        """A floor on a quantity; and a ceiling just above it, unless the objective or a condition asks for more."""
         if self.objective.sense == MINIMIZE:
             self.refuse_objective("its least is the one that you require. Maximize it, or require less", name)
-        return just_met(name, required, self.asks_for_more(name, required))
+        floors = [limit.small for limit in self.limits if limit.large == name]
+        floors += [limit.large for limit in self.limits if limit.small == name and limit.equal]
+        needs_more = any(isinstance(floor, str) or floor > required for floor in floors)
+        return just_met(name, required, needs_more or self.objective == (name, MAXIMIZE))
 
     def refuse_objective(self, why: str, *names: str) -> None:
         if self.objective.quantity in names:
@@ -199,7 +175,7 @@ class Requirement:
         size = max(least, _SIZE_IN_EXTENTS * max(np.ptp(drawn.real), np.ptp(drawn.imag))) if drawn.size else least
         return {"size": float(f"{size:.2g}")} if size else {}
 
-    def model_settings(self, scale: float, **placing: Any) -> ModelSettings:
+    def model_settings(self, scale: float, is_held: bool = False, **placing: Any) -> ModelSettings:
         """What every model takes. The `scale` is a length that is typical of the designs."""
         rocking, has_envelope = self.task.rocking, self.names("envelope")
         return ModelSettings(
@@ -208,6 +184,7 @@ class Requirement:
             rocking=rocking,
             least_cycle=self.floor("transmission_cycle") or 0,
             error=self.error,
+            is_held_as_drawn=is_held,
             unit=self.unit,
         )
 
