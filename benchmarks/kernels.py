@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+import pandas as pd
 
 import scanengine as se
 
@@ -44,6 +45,10 @@ def kernels() -> Benchmark:
         work = partial(se.evaluate, *design, guide=guide)
         yield beside_turn(f"evaluate, a {guide}", work, items=rows.size)
         yield beside_turn("  with the best fit", partial(work, fit="best"), items=rows.size)
+        table = pd.DataFrame(dict(zip(("r", "b", "c", "k", "omega", "phi1"), design, strict=True))).assign(guide=guide)
+        path = Workload("coupler_path", partial(se.coupler_path, table, phi1=range(360)), items=rows.size)
+        work = partial(se.dwell_mechanism, table, angles=range(360))
+        yield Workload("  its dwell mechanism at 360 angles", work, 5, rows.size, peer=path)
 
     for keep in "points", "counts":
         work = partial(se.special_points, *few, points=SWEPT, keep=keep)

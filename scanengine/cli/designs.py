@@ -43,7 +43,7 @@ def evaluate(*source: Source, choice: Choice = CHOICE, output: Table = None, jso
 
     design = Design.of(choice.design(source))
     design.mechanism.linkage.note_flat_positions()
-    row = design.as_row()
+    row = design.as_row(also=CRITERIA)
     if output:
         import pandas as pd
 

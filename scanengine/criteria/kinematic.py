@@ -9,6 +9,7 @@ from ..base.checks import Arrays, Floats
 from ..points.kernel_calls import packed_rows
 from .batch import Batch
 
+GUIDE_RESULTS = ("guide_x", "guide_y", "normal_x", "normal_y", "curvature")
 _OF_LINKS_ALONE = {"size", "shortest", "transmission_cycle"}
 
 

@@ -3,6 +3,7 @@
 A new one is a function from a `Batch` to its values, and an entry in `CRITERIA`.
 """
 
+import math
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass
 from enum import IntEnum
@@ -14,6 +15,7 @@ from ..errors import InputError, unknown_name
 from ..points.kinds import LINKAGE_TYPES
 from .batch import Batch
 from .kinematic import kinematic
+from .kinetostatic import DWELL_PLACES, kinetostatic
 
 # It is asked at once for all of its criteria that are wanted, so that they can share their work.
 Provider = Callable[[Batch, Collection[str]], Arrays]
@@ -26,6 +28,7 @@ class Cost(IntEnum):
     STRETCH = 1
     TURN = 2
     ENVELOPE = 3
+    FORCES = 4  # even a single design's row has these only if they are named
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +36,12 @@ class Criterion(Quantity):
     cost: Cost
     provider: Provider
     usual: bool = False  # whether `criteria=True` gives it. Stores rely on these staying as they are
+    members: tuple[str, ...] = ()  # of a category. An array has their places in this list, and a table their names
+
+    @property
+    def attributes(self) -> dict[str, Any]:
+        flags = {"flag_values": list(range(len(self.members))), "flag_meanings": " ".join(self.members)}
+        return super().attributes | (flags if self.members else {})
 
 
 def _usual(meaning: str, units: str, best: Better, cost: Cost) -> Criterion:
@@ -41,6 +50,10 @@ def _usual(meaning: str, units: str, best: Better, cost: Cost) -> Criterion:
 
 def _further(meaning: str, units: str, best: Better, cost: Cost, provider: Provider = kinematic) -> Criterion:
     return Criterion(meaning, units, best, cost=cost, provider=provider)
+
+
+def _of_follower(meaning: str, units: str, best: Better = "least", members: tuple[str, ...] = ()) -> Criterion:
+    return Criterion(meaning, units, best, cost=Cost.FORCES, provider=kinetostatic, members=members)
 
 
 CRITERIA = {
@@ -65,6 +78,15 @@ CRITERIA = {
         "least",
         Cost.ENVELOPE,
     ),
+    "peak_force_a": _of_follower("greatest force in the joints O and A, for a unit load", NUMBER),
+    "peak_force_b": _of_follower("greatest force in the joints B and C, for a unit load", NUMBER),
+    "peak_force_d": _of_follower("greatest force in the joint D, for a unit load", NUMBER),
+    "peak_force_frame": _of_follower("greatest force of the output's guide or pivot, for a unit load", NUMBER),
+    "transmission_output": _of_follower("least transmission angle at the follower", DEGREE, "greatest"),
+    "overshoot": _of_follower(
+        "how far the output goes past its dwell toward the nearer end, over its whole range", NUMBER
+    ),
+    "dwell_at": _of_follower("where in its range the output dwells", NUMBER, members=tuple(DWELL_PLACES)),
 }
 USUAL_CRITERIA = tuple(name for name, criterion in CRITERIA.items() if criterion.usual)
 
@@ -73,15 +95,12 @@ USUAL_CRITERIA = tuple(name for name, criterion in CRITERIA.items() if criterion
 OF_SIX_BAR = {
     "swing": Quantity("whole range of the lever", DEGREE, "greatest"),
     "within": Quantity("how far the output strays from its middle place in the dwell", DEGREE),
-    "overshoot": Quantity("how far the output goes past its dwell toward the nearer end, over its whole range", NUMBER),
 }
 
 OF_TARGETS = {"rms": Quantity("root mean square of the targets' distances from D", LENGTH)}
 
-# The values of `dwell_at`, each with its range of the overshoot.
-DWELL_PLACES = {"end": (0.0, 0.01), "near_end": (0.01, 0.2), "middle": (0.2, 0.5)}
 
-CATEGORIES = {"linkage_type": LINKAGE_TYPES, "dwell_at": tuple(DWELL_PLACES)}
+CATEGORIES = {"linkage_type": LINKAGE_TYPES, **{name: one.members for name, one in CRITERIA.items() if one.members}}
 
 QUANTITIES: dict[str, Quantity] = {**PARAMETERS, **CRITERIA, **OF_SIX_BAR, **OF_TARGETS}
 _LABELS = ("name", "kind", "guide", "fit", "unit", "Index", "point", "error", "worst_deviation", "worst_within")
@@ -110,3 +129,9 @@ def criteria_named(names: Any) -> tuple[str, ...]:
     if not names:
         raise InputError(f"names is empty. Choose from: {', '.join(CRITERIA)}")
     return tuple(name for name in CRITERIA if name in names)
+
+
+def cell_of(name: str, value: Any) -> Any:
+    """One design's criterion, as its row has it."""
+    members = CRITERIA[name].members
+    return members[int(value)] if members and not math.isnan(value) else float(value)

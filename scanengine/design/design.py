@@ -1,6 +1,6 @@
 """One design, as every drawing and analysis takes it: a mechanism, its duty, and its place in the drawing."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -8,17 +8,17 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..base.checks import Floats, Row, check_finite, check_unit, one_number, optional_number
+from ..base.checks import Floats, Row, check_unit, optional_number
 from ..base.plane import Complex, smallest_circle
 from ..base.quantities import LENGTHS
-from ..criteria.registry import QUANTITIES
+from ..criteria.registry import CRITERIA, QUANTITIES, Cost
 from ..errors import InputError, unknown_name
 from .arguments import CHOOSING, DEFAULTS
 from .duties.duty import Duty, Fit
-from .duties.dwelling import Dwelling
+from .duties.dwelling import Dwelling, check_dwell
 from .duties.guiding import Guiding
 from .duties.meeting import Meeting
-from .followers import FOLLOWERS, Dyad, Follower, Slider, SlottedRocker, Yoke
+from .followers import Dyad, added_follower, follower_name
 from .mechanism import Mechanism, rocking_angles
 from .placement import Box, GivenLine, Placement
 from .six_bar import SixBar, check_crank_turns
@@ -61,25 +61,11 @@ class Design:
 
     def driving(self, follower: str | None, pivot: float | None) -> "Design":
         """With a follower on D. By default that is its own, or the one that its guide or a `pivot` implies."""
-        own, shape = self.mechanism.follower, self.duty.fit.guide
-        name = follower or (own.name if own else usual_follower(shape, pivot))
-        if name not in FOLLOWERS:
-            raise unknown_name("follower", name, FOLLOWERS)
-        if (name == "rocker") != (pivot is not None) or (pivot is not None and not check_finite("pivot", pivot)):
-            raise InputError(
-                'the follower "rocker", and no other, needs a pivot: a distance other than 0 along the guide'
-            )
-        if own:
-            if name != own.name:
-                raise InputError(f"this six-bar has a rod and {own.name}, so its follower cannot be the {name}")
+        name = follower_name(self.mechanism.follower, follower, pivot, self.duty.fit.guide)
+        if self.six_bar:
             return self
-        if name == "lever":
-            raise InputError('the follower "lever" needs pivot_x, pivot_y, rod, lever and side')
         check_crank_turns(self.mechanism.linkage)
-        guide = self.guiding.guide
-        added: Follower = Yoke(guide) if name == "yoke" else Slider(guide)
-        if pivot is not None:
-            added = SlottedRocker(guide, one_number("pivot", check_finite("pivot", pivot)))
+        added = added_follower(name, self.guiding.guide, pivot)
         return replace(self, mechanism=SixBar.of(self.mechanism, added).check_turns())
 
     @property
@@ -119,23 +105,27 @@ class Design:
         )
         return np.concatenate([places for letter, places in joints.items() if letter not in "OCF"])
 
-    def criteria(self) -> dict[str, float]:
+    def criteria(self, also: Collection[str] = ()) -> Row:
+        """Those of its duty; and of the registry's that are named `also`, the ones that apply to it."""
         self.mechanism.note_rocking()
         found = self.duty.criteria()
         if "envelope" not in found or (self.rocks and self.mechanism.turns_fully):  # the kernel takes a whole turn
             found["envelope"] = 2 * smallest_circle(np.append(self.pivots, self.swept_points()))[1]
-        return found
+        further = [name for name in CRITERIA if name in also and name not in found]
+        found |= self.duty.named(further) if further else {}
+        of_any_duty = [name for name in further if name not in found and CRITERIA[name].cost == Cost.CLOSED_FORM]
+        return found | (self.guiding.named(of_any_duty) if of_any_duty else {})
 
     def units(self, name: str) -> str:
         return self.duty.units.get(name, QUANTITIES[name].units)
 
-    def as_row(self) -> Row:
+    def as_row(self, also: Collection[str] = ()) -> Row:
         """The design and its criteria, as a row that gives both again."""
         mechanism, linkage, placement = self.mechanism, self.mechanism.linkage, self.placement
         own = self.duty.leading_columns
         row: Row = dict(zip(LENGTHS, linkage.lengths, strict=True))
         row |= {"branch": linkage.branch, "linkage_type": linkage.type} | ({"guide": None} if "guide" in own else {})
-        row |= {"phi1": mechanism.phi1, "k": mechanism.k, "omega": mechanism.omega, **own, **self.criteria()}
+        row |= {"phi1": mechanism.phi1, "k": mechanism.k, "omega": mechanism.omega, **own, **self.criteria(also)}
         if placement != Placement():
             row |= placement.columns
         row |= self.duty.trailing_columns | ({"unit": self.unit} if self.unit else {})
@@ -143,28 +133,12 @@ class Design:
         return row | ({"motion": "stretch"} if self.rocking and linkage.turns_fully else {})
 
 
-def usual_follower(guide: str, pivot: float | None) -> str:
-    """Of a four-bar for which none is named."""
-    if pivot is not None:
-        return "rocker"
-    return "slider" if guide == "circle" else "yoke"
-
-
-def guide_for(follower: str | None, pivot: float | None) -> dict[str, str]:
-    """The design's argument `guide`, if a follower or a slotted rocker's pivot decides it."""
-    name = follower or ("rocker" if pivot is not None else "")
-    return {"guide": FOLLOWERS[name].guide_shape} if name in FOLLOWERS else {}
-
-
 def _duty(given: Mapping[str, Any]) -> Duty:
     """A dyad makes it a dwell, and targets a meeting. Any other design guides."""
     four_bar, dyad = Mechanism.checked(given), Dyad.checked(given)
     numbers = {name: optional_number(given, name) for name in CHOOSING}
     dwell, within = numbers["dwell"], numbers["within"]
-    if dwell is not None and not (dyad and 0 < dwell <= 360):
-        raise InputError("dwell belongs to a six-bar, and must be positive and at most 360")
-    if within is not None and not (dyad and within > 0):
-        raise InputError("within belongs to a six-bar, and must be positive")
+    check_dwell(dwell, within, dyad)
     line = GivenLine.checked(given.get("start"), given.get("end"), numbers["radius"])
     if line and (dyad or (numbers["span"] is None and numbers["length"] is None)):
         raise InputError("start and end give the line of a four-bar's stretch, so they need its span or its length")

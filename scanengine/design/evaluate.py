@@ -1,23 +1,17 @@
 """The criteria of any design, special point or not."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, Self, Unpack, overload
+from typing import Any, Unpack, overload
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from ..base.checks import Arrays, check_branch, check_guide, check_unit
-from ..base.quantities import DESIGN_NUMBERS, DYAD, PLACEMENT
-from ..criteria.batch import Batch
-from ..criteria.registry import CRITERIA, QUANTITIES, measure
-from ..points.broadcasting import Labelled
-from .arguments import CHOOSING, DEFAULTS, REMEMBERED, SHARED, Arguments, Options, RowLike, RowOptions
-from .design import Design
-from .duties.duty import Fit
+from ..base.checks import Arrays
+from ..base.quantities import DYAD
+from ..criteria.registry import CATEGORIES, CRITERIA, QUANTITIES, measure
+from .arguments import Options, RowLike, RowOptions
 from .guide import Guide
-from .rows.arrays import label_design
+from .rows.arrays import DesignArrays, in_groups
 from .rows.calls import read_call, with_full_signature
 
 
@@ -58,56 +52,15 @@ def evaluate(*positional: Any, **keywords: Any) -> xr.Dataset:
     """
 
     def score(*source: Any) -> xr.Dataset:
-        return _criteria(_Designs.of(read_call(evaluate, source, keywords)))
+        return _criteria(DesignArrays.of(read_call(evaluate, source, keywords)))
 
-    is_table = len(positional) == 1 and hasattr(positional[0], "columns")
-    return _score_by_groups(positional[0], score) if is_table else score(*positional)
-
-
-def _score_by_groups(table: Any, score: Callable[[Any], xr.Dataset]) -> xr.Dataset:
-    """Score a DataFrame in groups of like rows, as its rows may differ in what one call shares, such as the branch."""
-    keys = [name for name in (*SHARED, *REMEMBERED, "kind") if name in table]
-    if not keys or not len(table):
-        return score(table.drop(columns=keys))
-    groups = list(table.groupby([table[name].astype(str).fillna("") for name in keys]).indices.values())
-    parts = [score(table.iloc[rows]) for rows in groups]
-    if len(parts) == 1:
-        return parts[0]
-    names = dict.fromkeys(name for part in parts for name in part.data_vars)
-    parts = [part.assign({name: part["span"] * np.nan for name in names if name not in part}) for part in parts]
-    joined = xr.concat(parts, "mechanism", coords="all", compat="equals", combine_attrs="drop_conflicts")
-    return joined.isel(mechanism=np.argsort(np.concatenate(groups)))
+    return in_groups(positional, score)
 
 
-@dataclass(frozen=True, eq=False)
-class _Designs:
-    """Many checked designs that are judged alike."""
-
-    arrays: Labelled
-    fit: Fit
-    branch: float
-    unit: str
-    remembered: dict[str, Any]  # with the placement that it is judged in
-
-    @classmethod
-    def of(cls, arguments: Arguments[ArrayLike]) -> Self:
-        given: dict[str, Any] = {**DEFAULTS, **arguments}
-        check_guide(given["guide"])
-        optional = [name for name in (*CHOOSING, *DYAD) if given.get(name) is not None]
-        arrays = label_design({name: given[name] for name in (*DESIGN_NUMBERS, *optional)}, given["branch"])
-        fit = Fit.of(given["guide"], given | arrays.values)
-        remembered = {name: given[name] for name in REMEMBERED if given.get(name) is not None}
-        if remembered:
-            remembered |= {name: given[name] for name in PLACEMENT if given.get(name) is not None}
-        return cls(arrays, fit, check_branch(given["branch"]), check_unit(given.get("unit")), remembered)
-
-
-def _criteria(designs: _Designs) -> xr.Dataset:
+def _criteria(designs: DesignArrays) -> xr.Dataset:
     """The result of `evaluate`. The kernels judge all designs at once by a fitted guide; other duties take a loop."""
     arrays, fit, branch = designs.arrays, designs.fit, designs.branch
-    numbers = [arrays.values[name] for name in DESIGN_NUMBERS]
-    fits = fit.fits(numbers, branch)
-    scores = measure(Batch(numbers, fit.guide, fit.tolerances, branch, fits), CRITERIA)
+    scores, fits = measure(designs.batch, CRITERIA), designs.batch.fits
     if fits is not None:
         guide = Guide.from_rows(np.where(np.isnan(scores["span"]), np.nan, fits))
         if fit.guide == "circle":
@@ -137,19 +90,13 @@ def _criteria(designs: _Designs) -> xr.Dataset:
     )
 
 
-def _one_at_a_time(designs: _Designs) -> tuple[Arrays, dict[str, str]]:
+def _one_at_a_time(designs: DesignArrays) -> tuple[Arrays, dict[str, str]]:
     """The criteria of the designs' duty, and the units that it gives them."""
-    shared = {
-        "branch": designs.branch,
-        "guide": designs.fit.guide,
-        **vars(designs.fit.tolerances),
-        **designs.remembered,
-    }
-    values = designs.arrays.values | {name: shared.pop(name) for name in PLACEMENT if name in shared}
-    every = np.broadcast(*values.values())
     rows, units = [], {}
-    for cells in every:
-        design = Design.of(dict(zip(values, cells, strict=True)) | shared)
-        rows.append(design.criteria())
-        units = design.duty.units
-    return {name: np.reshape([row[name] for row in rows], every.shape) for name in (rows or [{}])[0]}, units
+    for index in np.ndindex(designs.shape):
+        design = designs.design(index)
+        row, units = design.criteria(also=CRITERIA), design.duty.units
+        rows.append(
+            {name: CATEGORIES[name].index(cell) if isinstance(cell, str) else cell for name, cell in row.items()}
+        )
+    return {name: np.reshape([row[name] for row in rows], designs.shape) for name in (rows or [{}])[0]}, units

@@ -1,7 +1,7 @@
 """What D drives: a yoke, a rod and slider, a slotted rocker, or a rod and lever. Arrays hold many at once."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, Self
 
@@ -10,7 +10,8 @@ import numpy as np
 from ..base.checks import Floats, Row, check_finite, check_length, one_number
 from ..base.plane import Complex, dot
 from ..base.quantities import DYAD
-from ..errors import InputError
+from ..criteria.kinetostatic import Driven
+from ..errors import InputError, unknown_name
 from ..points.fourbar import Pose
 from .guide import Guide
 
@@ -39,6 +40,10 @@ class Follower(ABC):
 
     @abstractmethod
     def output(self, pose: Pose) -> Output: ...
+
+    @abstractmethod
+    def driven(self, numbers: Sequence[Any], branch: float) -> Driven:
+        """With the four-bars of these DESIGN_NUMBERS, as the kernels take them."""
 
     def joints(self, pose: Pose) -> dict[str, Complex]:
         """E and F, as far as it has them."""
@@ -80,6 +85,10 @@ class Slider(Follower):
         joint = guide.origin + guide.normal * (position + rod)
         return Output(position, velocity, acceleration, (slope - 1j) * guide.tangent, abs(slope), joint, lean)
 
+    def driven(self, numbers: Sequence[Any], branch: float) -> Driven:
+        origin, normal, curvature = self.guide
+        return Driven(numbers, branch, (np.real(origin), np.imag(origin), np.real(normal), np.imag(normal), curvature))
+
     @property
     def direction(self) -> complex:
         return complex(self.guide.normal)
@@ -116,6 +125,9 @@ class SlottedRocker(Follower):
         joint = self.pivot + 0 * arm
         return Output(np.angle(arm), rate.imag, acceleration, -1j / arm.conj(), 1 / abs(arm), joint, 0 * arm.real)
 
+    def driven(self, numbers: Sequence[Any], branch: float) -> Driven:
+        return Driven(numbers, branch, (np.real(self.pivot), np.imag(self.pivot)))
+
     def joints(self, pose: Pose) -> dict[str, Complex]:
         return {"F": np.full_like(pose.d, self.pivot)}
 
@@ -139,8 +151,8 @@ class Dyad(Follower):
     guide_shape = "circle"
 
     @staticmethod
-    def checked(given: Mapping[str, Any]) -> "Dyad | None":
-        """The dyad among a design's arguments, or None for a four-bar."""
+    def checked(given: Mapping[str, Any], many: bool = False) -> "Dyad | None":
+        """The dyad among the arguments of one design or of `many`; or None for a four-bar."""
         cells = {name: given[name] for name in DYAD if given.get(name) is not None}
         if not cells:
             return None
@@ -151,10 +163,12 @@ class Dyad(Follower):
                 f"but {wrong[0]} is {'missing' if wrong[0] in needed else 'given too'}"
             )
         checks = {name: check_length if name in ("rod", "lever") else check_finite for name in needed}
-        cells = {name: one_number(name, check(name, cells[name])) for name, check in checks.items()}
-        if cells.get("side", 1) not in (1, -1):
-            raise InputError(f"side must be 1 or -1, but is {cells['side']:g}")
-        pivot = complex(cells.pop("pivot_x"), cells.pop("pivot_y"))
+        cells = {name: check(name, cells[name]) for name, check in checks.items()}
+        if wrong_sides := np.setdiff1d(cells.get("side", 1), (1, -1)).tolist():
+            raise InputError(f"side must be 1 or -1, but is {wrong_sides[0]:g}")
+        if not many:
+            cells = {name: one_number(name, values) for name, values in cells.items()}
+        pivot = cells.pop("pivot_x") + 1j * cells.pop("pivot_y")
         return RodAndSlider(pivot, **cells) if "slide" in cells else RodAndLever(pivot, **cells)
 
     @property
@@ -195,6 +209,9 @@ class RodAndSlider(Dyad):
     def output(self, pose: Pose) -> Output:
         return self._slider.output(pose)
 
+    def driven(self, numbers: Sequence[Any], branch: float) -> Driven:
+        return self._slider.driven(numbers, branch)
+
     @property
     def cannot_follow(self) -> str:
         return self._slider.cannot_follow
@@ -226,6 +243,9 @@ class RodAndLever(Dyad):
         acceleration = (dot(slip, slip) - dot(rod, lever * velocity**2 + pose.d2)) / arm
         return Output(np.angle(lever), velocity, acceleration, rod / arm, abs(rod / arm), pose.d + rod, lean)
 
+    def driven(self, numbers: Sequence[Any], branch: float) -> Driven:
+        return Driven(numbers, branch, (np.real(self.pivot), np.imag(self.pivot)), (self.rod, self.lever, self.side))
+
     def joints(self, pose: Pose) -> dict[str, Complex]:
         return super().joints(pose) | {"F": np.full_like(pose.d, self.pivot)}
 
@@ -238,3 +258,37 @@ class RodAndLever(Dyad):
 
 
 FOLLOWERS: dict[str, type[Follower]] = {"yoke": Yoke, "slider": Slider, "rocker": SlottedRocker, "lever": RodAndLever}
+
+
+def usual_follower(guide: str, pivot: float | None) -> str:
+    """Of a four-bar for which none is named."""
+    if pivot is not None:
+        return "rocker"
+    return "slider" if guide == "circle" else "yoke"
+
+
+def guide_for(follower: str | None, pivot: float | None) -> dict[str, str]:
+    """The design's argument `guide`, if a follower or a slotted rocker's pivot decides it."""
+    name = follower or ("rocker" if pivot is not None else "")
+    return {"guide": FOLLOWERS[name].guide_shape} if name in FOLLOWERS else {}
+
+
+def follower_name(own: Follower | None, name: str | None, pivot: float | None, guide: str) -> str:
+    """The checked name of the follower for a design, which may have its `own`."""
+    name = name or (own.name if own else usual_follower(guide, pivot))
+    if name not in FOLLOWERS:
+        raise unknown_name("follower", name, FOLLOWERS)
+    if (name == "rocker") != (pivot is not None) or (pivot is not None and not check_finite("pivot", pivot)):
+        raise InputError('the follower "rocker", and no other, needs a pivot: a distance other than 0 along the guide')
+    if own and name != own.name:
+        raise InputError(f"this six-bar has a rod and {own.name}, so its follower cannot be the {name}")
+    if name == "lever" and not own:
+        raise InputError('the follower "lever" needs pivot_x, pivot_y, rod, lever and side')
+    return name
+
+
+def added_follower(name: str, guide: Guide, pivot: float | None) -> Follower:
+    """For a four-bar with this guide."""
+    if pivot is not None:
+        return SlottedRocker(guide, one_number("pivot", check_finite("pivot", pivot)))
+    return Yoke(guide) if name == "yoke" else Slider(guide)

@@ -16,6 +16,9 @@ def _vector(z: Any) -> Any:
     return Vector(np.real(z), np.imag(z))
 
 
+_ROUNDING = 1e-12  # radians; a line that is level but for this counts as level
+
+
 class Guide(NamedTuple):
     """A line or circle through `origin`, which bends toward `normal`. Arrays hold many."""
 
@@ -28,6 +31,12 @@ class Guide(NamedTuple):
         """The guide in the first five rows of a kernel's result."""
         x, y, normal_x, normal_y, curvature = rows[:5]
         return cls(x + 1j * y, normal_x + 1j * normal_y, curvature)
+
+    @property
+    def forward(self) -> Self:
+        """With a line's normal to the left of its direction in [0°, 180°). A circle's points to its centre."""
+        direction = (np.angle(self.normal / 1j) + _ROUNDING) % (2 * np.pi)
+        return self._replace(normal=self.normal * (1 - 2 * ((self.curvature == 0) & (direction >= np.pi))))
 
     @property
     def centre(self) -> Any:

@@ -15,7 +15,8 @@ from ..base.checks import Floats, check_finite, check_positive, one_number, opti
 from ..base.quantities import UNITS
 from ..criteria.registry import QUANTITIES
 from ..design.arguments import FollowerName, Options, Point, RowLike, RowOptions
-from ..design.design import Design, guide_for
+from ..design.design import Design
+from ..design.followers import guide_for
 from ..design.rows.calls import read_call, with_full_signature
 from ..errors import InputError
 from ..making.plates import Plates

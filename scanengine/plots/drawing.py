@@ -15,8 +15,9 @@ from matplotlib.font_manager import FontProperties
 
 from ..base.progress import progress_of
 from ..design.arguments import FollowerName, Options, RowLike, RowOptions
-from ..design.design import Design, guide_for
+from ..design.design import Design
 from ..design.duties.dwelling import dwell_ripple
+from ..design.followers import guide_for
 from ..design.mechanism import Mechanism
 from ..design.rows.calls import read_call, with_full_signature
 from ..errors import InputError, unknown_name

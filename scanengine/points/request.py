@@ -23,7 +23,7 @@ class Variable:
 
     @classmethod
     def of_points(cls, kind: Kind, name: str, quantity: Quantity) -> Self:
-        described = {"long_name": f"{kind.title}: {quantity.meaning}", "units": quantity.units}
+        described = quantity.attributes | {"long_name": f"{kind.title}: {quantity.meaning}"}
         return cls(kind.variable(name), kind.dims, "float64", described)
 
 

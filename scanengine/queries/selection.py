@@ -41,6 +41,12 @@ def kind_column(kind: Kind, rows: int) -> Any:
     return pd.Categorical.from_codes(np.full(rows, list(KINDS).index(kind.name), np.int8), list(KINDS))
 
 
+def _column(criterion: str, values: NDArray[Any]) -> Any:
+    if members := CRITERIA[criterion].members:
+        return pd.Categorical.from_codes(np.nan_to_num(values, nan=-1).astype(np.int8), members)
+    return values.astype(float, copy=False)
+
+
 def _is_upper_bound(test: Comparison, name: str) -> bool:
     """Whether the comparison bounds this quantity from above."""
     return (test.left == name and test.operator in ("<", "<=")) or (test.right == name and test.operator in (">", ">="))
@@ -206,7 +212,7 @@ class Selection:
         columns |= {name: points[name].astype(float, copy=False) for name in ("phi1", *self.kind.fields)}
         if self.criteria:
             points = self.completed(points, self.criteria)
-            columns |= {name: points[name].astype(float, copy=False) for name in self.criteria}
+            columns |= {name: _column(name, points[name]) for name in self.criteria}
             columns |= {name: constant(value, rows) for name, value in self.tolerances.stated.items()}
         if self.unit:
             columns["unit"] = constant(self.unit, rows)

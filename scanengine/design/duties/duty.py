@@ -1,7 +1,7 @@
 """What every duty has, and what the rest of the package may ask of one."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar, Self
@@ -107,6 +107,10 @@ class Duty(ABC):
     @abstractmethod
     def criteria(self) -> dict[str, float]:
         """But for the `envelope`, where the design's motion decides that."""
+
+    def named(self, names: Collection[str]) -> Row:
+        """Those of these further criteria that apply to it, and that it measures in its own way."""
+        return {}
 
     @property
     def units(self) -> dict[str, str]:

@@ -1,14 +1,18 @@
 """The duty of a six-bar whose output rests."""
 
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from ...base.checks import Floats, Row
 from ...base.quantities import LENGTH, NUMBER, amount
-from ...criteria.registry import DWELL_PLACES
+from ...criteria.kinetostatic import FORCES, dwell_place
+from ...criteria.registry import cell_of
+from ...errors import InputError
 from ...points.kernel_calls import cycle_transmissions
 from ..followers import Dyad
 from ..guide import Guide
@@ -52,15 +56,28 @@ class Dwelling(Duty):
             "shortest": min(lengths),
             "transmission_cycle": min(float(cycle_transmissions(six_bar.linkage.lengths)), six_bar.transmission),
             **six_bar.summary(self.dwell),
+            "transmission_output": six_bar.transmission,
             "overshoot": six_bar.overshoot(self.dwell),
             "peak_velocity": float(np.nanmax(abs(six_bar.turn.velocity))),
             "peak_acceleration": float(np.nanmax(abs(six_bar.turn.acceleration))),
         }
         return found if six_bar.turns_fully else found | dict.fromkeys(_OF_A_TURN, math.nan)
 
+    def named(self, names: Collection[str]) -> Row:
+        forces = [force for force in FORCES if f"peak_{force}" in names]
+        peaks = self.dyad.driven(self.mechanism.numbers, self.mechanism.linkage.branch).peaks(forces) if forces else {}
+        found = {f"peak_{force}": float(peaks[force]) for force in forces}
+        return found | (self.trailing_columns if "dwell_at" in names else {})
+
     @property
     def units(self) -> dict[str, str]:
-        return {"peak_velocity": NUMBER, "peak_acceleration": NUMBER} if self.dyad.turns else {"within": LENGTH}
+        if not self.dyad.turns:
+            return {"within": LENGTH}
+        return {
+            "peak_velocity": NUMBER,
+            "peak_acceleration": NUMBER,
+            **{f"peak_{one}": f"1/{LENGTH}" for one in FORCES},
+        }
 
     @property
     def leading_columns(self) -> Row:
@@ -68,8 +85,7 @@ class Dwelling(Duty):
 
     @property
     def trailing_columns(self) -> Row:
-        overshoot = self.mechanism.overshoot(self.dwell)
-        return {"dwell_at": next(name for name, (_, most) in DWELL_PLACES.items() if overshoot <= most)}
+        return {"dwell_at": cell_of("dwell_at", dwell_place(self.mechanism.overshoot(self.dwell)))}
 
     @property
     def description(self) -> str:
@@ -102,3 +118,10 @@ def dwell_ripple(six_bar: SixBar, dwell: Dwell, unit: str) -> Ripple:
     title = f"Dwells for {dwell.end - dwell.start:.1f}° within ±{amount(dwell.within, unit, 4)}"
     values = six_bar.output(angles).position - dwell.middle
     return Ripple(angles, values, dwell.start, dwell.end, dwell.within, title, "magnified", unit)
+
+
+def check_dwell(dwell: Any, within: Any, dyad: Dyad | None) -> None:
+    if dwell is not None and (not dyad or np.any((dwell <= 0) | (dwell > 360))):
+        raise InputError("dwell belongs to a six-bar, and must be positive and at most 360")
+    if within is not None and (not dyad or np.any(within <= 0)):
+        raise InputError("within belongs to a six-bar, and must be positive")

@@ -1,7 +1,7 @@
 """The duty of leading D along a line or a circle."""
 
-import cmath
 import math
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,16 +11,13 @@ from ...base.checks import Floats, Row
 from ...base.plane import Complex, dot
 from ...base.quantities import amount
 from ...criteria.batch import Batch
-from ...criteria.kinematic import best_fits, kinematic
-from ...criteria.registry import CRITERIA, measure
+from ...criteria.kinematic import GUIDE_RESULTS, best_fits, kinematic
+from ...criteria.registry import CRITERIA, Cost, cell_of, measure
 from ...errors import InputError
 from ..guide import Guide
 from ..placement import GivenLine
 from ..variants import Variants
 from .duty import Duty, Ripple, angles_around
-
-GUIDE_RESULTS = ("guide_x", "guide_y", "normal_x", "normal_y", "curvature")
-_ROUNDING = 1e-12  # radians; a line that is level but for this counts as level
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,11 +61,7 @@ class Guiding(Duty):
 
     @cached_property
     def guide(self) -> Guide:
-        """A circle's normal points to its centre, and a line's to the left of its direction in [0°, 180°)."""
-        guide = Guide.from_rows([self._found(name) for name in GUIDE_RESULTS])
-        direction = (cmath.phase(guide.normal / 1j) + _ROUNDING) % (2 * math.pi)
-        backward = not guide.curvature and direction >= math.pi
-        return guide._replace(normal=-guide.normal) if backward else guide
+        return Guide.from_rows([self._found(name) for name in GUIDE_RESULTS]).forward
 
     @property
     def stretch(self) -> tuple[float, float]:
@@ -81,12 +74,15 @@ class Guiding(Duty):
         return self.fit.rule != "tolerance"
 
     def criteria(self) -> dict[str, float]:
-        """Every criterion, after the guide's radius or direction."""
+        """Every criterion but those of forces, after the guide's radius or direction."""
         if self.fit.guide == "circle":
             own = {"radius": 1 / self.guide.curvature}
         else:
             own = {"direction": float(np.angle(self.guide.tangent, deg=True)) % 180}
-        return own | {name: float(value) for name, value in measure(self.batch, CRITERIA).items()}
+        return own | self.named([name for name, criterion in CRITERIA.items() if criterion.cost < Cost.FORCES])
+
+    def named(self, names: Collection[str]) -> Row:
+        return {name: cell_of(name, value) for name, value in measure(self.batch, names).items()}
 
     @property
     def leading_columns(self) -> Row:

@@ -37,6 +37,8 @@ from .variables import HALF_DWELL, LEVER, LEVER_ANGLE, MIDDLE, PHI1, ROD, ROD_AN
 _OF_DYAD = ("links", "reaches", "pivot", "transmission_at_e", "dwell", "ripple", "overshoot", "worst")
 ROWS = np.dtype([(name, np.intp) for name in (*FOUR_BAR_ROWS, *turn.OUTPUT_ROWS, *_OF_DYAD)])
 OPTIONAL = (*OPTIONAL_FOUR_BAR_ROWS, "peak_velocity", "peak_acceleration", "worst")
+FORCE_ROWS = np.dtype([(f"peak_force_{joint}", np.intp) for joint in ("a", "b", "d", "frame")])
+_FORCES = 4
 
 
 class Dyad(NamedTuple):
@@ -167,3 +169,28 @@ def dwelling_error_rows(
                 store(shifts, (move, n * WIDTH), spread(1))
         dimensions = FOUR_BAR_DIMENSIONS + DYAD_DIMENSIONS
         worst_rows(shifts, 1, dimensions, nodes.size, error, rows.ripple, rows.worst, table, first)
+
+
+@kernel(reads(2), int, reads(2), bool, reads(1, FORCE_ROWS), writes(2))
+def dwelling_force_rows(
+    x: np.ndarray, columns: int, steps: np.ndarray, turns: bool, layout: np.ndarray, table: np.ndarray
+) -> None:
+    """The peaks over a turn of the forces in A, B and D and on the frame, for a unit load on the output."""
+    rows, samples, count = layout[0], scratch(_FORCES, SAMPLE_COLUMNS), steps.shape[1]
+    for first in range(0, columns, WIDTH):
+        bar, direction = load_bar(x, first), heading(load(x, (PHI1, first)))
+        dyad = load_dyad(x, first, bar, turns)
+        for n in range(count):
+            at = joints(bar, turn.turned(direction, steps, n))
+            arm = follow(dyad, at.d, turns).arm
+            rod = minus(combine(1.0, dyad.pivot, 1.0, arm), at.d)
+            on_d = scaled(1 / dot(rod, left_of(arm) if turns else dyad.rest), rod)
+            in_rocker = cross(minus(at.d, at.crank), on_d) / cross(at.coupler, at.rocker)
+            on_frame = norm(on_d) if turns else abs(cross(dyad.rest, on_d))
+            forces = norm(combine(in_rocker, at.rocker, -1.0, on_d)), abs(in_rocker) * bar.c, norm(on_d), on_frame
+            for k in range(_FORCES):
+                store(samples, (k, n * WIDTH), forces[k])
+        firsts = rows.peak_force_a, rows.peak_force_b, rows.peak_force_d, rows.peak_force_frame
+        for k in range(_FORCES):
+            if firsts[k] >= 0:
+                turn.sector_peaks(samples, k, count, table, firsts[k], first)

@@ -154,9 +154,7 @@ class FourBarModel:
 
     def judged(self, arguments: Row, names: Collection[str]) -> Row:
         design = Design.of(arguments)
-        row = self.row_of(design) | design.placement.columns | self.placing.measured(design)
-        if others := [name for name in names if name in CRITERIA and name not in row]:
-            row |= {name: float(value) for name, value in measure(design.guiding.batch, others).items()}
+        row = self.row_of(design, names) | design.placement.columns | self.placing.measured(design)
         if self.error is not None:
             row |= {"error": self.error, **worst_at_corners(design, self.error, self.is_held_as_drawn)}
         return row
@@ -165,8 +163,8 @@ class FourBarModel:
         """The quantity that a tolerance on this one bounds."""
         return name if self.error is None else f"worst_{name}"
 
-    def row_of(self, design: Design) -> Row:
-        return design.as_row()
+    def row_of(self, design: Design, names: Collection[str]) -> Row:
+        return design.as_row(names)
 
     def confirmed(self, arguments: Row, row: Row) -> Row:
         return row

@@ -9,7 +9,8 @@ from ...base.checks import Floats, Row, within_turn
 from ...base.plane import circumcentre, cross, dot
 from ...base.quantities import DYAD, LENGTH
 from ...criteria.conditions import Comparison
-from ...criteria.registry import DWELL_PLACES, QUANTITIES
+from ...criteria.kinetostatic import DWELL_PLACES, FORCES
+from ...criteria.registry import QUANTITIES
 from ...design.design import Design
 from ...design.duties.dwelling import Dwelling
 from ...design.followers import Dyad, RodAndLever, RodAndSlider
@@ -38,6 +39,7 @@ _MOST_LINK_RATIO = 10  # of the size to the shortest link
 _GROUND_IN_WIDTHS = 10.0  # of the plates, where nothing else tells of the size
 _SIZE_IN_STROKES, _SENSIBLE_GROUND = 5.0, {"cm": 10.0, "m": 0.1, "in": 4.0}
 _LINKS = ("size", "shortest", "envelope", "r", "b", "c", "ground", "k", "rod", "lever")
+_PEAK_FORCES = tuple(f"peak_{force}" for force in FORCES)
 _TRAVEL_ROUNDING = 2e-3  # of a swing or a stroke: twice what a search may exceed it by
 
 
@@ -85,7 +87,16 @@ class DwellTask(Task):
 
     @property
     def quantities(self) -> tuple[str, ...]:
-        of_output = "peak_velocity", "peak_acceleration", "dwell", "within", "overshoot", self.travel_name
+        of_output = (
+            "peak_velocity",
+            "peak_acceleration",
+            "dwell",
+            "within",
+            "overshoot",
+            self.travel_name,
+            "transmission_output",
+            *_PEAK_FORCES,
+        )
         return (
             *super().quantities,
             "phi1",
@@ -228,6 +239,7 @@ class DwellModel(FourBarModel):
             quantities[name] = Rows(row, row + 1, unit=self.scale, signed=True)
         at_b, at_e = reserve("transmission_cycle", 2), reserve("transmission_at_e", 2 * SECTORS)
         quantities["transmission_cycle"] = Rows(at_b.first, at_e.stop, LEAST, signed=True)
+        quantities["transmission_output"] = at_e._replace(sense=LEAST, signed=True)
         quantities["overshoot"] = reserve("overshoot", 2, LEAST)
         quantities["dwell"] = reserve("dwell", unit=np.degrees(2))
 
@@ -241,6 +253,11 @@ class DwellModel(FourBarModel):
         evaluator.add_kernel(dwelling.dwelling_rows, nodes, _STEPS[fine], self.turns, layout)
         if self.error is not None:
             evaluator.add_kernel(dwelling.dwelling_error_rows, nodes, self.turns, self.error / self.scale, layout)
+        if forces := [name for name in _PEAK_FORCES if name in names]:
+            for name in forces:
+                quantities[name] = reserve(name, 2 * SECTORS, unit=1 / self.scale if self.turns else 1.0)
+            layout = evaluator.layout(dwelling.FORCE_ROWS, _PEAK_FORCES)
+            evaluator.add_kernel(dwelling.dwelling_force_rows, _STEPS[fine], self.turns, layout)
 
     def derived(self, name: str, x: Floats) -> Floats:
         return self._dyad(x).columns[name] if name == "slide" else super().derived(name, x)
@@ -294,7 +311,7 @@ class DwellModel(FourBarModel):
             columns["side"] = int(columns["side"])
         return {"dwell": 2 * float(np.degrees(x[HALF_DWELL])), "guide": "circle"} | super().arguments(x) | columns
 
-    def row_of(self, design: Design) -> Row:
+    def row_of(self, design: Design, names: Collection[str]) -> Row:
         assert isinstance(design.duty, Dwelling)
         design.duty.mechanism.check_turns()
-        return design.as_row() | {"dwell": design.duty.angle}
+        return design.as_row(names) | {"dwell": design.duty.angle}

@@ -12,7 +12,7 @@ from ...base.plane import cross, dot
 from ...base.quantities import DESIGN_NUMBERS
 from ...criteria.batch import Batch, Tolerances
 from ...criteria.kinematic import best_fits
-from ...criteria.registry import CRITERIA
+from ...criteria.registry import CATEGORIES, CRITERIA
 from ...design.design import Design
 from ...design.duties.guiding import Guiding
 from ...design.placement import GivenLine
@@ -73,7 +73,7 @@ class LineTask(Task):
 
     @property
     def quantities(self) -> tuple[str, ...]:
-        return (*DESIGN_NUMBERS, *CRITERIA)
+        return (*DESIGN_NUMBERS, *(name for name in CRITERIA if name not in CATEGORIES))
 
     def check_site(self, site: Site) -> None:
         if self.line:
@@ -272,9 +272,9 @@ class GuideModel(FourBarModel):
         line, span = self.placing.site.line, min(2 * float(np.degrees(x[var.HALF_SPAN])), 360.0)
         return super().arguments(x) | {"span": span} | (line.columns if line else {})
 
-    def row_of(self, design: Design) -> Row:
+    def row_of(self, design: Design, names: Collection[str]) -> Row:
         duty = design.guiding
-        row = design.as_row() | {"span": duty.fit.target} | ({"radius": self.radius} if self.radius else {})
+        row = design.as_row(names) | {"span": duty.fit.target} | ({"radius": self.radius} if self.radius else {})
         if duty.line:
             ends = duty.line.along(design.joints(duty.stretch)["D"])
             row[_COVERED] = 2 * min(-ends.min(), ends.max())

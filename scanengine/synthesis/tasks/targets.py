@@ -130,5 +130,5 @@ class TargetModel(FourBarModel):
         met = replace(self.targets, phi1=angles + (phi1 - middle))
         return super().arguments(x) | {"phi1": phi1, "targets": met.text}
 
-    def row_of(self, design: Design) -> Row:
-        return design.as_row() | ({} if self.tolerance is None else {"tolerance": self.tolerance})
+    def row_of(self, design: Design, names: Collection[str]) -> Row:
+        return design.as_row(names) | ({} if self.tolerance is None else {"tolerance": self.tolerance})
