@@ -70,6 +70,9 @@ def queries() -> Benchmark:
             yield Workload(f"se.boundary {name}: {kind}, {where}", partial(se.boundary, job, kind, where=where), 1)
     front = write_job("front", (400, 400, 400), _COUNTS)
     yield Workload("se.pareto from a job of 400³", lambda: se.pareto(front, "chebyshev", **FRONT), rounds=1)
+    pareto = partial(se.pareto, write_job("formula", (200, 200, 200), _COUNTS), "chebyshev", where=FRONT["where"])
+    by_two = Workload("by length and size", partial(pareto, maximize="length", minimize="size"))
+    yield Workload("se.pareto by length / size, of 200³", partial(pareto, maximize="length / size"), peer=by_two)
 
 
 def billion() -> Benchmark:

@@ -31,9 +31,12 @@ At = Annotated[
 Where = Annotated[
     list[str] | None,
     Parameter(
-        help='A condition on the points, as in "k < 2" or "linkage_type == crank_rocker". Repeatable.',
+        help='A condition on the points, as in "k < 2 * b" or "linkage_type == crank_rocker". Repeatable.',
         allow_leading_hyphen=True,
     ),
+]
+Define = Annotated[
+    list[str] | None, Parameter(help='Name a formula, as in "share = length / size". Repeatable.')
 ]
 Tolerance = Annotated[
     float | None,
@@ -74,8 +77,25 @@ def numbers(option: str, text: str) -> list[float]:
 
 
 def comma_separated(texts: list[str] | None) -> list[str]:
-    """The names of a repeatable option, each use of which may list several."""
-    return [name.strip() for text in texts or () for name in text.split(",")]
+    """The names of a repeatable option, each use of which may list several. Commas in brackets are a formula's."""
+    names: list[str] = []
+    for text in texts or ():
+        unclosed = False
+        for part in text.split(","):
+            names.append(f"{names.pop()},{part}" if unclosed else part)
+            unclosed = names[-1].count("(") > names[-1].count(")")
+    return [name.strip() for name in names]
+
+
+def definitions(texts: list[str] | None) -> dict[str, str]:
+    """The formula of each name that --define gives."""
+    found = {}
+    for text in texts or ():
+        name, equals, formula = (part.strip() for part in text.partition("="))
+        if not equals or name in found:
+            raise InputError(f'--define {text}: expected each name once, as in --define "share = length / size"')
+        found[name] = formula
+    return found
 
 
 def values_at(at: list[str] | None) -> dict[str, list[float]]:
@@ -120,11 +140,13 @@ class CriteriaOptions:
 class QueryOptions(CriteriaOptions):
     at: At = None
     where: Where = None
+    define: Define = None
 
     def query(self, store: "str | Job", kind: str, criteria: bool = False) -> "Query":
         from ..queries.query import ask
 
-        return ask(store, kind, one_slice(self.at), self.where, self.criteria or criteria, True, self.unit)
+        at, define = one_slice(self.at), definitions(self.define)
+        return ask(store, kind, at, self.where, self.criteria or criteria, True, self.unit, define)
 
 
 @Parameter(name="*", group="Computing")

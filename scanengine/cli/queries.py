@@ -24,6 +24,7 @@ from .options import (
     Store,
     Table,
     comma_separated,
+    definitions,
     numbers,
     one_slice,
     values_at,
@@ -31,6 +32,7 @@ from .options import (
 from .printing import print_json, say, wrote
 
 _Label = Annotated[str | None, Parameter(allow_leading_hyphen=True)]
+_Objectives = Annotated[list[str] | None, Parameter(allow_leading_hyphen=True)]
 
 
 def map(
@@ -40,7 +42,7 @@ def map(
     *,
     options: QueryOptions = QUERY_OPTIONS,
     ranges: Ranges = RANGES,
-    color: str = "count",
+    color: Annotated[str, Parameter(allow_leading_hyphen=True)] = "count",
     resolution: float | None = None,
     title: _Label = None,
     xlabel: _Label = None,
@@ -52,9 +54,9 @@ def map(
     """Draw where a kind of point exists in a slice. Several values of --at make panels.
 
     Args:
-        color: What the colours show: count, exists, a field such as k, or a criterion such as length.
-        resolution: For conditions on criteria, and sweeps over many angles: the narrowest region that is not missed,
-            as a share of each axis. The default is 0.005; half as much takes up to four times as long.
+        color: What the colours show: count, exists, a field such as k, a criterion such as length, or a formula.
+        resolution: For conditions on criteria or formulas, and sweeps over many angles: the narrowest region that is
+            not missed, as a share of each axis. The default is 0.005; half of it takes up to four times as long.
         title: The picture's title.
         xlabel: The label of the horizontal axis.
         ylabel: The label of the vertical axis.
@@ -77,6 +79,7 @@ def map(
             color=color,
             criteria=options.criteria or None,
             resolution=resolution,
+            define=definitions(options.define),
             **labels,
         )
     save(np.ravel(axes)[0].figure, output)
@@ -102,17 +105,17 @@ def boundary(
 
     Args:
         criteria: Add the criteria of each merged point.
-        resolution: For conditions on criteria, and sweeps over many angles: the narrowest region that is not missed,
-            as a share of an axis. The default is 1e-4 on a line, 0.005 in a slice and 0.03 on the surface.
+        resolution: For conditions on criteria or formulas, and sweeps over many angles: the narrowest region that is
+            not missed, as a share of an axis. By default 1e-4 on a line, 0.005 in a slice and 0.03 on the surface.
     """
     output = output and checked_output(output, TABLES)
     scan, kind = ranges.scan_and_kind(store, kind, options.at)
     from ..queries.boundary import Boundary, in_order
     from .tables import deliver, sorted_while_few
 
-    at, wanted_criteria = one_slice(options.at), options.criteria or criteria
+    at, wanted_criteria, define = one_slice(options.at), options.criteria or criteria, definitions(options.define)
     with computing.engaged():
-        asked = Boundary.of(scan, kind, at, options.where, wanted_criteria, True, options.unit, resolution)
+        asked = Boundary.of(scan, kind, at, options.where, wanted_criteria, True, options.unit, resolution, define)
         free = list(asked.free)
         if len(free) == len(AXES):
             deliver(sorted_while_few(asked.tables(), in_order), "crossings", output, json, digits=12)
@@ -174,8 +177,8 @@ def pareto(
     kind: KindAfterScan = None,
     /,
     *,
-    maximize: list[str] | None = None,
-    minimize: list[str] | None = None,
+    maximize: _Objectives = None,
+    minimize: _Objectives = None,
     options: QueryOptions = QUERY_OPTIONS,
     ranges: Ranges = RANGES,
     output: Table = None,
@@ -186,7 +189,7 @@ def pareto(
     """List the designs that no other beats in every objective.
 
     Args:
-        maximize: A criterion, field or length of which more is better. Repeatable.
+        maximize: A criterion, field, length or formula of which more is better. Repeatable.
         minimize: One of which less is better. Repeatable.
     """
     output, plot = output and checked_output(output, TABLES), plot and checked_output(plot, PICTURES)
@@ -194,9 +197,10 @@ def pareto(
     from ..queries.pareto import Objectives, front_with_warning
     from .tables import deliver_front
 
-    objectives = Objectives.of(comma_separated(maximize), comma_separated(minimize), kind_named(kind))
     with computing.engaged():
-        front = front_with_warning(options.query(scan, kind), objectives)
+        query = options.query(scan, kind)
+        objectives = Objectives.of(comma_separated(maximize), comma_separated(minimize), query.selection.vocabulary)
+        front = front_with_warning(query, objectives)
     deliver_front(front, objectives, output, plot, json)
 
 

@@ -110,6 +110,6 @@ def deliver_front(
     refined = "guide" in front
     stretch = ["span"] if refined else []
     place = [name for name in ("name", *AXES, "phi1", "k", "omega", *stretch, "unit") if name in front]
-    columns = list(dict.fromkeys([*place, *objectives.names]))
+    columns = list(dict.fromkeys([*place, *objectives.headings]))
     show(front[columns].head(20), len(front), "designs on the front", 10 if refined else 7, written=output is not None)
     wrote(output, plot)

@@ -1,12 +1,10 @@
-"""`where`: comparisons such as `k < 2`. The text is parsed into data and never run."""
+"""`where`: comparisons such as `k < 2`, joined by and, or and not. The text is parsed into data and never run."""
 
 import ast
-import math
-import operator
-import re
+import functools
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,27 +12,30 @@ from numpy.typing import NDArray
 from ..base.checks import Arrays
 from ..base.quantities import LENGTHS
 from ..errors import InputError, unknown_name
-from ..points.kinds import LINKAGE_TYPES, Kind
-from .registry import CRITERIA
+from ..points.kinds import Kind
+from .formulas import Define, Formula, Vocabulary, names_in, syntax, value_of
+from .registry import CATEGORIES, CRITERIA
+
+_SIGNS: dict[type, str] = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==", ast.NotEq: "!="}
+_TESTS: dict[str, Callable[[Any, Any], NDArray[np.bool_]]] = {
+    "<": np.less,
+    "<=": np.less_equal,
+    ">": np.greater,
+    ">=": np.greater_equal,
+    "==": np.equal,
+    "!=": lambda left, right: np.less(left, right) | np.greater(left, right),
+    "in": np.isin,
+}
+_OPPOSITES = [(ast.Lt, ast.GtE), (ast.Gt, ast.LtE), (ast.Eq, ast.NotEq), (ast.In, ast.NotIn)]
+_NEGATED: dict[type, type] = {one: other for pair in _OPPOSITES for one, other in (pair, pair[::-1])}
+_EXAMPLES = "`k < 2`, `0.2 <= r < b` or `linkage_type == crank_rocker`"
 
 Where = str | Iterable[str] | None
-
-_OPERATORS: dict[type, str] = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==", ast.NotEq: "!="}
-_TESTS = {
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-    "==": operator.eq,
-    "!=": operator.ne,
-}
-_EXAMPLES = "`k < 2`, `0.2 <= r < b` or `linkage_type == crank_rocker`"
-_LONGEST = 1000  # characters; Python's parser gives up on deep nesting
 
 
 @dataclass(frozen=True)
 class Comparison:
-    """A test of two sides, each a column's name or a number. For the operator "in", the right is a tuple of codes."""
+    """A test of two sides, each a `Term` or a number. For the operator "in", the right is a tuple of codes."""
 
     text: str
     left: Any
@@ -43,119 +44,118 @@ class Comparison:
 
     @property
     def names(self) -> set[str]:
-        return {side for side in (self.left, self.right) if isinstance(side, str)}
+        return names_in(self.left, self.right)
+
+    @property
+    def has_formula(self) -> bool:
+        return isinstance(self.left, Formula) or isinstance(self.right, Formula)
+
+    @property
+    def comparisons(self) -> "tuple[Comparison, ...]":
+        return (self,)
 
     def sides(self, columns: Arrays) -> tuple[Any, Any]:
-        left, right = (columns[side] if isinstance(side, str) else side for side in (self.left, self.right))
-        return left, right
+        return value_of(self.left, columns), value_of(self.right, columns)
 
     def holds(self, columns: Arrays) -> NDArray[np.bool_]:
         """Whether it holds in each row. It never does of a NaN."""
-        left, right = self.sides(columns)
-        if self.operator == "in":
-            return np.isin(left, right)
-        return _TESTS[self.operator](left, right) & ~np.isnan(left - right)
+        return _TESTS[self.operator](*self.sides(columns))
 
 
-def quantities(kind: Kind) -> tuple[str, ...]:
-    """The numbers that a design of this kind has."""
-    return (*LENGTHS, *dict.fromkeys(("phi1", *kind.fields)), *CRITERIA)
+@dataclass(frozen=True)
+class Either:
+    """It holds where all the conditions of any one of its `options` do."""
+
+    options: "tuple[tuple[Condition, ...], ...]"
+
+    @property
+    def text(self) -> str:
+        texts = [[f"({one.text})" if isinstance(one, Either) else one.text for one in option] for option in self.options]
+        return " or ".join(" and ".join(option) for option in texts)
+
+    @property
+    def names(self) -> set[str]:
+        return {name for comparison in self.comparisons for name in comparison.names}
+
+    @property
+    def comparisons(self) -> tuple[Comparison, ...]:
+        return tuple(comparison for option in self.options for one in option for comparison in one.comparisons)
+
+    def holds(self, columns: Arrays) -> NDArray[np.bool_]:
+        each = (functools.reduce(np.logical_and, (one.holds(columns) for one in option)) for option in self.options)
+        return functools.reduce(np.logical_or, each)
 
 
-def quantity_named(name: str, kind: Kind, what: str = "name", also: tuple[str, ...] = ()) -> str:
-    """The checked name of a quantity. It may be given with the kind in front, as in a store."""
-    known = (*also, *quantities(kind))
-    short = str(name).removeprefix(f"{kind.name}_")
-    if short not in known:
-        raise unknown_name(what, name, known)
-    return short
+Condition = Comparison | Either
 
 
-class _Words(NamedTuple):
-    """The names of numbers, and of categories with their members."""
-
-    number: Callable[[str], str]
-    categories: Mapping[str, Sequence[str]]
-
-
-def parse_where(
-    where: Where, kind: Kind, also: tuple[str, ...] = (), categories: Mapping[str, Sequence[str]] | None = None
-) -> tuple[Comparison, ...]:
-    """Parse conditions on a kind's points, or on rows that `also` have other numbers and `categories`."""
-    categories = {"linkage_type": LINKAGE_TYPES, **(categories or {})}
-    return parse_conditions(where, lambda name: quantity_named(name, kind, also=(*categories, *also)), categories)
+def vocabulary_of(
+    kind: Kind, define: Define = None, also: Sequence[str] = (), categories: Mapping[str, Sequence[str]] | None = None
+) -> Vocabulary:
+    """The names of a kind's points, or of rows that `also` have other numbers and `categories`."""
+    known = (*also, *LENGTHS, *dict.fromkeys(("phi1", *kind.fields)), *CRITERIA)
+    return Vocabulary(known, {**CATEGORIES, **(categories or {})}, define, f"{kind.name}_")
 
 
-def parse_conditions(
-    where: Where, number: Callable[[str], str], categories: Mapping[str, Sequence[str]]
-) -> tuple[Comparison, ...]:
-    """Parse conditions into comparisons. `number` checks a name, and gives its column."""
+def parse_conditions(where: Where, vocabulary: Vocabulary) -> tuple[Condition, ...]:
+    """Conditions that must all hold."""
     if where is None:
         return ()
     if not isinstance(where, Iterable) or hasattr(where, "dims"):
         raise InputError(f"where takes text, such as {_EXAMPLES}, but is a {type(where).__name__}")
-    comparisons: list[Comparison] = []
+    conditions: list[Condition] = []
     for text in [where] if isinstance(where, str) else where:
         try:
-            comparisons += _comparisons(_syntax(text), _Words(number, categories))
-        except InputError as error:
-            raise InputError(f"where {text!r:.200}: {error}") from None
-    return tuple(comparisons)
+            conditions += _conditions(syntax(text), vocabulary, negated=False)
+        except (InputError, RecursionError) as error:
+            cause = error if isinstance(error, InputError) else "it is nested too deeply"
+            raise InputError(f"where {text!r:.200}: {cause}") from None
+    return tuple(conditions)
 
 
 def _malformed() -> InputError:
     return InputError(f"expected a comparison such as {_EXAMPLES}")
 
 
-def _syntax(text: str) -> ast.expr:
-    if not isinstance(text, str) or len(text) > _LONGEST:
+def _conditions(node: ast.expr | None, vocabulary: Vocabulary, negated: bool) -> list[Condition]:
+    """`not` is passed down to the comparisons, so that a NaN fails under it too."""
+    options: list[list[Condition]]
+    match node:
+        case ast.UnaryOp(ast.Not(), operand):
+            return _conditions(operand, vocabulary, not negated)
+        case ast.BoolOp(joint, values):
+            options = [_conditions(value, vocabulary, negated) for value in values]
+            needs_all = isinstance(joint, ast.And) != negated
+        case ast.Compare(left, signs, others) if all(type(sign) in _NEGATED for sign in signs):
+            signs = [_NEGATED[type(sign)]() if negated else sign for sign in signs]
+            options = [[_comparison(*parts, vocabulary)] for parts in zip([left, *others], signs, others, strict=False)]
+            needs_all = not negated
+        case _:
+            raise _malformed()
+    if needs_all or len(options) == 1:
+        return [condition for option in options for condition in option]
+    return [Either(tuple(map(tuple, options)))]
+
+
+def _comparison(left: ast.expr, sign: ast.cmpop, right: ast.expr, vocabulary: Vocabulary) -> Comparison:
+    for subject, members in (left, right), (right, left):
+        if isinstance(subject, ast.Name) and subject.id in vocabulary.categories:
+            codes = _codes(subject.id, vocabulary.categories[subject.id], sign, members)
+            return Comparison(ast.unparse(ast.Compare(left, [sign], [right])), subject.id, "in", codes)
+    if type(sign) not in _SIGNS:
         raise _malformed()
-    for typed, meant in ("≤", "<="), ("≥", ">="), ("≠", "!="), ("−", "-"), ("°", ""):
-        text = text.replace(typed, meant)
-    try:
-        return ast.parse(re.sub(r"(?<![<>=!])=(?![=<>])", "==", text).strip(), mode="eval").body
-    except (SyntaxError, ValueError, RecursionError, MemoryError):
-        raise _malformed() from None
-
-
-def _comparisons(node: ast.expr, words: _Words) -> list[Comparison]:
-    if isinstance(node, ast.BoolOp) and isinstance(node.op, ast.And):
-        return [comparison for part in node.values for comparison in _comparisons(part, words)]
-    if not isinstance(node, ast.Compare):
+    first, second = vocabulary.term(left), vocabulary.term(right)
+    if not names_in(first, second):
         raise _malformed()
-    sides = [node.left, *node.comparators]
-    return [_comparison(sides[n], op, sides[n + 1], words) for n, op in enumerate(node.ops)]
+    return Comparison(ast.unparse(ast.Compare(left, [sign], [right])), first, _SIGNS[type(sign)], second)
 
 
-def _comparison(left: ast.expr, op: ast.cmpop, right: ast.expr, words: _Words) -> Comparison:
-    text = ast.unparse(ast.Compare(left, [op], [right]))
-    for subject, types in (left, right), (right, left):
-        if isinstance(subject, ast.Name) and subject.id in words.categories:
-            return Comparison(text, subject.id, "in", _codes(subject.id, words.categories[subject.id], op, types))
-    first, second = _operand(left, words), _operand(right, words)
-    if type(op) not in _OPERATORS or not (isinstance(first, str) or isinstance(second, str)):
-        raise _malformed()
-    return Comparison(text, first, _OPERATORS[type(op)], second)
-
-
-def _codes(category: str, members: Sequence[str], op: ast.cmpop, node: ast.expr) -> tuple[int, ...]:
-    if not isinstance(op, ast.Eq | ast.NotEq | ast.In | ast.NotIn):
+def _codes(category: str, members: Sequence[str], sign: ast.cmpop, node: ast.expr) -> tuple[int, ...]:
+    if not isinstance(sign, ast.Eq | ast.NotEq | ast.In | ast.NotIn):
         raise InputError(f"{category} is compared with ==, != or in (one, another)")
     parts = node.elts if isinstance(node, ast.Tuple | ast.List | ast.Set) else [node]
     names = [ast.unparse(part).strip("'") for part in parts]
     for name in names:
         if name not in members:
             raise unknown_name(category.replace("_", " "), name, members)
-    return tuple(code for code, name in enumerate(members) if (name in names) == isinstance(op, ast.Eq | ast.In))
-
-
-def _operand(node: ast.expr, words: _Words) -> str | float:
-    if isinstance(node, ast.Name):
-        return words.number(node.id)
-    try:
-        number = float(ast.unparse(node))
-    except ValueError:
-        raise _malformed() from None
-    if not math.isfinite(number):
-        raise _malformed()
-    return number
+    return tuple(code for code, name in enumerate(members) if (name in names) == isinstance(sign, ast.Eq | ast.In))

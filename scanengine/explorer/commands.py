@@ -9,7 +9,7 @@ from pathlib import PurePath
 from typing import Any
 
 from ..base.quantities import AXES
-from ..criteria.conditions import Comparison
+from ..criteria.conditions import Condition
 from ..design.targets import Targets
 from ..files.shell import quoted
 from .address import as_text
@@ -28,7 +28,7 @@ def flags(options: Mapping[str, Any]) -> list[str]:
     return words
 
 
-def where_words(conditions: Iterable[Comparison]) -> list[str]:
+def where_words(conditions: Iterable[Condition]) -> list[str]:
     return flags({"where": [condition.text for condition in conditions]})
 
 

@@ -1,6 +1,6 @@
 """Two criteria against each other: the designs that no other beats in both."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from typing import Any
 
@@ -9,8 +9,9 @@ from bokeh.layouts import column, row
 from bokeh.models import ColumnDataSource, HoverTool
 
 from ..base.quantities import AXES
-from ..criteria.conditions import parse_where
-from ..criteria.registry import CRITERIA, QUANTITIES
+from ..criteria.conditions import parse_conditions, vocabulary_of
+from ..criteria.formulas import Term, best_of
+from ..criteria.registry import CRITERIA
 from ..plots.style import BLUE, RED, label
 from ..points.kinds import KINDS
 from ..queries.pareto import Objectives, find_front
@@ -31,8 +32,8 @@ class FrontView:
         self.session, self._chart, self._clicked = session, chart, clicked
         self.note, self.command = Note("front"), Command("front")
         self._worker, self.front = Worker(session, self.note), pd.DataFrame()
-        self.up = session.select("up", "Criterion", CRITERIA, "length", 160, self.refresh)
-        self.across = session.select("across", "Against", CRITERIA, "size", 160, self.refresh)
+        self.up, up_formula = session.quantity("up", "Criterion", CRITERIA, "length", self.refresh)
+        self.across, across_formula = session.quantity("across", "Against", CRITERIA, "size", self.refresh)
         self.scope = session.select("scope", "Among", _SCOPES, _SCOPES[0], 140, self.refresh)
         usual = f"size < {3 * session.subject.keys['ground']:g} and transmission_cycle > 30"
         self.where = session.text("front_where", "Conditions", usual, None, self.refresh)
@@ -44,8 +45,8 @@ class FrontView:
         self.figure.add_tools(HoverTool(tooltips="@y against @x", visible=False))
         self.source.selected.on_change("indices", lambda attr, old, new: self._selected(new))
         self.layout = column(
-            row(self.up, self.across, self.scope),
-            self.where,
+            row(self.up, up_formula, self.across, across_formula, sizing_mode="stretch_width"),
+            row(self.where, self.scope, sizing_mode="stretch_width"),
             self.figure,
             self.note.div,
             row(self.command.copy, self.command.div, sizing_mode="stretch_width"),
@@ -68,17 +69,19 @@ class FrontView:
         self._worker.cancel()
         self._draw(pd.DataFrame(), ("", ""), "Computing …")
         with self.note.catching():
-            subject, kind, names = self.session.subject, self._chart.kind.value, (self.up.value, self.across.value)
+            subject, kind = self.session.subject, self._chart.kind.value
+            vocabulary = vocabulary_of(KINDS[kind])
+            names = [vocabulary.quantity(field.value, "criterion") for field in (self.up, self.across)]
             tolerance, where = number("tolerance", self._chart.tolerance.value), self.where.value.strip()
             senses = [
-                ("maximize" if QUANTITIES[name].best == "greatest" else "minimize", name)
+                ("maximize" if best_of(name) == "greatest" else "minimize", str(name))
                 for name in dict.fromkeys(names)
             ]
             grid = self._grid()
             scan: Any = subject.source if grid is None else subject.job(kind, grid)
             options = [
                 *(word for key, name in senses for word in (f"--{key}", name)),
-                *where_words(parse_where(where or None, KINDS[kind])),
+                *where_words(parse_conditions(where or None, vocabulary)),
                 *flags({"tolerance": tolerance}),
             ]
             asked = [str(subject.path), kind] if grid is None else [kind, *subject.grid_words(grid)]
@@ -87,7 +90,7 @@ class FrontView:
 
             def find(show: Callable[[Callable[[], None]], None]) -> None:
                 query = ask(scan, kind, None, where or None, {"tolerance": tolerance})
-                front = find_front(query, Objectives.of(**objectives, kind=KINDS[kind]))
+                front = find_front(query, Objectives.of(**objectives, vocabulary=vocabulary))
                 among = "the scan" if grid is None else "a sample of these lengths"
                 note = f"{len(front):,} {KINDS[kind].title}s of {among}. Click one to see it."
                 show(partial(self._draw, front, names, note))
@@ -107,13 +110,13 @@ class FrontView:
             name: {"start": grid[name][0], "stop": grid[name][1], "num": _SAMPLES[len(free)]} for name in free
         }
 
-    def _draw(self, front: pd.DataFrame, names: tuple[str, str], note: str) -> None:
+    def _draw(self, front: pd.DataFrame, names: Sequence[Term], note: str) -> None:
         self.source.selected.indices, self.front = [], front
         self.source.data = {
-            axis: front[name].to_numpy() if name else [] for axis, name in zip("yx", names, strict=True)
+            axis: front[str(name)].to_numpy() if name else [] for axis, name in zip("yx", names, strict=True)
         }
         for axis, name in zip((self.figure.yaxis, self.figure.xaxis), names, strict=True):
             if name:
-                better = "more" if QUANTITIES[name].best == "greatest" else "less"
-                axis.axis_label = f"{label(name, self.session.subject.unit)}, {better} is better"
+                better = "more" if best_of(name) == "greatest" else "less"
+                axis.axis_label = f"{label(str(name), self.session.subject.unit)}, {better} is better"
         self.note.say(note)

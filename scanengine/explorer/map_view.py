@@ -16,7 +16,7 @@ from bokeh.palettes import Viridis256
 
 from ..base.checks import LENGTH_RATIO_LIMIT
 from ..base.quantities import AXES
-from ..criteria.conditions import parse_where
+from ..criteria.conditions import parse_conditions, vocabulary_of
 from ..criteria.registry import CRITERIA
 from ..errors import InputError, UnfinishedScanWarning
 from ..plots.palette import APART, LACKING, Palette
@@ -59,7 +59,7 @@ class Request:
         chart, palette = replace(Chart.of(query), detail=detail), Palette.of(query.selection, self.color)
         # The edges of conditions and of swept kinds take a while, so their first picture is a raster.
         sketch = detail < 1 and not has_plain_walls(query.selection)
-        rasters = [chart.raster(self.color if palette.graded else "count")] if palette.graded or sketch else []
+        rasters = [chart.raster(palette.quantity if palette.graded else "count")] if palette.graded or sketch else []
         levels: dict[int, list[Band]] = {}
         for band in sorted(() if sketch else chart.bands, key=lambda band: band.level):
             levels.setdefault(band.level, []).append(band)
@@ -83,6 +83,7 @@ class Request:
             "types": xs_ys([joined(chart.planes(assembly=False))]),
             "raster": _image(rasters[0] if rasters else None),
             "lacking": _image(gaps),
+            "title": palette.title(self.subject.unit) if palette.graded else "",
             "limits": palette.limits(rasters) if palette.graded else None,
             "fills": [palette.fill(count + 1).colour for count in range(palette.most)],
             "legend": legend,
@@ -132,7 +133,7 @@ class MapView:
         ]
         self.kind = session.select("kind", "Points", KINDS, held[0], 115, self.refresh)
         self.axes = session.select("axes", "Axes", _PLANES, [*varied, *_PLANES][0], 95, self._reset)
-        self.color = session.select("color", "Colour", ["count", "exists", "k", *CRITERIA], "count", 150, self.refresh)
+        self.color, formula = session.quantity("color", "Colour", ["count", "exists", "k", *CRITERIA], "count", self.refresh)
         self.tolerance = session.text("map_tolerance", "Tolerance", f"{self.subject.tolerance:g}", 75, self.refresh)
         self.angle = session.text("angle", "φ1", "90", 55, self.refresh)
         self.where = session.text(
@@ -155,7 +156,7 @@ class MapView:
         self._build_figure()
         self._frame(session.given)
         self.layout = column(
-            row(self.kind, self.axes, self.color, self.tolerance, self.angle),
+            row(self.kind, self.axes, self.color, formula, self.tolerance, self.angle, sizing_mode="stretch_width"),
             row(self.where, self.slider, self.at, sizing_mode="stretch_width"),
             self.figure,
             self.legend,
@@ -295,8 +296,10 @@ class MapView:
         with self.note.catching():
             tolerance, where = number("tolerance", self.tolerance.value), self.where.value.strip()
             request = Request(self.subject, self.kind.value, self.grid(), where, self.color.value, tolerance)
-            options = where_words(parse_where(where or None, KINDS[request.kind]))
-            options += flags({"color": request.color, "tolerance": tolerance})
+            vocabulary = vocabulary_of(KINDS[request.kind])
+            options = where_words(parse_conditions(where or None, vocabulary))
+            color = vocabulary.quantity(request.color, "color", also=("count", "exists"))
+            options += flags({"color": str(color), "tolerance": tolerance})
             self.command.show(["map", request.kind, *self.subject.grid_words(request.grid), *options], "map.png")
             self._worker.start(partial(self._compute, request))
 
@@ -309,7 +312,7 @@ class MapView:
     def _draw(self, layers: dict[str, Any], note: str) -> None:
         for name, source in self.sources.items():
             source.data = layers[name]
-        self.bar.visible = layers["limits"] is not None
+        self.bar.update(visible=layers["limits"] is not None, title=layers["title"])
         low, high = layers["limits"] or (0.5, len(layers["fills"]) + 0.5)
         self.scale.update(low=low, high=high, palette=Viridis256 if layers["limits"] else layers["fills"])
         self.note.say(note)

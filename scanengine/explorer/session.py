@@ -77,6 +77,23 @@ class Session:
             Select(title=title, options=[*options], value=value, width=width, css_classes=[f"field-{key}"]), changed
         )
 
+    def quantity(
+        self, key: str, title: str, names: Iterable[str], default: str, changed: Callable[[], None]
+    ) -> tuple[Any, Any]:
+        """A list of names, and a field in which a formula is typed. That joins the list, and is chosen."""
+        names, given = list(names), self.given.get(key, "")
+        select = self.select(key, title, names + [given] * bool(given and not given.isidentifier()), default, 150, changed)
+        field = TextInput(
+            title="or a formula", placeholder="length / size", sizing_mode="stretch_width", css_classes=[f"field-{key}_formula"]
+        )
+
+        def typed() -> None:
+            if text := field.value.strip():
+                select.update(options=list(dict.fromkeys([*names, text])), value=text)
+                field.value = ""
+
+        return select, self.watched(field, typed)
+
     def text(
         self, key: str, title: str, default: str, width: int | None, changed: Callable[[], None], **keys: Any
     ) -> Any:

@@ -1,8 +1,10 @@
 """Named arrays for MATLAB and Octave, and Datasets as netCDF."""
 
+import logging
+import re
 import struct
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -20,6 +22,8 @@ MOST_BYTES = 2**31 - 2**20  # both formats count bytes in 32 bits
 _INT8, _INT32, _UINT32, _MATRIX, _UTF16, _UTF32 = 1, 5, 6, 14, 17, 18
 _CELL, _CHAR = 1, 4
 _CELL_BYTES = 64  # the most that a cell of text takes beside its letters
+_LONGEST_NAME = 63  # of a variable
+_SIGN_WORDS = {"**": "power", "+": "plus", "-": "minus", "*": "times", "/": "over"}
 
 
 def _write_mat(variables: Mapping[str, Any], path: Path) -> None:
@@ -97,14 +101,28 @@ def write_mat_table(parts: Iterable["pd.DataFrame"], path: Path) -> None:
         if size > MOST_BYTES:
             raise InputError("a .mat file holds 2 GB, and the table is larger; add a condition, or write CSV")
     table = pd.concat(held)
-    columns = {}
+    columns: dict[str, Any] = {}
     for name, column in table.items():
         if pd.api.types.is_numeric_dtype(column):
             values = column.to_numpy(float, na_value=np.nan)
         else:
             values = np.array([cell if isinstance(cell, str) else "" for cell in column], object)
-        columns[str(name)] = values.reshape(-1, 1)
+        columns[_variable_name(str(name), {*columns, *table.columns})] = values.reshape(-1, 1)
     _write_mat(columns, path)
+
+
+def _variable_name(heading: str, taken: Collection[str]) -> str:
+    """The heading; or if MATLAB could not load that, a name like it that is not `taken`."""
+    if heading.isascii() and heading.isidentifier() and len(heading) <= _LONGEST_NAME:
+        return heading
+    words = [_SIGN_WORDS.get(word, word) for word in re.findall(r"\*\*|[-+*/]|[^\W_]+", heading, re.ASCII)]
+    name = re.sub(r"^(?![A-Za-z])", "x", "_".join(words))[:_LONGEST_NAME]
+    stem, number = name[: _LONGEST_NAME - 4], 1
+    while name in taken:
+        number += 1
+        name = f"{stem}_{number}"
+    logging.getLogger("scanengine").warning("Note: the column %r is the variable %s.", heading, name)
+    return name
 
 
 def write_dataset(dataset: "xr.Dataset", path: Path) -> None:

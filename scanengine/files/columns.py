@@ -63,6 +63,11 @@ def name_and_unit(heading: str) -> tuple[str, str]:
     return _LOOKALIKES.get(parts["name"], parts["name"]), "" if _SYMBOL.fullmatch(unit) else unit
 
 
+def _is_quotient(heading: str) -> bool:
+    """Whether it is a formula such as "k / size", and no name with its unit."""
+    return "/" in heading and not UNIT_WORD.fullmatch(name_and_unit(heading)[1])
+
+
 def candidates(header: Sequence[str], columns: Sequence[Column], chosen: Mapping[str, str]) -> dict[str, list[int]]:
     """The places that fit each column best. `chosen` names headings outright, and no other column may take those."""
     found = {
@@ -73,6 +78,8 @@ def candidates(header: Sequence[str], columns: Sequence[Column], chosen: Mapping
     for column in columns:
         if column.name not in chosen:
             ranks = {n: column.rank(cell) for n, cell in enumerate(header) if n not in taken}
+            if column.name in header:
+                ranks = {n: rank for n, rank in ranks.items() if not _is_quotient(header[n])}
             best = min((rank for rank in ranks.values() if rank is not None), default=-1)
             found[column.name] = [n for n, rank in ranks.items() if rank == best]
     return {name: places for name, places in found.items() if places}

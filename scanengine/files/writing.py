@@ -51,8 +51,8 @@ def write_table(parts: Iterable[pd.DataFrame], path: Path) -> int:
 
 def _write_csv(first: pd.DataFrame, parts: Iterable[pd.DataFrame], path: Path) -> None:
     # Excel takes a file for UTF-8 only if it has a byte-order mark.
-    marked = "name" in first and not all(map(str.isascii, first["name"]))
-    header = first.head(0).to_csv(index=False, lineterminator="\n")
+    marked = not all(map(str.isascii, [*first.columns, *first.get("name", ())]))
+    header = first.head(0).rename(columns=_as_text).to_csv(index=False, lineterminator="\n")
     with path.open("wb") as file:
         file.write(header.encode("utf-8-sig" if marked else "utf-8"))
         for part in parts:
@@ -124,7 +124,11 @@ def _needs_pandas(column: pd.Series) -> bool:
 def _with_formulas_escaped(table: pd.DataFrame) -> pd.DataFrame:
     if "name" not in table:
         return table
-    return table.assign(name=[f"'{name}" if name.startswith(FORMULA_STARTS) else name for name in table["name"]])
+    return table.assign(name=list(map(_as_text, table["name"])))
+
+
+def _as_text(cell: str) -> str:
+    return f"'{cell}" if cell.startswith(FORMULA_STARTS) else cell
 
 
 def write_json(parts: Iterable[pd.DataFrame], file: TextIO) -> None:

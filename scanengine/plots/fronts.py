@@ -21,15 +21,15 @@ _LOGARITHMIC_FROM = 50  # greatest over least
 
 def front_figure(front: pd.DataFrame, objectives: Objectives) -> Figure:
     """Draw a front, with one panel for each pair of objectives. Some points show their row's number in the table."""
-    names = objectives.names
+    names = objectives.headings
     if len(names) == 1:
         names += ("length" if names == ("size",) else "size",)
     pairs = list(itertools.combinations(names, 2))
     columns = min(len(pairs), 3)
     rows = math.ceil(len(pairs) / columns)
     figure = Figure(figsize=(5.6, 4.2) if len(pairs) == 1 else (4 * columns, 3.4 * rows), layout="constrained")
-    senses = dict.fromkeys(objectives.maximize, ", more is better")
-    senses |= dict.fromkeys(objectives.minimize, ", less is better")
+    senses = dict.fromkeys(map(str, objectives.maximize), ", more is better")
+    senses |= dict.fromkeys(map(str, objectives.minimize), ", less is better")
     unit = str(front["unit"].iloc[0]) if "unit" in front and len(front) else ""
     for n, (up, across) in enumerate(pairs, 1):
         ax = figure.add_subplot(rows, columns, n)

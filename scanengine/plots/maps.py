@@ -16,8 +16,8 @@ from matplotlib.path import Path
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
 from ..base.checks import check_finite
-from ..criteria.conditions import Where, quantity_named
-from ..criteria.registry import QUANTITIES
+from ..criteria.conditions import Where
+from ..criteria.formulas import Define
 from ..errors import InputError
 from ..queries.existence.chart import Chart, Raster, outline, side_label, sliver, widened
 from ..queries.query import Criteria, ask, fixed_axes
@@ -46,11 +46,13 @@ def map(
     ylabel: str | None = None,
     unit: str | None = None,
     resolution: float | None = None,
+    define: Define = None,
 ) -> Any:
     """Draw a slice with two free axes: its exact regions, their walls and the lines between linkage types.
 
-    `color` is "count", "exists", or a field or criterion, of which each mechanism's best point is shown. A list of
-    values in `at` makes panels. `ax` is a matplotlib Axes, or one for each panel; by default a new figure is made.
+    `color` is "count", "exists", or a field, a criterion, a formula or a name in `define`, of which each mechanism's
+    best point is shown. A list of values in `at` makes panels.
+    `ax` is a matplotlib Axes, or one for each panel; by default a new figure is made.
     `resolution` is that of `boundary`; the legend states it, if any edge is searched for.
     Returns the Axes, or an array of them. The other arguments are those of `designs`.
 
@@ -63,12 +65,10 @@ def map(
     }
     if not 0 < math.prod(len(values) for values in choices.values()) <= _MOST_PANELS:
         raise InputError(f"at must make from 1 to {_MOST_PANELS} panels")
-    charts = [
-        Chart.of(ask(source, kind, dict(zip(choices, values, strict=True)), where, criteria, unit=unit), resolution)
-        for values in itertools.product(*choices.values())
-    ]
+    slices = [dict(zip(choices, values, strict=True)) for values in itertools.product(*choices.values())]
+    charts = [Chart.of(ask(source, kind, one, where, criteria, unit=unit, define=define), resolution) for one in slices]
     selection = charts[0].query.selection
-    palette = Palette.of(selection, quantity_named(color, selection.kind, "color", also=("count", "exists")))
+    palette = Palette.of(selection, color)
     gaps = [chart.lacking() for chart in charts]
     rasters = [chart.raster(palette.quantity) for chart in charts if palette.graded]
     limits = palette.limits(rasters)
@@ -85,12 +85,8 @@ def map(
 
     figure = axes[0].figure
     if mesh is not None:
-        if palette.quantity == "count":
-            best = "points"
-        else:
-            best = f"{QUANTITIES[palette.quantity].best} {label(palette.quantity, selection.unit)}"
         beyond = any((raster.values > limits[1]).any() for raster in rasters)
-        figure.colorbar(mesh, ax=axes, label=best, extend="max" if beyond else "neither")
+        figure.colorbar(mesh, ax=axes, label=palette.title(selection.unit), extend="max" if beyond else "neither")
     if title is not None and (len(axes) == 1 or ax is not None):
         axes[0].set_title(title, fontsize="medium", parse_math=False)
     elif title is not None:
@@ -103,7 +99,7 @@ def map(
         Patch(facecolor=colour, edgecolor=GREY, linewidth=0.5, label=text) for text, colour in entries
     ]
     handles += [Line2D([], [], label="boundary", **_EDGE), Line2D([], [], label="change of linkage type", **_TYPE_LINE)]
-    conditions = ", ".join(comparison.text for comparison in selection.comparisons)
+    conditions = ", ".join(condition.text for condition in selection.conditions)
     heading = f"{selection.kind.title}s" + (f" where {conditions}" if conditions else "")
     if charts[0].caveat:
         heading += f"\n({charts[0].caveat})"

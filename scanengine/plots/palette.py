@@ -7,8 +7,10 @@ import matplotlib
 import numpy as np
 from matplotlib.colors import to_hex
 
+from ..criteria.formulas import Term, best_of
 from ..queries.existence.chart import Chart, Raster
 from ..queries.selection import Selection
+from .style import label
 
 
 class Entry(NamedTuple):
@@ -31,14 +33,19 @@ _LIGHTEST, _SHADES = 0.08, 0.82
 class Palette:
     """How a map is coloured. If it is `graded`, a raster of the quantity is laid over the regions."""
 
-    quantity: str
+    quantity: Term
     graded: bool
     most: int  # points
 
     @classmethod
-    def of(cls, selection: Selection, quantity: str) -> Self:
+    def of(cls, selection: Selection, color: str) -> Self:
+        quantity = selection.vocabulary.quantity(color, "color", also=("count", "exists"))
         graded = quantity != "exists" and (quantity != "count" or selection.phi1.size > 1)
         return cls(quantity, graded, selection.kind.slots)
+
+    def title(self, unit: str) -> str:
+        """Of a graded colour's scale. It says which of a mechanism's points is shown."""
+        return "points" if self.quantity == "count" else f"{best_of(self.quantity)} {label(str(self.quantity), unit)}"
 
     def fill(self, count: int) -> Entry:
         """The colour of a region with this many points. It is the same in every map of its kind."""

@@ -41,8 +41,8 @@ def with_unit(text: str, unit: str) -> str:
 
 
 def label(quantity: str, unit: str = "") -> str:
-    """An axis label: the quantity's symbol, with degrees or the unit of length."""
-    shown = {DEGREE: "°", LENGTH: unit}.get(QUANTITIES[quantity].units, "")
+    """An axis label: the quantity's symbol, with degrees or the unit of length. A formula has no unit."""
+    shown = {DEGREE: "°", LENGTH: unit}.get(QUANTITIES[quantity].units, "") if quantity in QUANTITIES else ""
     return with_unit(_SYMBOLS.get(quantity, quantity), shown)
 
 

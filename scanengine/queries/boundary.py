@@ -13,7 +13,8 @@ from ..base.checks import Arrays, Floats
 from ..base.parallel import in_parallel
 from ..base.progress import QUIET_SECONDS, progress_of
 from ..base.quantities import AXES
-from ..criteria.conditions import Comparison, Where, parse_where
+from ..criteria.conditions import Condition, Where, parse_conditions, vocabulary_of
+from ..criteria.formulas import Define
 from ..errors import InputError
 from ..points.kinds import kind_named
 from .existence.causes import CAUSES, SURFACES, crossing_table, explained
@@ -42,6 +43,7 @@ def boundary(
     where: Where = None,
     criteria: Criteria = None,
     resolution: float | None = None,
+    define: Define = None,
 ) -> pd.DataFrame:
     """Where the number of points changes within a scan's range, to 1e-9. A `Job` serves as well as its store.
 
@@ -51,9 +53,9 @@ def boundary(
     free, `attrs["intervals"]` lists where points exist; with two, rows are in order along each `curve`.
 
     Walls, and the edges of conditions on lengths and fields, are found whatever the grid. The edges of conditions on
-    criteria, and those of a swept kind over many angles, are searched for: a region narrower than `resolution`, a
-    share of the axis's range, can be missed. By default that is 1e-4 on a line, 0.005 in a slice and 0.03 on the
-    surface. `attrs["resolution"]` reports it, and is 0 if nothing was searched for.
+    criteria, formulas and functions, and those of a swept kind over many angles, are searched for: a region narrower
+    than `resolution`, a share of the axis's range, can be missed. By default that is 1e-4 on a line, 0.005 in a slice
+    and 0.03 on the surface. `attrs["resolution"]` reports it, and is 0 if nothing was searched for.
 
     A condition on `order`, `surface` or `cause` chooses among the rows. The other arguments are those of `designs`.
 
@@ -61,13 +63,13 @@ def boundary(
     >>> float(edge.r[0]), edge.cause[0], edge.surface[0]
     (0.319389084456, 'merging', 'fifth_order')
     """
-    return Boundary.of(scan, kind, at, where, criteria, resolution=resolution).table()
+    return Boundary.of(scan, kind, at, where, criteria, resolution=resolution, define=define).table()
 
 
 @dataclass(frozen=True, eq=False)
 class Boundary:
     query: Query
-    row_tests: tuple[Comparison, ...]
+    row_tests: tuple[Condition, ...]
     asked_resolution: float | None = None
 
     @classmethod
@@ -81,13 +83,14 @@ class Boundary:
         progress: bool = False,
         unit: str | None = None,
         resolution: float | None = None,
+        define: Define = None,
     ) -> Self:
-        tests = parse_where(where, kind_named(kind), ("order",), _ROW_CATEGORIES)
+        tests = parse_conditions(where, vocabulary_of(kind_named(kind), define, ("order",), _ROW_CATEGORIES))
         for test in tests:
             if test.names & _OF_ROW and test.names - _OF_ROW:
-                raise InputError(f"where {test.text!r}: compare order with a number")
-        query = ask(scan, kind, at, None, criteria, progress, unit)
-        selection = replace(query.selection, comparisons=tuple(test for test in tests if not test.names & _OF_ROW))
+                raise InputError(f"where {test.text!r}: order, surface and cause choose rows; test points in another condition")
+        query = ask(scan, kind, at, None, criteria, progress, unit, define)
+        selection = replace(query.selection, conditions=tuple(test for test in tests if not test.names & _OF_ROW))
         row_tests = tuple(test for test in tests if test.names & _OF_ROW)
         return cls(replace(query, selection=selection), row_tests, resolution)
 
@@ -182,13 +185,13 @@ class Boundary:
                 yield table
 
 
-def _chosen(tests: tuple[Comparison, ...], gaps: Gaps, columns: Arrays) -> NDArray[np.bool_]:
+def _chosen(tests: tuple[Condition, ...], gaps: Gaps, columns: Arrays) -> NDArray[np.bool_]:
     return np.all([~gaps.at([columns[name] for name in AXES]), *(test.holds(columns) for test in tests)], axis=0)
 
 
 def _on_grid_lines(
     finder: CrossingFinder,
-    tests: tuple[Comparison, ...],
+    tests: tuple[Condition, ...],
     gaps: Gaps,
     axes: list[Floats],
     ground: float,

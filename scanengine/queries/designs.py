@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 import pandas as pd
 
 from ..criteria.conditions import Where
+from ..criteria.formulas import Define
 from ..criteria.registry import CRITERIA
 from .query import Criteria, Query, ask
 from .source import Scan
@@ -30,19 +31,21 @@ def in_scan_order(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
 
 
 def designs(
-    scan: Scan, kind: str, *, at: Mapping[str, float] | None = None, where: Where = None, criteria: Criteria = None
+    scan: Scan, kind: str, *, at: Mapping[str, float] | None = None, where: Where = None, criteria: Criteria = None, define: Define = None
 ) -> pd.DataFrame:
     """One row for each point of a kind. What the scan has not stored is computed.
 
     Args:
         scan: A Dataset from `open_scan` or `special_points`, a store's path, a Job, or a job file.
         at: Values that fix r, b or c, or phi1 of a swept kind. They may lie between grid values.
-        where: Comparisons that must all hold, such as "k < 2" or "linkage_type == crank_rocker".
+        where: Conditions that must all hold, such as "k < 2 * b" or "linkage_type == crank_rocker or size < 2".
         criteria: True adds the criteria; a dict also sets `tolerance`, `dwell_tolerance` or `fit`, or adds `names`.
             They are listed anyway if the scan holds them or `where` names one.
+        define: Names of your own, each with a column. A name stands for a formula, as in {"share": "length / size"},
+            or for a function that takes a DataFrame of designs and returns a number for each row.
 
     >>> found = se.designs("scan.zarr", "chebyshev", at={"r": 0.37, "b": 1.2, "c": 1.4}, where=["k < 2"])
     >>> found.phi1.round(3).tolist()
     [170.997, 209.56]
     """
-    return in_scan_order(design_tables(ask(scan, kind, at, where, criteria)))
+    return in_scan_order(design_tables(ask(scan, kind, at, where, criteria, define=define)))

@@ -10,8 +10,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from ..base.checks import Arrays, Floats
-from ..criteria.conditions import Where, quantity_named
-from ..criteria.registry import CRITERIA, Cost
+from ..criteria.conditions import Where
+from ..criteria.formulas import Define, Term, Vocabulary, names_in, value_of
 from ..errors import InputError
 from ..points.kinds import Kind, kind_named
 from .query import Criteria, Query, ask
@@ -24,34 +24,45 @@ _SAMPLE_STEP = 17  # a prime, so that the sample does not keep step with the slo
 _MOST_LEADERS = 16  # each costs a pass over all points
 
 
-def _objectives_named(names: str | Iterable[str], kind: Kind) -> tuple[str, ...]:
-    """The checked names, each once."""
-    listed = [names] if isinstance(names, str) else names or ()
-    return tuple(dict.fromkeys(quantity_named(name, kind, "objective") for name in listed))
+def _objectives_named(texts: str | Iterable[str], vocabulary: Vocabulary) -> tuple[Term, ...]:
+    """The checked names and formulas, each once."""
+    if callable(texts):
+        raise InputError("an objective is text; name a function in define, as in define={'width': width}")
+    listed = [texts] if isinstance(texts, str) else texts or ()
+    return tuple(dict.fromkeys(vocabulary.quantity(text, "objective") for text in listed))
 
 
 @dataclass(frozen=True)
 class Objectives:
-    maximize: tuple[str, ...]
-    minimize: tuple[str, ...]
+    maximize: tuple[Term, ...]
+    minimize: tuple[Term, ...]
 
     @classmethod
-    def of(cls, maximize: str | Iterable[str], minimize: str | Iterable[str], kind: Kind) -> Self:
-        up, down = _objectives_named(maximize, kind), _objectives_named(minimize, kind)
+    def of(cls, maximize: str | Iterable[str], minimize: str | Iterable[str], vocabulary: Vocabulary) -> Self:
+        up, down = _objectives_named(maximize, vocabulary), _objectives_named(minimize, vocabulary)
         if not up and not down:
             raise InputError("name at least one objective to maximize or minimize, such as length or size")
-        if both := [name for name in up if name in down]:
+        if both := [term for term in up if term in down]:
             raise InputError(f"{both[0]} cannot be both maximized and minimized")
         return cls(up, down)
 
     @property
-    def names(self) -> tuple[str, ...]:
+    def terms(self) -> tuple[Term, ...]:
         return self.maximize + self.minimize
+
+    @property
+    def headings(self) -> tuple[str, ...]:
+        return tuple(map(str, self.terms))
+
+    @property
+    def names(self) -> set[str]:
+        """The columns that they need."""
+        return names_in(*self.terms)
 
     def costs(self, columns: Any) -> Floats:
         """The objectives, one row a design, signed so that less is better."""
         return np.column_stack(
-            [np.asarray(columns[name]) * (-1.0 if name in self.maximize else 1.0) for name in self.names]
+            [np.asarray(value_of(term, columns)) * (-1.0 if term in self.maximize else 1.0) for term in self.terms]
         )
 
     def best_rows(self, columns: Any) -> NDArray[np.intp]:
@@ -60,7 +71,7 @@ class Objectives:
         rows = np.flatnonzero(np.isfinite(costs).all(axis=1))
         if not rows.size:
             return rows
-        if len(self.names) == 1:
+        if len(self.terms) == 1:
             return rows[costs[rows, 0] == costs[rows, 0].min()]
         return rows[moocore.is_nondominated(costs[rows], keep_weakly=True)]
 
@@ -80,7 +91,7 @@ class Objectives:
 
 def find_front(query: Query, objectives: Objectives) -> pd.DataFrame:
     """The front of a query's designs. Criteria that no condition or objective names are computed for it alone."""
-    selection = query.selection.with_criteria(objectives.names)
+    selection = query.selection.listing(objectives.terms).with_criteria()
 
     def work(piece: Piece) -> Arrays:
         points = _candidates(selection, objectives, selection.listed(piece.mechanisms))
@@ -108,8 +119,7 @@ def _candidates(selection: Selection, objectives: Objectives, points: Arrays) ->
 
     Conditions that cost more than the objectives are tested only on points that a sample's front does not dominate.
     """
-    highest_cost = max((CRITERIA[name].cost for name in objectives.names if name in CRITERIA), default=-1)
-    points = selection.filtered(points, [cost for cost in Cost if cost <= highest_cost])
+    points = selection.filtered(points, max(map(selection.cost, objectives.names)))
     points = selection.completed(points, objectives.names)
     if selection.tested <= points.keys():
         return points
@@ -130,15 +140,17 @@ def pareto(
     at: Mapping[str, float] | None = None,
     where: Where = None,
     criteria: Criteria = None,
+    define: Define = None,
 ) -> pd.DataFrame:
     """The Pareto front of `designs`, found chunk by chunk, with every criterion.
 
-    Objectives are criteria, fields or lengths. A design whose objective is NaN is left out.
-    A warning names the rows that rounding would spoil. The other arguments are those of `designs`.
+    Objectives are criteria, fields, lengths, formulas of those, or names in `define`.
+    A design whose objective is NaN is left out. A warning names the rows that rounding would spoil.
+    The other arguments are those of `designs`.
 
     >>> front = se.pareto("scan.zarr", "chebyshev", maximize=["length"], minimize=["size"], where=["transmission > 30"])
     >>> bool(front.length.is_monotonic_decreasing and front["size"].is_monotonic_decreasing)
     True
     """
-    objectives = Objectives.of(maximize, minimize, kind_named(kind))
-    return front_with_warning(ask(scan, kind, at, where, criteria), objectives)
+    query = ask(scan, kind, at, where, criteria, define=define)
+    return front_with_warning(query, Objectives.of(maximize, minimize, query.selection.vocabulary))

@@ -10,7 +10,8 @@ import xarray as xr
 from ..base.checks import Floats, check_branch, check_finite, check_unit, within_turn
 from ..base.quantities import AXES
 from ..criteria.batch import Tolerances
-from ..criteria.conditions import Where, parse_where
+from ..criteria.conditions import Where, parse_conditions, vocabulary_of
+from ..criteria.formulas import Define
 from ..criteria.registry import CRITERIA, criteria_named
 from ..errors import InputError, unknown_name
 from ..points.kinds import KINDS, Kind, kind_named
@@ -66,6 +67,7 @@ def ask(
     criteria: Criteria,
     progress: bool = False,
     unit: str | None = None,
+    define: Define = None,
 ) -> Query:
     """Check a question to a scan.
 
@@ -76,7 +78,8 @@ def ask(
     if chosen.count not in dataset and not source.is_job:
         held = ", ".join(other.name for other in KINDS.values() if other.count in dataset)
         raise InputError(f"the scan has no {kind} points, only {held}; add the kind to its job's points")
-    comparisons = parse_where(where, chosen)
+    vocabulary = vocabulary_of(chosen, define)
+    conditions = parse_conditions(where, vocabulary)
 
     own = {name: value for name, value in source.settings.items() if name not in ("branch", "unit")}
     asked = {} if criteria is None or isinstance(criteria, bool) else criteria
@@ -109,8 +112,9 @@ def ask(
     unit = check_unit(unit or source.settings.get("unit"))
     if unit != source.settings.get("unit", unit):
         raise InputError(f"the scan's unit is {source.settings['unit']}, and a unit converts nothing; drop --unit")
-    selection = Selection(chosen, comparisons, phi1, check_branch(source.settings["branch"]), tolerances, unit=unit)
-    query = Query(source, selection, tuple(stored), progress)
+    branch = check_branch(source.settings["branch"])
+    selection = Selection(chosen, vocabulary, conditions, phi1, branch, tolerances, unit=unit)
+    query = Query(source, selection.listing(vocabulary.defined.values()), tuple(stored), progress)
     named = criteria_named(asked["names"]) if asked.get("names") is not None else ()
     return query if criteria is None or criteria is False else query.with_criteria(named)
 

@@ -12,6 +12,7 @@ import pandas as pd
 
 from ..base.checks import Arrays, Floats
 from ..base.quantities import AXES, DESIGN_NUMBERS
+from ..criteria.formulas import Term, names_in, value_of
 from ..criteria.kinematic import best_fits
 from ..criteria.registry import CRITERIA, measure
 from .selection import Selection
@@ -50,19 +51,20 @@ def at_corners(selection: Selection, table: pd.DataFrame, name: str) -> Floats:
 
 
 def warn_of_rounding(
-    selection: Selection, front: pd.DataFrame, maximize: Collection[str], minimize: Collection[str], advice: str = ""
+    selection: Selection, front: pd.DataFrame, maximize: Collection[Term], minimize: Collection[Term], advice: str = ""
 ) -> None:
     """Name the rows that lose much of an objective, or of a length or dwell that a condition asks for."""
     asked = (name for name in _CUT_SHORT if name in selection.tested and name not in minimize)
-    names = [name for name in dict.fromkeys([*maximize, *minimize, *asked]) if name in CRITERIA]
-    if not names or front.empty:
+    terms = [term for term in dict.fromkeys([*maximize, *minimize, *asked]) if names_in(term) & CRITERIA.keys()]
+    if not terms or front.empty:
         return
     rounded = {name: (front[name].to_numpy() / _step(front, name)).round() * _step(front, name) for name in _ROUNDED}
     spoilt = {}
-    for name, after in _criteria(selection, front, rounded, names).items():
-        before = front[name].to_numpy()
-        loss = after - before if name in minimize else before - after
-        spoilt[name] = ~(loss <= _SPOILT * abs(before))  # a NaN is spoilt too
+    changed = front.assign(**_criteria(selection, front, rounded, names_in(*terms) & CRITERIA.keys()))
+    for term in terms:
+        before, after = (np.asarray(value_of(term, table)) for table in (front, changed))
+        loss = after - before if term in minimize else before - after
+        spoilt[str(term)] = ~(loss <= _SPOILT * abs(before))  # a NaN is spoilt too
     if (rows := np.flatnonzero(np.any(list(spoilt.values()), axis=0)) + 1).size:
         logging.getLogger("scanengine").warning(
             "warning: rounding to %s and %g° costs %d of the %d designs over %g%% of their %s: row %s. %s",

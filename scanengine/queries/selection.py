@@ -1,6 +1,7 @@
 """The points of one kind that meet some conditions, read from a store or computed anew."""
 
 import functools
+import math
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -12,16 +13,19 @@ from numpy.typing import NDArray
 from ..base.checks import Arrays, Floats
 from ..base.quantities import DESIGN_NUMBERS, LENGTHS
 from ..criteria.batch import Batch, Tolerances
-from ..criteria.conditions import Comparison
+from ..criteria.conditions import Comparison, Condition
+from ..criteria.formulas import Formula, Function, Term, Vocabulary, names_in, value_of
+from ..errors import InputError
 from ..criteria.registry import CRITERIA, USUAL_CRITERIA, Cost, costing, measure
 from ..points.kernel_calls import cycle_transmissions, find_points, linkage_types, points_at_own_angles
 from ..points.kinds import KINDS, LINKAGE_TYPES, Kind
 from ..points.request import Request
 
 MOST_ROWS = 200_000  # at a time, which bounds a task's memory
+_ROWS_OF_A_CALL = 2000  # of a user's function, which may hold a whole motion for each
 _OF_MECHANISM = {*LENGTHS, "linkage_type"}
 # Rough seconds for a point, which only size the work.
-_SECONDS_TO_COUNT, _SECONDS_TO_PLACE, _SECONDS_TO_MEASURE = 2e-8, 1e-7, 1e-6
+_SECONDS_TO_COUNT, _SECONDS_TO_PLACE, _SECONDS_TO_MEASURE, _SECONDS_IN_FUNCTION = 2e-8, 1e-7, 1e-6, 5e-5
 _BEST_FIT = 6  # times as long
 
 
@@ -47,33 +51,71 @@ def _column(criterion: str, values: NDArray[Any]) -> Any:
     return values.astype(float, copy=False)
 
 
-def _is_upper_bound(test: Comparison, name: str) -> bool:
-    """Whether the comparison bounds this quantity from above."""
-    return (test.left == name and test.operator in ("<", "<=")) or (test.right == name and test.operator in (">", ">="))
+def _bounds_size(test: Condition) -> bool:
+    """Whether it bounds the size from above, by nothing but numbers and lengths."""
+    if not isinstance(test, Comparison) or test.operator not in ("<", "<=", ">", ">="):
+        return False
+    small, large = (test.left, test.right) if "<" in test.operator else (test.right, test.left)
+    return small == "size" and names_in(large) <= LENGTHS.keys()
+
+
+def _called(name: str, function: Function, designs: pd.DataFrame) -> Floats:
+    try:
+        found = function(designs.copy())
+        if isinstance(found, pd.Series) and designs.index.equals(found.index.sort_values()):
+            found = found.sort_index()
+        values = np.asarray(found)
+    except Exception as error:
+        raise InputError(f"define {name}: the function raised {type(error).__name__}: {error}") from error
+    if values.shape != (len(designs),) or values.dtype.kind not in "biuf":
+        given = f"{values.dtype} of shape {values.shape}" if values.ndim else f"{found!r:.60}"
+        raise InputError(
+            f"define {name}: the function must return one real number for each of the {len(designs):,} rows "
+            f"that it is given, but returned {given}"
+        )
+    return values.astype(float)
 
 
 @dataclass(frozen=True, eq=False)
 class Selection:
-    """Finds, measures and lists the points of one kind that pass the comparisons.
+    """Finds, measures and lists the points of one kind that pass the conditions.
 
     Mechanisms are given as columns: r, b, c and ground, and optionally whatever a store holds of them.
     """
 
     kind: Kind
-    comparisons: tuple[Comparison, ...]
+    vocabulary: Vocabulary
+    conditions: tuple[Condition, ...]
     phi1: Floats
     branch: float
     tolerances: Tolerances
-    listed_criteria: frozenset[str] = frozenset()  # also where no comparison needs them
+    listed_criteria: frozenset[str] = frozenset()  # also where no condition needs them
     unit: str = ""
+    listed_terms: tuple[Term, ...] = ()  # formulas, and the user's functions
 
     def with_criteria(self, also: Iterable[str] = ()) -> Self:
         return replace(self, listed_criteria=self.listed_criteria.union(USUAL_CRITERIA, CRITERIA.keys() & also))
 
+    def listing(self, terms: Collection[Term]) -> Self:
+        """With a column for each of the terms, and for each criterion in them."""
+        own = (term for term in terms if isinstance(term, Formula) or term in self.functions)
+        listed = tuple(dict.fromkeys([*self.listed_terms, *own]))
+        names, selection = names_in(*listed, *terms), replace(self, listed_terms=listed)
+        return selection.with_criteria(names) if names & {*CRITERIA, *self.functions} else selection
+
+    @property
+    def functions(self) -> dict[str, Function]:
+        return self.vocabulary.functions
+
+    @property
+    def comparisons(self) -> list[Comparison]:
+        """All that stand in the conditions, also as options of an `or`."""
+        return [comparison for condition in self.conditions for comparison in condition.comparisons]
+
     @property
     def tested(self) -> set[str]:
-        """The names in the comparisons."""
-        return {name for comparison in self.comparisons for name in comparison.names}
+        """The names in the conditions."""
+        return {name for condition in self.conditions for name in condition.names}
 
     @property
     def criteria(self) -> list[str]:
@@ -92,7 +134,9 @@ class Selection:
     def seconds_each(self, also: Collection[str] = ()) -> float:
         """A rough cost of a mechanism, with what the conditions and these names need."""
         costly = {*self.tested, *also} & CRITERIA.keys() - set(costing(Cost.CLOSED_FORM))
-        if costly:
+        if {*self.tested, *also} & self.functions.keys():
+            each = _SECONDS_IN_FUNCTION
+        elif costly:
             each = _SECONDS_TO_MEASURE * (_BEST_FIT if self.tolerances.fit == "best" else 1)
         elif self.needs_points or also:
             each = _SECONDS_TO_PLACE
@@ -101,34 +145,34 @@ class Selection:
         return each * (self.kind.slots / 2 + 0.5) * self.phi1.size
 
     def unconditional(self) -> Self:
-        return replace(self, comparisons=(), listed_criteria=frozenset(self.criteria))
+        return replace(self, conditions=(), listed_criteria=frozenset(self.criteria))
 
     def find(self, mechanisms: Arrays, keep_points: bool) -> Arrays:
         request = Request((self.kind,), self.phi1, keep_points, self.branch)
         found = find_points([mechanisms[name] for name in LENGTHS], request)
         return {name.removeprefix(f"{self.kind.name}_"): values for name, values in found.items()}
 
-    def _passes(self, columns: Arrays, decided_by: set[str]) -> NDArray[np.bool_]:
+    def passes(self, columns: Arrays, decided_by: set[str]) -> NDArray[np.bool_]:
         passes = np.ones(len(columns["r"]), bool)
-        for comparison in self.comparisons:
-            if comparison.names <= decided_by:
-                passes &= comparison.holds(columns)
+        for condition in self.conditions:
+            if condition.names <= decided_by:
+                passes &= condition.holds(columns)
         return passes
 
     def _candidates(self, mechanisms: Arrays) -> NDArray[np.intp]:
         """The rows of the mechanisms that their lengths and counts do not rule out. The cheapest tests come first."""
         known = {name: mechanisms[name] for name in _OF_MECHANISM if name in mechanisms}
-        wanted = self._passes(known, set(known)) & (mechanisms.get("count", 1) > 0)
-        for test in self.comparisons:
+        wanted = self.passes(known, set(known)) & (mechanisms.get("count", 1) > 0)
+        for test in self.conditions:
             # No design is smaller than its longest link.
-            if _is_upper_bound(test, "size") and test.names <= {"size", *LENGTHS}:
+            if _bounds_size(test):
                 wanted &= test.holds(known | {"size": functools.reduce(np.maximum, (known[name] for name in LENGTHS))})
         rows = np.flatnonzero(wanted)
         for name, compute in ("linkage_type", linkage_types), ("transmission_cycle", cycle_transmissions):
             if name in self.tested and name not in known:
                 left = take(known, rows)
                 left[name] = compute([left[length] for length in LENGTHS])
-                rows = rows[self._passes(left, set(left))]
+                rows = rows[self.passes(left, set(left))]
         return rows
 
     def listed(self, mechanisms: Arrays) -> Arrays:
@@ -151,27 +195,46 @@ class Selection:
         return self._passing(columns, set(columns))
 
     def _passing(self, points: Arrays, fresh: Collection[str]) -> Arrays:
-        """Apply the comparisons that the `fresh` columns have made decidable."""
-        tests = [test for test in self.comparisons if test.names <= points.keys() and not test.names.isdisjoint(fresh)]
+        """Apply the conditions that the `fresh` columns have made decidable."""
+        tests = [test for test in self.conditions if test.names <= points.keys() and not test.names.isdisjoint(fresh)]
         if not tests:
             return points
         passes = np.all([test.holds(points) for test in tests], axis=0)
         return take(points, np.flatnonzero(passes))
 
-    def completed(self, points: Arrays, names: Iterable[str]) -> Arrays:
-        """The points, with a column for each of the names that is a criterion."""
-        missing = [name for name in names if name in CRITERIA and name not in points]
-        if not missing:
+    def completed(self, points: Arrays, names: Collection[str]) -> Arrays:
+        """The points, with a column for each of the names that is a criterion or a user's function."""
+        own = [name for name in self.functions if name in names and name not in points]
+        wanted = dict.fromkeys([*names, *(self.criteria if own else ())])
+        if missing := [name for name in wanted if name in CRITERIA and name not in points]:
+            points = points | measure(self.batch(points), missing)
+        if not own:
             return points
-        return points | measure(self.batch(points), missing)
+        found = {name: np.empty(len(points["r"])) for name in own}
+        for start in range(0, len(points["r"]), _ROWS_OF_A_CALL):
+            part = slice(start, start + _ROWS_OF_A_CALL)
+            designs = replace(self, listed_terms=()).table(take(points, part)).reset_index(drop=True)
+            for name in own:
+                found[name][part] = _called(name, self.functions[name], designs)
+        return points | found
+
+    def listed_columns(self, points: Arrays) -> Arrays:
+        """The values of the listed terms, by their headings. The points are `completed` for them."""
+        rows = len(points["r"])
+        return {str(term): np.full(rows, value_of(term, points), float) for term in self.listed_terms}
 
     def batch(self, points: Any) -> Batch:
         return Batch([points[name] for name in DESIGN_NUMBERS], self.kind.guide, self.tolerances, self.branch)
 
-    def filtered(self, points: Arrays, costs: Iterable[Cost] = Cost) -> Arrays:
+    def cost(self, name: str) -> int:
+        """Conditions are tested in this order. A user's function comes after every criterion."""
+        return CRITERIA[name].cost if name in CRITERIA else len(Cost) if name in self.functions else -1
+
+    def filtered(self, points: Arrays, highest_cost: float = math.inf) -> Arrays:
         """The points that pass. Each condition is applied as soon as it can be decided, the cheapest first."""
-        for cost in costs:
-            if fresh := self.tested.intersection(costing(cost)) - points.keys():
+        for names in *map(costing, Cost), *((name,) for name in self.functions):
+            fresh = self.tested.intersection(names) - points.keys()
+            if fresh and self.cost(names[0]) <= highest_cost:
                 points = self._passing(self.completed(points, fresh), fresh)
         return points
 
@@ -192,7 +255,7 @@ class Selection:
         """How many points of each mechanism are selected."""
         if not self.needs_points:
             known = mechanisms | self.find(mechanisms, keep_points=False)
-            return np.where(self._passes(known, _OF_MECHANISM), known["count"], 0).astype(np.int64)
+            return np.where(self.passes(known, _OF_MECHANISM), known["count"], 0).astype(np.int64)
         counts = np.zeros(len(mechanisms["r"]), np.int64)
         for part in self.batches(counts.size):
             counts[part] = np.bincount(self.points(take(mechanisms, part))["row"], minlength=counts[part].size)
@@ -210,10 +273,11 @@ class Selection:
         columns["linkage_type"] = pd.Categorical.from_codes(points["linkage_type"], LINKAGE_TYPES)
         columns["kind"] = kind_column(self.kind, rows)
         columns |= {name: points[name].astype(float, copy=False) for name in ("phi1", *self.kind.fields)}
+        points = self.completed(points, [*self.criteria, *names_in(*self.listed_terms)])
         if self.criteria:
-            points = self.completed(points, self.criteria)
             columns |= {name: _column(name, points[name]) for name in self.criteria}
             columns |= {name: constant(value, rows) for name, value in self.tolerances.stated.items()}
         if self.unit:
             columns["unit"] = constant(self.unit, rows)
+        columns |= self.listed_columns(points)
         return pd.DataFrame(columns, index=points.get("order"), copy=False)

@@ -51,6 +51,8 @@ def stream(query: Query, work: Callable[[Piece], R], *, needs: Collection[str], 
     """
     kind, scan = query.selection.kind, query.scan
     needed = {*needs, *query.selection.tested} - {*LENGTHS, "linkage_type"}
+    if needed & query.selection.functions.keys():  # a function gets whole rows
+        needed |= {*kind.fields, *query.selection.criteria}
     if needed:
         placed = query.source.edited or not needed <= {*query.stored}  # to compute a criterion, or to check one
         needed |= {"k", "omega", "phi1"} if placed else {"k"}

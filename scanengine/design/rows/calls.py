@@ -11,6 +11,7 @@ from inspect import Parameter
 from typing import Any, TypeVar, cast
 
 from ...errors import InputError, unknown_name
+from ...files.columns import misspelling
 from ..arguments import ARGUMENTS, COLUMNS, DEFAULTS, POSITIONAL, Arguments, Options
 from .cells import cells_of, row_arguments
 from .joints import ALL_JOINTS, JOINTS
@@ -53,9 +54,13 @@ class _Spelled(str):
 def read_call(function: Callable[..., Any], positional: Sequence[Any], keywords: Mapping[str, Any]) -> Arguments[Any]:
     """What a call of `function` says of its design, by name. Defaults are not filled in, and values not yet checked."""
     unknown = [name for name in keywords if name not in COLUMNS and name not in ALL_JOINTS]
-    if unknown:
+    for name in unknown:
         *known, _ = inspect.signature(function).parameters
-        raise TypeError(f"{function.__name__}(): {unknown_name('argument', unknown[0], known)}")
+        # A row of results has a number for each of its user's formulas.
+        is_cell = keywords.keys() & {"linkage_type", "surface"} and isinstance(keywords[name], float)
+        if not is_cell or (name.isidentifier() and any(misspelling(own, [name]) for own in known)):
+            raise TypeError(f"{function.__name__}(): {unknown_name('argument', name, known)}")
+    keywords = {name: value for name, value in keywords.items() if name not in unknown}
 
     row = cells_of(positional[0]) if len(positional) == 1 else None
     if row is not None:

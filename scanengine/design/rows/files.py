@@ -32,7 +32,9 @@ def read_designs(path: Path) -> list[dict[str, Any]]:
         rows = [_joints(path, table)]
     else:
         rows = [_filled(table, cells) for cells in zip(*table.columns.values(), strict=True)]
-    if table.unused:
+    # A table of results has a column for each of its user's formulas.
+    is_result = {"ground", "branch", "phi1"} <= table.columns.keys() and table.columns.keys() & {"kind", "guide"}
+    if table.unused and not is_result:
         has_ground = {"ground", "joint", "O"} & table.columns.keys()
         ground = "" if has_ground else "; the ground is 1 unless --ground gives it"
         warnings.warn(f"{path}: {table.unused_note}{ground}", stacklevel=2)

@@ -5,7 +5,7 @@ gives another, which is zero where it wraps. The product of a residual over all 
 between walls, so its zeros are found without following any one point.
 """
 
-from dataclasses import astuple, replace
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -13,7 +13,7 @@ import numpy as np
 
 from ...base.checks import Arrays, Floats
 from ...base.quantities import AXES, LENGTHS
-from ...criteria.conditions import Comparison
+from ...criteria.conditions import Comparison, Condition, Either
 from ...points.kernel_calls import find_points
 from ...points.request import Request
 from ..selection import Selection
@@ -42,13 +42,24 @@ class _OfArm(Comparison):
 
 def with_ties(selection: Selection) -> Selection:
     """The selection, with comparisons that rounding does not make flicker along a line."""
-    tests = (_OfArm(*astuple(test)) if "k" in test.names else test for test in selection.comparisons)
-    return replace(selection, comparisons=tuple(tests))
+    return replace(selection, conditions=tuple(map(_tied, selection.conditions)))
 
 
-def length_bounds(comparisons: tuple[Comparison, ...], axis: str, lengths: dict[str, Any]) -> list[Any]:
+def _tied(test: Condition) -> Condition:
+    if isinstance(test, Either):
+        return Either(tuple(tuple(map(_tied, option)) for option in test.options))
+    return _OfArm(**vars(test)) if "k" in test.names else test
+
+
+def _solvable(selection: Selection) -> list[Comparison]:
+    """The edges of a formula are searched for."""
+    return [test for test in selection.comparisons if not test.has_formula]
+
+
+def length_bounds(selection: Selection, axis: str, lengths: dict[str, Any]) -> list[Any]:
     """The numbers and the other `lengths` with which this axis is compared."""
-    sides = [side for test in comparisons if axis in test.names for side in (test.left, test.right) if side != axis]
+    tests = [test for test in _solvable(selection) if axis in test.names]
+    sides = [side for test in tests for side in (test.left, test.right) if side != axis]
     numbers = [side for side in sides if not isinstance(side, str)]
     return numbers + [lengths[side] for side in sides if side in lengths]
 
@@ -56,7 +67,7 @@ def length_bounds(comparisons: tuple[Comparison, ...], axis: str, lengths: dict[
 def bounds_on_lengths(lines: Lines, selection: Selection) -> Walls:
     """Where the length that varies meets a bound."""
     lengths = dict(zip(LENGTHS, [*lines.through, lines.ground], strict=True))
-    bounds = length_bounds(selection.comparisons, AXES[lines.axis], lengths)
+    bounds = length_bounds(selection, AXES[lines.axis], lengths)
     places = np.array([np.broadcast_to(bound, len(lines)) for bound in bounds]).reshape(-1, len(lines))
     return Walls.numbered(lines, places, BOUND)
 
@@ -65,7 +76,7 @@ def bounds_on_fields(lines: Lines, selection: Selection, walls: Walls, finest: f
     """Where a point's field meets a bound or jumps. `walls` has every other place at which the count can change."""
     kind = selection.kind
     known = {*LENGTHS, "phi1", *kind.fields}
-    tests = [test for test in selection.comparisons if test.names <= known and test.names & {*kind.fields}]
+    tests = [test for test in _solvable(selection) if test.names <= known and test.names & {*kind.fields}]
     if not tests:
         return []
     has_angles = any(test.names & _PERIODS.keys() for test in tests)
@@ -73,8 +84,8 @@ def bounds_on_fields(lines: Lines, selection: Selection, walls: Walls, finest: f
     walls = Walls.joined([walls, *mirrors])
     cells = Cells.between(lines, walls)
 
-    of_mechanism = tuple(test for test in selection.comparisons if test.names <= {*LENGTHS, "linkage_type"})
-    counts = replace(selection, comparisons=of_mechanism).counts(columns_of(lines.at(cells.line, cells.inside)))
+    of_mechanism = tuple(test for test in selection.conditions if test.names <= {*LENGTHS, "linkage_type"})
+    counts = replace(selection, conditions=of_mechanism).counts(columns_of(lines.at(cells.line, cells.inside)))
     line, place = zeros(lines, cells.take(counts > 0), partial(_residual_products, selection, tests), finest)
     return [*mirrors, Walls(line, place, np.full(line.size, BOUND))]
 

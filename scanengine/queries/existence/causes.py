@@ -5,7 +5,9 @@ import pandas as pd
 
 from ...base.checks import Arrays, Floats, within_turn
 from ...base.quantities import AXES, LENGTHS
-from ...points.kernel_calls import double_points, find_points, merged_points
+from ...base.plane import cross
+from ...criteria.formulas import names_in
+from ...points.kernel_calls import double_points, find_points, linkage_types, merged_points
 from ...points.request import Request
 from ..selection import Selection, constant, kind_column, take
 from .crossings import Crossings
@@ -44,10 +46,10 @@ def explained(selection: Selection, lines: Lines, found: Crossings) -> Arrays:
     surface = _surfaces(kind.guide)[wall]
     columns, merged = columns_of(lines.at(found.line, found.place)), np.full((3, wall.size), np.nan)
     # Where the bound of a condition on lengths falls on another edge, the condition is given as the cause.
-    for comparison in selection.comparisons:
-        if comparison.names <= LENGTHS.keys():
-            holds_under = comparison.holds(columns_of(lines.at(found.line, found.place * (1 - _BESIDE))))
-            holds_over = comparison.holds(columns_of(lines.at(found.line, found.place * (1 + _BESIDE))))
+    for condition in selection.conditions:
+        if condition.names <= LENGTHS.keys():
+            holds_under = condition.holds(columns_of(lines.at(found.line, found.place * (1 - _BESIDE))))
+            holds_over = condition.holds(columns_of(lines.at(found.line, found.place * (1 + _BESIDE))))
             surface[holds_under != holds_over] = _CODE["where"]
 
     if kind.swept and selection.phi1.size == 1:
@@ -115,4 +117,27 @@ def crossing_table(selection: Selection, columns: Arrays) -> pd.DataFrame:
         table |= {name: constant(value, rows) for name, value in selection.tolerances.stated.items()}
     if selection.unit:
         table["unit"] = constant(selection.unit, rows)
+    if selection.listed_terms:
+        table |= selection.listed_columns(_with_named(selection, columns))
     return pd.DataFrame(table, copy=False)
+
+
+@np.errstate(divide="ignore", invalid="ignore")
+def _with_guides(selection: Selection, points: Arrays) -> Arrays:
+    """Merged points, with the other columns that a design has."""
+    pose = selection.batch(points).poses(points["phi1"])
+    return points | {
+        "linkage_type": linkage_types([points[name] for name in LENGTHS]),
+        "direction": np.angle(pose.d1, deg=True) % 180,
+        "radius": abs(pose.d1**3 / cross(pose.d1, pose.d2)),
+    }
+
+
+def _with_named(selection: Selection, columns: Arrays) -> Arrays:
+    """The rows, with what the listed terms need. What belongs to a point is NaN where none merges."""
+    merged, names = np.flatnonzero(~np.isnan(columns["k"])), names_in(*selection.listed_terms) - columns.keys()
+    points = selection.completed(_with_guides(selection, take(columns, merged)), names)
+    named = {name: np.full(len(columns["k"]), np.nan) for name in names}
+    for name in names:
+        named[name][merged] = points[name]
+    return columns | named

@@ -11,7 +11,7 @@ from ...base.checks import Arrays, Floats
 from ...base.parallel import in_parallel
 from ...base.plane import Complex
 from ...base.quantities import AXES, LENGTHS
-from ...criteria.registry import QUANTITIES
+from ...criteria.formulas import Term, best_of, names_in, value_of
 from ...errors import InputError
 from ..query import Query
 from ..selection import Selection, take
@@ -143,10 +143,10 @@ class Chart:
         lines = self.plane.lines(self.plane.up, x)
         return columns_of(lines.at(np.tile(np.arange(x.size), y.size), np.repeat(y, x.size)))
 
-    def raster(self, quantity: str) -> Raster:
+    def raster(self, quantity: Term) -> Raster:
         """The pixels of a quantity: "count", or one whose best value among each mechanism's points is taken."""
         selection = self.query.selection
-        pixels = np.sqrt(_SECONDS / selection.seconds_each({quantity} - {"count"}))
+        pixels = np.sqrt(_SECONDS / selection.seconds_each(names_in(quantity) - {"count"}))
         pixels = int(np.clip(pixels, _LEAST_PIXELS, _MOST_PIXELS) * min(self.detail, 1))
         x, y = self.plane.across.spaced(pixels + 1), self.plane.up.spaced(pixels + 1)
         mechanisms = self._mechanisms(x[:-1] + _ACROSS_PIXEL * np.diff(x), y[:-1] + _UP_PIXEL * np.diff(y))
@@ -159,14 +159,14 @@ class Chart:
         return Raster(x, y, values, has_point)
 
 
-def _best(selection: Selection, quantity: str, mechanisms: Arrays) -> tuple[Floats, NDArray[np.bool_]]:
+def _best(selection: Selection, quantity: Term, mechanisms: Arrays) -> tuple[Floats, NDArray[np.bool_]]:
     if quantity == "count":
         counts = selection.counts(mechanisms)
         return np.where(counts > 0, counts, np.nan), counts > 0
-    points = selection.completed(selection.points(mechanisms), [quantity])
+    points = selection.completed(selection.points(mechanisms), names_in(quantity))
     values = np.full(len(mechanisms["r"]), np.nan)
-    better = np.fmax if QUANTITIES[quantity].best == "greatest" else np.fmin
-    better.at(values, points["row"], points[quantity])
+    better = np.fmax if best_of(quantity) == "greatest" else np.fmin
+    better.at(values, points["row"], value_of(quantity, points))
     return values, np.bincount(points["row"], minlength=values.size) > 0
 
 

@@ -61,8 +61,9 @@ _OF_EXACT_LINES = 0.02  # it only spaces the lines of a slice, which has its own
 
 
 def is_searched(selection: Selection) -> bool:
-    """Whether some edges are found only by probing: those of criteria, and those of a sweep over many angles."""
-    return selection.phi1.size > 1 or not selection.tested.isdisjoint(CRITERIA)
+    """Whether some edges are found only by probing: those of criteria, formulas and functions, and of many angles."""
+    has_formula = any(comparison.has_formula for comparison in selection.comparisons)
+    return selection.phi1.size > 1 or has_formula or not selection.tested.isdisjoint([*CRITERIA, *selection.functions])
 
 
 def checked_resolution(resolution: float | None, selection: Selection, free_axes: int) -> float:
@@ -71,7 +72,7 @@ def checked_resolution(resolution: float | None, selection: Selection, free_axes
     if resolution is None and not is_searched(selection):
         return _OF_EXACT_LINES
     if resolution is None:
-        return limits.usual if selection.needs_points else limits.of_sweep
+        return limits.usual if selection.needs_points or selection.phi1.size == 1 else limits.of_sweep
     if not limits.finest <= check_positive("resolution", resolution) < 1:
         raise InputError(
             f"resolution is a share of an axis's range, here from {limits.finest:g} to below 1, but is {resolution:g}"

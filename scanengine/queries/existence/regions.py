@@ -106,7 +106,7 @@ def _between_bounds(plane: Slice, finder: CrossingFinder) -> Floats:
     """A place in each strip between two conditions' bounds on the length that runs across, however narrow."""
     across = plane.across
     fixed = next(name for name in AXES if name not in (across.name, plane.up.name))
-    bounds = length_bounds(finder.selection.comparisons, across.name, {fixed: plane.third, "ground": plane.ground})
+    bounds = length_bounds(finder.selection, across.name, {fixed: plane.third, "ground": plane.ground})
     edges = np.unique(np.clip(bounds, *across.values[[0, -1]]))
     return (edges[1:] + edges[:-1]) / 2
 

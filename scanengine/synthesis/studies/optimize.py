@@ -12,6 +12,7 @@ import pandas as pd
 from ...base.checks import Arrays, Floats
 from ...base.progress import progress_of
 from ...base.quantities import AXES
+from ...criteria.registry import CATEGORIES
 from ...errors import InputError
 from ...queries.pareto import find_front
 from ...queries.query import ask
@@ -64,9 +65,8 @@ def _start(study: Study, progress: bool) -> pd.DataFrame | None:
         return None
     limits = limits_of(study)
     within = [f"{limits[name][0]!r} <= {name} <= {limits[name][1]!r}" for name in AXES]
-    query = ask(
-        study.start, study.kind, None, [*study.where, *within], study.criteria.model_dump(), progress, study.unit
-    )
+    where, criteria = [*study.where, *within], study.criteria.model_dump()
+    query = ask(study.start, study.kind, None, where, criteria, progress, study.unit, study.define)
     if (query.scan["ground"] != study.ground).any() or query.selection.branch != study.branch:
         raise InputError(f"start: {study.start} has another ground or branch than the study")
     if "phi1" in limits:
@@ -114,18 +114,18 @@ class _Record:
         if not self._nearest:
             raise InputError(f"no mechanism within the bounds has a {self._study.kind} point; widen the bounds")
         unmet = []
-        for column, comparison in enumerate(self._selection.comparisons, 1):
+        for column, condition in enumerate(self._selection.conditions, 1):
             violation, point = self._nearest[column]
             if not violation:
                 continue
-            nearest = ", ".join(f"{name} = {point[name]:.6g}" for name in sorted(comparison.names - {"linkage_type"}))
-            unmet.append(f"`{comparison.text}` (nearest: {nearest})" if nearest else f"`{comparison.text}`")
+            nearest = ", ".join(f"{name} = {point[name]:.6g}" for name in sorted(condition.names - {*CATEGORIES}))
+            unmet.append(f"`{condition.text}` (nearest: {nearest})" if nearest else f"`{condition.text}`")
         if unmet:
             raise InputError(f"no design met {' or '.join(unmet)}; relax it, or widen the bounds")
         always_undefined, _ = self._nearest[0]  # the first constraint is that the objectives are defined
         if always_undefined:
             raise InputError(
-                f"{' or '.join(self._objectives.names)} is undefined for every design; can the crank turn fully?"
+                f"{' or '.join(self._objectives.headings)} is undefined for every design; can the crank turn fully?"
             )
-        together = " and ".join(f"`{comparison.text}`" for comparison in self._selection.comparisons)
+        together = " and ".join(f"`{condition.text}`" for condition in self._selection.conditions)
         raise InputError(f"no design met {together} at once, though each was met alone; relax one")

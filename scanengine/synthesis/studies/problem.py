@@ -12,7 +12,7 @@ import pandas as pd
 from ...base.checks import Arrays, Floats, within_turn
 from ...base.parallel import in_parallel
 from ...base.quantities import AXES
-from ...criteria.conditions import Comparison
+from ...criteria.conditions import Condition, Either
 from ...errors import InputError, import_extra
 from ...queries.selection import Selection, take
 from .study import Study, limits_of, objectives_of, selection_of
@@ -50,8 +50,8 @@ class LinkageProblem(Problem):
         self.variables = tuple(free)
         self._observer: Callable[[Arrays, Floats], None] | None = None  # sees every point, not just those picked
         low, high = np.array(list(free.values())).T
-        constraints = 1 + len(self._selection.comparisons)
-        super().__init__(n_var=len(free), n_obj=len(self._objectives.names), n_ieq_constr=constraints, xl=low, xu=high)
+        constraints = 1 + len(self._selection.conditions)
+        super().__init__(n_var=len(free), n_obj=len(self._objectives.terms), n_ieq_constr=constraints, xl=low, xu=high)
 
     def designs(self, x: Any) -> pd.DataFrame:
         """The design that each row of variables stands for, indexed by that row. Rows with no point are left out."""
@@ -68,9 +68,11 @@ class LinkageProblem(Problem):
         given.update(zip(self.variables, x.T, strict=True))
         mechanisms = {name: given[name] for name in AXES} | {"ground": np.full(len(x), self._study.ground)}
         wanted = {*self._objectives.names, *self._selection.tested}
-        points = _points_in_batches(self._selection.unconditional(), mechanisms, given.get("phi1"), wanted)
+        points = _points_in_batches(self._selection, mechanisms, given.get("phi1"), wanted)
         undefined = ~np.isfinite(self._objectives.costs(points)).all(axis=1)
-        misses = [_violation(comparison, points) for comparison in self._selection.comparisons]
+        if functions := wanted & self._selection.functions.keys():  # they were not asked about the other points
+            undefined &= self._selection.passes(points, wanted - functions)
+        misses = [_violation(condition, points) for condition in self._selection.conditions]
         return points, np.column_stack([undefined.astype(float), *misses]), given["pick"]
 
     def _evaluate(self, x: Floats, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
@@ -104,17 +106,32 @@ def _points_in_batches(selection: Selection, mechanisms: Arrays, phi1: Floats | 
 
 
 def _points(selection: Selection, mechanisms: Arrays, phi1: Floats | None, wanted: set[str]) -> Arrays:
-    """Every point of the mechanisms, each at its own angle if there are any, with the wanted criteria."""
-    points = selection.points(mechanisms) if phi1 is None else selection.points_at(mechanisms, within_turn(phi1))
-    return selection.completed(points, wanted)
+    """Every point of the mechanisms, each at its own angle if there are any, with the wanted criteria.
+
+    A user's function is given only the points that pass the other conditions, and is NaN at the rest.
+    """
+    free, functions = selection.unconditional(), wanted & selection.functions.keys()
+    points = free.points(mechanisms) if phi1 is None else free.points_at(mechanisms, within_turn(phi1))
+    points = selection.completed(points, wanted - functions)
+    if functions:
+        rows = selection.passes(points, wanted - functions)
+        found = selection.completed(take(points, rows), functions)
+        for name in functions:
+            points[name] = np.full(rows.size, np.nan)
+            points[name][rows] = found[name]
+    return points
 
 
-def _violation(comparison: Comparison, points: Arrays) -> Floats:
-    """How far each point misses the comparison, from 0 where it holds up to 1."""
-    holds = comparison.holds(points)
-    if comparison.operator == "in":
+@np.errstate(invalid="ignore")
+def _violation(condition: Condition, points: Arrays) -> Floats:
+    """How far each point misses the condition, from 0 where it holds up to 1."""
+    if isinstance(condition, Either):
+        each = [np.max([_violation(one, points) for one in option], axis=0) for option in condition.options]
+        return np.min(each, axis=0)
+    holds = condition.holds(points)
+    if condition.operator == "in":
         return 1.0 - holds
-    left, right = comparison.sides(points)
+    left, right = condition.sides(points)
     share = abs(left - right) / (abs(left) + abs(right) + _ABOVE_ZERO)
     return np.where(holds, 0.0, np.nan_to_num(share, nan=1.0).clip(_LEAST_VIOLATION))
 

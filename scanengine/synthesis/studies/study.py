@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 
 from ...base.checks import check_branch, check_finite, check_length, check_ratio
 from ...base.quantities import AXES
-from ...criteria.conditions import parse_where
+from ...criteria.conditions import parse_conditions, vocabulary_of
 from ...criteria.registry import USUAL_CRITERIA, criteria_named
 from ...errors import InputError
 from ...files.settings import Integer, Location, Names, Number, Section, Settings
@@ -37,6 +37,7 @@ class Study(Settings):
     maximize: Names = ()
     minimize: Names = ()
     where: Names = ()
+    define: dict[str, Any] = Field(default_factory=dict)
     seed: Integer = Field(default=0, ge=0)
     population: Integer = Field(default=200, ge=4, le=100_000)
     generations: Integer = Field(default=100, ge=1)
@@ -54,6 +55,10 @@ class Study(Settings):
 
     @model_validator(mode="after")
     def _usable(self) -> Self:
+        if keys := [name for name in self.define if name in type(self).model_fields]:
+            raise InputError(f"{keys[0]} stands under [define]; move it to the top, above the first [section]")
+        if self.refine and (functions := [name for name, meaning in self.define.items() if callable(meaning)]):
+            raise InputError(f"refine takes formulas only, and {functions[0]} is a function; leave out one of the two")
         for check in selection_of, objectives_of, limits_of:
             check(self)
         return self
@@ -61,14 +66,15 @@ class Study(Settings):
 
 def selection_of(study: Study) -> Selection:
     kind = kind_named(study.kind)
-    comparisons = parse_where(study.where, kind)
+    vocabulary = vocabulary_of(kind, study.define)
+    conditions, branch = parse_conditions(study.where, vocabulary), check_branch(study.branch)
     tolerances, named = study.criteria.tolerances(), criteria_named(study.criteria.names or USUAL_CRITERIA)
-    selection = Selection(kind, comparisons, np.zeros(1), check_branch(study.branch), tolerances, unit=study.unit or "")
-    return selection.with_criteria([*named, *objectives_of(study).names])
+    selection = Selection(kind, vocabulary, conditions, np.zeros(1), branch, tolerances, unit=study.unit or "")
+    return selection.listing([*vocabulary.defined.values(), *objectives_of(study).terms]).with_criteria(named)
 
 
 def objectives_of(study: Study) -> Objectives:
-    return Objectives.of(study.maximize, study.minimize, kind_named(study.kind))
+    return Objectives.of(study.maximize, study.minimize, vocabulary_of(kind_named(study.kind), study.define))
 
 
 def limits_of(study: Study) -> dict[str, tuple[float, float]]:
