@@ -35,9 +35,7 @@ Where = Annotated[
         allow_leading_hyphen=True,
     ),
 ]
-Define = Annotated[
-    list[str] | None, Parameter(help='Name a formula, as in "share = length / size". Repeatable.')
-]
+Define = Annotated[list[str] | None, Parameter(help='Name a formula, as in "share = length / size". Repeatable.')]
 Tolerance = Annotated[
     float | None,
     Parameter(help="How far D may stray from its guide, as a length. By default the scan's or the row's, or 0.001."),

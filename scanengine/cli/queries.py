@@ -9,7 +9,6 @@ from cyclopts import Parameter
 from ..base.quantities import AXES
 from ..errors import InputError, import_extra
 from ..files.output import ARRAYS, PICTURES, TABLES, checked_output
-from ..points.kinds import kind_named
 from .options import (
     COMPUTING,
     QUERY_OPTIONS,

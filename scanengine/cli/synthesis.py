@@ -15,7 +15,7 @@ from ..base.quantities import PLACEMENT, UNITS
 from ..errors import InputError
 from ..files.output import PICTURES, TABLES, checked_output
 from ..files.shell import quoted
-from .options import COMPUTING, Computing, Json, Picture, Table, Unit, numbers
+from .options import COMPUTING, Computing, Define, Json, Picture, Table, Unit, definitions, numbers
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -34,6 +34,12 @@ def _place(text: str | None) -> Any:
     return Parameter(help=text, group="Placement", allow_leading_hyphen=True)
 
 
+def _ranking(first: str) -> Any:
+    return Parameter(
+        help=f"The quantity or formula that ranks the designs, the {first} first.", allow_leading_hyphen=True
+    )
+
+
 @Parameter(name="*")
 @dataclass(frozen=True, kw_only=True)
 class Search:
@@ -43,8 +49,9 @@ class Search:
             help='A condition on a length or a criterion, as in "size <= 200". Repeatable.', allow_leading_hyphen=True
         ),
     ] = None
-    minimize: Annotated[str | None, Parameter(help="What ranks the designs, the least first.")] = None
-    maximize: Annotated[str | None, Parameter(help="What ranks the designs, the greatest first.")] = None
+    minimize: Annotated[str | None, _ranking("least")] = None
+    maximize: Annotated[str | None, _ranking("greatest")] = None
+    define: Define = None
     ground: Annotated[float | None, Parameter(help="The distance OC. By default it is free.")] = None
     error: Annotated[float | None, Parameter(help="Meet the requirement with each dimension off by this much.")] = None
     pin: Annotated[float | None, Parameter(help="Only designs that can be stacked with pins of this diameter.")] = None
@@ -66,6 +73,7 @@ class Search:
         from .tables import deliver_designs
 
         shared = {name: value for name, value in vars(self).items() if name not in ("output", "computing", "json")}
+        shared["define"] = definitions(self.define)
         requirement = checked_requirement(task, **own, **shared)
         with self.computing.engaged():
             found = noted_designs(requirement)
@@ -74,7 +82,7 @@ class Search:
             shown += ["branch", *PLACEMENT]
         if requirement.task.rocking:
             shown.append("transmission")
-        deliver_designs(found, [*shown, requirement.objective.quantity], "designs", output, self.json)
+        deliver_designs(found, [*shown, *map(str, requirement.listed)], "designs", output, self.json)
         if output and not self.json and (stock := requirement.stock):
             sizes = f"--pin {stock.pin:.10g} --width {stock.width:.10g}"
             print(f"      scanengine draw {quoted(str(output))} --parts {sizes}")

@@ -70,7 +70,9 @@ class Either:
 
     @property
     def text(self) -> str:
-        texts = [[f"({one.text})" if isinstance(one, Either) else one.text for one in option] for option in self.options]
+        texts = [
+            [f"({one.text})" if isinstance(one, Either) else one.text for one in option] for option in self.options
+        ]
         return " or ".join(" and ".join(option) for option in texts)
 
     @property

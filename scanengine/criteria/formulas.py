@@ -6,8 +6,8 @@ import keyword
 import math
 import re
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -33,7 +33,7 @@ def _power(base: Any, power: Any) -> Any:
     return np.where(undefined, np.nan, np.power(base, power))
 
 
-_OPERATIONS: dict[str, Callable[..., Any]] = {
+OPERATIONS: dict[str, Callable[..., Any]] = {
     "+": np.add,
     "-": np.subtract,
     "*": np.multiply,
@@ -50,7 +50,7 @@ _OPERATIONS: dict[str, Callable[..., Any]] = {
 }
 
 
-class _Operation(NamedTuple):
+class Operation(NamedTuple):
     name: str
     operands: int
 
@@ -60,7 +60,7 @@ class Formula:
     """Its `steps` are names, numbers and operations in postfix order. Its `text` heads its column."""
 
     text: str
-    steps: tuple[str | float | _Operation, ...]
+    steps: tuple[str | float | Operation, ...]
 
     def __str__(self) -> str:
         return self.text
@@ -75,11 +75,17 @@ class Formula:
         """NaN where it divides by zero, or is otherwise undefined."""
         stack: list[Any] = []
         for step in self.steps:
-            if isinstance(step, _Operation):
-                stack[-step.operands :] = [_OPERATIONS[step.name](*stack[-step.operands :])]
+            if isinstance(step, Operation):
+                stack[-step.operands :] = [OPERATIONS[step.name](*stack[-step.operands :])]
             else:
                 stack.append(np.asarray(columns[step], float) if isinstance(step, str) else step)
         return stack[0]
+
+    @classmethod
+    def joining(cls, operation: str, *operands: "Term | float") -> Self:
+        """One of the `OPERATIONS` on other terms. It has no text."""
+        steps = [step for one in operands for step in (one.steps if isinstance(one, Formula) else [one])]
+        return cls("", (*steps, Operation(operation, len(operands))))
 
 
 Term = str | Formula  # a column's name, or a formula. Either way, `str` gives its heading
@@ -216,7 +222,7 @@ class Vocabulary:
             self._open.pop()
         return self._parsed[name]
 
-    def _steps(self, node: ast.expr) -> list[str | float | _Operation]:
+    def _steps(self, node: ast.expr) -> list[str | float | Operation]:
         match node:
             case ast.Name(name):
                 term = self._named(name, "name")
@@ -242,7 +248,7 @@ class Vocabulary:
         steps = [step for operand in operands for step in self._steps(operand)]
         if len(steps) > _MOST_STEPS:
             raise InputError(f"with its definitions written out, it is too long: over {_MOST_STEPS:,} steps")
-        return [*steps, _Operation(name, len(operands))]
+        return [*steps, Operation(name, len(operands))]
 
 
 def _malformed() -> InputError:

@@ -74,8 +74,7 @@ class FrontView:
             names = [vocabulary.quantity(field.value, "criterion") for field in (self.up, self.across)]
             tolerance, where = number("tolerance", self._chart.tolerance.value), self.where.value.strip()
             senses = [
-                ("maximize" if best_of(name) == "greatest" else "minimize", str(name))
-                for name in dict.fromkeys(names)
+                ("maximize" if best_of(name) == "greatest" else "minimize", str(name)) for name in dict.fromkeys(names)
             ]
             grid = self._grid()
             scan: Any = subject.source if grid is None else subject.job(kind, grid)

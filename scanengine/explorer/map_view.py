@@ -133,7 +133,9 @@ class MapView:
         ]
         self.kind = session.select("kind", "Points", KINDS, held[0], 115, self.refresh)
         self.axes = session.select("axes", "Axes", _PLANES, [*varied, *_PLANES][0], 95, self._reset)
-        self.color, formula = session.quantity("color", "Colour", ["count", "exists", "k", *CRITERIA], "count", self.refresh)
+        self.color, formula = session.quantity(
+            "color", "Colour", ["count", "exists", "k", *CRITERIA], "count", self.refresh
+        )
         self.tolerance = session.text("map_tolerance", "Tolerance", f"{self.subject.tolerance:g}", 75, self.refresh)
         self.angle = session.text("angle", "φ1", "90", 55, self.refresh)
         self.where = session.text(

@@ -82,9 +82,14 @@ class Session:
     ) -> tuple[Any, Any]:
         """A list of names, and a field in which a formula is typed. That joins the list, and is chosen."""
         names, given = list(names), self.given.get(key, "")
-        select = self.select(key, title, names + [given] * bool(given and not given.isidentifier()), default, 150, changed)
+        select = self.select(
+            key, title, names + [given] * bool(given and not given.isidentifier()), default, 150, changed
+        )
         field = TextInput(
-            title="or a formula", placeholder="length / size", sizing_mode="stretch_width", css_classes=[f"field-{key}_formula"]
+            title="or a formula",
+            placeholder="length / size",
+            sizing_mode="stretch_width",
+            css_classes=[f"field-{key}_formula"],
         )
 
         def typed() -> None:

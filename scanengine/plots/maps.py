@@ -23,7 +23,7 @@ from ..queries.existence.chart import Chart, Raster, outline, side_label, sliver
 from ..queries.query import Criteria, ask, fixed_axes
 from ..queries.source import Scan, source_of
 from .palette import APART, LACKING, NO_POINT, Palette
-from .style import GREY, RED, label, with_unit, xy_rows
+from .style import GREY, RED, with_unit, xy_rows
 
 _EDGE: dict[str, Any] = {"color": "black", "linewidth": 0.7}
 _TYPE_LINE: dict[str, Any] = {"color": RED, "linewidth": 0.9, "linestyle": (0, (4, 2))}

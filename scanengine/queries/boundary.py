@@ -88,7 +88,9 @@ class Boundary:
         tests = parse_conditions(where, vocabulary_of(kind_named(kind), define, ("order",), _ROW_CATEGORIES))
         for test in tests:
             if test.names & _OF_ROW and test.names - _OF_ROW:
-                raise InputError(f"where {test.text!r}: order, surface and cause choose rows; test points in another condition")
+                raise InputError(
+                    f"where {test.text!r}: order, surface and cause choose rows; test points in another condition"
+                )
         query = ask(scan, kind, at, None, criteria, progress, unit, define)
         selection = replace(query.selection, conditions=tuple(test for test in tests if not test.names & _OF_ROW))
         row_tests = tuple(test for test in tests if test.names & _OF_ROW)

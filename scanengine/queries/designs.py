@@ -31,7 +31,13 @@ def in_scan_order(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
 
 
 def designs(
-    scan: Scan, kind: str, *, at: Mapping[str, float] | None = None, where: Where = None, criteria: Criteria = None, define: Define = None
+    scan: Scan,
+    kind: str,
+    *,
+    at: Mapping[str, float] | None = None,
+    where: Where = None,
+    criteria: Criteria = None,
+    define: Define = None,
 ) -> pd.DataFrame:
     """One row for each point of a kind. What the scan has not stored is computed.
 

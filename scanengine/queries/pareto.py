@@ -13,7 +13,6 @@ from ..base.checks import Arrays, Floats
 from ..criteria.conditions import Where
 from ..criteria.formulas import Define, Term, Vocabulary, names_in, value_of
 from ..errors import InputError
-from ..points.kinds import Kind, kind_named
 from .query import Criteria, Query, ask
 from .rounding import warn_of_rounding
 from .selection import Selection, take

@@ -15,8 +15,8 @@ from ..base.quantities import DESIGN_NUMBERS, LENGTHS
 from ..criteria.batch import Batch, Tolerances
 from ..criteria.conditions import Comparison, Condition
 from ..criteria.formulas import Formula, Function, Term, Vocabulary, names_in, value_of
-from ..errors import InputError
 from ..criteria.registry import CRITERIA, USUAL_CRITERIA, Cost, costing, measure
+from ..errors import InputError
 from ..points.kernel_calls import cycle_transmissions, find_points, linkage_types, points_at_own_angles
 from ..points.kinds import KINDS, LINKAGE_TYPES, Kind
 from ..points.request import Request
@@ -218,7 +218,7 @@ class Selection:
                 found[name][part] = _called(name, self.functions[name], designs)
         return points | found
 
-    def listed_columns(self, points: Arrays) -> Arrays:
+    def listed_columns(self, points: Any) -> Arrays:
         """The values of the listed terms, by their headings. The points are `completed` for them."""
         rows = len(points["r"])
         return {str(term): np.full(rows, value_of(term, points), float) for term in self.listed_terms}

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from ..base.checks import Row, check_positive, check_unit
 from ..base.progress import share_done
 from ..criteria.conditions import Where, parse_conditions
+from ..criteria.formulas import Vocabulary, value_of
 from ..criteria.registry import CATEGORIES
 from ..design.arguments import Point, Sides
 from ..errors import InputError, unknown_name
@@ -52,6 +53,7 @@ def synthesize(
     where: Where = None,
     minimize: str | None = None,
     maximize: str | None = None,
+    define: Mapping[str, str] | None = None,
     ground: float | None = None,
     rocking: bool = False,
     error: float | None = None,
@@ -77,9 +79,10 @@ def synthesize(
         pivots, room: Boxes (x0, y0, x1, y1) that hold every fixed pivot, and every joint throughout the motion.
             A side that is None is open.
         fixed: The pivot O, or O and C.
-        where: Conditions on lengths and criteria, judged on the required stretch.
+        where: Conditions on lengths, criteria and formulas of those, judged on the required stretch.
         minimize, maximize: What ranks the designs. By default the least `size`; of a path with no tolerance the
             least `rms`; and of a dwell or poses the greatest transmission angle.
+        define: Names for formulas, each of which gets a column.
         ground: The distance OC, which is otherwise free.
         rocking: Allow a crank that cannot turn fully.
         error: The tolerance holds also with each dimension off by this much: about the line from `start` to `end`,
@@ -106,6 +109,7 @@ def checked_requirement(
     where: Where = None,
     minimize: str | None = None,
     maximize: str | None = None,
+    define: Mapping[str, str] | None = None,
     ground: float | None = None,
     error: float | None = None,
     pin: float | None = None,
@@ -123,12 +127,17 @@ def checked_requirement(
         raise InputError(f"seed must be a whole number from 0 up, but is {seed!r}")
     if check_positive("effort", effort) > _MOST_EFFORT:
         raise InputError(f"effort must be at most {_MOST_EFFORT}, but is {effort:g}")
-    categories = {name: CATEGORIES[name] for name in chosen.categories}
+    vocabulary = Vocabulary(chosen.quantities, {name: CATEGORIES[name] for name in chosen.categories}, define)
+    if vocabulary.functions:
+        raise InputError(
+            f"synthesize takes formulas only, and {min(vocabulary.functions)} is a function; a Study takes those"
+        )
     return Requirement(
         task=chosen,
         site=site,
-        conditions=parse_conditions(where, lambda name: _quantity(chosen, name, "name"), categories),
-        asked_objective=_objective(chosen, minimize, maximize),
+        conditions=parse_conditions(where, vocabulary),
+        defined=tuple(vocabulary.defined.values()),
+        asked_objective=_objective(vocabulary, minimize, maximize),
         ground=site.check_ground(None if ground is None else float(check_positive("ground", ground))),
         error=None if error is None else float(check_positive("error", error)),
         stock=None if pin is None and width is None else Stock(*pin_and_width(pin, width)),
@@ -156,13 +165,7 @@ def _task(name: str, given: dict[str, Any]) -> Task:
     return TASKS[name](**given)
 
 
-def _quantity(task: Task, name: object, what: str) -> str:
-    if not isinstance(name, str) or name not in task.quantities:
-        raise unknown_name(what, name, task.quantities)
-    return name
-
-
-def _objective(task: Task, minimize: object, maximize: object) -> Objective | None:
+def _objective(vocabulary: Vocabulary, minimize: object, maximize: object) -> Objective | None:
     if minimize and maximize:
         raise InputError("give minimize or maximize, not both; bound the other in where")
     name = minimize or maximize
@@ -170,7 +173,7 @@ def _objective(task: Task, minimize: object, maximize: object) -> Objective | No
         return None
     if isinstance(name, list | tuple) and len(name) == 1:  # as `pareto` takes it
         name = name[0]
-    return Objective(_quantity(task, name, "objective"), MINIMIZE if minimize else MAXIMIZE)
+    return Objective(vocabulary.quantity(name, "objective"), MINIMIZE if minimize else MAXIMIZE)
 
 
 def noted_designs(requirement: Requirement, progress: bool = True) -> pd.DataFrame:
@@ -192,7 +195,8 @@ def designs_for(
 
     def table(rows: list[Row]) -> pd.DataFrame:
         public = [{name: cell for name, cell in row.items() if not name.startswith("_")} for row in rows]
-        return requirement.task.presented(pd.DataFrame(public), search.goal)
+        designs = requirement.task.presented(pd.DataFrame(public), search.goal)
+        return designs.assign(**{str(term): value_of(term, designs) for term in requirement.listed})
 
     if preview:
         for rows in search.first_finds():

@@ -7,6 +7,8 @@ from typing import Any, Self
 
 import pandas as pd
 
+from ...base.quantities import amount
+from ...criteria.formulas import Formula
 from ...design.design import Design
 from ...design.rows.cells import row_arguments
 from ...synthesis.synthesize import designs_for
@@ -37,6 +39,8 @@ class Card:
             last = "envelope"
         driven = criterion(judged_transmission(task.rocking), row, 3)
         figures = [criterion("size", row, 4), replace(driven, name="transmission"), criterion(last, row, 3)]
+        if isinstance(formula := requirement.objective.quantity, Formula):
+            figures[-1] = Figure(formula.text, amount(row[formula.text], "", 4))
         return cls(design_keys(arguments), Thumbnail.of(design), figures)
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
+from ...criteria.formulas import Vocabulary, best_of
 from ...criteria.registry import QUANTITIES
 from ...design.rows.headings import PATH_COLUMNS, POSE_COLUMNS
 from ...errors import InputError, unknown_name
@@ -68,8 +69,8 @@ def _options(texts: Address) -> dict[str, Any]:
         elif name == "where":
             options.setdefault("where", []).append(text)
         elif name == "rank":
-            more_is_better = text in QUANTITIES and QUANTITIES[text].best == "greatest"
-            options["maximize" if more_is_better else "minimize"] = text
+            term = Vocabulary(list(QUANTITIES), {}).quantity(text, "objective")
+            options["maximize" if best_of(term) == "greatest" else "minimize"] = str(term)
         elif name not in _ROW_FLAGS:
             options[name] = number(name, text)
     return options

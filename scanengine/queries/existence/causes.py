@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from ...base.checks import Arrays, Floats, within_turn
-from ...base.quantities import AXES, LENGTHS
 from ...base.plane import cross
+from ...base.quantities import AXES, LENGTHS
 from ...criteria.formulas import names_in
 from ...points.kernel_calls import double_points, find_points, linkage_types, merged_points
 from ...points.request import Request

@@ -11,7 +11,7 @@ from ...base.checks import Floats, Row, within_turn
 from ...base.plane import Complex
 from ...base.quantities import LENGTHS
 from ...criteria.batch import Batch, Tolerances
-from ...criteria.conditions import Comparison
+from ...criteria.conditions import Condition
 from ...criteria.registry import CRITERIA, measure
 from ...design.design import Design
 from ...kernels.models import variables as var
@@ -129,11 +129,11 @@ class FourBarModel:
         self.place(rng, x)
         return Starts(x.T, seeds.families())
 
-    def passes(self, tests: Sequence[Comparison], x: Floats) -> NDArray[np.bool_]:
+    def passes(self, tests: Sequence[Condition], x: Floats) -> NDArray[np.bool_]:
         """A type of linkage cannot be polished toward, so designs of another are dropped at every stage."""
         allowed = np.ones(len(x), bool)
         for test in tests:
-            if test.left == "linkage_type":
+            if test.names == {"linkage_type"}:
                 allowed &= test.holds({"linkage_type": linkage_types(list(x.T[[var.R, var.B, var.C, var.GROUND]]))})
         return allowed
 

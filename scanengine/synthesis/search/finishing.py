@@ -14,7 +14,7 @@ from ...design.rows.cells import row_arguments
 from ...errors import InputError
 from .goal import Goal, Limit
 from .model import Model
-from .polish import polish
+from .polish import evaluator_for, polish
 
 IN_HAND = 0.01  # of the tolerance
 _DIGITS = range(5, 15)
@@ -49,9 +49,9 @@ def can_be_built(goal: Goal, row: Row) -> bool:
 
 def _within_limits(model: Model, goal: Goal, x: Floats) -> Finished | None:
     """The nodes miss a little of each extreme. So margins follow the exact values, until the limits just hold."""
-    rows = model.evaluator(goal.names, fine=True).quantities
-    ripples = np.array([any(rows[name].ripple for name in limit.names) for limit in goal.limits])
-    estimates = np.array([any(rows[name].estimate for name in limit.names) for limit in goal.limits])
+    rows = evaluator_for(model, goal, fine=True).quantities
+    ripples = np.array([any(rows[name].ripple for name in limit.terms) for limit in goal.limits])
+    estimates = np.array([any(rows[name].estimate for name in limit.terms) for limit in goal.limits])
     margins = np.array([limit.margin for limit in goal.limits]) + _BETWEEN_NODES * ripples
     finished = None
     for attempt in range(_ATTEMPTS):

@@ -5,8 +5,10 @@ from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
 from ...base.checks import Row
-from ...criteria.conditions import Comparison
+from ...criteria.conditions import Condition, Either
+from ...criteria.formulas import Formula, Term, names_in, value_of
 from ...criteria.registry import CATEGORIES
+from ...errors import InputError
 from ...making.stacking import Stock
 
 MINIMIZE, MAXIMIZE = 1, -1
@@ -15,26 +17,26 @@ MINIMIZE, MAXIMIZE = 1, -1
 class Objective(NamedTuple):
     """Make `sense` × the quantity least."""
 
-    quantity: str
+    quantity: Term
     sense: int
 
     def cost(self, row: Mapping[str, Any], worse_by: float = 0.0) -> float:
-        cost = self.sense * row[self.quantity]
+        cost = self.sense * float(value_of(self.quantity, row))
         return cost + worse_by * abs(cost)
 
     def as_good_as(self, row: Mapping[str, Any], worse_by: float = 0.0) -> "Limit":
         level = self.sense * self.cost(row, worse_by)
         sides = (self.quantity, level) if self.sense == MINIMIZE else (level, self.quantity)
-        return Limit(self.quantity, *sides)
+        return Limit(str(self.quantity), *sides)
 
 
 @dataclass(frozen=True)
 class Limit:
-    """small ≤ factor × large, with a `margin` to spare. Each side is a quantity's name or a number."""
+    """small ≤ factor × large, with a `margin` to spare. Each side is a quantity's name, a formula or a number."""
 
     text: str
-    small: str | float
-    large: str | float
+    small: Term | float
+    large: Term | float
     factor: float = 1.0
     equal: bool = False
     margin: float = 2e-6
@@ -45,17 +47,22 @@ class Limit:
     wording: str = ""  # how to tell the value reached, of a quantity that users do not know by name
 
     @property
+    def terms(self) -> list[Term]:
+        """The sides that are no numbers."""
+        return sorted({side for side in (self.small, self.large) if isinstance(side, Term)}, key=str)
+
+    @property
     def names(self) -> set[str]:
-        return {side for side in (self.small, self.large) if isinstance(side, str)}
+        return names_in(self.small, self.large)
 
     @property
     def number(self) -> float | None:
         """The side that is a number, if one is."""
-        return next((side for side in (self.small, self.large) if not isinstance(side, str)), None)
+        return next((side for side in (self.small, self.large) if not isinstance(side, Term)), None)
 
     def slack(self, row: Mapping[str, Any]) -> float:
         """How far a design is within the limit, as a share of it."""
-        small, large = (row[side] if isinstance(side, str) else side for side in (self.small, self.large))
+        small, large = (float(value_of(side, row)) for side in (self.small, self.large))
         large *= self.factor
         size = (abs(large) + abs(small)) / 2 if self.number is None else abs(self.number)
         return (large - small) / (self.size or size or 1.0)
@@ -64,7 +71,8 @@ class Limit:
         """The limit and the value that a design has, for a message."""
         if self.wording:
             return f"`{self.text}` {self.wording.format(row[min(self.names)])}"
-        return f"`{self.text}` comes to " + ", ".join(f"{name} = {row[name]:.4g}" for name in sorted(self.names))
+        shown = [term for term in self.terms if str(term)] or sorted(self.names)  # the slack of an `or` has no text
+        return f"`{self.text}` comes to " + ", ".join(f"{term} = {value_of(term, row):.4g}" for term in shown)
 
 
 @dataclass(frozen=True)
@@ -85,16 +93,23 @@ class Goal:
 
     objective: Objective
     limits: tuple[Limit, ...]
-    tests: tuple[Comparison, ...] = ()
+    tests: tuple[Condition, ...] = ()
     checks: tuple[Callable[[Row], bool], ...] = ()
     tie_break: TieBreak | None = None
     advice: str = ""  # for a search that fails, after the usual
     negligible: float = 0.0  # an objective below this is as good as zero
     stock: Stock | None = None  # if only designs count whose plates can be stacked
+    listed: tuple[Term, ...] = ()  # the formulas that get a column
+
+    @property
+    def terms(self) -> list[Term]:
+        """What a descent follows."""
+        return list(dict.fromkeys([self.objective.quantity, *(term for limit in self.limits for term in limit.terms)]))
 
     @property
     def names(self) -> set[str]:
-        return {self.objective.quantity}.union(*(limit.names for limit in self.limits))
+        """What a finished design's row must have."""
+        return names_in(*self.terms, *self.listed).union(*(test.names for test in self.tests))
 
     @property
     def negotiable(self) -> list[Limit]:
@@ -107,29 +122,51 @@ class Goal:
         """The goal of coming as near to this limit as all the others allow."""
         others = tuple(other for other in self.limits if other != limit)
         goal = replace(self, limits=others, tests=tuple(test for test in self.tests if test.text != limit.text))
-        if limit.equal or len(limit.names) > 1:
+        if limit.equal or len(limit.terms) > 1:
             return goal
-        (quantity,) = limit.names
+        (quantity,) = limit.terms
         return replace(goal, objective=Objective(quantity, MINIMIZE if limit.small == quantity else MAXIMIZE))
 
-    def failed_tests(self, row: Row) -> list[Comparison]:
+    def failed_tests(self, row: Row) -> list[Condition]:
         coded: Row = row | {name: members.index(row[name]) for name, members in CATEGORIES.items() if name in row}
         return [test for test in self.tests if not test.holds(coded)]
 
 
-def limits_in(conditions: Iterable[Comparison]) -> list[Limit]:
+def limits_in(conditions: Iterable[Condition]) -> list[Limit]:
     """Those of the conditions that are bounds."""
     limits = []
     for one in conditions:
-        if one.operator not in ("in", "!="):
+        if isinstance(one, Either):
+            limits += _either_limits(one)
+        elif one.operator not in ("in", "!="):
             small, large = (one.right, one.left) if ">" in one.operator else (one.left, one.right)
             limits.append(Limit(one.text, small, large, equal=one.operator == "==", negotiable=True))
     return limits
 
 
-def checked_only(conditions: Iterable[Comparison]) -> tuple[Comparison, ...]:
+def _either_limits(either: Either) -> list[Limit]:
+    """The best option's slack must not be negative. If one has no bounds, the `or` can only be tested."""
+    if any(comparison.operator == "==" for comparison in either.comparisons):
+        raise InputError(f"where {either.text!r}: a search cannot meet == as one of several options; give a range")
+    options = [[_slack_formula(limit) for limit in limits_in(option)] for option in either.options]
+    if not all(options):
+        return []
+    slacks = [Formula.joining("min", *option) for option in options]
+    return [Limit(either.text, 0.0, Formula.joining("max", *slacks), negotiable=True, size=1.0)]
+
+
+def _slack_formula(limit: Limit) -> Formula:
+    """Like `Limit.slack`, and smooth."""
+    size: Formula | float = abs(limit.number or 1.0)
+    if limit.number is None:
+        squares = (Formula.joining("**", side, 2.0) for side in (limit.small, limit.large))
+        size = Formula.joining("sqrt", Formula.joining("+", *squares))
+    return Formula.joining("/", Formula.joining("-", limit.large, limit.small), size)
+
+
+def checked_only(conditions: Iterable[Condition]) -> tuple[Condition, ...]:
     """The conditions that a finished design must pass: all but equalities, which hold only to rounding."""
-    return tuple(condition for condition in conditions if condition.operator != "==")
+    return tuple(one for one in conditions if isinstance(one, Either) or one.operator != "==")
 
 
 def floor_of(name: str, limits: Iterable[Limit]) -> float | None:

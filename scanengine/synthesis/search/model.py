@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...base.checks import Floats, Row
-from ...criteria.conditions import Comparison
+from ...criteria.conditions import Condition
+from ...criteria.formulas import Term
 from ...points.kernel_calls import padded_size
 
 Range = tuple[float, float]  # of a variable
@@ -27,6 +28,7 @@ class Rows(NamedTuple):
     ripple: bool = False  # whether it is an error that swings to and fro, and so is far more curved than the others
     estimate: bool = False  # whether the rows overestimate it
     signed: bool = False  # whether it may pass through zero
+    two_sided: bool = False  # whether as many rows follow, of which it is the LEAST
 
 
 class Trials(NamedTuple):
@@ -43,10 +45,10 @@ class Evaluator:
 
     def __init__(self) -> None:
         self.height = 0
-        self.quantities: dict[str, Rows] = {}
+        self.quantities: dict[Term, Rows] = {}
         self.floors: list[Rows] = []  # rows that must not be negative, whatever the goal
         self.fillers: list[Callable[[Trials], None]] = []
-        self.residuals: dict[str, tuple[Rows, Rows]] = {}  # of a quantity that is their root mean square
+        self.residuals: dict[Term, tuple[Rows, Rows]] = {}  # of a quantity that is their root mean square
         self.lanes = 1  # the fewest that a design needs
         self._reserved: dict[str, int] = {}
         self._known: set[str] = set()  # the rows that some kernel has
@@ -126,7 +128,7 @@ class Model(Protocol):
     def shapes(self, x: Floats) -> Floats:
         """For rows of variables, the fixed distances that `distinct_places` compares."""
 
-    def passes(self, tests: Sequence[Comparison], x: Floats) -> NDArray[np.bool_]:
+    def passes(self, tests: Sequence[Condition], x: Floats) -> NDArray[np.bool_]:
         """For rows of variables, whether they pass those of the tests that the variables decide at once."""
 
     def arguments(self, x: Floats) -> Row:

@@ -7,13 +7,15 @@ import numpy as np
 
 from ...base.checks import Floats
 from ...base.quantities import DEGREE, LENGTH
+from ...criteria.formulas import Formula, Term, names_in
 from ...criteria.registry import QUANTITIES
 from ...points.kernel_calls import padded_size
+from .formula_rows import add_formula
 from .goal import MINIMIZE, Goal, Limit
-from .model import Evaluator, Model, Rows, Trials
+from .model import LEAST, Evaluator, Model, Rows, Trials
 
-Term = tuple[int, int, float]  # as the kernel's TERM
-_NO_TERM: Term = (0, 1, 0.0)
+RowTerm = tuple[int, int, float]  # as the kernel's TERM
+_NO_TERM: RowTerm = (0, 1, 0.0)
 
 RIPPLE_WEIGHT = 1 / 6  # a ripple falls like the sixth power of the stretch, and so is cheap to mend
 _RESIDUAL_WEIGHT = 0.5  # polishing lowers a root mean square a lot too
@@ -37,32 +39,43 @@ class Polished(NamedTuple):
         return type(self)(*(column[rows] for column in self))
 
 
-def _typical(name: str, evaluator: Evaluator, model: Model) -> float:
-    if name not in QUANTITIES:
+def evaluator_for(model: Model, goal: Goal, fine: bool) -> Evaluator:
+    """The model's, with rows for the goal's formulas."""
+    evaluator = model.evaluator(names_in(*goal.terms), fine)
+    for term in goal.terms:
+        if isinstance(term, Formula):
+            add_formula(evaluator, term, {name: _typical(name, evaluator, model) for name in term.names})
+    return evaluator
+
+
+def _typical(name: Term, evaluator: Evaluator, model: Model) -> float:
+    if isinstance(name, Formula) or name not in QUANTITIES:
         return evaluator.quantities[name].unit
     return {LENGTH: model.scale, DEGREE: 30.0}.get(QUANTITIES[name].units, 1.0)
 
 
-def _noticeable(name: str, evaluator: Evaluator, model: Model) -> float:
+def _noticeable(name: Term, evaluator: Evaluator, model: Model) -> float:
     """Objectives are compared by their ratios, but for those that may pass through zero."""
     return _typical(name, evaluator, model) * (_NOTICEABLE_SHARE if evaluator.quantities[name].signed else 1e-10)
 
 
-def _terms(rows: Rows, weight: float) -> list[Term]:
+def _terms(rows: Rows, weight: float) -> list[RowTerm]:
     """weight × a quantity, as the least of some terms."""
     weight *= rows.unit
+    if rows.two_sided and weight > 0:
+        rows = Rows(rows.stop, 2 * rows.stop - rows.first, LEAST)
     if weight * rows.sense > 0:
         return [(rows.first, rows.stop, weight)]
     return [(row, row + 1, weight) for row in range(rows.first, rows.stop)]
 
 
-def _constraints_of(limit: Limit, evaluator: Evaluator, model: Model) -> list[tuple[float, Term, Term]]:
-    size = limit.size or abs(limit.number or 0) or _typical(min(limit.names), evaluator, model)
+def _constraints_of(limit: Limit, evaluator: Evaluator, model: Model) -> list[tuple[float, RowTerm, RowTerm]]:
+    size = limit.size or abs(limit.number or 0) or _typical(limit.terms[0], evaluator, model)
     constraints = []
     for way in (1, -1) if limit.equal else (1,):
         constant, sides = _EQUAL if limit.equal else -limit.margin, []
         for side, weight in (limit.small, -way / size), (limit.large, way * limit.factor / size):
-            if isinstance(side, str):
+            if isinstance(side, Term):
                 sides.append(_terms(evaluator.quantities[side], weight))
             else:
                 constant += weight * side
@@ -79,7 +92,7 @@ def _constraints(goal: Goal, evaluator: Evaluator, model: Model) -> Any:
     for floor in evaluator.floors:
         constraints += [(LIMITS, 0.0, (row, row + 1, 1.0), _NO_TERM) for row in range(floor.first, floor.stop)]
     for limit in goal.limits:
-        group = RIPPLE if any(evaluator.quantities[name].ripple for name in limit.names) else LIMITS
+        group = RIPPLE if any(evaluator.quantities[name].ripple for name in limit.terms) else LIMITS
         constraints += [(group, *one) for one in _constraints_of(limit, evaluator, model)]
     return np.array(constraints, CONSTRAINT)
 
@@ -88,7 +101,7 @@ def merits_of(model: Model, goal: Goal, x: Floats) -> Floats:
     """For rows of variables: the logarithm of the cost, with what meeting the limits may add to it."""
     from ...kernels.descent import GROUPS, levels_of
 
-    evaluator = model.evaluator(goal.names, fine=False)
+    evaluator = evaluator_for(model, goal, fine=False)
     constraints, columns = _constraints(goal, evaluator, model), padded_size(_MEASURED_AT_A_TIME)
     trials, table, levels = (np.zeros((rows, columns)) for rows in (x.shape[1], evaluator.height, GROUPS))
     name, merits = goal.objective.quantity, np.empty(len(x))
@@ -113,7 +126,7 @@ def polish(model: Model, goal: Goal, starts: Floats, trials: int, fine: bool = F
 
     low, high = model.bounds
     free = np.array([(n, low[n], high[n]) for n in np.flatnonzero((low < high) & np.isfinite(low))], descent.VARIABLE)
-    evaluator = model.evaluator(goal.names, fine)
+    evaluator = evaluator_for(model, goal, fine)
     constraints = _constraints(goal, evaluator, model)
     name, sense = goal.objective
     residuals = [rows[:2] for rows in evaluator.residuals.get(name, ()) if sense == MINIMIZE] or 0

@@ -36,10 +36,10 @@ _OF_A_TURN = {"transmission_cycle", "stroke", "dwell", "peak_velocity", "peak_ac
 def refined(study: Study, front: pd.DataFrame, progress: bool) -> pd.DataFrame:
     """The first objective is improved while the others are held at levels along the front, and at none."""
     selection, objectives = selection_of(study), objectives_of(study)
-    tests, ranges = selection.comparisons, limits_of(study) | {"ground": (study.ground, study.ground)}
-    turning = [LINKAGE_TYPES.index(name) for name in ("crank_rocker", "double_crank")]
+    tests, ranges = selection.conditions, limits_of(study) | {"ground": (study.ground, study.ground)}
+    rockers = np.flatnonzero(~np.isin(LINKAGE_TYPES, ("crank_rocker", "double_crank")))
     rocking = not _OF_A_TURN & {*selection.tested, *objectives.names} and not any(
-        test.operator == "in" and set(test.right) <= set(turning) for test in tests
+        test.names == {"linkage_type"} and not test.holds({"linkage_type": rockers}).any() for test in tests
     )
     tolerance, named = selection.tolerances.tolerance, {*selection.tested, *objectives.names}
     limits = [Limit("tolerance", "deviation", (1 - IN_HAND) * tolerance), *limits_in(tests)]
@@ -56,10 +56,10 @@ def refined(study: Study, front: pd.DataFrame, progress: bool) -> pd.DataFrame:
         judges_speed="speed_ratio" in named,
         unit=study.unit or "",
     )
-    first, *others = objectives.names
-    goal = Goal(
-        Objective(first, MAXIMIZE if first in objectives.maximize else MINIMIZE), tuple(limits), checked_only(tests)
+    first, *others = (
+        Objective(term, MAXIMIZE if term in objectives.maximize else MINIMIZE) for term in objectives.terms
     )
+    goal = Goal(first, tuple(limits), checked_only(tests), listed=(*selection.listed_terms, *objectives.terms))
 
     seeds = front.iloc[np.unique(np.linspace(0, len(front) - 1, _LEVELS).astype(int))]
     designs = Seeds(*(seeds[name].to_numpy() for name in _DESIGN))
@@ -70,10 +70,7 @@ def refined(study: Study, front: pd.DataFrame, progress: bool) -> pd.DataFrame:
         basins = search.narrowed(search.ranked(first_round), Task.rounds, 0.1).x[: 2 * _BASINS]
         jobs: list[tuple[Goal, Floats]] = [(goal, x) for x in basins]
         for (_, row), x in zip(seeds.iterrows(), own, strict=True) if others else ():
-            held = [
-                Limit(name, row[name], name) if name in objectives.maximize else Limit(name, name, row[name])
-                for name in others
-            ]
+            held = [other.as_good_as(row.to_dict()) for other in others]
             level = replace(search, goal=replace(goal, limits=(*limits, *held)))
             # Each level starts from its own design, from the level before, and from the best of all.
             before = [last for _, last in jobs[-1:]]
@@ -88,7 +85,8 @@ def refined(study: Study, front: pd.DataFrame, progress: bool) -> pd.DataFrame:
             "warning: no refined design met the conditions; this front is unrefined"
         )
         return front
-    return objectives.merged([pd.DataFrame(rows).drop_duplicates(list(_DESIGN))])
+    table = pd.DataFrame(rows).drop_duplicates(list(_DESIGN))
+    return objectives.merged([table.assign(**selection.listed_columns(table))])
 
 
 def _finished_row(model: GuideModel, selection: Selection, goal: Goal, x: Floats) -> Row | None:

@@ -7,10 +7,9 @@ import numpy as np
 
 from ...base.checks import Floats, Row, within_turn
 from ...base.plane import circumcentre, cross, dot
-from ...base.quantities import DYAD, LENGTH
-from ...criteria.conditions import Comparison
+from ...base.quantities import DYAD
+from ...criteria.conditions import Condition
 from ...criteria.kinetostatic import DWELL_PLACES, FORCES
-from ...criteria.registry import QUANTITIES
 from ...design.design import Design
 from ...design.duties.dwelling import Dwelling
 from ...design.followers import Dyad, RodAndLever, RodAndSlider
@@ -23,7 +22,7 @@ from ..search.goal import MAXIMIZE, Limit, Objective
 from ..search.model import ANY_ANGLE, CARRIED, LEAST, Evaluator, Rows, Starts
 from ..search.search import Rounds, Search
 from .limits import just_met, within_tolerance
-from .task import Place, Requirement, Task, length_between
+from .task import Place, Requirement, Task, is_length, length_between
 
 # Coarse and fine.
 _NODES = {False: chebyshev_nodes(21), True: chebyshev_nodes(101)}
@@ -136,7 +135,7 @@ class DwellTask(Task):
         if requirement.floor("shortest") is None:
             own.append(Limit(f"shortest >= size / {_MOST_LINK_RATIO}", "size", "shortest", _MOST_LINK_RATIO))
         own += [
-            limit for test in requirement.conditions if test.left == "dwell_at" for limit in _overshoot_limits(test)
+            limit for test in requirement.conditions if test.names == {"dwell_at"} for limit in _overshoot_limits(test)
         ]
         if not self.turns:
             own += requirement.size_cap("stroke", self.travel)
@@ -166,7 +165,7 @@ class DwellTask(Task):
             return diagonal / 3
         if requirement.stock:
             return _GROUND_IN_WIDTHS * requirement.stock.width
-        on_lengths = [one for one in requirement.limits if any(QUANTITIES[name].units == LENGTH for name in one.names)]
+        on_lengths = [one for one in requirement.limits if any(map(is_length, one.terms))]
         return max((abs(limit.number or 0) for limit in on_lengths), default=0)
 
     def faults(self, requirement: Requirement, design: Design, row: Row) -> list[str]:
@@ -193,10 +192,12 @@ class DwellTask(Task):
         return requirement.sensible_size(self.line[:2] if self.line else [], _SIZE_IN_STROKES * self.travel)
 
 
-def _overshoot_limits(test: Comparison) -> list[Limit]:
+def _overshoot_limits(test: Condition) -> list[Limit]:
     """A condition on `dwell_at`, as bounds that a search can move toward."""
     ranges = list(DWELL_PLACES.values())
-    allowed = [end for code in test.right for end in ranges[code]] or [0.0]
+    allowed = [end for code, ends in enumerate(ranges) if test.holds({"dwell_at": np.array(code)}) for end in ends] or [
+        0.0
+    ]
     limits = []
     if min(allowed) > ranges[0][0]:
         limits.append(Limit(test.text, min(allowed), "overshoot", negotiable=True))

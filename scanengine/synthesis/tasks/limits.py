@@ -12,6 +12,7 @@ import numpy as np
 from ...base.checks import Row
 from ...base.quantities import LENGTHS
 from ...criteria.conditions import parse_conditions
+from ...criteria.formulas import Vocabulary
 from ...criteria.registry import CATEGORIES
 from ...errors import InputError
 from ...making.stacking import Stock
@@ -74,9 +75,9 @@ def stackable(goal: Goal, stock: Stock, rocking: bool) -> Goal:
     if rocking:
         return goal
     # In a whole turn of a double crank, the crank behind always sweeps the other's pin.
-    tests = (*goal.tests, *parse_conditions("linkage_type != double_crank", str, CATEGORIES))
+    tests = (*goal.tests, *parse_conditions("linkage_type != double_crank", Vocabulary((), CATEGORIES)))
     types = {"linkage_type": np.arange(len(LINKAGE_TYPES))}
-    if not np.all([test.holds(types) for test in tests if test.left == "linkage_type"], axis=0).any():
+    if not np.all([test.holds(types) for test in tests if test.names == {"linkage_type"}], axis=0).any():
         raise InputError("a double crank cannot be stacked on one frame; allow another type, or drop pin and width")
     return replace(goal, tests=tests)
 

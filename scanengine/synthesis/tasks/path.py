@@ -11,6 +11,7 @@ import pandas as pd
 
 from ...base.checks import Floats
 from ...base.plane import Complex
+from ...criteria.formulas import names_in
 from ...design.rows.headings import PATH_COLUMNS
 from ...design.targets import Targets
 from ...errors import InputError
@@ -70,7 +71,8 @@ class PathTask(TargetTask):
         settings, ranked_by, stock = self.model_settings(requirement), requirement.objective.quantity, requirement.stock
         if self.targets.timed:
             requirement.refuse_objective("the targets' phi1 decide it", "span")
-        if self.tolerance is None and ranked_by not in MISSES and not any(map(requirement.ceiling, MISSES)):
+        held_down = names_in(ranked_by, *(limit.small for limit in requirement.limits))
+        if self.tolerance is None and held_down.isdisjoint(MISSES):
             raise InputError(f"ranked by {ranked_by}, nothing holds D to the path; give a tolerance")
         bounded_size = requirement.ceiling("size") or requirement.ceiling("envelope")
         model = PathModel(

@@ -12,7 +12,8 @@ import pandas as pd
 
 from ...base.checks import Row
 from ...base.quantities import LENGTH, LENGTHS
-from ...criteria.conditions import Comparison
+from ...criteria.conditions import Condition
+from ...criteria.formulas import Formula, Term, names_in, value_of
 from ...criteria.registry import QUANTITIES, Cost, costing
 from ...design.arguments import Point
 from ...design.design import Design
@@ -112,7 +113,8 @@ class ModelSettings(TypedDict):
 class Requirement:
     task: Task
     site: Site
-    conditions: tuple[Comparison, ...]
+    conditions: tuple[Condition, ...]
+    defined: tuple[Term, ...]
     asked_objective: Objective | None
     ground: float | None
     error: float | None
@@ -145,7 +147,17 @@ class Requirement:
         return min((one.number for one in self.limits if one.small == name and one.number is not None), default=None)
 
     def names(self, quantity: str) -> bool:
-        return quantity == self.objective.quantity or any(quantity in limit.names for limit in self.limits)
+        return quantity in names_in(*self._terms)
+
+    @property
+    def _terms(self) -> list[Term]:
+        """What a descent follows."""
+        return [self.objective.quantity, *(term for limit in self.limits for term in limit.terms)]
+
+    @property
+    def listed(self) -> tuple[Term, ...]:
+        """What gets a column, if it has none anyway."""
+        return tuple(dict.fromkeys([*self.defined, self.objective.quantity]))
 
     def at_least(self, name: str, required: float) -> list[Limit]:
         """A floor on a quantity; and a ceiling just above it, unless the objective or a condition asks for more."""
@@ -153,10 +165,11 @@ class Requirement:
             self.refuse_objective("its least is the one that you require. Maximize it, or require less", name)
         floors = [limit.small for limit in self.limits if limit.large == name]
         floors += [limit.large for limit in self.limits if limit.small == name and limit.equal]
-        needs_more = any(isinstance(floor, str) or floor > required for floor in floors)
+        needs_more = any(isinstance(floor, Term) or floor > required for floor in floors)
+        needs_more |= any(isinstance(term, Formula) and name in term.names for term in self._terms)
         return just_met(name, required, needs_more or self.objective == (name, MAXIMIZE))
 
-    def refuse_objective(self, why: str, *names: str) -> None:
+    def refuse_objective(self, why: str, *names: Term) -> None:
         if self.objective.quantity in names:
             raise InputError(f"{self.objective.quantity} cannot rank the designs: {why}")
 
@@ -193,19 +206,26 @@ class Requirement:
         self.refuse_objective("it is fixed. Bound the size, and give no ground or second pivot", *model.ranges)
         for limit in self.limits:
             if limit.equal and limit.number is not None:
-                self.refuse_objective(f"`{limit.text}` decides it", *limit.names)
+                self.refuse_objective(f"`{limit.text}` decides it", *limit.terms)
         objective, tie_break = self.objective, None
-        if not model.ranges and QUANTITIES[objective.quantity].units != LENGTH:
+        if not model.ranges and not is_length(objective.quantity):
             tie_break = TieBreak(Objective("size", MINIMIZE), _TIE)
         elif objective == ("size", MINIMIZE) and (self.ground or self.floor("ground")):
             tie_break = OnGround(Objective(judged_transmission(self.task.rocking), MAXIMIZE), 0.0)
         limits = (*own, *self.limits, *model.placing.limits)
-        return Goal(objective, limits, checked_only(self.conditions), tie_break=tie_break)
+        return Goal(objective, limits, checked_only(self.conditions), tie_break=tie_break, listed=self.listed)
 
     def search(self, model: FourBarModel, goal: Goal, kind: type[Search] = Search) -> Search:
         effort = self.effort * (_CONFINED_EFFORT if self.site.confines else 1)
         goal = stackable(goal, self.stock, self.task.rocking) if self.stock else goal
         return kind(model, goal, self.task.rounds.at_effort(effort), self.seed)
+
+
+def is_length(term: Term) -> bool:
+    """Whether it doubles with the scale of the machine."""
+    trial = {name: 1 + 1 / n for n, name in enumerate(sorted(names_in(term)), 2)}
+    doubled = {name: value * (2 if QUANTITIES[name].units == LENGTH else 1) for name, value in trial.items()}
+    return bool(before := value_of(term, trial)) and math.isclose(value_of(term, doubled), 2 * before)
 
 
 def length_between(line: GivenLine | None, name: str, length: float | None) -> float | None:

@@ -47,6 +47,8 @@ export class Form {
     const need = this.listener.need()
     const unit = address.get("need_unit") === "none" ? "" : address.get("need_unit")
     const own = ["unit", ...Object.keys(need.usual), ...this.setup.shared].map((name) => `need_${name}`)
+    const isHeld = need.task === "path" && address.get("need_tolerance")
+    $("[name=need_rank]").dataset.hint = `as usual: ${isHeld ? "the shortest links" : need.ranked_by}`
     for (const button of all("[data-need]")) button.ariaPressed = button.dataset.need === address.get("need")
     for (const field of all("[name^=need_]")) field.closest("label").hidden = !own.includes(field.name)
     for (const field of all("[name^=need_], [name^=make_]")) {
@@ -58,8 +60,6 @@ export class Form {
     if (need.task === "circle" && this.sketch.ends) $("[name=need_length]").closest("label").hidden = true
     for (const small of all(".unit")) small.textContent = unit
     $("#within-unit").textContent = "stroke" in need.usual ? unit : "°"
-    const isHeld = need.task === "path" && address.get("need_tolerance")
-    $("[name=need_rank] option").textContent = `as usual: ${isHeld ? "the shortest links" : need.ranked_by}`
     $("#rows-error").hidden = true
   }
 
