@@ -58,6 +58,7 @@ def follow(page, cli):
         "README",
         "store",
         "queries",
+        "formulas",
         "design",
         "drawing",
         "poses",

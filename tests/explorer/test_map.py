@@ -163,3 +163,15 @@ def test_the_fronts_command_gives_its_designs(explorer, address, cli):
     explorer.open(f"{address}?view=front").says("front", "of a sample")
     assert cli(*words_of(explorer.copied(".copy-front button")), "-o", "front.csv").status == 0
     assert pd.read_csv("front.csv").length.tolist() == pytest.approx(explorer.data("front-points", "y"))
+
+
+def test_formulas_colour_a_map_and_make_a_front(explorer, address):
+    explorer.open(f"{address}?view=map&color={quote('2 * k')}&where={quote('k < b or r > 1')}")
+    explorer.until(lambda: explorer.data("raster", "dw"))
+    assert {"2 * k", "k < b or r > 1"} <= set(words_of(explorer.copied(".copy-map button")))
+    explorer.type("color_formula", "k / sise")
+    explorer.says("map", "Did you mean 'size'")
+    explorer.page.get_by_role("link", name="Front").click()
+    explorer.type("across_formula", "size / length")
+    explorer.until(lambda: explorer.state["across"] == "size / length" and explorer.data("front-points", "x"))
+    assert '--minimize "size / length"' in explorer.copied(".copy-front button")

@@ -76,9 +76,9 @@ def test_where(stores, everything, where, expected):
         ("linkage_type < 3", "compared with =="),
         *(
             (text, "expected a comparison")
-            for text in ("k", "k < 1,5", "k + 1 < 2", "k < 1 or k > 2", "1 < 2", "(" * 500)
+            for text in ("k", "k < 1,5", "k + 1", "k < 1 or k", "1 < 2", "(" * 500)
         ),
-        ("k < open('made', 'w').write('x')", "expected a comparison"),
+        ("k < open('made', 'w').write('x')", "expected a formula"),
     ],
 )
 def test_a_bad_condition(cli, stores, tmp_path, where, message):
