@@ -12,6 +12,7 @@ from urllib.parse import urlencode
 from bokeh.events import ConnectionLost, DocumentReady
 from bokeh.models import Button, ColumnDataSource, CustomJS, Div, Select, TextInput
 
+from ..criteria.registry import CATEGORIES
 from ..errors import InputError, ScanError
 from .address import BOARD_KEYS, address_of, number
 from .commands import command_line
@@ -81,7 +82,7 @@ class Session:
         self, key: str, title: str, names: Iterable[str], default: str, changed: Callable[[], None]
     ) -> tuple[Any, Any]:
         """A list of names, and a field in which a formula is typed. That joins the list, and is chosen."""
-        names, given = list(names), self.given.get(key, "")
+        names, given = [name for name in names if name not in CATEGORIES], self.given.get(key, "")
         select = self.select(
             key, title, names + [given] * bool(given and not given.isidentifier()), default, 150, changed
         )

@@ -67,3 +67,8 @@ def test_a_moved_joint_leaves_the_others_where_they_are(dyad):
         assert after == pytest.approx(before | {letter: place + 2 - 1j}, abs=1e-5)
     unmoved = with_joint_moved(design, "D", before["D"], 140.0).arguments
     assert Design.of(unmoved).as_row()["size"] == pytest.approx(Design.of(design).as_row()["size"])
+
+
+def test_a_formula_ranks_in_its_better_direction():
+    for text, flag in ("transmission_cycle / size", "--maximize"), ("2 * envelope", "--minimize"):
+        assert f'{flag} "{text}"' in Sketch.of(LEVER | {"need_rank": text}).command
