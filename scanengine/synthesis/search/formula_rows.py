@@ -78,7 +78,7 @@ def _operated(name: str, operands: list[_Kinked]) -> _Kinked:
     result, gaps = OPERATIONS[name](*values), []
     for n, (value, own) in enumerate(operands):
         if name in ("min", "max"):
-            gaps += [value - result + block for block in own or [0]] if np.ndim(result) else []
+            gaps += [value - result + block for block in own or [np.zeros(1)]] if np.ndim(result) else []
         elif own:
             step = _STEP * np.where(value, abs(value), 1)
             slope = (OPERATIONS[name](*values[:n], value + step, *values[n + 1 :]) - result) / step
