@@ -60,6 +60,8 @@ def _bounds_size(test: Condition) -> bool:
 
 
 def _called(name: str, function: Function, designs: pd.DataFrame) -> Floats:
+    if len(designs) == 1:  # `dwell_mechanism` would take it for a single design, and give one dimension fewer
+        return _called(name, function, designs.iloc[[0, 0]].reset_index(drop=True))[:1]
     try:
         found = function(designs.copy())
         if isinstance(found, pd.Series) and designs.index.equals(found.index.sort_values()):

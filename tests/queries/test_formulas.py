@@ -267,3 +267,12 @@ def test_define_on_the_command_line(cli):
     out = cli("boundary", *line, "--define", "twice = 2 * r", "--where", "twice < 1").out
     assert re.search(r"≤ r ≤ 0.5\nSearched at", out)
     assert "expected each name once" in cli("boundary", *line, "--define", "2 * r").err
+
+
+def test_a_function_of_the_motion_gets_a_table_even_of_one_design():
+    def fastest(designs):
+        return abs(se.dwell_mechanism(designs).velocity.values).max(axis=1)
+
+    lone = se.special_points([0.37], [1.2], [1.4])
+    found = se.designs(lone, "chebyshev", where=["phi1 < 180", "peak_velocity > 0"], define={"fastest": fastest})
+    assert found.fastest.tolist() == pytest.approx(found.peak_velocity.tolist(), rel=1e-3) and len(found) == 1
