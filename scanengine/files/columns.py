@@ -22,6 +22,7 @@ _LEAST_LIKENESS = 0.8  # of a misspelling to its name, by difflib's ratio
 EXACT, ALIAS, GUESS = range(3)  # how far a heading is from a column's name
 WORKBOOKS = (".xlsx", ".xlsm")
 RECORDS = (".json", ".parquet", ".mat")
+IN_MEMORY = Path("the table in memory")  # in place of a file
 
 _RADIANS, _DEGREES = ("rad", "рад"), ("deg", "°", "град")
 _SPELLINGS = {"inch": "in", "inches": "in", "мм": "mm", "см": "cm", "м": "m", "-": ""}
@@ -120,7 +121,7 @@ def located(path: Path, line: int | None) -> str:
     """The file with its line or row, to begin a message."""
     if line is None:
         return str(path)
-    return f"{path}, {'row' if path.suffix.lower() in (*WORKBOOKS, *RECORDS) else 'line'} {line}"
+    return f"{path}, {'row' if path is IN_MEMORY or path.suffix.lower() in (*WORKBOOKS, *RECORDS) else 'line'} {line}"
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ from .columns import (
     name_and_unit,
 )
 from .numerals import Notation
-from .records import RecordParser, read_groups
+from .records import Group, RecordParser, read_groups
 from .rows import NUMBER, Header, Reading, Row, Uncomputed, counts_rows, first_numbers, is_comment, text_readings
 from .text import parse_file
 from .workbooks import sheet_readings
@@ -49,8 +49,9 @@ def read_table(
     may_be_empty: Collection[str] = (),
     encoding: str | None = None,
     in_order: bool = False,
+    values: dict[str, list[Any]] | None = None,
 ) -> Table:
-    """Read these columns from a table of any format.
+    """Read these columns from a table of any format, or from the `values` of one that is IN_MEMORY.
 
     `chosen` gives columns their headings outright. `known` headings are passed over without a word.
     With `in_order`, rows of numbers with no header are taken to hold the columns in their order.
@@ -62,7 +63,9 @@ def read_table(
         )
     wanted = path, columns, chosen or {}, known, may_be_empty
     parser = _Parser(*wanted, in_order)
-    if path.suffix.lower() in RECORDS:
+    if values is not None:
+        table = RecordParser(*wanted).parse([Group("", values)])
+    elif path.suffix.lower() in RECORDS:
         table = RecordParser(*wanted).parse(read_groups(path, encoding))
     elif path.suffix.lower() in WORKBOOKS:
         table = parser.parse_sheets(sheet_readings(path))

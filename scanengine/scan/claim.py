@@ -47,8 +47,8 @@ def resumable(files: Files, wanted: Header, overwrite: bool) -> Header | None:
         raise InputError(
             f"{files} holds another job, which differs in {', '.join(changed)}. "
             "Name another output, or replace it with --overwrite. To extend a scan, run just the new range to "
-            "another output, and join the two with xarray.merge. Criteria need no new scan: queries compute them "
-            "with --criteria or --tolerance"
+            "another output: designs and pareto take several stores, and xarray.merge joins two grids. "
+            "Criteria need no new scan: queries compute them with --criteria or --tolerance"
         )
     return found
 

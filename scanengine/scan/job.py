@@ -6,6 +6,7 @@ import math
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from os import PathLike
 from pathlib import Path
 from typing import Any, ClassVar, Literal, Self
 
@@ -20,7 +21,7 @@ from ..criteria.registry import ROW_NAMES, USUAL_CRITERIA
 from ..criteria.request import JudgingRequest, checked_request
 from ..design.rows.headings import LINK_COLUMNS
 from ..errors import InputError, unknown_name
-from ..files.columns import MissingColumnsError, Table, located
+from ..files.columns import IN_MEMORY, MissingColumnsError, Table, located
 from ..files.settings import Integer, Location, Names, Number, Section, Settings
 from ..files.table import read_table
 from ..points.kinds import DEFAULT_KINDS, kinds_named
@@ -108,6 +109,8 @@ class Space:
 class Job(Settings):
     """A scan, with the keys of a job file as keyword arguments. `Job.from_file` reads one.
 
+    `mechanisms` may also be a DataFrame, or a dict of columns.
+
     >>> job = se.Job(points=["chebyshev"], grid={"r": {"start": 0.1, "stop": 0.5, "step": 0.1}, "b": 1.2, "c": 1.4})
     >>> se.run(job, "five.zarr").chebyshev_count.values.ravel()
     array([0, 0, 0, 2, 2], dtype=int8)
@@ -120,7 +123,7 @@ class Job(Settings):
     ground: Number = 1.0
     branch: Integer = 1
     unit: Unit | None = None
-    mechanisms: Location | None = None
+    mechanisms: Any = None  # a file's path, or a list for each column
     columns: dict[str, str] | None = None
     encoding: str | None = None
     grid: Grid = Grid()
@@ -134,6 +137,21 @@ class Job(Settings):
     @classmethod
     def _known_kinds(cls, names: tuple[str, ...]) -> tuple[str, ...]:
         return tuple(kind.name for kind in kinds_named(names))
+
+    @field_validator("mechanisms")
+    @classmethod
+    def _path_or_columns(cls, table: Any) -> str | dict[str, list[Any]] | None:
+        if table is None or isinstance(table, str | PathLike):
+            return table and str(table)
+        if not isinstance(table, Mapping) and not hasattr(table, "columns"):
+            raise InputError(f"must be a file, a DataFrame or a dict of columns, but is a {type(table).__name__}")
+        columns = {}
+        for heading, column in table.items():
+            cells = np.atleast_1d(np.asarray(column, None if hasattr(column, "dtype") else object))
+            if str(heading) in columns or cells.ndim > 1:
+                raise InputError(f"{heading!r} must be one column, with a value for each row")
+            columns[str(heading)] = [cell.item() if isinstance(cell, np.generic) else cell for cell in cells.tolist()]
+        return columns
 
     @model_validator(mode="after")
     def _resolve(self) -> Self:
@@ -156,6 +174,8 @@ def with_axes(job: Job, axes: dict[str, Floats]) -> Job:
 
 def describe(job: Job) -> dict[str, Any]:
     """The keys that decide the result, as a store records them."""
+    if isinstance(job.mechanisms, dict):  # the store has them as its coordinates
+        job = job.model_copy(update={"mechanisms": str(IN_MEMORY)})
     keys = job.model_dump(exclude={"output", "encoding"}, exclude_none=True)
     if keys.get("criteria", {}).get("fit") == "contact":
         del keys["criteria"]["fit"]
@@ -179,11 +199,10 @@ def _space(job: Job) -> Space:
             surplus = given[0] if given else "mechanisms"
             raise InputError(f"mechanisms takes the place of the axes; remove grid.{surplus}")
         own_ground = job.ground if "ground" in job.model_fields_set else None
-        columns, stated = _read_mechanisms(Path(tables[0]), job.columns or {}, job.encoding, job.branch, own_ground)
+        path = IN_MEMORY if isinstance(tables[0], dict) else Path(tables[0])
+        columns, stated = _checked_mechanisms(path, _read_links(path, job), job.branch, own_ground)
         if unit and stated and stated != unit:
-            raise InputError(
-                f'unit is "{unit}", but {tables[0]} gives its lengths in {stated}; a unit converts nothing'
-            )
+            raise InputError(f'unit is "{unit}", but {path} gives its lengths in {stated}; a unit converts nothing')
         unit = unit or (stated if stated in UNITS else "")
         _check_size({"mechanisms": columns["r"].size}, positions)
         dims: tuple[str, ...] = ("mechanism",)
@@ -216,11 +235,10 @@ def _check_size(sizes: dict[str, int], angles: int) -> None:
         )
 
 
-def _read_mechanisms(
-    path: Path, chosen: Mapping[str, str], encoding: str | None, branch: int, jobs_ground: float | None
+def _checked_mechanisms(
+    path: Path, table: Table, branch: int, jobs_ground: float | None
 ) -> tuple[dict[str, NDArray[Any]], str]:
     """The columns of a job's table of mechanisms, and the unit that it states."""
-    table = _read_links(path, chosen, encoding)
     columns = {
         name: np.array(cells, dtype=object if name == "name" else float) for name, cells in table.columns.items()
     }
@@ -250,14 +268,15 @@ def _read_mechanisms(
     return columns, table.unit
 
 
-def _read_links(path: Path, chosen: Mapping[str, str], encoding: str | None) -> Table:
-    names = [column.name for column in LINK_COLUMNS]
+def _read_links(path: Path, job: Job) -> Table:
+    names, chosen = [column.name for column in LINK_COLUMNS], job.columns or {}
+    values = job.mechanisms if path is IN_MEMORY else None
     if unknown := [name for name in chosen if name not in names]:
         raise InputError(f'columns: {unknown_name("key", unknown[0], names)}. An entry looks like r = "L2"')
     if len({heading.casefold() for heading in chosen.values()}) < len(chosen):
         raise InputError("columns gives one heading to two keys")
     try:
-        return read_table(path, LINK_COLUMNS, chosen=chosen, known=ROW_NAMES, encoding=encoding)
+        return read_table(path, LINK_COLUMNS, chosen=chosen, known=ROW_NAMES, encoding=job.encoding, values=values)
     except MissingColumnsError as error:
         headings = [cell for cell in error.header if cell and LINK_COLUMNS[-1].rank(cell) is None]
         if len(headings) < len(AXES):

@@ -1,5 +1,7 @@
 import numpy as np
+import pandas as pd
 import pytest
+import xarray as xr
 
 import scanengine as se
 from scanengine.scan.job import space_of
@@ -97,3 +99,45 @@ def test_too_large_for_the_disk(tmp_path):
     with pytest.raises(se.InputError, match="free, which fits about"):
         se.run(se.Job(grid=grid, points=["ball", "burmester"], criteria={}), tmp_path / "huge.zarr")
     assert not (tmp_path / "huge.zarr").exists()
+
+
+ROWS = {"name": ["one", "two", "=3"], "r": [0.37, 0.4, 0.5], "b": [1.2, 1.2, 1.2], "c": [1.4, 1, 1.25]}
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        pd.DataFrame(ROWS, index=[7, 7, 2]),
+        ROWS | {"b": 1.2, "r": np.array(ROWS["r"]), "c": list(np.array(ROWS["c"]))},
+        pd.DataFrame(ROWS).rename(columns={"r": "Crank"}),
+    ],
+)
+def test_a_table_in_memory_is_the_job_of_its_file(tmp_path, table):
+    pd.DataFrame(ROWS).to_csv(tmp_path / "list.csv", index=False)
+    job, of_file = se.Job(mechanisms=table), se.Job(mechanisms=tmp_path / "list.csv")
+    scan = se.run(job, tmp_path / "scan.zarr").load()
+    assert scan.name.values.tolist() == ROWS["name"] and len(scan.attrs["job"]) < 300
+    xr.testing.assert_equal(scan, se.run(of_file, tmp_path / "file.zarr"))
+    xr.testing.assert_equal(scan, se.run(of_file, tmp_path / "scan.zarr"))
+    assert space_of(se.Job(**job.model_dump())).fingerprint() == space_of(job).fingerprint()
+    with pytest.raises(se.InputError, match="differs in mechanisms"):
+        se.run(se.Job(mechanisms=ROWS | {"b": 1.3}), tmp_path / "scan.zarr")
+
+
+@pytest.mark.parametrize(
+    ("table", "message"),
+    [
+        (ROWS | {"r": [0.3, np.nan, 0.4]}, "row 2: column r: the cell is empty"),
+        (ROWS | {"r": [0.3, 0.4, -1]}, "row 3: column r must be a positive"),
+        (ROWS | {"r": [0.3, True, 1]}, "row 2: column r: expected one real number"),
+        (ROWS | {"c": [1, 2]}, "'c' has 2 values, but 'r' has 3"),
+        (ROWS | {"r": np.ones((3, 2))}, "'r' must be one column"),
+        (pd.DataFrame(np.ones((2, 4)), columns=list("rbcc")), "'c' must be one column"),
+        ({"r": [0.3], "b": [1]}, "it lacks c"),
+        (pd.DataFrame(ROWS).head(0), "has no rows"),
+        (np.ones((4, 3)), "a DataFrame or a dict of columns, but is a ndarray"),
+    ],
+)
+def test_a_bad_table_in_memory(table, message):
+    with pytest.raises(se.InputError, match=message):
+        se.Job(mechanisms=table)
