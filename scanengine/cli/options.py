@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from distributed import Client
 
     from ..queries.query import Query
+    from ..queries.several import Scans
     from ..scan.job import Job
 
 Store = Annotated[str, Parameter(help="The scan store: a path or a URL.")]
@@ -58,6 +59,13 @@ Unit = Annotated[
 ]
 ScanOrKind = Annotated[
     str, Parameter(help="The scan store, a path or a URL; or a job file, which needs no scan. Left out with --range.")
+]
+ScansAndKind = Annotated[
+    str,
+    Parameter(
+        help="One or more stores or job files, which count as one; none with --range. "
+        f"Then the kind: one of {', '.join(KINDS)}."
+    ),
 ]
 KindAfterScan = Annotated[str | None, Parameter(help=f"One of {', '.join(KINDS)}. It is always needed.")]
 
@@ -140,11 +148,11 @@ class QueryOptions(CriteriaOptions):
     where: Where = None
     define: Define = None
 
-    def query(self, store: "str | Job", kind: str, criteria: bool = False) -> "Query":
-        from ..queries.query import ask
+    def queries(self, scans: "Scans", kind: str, criteria: bool = False) -> "list[Query]":
+        from ..queries.several import ask_each
 
         at, define = one_slice(self.at), definitions(self.define)
-        return ask(store, kind, at, self.where, self.criteria or criteria, True, self.unit, define)
+        return ask_each(scans, kind, at, self.where, self.criteria or criteria, True, self.unit, define)
 
 
 @Parameter(name="*", group="Computing")
@@ -192,6 +200,13 @@ class Ranges:
         if kind is not None:
             raise InputError(f"--range takes the place of {store}; give one or the other")
         return self._job(store, values_at(at), counted), store
+
+    def scans_and_kind(self, words: tuple[str, ...], at: list[str] | None) -> "tuple[Scans, str]":
+        """The same of any number of scans, whose ranges are counted."""
+        if not words:
+            raise InputError("give a store or a job file and then a kind of point; or the kind alone, with --range")
+        scan, kind = self.scan_and_kind(words[0], words[-1] if words[1:] else None, at, counted=True)
+        return [scan, *words[1:-1]], kind
 
     def _job(self, kind: str, fixed: dict[str, list[float]], counted: bool) -> "Job":
         from ..scan.job import Job

@@ -20,6 +20,7 @@ from .options import (
     QueryOptions,
     Ranges,
     ScanOrKind,
+    ScansAndKind,
     Store,
     Table,
     comma_separated,
@@ -145,10 +146,7 @@ def _tell_resolution(resolution: float, json: bool) -> None:
 
 
 def designs(
-    store: ScanOrKind,
-    kind: KindAfterScan = None,
-    /,
-    *,
+    *scans: ScansAndKind,
     options: QueryOptions = QUERY_OPTIONS,
     ranges: Ranges = RANGES,
     criteria: bool = False,
@@ -162,20 +160,17 @@ def designs(
         criteria: Add the criteria. They come unasked if the scan holds them, or another option needs them.
     """
     output = output and checked_output(output, TABLES)
-    scan, kind = ranges.scan_and_kind(store, kind, options.at, counted=True)
+    sources, kind = ranges.scans_and_kind(scans, options.at)
     from ..queries.designs import design_tables, in_scan_order
     from .tables import deliver, sorted_while_few
 
     with computing.engaged():
-        tables = design_tables(options.query(scan, kind, criteria))
+        tables = design_tables(options.queries(sources, kind, criteria))
         deliver(sorted_while_few(tables, in_scan_order), "designs", output, json)
 
 
 def pareto(
-    store: ScanOrKind,
-    kind: KindAfterScan = None,
-    /,
-    *,
+    *scans: ScansAndKind,
     maximize: _Objectives = None,
     minimize: _Objectives = None,
     options: QueryOptions = QUERY_OPTIONS,
@@ -192,14 +187,16 @@ def pareto(
         minimize: One of which less is better. Repeatable.
     """
     output, plot = output and checked_output(output, TABLES), plot and checked_output(plot, PICTURES)
-    scan, kind = ranges.scan_and_kind(store, kind, options.at, counted=True)
+    sources, kind = ranges.scans_and_kind(scans, options.at)
     from ..queries.pareto import Objectives, front_with_warning
     from .tables import deliver_front
 
     with computing.engaged():
-        query = options.query(scan, kind)
-        objectives = Objectives.of(comma_separated(maximize), comma_separated(minimize), query.selection.vocabulary)
-        front = front_with_warning(query, objectives)
+        queries = options.queries(sources, kind)
+        objectives = Objectives.of(
+            comma_separated(maximize), comma_separated(minimize), queries[0].selection.vocabulary
+        )
+        front = front_with_warning(queries, objectives)
     deliver_front(front, objectives, output, plot, json)
 
 

@@ -1,25 +1,28 @@
 """A scan's points as a table."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
 
 import pandas as pd
 
 from ..criteria.conditions import Where
 from ..criteria.formulas import Define
-from ..criteria.registry import CRITERIA
-from .query import Criteria, Query, ask
-from .source import Scan
-from .streaming import stream
+from .query import Criteria, Query
+from .selection import Selection
+from .several import Scans, ask_each
+from .streaming import Piece, stream
 
 
-def design_tables(query: Query) -> Iterator[pd.DataFrame]:
-    """The designs chunk by chunk, each table indexed by its mechanisms' places in the scan."""
-    stored = [name for name in CRITERIA if query.selection.kind.variable(name) in query.scan]
-    if held := [*query.source.criteria, *stored]:
-        query = query.with_criteria(held)
-    selection = query.selection
-    needs = [*selection.kind.fields, *selection.criteria]
-    return stream(query, lambda piece: selection.table(selection.points(piece.mechanisms)), needs=needs, split=True)
+def design_tables(queries: Iterable[Query]) -> Iterator[pd.DataFrame]:
+    """The designs chunk by chunk, each table indexed by its mechanisms' places in the scans."""
+    for query in queries:
+        selection = query.selection.with_criteria(query.held_criteria) if query.held_criteria else query.selection
+        needs = [*selection.kind.fields, *selection.criteria]
+        yield from stream(query, partial(_table, selection), needs=needs, split=True)
+
+
+def _table(selection: Selection, piece: Piece) -> pd.DataFrame:
+    return selection.table(selection.points(piece.mechanisms))
 
 
 def in_scan_order(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
@@ -31,7 +34,7 @@ def in_scan_order(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
 
 
 def designs(
-    scan: Scan,
+    scan: Scans,
     kind: str,
     *,
     at: Mapping[str, float] | None = None,
@@ -43,6 +46,7 @@ def designs(
 
     Args:
         scan: A Dataset from `open_scan` or `special_points`, a store's path, a Job, or a job file.
+            A list of those serves as one, and a design that is in several is listed once.
         at: Values that fix r, b or c, or phi1 of a swept kind. They may lie between grid values.
         where: Conditions that must all hold, such as "k < 2 * b" or "linkage_type == crank_rocker or size < 2".
         criteria: True adds the criteria; a dict also sets `tolerance`, `dwell_tolerance` or `fit`, or adds `names`.
@@ -54,4 +58,4 @@ def designs(
     >>> found.phi1.round(3).tolist()
     [170.997, 209.56]
     """
-    return in_scan_order(design_tables(ask(scan, kind, at, where, criteria, define=define)))
+    return in_scan_order(design_tables(ask_each(scan, kind, at, where, criteria, define=define)))

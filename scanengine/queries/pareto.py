@@ -13,10 +13,10 @@ from ..base.checks import Arrays, Floats
 from ..criteria.conditions import Where
 from ..criteria.formulas import Define, Term, Vocabulary, names_in, value_of
 from ..errors import InputError
-from .query import Criteria, Query, ask
+from .query import Criteria, Query
 from .rounding import warn_of_rounding
 from .selection import Selection, take
-from .source import Scan
+from .several import Scans, ask_each
 from .streaming import Piece, stream
 
 _SAMPLE_STEP = 17  # a prime, so that the sample does not keep step with the slots or the grid
@@ -106,10 +106,10 @@ def find_front(query: Query, objectives: Objectives) -> pd.DataFrame:
     return objectives.merged([selection.table(front)])
 
 
-def front_with_warning(query: Query, objectives: Objectives) -> pd.DataFrame:
+def front_with_warning(queries: list[Query], objectives: Objectives) -> pd.DataFrame:
     """`find_front`, with a warning of the designs that rounding would spoil."""
-    front = find_front(query, objectives)
-    warn_of_rounding(query.selection, front, objectives.maximize, objectives.minimize)
+    front = objectives.merged(find_front(query, objectives) for query in queries)
+    warn_of_rounding(queries[0].selection, front, objectives.maximize, objectives.minimize)
     return front
 
 
@@ -131,7 +131,7 @@ def _candidates(selection: Selection, objectives: Objectives, points: Arrays) ->
 
 
 def pareto(
-    scan: Scan,
+    scan: Scans,
     kind: str,
     *,
     maximize: str | Iterable[str] = (),
@@ -151,5 +151,5 @@ def pareto(
     >>> bool(front.length.is_monotonic_decreasing and front["size"].is_monotonic_decreasing)
     True
     """
-    query = ask(scan, kind, at, where, criteria, define=define)
-    return front_with_warning(query, Objectives.of(maximize, minimize, query.selection.vocabulary))
+    queries = ask_each(scan, kind, at, where, criteria, define=define)
+    return front_with_warning(queries, Objectives.of(maximize, minimize, queries[0].selection.vocabulary))

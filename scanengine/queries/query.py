@@ -16,7 +16,7 @@ from ..criteria.registry import CRITERIA, criteria_named
 from ..errors import InputError, unknown_name
 from ..points.kinds import KINDS, Kind, kind_named
 from .selection import Selection
-from .source import Scan, Source, has_criteria, source_of
+from .source import Mechanisms, Scan, Source, has_criteria, source_of
 
 Criteria = Mapping[str, Any] | bool | None
 
@@ -27,6 +27,10 @@ class Query:
     selection: Selection
     stored: tuple[str, ...]  # the quantities that the scan holds for this slice; none between grid values
     progress: bool = False
+    held_criteria: tuple[str, ...] = ()  # that the scan stores, or its job would
+    # Of one scan in a list:
+    first: int = 0  # the number of mechanisms before its own
+    elsewhere: tuple[Mechanisms, ...] = ()  # these are left to other scans
 
     @property
     def scan(self) -> xr.Dataset:
@@ -114,7 +118,8 @@ def ask(
         raise InputError(f"the scan's unit is {source.settings['unit']}, and a unit converts nothing; drop --unit")
     branch = check_branch(source.settings["branch"])
     selection = Selection(chosen, vocabulary, conditions, phi1, branch, tolerances, unit=unit)
-    query = Query(source, selection.listing(vocabulary.defined.values()), tuple(stored), progress)
+    held = (*source.criteria, *(name for name in CRITERIA if chosen.variable(name) in dataset))
+    query = Query(source, selection.listing(vocabulary.defined.values()), tuple(stored), progress, held)
     named = criteria_named(asked["names"]) if asked.get("names") is not None else ()
     return query if criteria is None or criteria is False else query.with_criteria(named)
 

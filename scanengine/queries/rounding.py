@@ -32,7 +32,10 @@ def _step(table: pd.DataFrame, name: str) -> Any:
 
 def _criteria(selection: Selection, table: pd.DataFrame, moved: Arrays, names: Collection[str]) -> Arrays:
     """Of the table's designs with some dimensions `moved`. A refined design keeps its span."""
-    batch = selection.batch({name: moved.get(name, table[name].to_numpy()) for name in DESIGN_NUMBERS})
+    numbers = {name: moved.get(name, table[name].to_numpy()) for name in DESIGN_NUMBERS}
+    # The scans of a list may differ in branch. A design on the other one is the mirror image of one on this.
+    mirror = np.where(table["branch"] == selection.branch, 1, -1)
+    batch = selection.batch(numbers | {name: mirror * numbers[name] for name in ("omega", "phi1")})
     if "guide" not in table:
         return measure(batch, names)
     fits = best_fits(batch.numbers, batch.guide, batch.branch, "span", table["span"].to_numpy())

@@ -1,5 +1,6 @@
 """The scan that a query reads: a store, a job, or a Dataset that its user may have sliced, joined or edited."""
 
+import functools
 import json
 import os
 from dataclasses import dataclass, replace
@@ -7,9 +8,12 @@ from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 import xarray as xr
+from numpy.typing import NDArray
 
-from ..base.quantities import AXES, SETTINGS
+from ..base.checks import Arrays
+from ..base.quantities import AXES, LENGTHS, SETTINGS
 from ..criteria.registry import CRITERIA
 from ..errors import InputError
 from ..points.kinds import KINDS, NOT_COMPUTED
@@ -22,6 +26,10 @@ Scan = xr.Dataset | Job | str | os.PathLike[str]
 
 _ON_GRID = 1e-14  # of a value. Any farther off, the stored points are not this mechanism's
 _MOST_VALUES_NAMED = 4  # in a message
+
+
+class OutsideScanError(InputError):
+    """A slice lies beyond the scan's range."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,10 +56,30 @@ class Source:
         if abs(axis[nearest] - value) <= _ON_GRID * abs(value):
             return replace(self, dataset=part), True
         if not axis[0] < value < axis[-1]:
-            raise InputError(
+            raise OutsideScanError(
                 f"at {name}={value:g} is outside the scan, whose {name} runs from {axis[0]:g} to {axis[-1]:g}"
             )
         return replace(self, dataset=part.assign_coords({name: [value]})), False
+
+
+@dataclass(frozen=True, eq=False)
+class Mechanisms:
+    """Those of a scan, as a set."""
+
+    scan: xr.Dataset
+
+    def hold(self, lengths: Arrays) -> NDArray[np.bool_]:
+        """Whether each of these mechanisms is among them. Their LENGTHS broadcast."""
+        if self.scan.linkage_type.dims == AXES and not self.scan["ground"].ndim:
+            return functools.reduce(np.logical_and, (np.isin(lengths[name], self.scan[name]) for name in LENGTHS))
+        asked = np.broadcast_arrays(*(lengths[name] for name in LENGTHS))
+        places = self._rows.get_indexer(pd.MultiIndex.from_arrays([values.ravel() for values in asked]))
+        return places.reshape(asked[0].shape) >= 0
+
+    @functools.cached_property
+    def _rows(self) -> pd.MultiIndex:
+        lengths = xr.broadcast(*(self.scan[name] for name in LENGTHS))
+        return pd.MultiIndex.from_arrays([values.values.ravel() for values in lengths]).unique()
 
 
 def source_of(scan: Scan | Source) -> Source:

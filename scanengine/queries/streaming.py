@@ -21,6 +21,7 @@ from ..points.kinds import NOT_COMPUTED
 from ..scan.reading import is_remote
 from .edited import reconciled
 from .query import Query
+from .selection import take
 
 R = TypeVar("R")
 
@@ -29,7 +30,7 @@ _IN_MEMORY_CHUNK = 65_536  # mechanisms
 
 @dataclass(frozen=True, eq=False)
 class Piece:
-    """A chunk of the scan, or a run of its mechanisms, as flat columns."""
+    """A chunk of the scan, or a run of its mechanisms, as flat columns. Those that are `elsewhere` are left out."""
 
     region: tuple[slice, ...]
     mechanisms: Arrays
@@ -119,8 +120,10 @@ def _tasks(
         size = math.prod(part.stop - part.start for part in region)
         chunks = [(array.name, *index, *[0] * (array.ndim - len(index))) for array in lazy.values()]
         labels = {key: _compact(values[region]) for key, values in spread.items()}
+        for other in query.elsewhere:
+            labels["repeated"] = other.hold(labels) | labels.get("repeated", False)
         for part in query.selection.batches(size) if split else [slice(0, size)]:
-            yield (partial(_run_task, work, reconcile, shape, region, part, labels, tuple(lazy)), *chunks)
+            yield (partial(_run_task, work, reconcile, query.first, shape, region, part, labels, tuple(lazy)), *chunks)
 
 
 def _compact(values: NDArray[Any]) -> NDArray[Any]:
@@ -131,6 +134,7 @@ def _compact(values: NDArray[Any]) -> NDArray[Any]:
 def _run_task(
     work: Callable[[Piece], R],
     reconcile: Callable[[Arrays], Arrays] | None,
+    first_order: int,
     shape: tuple[int, ...],
     region: tuple[slice, ...],
     part: slice,
@@ -141,11 +145,13 @@ def _run_task(
     extent = tuple(side.stop - side.start for side in region)
     steps = np.ix_(*(np.arange(side.start, side.stop) * math.prod(shape[n + 1 :]) for n, side in enumerate(region)))
     columns = {name: np.broadcast_to(values, extent) for name, values in labels.items()}
-    columns |= {"order": np.asarray(sum(steps))} | dict(zip(names, chunks, strict=True))
+    columns |= {"order": np.asarray(sum(steps, first_order))} | dict(zip(names, chunks, strict=True))
     # Whole planes around the run are flattened, which is much quicker than indexing.
     plane = math.prod(extent[1:])
     first, last = part.start // plane, math.ceil(part.stop / plane)
     run = slice(part.start - first * plane, part.stop - first * plane)
     flat = {name: values[first:last].reshape(-1, *values.shape[len(extent) :])[run] for name, values in columns.items()}
-    piece = Piece(region, reconcile(flat) if reconcile else flat)
-    return work(piece), len(flat["r"]), int(piece.missing.sum())
+    size, repeated = len(flat["r"]), flat.pop("repeated", None)
+    flat = reconcile(flat) if reconcile else flat
+    piece = Piece(region, flat if repeated is None else take(flat, ~repeated))
+    return work(piece), size, int(piece.missing.sum())
