@@ -1,24 +1,23 @@
 """The points of a path, or the poses, that a design is to meet; and how far it misses them."""
 
+import math
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 
 from ..base.checks import Floats, check_finite, look_like_radians
-from ..base.plane import Complex, dot
+from ..base.plane import Complex
 from ..errors import InputError
-from ..points.fourbar import Pose
-from .placement import as_text, from_text
-
-Poser = Callable[[Floats], Pose]  # a design's pose at crank angles, in the targets' frame; or many designs', a row each
+from ..points.fourbar import poses
+from ..points.kernel_calls import packed_rows
+from .placement import Placement, as_text, from_text
 
 MOST_TARGETS = 10_000
 _LEAST = {"path": 3, "poses": 2}
 _THIRD_COLUMN = {"path": "phi1", "poses": "angle"}
-_NEWTON_STEPS, _LONGEST_STEP = 4, 2.0  # degrees
 _DECIMALS = 10  # of a remembered crank angle
 
 
@@ -98,37 +97,30 @@ class Targets:
         """The least and the greatest crank angle."""
         return float(self.crank_angles.min()), float(self.crank_angles.max())
 
-    def misses(self, poser: Poser) -> Misses:
-        """A path with no timing is measured to the nearest points of the curve, in order; else at the crank angles."""
-        phi1 = self.crank_angles
-        if self.angles is None and not self.timed:
-            phi1 = self._nearest(poser)
-        pose = poser(phi1)
+    def misses(self, numbers: Sequence[Any], branch: int, placement: Placement, alignments: int = 0) -> Misses:
+        """Of designs with these lengths, k and omega: numbers, or columns with a row for each design.
+
+        A path with no timing is measured to the nearest points of the curve, in order; others at the crank angles.
+        With `alignments`, each design is first moved as a whole, so many times, to suit the targets.
+        """
+        from ..kernels.compiler.formulas import WIDTH
+        from ..kernels.misses import target_misses
+
+        own, shape = placement.undone(self.places), np.broadcast(*numbers).shape[:-1]
+        targets, _, count = packed_rows([own.real, own.imag, self.crank_angles])
+        designs = np.repeat(np.reshape(np.broadcast_arrays(*numbers), (len(numbers), -1)), WIDTH, axis=1)
+        out, timed = np.empty((math.prod(shape), *targets.shape)), self.timed or self.angles is not None
+        target_misses(designs, float(branch), targets, count, timed, alignments, targets[0] * np.nan, out)
+        x, y, phi1 = np.moveaxis(out[..., :count], 1, 0).reshape(3, *shape, count)
+        offsets = (x + 1j * y) * placement.turn
         if self.angles is None:
-            return Misses(phi1, pose.d - self.places, None)
+            return Misses(phi1, offsets, None)
         # The poses' axis may lie anywhere on the coupler, so only the tilts' spread is a miss.
+        pose = poses([*numbers, phi1], branch)
         turns = (pose.b - pose.a) * np.exp(-1j * np.radians(self.angles))
         tilts = np.angle(turns * turns[..., :1].conj(), deg=True)
         middle = (tilts.max(axis=-1, keepdims=True) + tilts.min(axis=-1, keepdims=True)) / 2
-        return Misses(phi1, pose.d - self.places, tilts - middle)
-
-    @np.errstate(all="ignore")
-    def _nearest(self, poser: Poser) -> Floats:
-        """Newton's method from the remembered crank angles, which stand where it does no better."""
-        remembered = phi1 = self.crank_angles
-        for _ in range(_NEWTON_STEPS):
-            pose = poser(phi1)
-            miss, speed2 = pose.d - self.places, abs(pose.d1) ** 2
-            step = -dot(miss, pose.d1) / np.maximum(speed2 + dot(miss, pose.d2), speed2 / 5)
-            phi1 = phi1 + np.nan_to_num(np.degrees(step)).clip(-_LONGEST_STEP, _LONGEST_STEP)
-        # Two that would change places stay where they were.
-        nearer = abs(poser(phi1).d - self.places) < abs(poser(remembered).d - self.places)
-        phi1 = np.where(nearer, phi1, remembered)
-        way = 1 if remembered[-1] >= remembered[0] else -1
-        crosses = way * np.diff(phi1, axis=-1) < 0
-        edge = np.zeros((*crosses.shape[:-1], 1), bool)
-        involved = np.concatenate([crosses, edge], axis=-1) | np.concatenate([edge, crosses], axis=-1)
-        return way * np.maximum.accumulate(way * np.where(involved, remembered, phi1), axis=-1)
+        return Misses(phi1, offsets, tilts - middle)
 
 
 def _warn_of_radians(what: str, angles: Floats) -> None:

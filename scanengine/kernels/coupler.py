@@ -76,6 +76,14 @@ def reach(linkage: Linkage, half_phi1: Vector) -> tuple[Clearance, Mask]:
     return within, reached
 
 
+@formula
+def position_at(linkage: Linkage, phi1: Lanes, branch: float) -> tuple[Position, Mask]:
+    """The position at φ1, or just beside it if that is flat; and whether the crank gets there."""
+    half = beside_flat(linkage, unit(0.5 * phi1))
+    clear, reached = reach(linkage, half)
+    return at_phi1(linkage, clear, half, branch), reached
+
+
 @inlined
 def _store_vector(out: np.ndarray, row: int, first: int, unit_length: Lanes, v: Vector) -> None:
     store(out, (row, first), unit_length * v.x)

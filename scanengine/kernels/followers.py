@@ -10,11 +10,11 @@ import numpy as np
 from .compiler import formula, inlined, kernel, reads, routine, writes
 from .compiler.formulas import WIDTH
 from .compiler.lanes import Lanes, bits, load, maximum, minimum, scratch, spread, sqrt, store, where
-from .coupler import PHI1, Motion, beside_flat, motion, reach
+from .coupler import PHI1, Motion, motion, position_at
 from .guide import Guide, against, output, turned_back
 from .linkage import Linkage
-from .plane import RADIAN, Vector, combine, cross, dot, left_of, minus, norm, over, scaled, signed_angle, times, unit
-from .position import Position, at_phi1
+from .plane import RADIAN, Vector, combine, cross, dot, left_of, minus, norm, over, scaled, signed_angle, times
+from .position import Position
 from .sampling import load_design
 
 SLIDER, SLOTTED, LEVER = range(3)  # a yoke is a slider on a guide with no curvature
@@ -115,12 +115,6 @@ def _with_statics(linkage: Linkage, at: Position, z: Vector, position: Lanes, fo
     return State(*motions, force_a, force_b, norm(followed.load), followed.frame, followed.lean, sine)
 
 
-@formula
-def _position_at(linkage: Linkage, phi1: Lanes, branch: float) -> Position:
-    half = beside_flat(linkage, unit(0.5 * phi1))
-    return at_phi1(linkage, reach(linkage, half)[0], half, branch)
-
-
 @routine
 def _followed(six: SixBar, at: Position) -> Followed:
     moving = motion(at, six.z)
@@ -134,7 +128,7 @@ def _followed(six: SixBar, at: Position) -> Followed:
 @routine
 def _state(six: SixBar, phi1: Lanes) -> State:
     """An output that turns has its position within half a turn of its rest."""
-    at = _position_at(six.linkage, phi1, six.branch)
+    at = position_at(six.linkage, phi1, six.branch)[0]
     followed = _followed(six, at)
     position = followed.place.x - six.rest.x
     if six.kind != SLIDER:
@@ -155,7 +149,7 @@ def _load_six_bar(designs: np.ndarray, first: int, branch: float, kind: int) -> 
         load(designs, (PHI1 + 8, first)),
     )
     unplaced = SixBar(linkage, z, branch, kind, guide, rod, lever, side, z)
-    rest = _followed(unplaced, _position_at(linkage, load(designs, (PHI1, first)), branch)).place
+    rest = _followed(unplaced, position_at(linkage, load(designs, (PHI1, first)), branch)[0]).place
     return SixBar(linkage, z, branch, kind, guide, rod, lever, side, rest)
 
 

@@ -9,7 +9,6 @@ from ...base.checks import Floats, Row
 from ...base.plane import Complex
 from ...base.quantities import amount
 from ...errors import InputError
-from ...points.fourbar import Pose
 from ...points.kernel_calls import cycle_transmissions
 from ..targets import Misses, Targets
 from ..variants import Variants, greatest
@@ -26,7 +25,7 @@ class Meeting(Duty):
     @cached_property
     def misses(self) -> Misses:
         """How far D passes from the targets."""
-        misses = self.targets.misses(lambda phi1: self.placement.pose(self.mechanism.pose(phi1)))
+        misses = self.targets.misses(self.mechanism.numbers[:-1], self.mechanism.linkage.branch, self.placement)
         if not np.isfinite(misses.offsets).all():
             raise InputError("the crank does not reach the angles at which the design met its targets")
         return misses
@@ -77,25 +76,13 @@ class Meeting(Duty):
     def checked_angles(self) -> Floats:
         return self.misses.phi1
 
-    def drawn_misses(self, made: Variants, origin: Complex | complex = 0j, turn: Complex | complex = 1) -> Complex:
-        """From each target to each part's D, once the part is turned and moved like this from where it is drawn."""
-
-        def poser(phi1: Floats) -> Pose:
-            d, d1, d2, a, b = self.placement.pose(made.pose(phi1))
-            return Pose(origin + turn * d, turn * d1, turn * d2, origin + turn * a, origin + turn * b)
-
-        return self.targets.misses(poser).offsets
+    def drawn_misses(self, made: Variants, alignments: int = 0) -> Complex:
+        """From each target to each part's D."""
+        return self.targets.misses(made.numbers, self.mechanism.linkage.branch, self.placement, alignments).offsets
 
     def own_misses(self, made: Variants, drawn: Complex) -> Floats:
         """With each part moved as a whole to where the squares of its misses are least, if that helps."""
-        origin, turn = np.zeros((len(drawn), 1), complex), np.ones((len(drawn), 1), complex)
-        misses, targets, middle = drawn, self.targets.places, self.targets.places.mean()
-        for _ in range(_ALIGNMENTS):
-            places = targets + misses
-            centre = places.mean(axis=1, keepdims=True)
-            more = np.exp(1j * np.angle(((places - centre).conj() * (targets - middle)).sum(axis=1, keepdims=True)))
-            origin, turn = middle + more * (origin - centre), more * turn
-            misses = self.drawn_misses(made, origin, turn)
+        misses = self.drawn_misses(made, _ALIGNMENTS)
         return abs(np.where((greatest(misses) < greatest(drawn))[:, None], misses, drawn))
 
     def angle_misses(self, made: Variants) -> Floats | None:
