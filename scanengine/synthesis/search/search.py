@@ -1,5 +1,6 @@
 """A multistart search. It narrows the starts in rounds, and polishes only the best to the end."""
 
+import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -23,7 +24,8 @@ _STARTS_IN_BATCH, _SURVIVORS_IN_BATCH = 48, 16
 _FIRST_BATCHES, _FIRST_PAIRS = 4, 2  # of starts, and of designs that are finished at once
 _NEARLY_MET = 0.1  # of a limit: what further polishing can still mend
 _FINALISTS_FOR_EACH = 4  # design that is wanted
-_MET = 2e-3
+_MET, _WITHIN_REACH = 2e-3, 0.1  # of a limit
+_RETRIED = 0.4  # of the usual number of survivors
 ALIKE = 0.04  # of the size
 # What it costs a candidate's merit that others of its family come before it: at first by their logarithm.
 _FIRST_RIVALS, _EACH_RIVAL = 0.15, 0.01
@@ -126,12 +128,7 @@ class Search:
         return results
 
     def ranked(self, batches: Iterable[Polished]) -> Polished:
-        """Best first, with a cost that is as much worse as a limit is missed. Those that are far off come last."""
-        found = Polished(*map(np.concatenate, zip(*batches, strict=True)))
-        found = found.take(np.isfinite(found.cost) & self.model.passes(self.goal.tests, found.x))
-        far = found.violation >= _NEARLY_MET
-        penalized = found.cost + abs(found.cost) * found.violation
-        return found.take(np.lexsort((np.where(far, found.violation, penalized), far)))
+        return ranked(self.model, self.goal, batches)
 
     def _finish_best(self, finalists: Polished, most: int, share: float) -> list[Finished]:
         """Some fail, or turn out to be the same. Then the next ones get their turn."""
@@ -155,26 +152,54 @@ class Search:
         return [found[n] for n in distinct_places(self.model.shapes(np.array([one.x for one in found])), ALIKE, most)]
 
     def _by_relaxing(self) -> list[Finished]:
-        """Come as near to each condition as the others allow. That may meet it after all; if not, say how near."""
-        fewer = self.rounds._replace(
-            starts=max(self.rounds.starts // 3, 4 * _STARTS_IN_BATCH), survivors=_SURVIVORS_IN_BATCH
-        )
+        """Come as near to each condition as the others allow. That may meet it after all; if not, say how near.
+
+        Effort goes where it tells: the first round's designs are tried first, and then a few starts of a condition's
+        own. Only one that comes near gets many, unless nothing else has been found.
+        """
+        tried, limits = self.explored(self.rounds, 0).x, self.goal.negotiable
+        count = math.ceil(self.rounds.survivors * _RETRIED)
+        jobs = [(self.model, self.goal.relaxed(limit), tried, count, self.rounds) for limit in limits]
+        found = dict(zip(limits, self.run(_retried, jobs, 0), strict=True))
+        for limit in [limit for limit in limits if found[limit]] or limits:
+            found[limit] += self._nearest_to(limit, self.rounds.starts // 10, thorough=False)
+        is_blind = not any(found.values())
         nearest: dict[Limit, Row | None] = {}
-        for limit in self.goal.negotiable:
-            found = self._nearest_to(limit, fewer)
-            if met := self.finished([(self.goal, x) for x, row in found if limit.slack(row) > -_MET], 0):
+        for limit, own in found.items():
+            if is_blind or any(limit.slack(row) > -_WITHIN_REACH for _, row in own):
+                own += self._nearest_to(limit, max(self.rounds.starts // 3, 4 * _STARTS_IN_BATCH), thorough=True)
+            if met := self.finished([(self.goal, x) for x, row in own if limit.slack(row) > -_MET], 0):
                 return met
-            nearest[limit] = max((row for _, row in found if limit.slack(row) < 0), key=limit.slack, default=None)
+            nearest[limit] = max((row for _, row in own if limit.slack(row) < 0), key=limit.slack, default=None)
         raise InputError(_why_none(self.goal, nearest))
 
-    def _nearest_to(self, limit: Limit, rounds: Rounds) -> list[Finished]:
+    def _nearest_to(self, limit: Limit, starts: int, thorough: bool) -> list[Finished]:
+        rounds = self.rounds._replace(starts=max(starts, 1), survivors=_SURVIVORS_IN_BATCH)
         relaxed = replace(self, goal=self.goal.relaxed(limit))
         finalists = relaxed.narrowed(relaxed.explored(rounds, 0), rounds, 0)
-        if not len(finalists.x):
+        if thorough and not len(finalists.x):
             # Starts that suit this limit may all be far from the others. The usual objective chooses other starts.
             usual = replace(self, goal=replace(relaxed.goal, objective=self.goal.objective))
             finalists = usual.narrowed(usual.explored(rounds, 0), rounds, 0)
         return relaxed._finish_best(finalists, 2, 0)
+
+
+def ranked(model: Model, goal: Goal, batches: Iterable[Polished]) -> Polished:
+    """Best first, with a cost that is as much worse as a limit is missed. Those that are far off come last."""
+    found = Polished(*map(np.concatenate, zip(*batches, strict=True)))
+    found = found.take(np.isfinite(found.cost) & model.passes(goal.tests, found.x))
+    far = found.violation >= _NEARLY_MET
+    penalized = found.cost + abs(found.cost) * found.violation
+    return found.take(np.lexsort((np.where(far, found.violation, penalized), far)))
+
+
+def _retried(model: Model, goal: Goal, x: Floats, count: int, rounds: Rounds) -> list[Finished]:
+    """The best design for this goal, from those that were polished for another."""
+    x = x[np.argsort(merits_of(model, goal, x), kind="stable")]
+    found = polish(model, goal, x[distinct_places(model.shapes(x), 4 * ALIKE, count)], 2 * rounds.first_trials)
+    best = ranked(model, goal, [found])
+    finished = (finish(model, goal, x) for x in best.x[best.violation < _NEARLY_MET][:2])
+    return list(itertools.islice(filter(None, finished), 1))
 
 
 def explore(model: Model, goal: Goal, seed: tuple[int, int], count: int, trials: int) -> Polished:
