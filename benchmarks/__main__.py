@@ -25,6 +25,8 @@ QUOTED = {
 BENCHMARKS = QUOTED | {
     "level": level.level,
     "billion": scans.billion,
+    "fronts": synthesis.fronts,
+    "waits": synthesis.waits,
     "five-points": synthesis.five_points,
     "s3": s3.s3,
     "assembly": internals.assembly,

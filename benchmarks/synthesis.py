@@ -6,6 +6,7 @@ import statistics
 import time
 import warnings
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,7 @@ from .workload import ROOT, Benchmark, Measured, Workload, scaled
 
 ARC = {"task": "circle", "length": 100, "radius": 300, "tolerance": 0.1, "where": ["transmission_cycle >= 40"]}
 _BOUNDS = {"transmission_cycle": ">=", "size": "<=", "shortest": ">="}
+_DRIVEN = "transmission_cycle >= 40"
 _DENSE = np.linspace(0, 360, 36_001)
 
 
@@ -52,6 +54,49 @@ def searches() -> Benchmark:
         yield search(f"path: {case['name']}", "rms", task="path", targets=targets, where=case["where"])
     twenty = _points_of_a_curve(np.random.default_rng(0), 20).round()
     yield search("a path of twenty points", "rms", task="path", targets=twenty)
+
+
+def fronts() -> Benchmark:
+    """Of two objectives, each beside a single search at a level of that front."""
+    claw = np.loadtxt(ROOT / "jobs" / "claw.csv", delimiter=",", skiprows=1)
+    line = {"task": "line", "length": 100, "tolerance": 0.5}
+    placed = {"task": "line", "start": (0, 0), "end": (100, 0), "tolerance": 0.3, "pivots": (-60, -170, 160, -50)}
+    path = {"task": "path", "targets": claw, "tolerance": 1}
+    dwell = {"task": "dwell", "dwell": 60, "swing": 30, "within": 0.3, "ground": 100}
+    for name, arguments, one, two, level in (
+        ("a line", line, {"minimize": "size"}, {"minimize": ["size", "deviation"]}, "deviation <= 0.01"),
+        (
+            "a placed line",
+            placed,
+            {"minimize": "envelope"},
+            {"maximize": "transmission_cycle"},
+            "transmission_cycle >= 60",
+        ),
+        ("a path", path, {"minimize": "size"}, {"minimize": ["size", "rms"]}, "rms <= 0.15"),
+        ("a dwell", dwell, {"maximize": "dwell"}, {"minimize": "within"}, "within <= 0.01"),
+    ):
+        call = partial(se.synthesize, **arguments, **one, effort=scaled(1, 0.1), progress=False)
+        single = Workload("a single search", partial(call, where=[_DRIVEN, level]))
+        yield Workload(f"the front of {name}", partial(call, **two, where=_DRIVEN), rounds=2, peer=single)
+
+
+def waits() -> Benchmark:
+    """A refusal, and the made parts of a long path."""
+    hopeless = ["stroke >= 60", "span >= 230", "speed_ratio >= 0.9", "transmission_cycle >= 45"]
+
+    def refuse() -> None:
+        with suppress(se.InputError):
+            line = {"start": (0, 0), "end": (150, 0), "tolerance": 0.5}
+            se.synthesize("line", **line, where=hopeless, effort=scaled(1, 0.1), progress=False)
+            raise AssertionError("a design was found")
+
+    yield Workload("a placed line that nothing meets", refuse, rounds=2)
+    design, phi1 = {"r": 20, "b": 70, "c": 60, "ground": 65, "k": 50, "omega": 120}, np.linspace(0, 340, 1000)
+    path = se.coupler_path(**design, phi1=phi1)
+    x, y = np.array([path.x, path.y]) + np.random.default_rng(0).normal(0, 0.01, (2, phi1.size))
+    targets = json.dumps({"x": x.tolist(), "y": y.tolist(), "phi1": phi1.tolist()})
+    work = partial(se.machining, design | {"phi1": 170, "targets": targets}, error=0.02, samples=scaled(2000, 20))
+    yield Workload("machining of a path of 1,000 points", work, rounds=1)
 
 
 def five_points() -> Benchmark:

@@ -15,7 +15,7 @@ from ..base.quantities import PLACEMENT, UNITS
 from ..errors import InputError
 from ..files.output import PICTURES, TABLES, checked_output
 from ..files.shell import quoted
-from .options import COMPUTING, Computing, Define, Json, Picture, Table, Unit, definitions, numbers
+from .options import COMPUTING, Computing, Define, Json, Picture, Table, Unit, comma_separated, definitions, numbers
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,7 +36,8 @@ def _place(text: str | None) -> Any:
 
 def _ranking(first: str) -> Any:
     return Parameter(
-        help=f"The quantity or formula that ranks the designs, the {first} first.", allow_leading_hyphen=True
+        help=f"The quantity or formula that ranks the designs, the {first} first. Two give a front.",
+        allow_leading_hyphen=True,
     )
 
 
@@ -49,8 +50,8 @@ class Search:
             help='A condition on a length or a criterion, as in "size <= 200". Repeatable.', allow_leading_hyphen=True
         ),
     ] = None
-    minimize: Annotated[str | None, _ranking("least")] = None
-    maximize: Annotated[str | None, _ranking("greatest")] = None
+    minimize: Annotated[list[str] | None, _ranking("least")] = None
+    maximize: Annotated[list[str] | None, _ranking("greatest")] = None
     define: Define = None
     ground: Annotated[float | None, Parameter(help="The distance OC. By default it is free.")] = None
     error: Annotated[float | None, Parameter(help="Meet the requirement with each dimension off by this much.")] = None
@@ -63,18 +64,25 @@ class Search:
     room: Annotated[str | None, _place("A box that no joint, nor D, leaves during the motion.")] = None
     unit: Unit = None
     output: Table = None
+    plot: Annotated[Path | None, Parameter(help="Draw the front of two objectives, to a .png, .svg or .pdf.")] = None
     computing: Computing = COMPUTING
     json: Json = False
 
     def run(self, task: str, own: dict[str, Any]) -> None:
         """Search, with the task's `own` arguments, and print its columns."""
         output = self.output and checked_output(self.output, TABLES)
+        plot = self.plot and checked_output(self.plot, PICTURES)
         from ..synthesis.synthesize import checked_requirement, noted_designs
         from .tables import deliver_designs
 
-        shared = {name: value for name, value in vars(self).items() if name not in ("output", "computing", "json")}
+        shared = {
+            name: value for name, value in vars(self).items() if name not in ("output", "plot", "computing", "json")
+        }
         shared["define"] = definitions(self.define)
+        shared |= {name: comma_separated(shared[name]) for name in ("minimize", "maximize")}
         requirement = checked_requirement(task, **own, **shared)
+        if plot and len(requirement.objectives) != 2:
+            raise InputError("--plot draws the front of two objectives; `scanengine draw` shows a single design")
         with self.computing.engaged():
             found = noted_designs(requirement)
         shown = list(requirement.task.columns)

@@ -22,6 +22,7 @@ from ..errors import InputError, unknown_name
 from ..making.plates import pin_and_width
 from ..making.stacking import Stock
 from .models.site import Site
+from .search.front import front
 from .search.goal import MAXIMIZE, MINIMIZE, Objective
 from .search.search import Report
 from .tasks import TASKS
@@ -51,8 +52,8 @@ def synthesize(
     fixed: Sequence[Point | str] | None = None,
     room: Sides | str | None = None,
     where: Where = None,
-    minimize: str | None = None,
-    maximize: str | None = None,
+    minimize: str | Sequence[str] | None = None,
+    maximize: str | Sequence[str] | None = None,
     define: Mapping[str, str] | None = None,
     ground: float | None = None,
     rocking: bool = False,
@@ -81,7 +82,8 @@ def synthesize(
         fixed: The pivot O, or O and C.
         where: Conditions on lengths, criteria and formulas of those, judged on the required stretch.
         minimize, maximize: What ranks the designs. By default the least `size`; of a path with no tolerance the
-            least `rms`; and of a dwell or poses the greatest transmission angle.
+            least `rms`; and of a dwell or poses the greatest transmission angle. Two objectives give about twenty
+            designs along their front; the argument for `deviation`, `within`, `length` or `dwell` is then its bound.
         define: Names for formulas, each of which gets a column.
         ground: The distance OC, which is otherwise free.
         rocking: Allow a crank that cannot turn fully.
@@ -107,8 +109,8 @@ def checked_requirement(
     fixed: Sequence[Point | str] | None = None,
     room: Sides | str | None = None,
     where: Where = None,
-    minimize: str | None = None,
-    maximize: str | None = None,
+    minimize: str | Sequence[str] | None = None,
+    maximize: str | Sequence[str] | None = None,
     define: Mapping[str, str] | None = None,
     ground: float | None = None,
     error: float | None = None,
@@ -137,7 +139,7 @@ def checked_requirement(
         site=site,
         conditions=parse_conditions(where, vocabulary),
         defined=tuple(vocabulary.defined.values()),
-        asked_objective=_objective(vocabulary, minimize, maximize),
+        asked_objectives=_objectives(vocabulary, minimize, maximize),
         ground=site.check_ground(None if ground is None else float(check_positive("ground", ground))),
         error=None if error is None else float(check_positive("error", error)),
         stock=None if pin is None and width is None else Stock(*pin_and_width(pin, width)),
@@ -165,15 +167,18 @@ def _task(name: str, given: dict[str, Any]) -> Task:
     return TASKS[name](**given)
 
 
-def _objective(vocabulary: Vocabulary, minimize: object, maximize: object) -> Objective | None:
-    if minimize and maximize:
-        raise InputError("give minimize or maximize, not both; bound the other in where")
-    name = minimize or maximize
-    if not name:
-        return None
-    if isinstance(name, list | tuple) and len(name) == 1:  # as `pareto` takes it
-        name = name[0]
-    return Objective(vocabulary.quantity(name, "objective"), MINIMIZE if minimize else MAXIMIZE)
+def _objectives(vocabulary: Vocabulary, minimize: Any, maximize: Any) -> tuple[Objective, ...]:
+    """Those to maximize come first, as in `pareto`."""
+    found = [
+        Objective(vocabulary.quantity(name, "objective"), sense)
+        for names, sense in ((maximize, MAXIMIZE), (minimize, MINIMIZE))
+        for name in (names if isinstance(names, list | tuple) else [names] if names else [])
+    ]
+    if len(found) > 2:
+        raise InputError("give one objective, or two for their front; bound the others in where")
+    if len(found) == 2 and found[0].quantity == found[1].quantity:
+        raise InputError(f"a front needs two objectives, but both are {found[0].quantity}")
+    return tuple(found)
 
 
 def noted_designs(requirement: Requirement, progress: bool = True) -> pd.DataFrame:
@@ -198,6 +203,8 @@ def designs_for(
         designs = requirement.task.presented(pd.DataFrame(public), search.goal)
         return designs.assign(**{str(term): value_of(term, designs) for term in requirement.listed})
 
+    if len(requirement.objectives) == 2:
+        return table(front(search, requirement.objectives[1]))
     if preview:
         for rows in search.first_finds():
             preview(table(rows))

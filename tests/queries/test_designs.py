@@ -74,10 +74,7 @@ def test_where(stores, everything, where, expected):
         ("radius < 2", "unknown name 'radius'"),
         ("linkage_type == crank", "unknown linkage type"),
         ("linkage_type < 3", "compared with =="),
-        *(
-            (text, "expected a comparison")
-            for text in ("k", "k < 1,5", "k + 1", "k < 1 or k", "1 < 2", "(" * 500)
-        ),
+        *((text, "expected a comparison") for text in ("k", "k < 1,5", "k + 1", "k < 1 or k", "1 < 2", "(" * 500)),
         ("k < open('made', 'w').write('x')", "expected a formula"),
     ],
 )

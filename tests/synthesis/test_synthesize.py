@@ -157,7 +157,6 @@ def test_an_impossible_requirement_says_what_came_nearest():
         ("line", {"length": -1, "tolerance": 0.1}, "length must be a positive"),
         ("line", {"length": 0.1, "tolerance": 0.1}, "same unit"),
         ("line", {"length": 1, "tolerance": 0.1, "where": "sise < 2"}, "Did you mean 'size'"),
-        ("line", {"length": 1, "tolerance": 0.1, "minimize": "k", "maximize": "r"}, "not both"),
         ("line", {"length": 1, "tolerance": 0.1, "seed": -1}, "seed must be"),
         ("circle", {"length": 100, "radius": 10, "tolerance": 0.1}, "more than a circle"),
         ("dwell", {"dwell": 100, "within": 0.1}, "either a lever's swing or"),

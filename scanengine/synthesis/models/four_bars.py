@@ -1,8 +1,9 @@
 """The model of a plain four-bar. A task's model adds its own variables, starts and quantities."""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +19,7 @@ from ...kernels.models import variables as var
 from ...making.made_parts import worst_at_corners
 from ...points.fourbar import Pose, arm_and_bend, coupler_place
 from ...points.kernel_calls import linkage_types
+from ..search.goal import Goal, floor_of
 from ..search.model import ANY_ANGLE, CARRIED, LEAST, Evaluator, Range, Rows, Starts
 from .seeds import Ranges, Sampler, Seeds
 from .site import Placing
@@ -121,6 +123,9 @@ class FourBarModel:
         x = x.T
         from_a, from_b = np.hypot(x[var.ALONG], x[var.ACROSS]), np.hypot(x[var.B] - x[var.ALONG], x[var.ACROSS])
         return np.column_stack([x[var.R], x[var.C], from_a, from_b, x[var.B], x[var.GROUND]])
+
+    def aimed_at(self, goal: Goal) -> Self:
+        return replace(self, least_cycle=max(self.least_cycle, floor_of("transmission_cycle", goal.limits) or 0))
 
     def starts(self, rng: np.random.Generator) -> Starts:
         """Random linkages, each with a point of its coupler that runs nearly straight."""

@@ -25,7 +25,10 @@ class Objective(NamedTuple):
         return cost + worse_by * abs(cost)
 
     def as_good_as(self, row: Mapping[str, Any], worse_by: float = 0.0) -> "Limit":
-        level = self.sense * self.cost(row, worse_by)
+        return self.no_worse_than(self.cost(row, worse_by))
+
+    def no_worse_than(self, cost: float) -> "Limit":
+        level = self.sense * cost
         sides = (self.quantity, level) if self.sense == MINIMIZE else (level, self.quantity)
         return Limit(str(self.quantity), *sides)
 

@@ -10,6 +10,7 @@ from ...base.checks import Floats, Row
 from ...criteria.conditions import Condition
 from ...criteria.formulas import Term
 from ...points.kernel_calls import padded_size
+from .goal import Goal
 
 Range = tuple[float, float]  # of a variable
 
@@ -121,6 +122,9 @@ class Model(Protocol):
 
     def evaluator(self, names: Collection[str], fine: bool) -> Evaluator:
         """What measures at least the named quantities: at few samples, or if `fine` at many."""
+
+    def aimed_at(self, goal: Goal) -> Self:
+        """With the same variables, and starts that suit the goal's limits."""
 
     def starts(self, rng: np.random.Generator) -> Starts:
         """Some thousands of candidates, of which the search polishes the most promising."""

@@ -61,11 +61,11 @@ class Search:
             hard = replace(self.goal, limits=tuple(limit for limit in self.goal.limits if not limit.soft))
             search = replace(self, goal=hard, report=lambda share: self.report(0))
             found = search._found(most)
-        found = search.completed(found or search._by_relaxing(), most)
+        found = search.completed(found or search.by_relaxing(), most)
         return [one.row for one in search.best_distinct(found, most)]
 
     def _found(self, most: int) -> list[Finished]:
-        return self._finish_best(self.narrowed(self.explored(self.rounds, 0.6), self.rounds, 0.2), most, 0.2)
+        return self.finish_best(self.narrowed(self.explored(self.rounds, 0.6), self.rounds, 0.2), most, 0.2)
 
     def completed(self, found: list[Finished], most: int) -> list[Finished]:
         """Use the freedom that the objective leaves. A better version takes a design's place if the two are alike."""
@@ -130,7 +130,7 @@ class Search:
     def ranked(self, batches: Iterable[Polished]) -> Polished:
         return ranked(self.model, self.goal, batches)
 
-    def _finish_best(self, finalists: Polished, most: int, share: float) -> list[Finished]:
+    def finish_best(self, finalists: Polished, most: int, share: float) -> list[Finished]:
         """Some fail, or turn out to be the same. Then the next ones get their turn."""
         found: list[Finished] = []
         waiting = [(self.goal, x) for x in finalists.x[: _FINALISTS_FOR_EACH * most]]
@@ -151,7 +151,7 @@ class Search:
         found = sorted(found, key=rank)
         return [found[n] for n in distinct_places(self.model.shapes(np.array([one.x for one in found])), ALIKE, most)]
 
-    def _by_relaxing(self) -> list[Finished]:
+    def by_relaxing(self) -> list[Finished]:
         """Come as near to each condition as the others allow. That may meet it after all; if not, say how near.
 
         Effort goes where it tells: the first round's designs are tried first, and then a few starts of a condition's
@@ -181,7 +181,7 @@ class Search:
             # Starts that suit this limit may all be far from the others. The usual objective chooses other starts.
             usual = replace(self, goal=replace(relaxed.goal, objective=self.goal.objective))
             finalists = usual.narrowed(usual.explored(rounds, 0), rounds, 0)
-        return relaxed._finish_best(finalists, 2, 0)
+        return relaxed.finish_best(finalists, 2, 0)
 
 
 def ranked(model: Model, goal: Goal, batches: Iterable[Polished]) -> Polished:

@@ -17,6 +17,7 @@ from ...queries.selection import Selection
 from ..models.seeds import Seeds
 from ..models.site import Placing, Site
 from ..search.finishing import IN_HAND, finish
+from ..search.front import along_levels
 from ..search.goal import MAXIMIZE, MINIMIZE, Goal, Limit, Objective, checked_only, floor_of, limits_in
 from ..search.search import Search
 from ..tasks.guide import GuideModel
@@ -69,13 +70,13 @@ def refined(study: Study, front: pd.DataFrame, progress: bool) -> pd.DataFrame:
         first_round = search.explored(Task.rounds, 0.3), search.polished(own, _TRIALS, 0.1)
         basins = search.narrowed(search.ranked(first_round), Task.rounds, 0.1).x[: 2 * _BASINS]
         jobs: list[tuple[Goal, Floats]] = [(goal, x) for x in basins]
-        for (_, row), x in zip(seeds.iterrows(), own, strict=True) if others else ():
-            held = [other.as_good_as(row.to_dict()) for other in others]
-            level = replace(search, goal=replace(goal, limits=(*limits, *held)))
-            # Each level starts from its own design, from the level before, and from the best of all.
-            before = [last for _, last in jobs[-1:]]
-            ends = level.polished(np.array([x, *before, *basins[:_BASINS]]), _TRIALS, 0.3 / len(seeds))
-            jobs += [(level.goal, best) for best in ends.x[:1]]
+        if others:
+            levels = [
+                replace(search, goal=goal.with_limits(*(other.as_good_as(row) for other in others)))
+                for row in seeds.to_dict("records")
+            ]
+            pools = along_levels(levels, [np.vstack([x, basins[:_BASINS]]) for x in own], carried=1, share=0.3)
+            jobs += [(level.goal, x) for level, pool in zip(levels, pools, strict=True) for x in pool.x]
         rows = []
         for found in in_parallel((partial(_finished_row, model, selection, *job),) for job in jobs):
             rows += [found] if found else []

@@ -17,7 +17,7 @@ from ...design.targets import Targets
 from ...errors import InputError
 from ...files.table import read_table
 from ...kernels.models.variables import ACROSS, ALONG, BRANCH, GROUND, PHI1, VARIABLES, WAY, B, C, R
-from ..search.goal import MINIMIZE, Objective
+from ..search.goal import MINIMIZE, Limit, Objective
 from ..search.model import Evaluator, Starts
 from ..search.search import Search
 from .path_notes import order_notes, stray_notes
@@ -68,12 +68,14 @@ class PathTask(TargetTask):
         return stray_notes(designs)
 
     def search(self, requirement: Requirement) -> Search:
-        settings, ranked_by, stock = self.model_settings(requirement), requirement.objective.quantity, requirement.stock
+        settings, ranked_by, stock = self.model_settings(requirement), requirement.ranked_by, requirement.stock
         if self.targets.timed:
             requirement.refuse_objective("the targets' phi1 decide it", "span")
-        held_down = names_in(ranked_by, *(limit.small for limit in requirement.limits))
-        if self.tolerance is None and held_down.isdisjoint(MISSES):
-            raise InputError(f"ranked by {ranked_by}, nothing holds D to the path; give a tolerance")
+        is_free = self.tolerance is None and names_in(*(limit.small for limit in requirement.limits)).isdisjoint(MISSES)
+        if is_free and names_in(*ranked_by).isdisjoint(MISSES):
+            raise InputError(
+                f"ranked by {' and '.join(map(str, ranked_by))}, nothing holds D to the path; give a tolerance"
+            )
         bounded_size = requirement.ceiling("size") or requirement.ceiling("envelope")
         model = PathModel(
             **settings,
@@ -82,7 +84,11 @@ class PathTask(TargetTask):
             most_size=bounded_size or _USUAL_SIZE * settings["placing"].scale,
             least_link=requirement.floor("shortest") or (stock.least_link if stock else 0.0),
         )
-        return requirement.search(model, self.goal(requirement, model))
+        # The far end of a front would otherwise be a linkage that has nothing to do with the path.
+        loosest = Limit("deviation <= the targets' extent / 10", "deviation", model.scale / 10)
+        return requirement.search(
+            model, self.goal(requirement, model, *[loosest] if is_free and len(ranked_by) > 1 else [])
+        )
 
 
 @dataclass(frozen=True, kw_only=True)

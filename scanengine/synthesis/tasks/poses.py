@@ -84,7 +84,7 @@ class PoseTask(TargetTask):
         own = [] if self.within is None else [within_tolerance("within", self.within, model.worst("within"))]
         goal = self.goal(requirement, model, *own)
         is_bounded = requirement.ground or requirement.ceiling("size") or requirement.ceiling("envelope")
-        if len(self.targets) <= _FEW_POSES and not is_bounded and not requirement.asked_objective:
+        if len(self.targets) <= _FEW_POSES and not is_bounded and not requirement.asked_objectives:
             goal = goal.with_limits(Limit("size", "size", _USUAL_SIZE * model.scale, soft=True))
         if self.tolerance is not None:
             return requirement.search(model, goal)

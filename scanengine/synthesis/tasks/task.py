@@ -115,7 +115,7 @@ class Requirement:
     site: Site
     conditions: tuple[Condition, ...]
     defined: tuple[Term, ...]
-    asked_objective: Objective | None
+    asked_objectives: tuple[Objective, ...]  # two ask for their front
     ground: float | None
     error: float | None
     stock: Stock | None
@@ -125,7 +125,15 @@ class Requirement:
 
     @property
     def objective(self) -> Objective:
-        return self.asked_objective or self.task.usual_objective
+        return self.objectives[0]
+
+    @property
+    def objectives(self) -> tuple[Objective, ...]:
+        return self.asked_objectives or (self.task.usual_objective,)
+
+    @property
+    def ranked_by(self) -> list[Term]:
+        return [objective.quantity for objective in self.objectives]
 
     @cached_property
     def limits(self) -> list[Limit]:
@@ -152,26 +160,27 @@ class Requirement:
     @property
     def _terms(self) -> list[Term]:
         """What a descent follows."""
-        return [self.objective.quantity, *(term for limit in self.limits for term in limit.terms)]
+        return [*self.ranked_by, *(term for limit in self.limits for term in limit.terms)]
 
     @property
     def listed(self) -> tuple[Term, ...]:
         """What gets a column, if it has none anyway."""
-        return tuple(dict.fromkeys([*self.defined, self.objective.quantity]))
+        return tuple(dict.fromkeys([*self.defined, *self.ranked_by]))
 
     def at_least(self, name: str, required: float) -> list[Limit]:
         """A floor on a quantity; and a ceiling just above it, unless the objective or a condition asks for more."""
-        if self.objective.sense == MINIMIZE:
+        if (name, MINIMIZE) in self.objectives:
             self.refuse_objective("its least is the one that you require. Maximize it, or require less", name)
         floors = [limit.small for limit in self.limits if limit.large == name]
         floors += [limit.large for limit in self.limits if limit.small == name and limit.equal]
         needs_more = any(isinstance(floor, Term) or floor > required for floor in floors)
         needs_more |= any(isinstance(term, Formula) and name in term.names for term in self._terms)
-        return just_met(name, required, needs_more or self.objective == (name, MAXIMIZE))
+        return just_met(name, required, needs_more or (name, MAXIMIZE) in self.objectives)
 
     def refuse_objective(self, why: str, *names: Term) -> None:
-        if self.objective.quantity in names:
-            raise InputError(f"{self.objective.quantity} cannot rank the designs: {why}")
+        for quantity in self.ranked_by:
+            if quantity in names:
+                raise InputError(f"{quantity} cannot rank the designs: {why}")
 
     def size_cap(self, name: str, required: float) -> list[Limit]:
         """A bound on the size, unless the user has set the scale."""

@@ -1,0 +1,52 @@
+"""A requirement's front, with small pictures of some of its linkages."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import SubFigure
+
+from ..base.quantities import amount
+from ..design.design import Design
+from ..design.rows.cells import row_arguments
+from ..making.plates import round_size
+from .scene import Scene
+from .style import BLUE, GREEN, GREY, ORANGE, RED, SKY, annotate, frame, mark, trace
+
+_SAMPLES = 181
+
+
+def add_linkages(figure: SubFigure, designs: pd.DataFrame, rows: Sequence[int]) -> None:
+    """Draw these rows side by side, each with its number and a bar that gives its scale."""
+    for ax, row in zip(figure.subplots(1, len(rows), squeeze=False)[0], rows, strict=True):
+        _draw_small(ax, Scene(Design.of(row_arguments(designs.iloc[row].to_dict(), {}))))
+        ax.set_title(str(row + 1), color=RED, fontsize="medium")
+
+
+def _draw_small(ax: Axes, scene: Scene) -> None:
+    design, phi1 = scene.design, scene.mechanism.phi1
+    joints, path = design.joints(phi1), scene.traced(scene.mechanism.reach(_SAMPLES))
+    plate, follower = np.array([joints[letter] for letter in "ABD"]), scene.follower(phi1)
+    ax.fill(plate.real, plate.imag, facecolor=(SKY, 0.25), edgecolor="#333333", linewidth=0.6)
+    trace(ax, scene.stretch, color=ORANGE, linewidth=3, solid_capstyle="butt")
+    trace(ax, path, color=BLUE, linewidth=0.8)
+    for part in follower:
+        trace(ax, part, color=GREEN, linewidth=1.4)
+    trace(ax, [joints[letter] for letter in "OABC"], color="black", linewidth=1.4)
+    mark(ax, design.pivots, "^", color="black", markersize=5)
+    mark(ax, joints["D"], "o", color=RED, markersize=3.5)
+
+    shown = np.concatenate([np.array(list(joints.values())), path, *follower])
+    shown = shown[np.isfinite(shown)]
+    extent = max(np.ptp(shown.real), np.ptp(shown.imag))
+    length = round_size(extent / 3)
+    bar = (
+        (shown.real.min() + shown.real.max() - length) / 2
+        + 1j * (shown.imag.min() - 0.1 * extent)
+        + np.array([0, length])
+    )
+    trace(ax, bar, color=GREY, linewidth=1.5)
+    annotate(ax, amount(length, design.unit), bar.mean(), -7j, ha="center", va="center", color=GREY, fontsize="x-small")
+    frame(ax, np.append(shown, bar - 0.08j * extent), 0.05)
+    ax.set_axis_off()
