@@ -24,6 +24,7 @@ QUOTED = {
 }
 BENCHMARKS = QUOTED | {
     "level": level.level,
+    "census": scans.census,
     "billion": scans.billion,
     "fronts": synthesis.fronts,
     "waits": synthesis.waits,

@@ -75,6 +75,14 @@ def queries() -> Benchmark:
     yield Workload("se.pareto by length / size, of 200³", partial(pareto, maximize="length / size"), peer=by_two)
 
 
+def census() -> Benchmark:
+    job = write_job("census", (250, 200, 200), f'{_COUNTS}\npoints = ["chebyshev"]')
+    scan = Workload("a scan of its counts", partial(se.run, job, "census.zarr", overwrite=True, progress=False))
+    scan.work()
+    for name, source in ("a job", job), ("a store", "census.zarr"):
+        yield Workload(f"se.census of 10 million, from {name}", partial(se.census, source, "chebyshev"), peer=scan)
+
+
 def billion() -> Benchmark:
     _compile_scans()
     job = scaled(ROOT / "jobs" / "billion.toml", write_job("few", (2, 2, 2), _COUNTS))

@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from .points.position_curves import position_curves
     from .points.sweep_curves import sweep_curves
     from .queries.boundary import boundary
+    from .queries.census import census
     from .queries.designs import designs
     from .queries.pareto import pareto
     from .queries.special_points import special_points
@@ -41,6 +42,7 @@ __all__ = [
     "Study",
     "UnfinishedScanWarning",
     "boundary",
+    "census",
     "circle_point_curve",
     "circle_points",
     "cognates",

@@ -43,10 +43,12 @@ def checkout(tmp_path, monkeypatch):
 
 def follow(page, cli):
     for line in "".join(blocks(page, "sh")).replace("\\\n", "").splitlines():
-        program, *arguments = shlex.split(line, comments=True)
+        program, *arguments = shlex.split(line.split("&& .venv/bin/")[-1], comments=True)
         if program == "scanengine":
             if arguments[0] == "synthesize" and "--effort" not in arguments:
                 arguments += ["--effort", 0.05]  # the full search has its own tests
+            if arguments[0] == "map" and "--at" not in arguments:
+                arguments += ["--resolution", 0.1]  # and so have the solids
             assert cli(*arguments).status == 0, line
     for program in blocks(page, "python"):
         exec(program, {})

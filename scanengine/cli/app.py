@@ -35,6 +35,7 @@ _COMMANDS: tuple[Callable[..., None], ...] = (
     analyze.analyze,
     queries.map,
     queries.boundary,
+    queries.census,
     queries.designs,
     queries.pareto,
     synthesis.optimize,

@@ -8,7 +8,7 @@ from cyclopts import Parameter
 
 from ..base.quantities import AXES
 from ..errors import InputError, import_extra
-from ..files.output import ARRAYS, PICTURES, TABLES, checked_output
+from ..files.output import ARRAYS, MAPS, PICTURES, TABLES, checked_output
 from .options import (
     COMPUTING,
     QUERY_OPTIONS,
@@ -47,31 +47,33 @@ def map(
     title: _Label = None,
     xlabel: _Label = None,
     ylabel: _Label = None,
+    zlabel: _Label = None,
+    view: _Label = None,
     output: Annotated[Path, Parameter(name=["--output", "-o"])] = Path("map.png"),
     computing: Computing = COMPUTING,
     json: Json = False,
 ) -> None:
-    """Draw where a kind of point exists in a slice. Several values of --at make panels.
+    """Draw where a kind of point exists in a slice, or with no --at as a solid. Several values make panels.
 
     Args:
         color: What the colours show: count, exists, a field such as k, a criterion such as length, or a formula.
         resolution: For conditions on criteria or formulas, and sweeps over many angles: the narrowest region that is
             not missed, as a share of each axis. The default is 0.005; half of it takes up to four times as long.
+            A solid's cells are this share of each axis, by default 0.008 to 0.03.
         title: The picture's title.
         xlabel: The label of the horizontal axis.
         ylabel: The label of the vertical axis.
-        output: The picture: a .png, .svg or .pdf file.
+        zlabel: The label of a solid's upright axis, c. Its x is r, and its y is b.
+        view: From where a solid is seen: an elevation and an azimuth in degrees. The default is 22,-155.
+        output: The picture: a .png, .svg or .pdf file. Or a solid's closed mesh: an .stl file.
     """
-    output = checked_output(output, PICTURES)
+    output = checked_output(output, MAPS)
     scan, kind = ranges.scan_and_kind(store, kind, options.at)
-    import numpy as np
-
     from ..plots.maps import map as draw_map
-    from ..plots.style import save
 
-    labels = {"title": title, "xlabel": xlabel, "ylabel": ylabel, "unit": options.unit}
+    labels = {"title": title, "xlabel": xlabel, "ylabel": ylabel, "zlabel": zlabel, "unit": options.unit}
     with computing.engaged():
-        axes = draw_map(
+        draw_map(
             scan,
             kind,
             at=values_at(options.at),
@@ -80,9 +82,10 @@ def map(
             criteria=options.criteria or None,
             resolution=resolution,
             define=definitions(options.define),
+            view=None if view is None else numbers("--view", view),
+            output=output,
             **labels,
         )
-    save(np.ravel(axes)[0].figure, output)
     wrote(output, json=json)
 
 
@@ -143,6 +146,28 @@ def _tell_resolution(resolution: float, json: bool) -> None:
         print(text, file=sys.stderr)
     else:
         say(text)
+
+
+def census(
+    store: ScanOrKind,
+    kind: KindAfterScan = None,
+    /,
+    *,
+    options: QueryOptions = QUERY_OPTIONS,
+    ranges: Ranges = RANGES,
+    output: Table = None,
+    computing: Computing = COMPUTING,
+    json: Json = False,
+) -> None:
+    """Count how many mechanisms of each type have how many points. --where says which points count."""
+    output = output and checked_output(output, TABLES)
+    scan, kind = ranges.scan_and_kind(store, kind, options.at, counted=True)
+    from ..queries.census import census_table
+    from .tables import deliver
+
+    with computing.engaged():
+        table = census_table(options.query(scan, kind))
+    deliver([table], "rows", output, json, shown=100)
 
 
 def designs(

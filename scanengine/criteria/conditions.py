@@ -99,6 +99,17 @@ def vocabulary_of(
     return Vocabulary(known, {**CATEGORIES, **(categories or {})}, define, f"{kind.name}_")
 
 
+def scan_conditions(
+    where: Where,
+    kind: Kind,
+    define: Define = None,
+    also: Sequence[str] = (),
+    categories: Mapping[str, Sequence[str]] | None = None,
+) -> tuple[Condition, ...]:
+    """Those of a question to a scan. They may test `count`, the number of all of a mechanism's isolated points."""
+    return parse_conditions(where, vocabulary_of(kind, define, also if kind.swept else (*also, "count"), categories))
+
+
 def parse_conditions(where: Where, vocabulary: Vocabulary) -> tuple[Condition, ...]:
     """Conditions that must all hold."""
     if where is None:

@@ -9,7 +9,7 @@ from bokeh.layouts import column, row
 from bokeh.models import ColumnDataSource, HoverTool
 
 from ..base.quantities import AXES
-from ..criteria.conditions import parse_conditions, vocabulary_of
+from ..criteria.conditions import scan_conditions, vocabulary_of
 from ..criteria.formulas import Term, best_of
 from ..criteria.registry import CRITERIA
 from ..plots.style import BLUE, RED, label
@@ -80,7 +80,7 @@ class FrontView:
             scan: Any = subject.source if grid is None else subject.job(kind, grid)
             options = [
                 *(word for key, name in senses for word in (f"--{key}", name)),
-                *where_words(parse_conditions(where or None, vocabulary)),
+                *where_words(scan_conditions(where or None, KINDS[kind])),
                 *flags({"tolerance": tolerance}),
             ]
             asked = [str(subject.path), kind] if grid is None else [kind, *subject.grid_words(grid)]

@@ -16,7 +16,7 @@ from bokeh.palettes import Viridis256
 
 from ..base.checks import LENGTH_RATIO_LIMIT
 from ..base.quantities import AXES
-from ..criteria.conditions import parse_conditions, vocabulary_of
+from ..criteria.conditions import scan_conditions, vocabulary_of
 from ..criteria.registry import CRITERIA
 from ..errors import InputError, UnfinishedScanWarning
 from ..plots.palette import APART, LACKING, Palette
@@ -299,7 +299,7 @@ class MapView:
             tolerance, where = number("tolerance", self.tolerance.value), self.where.value.strip()
             request = Request(self.subject, self.kind.value, self.grid(), where, self.color.value, tolerance)
             vocabulary = vocabulary_of(KINDS[request.kind])
-            options = where_words(parse_conditions(where or None, vocabulary))
+            options = where_words(scan_conditions(where or None, KINDS[request.kind]))
             color = vocabulary.quantity(request.color, "color", also=("count", "exists"))
             options += flags({"color": str(color), "tolerance": tolerance})
             self.command.show(["map", request.kind, *self.subject.grid_words(request.grid), *options], "map.png")

@@ -12,9 +12,12 @@ from ..errors import InputError, ScanError, import_extra
 PICTURES = (".png", ".svg", ".pdf")
 TABLES = (".csv", ".json", ".parquet", ".xlsx", ".mat")
 DRAWINGS = (*PICTURES, ".gif", ".dxf", *TABLES)
+MESH = ".stl"
+MAPS = (*PICTURES, MESH)
 ARRAYS = (".nc", ".mat")
 _PAUSES = (0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 1.0, 1.0, 2.0)  # seconds
 _EXTRAS = {
+    MESH: ("skimage.measure", "mesh", "A mesh", "scikit-image"),
     ".parquet": ("pyarrow", "parquet", "Parquet"),
     ".dxf": ("ezdxf", "dxf", "DXF"),
     ".xlsx": ("openpyxl", "excel", "A workbook"),

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import os
 from collections.abc import Iterable, Mapping
 from typing import Any
 
@@ -19,11 +20,13 @@ from ..base.checks import check_finite
 from ..criteria.conditions import Where
 from ..criteria.formulas import Define
 from ..errors import InputError
+from ..files.output import MAPS, checked_output
 from ..queries.existence.chart import Chart, Raster, outline, side_label, sliver, widened
 from ..queries.query import Criteria, ask, fixed_axes
 from ..queries.source import Scan, source_of
 from .palette import APART, LACKING, NO_POINT, Palette
-from .style import GREY, RED, with_unit, xy_rows
+from .solids import is_solid, map_solid, refuse_for_solid
+from .style import GREY, RED, save, with_unit, xy_rows
 
 _EDGE: dict[str, Any] = {"color": "black", "linewidth": 0.7}
 _TYPE_LINE: dict[str, Any] = {"color": RED, "linewidth": 0.9, "linestyle": (0, (4, 2))}
@@ -47,6 +50,9 @@ def map(
     unit: str | None = None,
     resolution: float | None = None,
     define: Define = None,
+    zlabel: str | None = None,
+    view: Iterable[float] | None = None,
+    output: str | os.PathLike[str] | None = None,
 ) -> Any:
     """Draw a slice with two free axes: its exact regions, their walls and the lines between linkage types.
 
@@ -54,11 +60,15 @@ def map(
     best point is shown. A list of values in `at` makes panels.
     `ax` is a matplotlib Axes, or one for each panel; by default a new figure is made.
     `resolution` is that of `boundary`; the legend states it, if any edge is searched for.
-    Returns the Axes, or an array of them. The other arguments are those of `designs`.
+    `output` is a picture to write. Returns the Axes, or an array of them. The other arguments are those of `designs`.
+
+    With three free axes it draws the region as a solid, in 3-D axes, from the elevation and azimuth in `view`.
+    If `output` is an .stl file, it writes a closed mesh instead, and returns its `vertices`, `faces` and `volume`.
 
     >>> ax = se.map("scan.zarr", "chebyshev", at={"b": 1.2})
     >>> ax.figure.savefig("map.png")
     """
+    path = None if output is None else checked_output(output, MAPS)
     source = source_of(scan)
     choices = {
         name: np.atleast_1d(check_finite(f"at {name}", values)).tolist() for name, values in fixed_axes(at).items()
@@ -66,7 +76,11 @@ def map(
     if not 0 < math.prod(len(values) for values in choices.values()) <= _MOST_PANELS:
         raise InputError(f"at must make from 1 to {_MOST_PANELS} panels")
     slices = [dict(zip(choices, values, strict=True)) for values in itertools.product(*choices.values())]
-    charts = [Chart.of(ask(source, kind, one, where, criteria, unit=unit, define=define), resolution) for one in slices]
+    queries = [ask(source, kind, one, where, criteria, unit=unit, define=define) for one in slices]
+    if is_solid(queries[0], path, view, zlabel):
+        refuse_for_solid(panels=len(queries) > 1, color=color not in ("count", "exists"))
+        return map_solid(queries[0], resolution, path, ax, view, title, (xlabel, ylabel, zlabel))
+    charts = [Chart.of(query, resolution) for query in queries]
     selection = charts[0].query.selection
     palette = Palette.of(selection, color)
     gaps = [chart.lacking() for chart in charts]
@@ -99,8 +113,7 @@ def map(
         Patch(facecolor=colour, edgecolor=GREY, linewidth=0.5, label=text) for text, colour in entries
     ]
     handles += [Line2D([], [], label="boundary", **_EDGE), Line2D([], [], label="change of linkage type", **_TYPE_LINE)]
-    conditions = ", ".join(condition.text for condition in selection.conditions)
-    heading = f"{selection.kind.title}s" + (f" where {conditions}" if conditions else "")
+    heading = selection.heading
     if charts[0].caveat:
         heading += f"\n({charts[0].caveat})"
     style: dict[str, Any] = {"handles": handles, "title": heading, "frameon": False, "fontsize": "small"}
@@ -109,6 +122,8 @@ def map(
     else:
         legend = axes[-1].legend(loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=3, **style)
     legend.get_title().set_multialignment("center")
+    if path:
+        save(figure, path)
     return axes[0] if len(axes) == 1 else np.array(axes)
 
 

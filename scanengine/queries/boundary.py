@@ -13,7 +13,7 @@ from ..base.checks import Arrays, Floats
 from ..base.parallel import in_parallel
 from ..base.progress import QUIET_SECONDS, progress_of
 from ..base.quantities import AXES
-from ..criteria.conditions import Condition, Where, parse_conditions, vocabulary_of
+from ..criteria.conditions import Condition, Where, scan_conditions
 from ..criteria.formulas import Define
 from ..errors import InputError
 from ..points.kinds import kind_named
@@ -85,7 +85,7 @@ class Boundary:
         resolution: float | None = None,
         define: Define = None,
     ) -> Self:
-        tests = parse_conditions(where, vocabulary_of(kind_named(kind), define, ("order",), _ROW_CATEGORIES))
+        tests = scan_conditions(where, kind_named(kind), define, ("order",), _ROW_CATEGORIES)
         for test in tests:
             if test.names & _OF_ROW and test.names - _OF_ROW:
                 raise InputError(

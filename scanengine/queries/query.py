@@ -10,7 +10,7 @@ import xarray as xr
 from ..base.checks import Floats, check_branch, check_finite, check_unit, within_turn
 from ..base.quantities import AXES
 from ..criteria.batch import Tolerances
-from ..criteria.conditions import Where, parse_conditions, vocabulary_of
+from ..criteria.conditions import Where, scan_conditions, vocabulary_of
 from ..criteria.formulas import Define
 from ..criteria.registry import CRITERIA, criteria_named
 from ..errors import InputError, unknown_name
@@ -83,7 +83,7 @@ def ask(
         held = ", ".join(other.name for other in KINDS.values() if other.count in dataset)
         raise InputError(f"the scan has no {kind} points, only {held}; add the kind to its job's points")
     vocabulary = vocabulary_of(chosen, define)
-    conditions = parse_conditions(where, vocabulary)
+    conditions = scan_conditions(where, chosen, define)
 
     own = {name: value for name, value in source.settings.items() if name not in ("branch", "unit")}
     asked = {} if criteria is None or isinstance(criteria, bool) else criteria

@@ -23,7 +23,7 @@ from ..points.request import Request
 
 MOST_ROWS = 200_000  # at a time, which bounds a task's memory
 _ROWS_OF_A_CALL = 2000  # of a user's function, which may hold a whole motion for each
-_OF_MECHANISM = {*LENGTHS, "linkage_type"}
+_OF_MECHANISM = {*LENGTHS, "linkage_type", "count"}
 # Rough seconds for a point, which only size the work.
 _SECONDS_TO_COUNT, _SECONDS_TO_PLACE, _SECONDS_TO_MEASURE, _SECONDS_IN_FUNCTION = 2e-8, 1e-7, 1e-6, 5e-5
 _BEST_FIT = 6  # times as long
@@ -115,6 +115,11 @@ class Selection:
         return [comparison for condition in self.conditions for comparison in condition.comparisons]
 
     @property
+    def heading(self) -> str:
+        conditions = ", ".join(condition.text for condition in self.conditions)
+        return f"{self.kind.title}s" + (f" where {conditions}" if conditions else "")
+
+    @property
     def tested(self) -> set[str]:
         """The names in the conditions."""
         return {name for condition in self.conditions for name in condition.names}
@@ -191,7 +196,8 @@ class Selection:
 
         among, *slots = np.nonzero(~np.isnan(mechanisms["k"][rows]))
         place = (rows[among], *slots)
-        columns = {name: values[place[: values.ndim]] for name, values in mechanisms.items() if name != "count"}
+        unwanted = {"count"} - self.tested
+        columns = {name: values[place[: values.ndim]] for name, values in mechanisms.items() if name not in unwanted}
         if self.kind.swept and "phi1" not in columns:
             columns["phi1"] = self.phi1[place[1]]
         return self._passing(columns, set(columns))
@@ -256,8 +262,8 @@ class Selection:
     def counts(self, mechanisms: Arrays) -> NDArray[np.int64]:
         """How many points of each mechanism are selected."""
         if not self.needs_points:
-            known = mechanisms | self.find(mechanisms, keep_points=False)
-            return np.where(self.passes(known, _OF_MECHANISM), known["count"], 0).astype(np.int64)
+            known = mechanisms if "count" in mechanisms else mechanisms | self.find(mechanisms, keep_points=False)
+            return (self.passes(known, _OF_MECHANISM) * known["count"]).astype(np.int64)
         counts = np.zeros(len(mechanisms["r"]), np.int64)
         for part in self.batches(counts.size):
             counts[part] = np.bincount(self.points(take(mechanisms, part))["row"], minlength=counts[part].size)

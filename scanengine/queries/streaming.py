@@ -51,7 +51,7 @@ def stream(query: Query, work: Callable[[Piece], R], *, needs: Collection[str], 
     Only the variables that the conditions test, and those that the work `needs`, are read.
     """
     kind, scan = query.selection.kind, query.scan
-    needed = {*needs, *query.selection.tested} - {*LENGTHS, "linkage_type"}
+    needed = {*needs, *query.selection.tested} - {*LENGTHS, "linkage_type", "count"}
     if needed & query.selection.functions.keys():  # a function gets whole rows
         needed |= {*kind.fields, *query.selection.criteria}
     if needed:

@@ -69,7 +69,7 @@ def test_tables_fit_100_columns(cli, stores):
         ("designs STORE chebyshev -o no/out.csv", "does not exist"),
         ("designs STORE chebyshev --at b=1,2", "A decimal has a point"),
         ("boundary STORE chebyshev --at b", "as in --at b=1.2"),
-        ("map STORE chebyshev", "fix one, as in --at b="),
+        ("map STORE chebyshev --color k", "fix one of them, as in --at b="),
         ("map STORE chebyshev --at b=1 --color colour", "unknown color"),
         ("draw 0.2 1.2 1.4", "give either --point"),
         ("draw 0.2 1.2 1.4 --point 13", "this linkage has 12"),

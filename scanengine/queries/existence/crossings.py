@@ -261,7 +261,7 @@ class CrossingFinder:
 
 def has_plain_walls(selection: Selection) -> bool:
     """Whether the count changes at the walls of an isolated kind alone. Those are the quickest to find."""
-    return not selection.kind.swept and not selection.tested - {"linkage_type"}
+    return not selection.kind.swept and not selection.tested - {"linkage_type", "count"}
 
 
 def _distinct(lines: Lines, walls: Walls) -> tuple[Walls, Floats, Floats]:
