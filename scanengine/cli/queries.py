@@ -149,10 +149,7 @@ def _tell_resolution(resolution: float, json: bool) -> None:
 
 
 def census(
-    store: ScanOrKind,
-    kind: KindAfterScan = None,
-    /,
-    *,
+    *scans: ScansAndKind,
     options: QueryOptions = QUERY_OPTIONS,
     ranges: Ranges = RANGES,
     output: Table = None,
@@ -161,12 +158,12 @@ def census(
 ) -> None:
     """Count how many mechanisms of each type have how many points. --where says which points count."""
     output = output and checked_output(output, TABLES)
-    scan, kind = ranges.scan_and_kind(store, kind, options.at, counted=True)
+    sources, kind = ranges.scans_and_kind(scans, options.at)
     from ..queries.census import census_table
     from .tables import deliver
 
     with computing.engaged():
-        table = census_table(options.query(scan, kind))
+        table = census_table(options.queries(sources, kind))
     deliver([table], "rows", output, json, shown=100)
 
 

@@ -10,16 +10,17 @@ import pandas as pd
 from ..base.quantities import LENGTHS
 from ..criteria.conditions import Where
 from ..criteria.formulas import Define
+from ..errors import InputError
 from ..points.kernel_calls import linkage_types
 from ..points.kinds import LINKAGE_TYPES
-from .query import Criteria, Query, ask
+from .query import Criteria, Query
 from .selection import Selection, take
-from .source import Scan
+from .several import Scans, ask_each
 from .streaming import Piece, stream
 
 
 def census(
-    scan: Scan,
+    scan: Scans,
     kind: str,
     *,
     at: Mapping[str, float] | None = None,
@@ -36,14 +37,16 @@ def census(
     >>> found.query("linkage_type == 'crank_rocker'")["count"].tolist()
     [0, 1, 2]
     """
-    return census_table(ask(scan, kind, at, where, criteria, define=define))
+    return census_table(ask_each(scan, kind, at, where, criteria, define=define))
 
 
-def census_table(query: Query) -> pd.DataFrame:
-    selection = query.selection
+def census_table(queries: list[Query]) -> pd.DataFrame:
+    if len({frozenset(query.selection.phi1) for query in queries}) > 1:
+        raise InputError("the scans differ in their crank angles, so their counts do not compare; fix phi1 with at")
     tally: Counter[tuple[int, int]] = Counter()
-    for part in stream(query, partial(_tally, selection), needs=(), split=selection.needs_points):
-        tally.update(part)
+    for query in queries:
+        for part in stream(query, partial(_tally, query.selection), needs=(), split=query.selection.needs_points):
+            tally.update(part)
     rows = np.array([(*key, tally[key]) for key in sorted(tally)], np.int64).reshape(-1, 3)
     types, counts, mechanisms = rows.T
     return pd.DataFrame(

@@ -52,6 +52,19 @@ def test_a_slice_a_table_and_a_swept_kind(stores):
         se.census(table, "burmester", where="count > 2")
 
 
+def test_a_list_of_scans_counts_each_mechanism_once(cli, stores, scan):
+    parts = [scan.sel(r=slice(0.6)), stores["counts"], se.Job(grid=GRID), scan.sel(r=slice(0.4, None))]
+    for where in None, "k < 2":
+        whole = se.census(scan, "chebyshev", where=where)
+        pd.testing.assert_frame_equal(se.census(parts, "chebyshev", where=where), whole)
+        pd.testing.assert_frame_equal(se.census(parts[::3], "chebyshev", where=where), whole)
+    rows = json.loads(cli("census", stores["points"], stores["counts"], "chebyshev", "--json").out)
+    assert as_dict(pd.DataFrame(rows)) == tallied(scan, scan.chebyshev_count)
+    sweeps = [se.special_points([0.2, 0.3], 1.2, 1.4, points="ball", phi1=angles) for angles in ([10], [10, 20])]
+    with pytest.raises(se.InputError, match="differ in their crank angles"):
+        se.census(sweeps, "ball")
+
+
 def test_what_is_not_computed_is_left_out(stores, tmp_path):
     store = shutil.copytree(stores["counts"], tmp_path / "part.zarr")
     (store / "progress" / "done" / "1").unlink()
