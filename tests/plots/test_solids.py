@@ -28,9 +28,9 @@ SOLIDS = {
     ),
     "ball": (
         {"r": {"start": 0.1, "stop": 2, "num": 3, "scale": "log"}, "b": [0.5, 2], "c": [0.5, 2]},
-        "k < 2",
-        None,  # its thin parts need the second, finer mesh
-        lambda found: (found.ball_k < 2).squeeze(),
+        "k > 2",
+        0.016,
+        lambda found: (found.ball_k > 2).squeeze(),
     ),
 }
 
@@ -76,6 +76,18 @@ def test_the_mesh_is_closed_exact_and_of_the_right_volume(kind, tmp_path):
     on_walls = mesh.vertices[((mesh.vertices > low) & (mesh.vertices < high)).all(axis=1)][::20]
     crosses = [inside(on_walls + step) != inside(on_walls - step) for step in 1e-9 * np.eye(3)]
     assert len(on_walls) > 100 and np.any(crosses, axis=0).all()
+
+
+def test_a_mesh_that_is_short_of_the_sample_is_made_finer(tmp_path, monkeypatch, caplog):
+    monkeypatch.setattr("scanengine.queries.existence.solid._SEARCHED", 0.08)
+    job = se.Job(grid={"r": [0.1, 0.3], "b": [1.1, 1.3], "c": [1.1, 1.3]})
+    ball = "(r - 0.2) ** 2 + (b - 1.2) ** 2 + (c - 1.2) ** 2 < 0.09 ** 2"
+    fixed, free = (
+        se.map(job, "burmester5", where=ball, resolution=resolution, output=tmp_path / "ball.stl").volume
+        for resolution in (0.08, None)
+    )
+    assert fixed < 0.99 * 4 / 3 * np.pi * 0.09**3 < free
+    assert "At resolution 0.04" in caplog.messages[-1]
 
 
 def test_a_box_that_is_all_inside_keeps_its_corners(tmp_path):
