@@ -73,6 +73,8 @@ def queries() -> Benchmark:
     pareto = partial(se.pareto, write_job("formula", (200, 200, 200), _COUNTS), "chebyshev", where=FRONT["where"])
     by_two = Workload("by length and size", partial(pareto, maximize="length", minimize="size"))
     yield Workload("se.pareto by length / size, of 200³", partial(pareto, maximize="length / size"), peer=by_two)
+    made = partial(by_two.work, error=0.001)
+    yield Workload("se.pareto with an error of 0.001, of 200³", made, peer=Workload("without", by_two.work))
 
 
 def census() -> Benchmark:

@@ -59,6 +59,7 @@ def follow(page, cli):
     [
         "README",
         "store",
+        "job",
         "queries",
         "formulas",
         "design",
@@ -82,6 +83,13 @@ def test_the_tutorial(cli, checkout):
     (shown,) = rows("tutorial", "r | b | c")
     names = ["r", "b", "c", "k", "omega", "phi1", "length", "span", "size"]
     assert chosen[names].tolist() == pytest.approx([float(cell) for cell in shown], abs=0.005)
+
+
+def test_from_a_front_to_one_design(cli, checkout):
+    follow("fronts", cli)
+    chosen = pd.read_csv("seven.csv").iloc[1]
+    for name, (drawn, worst) in table("fronts", "objective").items():
+        assert [chosen[name], chosen[f"worst_{name}"]] == pytest.approx([float(drawn), float(worst)], abs=0.05)
 
 
 def test_the_atlas(cli, checkout):

@@ -67,6 +67,13 @@ ScansAndKind = Annotated[
         f"Then the kind: one of {', '.join(KINDS)}."
     ),
 ]
+Pick = Annotated[
+    int | None, Parameter(help="List only so many designs, spread over the front. 1 gives the compromise.")
+]
+MachiningError = Annotated[
+    float | None,
+    Parameter(help="How far each dimension may be off, as a length. Designs then count by their worst made part."),
+]
 KindAfterScan = Annotated[str | None, Parameter(help=f"One of {', '.join(KINDS)}. It is always needed.")]
 
 

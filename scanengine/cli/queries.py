@@ -9,6 +9,7 @@ from cyclopts import Parameter
 from ..base.quantities import AXES
 from ..errors import InputError, import_extra
 from ..files.output import ARRAYS, MAPS, PICTURES, TABLES, checked_output
+from ..points.kinds import KINDS
 from .options import (
     COMPUTING,
     QUERY_OPTIONS,
@@ -16,6 +17,8 @@ from .options import (
     Computing,
     Json,
     KindAfterScan,
+    MachiningError,
+    Pick,
     Picture,
     QueryOptions,
     Ranges,
@@ -195,6 +198,8 @@ def pareto(
     *scans: ScansAndKind,
     maximize: _Objectives = None,
     minimize: _Objectives = None,
+    error: MachiningError = None,
+    pick: Pick = None,
     options: QueryOptions = QUERY_OPTIONS,
     ranges: Ranges = RANGES,
     output: Table = None,
@@ -204,22 +209,29 @@ def pareto(
 ) -> None:
     """List the designs that no other beats in every objective.
 
+    A table of designs, such as front.csv, serves in place of a scan. It needs no kind.
+
     Args:
         maximize: A criterion, field, length or formula of which more is better. Repeatable.
         minimize: One of which less is better. Repeatable.
     """
     output, plot = output and checked_output(output, TABLES), plot and checked_output(plot, PICTURES)
-    sources, kind = ranges.scans_and_kind(scans, options.at)
-    from ..queries.pareto import Objectives, front_with_warning
+    from ..queries.design_table import is_table
+    from ..queries.pareto import choice_from
+    from ..queries.several import Scans
     from .tables import deliver_front
 
+    sources: Scans
+    kind: str | None
+    if scans and is_table(scans[0]) and ranges == RANGES and scans[-1] not in KINDS:
+        sources, kind = scans, None
+    else:
+        sources, kind = ranges.scans_and_kind(scans, options.at)
+    up, down = comma_separated(maximize), comma_separated(minimize)
+    question = one_slice(options.at), options.where, options.criteria or None, definitions(options.define)
     with computing.engaged():
-        queries = options.queries(sources, kind)
-        objectives = Objectives.of(
-            comma_separated(maximize), comma_separated(minimize), queries[0].selection.vocabulary
-        )
-        front = front_with_warning(queries, objectives)
-    deliver_front(front, objectives, output, plot, json)
+        choice = choice_from(sources, kind, up, down, *question, error, pick, True, options.unit)
+    deliver_front(choice, output, plot, json)
 
 
 def export(

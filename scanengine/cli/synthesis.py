@@ -3,6 +3,7 @@
 import functools
 import inspect
 import math
+import sys
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -15,7 +16,21 @@ from ..base.quantities import PLACEMENT, UNITS
 from ..errors import InputError
 from ..files.output import PICTURES, TABLES, checked_output
 from ..files.shell import quoted
-from .options import COMPUTING, Computing, Define, Json, Picture, Table, Unit, comma_separated, definitions, numbers
+from .options import (
+    COMPUTING,
+    Computing,
+    Define,
+    Json,
+    MachiningError,
+    Pick,
+    Picture,
+    Table,
+    Unit,
+    comma_separated,
+    definitions,
+    given,
+    numbers,
+)
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -180,24 +195,39 @@ _SEARCH = Search()
 
 
 def optimize(
-    study: Path, /, *, output: Table = None, plot: Picture = None, computing: Computing = COMPUTING, json: Json = False
+    study: Path,
+    /,
+    *,
+    error: MachiningError = None,
+    pick: Pick = None,
+    output: Table = None,
+    plot: Picture = None,
+    computing: Computing = COMPUTING,
+    json: Json = False,
 ) -> None:
     """Search between a study's bounds for a Pareto front, with NSGA-II.
 
     Args:
-        study: The study file. --output and --plot take the place of its own.
+        study: The study file. --error, --pick, --output and --plot take the place of its own.
     """
-    from ..synthesis.studies.optimize import optimize as search
-    from ..synthesis.studies.study import Study, objectives_of
+    from ..synthesis.studies.optimize import choice_of
+    from ..synthesis.studies.study import Study
     from .tables import deliver_front
 
-    settings = Study.from_file(study)
+    settings = Study(**dict(Study.from_file(study)) | given(error=error, pick=pick))
     table, picture = output or settings.output, plot or settings.plot
     output = checked_output(table, TABLES) if table else None
     plot = checked_output(picture, PICTURES) if picture else None
     with computing.engaged():
         try:
-            front = search(settings)
-        except InputError as error:
-            raise InputError(f"{study}: {error}") from None
-    deliver_front(front, objectives_of(settings), output, plot, json)
+            choice = choice_of(settings, progress=True)
+        except InputError as fault:
+            raise InputError(f"{study}: {fault}") from None
+    deliver_front(choice, output, plot, json)
+    found = choice.front.attrs
+    verdict = "It has stopped rising" if found["converged"] else "It is still rising, so try more generations"
+    print(
+        f"Hypervolume {found['hypervolume']:.4f}, of which {found['hypervolume_gain']:.2%} came in the last fifth "
+        f"of the search.\n{verdict}.",
+        file=sys.stderr if json else sys.stdout,
+    )

@@ -13,10 +13,11 @@ from ..files.writing import write_json, write_table
 from .printing import cell, print_json, print_table, say, wrote
 
 if TYPE_CHECKING:
-    from ..queries.pareto import Objectives
+    from ..queries.choice import Choice
 
 _SETTINGS = ("kind", "ground", "branch", "linkage_type", "tolerance", "dwell_tolerance", "fit", "unit", "axis")
 _SORTED_UP_TO = 1_000_000  # rows
+_SHOWN_OF_FRONT = 20
 
 
 def sorted_while_few(
@@ -93,23 +94,43 @@ def deliver_designs(designs: pd.DataFrame, shown: list[str], what: str, output: 
         print(f"Next: scanengine draw {quoted(str(output))}")
 
 
-def deliver_front(
-    front: pd.DataFrame, objectives: "Objectives", output: Path | None, plot: Path | None, json: bool
-) -> None:
+def deliver_front(choice: "Choice", output: Path | None, plot: Path | None, json: bool) -> None:
     # Files first: a reader such as `head` may end the command at any line that it prints.
     if plot:
         from ..plots.fronts import front_figure
         from ..plots.style import save
 
-        save(front_figure(front, objectives), plot)
+        save(front_figure(choice), plot)
     if json:
-        deliver([front], "designs", output, json)
+        deliver([choice.table], "designs", output, json)
+    else:
+        if output:
+            write_table([choice.table], output)
+        _show_front(choice, written=output is not None)
+        wrote(output, plot)
+
+
+def _show_front(choice: "Choice", written: bool) -> None:
+    """The first rows, or all that were picked; and the compromise."""
+    table, compromise = choice.table, choice.compromise
+    if table.empty:
+        say("No designs on the front.")
         return
-    if output:
-        write_table([front], output)
-    refined = "guide" in front
-    stretch = ["span"] if refined else []
-    place = [name for name in ("name", *AXES, "phi1", "k", "omega", *stretch, "unit") if name in front]
-    columns = list(dict.fromkeys([*place, *objectives.headings]))
-    show(front[columns].head(20), len(front), "designs on the front", 10 if refined else 7, written=output is not None)
-    wrote(output, plot)
+    if settings := [name for name in ("unit", "error") if name in table and table[name].nunique() == 1]:
+        say(", ".join(f"{name} {cell(table[name].iloc[0])}" for name in settings))
+    refined = "guide" in table
+    varying = [name for name in ("ground", "branch") if name in table and table[name].nunique() > 1]
+    place = ["name", *AXES, *varying, "phi1", "k", "omega", *(["span"] if refined else [])]
+    names = [name for name in dict.fromkeys([*place, *choice.objectives.headings]) if name in table]
+    first = len(table) if choice.pick else min(len(table), _SHOWN_OF_FRONT)
+    rows = sorted({*range(first), compromise or 0})
+    columns = {"row": [row + 1 for row in rows]} | {name: table[name].iloc[rows].tolist() for name in names}
+    marks = {} if compromise is None else {"": ["*" if row == compromise else "" for row in rows]}
+    print_table(columns | marks, 10 if refined else 7)
+    if compromise is not None:
+        say(f"* Row {compromise + 1} is the compromise: the nearest to the best of every objective.")
+    if len(table) < len(choice.front):
+        say(f"{len(table):,} picked from the {len(choice.front):,} designs on the front.")
+    elif first < len(table):
+        advice = "--pick 5 spreads five over it" + ("" if written else ", and -o FILE.csv writes them all")
+        say(f"The first {first} of {len(table):,} designs on the front; {advice}.")

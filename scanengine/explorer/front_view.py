@@ -14,7 +14,8 @@ from ..criteria.formulas import Term, best_of
 from ..criteria.registry import CRITERIA
 from ..plots.style import BLUE, RED, label
 from ..points.kinds import KINDS
-from ..queries.pareto import Objectives, find_front
+from ..queries.objectives import Objectives
+from ..queries.pareto import find_front
 from ..queries.query import ask
 from .address import number
 from .commands import flags, where_words
@@ -89,7 +90,7 @@ class FrontView:
 
             def find(show: Callable[[Callable[[], None]], None]) -> None:
                 query = ask(scan, kind, None, where or None, {"tolerance": tolerance})
-                front = find_front(query, Objectives.of(**objectives, vocabulary=vocabulary))
+                front = find_front([query], Objectives.of(**objectives, vocabulary=vocabulary))
                 among = "the scan" if grid is None else "a sample of these lengths"
                 note = f"{len(front):,} {KINDS[kind].title}s of {among}. Click one to see it."
                 show(partial(self._draw, front, names, note))

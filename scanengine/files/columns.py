@@ -3,7 +3,7 @@
 import difflib
 import math
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
@@ -103,6 +103,7 @@ class Table:
     unit: str  # of the lengths, where it is stated
     angle_units: dict[str, str]  # "deg" or "rad", where it is stated
     unused: list[str]  # the headings of other columns of numbers
+    cells: Callable[[], dict[str, list[Any]]]  # gives every column by its heading, unread
     assumed: str = ""  # a note on the columns, if the table has no header
 
     @property

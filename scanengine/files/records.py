@@ -110,7 +110,12 @@ class RecordParser(Matcher):
         stated = {name: name_and_unit(heading)[1] for name, heading in headings.items()}
         unit, angles = self.length_unit(None, stated), self.angle_units(None, stated)
         lines = list(range(1, rows + 1))
-        return Table(in_degrees(columns, angles), lines, headings, unit, angles, self._unused(group, headings))
+
+        def every_column() -> dict[str, list[Any]]:
+            return {name: own * (rows // len(own)) for name, own in group.values.items() if len(own) in (1, rows)}
+
+        unused = self._unused(group, headings)
+        return Table(in_degrees(columns, angles), lines, headings, unit, angles, unused, every_column)
 
     def _candidates(self, group: Group) -> dict[str, list[int]]:
         """The places that fit each column. Programs tell b from B, so an exact name is never in doubt."""

@@ -106,7 +106,7 @@ class _Parser(Matcher):
         for name, place in places.items():
             column = [row[place] for row in rows]
             if holds[name] == "text":
-                cells[name] = list(map(_unescaped, column))
+                cells[name] = list(map(unescaped, column))
             else:
                 cells[name] = self._numbers(name, column, lines, notation)
         cells = in_degrees(cells, angles)
@@ -116,7 +116,14 @@ class _Parser(Matcher):
         headings = {name: header.cells[place] for name, place in places.items()}
         note = f"{self.path} has no header: from line {header.line} on, its columns are taken as {', '.join(places)}"
         unused = self._unused(header, places, rows)
-        return Table(cells, lines, headings, unit, angles, unused, note if header.assumed else "")
+
+        def every_column() -> dict[str, list[Any]]:
+            named = [(cell, n) for n, cell in enumerate(header.cells[: header.width]) if cell]
+            if len(dict(named)) < len(named):
+                raise self.error(header.line, "two columns have the same heading")
+            return {heading: [row[n] for row in rows] for heading, n in named}
+
+        return Table(cells, lines, headings, unit, angles, unused, every_column, note if header.assumed else "")
 
     def _ends_in_total(self, last_row: list[str], cells: Mapping[str, list[Any]]) -> bool:
         """Whether the last row is called a total, and is the sum of the others."""
@@ -241,5 +248,5 @@ def _are_units(row: list[str]) -> bool:
     return len(row) > 1 and all(map(_UNIT.fullmatch, row))
 
 
-def _unescaped(cell: str) -> str:
+def unescaped(cell: str) -> str:
     return cell[1:] if cell.startswith("'") and cell[1:].startswith(FORMULA_STARTS) else cell

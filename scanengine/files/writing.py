@@ -51,7 +51,7 @@ def write_table(parts: Iterable[pd.DataFrame], path: Path) -> int:
 
 def _write_csv(first: pd.DataFrame, parts: Iterable[pd.DataFrame], path: Path) -> None:
     # Excel takes a file for UTF-8 only if it has a byte-order mark.
-    marked = not all(map(str.isascii, [*first.columns, *first.get("name", ())]))
+    marked = not all(str(text).isascii() for text in [*first.columns, *first.get("name", ())])
     header = first.head(0).rename(columns=_as_text).to_csv(index=False, lineterminator="\n")
     with path.open("wb") as file:
         file.write(header.encode("utf-8-sig" if marked else "utf-8"))
@@ -122,13 +122,12 @@ def _needs_pandas(column: pd.Series) -> bool:
 
 
 def _with_formulas_escaped(table: pd.DataFrame) -> pd.DataFrame:
-    if "name" not in table:
-        return table
-    return table.assign(name=list(map(_as_text, table["name"])))
+    texts = {name: column for name, column in table.items() if not pd.api.types.is_numeric_dtype(column)}
+    return table.assign(**{name: column.astype(object).map(_as_text) for name, column in texts.items()})
 
 
-def _as_text(cell: str) -> str:
-    return f"'{cell}" if cell.startswith(FORMULA_STARTS) else cell
+def _as_text(cell: object) -> object:
+    return f"'{cell}" if isinstance(cell, str) and cell.startswith(FORMULA_STARTS) else cell
 
 
 def write_json(parts: Iterable[pd.DataFrame], file: TextIO) -> None:

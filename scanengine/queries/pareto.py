@@ -1,18 +1,20 @@
 """The designs that no other design beats in every objective."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from typing import Any, Self
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
-import moocore
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
-from ..base.checks import Arrays, Floats
-from ..criteria.conditions import Where
-from ..criteria.formulas import Define, Term, Vocabulary, names_in, value_of
+from ..base.checks import Arrays, Floats, check_positive
+from ..criteria.conditions import Condition, Where
+from ..criteria.formulas import Define
 from ..errors import InputError
+from ..points.kinds import KINDS
+from .choice import Choice, check_pick
+from .corners import judge_of, with_worst, worst_costs
+from .design_table import DesignTable, is_table
+from .objectives import Objectives, unbeaten_by
 from .query import Criteria, Query
 from .rounding import warn_of_rounding
 from .selection import Selection, take
@@ -20,119 +22,100 @@ from .several import Scans, ask_each
 from .streaming import Piece, stream
 
 _SAMPLE_STEP = 17  # a prime, so that the sample does not keep step with the slots or the grid
-_MOST_LEADERS = 16  # each costs a pass over all points
 
 
-def _objectives_named(texts: str | Iterable[str], vocabulary: Vocabulary) -> tuple[Term, ...]:
-    """The checked names and formulas, each once."""
-    if callable(texts):
-        raise InputError("an objective is text; name a function in define, as in define={'width': width}")
-    listed = [texts] if isinstance(texts, str) else texts or ()
-    return tuple(dict.fromkeys(vocabulary.quantity(text, "objective") for text in listed))
+@dataclass
+class _Search:
+    """Finds the front of each piece. With an error, the costs of the front so far spare it most corners."""
+
+    selection: Selection
+    objectives: Objectives
+    error: float | None
+    ranges: tuple[Condition, ...]
+    known: Floats  # they grow as pieces come in, which changes the work and never the result
+
+    def __call__(self, piece: Piece) -> Arrays:
+        selection, objectives = self.selection, self.objectives
+        points = replace(selection, conditions=selection.conditions + self.ranges).listed(piece.mechanisms)
+        points = selection.filtered(points, max(map(selection.cost, objectives.names)))
+        points = selection.completed(points, objectives.names)
+        # Conditions that cost more than the objectives are tested only on points that may be on the front.
+        if not selection.tested <= points.keys():
+            points = selection.filtered(take(points, unbeaten_by(self._leaders(points), objectives.costs(points))))
+        counted = objectives.counted(self.error)
+        if self.error is not None:
+            judge = judge_of(selection, objectives, points, self.error)
+            points = points | counted.columns(worst_costs(objectives.costs(points), judge, self.known))
+        return take(points, counted.best_rows(points))
+
+    def _leaders(self, points: Arrays) -> Floats:
+        if self.error is not None:
+            return self.known
+        sample = self.selection.filtered(take(points, slice(None, None, _SAMPLE_STEP)))
+        return self.objectives.costs(take(sample, self.objectives.best_rows(sample)))
 
 
-@dataclass(frozen=True)
-class Objectives:
-    maximize: tuple[Term, ...]
-    minimize: tuple[Term, ...]
+def find_front(
+    queries: Sequence[Query], objectives: Objectives, error: float | None = None, ranges: Sequence[Condition] = ()
+) -> pd.DataFrame:
+    """The front of the queries' designs. Criteria that no condition or objective names are computed for it alone.
 
-    @classmethod
-    def of(cls, maximize: str | Iterable[str], minimize: str | Iterable[str], vocabulary: Vocabulary) -> Self:
-        up, down = _objectives_named(maximize, vocabulary), _objectives_named(minimize, vocabulary)
-        if not up and not down:
-            raise InputError("name at least one objective to maximize or minimize, such as length or size")
-        if both := [term for term in up if term in down]:
-            raise InputError(f"{both[0]} cannot be both maximized and minimized")
-        return cls(up, down)
-
-    @property
-    def terms(self) -> tuple[Term, ...]:
-        return self.maximize + self.minimize
-
-    @property
-    def headings(self) -> tuple[str, ...]:
-        return tuple(map(str, self.terms))
-
-    @property
-    def names(self) -> set[str]:
-        """The columns that they need."""
-        return names_in(*self.terms)
-
-    def costs(self, columns: Any) -> Floats:
-        """The objectives, one row a design, signed so that less is better."""
-        return np.column_stack(
-            [np.asarray(value_of(term, columns)) * (-1.0 if term in self.maximize else 1.0) for term in self.terms]
-        )
-
-    def best_rows(self, columns: Any) -> NDArray[np.intp]:
-        """The rows of the front. Ties stay. A row with a NaN is dropped: in moocore it would remove true members."""
-        costs = self.costs(columns)
-        rows = np.flatnonzero(np.isfinite(costs).all(axis=1))
-        if not rows.size:
-            return rows
-        if len(self.terms) == 1:
-            return rows[costs[rows, 0] == costs[rows, 0].min()]
-        return rows[moocore.is_nondominated(costs[rows], keep_weakly=True)]
-
-    def front(self, table: pd.DataFrame) -> pd.DataFrame:
-        return table.iloc[self.best_rows(table)]
-
-    def merged(self, tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
-        """The front of all the tables, best in the first objective first."""
-        front = None
-        for table in tables:
-            if front is None or len(table):
-                front = self.front(table if front is None else pd.concat([front, table]))
-        assert front is not None
-        order = np.lexsort((front.index, *reversed(self.costs(front).T)))  # the last key counts first
-        return front.iloc[order].reset_index(drop=True)
-
-
-def find_front(query: Query, objectives: Objectives) -> pd.DataFrame:
-    """The front of a query's designs. Criteria that no condition or objective names are computed for it alone."""
-    selection = query.selection.listing(objectives.terms).with_criteria()
-
-    def work(piece: Piece) -> Arrays:
-        points = _candidates(selection, objectives, selection.listed(piece.mechanisms))
-        return take(points, objectives.best_rows(points))
-
-    fronts = stream(query, work, needs=[*selection.kind.fields, *objectives.names], split=True)
-    front = next(fronts)
-    for points in fronts:
-        if len(points["r"]):
-            # A piece that was computed anew lacks the stored criteria.
-            both = {name: np.concatenate([front[name], points[name]]) for name in front if name in points}
-            front = take(both, objectives.best_rows(both))
-    return objectives.merged([selection.table(front)])
-
-
-def front_with_warning(queries: list[Query], objectives: Objectives) -> pd.DataFrame:
-    """`find_front`, with a warning of the designs that rounding would spoil."""
-    front = objectives.merged(find_front(query, objectives) for query in queries)
-    warn_of_rounding(queries[0].selection, front, objectives.maximize, objectives.minimize)
-    return front
-
-
-def _candidates(selection: Selection, objectives: Objectives, points: Arrays) -> Arrays:
-    """The points that pass the conditions and may be on the front.
-
-    Conditions that cost more than the objectives are tested only on points that a sample's front does not dominate.
+    `ranges` are further conditions on the lengths, which hold for a design as drawn, and need not for its corners.
     """
-    points = selection.filtered(points, max(map(selection.cost, objectives.names)))
-    points = selection.completed(points, objectives.names)
-    if selection.tested <= points.keys():
-        return points
-    sample = selection.filtered(take(points, slice(None, None, _SAMPLE_STEP)))
-    leaders, costs = objectives.costs(take(sample, objectives.best_rows(sample))), objectives.costs(points)
-    rows = np.arange(len(costs))
-    for leader in leaders[:: len(leaders) // _MOST_LEADERS + 1]:
-        rows = rows[~(costs[rows] > leader).all(axis=1)]
-    return selection.filtered(take(points, rows))
+    counted, tables = objectives.counted(error), []
+    known = np.empty((0, len(objectives.terms)))
+    for query in queries:
+        selection = query.selection.listing(objectives.terms).with_criteria()
+        search = _Search(selection, objectives, error, tuple(ranges), known)
+        fronts = stream(query, search, needs=[*selection.kind.fields, *objectives.names], split=True)
+        front = next(fronts)
+        for points in fronts:
+            if len(points["r"]):
+                # A piece that was computed anew lacks the stored criteria.
+                both = {name: np.concatenate([front[name], points[name]]) for name in front if name in points}
+                front = take(both, counted.best_rows(both))
+                search.known = np.vstack([known, counted.costs(front)])
+        known = np.vstack([known, counted.costs(front)])
+        tables.append(with_worst(selection.table(front), front, objectives, error))
+    return counted.merged(tables)
+
+
+def choice_from(
+    source: Scans | pd.DataFrame,
+    kind: str | None,
+    maximize: str | Iterable[str],
+    minimize: str | Iterable[str],
+    at: Mapping[str, float] | None,
+    where: Where,
+    criteria: Criteria,
+    define: Define,
+    error: float | None,
+    pick: int | None,
+    progress: bool = False,
+    unit: str | None = None,
+) -> Choice:
+    """What `pareto` finds, with its warnings."""
+    check_pick(pick)
+    error = None if error is None else check_positive("error", error)
+    if is_table(source):
+        if at or unit:
+            raise InputError("at and unit are for scans; choose a table's rows with where, as in `b == 1.2`")
+        table = DesignTable(source, kind, maximize, minimize, where, criteria, define, error)
+        return Choice(table.front(), table.objectives.counted(error), pick)
+    if kind is None:
+        raise InputError(f"a scan needs a kind of point: one of {', '.join(KINDS)}. Only a table of designs does not")
+    queries = ask_each(source, kind, at, where, criteria, progress, unit, define)
+    selection = queries[0].selection
+    objectives = Objectives.of(maximize, minimize, selection.vocabulary)
+    choice = Choice(find_front(queries, objectives, error), objectives.counted(error), pick)
+    if error is None:
+        warn_of_rounding(selection, choice.table, objectives, ", or give an error of machining")
+    return choice
 
 
 def pareto(
-    scan: Scans,
-    kind: str,
+    scan: Scans | pd.DataFrame,
+    kind: str | None = None,
     *,
     maximize: str | Iterable[str] = (),
     minimize: str | Iterable[str] = (),
@@ -140,6 +123,8 @@ def pareto(
     where: Where = None,
     criteria: Criteria = None,
     define: Define = None,
+    error: float | None = None,
+    pick: int | None = None,
 ) -> pd.DataFrame:
     """The Pareto front of `designs`, found chunk by chunk, with every criterion.
 
@@ -147,9 +132,17 @@ def pareto(
     A design whose objective is NaN is left out. A warning names the rows that rounding would spoil.
     The other arguments are those of `designs`.
 
+    Args:
+        scan: As for `designs`; or a table of designs or its file, which needs no kind. Any of its columns can be named.
+        error: How far each of the six dimensions of `machining` may be off. A design and its 64 corners must then all
+            pass `where`, and each objective counts at its worst, in the column `worst_<name>`.
+        pick: Only so many designs, spread over the front, with each objective's best. 1 gives the compromise: the
+            design nearest to the ideal point, with each objective scaled by its range on the front.
+
     >>> front = se.pareto("scan.zarr", "chebyshev", maximize=["length"], minimize=["size"], where=["transmission > 30"])
     >>> bool(front.length.is_monotonic_decreasing and front["size"].is_monotonic_decreasing)
     True
+    >>> len(se.pareto(front, maximize="length", minimize="size", error=0.001, pick=3))
+    3
     """
-    queries = ask_each(scan, kind, at, where, criteria, define=define)
-    return front_with_warning(queries, Objectives.of(maximize, minimize, queries[0].selection.vocabulary))
+    return choice_from(scan, kind, maximize, minimize, at, where, criteria, define, error, pick).table

@@ -118,8 +118,8 @@ def ask(
         raise InputError(f"the scan's unit is {source.settings['unit']}, and a unit converts nothing; drop --unit")
     branch = check_branch(source.settings["branch"])
     selection = Selection(chosen, vocabulary, conditions, phi1, branch, tolerances, unit=unit)
-    held = (*source.criteria, *(name for name in CRITERIA if chosen.variable(name) in dataset))
-    query = Query(source, selection.listing(vocabulary.defined.values()), tuple(stored), progress, held)
+    own_criteria = (*source.criteria, *(name for name in CRITERIA if chosen.variable(name) in dataset))
+    query = Query(source, selection.listing(vocabulary.defined.values()), tuple(stored), progress, own_criteria)
     named = criteria_named(asked["names"]) if asked.get("names") is not None else ()
     return query if criteria is None or criteria is False else query.with_criteria(named)
 

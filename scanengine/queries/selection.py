@@ -22,7 +22,7 @@ from ..points.kinds import KINDS, LINKAGE_TYPES, Kind
 from ..points.request import Request
 
 MOST_ROWS = 200_000  # at a time, which bounds a task's memory
-_ROWS_OF_A_CALL = 2000  # of a user's function, which may hold a whole motion for each
+ROWS_OF_A_CALL = 2000  # of a user's function, which may hold a whole motion for each
 _OF_MECHANISM = {*LENGTHS, "linkage_type", "count"}
 # Rough seconds for a point, which only size the work.
 _SECONDS_TO_COUNT, _SECONDS_TO_PLACE, _SECONDS_TO_MEASURE, _SECONDS_IN_FUNCTION = 2e-8, 1e-7, 1e-6, 5e-5
@@ -59,9 +59,9 @@ def _bounds_size(test: Condition) -> bool:
     return small == "size" and names_in(large) <= LENGTHS.keys()
 
 
-def _called(name: str, function: Function, designs: pd.DataFrame) -> Floats:
+def called(name: str, function: Function, designs: pd.DataFrame) -> Floats:
     if len(designs) == 1:  # `dwell_mechanism` would take it for a single design, and give one dimension fewer
-        return _called(name, function, designs.iloc[[0, 0]].reset_index(drop=True))[:1]
+        return called(name, function, designs.iloc[[0, 0]].reset_index(drop=True))[:1]
     try:
         found = function(designs.copy())
         if isinstance(found, pd.Series) and designs.index.equals(found.index.sort_values()):
@@ -219,11 +219,11 @@ class Selection:
         if not own:
             return points
         found = {name: np.empty(len(points["r"])) for name in own}
-        for start in range(0, len(points["r"]), _ROWS_OF_A_CALL):
-            part = slice(start, start + _ROWS_OF_A_CALL)
+        for start in range(0, len(points["r"]), ROWS_OF_A_CALL):
+            part = slice(start, start + ROWS_OF_A_CALL)
             designs = replace(self, listed_terms=()).table(take(points, part)).reset_index(drop=True)
             for name in own:
-                found[name][part] = _called(name, self.functions[name], designs)
+                found[name][part] = called(name, self.functions[name], designs)
         return points | found
 
     def listed_columns(self, points: Any) -> Arrays:

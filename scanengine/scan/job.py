@@ -142,7 +142,7 @@ class Job(Settings):
     @classmethod
     def _path_or_columns(cls, table: Any) -> str | dict[str, list[Any]] | None:
         if table is None or isinstance(table, str | PathLike):
-            return table and str(table)
+            return None if table is None else str(table)
         if not isinstance(table, Mapping) and not hasattr(table, "columns"):
             raise InputError(f"must be a file, a DataFrame or a dict of columns, but is a {type(table).__name__}")
         columns = {}

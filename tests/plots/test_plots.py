@@ -12,7 +12,8 @@ from scanengine.design.design import Design
 from scanengine.plots.fronts import front_figure
 from scanengine.plots.scene import Scene
 from scanengine.points.kinds import KINDS
-from scanengine.queries.pareto import Objectives
+from scanengine.queries.choice import Choice
+from scanengine.queries.objectives import Objectives
 
 SIGNATURES = {"png": b"\x89PNG", "svg": b"<?xml", "pdf": b"%PDF"}
 
@@ -57,9 +58,9 @@ def test_a_map_from_a_job_with_its_own_labels(cli, tmp_path):
 
 
 def test_a_fronts_numbers_lie_nearest_to_their_own_points(stores):
-    objectives = Objectives(("length", "dwell"), ("size",))
+    objectives = Objectives(("length",), ("size",))
     front = se.pareto(stores["criteria"], "chebyshev", maximize=objectives.maximize, minimize="size", where="size < 3")
-    for ax in front_figure(front, objectives).axes:
+    for ax in front_figure(Choice(front, objectives)).axes:
         points = ax.transData.transform(ax.collections[0].get_offsets())
         assert len(ax.texts) > 3
         for text in ax.texts:
@@ -67,6 +68,19 @@ def test_a_fronts_numbers_lie_nearest_to_their_own_points(stores):
                 *(points - ax.transData.transform(text.xy) - np.multiply(text.xyann, ax.figure.dpi / 72)).T
             )
             assert apart[int(text.get_text()) - 1] <= apart.min() + 1e-6
+
+
+@pytest.mark.parametrize("pick", [None, 6])
+def test_every_panel_of_a_front_numbers_the_same_rows(stores, pick):
+    asked = {"maximize": ("length", "dwell"), "minimize": ("size",)}
+    choice = Choice(se.pareto(stores["criteria"], "chebyshev", where="size < 3", **asked), Objectives(**asked), pick)
+    parallel, *panels = front_figure(choice).axes
+    rows = [int(text.split(",")[0]) for text in legend(parallel)]
+    assert f"{choice.compromise + 1}, compromise" in legend(parallel) and len(rows) == (pick or 7)
+    assert len(parallel.collections[0].get_segments()) == len(choice.front)
+    for ax, names in zip(panels, (["dwell", "length"], ["size", "length"], ["size", "dwell"]), strict=True):
+        places = {int(text.get_text()): list(text.xy) for text in ax.texts}
+        assert places == {row: choice.table[names].iloc[row - 1].tolist() for row in rows}
 
 
 def test_an_unfinished_map(stores, tmp_path):

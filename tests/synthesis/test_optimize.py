@@ -82,6 +82,8 @@ def test_the_problem_with_no_point_and_with_several():
         ),
         ({"bounds": BOUNDS | {"r": [0.9, 0.1]}}, r"bounds\.r must be"),
         ({"bounds": BOUNDS | {"phi1": [0, 1]}}, "swept kinds only"),
+        ({"error": 0.001, "refine": True}, "an error fails them"),
+        ({"error": 0.05, "where": "0.4 < r < 0.45"}, "with errors of ±0.05"),
         ({"maximise": ["length"]}, "Did you mean 'maximize'"),
     ],
 )
@@ -96,3 +98,30 @@ def test_an_impossible_study(keys, message):
 def test_the_studies_in_jobs(cli, name, check):
     assert cli("optimize", ROOT / "jobs" / f"{name}.toml", "-o", "front.csv", "--plot", "front.png").status == 0
     assert len(pd.read_csv("front.csv").query(check))
+
+
+def test_the_hypervolume_and_whether_it_still_rises():
+    early, late = (se.optimize(study(population=30, generations=generations)) for generations in (5, 4))
+    ideal, ranges = (
+        np.array([-early.length.max(), early["size"].min()]),
+        np.ptp(early[["length", "size"]].values, axis=0),
+    )
+    after, before = (
+        moocore.hypervolume((np.column_stack([-table.length, table["size"]]) - ideal) / ranges, ref=[1.1, 1.1]) / 1.21
+        for table in (early, late)
+    )
+    expected = {"hypervolume": after, "hypervolume_gain": 1 - before / after, "converged": False}
+    assert early.attrs == pytest.approx(expected)
+    settled = study(bounds={"r": [0.3, 0.5], "b": 1.2, "c": 1.4}, minimize=[], population=30, generations=30)
+    assert se.optimize(settled).attrs["converged"]
+
+
+def test_a_study_picks(cli, tmp_path):
+    many = {"maximize": ["length", "span", "speed_ratio"], "minimize": ["size", "k"], "generations": 3}
+    whole, picked = se.optimize(study(**many)), se.optimize(study(**many, pick=6))
+    pd.testing.assert_frame_equal(picked, se.pareto(whole, maximize=many["maximize"], minimize=["size", "k"], pick=6))
+    assert picked.attrs == whole.attrs and 0 < whole.attrs["hypervolume"] < 1
+    keys = 'kind = "chebyshev"\nmaximize = "length"\nminimize = "size"\ngenerations = 2\npopulation = 30\npick = 2\n'
+    (tmp_path / "study.toml").write_text(keys + "bounds = { r = [0.3, 0.5], b = [1, 2], c = 1.4 }")
+    out = cli("optimize", "study.toml", "--pick", 3, "--error", 0.001, "-o", "front.csv").out
+    assert "Hypervolume 0." in out and "worst_length" in out and len(pd.read_csv("front.csv")) == 3

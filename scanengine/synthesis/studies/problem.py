@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -14,6 +15,8 @@ from ...base.parallel import in_parallel
 from ...base.quantities import AXES
 from ...criteria.conditions import Condition, Either
 from ...errors import InputError, import_extra
+from ...queries.corners import CORNERS, made_points, with_worst
+from ...queries.objectives import Objectives
 from ...queries.selection import Selection, take
 from .study import Study, limits_of, objectives_of, selection_of
 
@@ -23,6 +26,7 @@ _NO_POINT = 1e6  # worse than any point that misses its conditions
 _NO_COST = 1e30  # worse than any cost, yet finite, as pymoo needs
 _LEAST_VIOLATION = 1e-9  # a strict comparison of equal sides fails too
 _ABOVE_ZERO = 1e-300
+_VIOLATIONS = "_violations"  # among the points' columns; no name of a user's starts so
 _SECONDS_A_TASK = 0.01  # less work is not worth handing out
 
 
@@ -32,7 +36,8 @@ class LinkageProblem(Problem):
     The variables, named by `variables`, are those of r, b, c and phi1 that the bounds leave free, and then
     `pick`. It lies in [0, 1], and chooses among a mechanism's points that meet the conditions; if none does,
     the one that comes nearest stands for it. The first constraint is that there is a point with defined
-    objectives, and the others are the study's `where`. Maximized objectives are negated.
+    objectives, and the others are the study's `where`. Maximized objectives are negated. With an `error`, both
+    are at their worst over a design and its corners.
 
     >>> from pymoo.algorithms.moo.sms import SMSEMOA
     >>> from pymoo.optimize import minimize
@@ -45,6 +50,7 @@ class LinkageProblem(Problem):
     def __init__(self, study: Study | str | os.PathLike[str]) -> None:
         self._study = study if isinstance(study, Study) else Study.from_file(study)
         self._selection, self._objectives = selection_of(self._study), objectives_of(self._study)
+        self._counted = self._objectives.counted(self._study.error)
         self._limits = limits_of(self._study)
         free = {name: ends for name, ends in self._limits.items() if ends[0] < ends[1]} | {"pick": (0.0, 1.0)}
         self.variables = tuple(free)
@@ -57,7 +63,8 @@ class LinkageProblem(Problem):
         """The design that each row of variables stands for, indexed by that row. Rows with no point are left out."""
         points, violations, picks = self._candidates(x)
         chosen = take(points, _chosen(points["row"], violations, picks))
-        return self._selection.table(chosen | {"order": chosen["row"]})
+        table = self._selection.table(chosen | {"order": chosen["row"]})
+        return with_worst(table, chosen, self._objectives, self._study.error)
 
     def _candidates(self, x: Any) -> tuple[Arrays, Floats, Floats]:
         """Every point of the mechanisms, how far each misses each constraint, and each mechanism's pick."""
@@ -67,13 +74,9 @@ class LinkageProblem(Problem):
         given = {name: np.full(len(x), low) for name, (low, _) in self._limits.items()}
         given.update(zip(self.variables, x.T, strict=True))
         mechanisms = {name: given[name] for name in AXES} | {"ground": np.full(len(x), self._study.ground)}
-        wanted = {*self._objectives.names, *self._selection.tested}
-        points = _points_in_batches(self._selection, mechanisms, given.get("phi1"), wanted)
-        undefined = ~np.isfinite(self._objectives.costs(points)).all(axis=1)
-        if functions := wanted & self._selection.functions.keys():  # they were not asked about the other points
-            undefined &= self._selection.passes(points, wanted - functions)
-        misses = [_violation(condition, points) for condition in self._selection.conditions]
-        return points, np.column_stack([undefined.astype(float), *misses]), given["pick"]
+        assessor = _Assessor(self._selection, self._objectives, self._study.error)
+        points = assessor.in_batches(mechanisms, given.get("phi1"))
+        return points, points.pop(_VIOLATIONS), given["pick"]
 
     def _evaluate(self, x: Floats, out: dict[str, Any], *args: Any, **kwargs: Any) -> None:
         points, violations, picks = self._candidates(x)
@@ -83,43 +86,66 @@ class LinkageProblem(Problem):
         out["F"], out["G"] = np.full((len(x), self.n_obj), _NO_COST), np.zeros((len(x), self.n_ieq_constr))
         out["G"][:, 0] = _NO_POINT
         rows = points["row"][chosen]
-        out["F"][rows] = np.nan_to_num(self._objectives.costs(points)[chosen], nan=_NO_COST)
+        out["F"][rows] = np.nan_to_num(self._counted.costs(points)[chosen], nan=_NO_COST)
         out["G"][rows] = violations[chosen]
 
 
-def _points_in_batches(selection: Selection, mechanisms: Arrays, phi1: Floats | None, wanted: set[str]) -> Arrays:
-    """`_points`, on all cores or on the cluster if the population is large. The batches do not depend on which."""
-    count = len(mechanisms["r"])
-    seconds_each = selection.seconds_each(wanted) / (1 if phi1 is None else selection.phi1.size)
-    size = math.ceil(_SECONDS_A_TASK / seconds_each)
-    if count <= size:
-        return _points(selection, mechanisms, phi1, wanted)
-    parts = [slice(start, start + size) for start in range(0, count, size)]
-    tasks = (
-        (partial(_points, selection, take(mechanisms, part), None if phi1 is None else phi1[part], wanted),)
-        for part in parts
-    )
-    batches = [
-        found | {"row": found["row"] + part.start} for part, found in zip(parts, in_parallel(tasks), strict=True)
-    ]
-    return {name: np.concatenate([batch[name] for batch in batches]) for name in batches[0]}
+@dataclass(frozen=True)
+class _Assessor:
+    """Finds every point of some mechanisms, with its objectives and how far it misses each constraint."""
 
+    selection: Selection
+    objectives: Objectives
+    error: float | None
 
-def _points(selection: Selection, mechanisms: Arrays, phi1: Floats | None, wanted: set[str]) -> Arrays:
-    """Every point of the mechanisms, each at its own angle if there are any, with the wanted criteria.
+    @property
+    def _wanted(self) -> set[str]:
+        return self.objectives.names | self.selection.tested
 
-    A user's function is given only the points that pass the other conditions, and is NaN at the rest.
-    """
-    free, functions = selection.unconditional(), wanted & selection.functions.keys()
-    points = free.points(mechanisms) if phi1 is None else free.points_at(mechanisms, within_turn(phi1))
-    points = selection.completed(points, wanted - functions)
-    if functions:
-        rows = selection.passes(points, wanted - functions)
-        found = selection.completed(take(points, rows), functions)
-        for name in functions:
-            points[name] = np.full(rows.size, np.nan)
-            points[name][rows] = found[name]
-    return points
+    def in_batches(self, mechanisms: Arrays, phi1: Floats | None) -> Arrays:
+        """On all cores or on the cluster if the population is large. The batches do not depend on which."""
+        selection, count = self.selection, len(mechanisms["r"])
+        seconds_each = selection.seconds_each(self._wanted) / (1 if phi1 is None else selection.phi1.size)
+        size = math.ceil(_SECONDS_A_TASK / seconds_each / (len(CORNERS) if self.error else 1))
+        if count <= size:
+            return self._points(mechanisms, phi1)
+        parts = [slice(start, start + size) for start in range(0, count, size)]
+        tasks = (
+            (partial(self._points, take(mechanisms, part), None if phi1 is None else phi1[part]),) for part in parts
+        )
+        batches = [
+            found | {"row": found["row"] + part.start} for part, found in zip(parts, in_parallel(tasks), strict=True)
+        ]
+        return {name: np.concatenate([batch[name] for batch in batches]) for name in batches[0]}
+
+    def _points(self, mechanisms: Arrays, phi1: Floats | None) -> Arrays:
+        """Each mechanism is at its own angle, if there are any. Only points that are feasible as drawn get corners."""
+        free = self.selection.unconditional()
+        points = self._assessed(
+            free.points(mechanisms) if phi1 is None else free.points_at(mechanisms, within_turn(phi1))
+        )
+        if self.error is None:
+            return points
+        violations, costs = points[_VIOLATIONS], self.objectives.costs(points)
+        if (rows := np.flatnonzero(~violations.any(axis=1))).size:
+            parts = self._assessed(made_points(self.selection, take(points, rows), self.error * CORNERS, self._wanted))
+            for own, made in (violations, parts[_VIOLATIONS]), (costs, self.objectives.costs(parts)):
+                own[rows] = np.maximum(own[rows], made.reshape(len(CORNERS), rows.size, -1).max(axis=0))
+        return points | self.objectives.counted(self.error).columns(costs)
+
+    def _assessed(self, points: Arrays) -> Arrays:
+        """A user's function is given only the points that pass the other conditions, and is NaN at the rest."""
+        selection, functions = self.selection, self._wanted & self.selection.functions.keys()
+        points, asked = selection.completed(points, self._wanted - functions), np.ones(len(points["r"]), bool)
+        if functions:
+            asked = selection.passes(points, self._wanted - functions)
+            found = selection.completed(take(points, asked), functions)
+            for name in functions:
+                points[name] = np.full(asked.size, np.nan)
+                points[name][asked] = found[name]
+        undefined = asked & ~np.isfinite(self.objectives.costs(points)).all(axis=1)
+        misses = [_violation(condition, points) for condition in selection.conditions]
+        return points | {_VIOLATIONS: np.column_stack([undefined.astype(float), *misses])}
 
 
 @np.errstate(invalid="ignore")

@@ -12,7 +12,7 @@ from ...criteria.registry import USUAL_CRITERIA, criteria_named
 from ...errors import InputError
 from ...files.settings import Integer, Location, Names, Number, Section, Settings
 from ...points.kinds import kind_named
-from ...queries.pareto import Objectives
+from ...queries.objectives import Objectives
 from ...queries.selection import Selection
 from ...scan.job import Criteria, Unit
 
@@ -38,6 +38,8 @@ class Study(Settings):
     minimize: Names = ()
     where: Names = ()
     define: dict[str, Any] = Field(default_factory=dict)
+    error: Number | None = Field(default=None, gt=0, allow_inf_nan=False)
+    pick: Integer | None = Field(default=None, ge=1)
     seed: Integer = Field(default=0, ge=0)
     population: Integer = Field(default=200, ge=4, le=100_000)
     generations: Integer = Field(default=100, ge=1)
@@ -59,6 +61,10 @@ class Study(Settings):
             raise InputError(f"{keys[0]} stands under [define]; move it to the top, above the first [section]")
         if self.refine and (functions := [name for name, meaning in self.define.items() if callable(meaning)]):
             raise InputError(f"refine takes formulas only, and {functions[0]} is a function; leave out one of the two")
+        if self.refine and self.error:
+            raise InputError(
+                "refine takes designs to the edge of their conditions, where an error fails them; drop one"
+            )
         for check in selection_of, objectives_of, limits_of:
             check(self)
         return self
