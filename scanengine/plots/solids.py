@@ -23,6 +23,7 @@ from ..queries.query import Query
 from .shading import CUT, WALL, shaded
 from .style import GREY, save, with_unit
 
+_LOG = logging.getLogger("scanengine")
 _VIEW = 22, -155  # elevation and azimuth: from the side of short cranks
 _PIXELS_IN_CELL, _LEAST_PIXELS, _MOST_PIXELS = 5, 150, 1000  # the last two along an axis
 _VOLUME_ERROR = 0.007  # a mesh that is farther from a sample is made again, twice as fine
@@ -57,7 +58,7 @@ def map_solid(
     solid = Solid.of(query, resolution)
     if output and _is_mesh(output):
         if any(option is not None for option in (ax, view, title, *labels)):
-            raise InputError("a mesh has no axes, view, title or labels; those are for a picture")
+            _LOG.warning("A mesh has no axes, view, title or labels, so those are not used.")
         return _write_mesh(solid, output, may_refine=resolution is None)
     ax = _draw(solid, ax, view, title, labels)
     if output:
@@ -75,7 +76,7 @@ def _write_mesh(solid: Solid, path: Path, may_refine: bool) -> Mesh:
         solid = replace(solid, resolution=solid.resolution / 2)
         mesh = solid.mesh()
     write_stl(mesh, path, f"scanengine: {solid.selection.kind.name} in (r, b, c), resolution {solid.resolution:g}")
-    logging.getLogger("scanengine").warning(
+    _LOG.warning(
         "The mesh's volume is %.4g, and a random sample's %.4g. At resolution %g, what is thinner than that share "
         "of an axis can be missed.",
         mesh.volume,
@@ -91,7 +92,7 @@ def _draw(solid: Solid, ax: Any, view: Any, title: str | None, labels: tuple[str
     if ax is None:
         import matplotlib.pyplot as plt
 
-        ax = plt.figure(figsize=(6.4, 6.4)).add_axes((0, 0, 1, 1), projection="3d")
+        ax = plt.figure(figsize=(6.4, 7.3)).add_axes((0, 0.08, 1, 0.88), projection="3d")
         ax.view_init(*_VIEW)
     elif getattr(ax, "name", None) != "3d":
         raise InputError("a solid needs one ax with three dimensions, as from add_subplot(projection='3d')")

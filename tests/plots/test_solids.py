@@ -108,6 +108,7 @@ def test_the_picture_lies_where_its_axes_say_from_any_side():
     job = se.Job(grid={"r": [0.1, 0.5], "b": [1, 2], "c": [1, 2]})
     ax = se.map(job, "burmester5", where=["0.2 < r < 0.3", "1.1 < b < 1.4", "1.5 < c < 1.9"], resolution=0.05)
     assert (ax.get_xlabel(), ax.get_ylabel(), ax.get_zlabel()) == ("crank r", "coupler b", "rocker c")
+    assert ax.get_legend().get_window_extent().y0 > 0
     ax.grid(False)
     corners = np.stack(np.meshgrid([0.2, 0.3], [1.1, 1.4], [1.5, 1.9]), axis=-1).reshape(-1, 3)
     for view in (22, -155), (-30, 40):
@@ -137,7 +138,8 @@ def test_the_command(cli, tmp_path):
     common = "map", "chebyshev", *RANGES, "--resolution", 0.1
     assert cli(*common, "--view", "-10,30", "--zlabel", "$c$", "-o", "solid.svg").status == 0
     assert all(text in (tmp_path / "solid.svg").read_text() for text in ("crank r", "$c$", "searched to 10%"))
-    assert "At resolution 0.1, what is thinner" in cli(*common, "-o", "region.STL").err
+    notes = cli(*common, "--view", "-10,30", "-o", "region.STL").err
+    assert "At resolution 0.1, what is thinner" in notes and "are not used" in notes
     assert len(read_stl(tmp_path / "region.STL")[0]) > 100
     assert cli(*common, "--where", "r > 2", "-o", "empty.svg").status == 0
     assert "no point" in (tmp_path / "empty.svg").read_text()
@@ -151,7 +153,6 @@ def test_the_command(cli, tmp_path):
         ("--color k", "a solid has no color; fix one"),
         ("--view 20", "an elevation and an azimuth"),
         ("--resolution 0.0001", "for a solid from 0.002 to 0.25"),
-        ("--title Ours -o region.stl", "a mesh has no axes, view, title or labels"),
         ("--where r>2 --resolution 0.1 -o region.stl", "no mechanism has such a point"),
     ],
 )
