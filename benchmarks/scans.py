@@ -5,6 +5,7 @@ import shutil
 import tempfile
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import scanengine as se
 
@@ -55,6 +56,14 @@ def scans() -> Benchmark:
     yield _once("a million, points with criteria", partial(_scan, criteria))
 
 
+def _map(job: se.Job, **chart: Any) -> None:
+    import matplotlib.pyplot as plt
+
+    figure = se.map(job, "chebyshev", color="dwell", **chart).figure
+    figure.savefig("map.png")
+    plt.close(figure)
+
+
 def queries() -> Benchmark:
     command("run", _hundred_million())  # nothing is left to do if `scans` has run
     boundary = partial(command, "boundary", "counts100.zarr", "chebyshev")
@@ -68,6 +77,10 @@ def queries() -> Benchmark:
     for name, job in ("on a line", line), ("in a slice", plane):
         for kind, where in ("chebyshev", "k < 2"), ("burmester5", "k < 2"), ("chebyshev", "dwell > 100"):
             yield Workload(f"se.boundary {name}: {kind}, {where}", partial(se.boundary, job, kind, where=where), 1)
+    dwells = se.Job(grid={"r": [0.1, 1.0], "b": 1.2, "c": [0.3, 2.1]})
+    for name, job in ("of crank-rockers", dwells), ("from 0.05 to 4", plane):
+        chart = partial(_map, job, maximize="dwell", contours=["k", "omega", "stroke"])
+        yield Workload(f"a chart with three families, {name}", chart, peer=Workload("its colours", partial(_map, job)))
     front = write_job("front", (400, 400, 400), _COUNTS)
     yield Workload("se.pareto from a job of 400³", lambda: se.pareto(front, "chebyshev", **FRONT), rounds=1)
     pareto = partial(se.pareto, write_job("formula", (200, 200, 200), _COUNTS), "chebyshev", where=FRONT["where"])

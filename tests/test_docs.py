@@ -101,6 +101,9 @@ def test_the_atlas(cli, checkout):
         assert [round(best[name], len(cell.split(".")[1])) for name, cell in zip(names, shown, strict=True)] == [
             float(cell) for cell in shown
         ]
+    reading = pd.read_csv("reading.csv").loc[0, ["dwell", "k", "omega", "stroke"]].tolist()
+    for (_, *shown), error in zip(rows("existence", "dwell design"), (0.02, 0.002), strict=True):
+        assert reading == pytest.approx([float(cell) for cell in shown], rel=error)
     assert table("existence", "surface").keys() == SURFACES.keys()
 
 

@@ -46,6 +46,9 @@ def map(
     options: QueryOptions = QUERY_OPTIONS,
     ranges: Ranges = RANGES,
     color: Annotated[str, Parameter(allow_leading_hyphen=True)] = "count",
+    contour: _Objectives = None,
+    maximize: _Objectives = None,
+    minimize: _Objectives = None,
     resolution: float | None = None,
     title: _Label = None,
     xlabel: _Label = None,
@@ -60,6 +63,9 @@ def map(
 
     Args:
         color: What the colours show: count, exists, a field such as k, a criterion such as length, or a formula.
+        contour: Draw labelled isolines of a field, criterion or formula, as in k or dwell=120,150. Repeatable.
+        maximize: All colours and lines are of each mechanism's one point that has the most of this.
+        minimize: Or the least. With neither, --contour takes the best in --color, or else in the first contour.
         resolution: For conditions on criteria or formulas, and sweeps over many angles: the narrowest region that is
             not missed, as a share of each axis. The default is 0.005; half of it takes up to four times as long.
             A solid's cells are this share of each axis, by default 0.008 to 0.03.
@@ -87,9 +93,25 @@ def map(
             define=definitions(options.define),
             view=None if view is None else numbers("--view", view),
             output=output,
+            maximize=comma_separated(maximize),
+            minimize=comma_separated(minimize),
+            contours=_contours(contour),
             **labels,
         )
     wrote(output, json=json)
+
+
+def _contours(texts: list[str] | None) -> dict[str, list[float] | None]:
+    found: dict[str, list[float] | None] = {}
+    for text in texts or ():
+        named, equals, levels = text.partition("=")
+        names = comma_separated([named])
+        if found.keys() & names or (equals and len(names) > 1):
+            raise InputError(
+                f"--contour {text}: expected each quantity once, as in --contour k --contour dwell=120,150"
+            )
+        found |= dict.fromkeys(names, numbers(f"--contour {text}", levels) if equals else None)
+    return found
 
 
 def boundary(
@@ -110,7 +132,7 @@ def boundary(
     A condition on order, surface or cause chooses among the rows, as in --where "order == 5".
 
     Args:
-        criteria: Add the criteria of each merged point.
+        criteria: Add the criteria of each row's point.
         resolution: For conditions on criteria or formulas, and sweeps over many angles: the narrowest region that is
             not missed, as a share of an axis. By default 1e-4 on a line, 0.005 in a slice and 0.03 on the surface.
     """
@@ -175,6 +197,8 @@ def designs(
     options: QueryOptions = QUERY_OPTIONS,
     ranges: Ranges = RANGES,
     criteria: bool = False,
+    maximize: _Objectives = None,
+    minimize: _Objectives = None,
     output: Table = None,
     computing: Computing = COMPUTING,
     json: Json = False,
@@ -183,6 +207,8 @@ def designs(
 
     Args:
         criteria: Add the criteria. They come unasked if the scan holds them, or another option needs them.
+        maximize: List of each mechanism only the point that has the most of this field, criterion or formula.
+        minimize: Or the least.
     """
     output = output and checked_output(output, TABLES)
     sources, kind = ranges.scans_and_kind(scans, options.at)
@@ -190,7 +216,8 @@ def designs(
     from .tables import deliver, sorted_while_few
 
     with computing.engaged():
-        tables = design_tables(options.queries(sources, kind, criteria))
+        queries = options.queries(sources, kind, criteria)
+        tables = design_tables(queries, comma_separated(maximize), comma_separated(minimize))
         deliver(sorted_while_few(tables, in_scan_order), "designs", output, json)
 
 

@@ -73,7 +73,7 @@ class Request:
             for bands in levels.values()
         ]
         gaps = self._gaps(chart) if detail == 1 else None
-        legend = None if sketch else palette.entries([chart], rasters)
+        legend = None if sketch else palette.entries([chart], any(one.has_undefined for one in rasters))
         if legend is not None and gaps:
             legend.append(LACKING)
         return {
@@ -84,7 +84,7 @@ class Request:
             "raster": _image(rasters[0] if rasters else None),
             "lacking": _image(gaps),
             "title": palette.title(self.subject.unit) if palette.graded else "",
-            "limits": palette.limits(rasters) if palette.graded else None,
+            "limits": palette.limits([rasters[0].values]) if palette.graded else None,
             "fills": [palette.fill(count + 1).colour for count in range(palette.most)],
             "legend": legend,
             "caveat": chart.caveat,

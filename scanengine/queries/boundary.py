@@ -49,8 +49,9 @@ def boundary(
 
     A row has `r`, `b`, `c`, the `axis` along which it was found, `count_below` and `count_above` on that axis,
     the `cause` ("merging", "linkage_type", "assembly" or "where") and the `surface`. Where points merge, it is the
-    design of the merged point, with that point's `order` of contact and, if asked for, its criteria. With one axis
-    free, `attrs["intervals"]` lists where points exist; with two, rows are in order along each `curve`.
+    design of the merged point, with that point's `order` of contact and, if asked for, its criteria. Where a
+    condition is the cause, it is the design of the point that begins or ceases to pass, on its passing side.
+    With one axis free, `attrs["intervals"]` lists where points exist; with two, rows are in order along each `curve`.
 
     Walls, and the edges of conditions on lengths and fields, are found whatever the grid. The edges of conditions on
     criteria, formulas and functions, and those of a swept kind over many angles, are searched for: a region narrower

@@ -7,22 +7,28 @@ import pandas as pd
 
 from ..criteria.conditions import Where
 from ..criteria.formulas import Define
+from .best import Best, Objective
 from .query import Criteria, Query
 from .selection import Selection
 from .several import Scans, ask_each
 from .streaming import Piece, stream
 
 
-def design_tables(queries: Iterable[Query]) -> Iterator[pd.DataFrame]:
+def design_tables(
+    queries: Iterable[Query], maximize: Objective = None, minimize: Objective = None
+) -> Iterator[pd.DataFrame]:
     """The designs chunk by chunk, each table indexed by its mechanisms' places in the scans."""
     for query in queries:
         selection = query.selection.with_criteria(query.held_criteria) if query.held_criteria else query.selection
+        if best := Best.of(maximize, minimize, selection.vocabulary):
+            selection = selection.listing([best.term])
         needs = [*selection.kind.fields, *selection.criteria]
-        yield from stream(query, partial(_table, selection), needs=needs, split=True)
+        yield from stream(query, partial(_table, selection, best), needs=needs, split=True)
 
 
-def _table(selection: Selection, piece: Piece) -> pd.DataFrame:
-    return selection.table(selection.points(piece.mechanisms))
+def _table(selection: Selection, best: Best | None, piece: Piece) -> pd.DataFrame:
+    points = selection.points(piece.mechanisms)
+    return selection.table(best.among(selection, points) if best else points)
 
 
 def in_scan_order(tables: Iterable[pd.DataFrame]) -> pd.DataFrame:
@@ -41,6 +47,8 @@ def designs(
     where: Where = None,
     criteria: Criteria = None,
     define: Define = None,
+    maximize: Objective = None,
+    minimize: Objective = None,
 ) -> pd.DataFrame:
     """One row for each point of a kind. What the scan has not stored is computed.
 
@@ -53,9 +61,11 @@ def designs(
             They are listed anyway if the scan holds them or `where` names one.
         define: Names of your own, each with a column. A name stands for a formula, as in {"share": "length / size"},
             or for a function that takes a DataFrame of designs and returns a number for each row.
+        maximize: Keep of each mechanism only the point that passes `where` and has the most of this quantity.
+        minimize: Or the least.
 
     >>> found = se.designs("scan.zarr", "chebyshev", at={"r": 0.37, "b": 1.2, "c": 1.4}, where=["k < 2"])
     >>> found.phi1.round(3).tolist()
     [170.997, 209.56]
     """
-    return in_scan_order(design_tables(ask_each(scan, kind, at, where, criteria, define=define)))
+    return in_scan_order(design_tables(ask_each(scan, kind, at, where, criteria, define=define), maximize, minimize))

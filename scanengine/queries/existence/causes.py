@@ -1,4 +1,4 @@
-"""Crossings as rows: why the count changes, on which wall, and which points merge there."""
+"""Crossings as rows: why the count changes, on which wall, and which point merges there, or begins to pass."""
 
 import numpy as np
 import pandas as pd
@@ -6,10 +6,13 @@ import pandas as pd
 from ...base.checks import Arrays, Floats, within_turn
 from ...base.plane import cross
 from ...base.quantities import AXES, LENGTHS
+from ...criteria.conditions import Comparison
 from ...criteria.formulas import names_in
 from ...points.kernel_calls import double_points, find_points, linkage_types, merged_points
 from ...points.request import Request
+from ..best import identity
 from ..selection import Selection, constant, kind_column, take
+from .bounds import with_ties
 from .crossings import Crossings
 from .walls import BOUND, IS_ASSEMBLY, LIMIT, PAIR, PLANES, POSITIONS, QUADRICS, Lines, columns_of
 
@@ -27,6 +30,8 @@ SURFACES = {
 _CODE = {name: code for code, name in enumerate(SURFACES)}
 _CAUSE = np.array([CAUSES.index(cause) for cause in SURFACES.values()], np.int8)
 _BESIDE = 1e-10  # of a crossing's place: where a condition is tried on its two sides
+# Of the ground, or of the length if that is longer: how far beside a condition's edge its point is taken.
+_INTO_PASSING = 1e-11, 1e-10, 5e-10
 _MERGING = 0.05  # of the arm plus the ground: a pair that is farther apart is not about to merge
 
 
@@ -46,11 +51,13 @@ def explained(selection: Selection, lines: Lines, found: Crossings) -> Arrays:
     surface = _surfaces(kind.guide)[wall]
     columns, merged = columns_of(lines.at(found.line, found.place)), np.full((3, wall.size), np.nan)
     # Where the bound of a condition on lengths falls on another edge, the condition is given as the cause.
+    on_length = np.zeros(wall.size, bool)
     for condition in selection.conditions:
         if condition.names <= LENGTHS.keys():
             holds_under = condition.holds(columns_of(lines.at(found.line, found.place * (1 - _BESIDE))))
             holds_over = condition.holds(columns_of(lines.at(found.line, found.place * (1 + _BESIDE))))
-            surface[holds_under != holds_over] = _CODE["where"]
+            on_length |= holds_under != holds_over
+    surface[on_length] = _CODE["where"]
 
     if kind.swept and selection.phi1.size == 1:
         rows = np.flatnonzero(surface == _CODE["double_point"])
@@ -76,9 +83,44 @@ def explained(selection: Selection, lines: Lines, found: Crossings) -> Arrays:
     phi1, k, omega = merged
     order = np.where(surface == _CODE["fifth_order"], kind.order + 1, kind.order)
     order = np.where(np.isnan(phi1), np.nan, order)
+    if (rows := np.flatnonzero(surface == _CODE["where"])).size:
+        places = found.place.copy()
+        for part in selection.batches(rows.size):
+            own = rows[part]
+            places[own], phi1[own], k[own], omega[own] = _passing(with_ties(selection), lines, found.take(own))
+        # A row whose own fields show that it passes stays on the edge, as does one at a bound on a length.
+        if any(not test.names <= {*kind.fields} or test.has_formula for test in _of_points(selection)):
+            columns = columns_of(lines.at(found.line, np.where(on_length, found.place, places)))
     columns |= {"axis": np.full(wall.size, lines.axis), "count_below": found.below, "count_above": found.above}
     columns |= {"phi1": phi1, "k": k, "omega": omega}
     return columns | {"cause": _CAUSE[surface], "surface": surface, "order": order}
+
+
+def _of_points(selection: Selection) -> list[Comparison]:
+    return [test for test in selection.comparisons if not test.names <= {*LENGTHS, "linkage_type"}]
+
+
+def _passing(selection: Selection, lines: Lines, found: Crossings) -> Floats:
+    """A place just on each crossing's passing side, and φ1, k and Ω of the point that passes only on that side."""
+    rises = found.above > found.below
+    failing = selection.points(columns_of(lines.at(found.line, np.where(rises, found.under, found.over))))
+    counts = np.bincount(failing["row"], minlength=rises.size)
+    others = np.full((4, rises.size, counts.max()), np.inf)
+    others[:, failing["row"], np.arange(counts.sum()) - (counts.cumsum() - counts)[failing["row"]]] = identity(failing)
+
+    result = np.vstack([found.place, np.full((3, rises.size), np.nan)])
+    for shift in _INTO_PASSING:
+        places = found.place + np.where(rises, shift, -shift) * lines.scale(found.place)
+        left = np.flatnonzero(np.isnan(result[1]))
+        points = selection.points(columns_of(lines.at(found.line[left], places[left])))
+        row = left[points["row"]]
+        # Of the points here, the new one is the farthest from all that pass on the other side.
+        apart = abs(identity(points)[..., None] - others[:, row]).sum(axis=0).min(axis=1, initial=np.inf)
+        order = np.lexsort((-apart, row))
+        new = order[np.diff(row[order], prepend=-1) > 0]
+        new = new[(np.bincount(row, minlength=rises.size) > counts)[row[new]]]
+        result[:, row[new]] = [places[row[new]], *(points[name][new] for name in ("phi1", "k", "omega"))]
+    return result
 
 
 def _between_pair(selection: Selection, lengths: list[Floats]) -> Floats:
@@ -94,7 +136,7 @@ def _between_pair(selection: Selection, lengths: list[Floats]) -> Floats:
 
 
 def crossing_table(selection: Selection, columns: Arrays) -> pd.DataFrame:
-    """The table that `boundary` returns. A merged point's row is a design."""
+    """The table that `boundary` returns. A row that has a point is a design."""
     rows = len(columns["r"])
     table = {name: columns[name] for name in ("curve", *AXES) if name in columns}
     table["axis"] = pd.Categorical.from_codes(columns["axis"], AXES)
@@ -108,7 +150,7 @@ def crossing_table(selection: Selection, columns: Arrays) -> pd.DataFrame:
         "branch": np.full(rows, selection.branch, np.int8),
     }
     table["kind"] = kind_column(selection.kind, rows)
-    if selection.listed_criteria:
+    if selection.criteria:
         merged = np.flatnonzero(~np.isnan(columns["k"]))
         measured = selection.completed(take(columns, merged), selection.criteria)
         for name in selection.criteria:
@@ -124,7 +166,7 @@ def crossing_table(selection: Selection, columns: Arrays) -> pd.DataFrame:
 
 @np.errstate(divide="ignore", invalid="ignore")
 def _with_guides(selection: Selection, points: Arrays) -> Arrays:
-    """Merged points, with the other columns that a design has."""
+    """Points, with the other columns that a design has."""
     pose = selection.batch(points).poses(points["phi1"])
     return points | {
         "linkage_type": linkage_types([points[name] for name in LENGTHS]),
@@ -134,7 +176,7 @@ def _with_guides(selection: Selection, points: Arrays) -> Arrays:
 
 
 def _with_named(selection: Selection, columns: Arrays) -> Arrays:
-    """The rows, with what the listed terms need. What belongs to a point is NaN where none merges."""
+    """The rows, with what the listed terms need. What belongs to a point is NaN in a row that has none."""
     merged, names = np.flatnonzero(~np.isnan(columns["k"])), names_in(*selection.listed_terms) - columns.keys()
     points = selection.completed(_with_guides(selection, take(columns, merged)), names)
     named = {name: np.full(len(columns["k"]), np.nan) for name in names}

@@ -1,6 +1,6 @@
 """What a map shows of a slice: its regions, its walls, and the values that colour it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import Self
 
@@ -18,6 +18,7 @@ from ..selection import Selection, take
 from .crossings import CrossingFinder, checked_resolution, is_searched
 from .gaps import Gaps
 from .regions import Band, Regions, Slice
+from .sampler import HUGE
 from .wall_curves import curves_of, vertical_edges
 from .walls import BESIDE_DEGENERATE, IS_ASSEMBLY, PLANES, columns_of, planes_on
 
@@ -36,6 +37,7 @@ _LEAST_TILT = 0.1  # in reckoning a taper, or a wide region with one steep wall 
 # Where in a pixel it is sampled: off round lengths, and unequally, so that no sample lies on a diagonal wall.
 _ACROSS_PIXEL, _UP_PIXEL = 0.51273, 0.49363
 _SPREAD = 2  # pixels
+_CORE = 0.85  # of a pixel's weight: where it keeps its value, however alone it is
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +48,10 @@ class Raster:
     y: Floats
     values: Floats
     has_point: NDArray[np.bool_]
+
+    @property
+    def has_undefined(self) -> bool:
+        return bool((self.has_point & np.isnan(self.values)).any())
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,16 +100,20 @@ class Chart:
     def bands(self) -> list[Band]:
         return list(self.regions.bands())
 
-    def walls(self) -> list[Complex]:
-        """The walls' curves, but for the changes of linkage type, which `planes` has whole."""
+    def walls(self, inner: bool = True) -> list[Complex]:
+        """The walls' curves, but for the changes of linkage type, which `planes` has whole.
+
+        Without the `inner` walls, which have points on both sides, it is the region's whole edge.
+        """
         regions, found = self.regions, self.regions.found
+        places = np.where(inner | (np.minimum(found.below, found.above) == 0), found.place, np.nan)
         curves = [
             curve
             for curve in curves_of(regions)
-            if found.wall[curve[0]] not in PLANES or IS_ASSEMBLY[found.wall[curve[0]]]
+            if not inner or found.wall[curve[0]] not in PLANES or IS_ASSEMBLY[found.wall[curve[0]]]
         ]
         vertical = [regions.x[line] + 1j * np.array(ends) for line, *ends in vertical_edges(regions)]
-        return [regions.x[found.line[curve]] + 1j * found.place[curve] for curve in curves] + vertical
+        return [regions.x[found.line[curve]] + 1j * places[curve] for curve in curves] + vertical
 
     def planes(self, assembly: bool) -> list[Complex]:
         """The lines in which the slice meets the assembly limits, or else the changes of linkage type."""
@@ -116,6 +126,11 @@ class Chart:
         limits, (bottom, top) = np.sort(np.imag(self.planes(assembly=True)), axis=0), self.plane.up.values[[0, -1]]
         x, (shortest, longest) = self.plane.across.spaced(_PLANE_POINTS), limits[-2:].clip(bottom, top)
         return [Band(x, np.full(x.size, bottom), shortest, 0), Band(x, longest, np.full(x.size, top), 0)]
+
+    @property
+    def has_change_of_type(self) -> bool:
+        heights, (bottom, top) = np.imag(self.planes(assembly=False)), self.plane.up.values[[0, -1]]
+        return bool(((heights > bottom) & (heights < top)).any())
 
     @property
     def has_empty_region(self) -> bool:
@@ -189,6 +204,23 @@ def sliver(plane: Slice, band: Band, thinnest: float) -> Complex:
         thin &= np.maximum(tilt, _LEAST_TILT) * abs(np.diff(height)) < _MOST_TAPER * abs(steps)
     thin &= (lower[1:] > 0) & (upper[1:] < 1) & (band.lower[1:] != band.lower[:-1])
     return np.where(np.append(thin, False) | np.append(False, thin), middle, np.nan)
+
+
+def smoothed(raster: Raster) -> Raster:
+    """The raster `widened`, and interpolated if its pixels are large enough to be seen."""
+    from scipy.ndimage import gaussian_filter, zoom
+
+    values, times = widened(raster), _MOST_PIXELS // len(raster.values)
+    if times < 2:
+        return replace(raster, values=values)
+    finer = partial(zoom, zoom=times, order=1, mode="nearest", grid_mode=True)
+    known = 1.0 * ~np.isnan(values)
+    weight = finer(known)
+    # Blurring straightens the stairs at the edge of what is undefined.
+    shown = (finer(gaussian_filter(known, 1, mode="nearest")) > 0.5) | (weight > _CORE)
+    fine = finer(np.nan_to_num(values, posinf=HUGE, neginf=-HUGE)) / np.where(shown & (weight > 0), weight, np.nan)
+    x, y = (zoom(edges, (len(fine) + 1) / edges.size, order=1, mode="nearest") for edges in (raster.x, raster.y))
+    return Raster(x, y, fine, raster.has_point.repeat(times, 0).repeat(times, 1))
 
 
 def widened(raster: Raster) -> Floats:

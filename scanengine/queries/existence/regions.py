@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from ...base.checks import Floats
 from ...base.parallel import in_parallel
+from ...base.plane import Complex
 from ...base.quantities import AXES
 from .bounds import length_bounds
 from .crossings import CrossingFinder, Crossings, Hints
@@ -54,6 +55,11 @@ class Side(NamedTuple):
         scale: Any = np.log if self.logarithmic else np.asarray
         return (scale(places) - scale(self.values[0])) / np.ptp(scale(self.values[[0, -1]]))
 
+    def at(self, shares: Floats) -> Floats:
+        """The inverse of `share`."""
+        low, high = self.values[[0, -1]]
+        return low * (high / low) ** shares if self.logarithmic else low + (high - low) * shares
+
     def extent(self, place: float) -> float:
         """The length that the whole side would span at the scale that it has at this place."""
         low, high = self.values[[0, -1]]
@@ -80,6 +86,10 @@ class Slice:
     def of(cls, axes: dict[str, Floats], ground: float) -> Self:
         free = [Side(n, values, is_logarithmic(values)) for n, values in enumerate(axes.values()) if values.size > 1]
         return cls(free[0], free[1], next(float(values[0]) for values in axes.values() if values.size == 1), ground)
+
+    def at(self, shares: Complex) -> Complex:
+        """The two free lengths at places that are given as shares of the picture."""
+        return self.across.at(shares.real) + 1j * self.up.at(shares.imag)
 
     def lines(self, along: Side, places: Floats) -> Lines:
         """Lines along one side, one for each place on the other."""
