@@ -4,7 +4,7 @@ import difflib
 import math
 import re
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
@@ -98,12 +98,12 @@ class Table:
     """The wanted columns of a user's table. Angles that were marked as radians have become degrees."""
 
     columns: dict[str, list[Any]]
-    lines: list[int]
+    lines: Sequence[int]
     headings: dict[str, str]  # as the file has them
     unit: str  # of the lengths, where it is stated
     angle_units: dict[str, str]  # "deg" or "rad", where it is stated
     unused: list[str]  # the headings of other columns of numbers
-    cells: Callable[[], dict[str, list[Any]]]  # gives every column by its heading, unread
+    cells: Callable[[], dict[str, list[Any]]] = field(repr=False)  # gives every column by its heading, unread
     assumed: str = ""  # a note on the columns, if the table has no header
 
     @property

@@ -1,7 +1,6 @@
 """A text file as rows of cells, and the header that names the columns of such rows."""
 
 import csv
-import io
 import itertools
 import re
 import warnings
@@ -16,7 +15,8 @@ from .columns import UNIT_WORD
 Row = tuple[int, list[str]]  # its line, and its cells
 
 _DELIMITERS = ",;\t| "
-_LONGEST_CELL = 2**20  # letters. A cell may hold a long list
+LONGEST_CELL = 2**20  # letters. A cell may hold a long list
+_LINE = re.compile(r".*\n|.+")
 _FENCE = re.compile(r"\s*(```|~~~)")
 _MARKUP = re.compile(r"\s*<(\?xml|svg|html|!doctype)", re.IGNORECASE)
 _RULE = re.compile(r":?-+:?|")  # under the header of a Markdown table
@@ -41,13 +41,14 @@ class Reading(NamedTuple):
     rows: Callable[[], Iterator[Row]]
     delimiter: str = ""
     sheet: str = ""
+    text: str = ""  # that the delimiter cuts
 
 
 def text_readings(path: Path, content: str) -> list[Reading]:
     if _MARKUP.match(content):
         raise InputError(f"{path}: SVG, HTML and other XML are not read. Export the numbers as a table, such as CSV")
     content = _fenced(path, content)
-    return [Reading(partial(_rows, path, content, delimiter), delimiter) for delimiter in _DELIMITERS]
+    return [Reading(partial(_rows, path, content, delimiter), delimiter, text=content) for delimiter in _DELIMITERS]
 
 
 def _fenced(path: Path, content: str) -> str:
@@ -80,8 +81,9 @@ def _looks_like_row(line: str, least: int) -> bool:
 def _rows(path: Path, content: str, delimiter: str) -> Iterator[Row]:
     if delimiter == " ":
         content = content.replace("\t", " ")
-    csv.field_size_limit(max(csv.field_size_limit(), _LONGEST_CELL))
-    reader = csv.reader(io.StringIO(content), delimiter=delimiter, skipinitialspace=True)
+    csv.field_size_limit(max(csv.field_size_limit(), LONGEST_CELL))
+    lines = (line[0] for line in _LINE.finditer(content))  # most readings stop after a few, so nothing is copied
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     try:
         for row in reader:
             cells = [cell.replace("\u200b", "").strip() for cell in row]

@@ -6,10 +6,12 @@ import math
 import re
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
+from .clean import Body, clean_body
 from .columns import (
     GUESS,
     RECORDS,
@@ -94,36 +96,42 @@ class _Parser(Matcher):
         header = found.fitted()
         self._refuse_uncomputed(header, header.cells)
         places = self.places(header.line, header.cells, candidates(header.cells, self.columns, self.chosen))
-        holds = self.holds
-        lines, rows, (unit_line, units) = self._body(header, found.cells, named_first=places.get("name") == 0)
-        self._refuse_uncomputed(header, (row[place] for row in rows for place in places.values()))
-        stated = {name: units[place] for name, place in places.items()}
-        unit, angles = self.length_unit(unit_line, stated), self.angle_units(unit_line, stated)
+        numeric = {place: name for name, place in places.items() if self.holds[name] != "text"}
+        careful_body = partial(self._body, header, found.cells, named_first=places.get("name") == 0)
+        if body := clean_body(header, numeric):
+            unit, angles = self._units(header.line, [name_and_unit(cell)[1] for cell in header.cells], places)
+        else:
+            row_lines, rows, units = careful_body()
+            self._refuse_uncomputed(header, (row[place] for row in rows for place in places.values()))
+            unit, angles = self._units(*units, places)
+            notation = Notation.of((row[place] for place in numeric for row in rows), header.reading.delimiter)
+            columns: list[list[Any]] = [[row[place] for row in rows] for place in range(header.width)]
+            for place, name in numeric.items():
+                columns[place] = self._numbers(name, columns[place], row_lines, notation)
+            body = Body(row_lines, columns, rows[-1])
 
-        numeric = [place for name, place in places.items() if holds[name] != "text"]
-        notation = Notation.of((row[place] for place in numeric for row in rows), header.reading.delimiter)
-        cells: dict[str, list[Any]] = {}
-        for name, place in places.items():
-            column = [row[place] for row in rows]
-            if holds[name] == "text":
-                cells[name] = list(map(unescaped, column))
-            else:
-                cells[name] = self._numbers(name, column, lines, notation)
-        cells = in_degrees(cells, angles)
-
-        if self._ends_in_total(rows[-1], cells):
+        cells = {name: body.columns[place] for name, place in places.items()}
+        cells |= {name: list(map(unescaped, cells[name])) for name in places if self.holds[name] == "text"}
+        cells, lines = in_degrees(cells, angles), body.lines
+        if self._ends_in_total(body.last_row, cells):
             cells, lines = {name: column[:-1] for name, column in cells.items()}, lines[:-1]
         headings = {name: header.cells[place] for name, place in places.items()}
         note = f"{self.path} has no header: from line {header.line} on, its columns are taken as {', '.join(places)}"
-        unused = self._unused(header, places, rows)
+        unused = self._unused(header, places, body.columns)
 
         def every_column() -> dict[str, list[Any]]:
             named = [(cell, n) for n, cell in enumerate(header.cells[: header.width]) if cell]
             if len(dict(named)) < len(named):
                 raise self.error(header.line, "two columns have the same heading")
-            return {heading: [row[n] for row in rows] for heading, n in named}
+            _, unread, _ = careful_body()
+            return {heading: [row[n] for row in unread] for heading, n in named}
 
         return Table(cells, lines, headings, unit, angles, unused, every_column, note if header.assumed else "")
+
+    def _units(self, line: int, units: list[str], places: dict[str, int]) -> tuple[str, dict[str, str]]:
+        """That of the lengths, and those of the angles, from what this line states for each column."""
+        stated = {name: units[place] for name, place in places.items()}
+        return self.length_unit(line, stated), self.angle_units(line, stated)
 
     def _ends_in_total(self, last_row: list[str], cells: Mapping[str, list[Any]]) -> bool:
         """Whether the last row is called a total, and is the sum of the others."""
@@ -174,15 +182,15 @@ class _Parser(Matcher):
                 raise self.error(line, f"column {name}: {error}") from None
         return numbers
 
-    def _unused(self, header: Header, places: dict[str, int], rows: list[list[str]]) -> list[str]:
+    def _unused(self, header: Header, places: dict[str, int], columns: Sequence[list[str]]) -> list[str]:
         unused = []
-        for place, heading in enumerate(header.cells[: len(rows[0])]):
+        for place, (heading, column) in enumerate(zip(header.cells, columns, strict=False)):
             if place in places.values() or name_and_unit(heading)[0] in self.known:
                 continue
-            filled = [row[place] for row in rows if row[place]]
+            filled = list(filter(None, column))
             numbers = sum(isinstance(cell, Uncomputed) or bool(NUMBER.fullmatch(cell)) for cell in filled)
             mostly_numbers = 2 * numbers >= len(filled) > 0
-            if mostly_numbers and (heading or len(filled) < len(rows) or not counts_rows(filled)):
+            if mostly_numbers and (heading or len(filled) < len(column) or not counts_rows(filled)):
                 unused.append(heading or f"number {place + 1}")
         return unused
 

@@ -76,7 +76,7 @@ def _marked_encoding(data: bytes) -> str | None:
     for mark, name in _MARKS:
         if data.startswith(mark):
             return name
-    even, odd = data[0::2].count(0), data[1::2].count(0)
+    even, odd = (data[0::2].count(0), data[1::2].count(0)) if 0 in data else (0, 0)
     if max(even, odd) > _UTF16_ZEROS * len(data):
         return "utf-16-be" if even > odd else "utf-16-le"
     try:
@@ -87,7 +87,8 @@ def _marked_encoding(data: bytes) -> str | None:
 
 
 def _tidy(text: str) -> str:
-    return re.sub(r"\r\r?\n|\r", "\n", text.replace("\ufeff", "").rstrip("\x1a\x00"))
+    text = text.replace("\ufeff", "").rstrip("\x1a\x00")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
 def _looks_written(text: str) -> bool:

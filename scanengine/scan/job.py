@@ -263,7 +263,7 @@ def _checked_mechanisms(
     for name, values in ({"ground": ground} | {name: columns[name] for name in AXES}).items():
         ratios = values / ground.clip(_ABOVE_ZERO)
         for row in values.argmin(), ratios.argmin(), ratios.argmax():  # if any row fails, one of these does
-            cell = f"{located(path, table.lines[row])}: column {name}"
+            cell = f"{located(path, table.lines[int(row)])}: column {name}"
             check_ratio(cell, check_length(cell, values[row]), ground[row])
     return columns, table.unit
 
