@@ -20,6 +20,7 @@ QUOTED = {
     "kernels": kernels.kernels,
     "sweep": internals.published_sweep,
     "scans": scans.scans,
+    "tables": scans.tables,
     "queries": scans.queries,
 }
 BENCHMARKS = QUOTED | {

@@ -7,6 +7,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 import scanengine as se
 
 from .inputs import FRONT, write_job
@@ -14,6 +16,7 @@ from .workload import ROOT, Benchmark, Measured, Workload, command, scaled
 
 _COUNTS = 'keep = "counts"'
 _LINE = "synthesize", "line", "--length", "100", "--tolerance", "0.1", "--where", "transmission_cycle >= 40"
+_README = *_LINE, "--minimize", "envelope", "--unit", "mm", "-o", "best.csv"
 _once = partial(Workload, rounds=1, warm_up=False)
 
 
@@ -26,6 +29,9 @@ def start() -> Benchmark:
     yield _once("a small scan, the first run", partial(_first_run, "run", write_job("first", (20, 20, 20))))
     yield Workload("synthesize line", partial(command, *_LINE))
     yield _once("  the first run", partial(_first_run, *_LINE))
+    yield Workload("the README's synthesize", partial(command, *_README), rounds=5)
+    yield _once("  with nothing compiled", partial(_first_run, *_README))
+    yield _once("  its draw, with nothing compiled", partial(_first_run, "draw", "best.csv", "-o", "linkage.png"))
 
 
 def _scan(job: Path, workers: int = 2) -> Measured:
@@ -62,6 +68,16 @@ def _map(job: se.Job, **chart: Any) -> None:
     figure = se.map(job, "chebyshev", color="dwell", **chart).figure
     figure.savefig("map.png")
     plt.close(figure)
+
+
+def tables() -> Benchmark:
+    _compile_scans()
+    lengths = np.random.default_rng(0).uniform([0.05, 0.2, 0.2], [0.95, 3, 3], (scaled(10**6, 200), 3))
+    for name, digits in ("every digit", "%.17g"), ("four decimals", "%.4f"):
+        job = Path(f"{name.replace(' ', '-')}.toml")
+        np.savetxt(job.with_suffix(".csv"), lengths, digits, ",", header="r,b,c", comments="")
+        job.write_text(f'{_COUNTS}\nmechanisms = "{job.stem}.csv"')
+        yield _once(f"counts of a million rows of CSV, {name}", partial(_scan, job))
 
 
 def queries() -> Benchmark:

@@ -64,7 +64,7 @@ def in_parallel(tasks: Iterable[Call], graph: Graph | None = None, *, remote: bo
     """
     client = current_client()
     if client is None or within_a_task():
-        yield from _on_threads(tasks, graph or {}, _local_threads(), ordered=True, read_ahead=remote)
+        yield from _on_threads(tasks, graph or {}, local_threads(), ordered=True, read_ahead=remote)
     else:
         yield from _on_cluster(tasks, graph or {}, client, ordered=True, name="scanengine")
 
@@ -114,7 +114,7 @@ def _upload_limit(threads: int) -> threading.Semaphore:
     return threading.Semaphore((_WRITERS_ON_NETWORK - 1) * threads)
 
 
-def _local_threads() -> int:
+def local_threads() -> int:
     if most := _most_threads.get():
         return most
     if "dask" not in sys.modules:

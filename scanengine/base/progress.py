@@ -1,15 +1,48 @@
 """Progress on standard error: a bar on a terminal, and a line now and then in a log."""
 
+import logging
+import math
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 _LINE_EVERY = 5.0  # seconds
+_SAME_COMPILING = 30.0  # seconds of work, within which more compiling is not told again
 _SHARES = 1000
 _SHORTEST_TIME = 1e-9  # a coarse clock may not have moved yet
 _BAR_WIDTH = 16
 QUIET_SECONDS = 2.0  # a query that ends sooner shows no progress
+
+log = logging.getLogger("scanengine")
+
+
+class _WorkClock:
+    """A clock that stands still while any thread compiles, so that compiling is no part of a rate or an estimate."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._stops, self._stopped_at, self._lost = 0, -math.inf, 0.0
+
+    def now(self) -> float:
+        with self._lock:
+            return self._stopped_at if self._stops else time.monotonic() - self._lost
+
+    @contextmanager
+    def stopped(self) -> Iterator[float]:
+        """Yields how long it had run since its last stop."""
+        now = self.now()
+        with self._lock:
+            ran, self._stops, self._stopped_at = now - self._stopped_at, self._stops + 1, now
+        try:
+            yield ran
+        finally:
+            with self._lock:
+                self._stops, self._lost = self._stops - 1, time.monotonic() - self._stopped_at
+
+
+_CLOCK = _WorkClock()
 
 
 def duration(seconds: float) -> str:
@@ -31,18 +64,18 @@ def progress_of(
     total: int, what: str, *, show: bool = True, after: float = 0.0, counted: bool = True
 ) -> Iterator[Callable[[int], None]]:
     """Yields a function to call with each amount done. Nothing is shown for the first `after` seconds."""
-    started = printed = time.monotonic()
+    started = printed = _CLOCK.now()
     done = 0
     bar = None
 
     def state() -> str:
-        rate = done / max(time.monotonic() - started, _SHORTEST_TIME)
+        rate = done / max(_CLOCK.now() - started, _SHORTEST_TIME)
         left = duration(max(total - done, 0) / rate) if rate else "?"
         return f"{done:,} of {total:,} {what}, {rate:,.0f}/s, {left} left" if counted else f"{what}, {left} left"
 
     def advance(amount: int) -> None:
         nonlocal done, printed, bar
-        done, now = done + amount, time.monotonic()
+        done, now = done + amount, _CLOCK.now()
         if not show or not total or now - started < after:
             return
         if not sys.stderr.isatty():
@@ -85,3 +118,26 @@ def share_done(what: str, *, show: bool = True) -> Iterator[Callable[[float], No
             advance(round(_SHARES * done) - round(_SHARES * before))
 
         yield report
+
+
+@contextmanager
+def compiling(kernels: int, occasion: str, *, show: bool = False) -> Iterator[Callable[[], None]]:
+    """Yields a function to call for each kernel compiled. One line counts them down, in a log as on a terminal.
+
+    Without `show` that line is only a note.
+    """
+    words, left = f"Compiling kernels for this processor ({occasion})", iter(range(kernels - 1, -1, -1))
+    with _CLOCK.stopped() as worked:
+        is_news = worked > _SAME_COMPILING and log.isEnabledFor(logging.WARNING)
+
+        def write(text: str) -> None:
+            if is_news and show:
+                print(text, end="", file=sys.stderr, flush=True)
+
+        if is_news and not show:
+            log.warning("%s ...", words)
+        write(f"{words}; still to do: {kernels}")
+        try:
+            yield lambda: write(f" {next(left)}")
+        finally:
+            write("\n")

@@ -1,7 +1,5 @@
 """The commands about one design."""
 
-import importlib
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -116,12 +114,11 @@ def draw(
     else:
         output = checked_output(output, DRAWINGS)
         from ..design.design import Design
+        from ..points.compiling import CRITERIA, JUDGING, PATHS, compile_ahead
 
-        # Compiling, on a first run, leaves the interpreter free for much of its time; matplotlib can load meanwhile.
-        with ThreadPoolExecutor(1) as background:
-            background.submit(importlib.import_module, "matplotlib.figure")
-            design = choice.design(source)
-            _ = Design.of(design).guiding.has_stretch  # which compiles the kernels
+        design = choice.design(source)
+        is_fitted = Design.of(design).duty.fit.tolerances.fit == "best"
+        compile_ahead([*(JUDGING if is_fitted else [CRITERIA]), PATHS])
         from ..plots.drawing import draw as draw_design
 
         options = given(diagram=diagram, follower=follower, pivot=pivot, pin=pin, width=width)

@@ -9,7 +9,7 @@ from ..design.design import Design
 from ..queries.existence.chart import Chart
 from ..queries.numbered import numbered_points
 from ..queries.query import ask
-from ..synthesis.synthesize import designs_for
+from ..synthesis.synthesize import compile_for, designs_for
 from .board.needs import FORMS
 from .board.sketch import Sketch
 from .subject import FIRST_LINKAGE, Subject
@@ -54,4 +54,5 @@ def _search(name: str) -> None:
     keys = FORMS[name].usual | FORMS[name].example | {"effort": _EFFORT}
     sketch = Sketch.of({"need": name} | {f"need_{key}": text for key, text in keys.items()})
     assert sketch
+    compile_for(sketch.requirement, progress=False)
     designs_for(sketch.requirement, stop)

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..base.progress import byte_size
 from ..errors import InputError
+from ..points.compiling import BEST_FITS, CRITERIA, ISOLATED, SWEPT, compile_ahead
 from ..points.kernel_calls import find_points
 from . import chunks
 from .claim import resumable, with_stored_axes
@@ -115,9 +116,14 @@ def choose_blocks(space: Space, block_size: int | None = None) -> Blocks:
     return Blocks(space.shape, tuple(edges))
 
 
-def load_kernels(space: Space) -> None:
-    """Load the job's kernels by computing one mechanism, so that compiling counts toward no rate."""
-    find_points(space.lengths((slice(0, 1),) * len(space.dims)), space.request)
+def load_kernels(space: Space, show: bool = False, cores: int | None = None) -> None:
+    """Load the job's kernels by computing one mechanism, so that loading counts toward no rate."""
+    request = space.request
+    judging = [BEST_FITS] * ("fit" in space.attributes) + [CRITERIA] * bool(request.criteria)
+    finding = [SWEPT if kind.swept else ISOLATED for kind in request.kinds]
+    types = [] if ISOLATED in finding else ["isolated.linkage_types"]
+    compile_ahead([*judging, *finding, *types, "tally.tally_by_type"], show=show, cores=cores)
+    find_points(space.lengths((slice(0, 1),) * len(space.dims)), request)
 
 
 def estimate(space: Space, header: Header) -> tuple[float, float]:

@@ -60,7 +60,7 @@ def execute(planned: Plan, client: "Client | None", workers: int | None, verify:
             if client is not None:  # workers that join later are checked by their tasks
                 check_workers(client, partial(why_not_write, store.files, folder, __version__))
             elif planned.missing:
-                load_kernels(space)
+                load_kernels(space, progress, cores)
             started = time.perf_counter()
             total = math.prod(blocks.shape) if verify else planned.missing
             outcomes = as_completed(tasks, client, cores, remote=store.files.remote, name="block")

@@ -21,6 +21,7 @@ from ..design.arguments import Point, Sides
 from ..errors import InputError, unknown_name
 from ..making.plates import pin_and_width
 from ..making.stacking import Stock
+from ..points.compiling import PATHS, compile_ahead
 from .models.site import Site
 from .search.front import front
 from .search.goal import MAXIMIZE, MINIMIZE, Objective
@@ -185,11 +186,20 @@ def noted_designs(requirement: Requirement, progress: bool = True) -> pd.DataFra
     """`designs_for`, with progress and the task's notes on standard error."""
     for note in requirement.task.notes:
         logging.getLogger("scanengine").warning("Note: %s", note)
+    compile_for(requirement, progress)
     with share_done("Searching", show=progress) as report:
         designs = designs_for(requirement, report)
     for note in requirement.task.notes_on(designs):
         logging.getLogger("scanengine").warning("Note: %s", note)
     return designs
+
+
+def compile_for(requirement: Requirement, progress: bool) -> None:
+    """Compile the kernels of its search, if this is their first use."""
+    search = requirement.task.search(requirement)
+    of_model = search.model.evaluator(search.goal.names, fine=False).kernels
+    short = PATHS, "descent.levels_of", "criteria.cycle_transmissions"
+    compile_ahead(["descent.advance", *requirement.task.kernels, *of_model, *short], show=progress)
 
 
 def designs_for(

@@ -30,9 +30,7 @@ def launch(package, cache, program=PROGRAM, **variables):
 def test_started_together_then_damaged_then_upgraded(package):
     installed = sorted(package.rglob("*"))
     results = [finish(process) for process in [launch(package, "cache") for _ in range(3)]]
-    assert [out for _, out, _ in results] == ["4\n"] * 3 and any(
-        "Compiling linkage_types" in err for *_, err in results
-    )
+    assert [out for _, out, _ in results] == ["4\n"] * 3 and any("Compiling kernels" in err for *_, err in results)
     assert finish(launch(package, "cache")) == (0, "4\n", "")
     assert sorted(package.rglob("*")) == installed  # so a read-only install serves
 

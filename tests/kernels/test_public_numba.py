@@ -62,4 +62,4 @@ def test_the_reference_cases(tmp_path):
 
 def test_the_installed_numba_needs_no_fallback(tmp_path):
     """Or a mistake in the shortcuts would only show as slowness."""
-    assert run(SMALLEST_KERNEL, tmp_path) == (0, "4\n", "Compiling linkage_types for this processor (once) ...\n")
+    assert run(SMALLEST_KERNEL, tmp_path) == (0, "4\n", "Compiling kernels for this processor (once) ...\n")

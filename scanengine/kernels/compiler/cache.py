@@ -13,6 +13,8 @@ import llvmlite.binding as llvm
 import numba
 import platformdirs
 
+from .routines import Jit
+
 
 @functools.cache
 def cache_folder() -> Path | None:
@@ -21,7 +23,7 @@ def cache_folder() -> Path | None:
     Numba's own cache misses a change in a callee's file, and its index races when
     processes add different entries. Here each index can only ever hold the same one.
     """
-    key = hashlib.sha256()
+    key = hashlib.sha256(os.fsencode(__file__))  # Numba shares nothing between two installations
     for source in sorted(Path(__file__).parents[1].rglob("*.py")):
         key.update(source.read_bytes())
     processor = llvm.get_host_cpu_name(), llvm.get_host_cpu_features().flatten()
@@ -41,20 +43,15 @@ def is_cached(folder: Path, name: str) -> bool:
     return any(folder.glob(f"*/*.{name}-*.nbc"))
 
 
-def load_or_compile(
-    folder: Path, function: Callable[..., Any], signature: tuple[Any, ...], options: dict[str, Any]
-) -> Any:
-    """The compiled function, from the folder if it is there. Otherwise it is compiled and kept there."""
+def cached_dispatcher(folder: Path, function: Callable[..., Any], jit: Jit) -> Any:
+    """One that loads the function from the folder if it is there, and otherwise keeps it there once compiled."""
     config: Any = numba.config
     # Numba reads this global as it decorates; other libraries must keep their own caches.
     users_folder, config.CACHE_DIR = config.CACHE_DIR, str(folder)
     try:
-        dispatcher = numba.njit(cache=True, **options)(function)
+        return jit(function, cache=True)
     finally:
         config.CACHE_DIR = users_folder
-    dispatcher.compile(signature)
-    dispatcher.disable_compile()
-    return dispatcher
 
 
 def forget(folder: Path, name: str) -> None:

@@ -1,12 +1,10 @@
 """Kernels: the compiled functions that Python calls, declared by the plain types of their arguments."""
 
-import functools
 import gc
 import logging
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from pathlib import Path
+from contextlib import contextmanager, nullcontext
 from typing import Any, TypeAlias
 
 import numba
@@ -14,9 +12,10 @@ import numpy as np
 from numba import types
 from numpy.typing import DTypeLike
 
+from ...base.progress import compiling
 from ...errors import InputError
 from . import cache
-from .routines import COMPILER
+from .routines import COMPILER, Jit
 
 Record: TypeAlias = Any  # in a kernel, one entry of an array with named fields
 
@@ -55,39 +54,49 @@ class Kernel:
         self._compiled: Callable[..., Any] | None = None
 
     def __call__(self, *arguments: Any) -> Any:
-        if self._compiled is None:
-            with _compiling, _no_collection():
-                self._compiled = self._compiled or self._load()
-        return self._compiled(*arguments)
+        return (self._compiled or self.load())(*arguments)
+
+    @property
+    def needs_compiling(self) -> bool:
+        folder = cache.cache_folder()
+        return self._compiled is None and not (folder and cache.is_cached(folder, self.function.__name__))
+
+    def load(self) -> Callable[..., Any]:
+        """The machine code: from the cache, or else compiled and kept there."""
+        with _compiling, _no_collection():
+            if self._compiled is None:
+                require_jit()
+                with compiling(1, occasion()) if self.needs_compiling else nullcontext():
+                    self._compiled = COMPILER.attempt(self._cached_or_afresh)
+            return self._compiled
 
     def compile(self) -> Any:
         """Compile afresh. Unlike cached code, the result can show its assembly."""
         require_jit()
-        return COMPILER.attempt(self._afresh)
+        return COMPILER.attempt(lambda jit: self._ready(jit(self.function)))
 
-    def _load(self) -> Any:
-        require_jit()
-        name = self.function.__name__
+    def _ready(self, dispatcher: Any) -> Any:
+        dispatcher.compile(self._arguments)
+        dispatcher.disable_compile()
+        return dispatcher
+
+    def _cached_or_afresh(self, jit: Jit) -> Any:
         folder = cache.cache_folder()
-        if folder is None or not cache.is_cached(folder, name):
-            kept = "once" if folder else "no cache folder is writable; set SCANENGINE_CACHE to keep it"
-            log.warning("Compiling %s for this processor (%s) ...", name, kept)
         if folder is None:
-            return self.compile()
-        return COMPILER.attempt(functools.partial(self._cached_or_afresh, folder))
-
-    def _afresh(self, options: dict[str, Any]) -> Any:
-        return numba.njit([self._arguments], **options)(self.function)
-
-    def _cached_or_afresh(self, folder: Path, options: dict[str, Any]) -> Any:
+            return self._ready(jit(self.function))
         try:
-            return cache.load_or_compile(folder, self.function, self._arguments, options)
+            return self._ready(cache.cached_dispatcher(folder, self.function, jit))
         except Exception as error:  # a full disk, or any of the ways to unpickle a damaged file
             # If this fails too, the compiler is at fault, and the cache must stay.
-            compiled, name = self._afresh(options), self.function.__name__
+            compiled, name = self._ready(jit(self.function)), self.function.__name__
             log.warning("The compile cache in %s failed (%s); compiled %s anew.", folder, error, name)
             cache.forget(folder, name)
             return compiled
+
+
+def occasion() -> str:
+    """When compiling is needed, as users are told."""
+    return "once" if cache.cache_folder() else "no cache folder is writable; set SCANENGINE_CACHE to keep them"
 
 
 def kernel(*arguments: Any) -> Callable[[Callable[..., Any]], Kernel]:

@@ -146,15 +146,29 @@ def lane(typing: Any, x: Any, number: Any) -> Any:
     return types.float64(x, types.intp), lambda context, builder, _, values: builder.extract_element(*values)
 
 
+def entry_pointer(context: Any, builder: Any, array_type: Any, array: Any, index: list[Any]) -> Any:
+    """The address of an array's entry. No index may be negative."""
+    model = context.data_model_manager[array_type]
+    data, shape, strides = (model.get(builder, array, name) for name in ("data", "shape", "strides"))
+    shape, strides = (cgutils.unpack_tuple(builder, sizes) for sizes in (shape, strides))
+    return cgutils.get_item_pointer2(context, builder, data, shape, strides, array_type.layout, index)
+
+
+def members(numba_type: Any) -> list[Any]:
+    """The types in a tuple, or else the type itself."""
+    return list(getattr(numba_type, "types", [numba_type]))
+
+
+def indices(context: Any, builder: Any, index_type: Any, index: Any) -> list[Any]:
+    """An integer, or each of a tuple, as `entry_pointer` takes them."""
+    values = cgutils.unpack_tuple(builder, index) if isinstance(index_type, types.BaseTuple) else [index]
+    parts = zip(values, members(index_type), strict=True)
+    return [context.cast(builder, value, numba_type, types.intp) for value, numba_type in parts]
+
+
 def _address(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-    array_type, index_type = signature.args[:2]
-    array = context.make_array(array_type)(context, builder, values[0])
-    if isinstance(index_type, types.BaseTuple):
-        parts = zip(cgutils.unpack_tuple(builder, values[1]), signature.args[1], strict=True)
-    else:
-        parts = zip([values[1]], [index_type], strict=True)
-    index = [context.cast(builder, value, numba_type, types.intp) for value, numba_type in parts]
-    pointer = cgutils.get_item_pointer(context, builder, array_type, array, index)
+    index = indices(context, builder, signature.args[1], values[1])
+    pointer = entry_pointer(context, builder, signature.args[0], values[0], index)
     return builder.bitcast(pointer, DOUBLES.as_pointer())
 
 
@@ -198,13 +212,12 @@ def gather(typing: Any, array: Any, row: Any, column: Any) -> Any:
     """Of a row that holds one vector after another: each lane's entry in the vector that `column` numbers."""
 
     def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        array_type = signature.args[0]
-        table, result = context.make_array(array_type)(context, builder, values[0]), DOUBLES(ir.Undefined)
+        result = DOUBLES(ir.Undefined)
         columns = builder.fptosi(values[2], ir.VectorType(INT32, WIDTH))
         for n in range(WIDTH):
             vector = builder.sext(builder.extract_element(columns, INT32(n)), cgutils.intp_t)
             place = builder.add(builder.mul(vector, cgutils.intp_t(WIDTH)), cgutils.intp_t(n))
-            pointer = cgutils.get_item_pointer(context, builder, array_type, table, [values[1], place])
+            pointer = entry_pointer(context, builder, signature.args[0], values[0], [values[1], place])
             result = builder.insert_element(result, builder.load(pointer), INT32(n))
         return result
 

@@ -14,6 +14,8 @@ from numba.extending import lower_builtin, register_jitable, type_callable
 
 from .formulas import F
 
+Jit = Callable[..., Any]  # makes a function a dispatcher, which has compiled nothing yet
+
 log = logging.getLogger("scanengine")
 
 
@@ -24,17 +26,17 @@ class Compiler:
         self.takes_shortcuts = True
         self._parts: list[tuple[Callable[..., Any], bool]] = []
 
-    def attempt(self, build: Callable[[dict[str, Any]], Any]) -> Any:
-        """What `build` makes with the options for `numba.njit`: with the shortcuts, or else without them."""
-        options = {"error_model": "numpy", "nogil": True}
+    def attempt(self, build: Callable[[Jit], Any]) -> Any:
+        """What `build` makes with a stand-in for `numba.njit`: with the shortcuts, or else without them."""
+        options: dict[str, Any] = {"error_model": "numpy", "nogil": True}
         if self.takes_shortcuts:
             try:
-                from .shortcuts import KERNEL_OPTIONS
+                from .shortcuts import njit
 
-                return build(options | KERNEL_OPTIONS)
+                return build(functools.partial(njit, **options))
             except Exception as error:  # a private class can change in any way
                 self._give_up_shortcuts(error)
-        return build(options)
+        return build(functools.partial(numba.njit, **options))
 
     def add_part(self, function: F, forceinline: bool) -> F:
         self._parts.append((function, forceinline))

@@ -50,6 +50,7 @@ class Evaluator:
         self.floors: list[Rows] = []  # rows that must not be negative, whatever the goal
         self.fillers: list[Callable[[Trials], None]] = []
         self.residuals: dict[Term, tuple[Rows, Rows]] = {}  # of a quantity that is their root mean square
+        self.kernels: list[Callable[..., None]] = []
         self.lanes = 1  # the fewest that a design needs
         self._reserved: dict[str, int] = {}
         self._known: set[str] = set()  # the rows that some kernel has
@@ -75,6 +76,7 @@ class Evaluator:
 
     def add_kernel(self, kernel: Callable[..., None], *settings: Any) -> None:
         """It is called with the variables and their number of columns, then the settings, then the table."""
+        self.kernels.append(kernel)
         self.fillers.append(lambda of: kernel(of.x, of.columns, *settings, of.table))
 
     def derive(self, name: str, formula: Callable[[Floats], Any], **marks: bool) -> None:

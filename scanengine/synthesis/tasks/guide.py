@@ -18,6 +18,7 @@ from ...design.duties.guiding import Guiding
 from ...design.placement import GivenLine
 from ...errors import InputError
 from ...kernels.models import variables as var
+from ...points.compiling import JUDGING
 from ..models.four_bars import FourBarModel, add_cycle, add_output, chebyshev_nodes, turn_steps
 from ..models.seeds import Seeds
 from ..models.site import Site
@@ -49,6 +50,7 @@ class LineTask(Task):
     """
 
     name = "line"
+    kernels = (*JUDGING, *Task.kernels)
     columns = ("span", *Task.columns, "deviation", "worst_deviation", "speed_ratio")
     tolerance: float
     radius: float | None = None

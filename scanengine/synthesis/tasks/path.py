@@ -53,6 +53,7 @@ class PathTask(TargetTask):
     """
 
     name = "path"
+    kernels = ("models.paths.path_rows", "models.path_scan.scan_path")
     table = TargetTable("point", (("x", "y"), ("x", "y", "phi1")), read_path)
     columns = ("span", *TargetTask.columns, *MISSES, "worst_deviation")
 

@@ -47,6 +47,7 @@ class PoseTask(TargetTask):
     """
 
     name = "poses"
+    kernels = ()
     noun = "set of poses"
     table = TargetTable("pose", (("x", "y", "angle"),), read_poses, has_angles=True)
 

@@ -20,6 +20,7 @@ from ...design.design import Design
 from ...design.placement import GivenLine
 from ...errors import InputError
 from ...making.stacking import Stock
+from ...points.compiling import POINTS
 from ..models.four_bars import LONGEST, FourBarModel
 from ..models.seeds import Ranges
 from ..models.site import Placing, Site
@@ -55,6 +56,7 @@ class Task(ABC):
     table: ClassVar[TargetTable | None] = None
     categories: ClassVar[tuple[str, ...]] = ("linkage_type",)
     rounds: ClassVar[Rounds] = Rounds(starts=960, first_trials=35, survivors=64, later_trials=200)
+    kernels: ClassVar[tuple[str, ...]] = POINTS  # for its starts and its verdicts; they are compiled side by side
 
     rocking: bool = False  # whether the crank need not turn fully
     line: GivenLine | None = None  # at which the design is placed
