@@ -233,7 +233,7 @@ def cognates(*source: Source, choice: Choice = CHOICE, output: Table = None, jso
     from .tables import deliver_designs
 
     shown = ["linkage_type", "branch", "origin_x", "origin_y", "rotation", "size", "transmission"]
-    deliver_designs(find(**choice.design(source)), shown, "cognates", output, json)
+    deliver_designs(find(**choice.design(source)).to_dict("records"), shown, "cognates", output, json)
 
 
 def loads(

@@ -101,7 +101,7 @@ class Search:
         with self.computing.engaged():
             found = noted_designs(requirement)
         shown = list(requirement.task.columns)
-        if found[list(PLACEMENT)].any(axis=None):
+        if any(row[name] for row in found for name in PLACEMENT):
             shown += ["branch", *PLACEMENT]
         if requirement.task.rocking:
             shown.append("transmission")

@@ -1,21 +1,26 @@
 """Tables of rows, on the screen or handed to a file."""
 
+from __future__ import annotations
+
+import math
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
-
+from ..base.checks import Row
 from ..base.quantities import AXES, DYAD, LENGTHS, PLACEMENT
 from ..files.shell import quoted
-from ..files.writing import write_json, write_table
+from ..files.writing import write_columns, write_json, write_table
 from .printing import cell, print_json, print_table, say, wrote
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from ..queries.choice import Choice
 
 _SETTINGS = ("kind", "ground", "branch", "linkage_type", "tolerance", "dwell_tolerance", "fit", "unit", "axis")
+_ALL_DIGITS = 17
 _SORTED_UP_TO = 1_000_000  # rows
 _SHOWN_OF_FRONT = 20
 
@@ -52,7 +57,7 @@ def deliver(
 
 
 def show(
-    table: pd.DataFrame,
+    table: pd.DataFrame | dict[str, list[Any]],
     rows: int,
     what: str,
     digits: int = 7,
@@ -64,37 +69,42 @@ def show(
     if not rows:
         say(f"No {what}.")
         return
-    constant = [name for name in settings if name in table and table[name].nunique() == 1]
+    columns = {str(name): list(column) for name, column in table.items()}
+    shown = len(next(iter(columns.values())))
+    constant = [
+        name for name in settings if len({cell(one, _ALL_DIGITS) for one in columns.get(name, ())} - {"-"}) == 1
+    ]
     if constant:
-        say(", ".join(f"{name} {cell(table[name].iloc[0])}" for name in constant))
-    columns = {str(name): table[name].tolist() for name in table if name not in constant}
-    print_table({"row": range(1, len(table) + 1), **columns}, digits)
-    if rows > len(table):
-        say(f"The first {len(table)} of {rows:,} {what}{'' if written else '; -o FILE.csv writes them all'}.")
+        say(", ".join(f"{name} {cell(columns.pop(name)[0])}" for name in constant))
+    print_table({"row": range(1, shown + 1), **columns}, digits)
+    if rows > shown:
+        say(f"The first {shown} of {rows:,} {what}{'' if written else '; -o FILE.csv writes them all'}.")
 
 
-def deliver_designs(designs: pd.DataFrame, shown: list[str], what: str, output: Path | None, json: bool) -> None:
-    """Write and show designs: every digit of each, and the `shown` columns that the table has."""
+def deliver_designs(designs: list[Row], shown: list[str], what: str, output: Path | None, json: bool) -> None:
+    """Write and show designs: every digit of each, and the `shown` columns that they have."""
+    names = dict.fromkeys(name for row in designs for name in row)
+    columns = {name: [row.get(name, math.nan) for row in designs] for name in names}
     if json:
-        deliver([designs], what, output, json)
+        import pandas as pd
+
+        deliver([pd.DataFrame(columns)], what, output, json)
         return
     if output:
-        write_table([designs], output)
-    exact = [name for name in (*LENGTHS, "k", "omega", "phi1", "span", *DYAD, *PLACEMENT) if name in designs]
-    wanted = dict.fromkeys([*LENGTHS, "k", "omega", "phi1", *shown, "unit"])
-    table = designs[[name for name in wanted if name in designs]]
-    rounded = {
-        name: [float(f"{value:.6g}") for value in table[name]]
-        for name in table.select_dtypes(float)
-        if name not in exact
+        write_columns(columns, output)
+    exact = (*LENGTHS, "k", "omega", "phi1", "span", *DYAD, *PLACEMENT)
+    table = {
+        name: [float(f"{one:.6g}") if isinstance(one, float) and name not in exact else one for one in columns[name]]
+        for name in (*LENGTHS, "k", "omega", "phi1", *shown, "unit")
+        if name in columns
     }
-    show(table.assign(**rounded), len(table), what, digits=12, settings=("unit",))
+    show(table, len(designs), what, digits=12, settings=("unit",))
     if output:
         wrote(output)
         print(f"Next: scanengine draw {quoted(str(output))}")
 
 
-def deliver_front(choice: "Choice", output: Path | None, plot: Path | None, json: bool) -> None:
+def deliver_front(choice: Choice, output: Path | None, plot: Path | None, json: bool) -> None:
     # Files first: a reader such as `head` may end the command at any line that it prints.
     if plot:
         from ..plots.fronts import front_figure
@@ -110,7 +120,7 @@ def deliver_front(choice: "Choice", output: Path | None, plot: Path | None, json
         wrote(output, plot)
 
 
-def _show_front(choice: "Choice", written: bool) -> None:
+def _show_front(choice: Choice, written: bool) -> None:
     """The first rows, or all that were picked; and the compromise."""
     table, compromise = choice.table, choice.compromise
     if table.empty:

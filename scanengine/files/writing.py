@@ -1,13 +1,16 @@
 """Tables of rows to a file, a part at a time."""
 
+from __future__ import annotations
+
+import csv
+import io
 import itertools
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import TextIO
+from typing import TYPE_CHECKING, Any, TextIO
 
 import numpy as np
 import orjson
-import pandas as pd
 from numpy.typing import NDArray
 
 from .arrays import write_mat_table
@@ -15,6 +18,9 @@ from .json_text import to_json
 from .output import replacing
 from .table import FORMULA_STARTS
 from .workbooks import write_workbook
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _JSON_ROWS, _CSV_ROWS = 10_000, 50_000  # at a time, which bounds the memory
 # A column with no more than so few values among so many samples is printed value by value.
@@ -49,12 +55,33 @@ def write_table(parts: Iterable[pd.DataFrame], path: Path) -> int:
     return rows
 
 
-def _write_csv(first: pd.DataFrame, parts: Iterable[pd.DataFrame], path: Path) -> None:
+def write_columns(columns: dict[str, list[Any]], path: Path) -> None:
+    """As `write_table`, for a few rows. CSV does without pandas, whose import takes half as long as a search."""
+    if path.suffix.lower() != ".csv":
+        import pandas as pd
+
+        write_table([pd.DataFrame(columns)], path)
+        return
+    cells = (["" if one != one else _as_text(one) for one in column] for column in columns.values())
+    with replacing(path) as partial:
+        partial.write_bytes(_header(columns) + _lines(zip(*cells, strict=True)).encode())
+
+
+def _lines(rows: Iterable[Iterable[object]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(rows)
+    return text.getvalue()
+
+
+def _header(table: pd.DataFrame | dict[str, list[Any]]) -> bytes:
     # Excel takes a file for UTF-8 only if it has a byte-order mark.
-    marked = not all(str(text).isascii() for text in [*first.columns, *first.get("name", ())])
-    header = first.head(0).rename(columns=_as_text).to_csv(index=False, lineterminator="\n")
+    marked = not all(str(text).isascii() for text in [*table, *table.get("name", ())])
+    return _lines([map(_as_text, table)]).encode("utf-8-sig" if marked else "utf-8")
+
+
+def _write_csv(first: pd.DataFrame, parts: Iterable[pd.DataFrame], path: Path) -> None:
     with path.open("wb") as file:
-        file.write(header.encode("utf-8-sig" if marked else "utf-8"))
+        file.write(_header(first))
         for part in parts:
             for start in range(0, len(part), _CSV_ROWS):
                 file.write(_csv(part.iloc[start : start + _CSV_ROWS]))
@@ -97,6 +124,8 @@ def _template(numbers: NDArray[np.float64]) -> bytes:
 
 def _repeated_cells(columns: list[pd.Series]) -> NDArray[np.object_]:
     """Each row's cells of these columns, as one text. Each distinct combination of values is printed once."""
+    import pandas as pd
+
     codes, cells = np.zeros(len(columns[0]), np.intp), [""]
     for column in columns:
         own, values = pd.factorize(column, use_na_sentinel=False)
@@ -116,12 +145,14 @@ def _varies(column: pd.Series) -> bool:
 
 def _needs_pandas(column: pd.Series) -> bool:
     """Whether pandas must print it: users' text may need quotes, and JSON has no infinity."""
-    if isinstance(column.dtype, pd.CategoricalDtype):
+    if column.dtype.name == "category":
         return not all(str(word).isidentifier() for word in column.cat.categories)
     return column.dtype.kind not in "if" or (column.dtype.kind == "f" and bool(np.isinf(column.to_numpy()).any()))
 
 
 def _with_formulas_escaped(table: pd.DataFrame) -> pd.DataFrame:
+    import pandas as pd
+
     texts = {name: column for name, column in table.items() if not pd.api.types.is_numeric_dtype(column)}
     return table.assign(**{name: column.astype(object).map(_as_text) for name, column in texts.items()})
 

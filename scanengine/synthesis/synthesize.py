@@ -6,10 +6,9 @@ import inspect
 import logging
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any, Literal, TypedDict, Unpack
+from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from ..base.checks import Row, check_positive, check_unit
@@ -28,6 +27,9 @@ from .search.goal import MAXIMIZE, MINIMIZE, Objective
 from .search.search import Report
 from .tasks import TASKS
 from .tasks.task import Requirement, Task
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _MOST_DESIGNS, _MOST_EFFORT = 10, 1000
 
@@ -100,7 +102,9 @@ def synthesize(
     True
     """
     given = {name: value for name, value in locals().items() if name not in ("own", "progress")}
-    return noted_designs(checked_requirement(**given, **own), progress)
+    import pandas as pd
+
+    return pd.DataFrame(noted_designs(checked_requirement(**given, **own), progress))
 
 
 def checked_requirement(
@@ -182,7 +186,7 @@ def _objectives(vocabulary: Vocabulary, minimize: Any, maximize: Any) -> tuple[O
     return tuple(found)
 
 
-def noted_designs(requirement: Requirement, progress: bool = True) -> pd.DataFrame:
+def noted_designs(requirement: Requirement, progress: bool = True) -> list[Row]:
     """`designs_for`, with progress and the task's notes on standard error."""
     for note in requirement.task.notes:
         logging.getLogger("scanengine").warning("Note: %s", note)
@@ -203,15 +207,15 @@ def compile_for(requirement: Requirement, progress: bool) -> None:
 
 
 def designs_for(
-    requirement: Requirement, report: Report, preview: Callable[[pd.DataFrame], None] | None = None
-) -> pd.DataFrame:
+    requirement: Requirement, report: Report, preview: Callable[[list[Row]], None] | None = None
+) -> list[Row]:
     """`preview` hears of designs that meet the requirement, long before the best are known."""
     search = replace(requirement.task.search(requirement), report=report)
 
-    def table(rows: list[Row]) -> pd.DataFrame:
+    def table(rows: list[Row]) -> list[Row]:
         public = [{name: cell for name, cell in row.items() if not name.startswith("_")} for row in rows]
-        designs = requirement.task.presented(pd.DataFrame(public), search.goal)
-        return designs.assign(**{str(term): value_of(term, designs) for term in requirement.listed})
+        designs = [requirement.task.presented(row, search.goal) for row in public]
+        return [row | {str(term): float(value_of(term, row)) for term in requirement.listed} for row in designs]
 
     if len(requirement.objectives) == 2:
         return table(front(search, requirement.objectives[1]))

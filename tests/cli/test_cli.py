@@ -6,7 +6,9 @@ import pandas as pd
 import pytest
 from support import ROOT
 
+import scanengine as se
 from scanengine.cli.app import _COMMANDS
+from scanengine.files.writing import write_table
 
 
 def test_analyze(cli):
@@ -97,6 +99,19 @@ def test_a_missing_extra_says_how_to_get_it(cli, monkeypatch, package, command):
     monkeypatch.setitem(sys.modules, package, None)
     status, _, err = cli(*command.split())
     assert status == 2 and f"pip install {package}" in err
+
+
+def test_a_search_is_light_and_writes_what_pandas_would(tmp_path):
+    program = """
+import sys
+from scanengine.cli import main
+assert main("synthesize line --length 100 --tolerance 0.3 --unit mm --effort 0.05 -o a.csv".split()) == 0
+assert not {"pandas", "xarray", "dask", "scipy.linalg"} & sys.modules.keys()
+"""
+    write_table([se.synthesize("line", length=100, tolerance=0.3, unit="mm", effort=0.05)], tmp_path / "b.csv")
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, text=True, cwd=tmp_path)
+    assert done.returncode == 0, done.stderr
+    assert (tmp_path / "a.csv").read_text() == (tmp_path / "b.csv").read_text()
 
 
 def test_help_is_light_and_complete():

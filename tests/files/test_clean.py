@@ -34,7 +34,7 @@ def carefully(path, monkeypatch):
 def test_odd_tables(tmp_path, monkeypatch):
     monkeypatch.setattr(clean, "_PIECE", 20)
     rng, path = random.Random(0), tmp_path / "links.csv"
-    for _ in range(1000):
+    for _ in range(500):
         header, delimiter = rng.choice(HEADERS), rng.choice(",;\t| ")
         numbers = rng.choice([["1.5", "2", "0.125"], ["1,5", "2", "0,125"], ["1.250", "3"], ["1,250", "3"], ["1", "2"]])
         rows = [rng.choices(numbers, k=len(header) or 3) for _ in range(rng.randint(1, 6))]

@@ -64,7 +64,7 @@ def test_a_curve_that_goes_the_long_way_round(way):
         targets = Targets(10 * np.exp(1j * np.radians(angles)), phi1=angles)
         return {"r": 10, "b": 40, "c": 40, "ground": 40, "k": 40, "omega": 0, "phi1": 0, "targets": targets.text}
 
-    (note,) = task(LOOP).notes_on(pd.DataFrame([row(0, 120, 240), row(0, 30, 330), row(0, 300, 330)]))
+    (note,) = task(LOOP).notes_on([row(0, 120, 240), row(0, 30, 330), row(0, 300, 330)])
     assert "design 2 strays 18.7 from the path between points 2 and 3. Others that stray: 3." in note
 
 

@@ -1,5 +1,7 @@
 """What a front end hears during a search, and of a design that it has changed."""
 
+import itertools
+
 import pandas as pd
 import pytest
 from support import ROOT
@@ -25,17 +27,17 @@ def unmet(requirement, row):
 def test_previews_meet_the_requirement_and_a_longer_crank_does_not(task):
     requirement, previews = checked_requirement(task, **REQUIREMENTS[task], effort=0.05), []
     found = designs_for(requirement, lambda share: None, previews.append)
-    pd.testing.assert_frame_equal(found, designs_for(requirement, lambda share: None))
+    pd.testing.assert_frame_equal(pd.DataFrame(found), pd.DataFrame(designs_for(requirement, lambda share: None)))
     assert previews
-    for _, row in pd.concat([*previews, found]).iterrows():
-        assert unmet(requirement, row.dropna().to_dict()) == []
-    row = found.iloc[0].to_dict()
+    for row in itertools.chain(*previews, found):
+        assert unmet(requirement, row) == []
+    row = found[0]
     assert unmet(requirement, row | {"r": 1.05 * row["r"]})
 
 
 def test_each_fault_has_its_sentence():
     requirement = checked_requirement("line", length=100, tolerance=0.3, fixed=[(0, 0)], effort=0.05)
-    row = designs_for(requirement, lambda share: None).iloc[0].to_dict()
+    row = designs_for(requirement, lambda share: None)[0]
     assert unmet(requirement, row | {"origin_x": 2}) == ["the pivot O is 2 from its given place"]
     longer = checked_requirement("line", length=120, tolerance=0.3, where="linkage_type == triple_rocker")
     first, second = unmet(longer, row)

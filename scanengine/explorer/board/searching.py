@@ -5,8 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
-import pandas as pd
-
+from ...base.checks import Row
 from ...base.quantities import amount
 from ...criteria.formulas import Formula
 from ...design.design import Design
@@ -98,8 +97,8 @@ def _search(requirement: Requirement, tell: Callable[[News], None]) -> Found:
         done += share
         tell(Progress(done, overtime=done > 0 and not share))
 
-    def cards(table: pd.DataFrame) -> list[Card]:
-        return [Card.of(row, requirement) for row in table.to_dict("records")]
+    def cards(rows: list[Row]) -> list[Card]:
+        return [Card.of(row, requirement) for row in rows]
 
     best = designs_for(requirement, report, lambda first: tell(Found(cards(first), final=False, notes=[])))
     return Found(cards(best), final=True, notes=requirement.task.notes_on(best))

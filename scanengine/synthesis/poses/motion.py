@@ -1,21 +1,25 @@
 """A few finite poses of the coupler plane, and the circle through one point's positions."""
 
+from __future__ import annotations
+
 import itertools
 import logging
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
-import pandas as pd
 
 from ...base.checks import Floats, check_finite, look_like_radians
 from ...base.plane import Complex
 from ...design.rows.headings import POSE_COLUMNS
 from ...errors import InputError
 from ...files.table import read_table
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _NAMES = [column.name for column in POSE_COLUMNS]
 _SAME = 1e-10  # of the poses' size
@@ -34,6 +38,8 @@ def read_poses(path: Path, radians: bool | None) -> tuple[pd.DataFrame, str]:
         logging.getLogger("scanengine").warning("Note: %s.", table.assumed)
     if table.unused:
         warnings.warn(f"{path}: {table.unused_note}", stacklevel=2)
+    import pandas as pd
+
     poses = pd.DataFrame(table.columns)
     if not table.angle_units:
         poses["angle"] = _in_degrees(poses.angle.to_numpy(), radians, "add --radians; if not, --degrees")
@@ -69,6 +75,8 @@ class Poses:
 
     @classmethod
     def checked(cls, poses: Any, counts: tuple[int, ...], radians: bool | None = False) -> Self:
+        import pandas as pd
+
         if isinstance(poses, pd.DataFrame):
             if not set(_NAMES) <= set(poses.columns):
                 raise InputError("the poses need the columns x, y and angle")
@@ -138,6 +146,8 @@ class Poses:
             places = self.size * point, self.fixed(first), self.fixed(centre)
             radius = np.inf if np.isnan(centre) else self.size * abs(first - centre)
             rows.append([*(part for place in places for part in (place.real, place.imag)), radius])
+        import pandas as pd
+
         return pd.DataFrame(rows, columns=["u", "v", "x", "y", "centre_x", "centre_y", "radius"], dtype=float)
 
     def polished(self, point: complex) -> complex | None:
@@ -156,7 +166,7 @@ class Poses:
         return point if abs(rows @ circle).max() <= _ON_CIRCLE * max(abs(rows).max(), 1) else None
 
     @property
-    def inverse(self) -> "Poses":
+    def inverse(self) -> Poses:
         """The ground as the coupler sees it. Circle points and centre points change places."""
         return Poses(-self.origins * self.turns.conj(), self.turns.conj(), 0, 1)
 

@@ -1,15 +1,16 @@
 """The task `path`: a four-bar whose point D passes through points, in their order."""
 
+from __future__ import annotations
+
 import logging
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import pandas as pd
 
-from ...base.checks import Floats
+from ...base.checks import Floats, Row
 from ...base.plane import Complex
 from ...criteria.formulas import names_in
 from ...design.rows.headings import PATH_COLUMNS
@@ -23,6 +24,9 @@ from ..search.search import Search
 from .path_notes import order_notes, stray_notes
 from .targets import MISSES, TargetModel, TargetTask, spread_rows
 from .task import Requirement, TargetTable
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _SAMPLES = {False: 64, True: 256}  # of the curve, coarse and fine
 _CANDIDATES, _KEPT = 8000, 320
@@ -39,6 +43,8 @@ def read_path(path: Path) -> tuple[pd.DataFrame, str]:
         logging.getLogger("scanengine").warning("Note: %s.", table.assumed)
     if table.unused:
         warnings.warn(f"{path}: {table.unused_note}; crank angles need the heading phi1", stacklevel=2)
+    import pandas as pd
+
     return pd.DataFrame(table.columns), table.unit
 
 
@@ -65,7 +71,7 @@ class PathTask(TargetTask):
     def notes(self) -> list[str]:
         return order_notes(self.targets.places)
 
-    def notes_on(self, designs: pd.DataFrame) -> list[str]:
+    def notes_on(self, designs: list[Row]) -> list[str]:
         return stray_notes(designs)
 
     def search(self, requirement: Requirement) -> Search:

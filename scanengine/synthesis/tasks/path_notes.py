@@ -1,9 +1,8 @@
 """Why a path may get a poor design: its points overlap or are out of order, or the curve strays between them."""
 
 import numpy as np
-import pandas as pd
 
-from ...base.checks import Floats
+from ...base.checks import Floats, Row
 from ...base.plane import Complex
 from ...design.design import Design
 from ...design.duties.duty import Duty
@@ -34,9 +33,9 @@ def order_notes(places: Complex) -> list[str]:
     return []
 
 
-def stray_notes(designs: pd.DataFrame) -> list[str]:
+def stray_notes(designs: list[Row]) -> list[str]:
     """Which of the designs leave the path far between two of its points."""
-    strays = [_stray(Design.of(row_arguments(row, {})).duty) for row in designs.to_dict("records")]
+    strays = [_stray(Design.of(row_arguments(row, {})).duty) for row in designs]
     found = [(number, *stray) for number, stray in enumerate(strays, 1) if stray]
     if not found:
         return []

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ...base.checks import Floats, Row, within_turn
+from ...criteria.formulas import value_of
 from ...design.design import Design
 from ...design.duties.meeting import Meeting
 from ...design.targets import Targets
@@ -61,11 +61,10 @@ class TargetTask(Task):
         seeks_hits = goal.objective.quantity in MISSES and goal.objective.sense == MINIMIZE
         return replace(goal, negligible=_NEGLIGIBLE_MISS * model.scale) if seeks_hits else goal
 
-    def presented(self, designs: pd.DataFrame, goal: Goal) -> pd.DataFrame:
+    def presented(self, row: Row, goal: Goal) -> Row:
         """Errors below rounding are shown as 0."""
-        if goal.negligible:
-            designs.loc[designs[goal.objective.quantity] < goal.negligible, list(MISSES)] = 0.0
-        return designs
+        is_exact = goal.negligible and value_of(goal.objective.quantity, row) < goal.negligible
+        return row | dict.fromkeys(MISSES, 0.0) if is_exact else row
 
     def is_duty_of(self, design: Design) -> bool:
         if not isinstance(design.duty, Meeting):

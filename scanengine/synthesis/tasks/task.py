@@ -5,10 +5,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, ClassVar, NamedTuple, TypedDict
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypedDict
 
 import numpy as np
-import pandas as pd
 
 from ...base.checks import Row
 from ...base.quantities import LENGTH, LENGTHS
@@ -28,6 +27,9 @@ from ..search.goal import MAXIMIZE, MINIMIZE, Goal, Limit, Objective, TieBreak, 
 from ..search.search import Rounds, Search
 from .limits import OnGround, judged_transmission, just_met, off_dead_points, refuse_contradictions, stackable
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 _CONFINED_EFFORT = 2.0  # a site has mirror images and directions to try, and cuts basins into pieces
 _TIE = 1e-3  # of the objective: what a smaller machine may cost
 _SIZE_IN_EXTENTS = 2.5
@@ -40,7 +42,7 @@ class TargetTable(NamedTuple):
 
     option: str
     forms: tuple[tuple[str, ...], ...]
-    read: Callable[..., tuple[pd.DataFrame, str]]  # gives a file's table, and the unit that it states
+    read: Callable[..., tuple["pd.DataFrame", str]]  # gives a file's table, and the unit that it states
     has_angles: bool = False  # then `read` is also told whether they are in radians
 
 
@@ -81,12 +83,12 @@ class Task(ABC):
         """What is odd about the arguments."""
         return []
 
-    def notes_on(self, designs: pd.DataFrame) -> list[str]:
+    def notes_on(self, designs: list[Row]) -> list[str]:
         """What the user should know of the designs that were found."""
         return []
 
-    def presented(self, designs: pd.DataFrame, goal: Goal) -> pd.DataFrame:
-        return designs
+    def presented(self, row: Row, goal: Goal) -> Row:
+        return row
 
     def faults(self, requirement: "Requirement", design: Design, row: Row) -> list[str]:
         """A sentence for each thing that the model meets by construction, and that a changed design fails."""
