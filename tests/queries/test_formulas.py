@@ -158,7 +158,7 @@ def test_errors(arguments, message):
 
 
 def test_a_function_comes_last_and_in_small_batches(stores, everything, monkeypatch):
-    monkeypatch.setattr(selection, "_ROWS_OF_A_CALL", 50)
+    monkeypatch.setattr(selection, "ROWS_OF_A_CALL", 50)
     batches = []
 
     def share(designs):
