@@ -131,7 +131,9 @@ def _show_front(choice: Choice, written: bool) -> None:
     refined = "guide" in table
     varying = [name for name in ("ground", "branch") if name in table and table[name].nunique() > 1]
     place = ["name", *AXES, *varying, "phi1", "k", "omega", *(["span"] if refined else [])]
-    names = [name for name in dict.fromkeys([*place, *choice.objectives.headings]) if name in table]
+    names = [
+        name for name in dict.fromkeys([*place, *choice.objectives.headings, "transmission_output"]) if name in table
+    ]
     first = len(table) if choice.pick else min(len(table), _SHOWN_OF_FRONT)
     rows = sorted({*range(first), compromise or 0})
     columns = {"row": [row + 1 for row in rows]} | {name: table[name].iloc[rows].tolist() for name in names}

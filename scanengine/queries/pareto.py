@@ -14,6 +14,7 @@ from ..points.kinds import KINDS
 from .choice import Choice, check_pick
 from .corners import judge_of, with_worst, worst_costs
 from .design_table import DesignTable, is_table
+from .jamming import warn_of_jamming, with_output_angle
 from .objectives import Objectives, unbeaten_by
 from .query import Criteria, Query
 from .rounding import warn_of_rounding
@@ -80,6 +81,15 @@ def find_front(
     return counted.merged(tables)
 
 
+def chosen(
+    front: pd.DataFrame, objectives: Objectives, tested: set[str], error: float | None, pick: int | None
+) -> Choice:
+    """The choice from a front. One of dwells also shows the follower's angle, and warns of it."""
+    choice = Choice(with_output_angle(front, objectives), objectives.counted(error), pick)
+    warn_of_jamming(choice.table, objectives, tested)
+    return choice
+
+
 def choice_from(
     source: Scans | pd.DataFrame,
     kind: str | None,
@@ -101,13 +111,13 @@ def choice_from(
         if at or unit:
             raise InputError("at and unit are for scans; choose a table's rows with where, as in `b == 1.2`")
         table = DesignTable(source, kind, maximize, minimize, where, criteria, define, error)
-        return Choice(table.front(), table.objectives.counted(error), pick)
+        return chosen(table.front(), table.objectives, table.tested, error, pick)
     if kind is None:
         raise InputError(f"a scan needs a kind of point: one of {', '.join(KINDS)}. Only a table of designs does not")
     queries = ask_each(source, kind, at, where, criteria, progress, unit, define)
     selection = queries[0].selection
     objectives = Objectives.of(maximize, minimize, selection.vocabulary)
-    choice = Choice(find_front(queries, objectives, error), objectives.counted(error), pick)
+    choice = chosen(find_front(queries, objectives, error), objectives, selection.tested, error, pick)
     if error is None:
         warn_of_rounding(selection, choice.table, objectives, ", or give an error of machining")
     return choice

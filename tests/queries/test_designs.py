@@ -146,8 +146,10 @@ def test_the_front_equals_a_brute_force_one(stores, everything, store, maximize,
     costs = np.hstack([-table[maximize], table[minimize]]).astype(float)
     expected = table[[not ((costs <= row).all(axis=1) & (costs < row).any(axis=1)).any() for row in costs]]
     front = se.pareto(stores[store], "chebyshev", maximize=maximize, minimize=minimize, where="transmission > 45")
+    added = ["transmission_output"] if "dwell" in maximize else []
     pd.testing.assert_frame_equal(
-        front.sort_values(["r", "b", "c", "phi1"], ignore_index=True), expected.reset_index(drop=True)
+        front.sort_values(["r", "b", "c", "phi1"], ignore_index=True).drop(columns=added),
+        expected.reset_index(drop=True),
     )
 
 

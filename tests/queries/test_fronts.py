@@ -229,3 +229,30 @@ def test_the_printed_compromise_is_that_row_of_the_file(cli, designs, pick):
     (marked,) = (line.split()[0] for line in out.splitlines() if line.endswith("*"))
     (best,) = json.loads(cli("pareto", "designs.csv", *asked, "--pick", 1, "--json").out)
     assert pd.read_csv("front.csv").k[int(marked) - 1] == pytest.approx(best["k"]) and f"Row {marked} is the" in out
+
+
+def test_a_front_of_dwells_warns_of_sliders_that_nearly_jam(cli, stores, caplog):
+    asked = {"maximize": ["dwell", "stroke"], "where": ["transmission_cycle >= 40", "size < 3"]}
+    front = se.pareto(stores["counts"], "burmester5", **asked)
+    named = se.pareto(stores["counts"], "burmester5", criteria={"names": "transmission_output"}, **asked)
+    np.testing.assert_allclose(front.transmission_output, named.transmission_output)
+    rows = ", ".join(map(str, front.index[front.transmission_output < 30][:30] + 1))
+    assert rows and f"under 30°: row {rows}" in caplog.text
+
+    words = (
+        "pareto",
+        stores["counts"],
+        "burmester5",
+        "--maximize",
+        "dwell,stroke",
+        "--where",
+        "transmission_cycle >= 40",
+    )
+    assert (
+        "transmission_output" in cli(*words).out and "jams" not in cli(*words, "--where", "transmission_output > 9").err
+    )
+
+    caplog.clear()
+    keys = {"bounds": {"r": [0.1, 0.6], "b": [0.4, 2], "c": [0.4, 2]}, "start": stores["counts"], "generations": 1}
+    found = se.optimize(se.Study(kind="burmester5", **keys, **asked))
+    assert found.transmission_output.min() < 30 and "nearly jams" in caplog.text

@@ -17,7 +17,7 @@ from ...criteria.registry import CATEGORIES
 from ...errors import InputError
 from ...queries.choice import Choice
 from ...queries.corners import with_worst
-from ...queries.pareto import find_front
+from ...queries.pareto import chosen, find_front
 from ...queries.query import ask
 from ...queries.rounding import warn_of_rounding
 from ...queries.selection import take
@@ -68,7 +68,7 @@ def choice_of(study: Study, progress: bool) -> Choice:
             advance(1)
     front = refined(study, record.result(), progress) if study.refine else record.result()
     front.attrs = convergence(earlier, record.costs())
-    choice = Choice(front, record.counted, study.pick)
+    choice = chosen(front, objectives_of(study), selection_of(study).tested, study.error, study.pick)
     if study.error is None:
         advice = "" if study.refine else ", or set refine = true, which keeps a margin"
         warn_of_rounding(selection_of(study), choice.table, objectives_of(study), advice)
