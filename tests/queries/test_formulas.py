@@ -148,7 +148,7 @@ def test_a_division_by_zero_fails_its_condition(few):
         ({"define": {"my share": "k"}}, "is no name"),
         ({"define": "u = k"}, "must be a dict"),
         ({"define": {"u": lambda rows: rows["nothing"]}}, "define u: the function raised KeyError: 'nothing'"),
-        ({"define": {"u": lambda rows: rows[["k"]]}}, r"define u: .* returned float64 of shape \(1, 1\)"),
+        ({"define": {"u": lambda rows: rows[["k"]]}}, r"define u: .* returned float64 of shape \(2, 1\)"),
         ({"define": {"u": lambda rows: None}}, "define u: .* returned None"),
     ],
 )
