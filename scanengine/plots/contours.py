@@ -42,7 +42,7 @@ _PENS = (
 )
 _WIDTH, _FONT_SIZE = 0.8, 7
 _SEAM_EDGE, _SEAM_WIDTH, _SEAM_CORE = "#333333", 2.0, 1.1
-_USUAL_LEVELS, _MOST_LEVELS = 8, 100
+_USUAL_LEVELS, _MOST_LEVELS = 10, 100
 _ROUND_FACTORS = (1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1,)  # of levels that rise by ratios, the closest first
 _SKEWED = 3  # times as far from the median to the top as to the bottom
 _PLACES_TRIED = 20  # for each label
@@ -84,8 +84,8 @@ def round_levels(term: Term, values: Floats) -> Floats:
             levels = levels[(levels >= low) & (levels <= high)]
             if levels.size <= _USUAL_LEVELS:
                 return levels
-    steps = [1, 2, 3, 5, 10] if _is_angle(term) else [1, 2, 2.5, 5, 10]
-    ticks = MaxNLocator(_USUAL_LEVELS + 2, steps=steps).tick_values(low, high)
+    steps = [1, 1.5, 3, 4.5, 10] if _is_angle(term) and high - low > 100 else [1, 2, 5, 10]
+    ticks = MaxNLocator(_USUAL_LEVELS, steps=steps).tick_values(low, high)
     levels = np.array([float(f"{tick:.12g}") for tick in ticks])
     return levels[(levels > low) & (levels < high) & ~np.isclose(low, high, rtol=1e-6, atol=0)]
 
@@ -105,7 +105,12 @@ def draw_contours(
                 continue
             met |= [bool(some) for some in lines]
             segments = [[xy_rows(triangles.sampler.plane.at(line)) for line in some] for some in lines]
-            style = {"colors": pen.colour, "linestyles": [pen.dashes], "linewidths": _WIDTH, "zorder": 2}
+            style: dict[str, Any] = {
+                "colors": pen.colour,
+                "linestyles": [pen.dashes],
+                "linewidths": _WIDTH,
+                "zorder": 2,
+            }
             ContourSet(ax, levels, segments, **style).set_label(str(term))
             texts = (f"{level:.10g}{'°' * _is_angle(term)}".replace("-", "−") for level in levels)
             own += [(text, pen, line) for text, some in zip(texts, lines, strict=True) for line in some]
