@@ -31,11 +31,13 @@ from .options import (
     given,
     numbers,
 )
+from .printing import wrote
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from ..synthesis.tasks.task import TargetTable, Task
+    from ..base.checks import Row
+    from ..synthesis.tasks.task import Requirement, TargetTable, Task
 
 synthesize = App(
     name="synthesize",
@@ -105,7 +107,10 @@ class Search:
             shown += ["branch", *PLACEMENT]
         if requirement.task.rocking:
             shown.append("transmission")
-        deliver_designs(found, [*shown, *map(str, requirement.listed)], "designs", output, self.json)
+        compromise = _compromise(found, requirement, plot) if len(requirement.objectives) == 2 else None
+        deliver_designs(found, [*shown, *map(str, requirement.listed)], "designs", output, self.json, compromise)
+        if plot and not self.json:
+            wrote(plot)
         if output and not self.json and (stock := requirement.stock):
             sizes = f"--pin {stock.pin:.10g} --width {stock.width:.10g}"
             print(f"      scanengine draw {quoted(str(output))} --parts {sizes}")
@@ -127,6 +132,24 @@ class Search:
             )
         unit: Any = self.unit or (stated if stated in UNITS else None)
         return replace(self, unit=unit)
+
+
+def _compromise(front: "list[Row]", requirement: "Requirement", plot: Path | None) -> int | None:
+    """That row of a requirement's front, which is drawn first if there is a `plot`."""
+    import pandas as pd
+
+    from ..queries.choice import Choice
+    from ..queries.objectives import Objectives
+    from ..synthesis.search.goal import MAXIMIZE, MINIMIZE
+
+    up, down = (tuple(term for term, own in requirement.objectives if own == sense) for sense in (MAXIMIZE, MINIMIZE))
+    choice = Choice(pd.DataFrame(front), Objectives(up, down))
+    if plot:
+        from ..plots.fronts import front_figure
+        from ..plots.style import save
+
+        save(front_figure(choice, linkages=True), plot)
+    return choice.compromise
 
 
 @functools.cache

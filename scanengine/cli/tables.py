@@ -81,7 +81,9 @@ def show(
         say(f"The first {shown} of {rows:,} {what}{'' if written else '; -o FILE.csv writes them all'}.")
 
 
-def deliver_designs(designs: list[Row], shown: list[str], what: str, output: Path | None, json: bool) -> None:
+def deliver_designs(
+    designs: list[Row], shown: list[str], what: str, output: Path | None, json: bool, compromise: int | None = None
+) -> None:
     """Write and show designs: every digit of each, and the `shown` columns that they have."""
     names = dict.fromkeys(name for row in designs for name in row)
     columns = {name: [row.get(name, math.nan) for row in designs] for name in names}
@@ -98,10 +100,20 @@ def deliver_designs(designs: list[Row], shown: list[str], what: str, output: Pat
         for name in (*LENGTHS, "k", "omega", "phi1", *shown, "unit")
         if name in columns
     }
-    show(table, len(designs), what, digits=12, settings=("unit",))
+    show(table | _marks(range(len(designs)), compromise), len(designs), what, digits=12, settings=("unit",))
+    _explain_mark(compromise)
     if output:
         wrote(output)
         print(f"Next: scanengine draw {quoted(str(output))}")
+
+
+def _marks(rows: Iterable[int], compromise: int | None) -> dict[str, list[Any]]:
+    return {} if compromise is None else {"": ["*" if row == compromise else "" for row in rows]}
+
+
+def _explain_mark(compromise: int | None) -> None:
+    if compromise is not None:
+        say(f"* Row {compromise + 1} is the compromise: the nearest to the best of every objective.")
 
 
 def deliver_front(choice: Choice, output: Path | None, plot: Path | None, json: bool) -> None:
@@ -137,10 +149,8 @@ def _show_front(choice: Choice, written: bool) -> None:
     first = len(table) if choice.pick else min(len(table), _SHOWN_OF_FRONT)
     rows = sorted({*range(first), compromise or 0})
     columns = {"row": [row + 1 for row in rows]} | {name: table[name].iloc[rows].tolist() for name in names}
-    marks = {} if compromise is None else {"": ["*" if row == compromise else "" for row in rows]}
-    print_table(columns | marks, 10 if refined else 7)
-    if compromise is not None:
-        say(f"* Row {compromise + 1} is the compromise: the nearest to the best of every objective.")
+    print_table(columns | _marks(rows, compromise), 10 if refined else 7)
+    _explain_mark(compromise)
     if len(table) < len(choice.front):
         say(f"{len(table):,} picked from the {len(choice.front):,} designs on the front.")
     elif first < len(table):

@@ -14,6 +14,7 @@ from ..base.checks import Floats
 from ..queries.choice import Choice
 from ..queries.objectives import WORST
 from .style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, annotate, label
+from .thumbnail import draw_small
 
 # In typographic points: between numbered rows, between their numbers, and from a row to where its number may lie.
 _ROWS_APART = 30
@@ -23,22 +24,33 @@ _LOGARITHMIC_FROM = 50  # greatest over least
 _COLOURS = (BLUE, RED, GREEN, ORANGE, PURPLE, SKY)  # of the numbered rows, which the compromise joins in black
 _FAINT = "#bbbbbb"
 _MOST_NUMBERED = 12  # of the picked rows
-_MOST_PAIRS = 6
+_MOST_PAIRS, _LINKAGES = 6, 5
+_BY_RATIOS = ("size", "k", "radius", "envelope", "deviation", "rms", "within")
 _STAR: dict[str, Any] = {"marker": "*", "markersize": 13, "color": "black", "linestyle": "", "zorder": 4}
 _BACKING = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 0.5}
 
 
-def front_figure(choice: Choice) -> Figure:
+def front_figure(choice: Choice, linkages: bool = False) -> Figure:
     """Draw a front, with a star on its compromise. Numbers are rows of the choice's table, the same in every panel.
 
     Two objectives make one panel. More make parallel coordinates, and up to four also a panel for each pair.
+    With `linkages`, a few designs of a front of two are drawn below it.
     """
     front, table, names = choice.front, choice.table, choice.objectives.headings
     if len(names) == 1:
         names += tuple(name for name in ("size", "length") if name in front and name not in names)[:1] or names
     pairs = list(itertools.combinations(names, 2)) if math.comb(len(names), 2) <= _MOST_PAIRS else []
     numbered = _numbered(choice) if len(names) > 2 or choice.pick else {}
-    if len(names) == 2:
+    if linkages:
+        numbered = {row: "black" if row == choice.compromise else RED for row in choice.spread(_LINKAGES).tolist()}
+        figure = Figure(figsize=(9, 6.6), layout="constrained")
+        grid = figure.add_gridspec(2, len(numbered), height_ratios=(2.1, 1))
+        panels = [figure.add_subplot(grid[0, :])]
+        for n, row in enumerate(sorted(numbered, key=lambda row: table[names[1]].iloc[row])):
+            ax = figure.add_subplot(grid[1, n])
+            draw_small(ax, table.iloc[row].to_dict())
+            ax.set_title(str(row + 1), color=numbered[row], fontsize="medium")
+    elif len(names) == 2:
         figure = Figure(figsize=(5.6, 4.2), layout="constrained")
         panels = [figure.add_subplot()]
     else:
@@ -48,9 +60,10 @@ def front_figure(choice: Choice) -> Figure:
         _draw_parallel(figure.add_subplot(grid[0, :]), choice, numbered)
         panels = [figure.add_subplot(grid[3 + n]) for n in range(len(pairs))]
     for ax, (up, across) in zip(panels, pairs, strict=True):
-        ax.scatter(front[across], front[up], s=14, color=_FAINT if numbered else BLUE, linewidths=0 if numbered else 1)
+        is_faint = bool(numbered) and not linkages
+        ax.scatter(front[across], front[up], s=14, color=_FAINT if is_faint else BLUE, linewidths=0 if is_faint else 1)
         for name, set_scale in (across, ax.set_xscale), (up, ax.set_yscale):
-            if name in ("size", "k", "radius") and front[name].max() > _LOGARITHMIC_FROM * front[name].min() > 0:
+            if name in _BY_RATIOS and front[name].max() > _LOGARITHMIC_FROM * front[name].min() > 0:
                 set_scale("log")
         ax.margins(0.08 if len(pairs) == 1 else 0.13)
         ax.set(xlabel=_label(choice, across, ", "), ylabel=_label(choice, up, ", " if len(pairs) == 1 else "\n"))

@@ -88,3 +88,13 @@ def test_other_tasks_and_bounds(task, given, bound):
 def test_objectives_that_make_no_front(given, cause):
     with pytest.raises(se.InputError, match=cause):
         se.synthesize("line", length=100, tolerance=0.1, **given)
+
+
+def test_the_command_marks_and_draws_a_front(cli, tmp_path):
+    line = "synthesize", "line", "--length", 100, "--tolerance", 0.5, "--effort", 0.05, "--plot", "front.svg"
+    assert "two objectives" in cli(*line).err
+    out = cli(*line, "--minimize", "size", "--maximize", "transmission_cycle", "-o", "front.csv").out
+    front = pd.read_csv("front.csv")[["size", "transmission_cycle"]] * [1, -1]
+    nearest = np.linalg.norm((front - front.min()) / np.ptp(front.values, axis=0), axis=1).argmin()
+    assert f"Row {nearest + 1} is the compromise" in out
+    assert (tmp_path / "front.svg").read_text().count('<g id="axes_') == 6

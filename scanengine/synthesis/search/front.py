@@ -27,7 +27,7 @@ _DECADES = 3  # over which levels are spread by their ratios
 def along_levels(searches: Sequence[Search], entries: Sequence[Floats], carried: int, share: float) -> list[Polished]:
     """The best distinct designs of each search. It starts from its `entries`, and from the best of its neighbours."""
     pools: dict[int, Polished] = {}
-    arriving = np.empty((0, entries[0].shape[1]))
+    arriving: Floats = np.empty((0, entries[0].shape[1]))
     order = [*range(len(searches)), *reversed(range(len(searches) - 1))]
     for n in order:
         search, known = searches[n], [pools[n]] if n in pools else []

@@ -1,12 +1,9 @@
-"""A requirement's front, with small pictures of some of its linkages."""
-
-from collections.abc import Sequence
+"""A small picture of a linkage, for a front."""
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.figure import SubFigure
 
+from ..base.checks import Row
 from ..base.quantities import amount
 from ..design.design import Design
 from ..design.rows.cells import row_arguments
@@ -17,14 +14,9 @@ from .style import BLUE, GREEN, GREY, ORANGE, RED, SKY, annotate, frame, mark, t
 _SAMPLES = 181
 
 
-def add_linkages(figure: SubFigure, designs: pd.DataFrame, rows: Sequence[int]) -> None:
-    """Draw these rows side by side, each with its number and a bar that gives its scale."""
-    for ax, row in zip(figure.subplots(1, len(rows), squeeze=False)[0], rows, strict=True):
-        _draw_small(ax, Scene(Design.of(row_arguments(designs.iloc[row].to_dict(), {}))))
-        ax.set_title(str(row + 1), color=RED, fontsize="medium")
-
-
-def _draw_small(ax: Axes, scene: Scene) -> None:
+def draw_small(ax: Axes, row: Row) -> None:
+    """With a bar that gives its scale."""
+    scene = Scene(Design.of(row_arguments(row, {})))
     design, phi1 = scene.design, scene.mechanism.phi1
     joints, path = design.joints(phi1), scene.traced(scene.mechanism.reach(_SAMPLES))
     plate, follower = np.array([joints[letter] for letter in "ABD"]), scene.follower(phi1)
