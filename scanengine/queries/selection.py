@@ -45,7 +45,7 @@ def kind_column(kind: Kind, rows: int) -> Any:
     return pd.Categorical.from_codes(np.full(rows, list(KINDS).index(kind.name), np.int8), list(KINDS))
 
 
-def _column(criterion: str, values: NDArray[Any]) -> Any:
+def criterion_column(criterion: str, values: NDArray[Any]) -> Any:
     if members := CRITERIA[criterion].members:
         return pd.Categorical.from_codes(np.nan_to_num(values, nan=-1).astype(np.int8), members)
     return values.astype(float, copy=False)
@@ -283,7 +283,7 @@ class Selection:
         columns |= {name: points[name].astype(float, copy=False) for name in ("phi1", *self.kind.fields)}
         points = self.completed(points, [*self.criteria, *names_in(*self.listed_terms)])
         if self.criteria:
-            columns |= {name: _column(name, points[name]) for name in self.criteria}
+            columns |= {name: criterion_column(name, points[name]) for name in self.criteria}
             columns |= {name: constant(value, rows) for name, value in self.tolerances.stated.items()}
         if self.unit:
             columns["unit"] = constant(self.unit, rows)

@@ -11,7 +11,7 @@ from ...criteria.formulas import names_in
 from ...points.kernel_calls import double_points, find_points, linkage_types, merged_points
 from ...points.request import Request
 from ..best import identity
-from ..selection import Selection, constant, kind_column, take
+from ..selection import Selection, constant, criterion_column, kind_column, take
 from .bounds import with_ties
 from .crossings import Crossings
 from .walls import BOUND, IS_ASSEMBLY, LIMIT, PAIR, PLANES, POSITIONS, QUADRICS, Lines, columns_of
@@ -154,8 +154,9 @@ def crossing_table(selection: Selection, columns: Arrays) -> pd.DataFrame:
         merged = np.flatnonzero(~np.isnan(columns["k"]))
         measured = selection.completed(take(columns, merged), selection.criteria)
         for name in selection.criteria:
-            table[name] = np.full(rows, np.nan)
-            table[name][merged] = measured[name]
+            values = np.full(rows, np.nan)
+            values[merged] = measured[name]
+            table[name] = criterion_column(name, values)
         table |= {name: constant(value, rows) for name, value in selection.tolerances.stated.items()}
     if selection.unit:
         table["unit"] = constant(selection.unit, rows)
