@@ -1,12 +1,11 @@
 """A request for special points with their criteria, as `special_points` and a job make it."""
 
-import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ..base.checks import Arrays, Floats, check_branch
 from ..base.quantities import Quantity
@@ -16,7 +15,7 @@ from ..points.request import Request, checked_angles
 from .batch import Batch, Tolerances
 from .registry import CRITERIA, USUAL_CRITERIA, criteria_named, measure
 
-_OCTAVES = -2, 4  # of a circle's radius over the crank; beyond these, circles are refined alike
+_SECTORS, _OCTAVES = 32, 8  # the classes into which designs are sorted, by an angle and by a ratio
 _DESIGNS_AT_A_TIME = 16_000
 
 
@@ -33,32 +32,51 @@ class JudgingRequest(Request):
         return super().quantities(kind) | {name: CRITERIA[name] for name in self.criteria}
 
     def further_fields(self, lengths: Floats, fields: Arrays, kind: Kind) -> Arrays:
-        """The criteria of each slot's point.
-
-        The empty slots are left out, and a mechanism's points go side by side, since they need like samples.
-        """
+        """The criteria of each slot's point. The empty slots are left out, and like designs go side by side."""
         if not self.tolerances:
             return {}
         shape, angles = fields["k"].shape, self.phi1.size if kind.swept else 1
-        position, slot = np.nonzero(~np.isnan(fields["k"].reshape(shape[0], -1).T))
-        mechanism, places = position // angles, slot * math.prod(shape[1:]) + position
-        if kind.guide == "circle":
-            # Small circles need other refinements than large ones, and eight designs take as long as their slowest.
-            _, exponents = np.frexp(fields["radius"].take(places) / lengths[0].take(mechanism))
-            order = np.argsort(exponents.clip(*_OCTAVES).astype(np.int8), kind="stable")
-            position, mechanism, places = position.take(order), mechanism.take(order), places.take(order)
-        phi1 = self.phi1[position % angles] if kind.swept else fields["phi1"].take(places)
-        k, omega = fields["k"].take(places), fields["omega"].take(places)
+        filled = ~np.isnan(fields["k"])
+        places = np.flatnonzero(filled)
+        mechanism = np.broadcast_to(np.arange(filled[0].size).reshape(shape[1:]) // angles, shape)[filled]
+        phi1 = (np.broadcast_to(self.phi1, shape) if kind.swept else fields["phi1"])[filled]
+        k, omega = fields["k"][filled], fields["omega"][filled]
+        radius = fields["radius"][filled] if kind.guide == "circle" else k
+        order = np.argsort(_likeness(lengths, mechanism, phi1, radius), kind="stable")
 
         # One array is large enough for huge pages, and small batches reuse their memory. Both spare page faults.
-        criteria = np.full((len(self.criteria), math.prod(shape)), np.nan)
-        for start in range(0, places.size, _DESIGNS_AT_A_TIME):
-            part = slice(start, start + _DESIGNS_AT_A_TIME)
-            numbers = [*lengths.take(mechanism[part], axis=1), k[part], omega[part], phi1[part]]
+        criteria = np.empty((len(self.criteria), filled.size))
+        for start in range(0, order.size, _DESIGNS_AT_A_TIME):
+            part = order[start : start + _DESIGNS_AT_A_TIME]
+            numbers = [*lengths.take(mechanism.take(part), axis=1), k.take(part), omega.take(part), phi1.take(part)]
             found = measure(Batch(numbers, kind.guide, self.tolerances, self.branch), self.criteria)
             for row, values in zip(criteria, found.values(), strict=True):
-                row[places[part]] = values
+                row[start : start + part.size] = values
+        # Each slot fetches its design's values, and an empty one the NaN that follows them.
+        source = np.full(filled.size, order.size)
+        source[places.take(order)] = np.arange(order.size)
+        for row in criteria:
+            np.append(row[: order.size], np.nan).take(source, out=row, mode="clip")
         return {name: row.reshape(shape) for row, name in zip(criteria, self.criteria, strict=True)}
+
+
+@np.errstate(all="ignore")  # any key will do for extreme numbers
+def _likeness(lengths: Floats, mechanism: NDArray[np.intp], phi1: Floats, radius: Floats) -> NDArray[np.int16]:
+    """A key that is equal for designs that need like samples, since eight take as long as their slowest.
+
+    Its digits: where the crank passes the ground line, φ1, the radius, and how near a change point is.
+    """
+    r, b, c = lengths[:3] / lengths[3]
+    low_gap, high_gap = (1 - r) ** 2 - (b - c) ** 2, (b + c) ** 2 - (1 + r) ** 2
+    passes = 2 * (low_gap > 0).astype(np.int16) + (high_gap > 0)
+    nearness = _octave(np.minimum(abs(low_gap), abs(high_gap)) / r, lowest=-7)
+    sector = (phi1 * (_SECTORS / 360)).astype(np.int16) % _SECTORS
+    size = _octave(radius / lengths[0].take(mechanism), lowest=-3)
+    return ((passes.take(mechanism) * _SECTORS + sector) * _OCTAVES + size) * _OCTAVES + nearness.take(mechanism)
+
+
+def _octave(ratio: Floats, lowest: int) -> NDArray[np.int16]:
+    return (np.frexp(ratio)[1].astype(np.int16) - lowest).clip(0, _OCTAVES - 1)
 
 
 def checked_request(

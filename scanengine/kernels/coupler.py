@@ -17,7 +17,7 @@ K, OMEGA, PHI1 = 4, 5, 6
 # The rows of `coupler_paths`. A vector takes two.
 _D, _VELOCITY, _ACCELERATION, _A, _B, _MU = 0, 2, 4, 6, 8, 10
 # A change point's flat position is a corner of the path. It is approached to this sine from one side.
-_BESIDE_FLAT = 1e-7
+BESIDE_FLAT = 1e-7
 
 
 class Motion(NamedTuple):
@@ -61,8 +61,8 @@ def coupler_point(b: Lanes, k: Lanes, omega: Lanes) -> Vector:
 @formula
 def beside_flat(linkage: Linkage, theta: Vector) -> Vector:
     return Vector(
-        where(linkage.flat_high & (abs(theta.x) < _BESIDE_FLAT), _BESIDE_FLAT, theta.x),
-        where(linkage.flat_low & (abs(theta.y) < _BESIDE_FLAT), _BESIDE_FLAT, theta.y),
+        where(linkage.flat_high & (abs(theta.x) < BESIDE_FLAT), BESIDE_FLAT, theta.x),
+        where(linkage.flat_low & (abs(theta.y) < BESIDE_FLAT), BESIDE_FLAT, theta.y),
     )
 
 

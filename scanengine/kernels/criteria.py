@@ -23,7 +23,9 @@ from .sampling import (
     SPEED2,
     VELOCITY,
     Design,
+    lay_out,
     load_design,
+    measure_all,
     tabulate,
 )
 from .travel import Travel, crank_turn, least_transmission, position, transmission_cycle, travel_from
@@ -32,17 +34,18 @@ from .travel import Travel, crank_turn, least_transmission, position, transmissi
 FIT_START, FIT_END, FIT_ROWS = 6, 7, 8
 FITTED = ("guide_x", "guide_y", "normal_x", "normal_y", "curvature", "span")
 _ON_STRETCH = ("lead", "transmission", "length", "speed_ratio", "deviation", "sensitivity")
-_OF_OUTPUT = ("stroke", "dwell", "dwell_lead", "peak_velocity", "peak_acceleration")
-# A `lead` is the part of the span, or of the dwell, that lies below φ1.
+_OF_OUTPUT = ("stroke", "dwell", "peak_velocity", "peak_acceleration")
+# A `lead` is the part of the span that lies below φ1.
 _OF_LINKS = ("transmission_cycle", "size", "shortest", "envelope")
 RESULTS = (*FITTED, *_ON_STRETCH, *_OF_OUTPUT, *_OF_LINKS)
 _X, _Y, _NORMAL_X, _NORMAL_Y, _CURVATURE, _SPAN = map(RESULTS.index, FITTED)
 _LEAD, _TRANSMISSION, _LENGTH, _SPEED_RATIO, _DEVIATION, _SENSITIVITY = map(RESULTS.index, _ON_STRETCH)
-_STROKE, _DWELL, _DWELL_LEAD, _VELOCITY, _ACCELERATION = map(RESULTS.index, _OF_OUTPUT)
+_STROKE, _DWELL, _VELOCITY, _ACCELERATION = map(RESULTS.index, _OF_OUTPUT)
 _CYCLE, _SIZE, _SHORTEST, _ENVELOPE = map(RESULTS.index, _OF_LINKS)
 # A set of results is a sum of 1 << result.
 _STRETCH_RESULTS = sum(1 << RESULTS.index(name) for name in ("span", *_ON_STRETCH, "envelope"))
 _OUTPUT_RESULTS = sum(1 << RESULTS.index(name) for name in _OF_OUTPUT)
+_PEAK_RESULTS = 1 << _VELOCITY | 1 << _ACCELERATION
 
 _SHARE = 3e-5  # of a value, to which it is refined
 FITTED_LENGTH_SHARE = 1e-10  # finer, since a fit by length solves for it
@@ -89,19 +92,17 @@ def _judge_output(
         follows = follows & (largest_sample(table, count, ROD_SINE) < 1)
         rod = extreme(design, table, count, ROD_SINE, MAGNITUDE, where(follows, _TIGHT, np.inf), spread(0), _ROD_SHARE)
         follows = follows & (rod.height < 1)
-    if wanted & (1 << _STROKE | 1 << _DWELL | 1 << _DWELL_LEAD):
+    if wanted & (1 << _STROKE | 1 << _DWELL):
         stroke = extent(design, table, count, OUTPUT, follows, _SHARE)
         _put(results, _STROKE, stroke)
-        if wanted & (1 << _DWELL | 1 << _DWELL_LEAD):
+        if wanted & 1 << _DWELL:
             limit = maximum(_AT_REST, tolerance * stroke)
-            back = first_exit(design, table, count, OUTPUT, limit, DOWN)
-            start, end = _around(travel, back, first_exit(design, table, count, OUTPUT, limit, UP))
-            dwell = where(follows, minimum(360, 2 * (end - start)), np.nan)
-            _put(results, _DWELL, dwell)
-            _put(results, _DWELL_LEAD, _lead(design.branch, 2 * (travel.theta - start), dwell))
+            back = first_exit(design, table, count, count, OUTPUT, limit, DOWN)
+            start, end = _around(travel, back, first_exit(design, table, count, count, OUTPUT, limit, UP))
+            _put(results, _DWELL, where(follows, minimum(360, 2 * (end - start)), np.nan))
     for result in _VELOCITY, _ACCELERATION:
         _put(results, result, spread(0))
-    if not wanted & (1 << _VELOCITY | 1 << _ACCELERATION):
+    if not wanted & _PEAK_RESULTS:
         return
     # Where the rod lies nearly square to the slider, the peaks are narrower than the table's steps.
     # So part 0 takes the whole turn, and part 1 looks closely there.
@@ -111,7 +112,7 @@ def _judge_output(
             break
         if part:
             theta = where(within, rod.theta, np.nan)
-            count = tabulate(design, 1 << OUTPUT, table, theta - _BESIDE_TIGHT, theta + _BESIDE_TIGHT, WIDTH)
+            count = tabulate(design, 1 << VELOCITY, table, theta - _BESIDE_TIGHT, theta + _BESIDE_TIGHT, WIDTH)
         for result, row in (_VELOCITY, VELOCITY), (_ACCELERATION, ACCELERATION):
             if wanted >> result & 1:
                 peak = maximum(_peak(design, table, count, row, within, _SHARE), load(results, (result, 0)))
@@ -120,15 +121,15 @@ def _judge_output(
 
 @inlined
 def _contact_stretch(
-    design: Design, travel: Travel, table: np.ndarray, count: int, tolerance: Lanes
+    design: Design, travel: Travel, table: np.ndarray, count: int, known: int, tolerance: Lanes
 ) -> tuple[Lanes, Lanes]:
     """The ends in θ of the stretch within the tolerance, from a table that runs from φ1 on."""
-    on = first_exit(design, table, count, DEVIATION, tolerance, UP)
-    back = first_exit(design, table, count, DEVIATION, where(travel.whole_turn, tolerance, np.nan), DOWN)
+    on = first_exit(design, table, count, known, DEVIATION, tolerance, UP)
+    back = first_exit(design, table, count, known, DEVIATION, where(travel.whole_turn, tolerance, np.nan), DOWN)
     if bits(travel.low < travel.theta):
         behind = scratch(_BEHIND_ROWS, COLUMNS)
-        count = tabulate(design, 1 << DEVIATION, behind, travel.low, travel.theta, WIDTH - 1)
-        rocking = first_exit(design, behind, count, DEVIATION, where(travel.whole_turn, np.nan, tolerance), DOWN)
+        count = lay_out(design.linkage, behind, travel.low, travel.theta, WIDTH - 1)
+        rocking = first_exit(design, behind, count, 0, DEVIATION, where(travel.whole_turn, np.nan, tolerance), DOWN)
         back = where(travel.whole_turn, back, rocking)
     return _around(travel, back, on)
 
@@ -225,15 +226,18 @@ def design_criteria(
         valid = (abs(guide.normal.x) < np.inf) & (start <= end)  # at the pole, D's path has no tangent
         if bits(valid):
             design = Design(linkage, z, branch, circle, guide, local(guide, here.place).y)
-            rows = 0
-            if wanted & _STRETCH_RESULTS and not fitted:
-                rows |= 1 << DEVIATION
-            if wanted & _OUTPUT_RESULTS:
-                rows |= 1 << OUTPUT
-            count = tabulate(design, rows, table, travel.theta, travel.high, WIDTH - 1) if rows else 0
-            if rows & 1 << DEVIATION:
-                start, end = _contact_stretch(design, travel, table, count, where(valid, tolerance / ground, np.nan))
-            if rows & 1 << OUTPUT:
+            walks = (wanted & _STRETCH_RESULTS) != 0 and not fitted
+            turns = (wanted & _OUTPUT_RESULTS) != 0 and bits(travel.whole_turn) != 0
+            count = lay_out(linkage, table, travel.theta, travel.high, WIDTH - 1) if walks or turns else 0
+            for result in range(_STROKE, _ACCELERATION + 1):
+                _put(results, result, spread(np.nan))
+            if turns:
+                rows = 1 << OUTPUT | (1 << DEVIATION if walks else 0) | (1 << VELOCITY if wanted & _PEAK_RESULTS else 0)
+                measure_all(design, rows, table, count)
+            if walks:
+                limit = where(valid, tolerance / ground, np.nan)
+                start, end = _contact_stretch(design, travel, table, count, count if turns else 0, limit)
+            if turns:
                 _judge_output(design, travel, table, count, dwell_tolerance, wanted, results)
             if wanted & _STRETCH_RESULTS:
                 _judge_stretch(design, travel, start, end, fitted, table, wanted, results)

@@ -25,12 +25,13 @@ from .compiler.lanes import (
     where,
 )
 from .roots import Bracket, narrowed
-from .sampling import ACCELERATION, OUTPUT, ROD_SINE, SPARE, THETA, Design, measure
+from .sampling import BATCH, SPARE, THETA, Design, measure
 
 # A value's height is its greater product with the two.
 LEAST, MAGNITUDE, GREATEST = (-1.0, -1.0), (-1.0, 1.0), (1.0, 1.0)
 DOWN, UP = -1, 1
 _MOST_STEPS = 32
+_AHEAD = BATCH // 2  # columns that a walk measures at once
 # How far a summit may stand above its best sample, in drops to the lower neighbour. A parabola would need ⅛.
 _PEAK_CAUTION = 0.75
 _EXIT_CAUTION = 1.5  # more, since a missed exit lengthens a whole stretch
@@ -97,11 +98,6 @@ def _halved(old: _Window, left: Lanes, right: Lanes) -> tuple[_Window, Peak, Pea
 
 
 @routine
-def _rows_of(row: int) -> int:
-    return 1 << (OUTPUT if ROD_SINE <= row <= ACCELERATION else row)
-
-
-@routine
 def _summit(
     design: Design,
     table: np.ndarray,
@@ -124,7 +120,7 @@ def _summit(
     for halving in range(_MOST_STEPS):
         store(table, (THETA, _FIRST), window.low + 0.5 * window.step)
         store(table, (THETA, _SECOND), window.low + 1.5 * window.step)
-        measure(design, _rows_of(row), table, SPARE, 2 if halving else 3, near)
+        measure(design, 1 << row, table, SPARE, 2 if halving else 3, near)
         if not halving:
             window = _Window(low, step, ends[0], _height(load(table, (row, _THIRD)), sense), ends[1])
         left, right = _height(load(table, (row, _FIRST)), sense), _height(load(table, (row, _SECOND)), sense)
@@ -168,15 +164,15 @@ def extreme_against(
     best, ceiling, pending = Peak(floor, floor), spread(np.inf), floor < np.inf
     while bits(pending):
         top = second = spread(-np.inf)
-        column = spread(0)
+        column = number = spread(0)
         before = value = _height(load(table, (row, 0)), sense)
         for n in range(count):
             after = _height(load(table, (row, min(n + 1, count - 1) * WIDTH)), sense)
             potential = _potential(before, value, after, _PEAK_CAUTION)
             potential = where(potential < ceiling, potential, -np.inf)
-            column = where(potential > top, n, column)
+            column = where(potential > top, number, column)
             top, second = maximum(potential, top), maximum(minimum(potential, top), second)
-            before, value = value, after
+            before, value, number = value, after, number + 1
 
         sample = Peak(_height(gather(table, row, column), sense), gather(table, THETA, column))
         best = either(pending & (sample.height > best.height), sample, best)
@@ -196,15 +192,22 @@ def excess(value: Lanes, limit: Lanes) -> Lanes:
 
 
 @routine
-def first_exit(design: Design, table: np.ndarray, count: int, row: int, limit: Lanes, way: int) -> Lanes:
-    """Walk the table UP or DOWN to where the magnitude first exceeds `limit`. NaN if it never does."""
+def first_exit(design: Design, table: np.ndarray, count: int, known: int, row: int, limit: Lanes, way: int) -> Lanes:
+    """Walk the table UP or DOWN to where the magnitude first exceeds `limit`. NaN if it never does.
+
+    The row is `known` for so many columns of the walk. The others are measured only if it gets there.
+    """
     first = 0 if way > 0 else count - 1
     pending, passed = limit > 0, spread(0)
     inside = outside = Peak(spread(np.nan), spread(np.nan))
     while bits(pending):
         steps = where(pending, np.inf, 1)
-        before, value = load(table, (row, first * WIDTH)), load(table, (row, (first + way) * WIDTH))
-        for n in range(1, count):
+        before = value = spread(0)
+        for n in range(-1, count):
+            if n + 1 == known < count:
+                more = min(_AHEAD, count - known)
+                measure(design, 1 << row, table, known if way > 0 else count - known - more, more, limit)
+                known += more
             after, side = load(table, (row, (first + way * min(n + 1, count - 1)) * WIDTH)), copysign(1, value)
             highest = maximum(abs(value), _potential(side * before, abs(value), side * after, _EXIT_CAUTION))
             suspect = (highest > limit) & (passed < n)
@@ -234,7 +237,7 @@ def first_exit(design: Design, table: np.ndarray, count: int, row: int, limit: L
         if not bits(~bracket.done):
             break
         store(table, (THETA, _FIRST), inside.theta + width * bracket.trial)
-        measure(design, _rows_of(row), table, SPARE, 1, width)
+        measure(design, 1 << row, table, SPARE, 1, width)
         last_step = minimum(_LAST_OF_STEP, _LAST_OF_WAY * (behind + bracket.trial))
         bracket = narrowed(bracket, excess(load(table, (row, _FIRST)), limit), last_step)
     return inside.theta + width * bracket.trial

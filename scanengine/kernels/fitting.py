@@ -28,7 +28,7 @@ from .levelling import Four
 from .linkage import GROUND, Linkage
 from .minimax import EXACT, PLAINLY, QUICKLY, ROUGHLY, Fit, best_fit
 from .plane import Vector, dot, minus
-from .sampling import ALONG, COLUMNS, ROWS, Design, lay_out, load_design, measure, trace
+from .sampling import ALONG, COLUMNS, ROWS, Design, lay_out, load_design, measure_all, trace
 from .travel import Travel, centred, position, room, travel_from
 
 # What decides the stretch.
@@ -144,7 +144,7 @@ def best_fits(designs: np.ndarray, branch: float, circle: bool, rule: int, plain
                     power, meets = dot(fit.growth, moved) / (4 * _NUDGE * fit.strays), judged & (surplus < slack)
                 elif rule == BY_LENGTH:
                     guided, slack = Design(linkage, z, branch, circle, guide, spread(0)), _LENGTH_MARGIN
-                    measure(guided, 1 << ALONG, table, 0, count, spread(0))
+                    measure_all(guided, 1 << ALONG, table, count)
                     length = covered_length(guided, table, count, judged, FITTED_LENGTH_SHARE)
                     surplus = length * ground / target - (1 + _LENGTH_MARGIN)
                     secant = _logarithm((1 + surplus) / (1 + search.surplus)) / _logarithm(trial / search.last)

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from .compiler import formula
-from .compiler.lanes import Lanes, copysign, floor, maximum, sqrt, where
+from .compiler.lanes import Lanes, copysign, floor, inverse_sqrt, maximum, quick_sqrt, where
 from .coupler import Motion
 from .plane import RADIAN, Vector, combine, cross, dot, left_of, minus, norm, scaled, signed_angle, times
 from .position import Position
@@ -53,7 +53,7 @@ def against(guide: Guide, moving: Motion) -> Motion:
 def deviation(curvature: Lanes, place: Vector) -> Lanes:
     """R − |D − M| of a local place, in a form that holds as R grows without bound."""
     power = 2 * place.y - curvature * dot(place, place)
-    return power / (1 + sqrt(abs(1 - curvature * power)))
+    return power / (1 + quick_sqrt(abs(1 - curvature * power)))
 
 
 @formula
@@ -80,16 +80,22 @@ def starting_at(guide: Guide, place: Vector) -> Guide:
 
 
 @formula
+def output_place(curvature: Lanes, place: Vector) -> Lanes:
+    """A slider on the normal, from the local place. Without curvature, its rod is a yoke."""
+    sine = curvature * place.x
+    secant = inverse_sqrt(1 - sine * sine)
+    return place.y - sine * place.x * secant / (1 + secant)
+
+
+@formula
 def output(curvature: Lanes, moving: Motion) -> tuple[Lanes, Lanes, Lanes]:
-    """A slider on the normal and two derivatives, from the local motion. Without curvature, its rod is a yoke."""
+    """The `output_place` and two derivatives, from the local motion."""
     place, velocity, acceleration = moving
     sine = curvature * place.x
-    cosine = sqrt(1 - sine * sine)
-    share = 1 / (cosine * (1 + cosine))
-    secant = share * (1 + cosine)
+    secant = inverse_sqrt(1 - sine * sine)
     swing = curvature * velocity.x * velocity.x * secant * secant
     return (
-        place.y - sine * place.x * (share * cosine),
+        output_place(curvature, place),
         velocity.y - sine * secant * velocity.x,
         acceleration.y - (sine * acceleration.x + swing) * secant,
     )

@@ -128,6 +128,17 @@ def line_angle(v: Vector) -> Lanes:
 
 
 @formula
+def squares(degrees: Lanes) -> Vector:
+    """(cos², sin²), the second with the sign of the tangent. Each keeps its digits near 0. Quicker than `unit`."""
+    folded = degrees + 180 * floor(0.5 - degrees * (1 / 180))
+    steep = abs(folded) > 45
+    x = where(steep, 90 - abs(folded), folded) * (1 / RADIAN)
+    sine = x * _polynomial(_SIN, x * x)
+    less, more = sine * sine, 1 - sine * sine
+    return Vector(where(steep, less, more), copysign(where(steep, more, less), folded))
+
+
+@formula
 def unit(degrees: Lanes) -> Vector:
     """(cos, sin), exact at multiples of 90°."""
     quarters = floor(degrees * (1 / 90) + 0.5)

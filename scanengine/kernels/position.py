@@ -5,10 +5,11 @@ Half a turn of θ visits every position of one branch, whatever the type. Everyt
 also at the crank's limits, and for a crank that turns fully θ = φ1/2.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from .compiler import formula
-from .compiler.lanes import Lanes, Mask, copysign, maximum, sqrt, where
+from .compiler.lanes import Lanes, Mask, copysign, maximum, quick_sqrt, sqrt, where
 from .linkage import ROUNDING, Linkage
 from .plane import Vector, cross, dot, scaled, times
 
@@ -46,12 +47,13 @@ class Clearance(NamedTuple):
     dyad_high: Lanes  # (b + c)² − Δ²
 
 
-@formula
-def _position(linkage: Linkage, clear: Clearance, height: Lanes, branch: float) -> Position:
+def _position(
+    linkage: Linkage, clear: Clearance, height: Lanes, branch: float, root: Callable[[Lanes], Lanes] = sqrt
+) -> Position:
     """The position with these clearances. `height` is A's, r·sin φ1."""
     r, b, c = linkage.r, linkage.b, linkage.c
     a = Vector(0.25 * (clear.crank_high - clear.crank_low), height)
-    alpha = -0.5 * branch * sqrt(clear.dyad_low * clear.dyad_high)
+    alpha = -0.5 * branch * root(clear.dyad_low * clear.dyad_high)
     # Each link times the conjugate of the diagonal AC. These sums keep their digits for any lengths.
     ground = Vector((1 - r) + 0.5 * clear.crank_low, a.y)
     crank = Vector(r * (1 - r) - 0.5 * clear.crank_low, a.y)
@@ -76,15 +78,34 @@ def at_unit_theta(linkage: Linkage, theta: Vector, branch: float) -> Position:
 
 
 def _at_theta(linkage: Linkage, share: Lanes, theta: Vector, branch: float) -> Position:
-    low, high = share * (theta.y * theta.y), share * (theta.x * theta.x)
-    clear = Clearance(
+    clear = _clearance(linkage, share * (theta.y * theta.y), share * (theta.x * theta.x))
+    height = copysign(0.5 * sqrt(clear.crank_low * clear.crank_high), branch * copysign(1, theta.x) * theta.y)
+    return _position(linkage, clear, height, branch)
+
+
+@formula
+def at_squares(linkage: Linkage, theta: Vector, branch: float) -> Position:
+    """The position at θ, from its `squares`. This is the quickest way."""
+    clear = _clearance(linkage, linkage.width * abs(theta.y), linkage.width * theta.x)
+    height = copysign(0.5 * quick_sqrt(clear.crank_low * clear.crank_high), branch * theta.y)
+    return _position(linkage, clear, height, branch, quick_sqrt)
+
+
+@formula
+def of_links(a: Vector, b: Vector, alpha: Lanes) -> Position:
+    """The position with this crank and coupler. Near a limit, they would give α without its digits."""
+    c = Vector(1 - a.x - b.x, -a.y - b.y)
+    return Position(a, b, c, alpha, cross(c, a), cross(a, b), dot(b, c), dot(c, a), dot(a, b))
+
+
+def _clearance(linkage: Linkage, low: Lanes, high: Lanes) -> Clearance:
+    """The clearances, where Δ² is this far from its least and its greatest."""
+    return Clearance(
         low + maximum(-linkage.low_gap, 0),
         high + maximum(-linkage.high_gap, 0),
         low + maximum(linkage.low_gap, 0),
         high + maximum(linkage.high_gap, 0),
     )
-    height = copysign(0.5 * sqrt(clear.crank_low * clear.crank_high), branch * copysign(1, theta.x) * theta.y)
-    return _position(linkage, clear, height, branch)
 
 
 @formula

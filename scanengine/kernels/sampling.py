@@ -6,13 +6,13 @@ import numpy as np
 
 from .compiler import formula, inlined, routine
 from .compiler.formulas import WIDTH
-from .compiler.lanes import Lanes, bits, floor, load, maximum, minimum, scratch, seldom, sqrt, store, where
-from .coupler import OMEGA, K, Motion, carried, coupler_point, motion, turning
-from .guide import Guide, against, along, deviation, normal_at, output, sensitivity
+from .compiler.lanes import Lanes, bits, floor, load, maximum, minimum, scratch, seldom, spread, sqrt, store, where
+from .coupler import OMEGA, K, Motion, coupler_point, motion
+from .guide import Guide, against, along, deviation, local, normal_at, output, output_place, sensitivity
 from .linkage import GROUND, Linkage, load_linkage
 from .plane import RADIAN, Vector, dot
-from .position import at_unit_theta
-from .travel import direction, position
+from .position import Position, at_squares, of_links
+from .travel import squares_beside_flat
 
 # The rows of a table. A set of them is a sum of 1 << row.
 THETA, SPEED2, DEVIATION, ROD_SINE, OUTPUT, VELOCITY, ACCELERATION, ALONG, X, Y, SENSITIVITY = range(11)
@@ -22,7 +22,10 @@ COLUMNS = (SPARE + 13) * WIDTH
 
 _STEP = 180 / 40  # the longest, in θ: forty to a turn of the crank
 _HAIR = 1e-5  # of a step. A sample this near to an end shows whether an extreme lies on it
-_BATCH, _KEPT = 16, 6 * WIDTH  # samples that are staged at once, and room for three vectors of each
+BATCH = 16  # samples that are staged at once
+# Where the parts of a staged sample begin. All but α are vectors.
+_SQUARES, _CRANK, _COUPLER, _PLACE, _ALPHA = range(0, 10 * WIDTH, 2 * WIDTH)
+_KEPT = _ALPHA + WIDTH
 
 # How steps shrink. A neck is the distance in θ from 0 or 90° to the nearest singularity.
 _LEAST_NECK = 1e-5  # degrees; a change point's is zero, and steps must not be
@@ -51,69 +54,98 @@ def load_design(designs: np.ndarray, first: int) -> tuple[Linkage, Vector]:
 
 
 @inlined
-def _keep(stage: np.ndarray, n: int, vectors: tuple[Vector, ...]) -> None:
-    for row in range(len(vectors)):
-        store(stage, (n, 2 * row * WIDTH), vectors[row].x)
-        store(stage, (n, (2 * row + 1) * WIDTH), vectors[row].y)
+def _keep(stage: np.ndarray, n: int, part: int, v: Vector) -> None:
+    store(stage, (n, part), v.x)
+    store(stage, (n, part + WIDTH), v.y)
 
 
 @inlined
-def _kept(stage: np.ndarray, n: int, row: int) -> Vector:
-    return Vector(load(stage, (n, 2 * row * WIDTH)), load(stage, (n, (2 * row + 1) * WIDTH)))
+def _kept(stage: np.ndarray, n: int, part: int) -> Vector:
+    return Vector(load(stage, (n, part)), load(stage, (n, part + WIDTH)))
+
+
+@inlined
+def _kept_position(stage: np.ndarray, n: int) -> Position:
+    return of_links(_kept(stage, n, _CRANK), _kept(stage, n, _COUPLER), load(stage, (n, _ALPHA)))
+
+
+@formula
+def _moving(design: Design, at: Position, place: Vector) -> Motion:
+    """D's motion against the guide, at a local place that is known already."""
+    return against(design.guide, motion(at, design.z))._replace(place=place)
 
 
 @routine
 def measure(design: Design, rows: int, table: np.ndarray, first: int, count: int, near: Lanes) -> None:
-    """Fill some rows of `count` columns from their θ. Arcs run on from `near`.
+    """Fill some rows of up to BATCH columns from their θ. Arcs run on from `near`.
+
+    OUTPUT comes with ROD_SINE, and VELOCITY with ACCELERATION.
 
     One sample is a long chain of dependent operations. Short loops over a batch let the processor overlap several.
+    Each row has one loop, so that its rounding does not depend on which others are wanted.
     """
     linkage, z, branch, circle, guide, rest = design
-    stage = scratch(_BATCH, _KEPT)
-    for batch in range(first, first + count, _BATCH):
-        size = min(_BATCH, first + count - batch)
-        for n in range(size):
-            _keep(stage, n, (direction(linkage, load(table, (THETA, (batch + n) * WIDTH))),))
-        for n in range(size):
-            at = at_unit_theta(linkage, _kept(stage, n, 0), branch)
-            _keep(stage, n, (at.a, at.b, turning(at)))
-        for n in range(size):
-            moving = against(guide, carried(_kept(stage, n, 0), _kept(stage, n, 1), _kept(stage, n, 2), z))
-            _keep(stage, n, (moving.place, moving.velocity, moving.acceleration))
+    stage = scratch(BATCH, _KEPT)
+    for n in range(count):
+        _keep(stage, n, _SQUARES, squares_beside_flat(linkage, load(table, (THETA, (first + n) * WIDTH))))
+    for n in range(count):
+        at = at_squares(linkage, _kept(stage, n, _SQUARES), branch)
+        _keep(stage, n, _CRANK, at.a)
+        _keep(stage, n, _COUPLER, at.b)
+        _keep(stage, n, _PLACE, local(guide, motion(at, z).place))
+        store(stage, (n, _ALPHA), at.alpha)
 
-        if rows & (1 << DEVIATION | 1 << SPEED2):
-            for n in range(size):
-                place, velocity, column = _kept(stage, n, 0), _kept(stage, n, 1), (batch + n) * WIDTH
-                store(table, (DEVIATION, column), deviation(guide.curvature, place) if circle else place.y)
-                store(table, (SPEED2, column), dot(velocity, velocity))
-        if rows & 1 << OUTPUT:
-            for n in range(size):
-                moving, column = Motion(_kept(stage, n, 0), _kept(stage, n, 1), _kept(stage, n, 2)), (batch + n) * WIDTH
-                height, rate, rate1 = moving.place.y, moving.velocity.y, moving.acceleration.y
-                if circle:
-                    height, rate, rate1 = output(guide.curvature, moving)
-                store(table, (ROD_SINE, column), guide.curvature * moving.place.x)
-                store(table, (OUTPUT, column), height - rest)
-                store(table, (VELOCITY, column), rate)
-                store(table, (ACCELERATION, column), rate1)
-        if rows & 1 << ALONG:
-            for n in range(size):
-                near = along(guide.curvature, _kept(stage, n, 0), near) if circle else _kept(stage, n, 0).x
-                store(table, (ALONG, (batch + n) * WIDTH), near)
-
+    if rows & 1 << DEVIATION:
+        for n in range(count):
+            place = _kept(stage, n, _PLACE)
+            store(table, (DEVIATION, (first + n) * WIDTH), deviation(guide.curvature, place) if circle else place.y)
+    if rows & 1 << SPEED2:
+        for n in range(count):
+            velocity = motion(_kept_position(stage, n), z).velocity
+            store(table, (SPEED2, (first + n) * WIDTH), dot(velocity, velocity))
+    if rows & (1 << OUTPUT | 1 << ROD_SINE):
+        for n in range(count):
+            place, column = _kept(stage, n, _PLACE), (first + n) * WIDTH
+            height = output_place(guide.curvature, place) if circle else place.y
+            store(table, (OUTPUT, column), height - rest)
+            store(table, (ROD_SINE, column), guide.curvature * place.x)
+    if rows & (1 << VELOCITY | 1 << ACCELERATION):
+        for n in range(count):
+            moving = _moving(design, _kept_position(stage, n), _kept(stage, n, _PLACE))
+            rate, rate1 = moving.velocity.y, moving.acceleration.y
+            if circle:
+                _, rate, rate1 = output(guide.curvature, moving)
+            store(table, (VELOCITY, (first + n) * WIDTH), rate)
+            store(table, (ACCELERATION, (first + n) * WIDTH), rate1)
+    if rows & 1 << ALONG:
+        for n in range(count):
+            place = _kept(stage, n, _PLACE)
+            near = along(guide.curvature, place, near) if circle else place.x
+            store(table, (ALONG, (first + n) * WIDTH), near)
     if rows & 1 << SENSITIVITY:
-        for column in range(first * WIDTH, (first + count) * WIDTH, WIDTH):
-            at = position(linkage, load(table, (THETA, column)), branch)
-            store(table, (SENSITIVITY, column), sensitivity(at, z, normal_at(guide, motion(at, z).place)))
+        for n in range(count):
+            at = _kept_position(stage, n)
+            normal = normal_at(guide, motion(at, z).place)
+            store(table, (SENSITIVITY, (first + n) * WIDTH), sensitivity(at, z, normal))
+
+
+@routine
+def measure_all(design: Design, rows: int, table: np.ndarray, count: int) -> None:
+    """Fill some rows of the first `count` columns."""
+    near = spread(0)
+    for first in range(0, count, BATCH):
+        if first and rows & 1 << ALONG:
+            near = load(table, (ALONG, (first - 1) * WIDTH))
+        measure(design, rows, table, first, min(BATCH, count - first), near)
 
 
 @routine
 def trace(design: Design, table: np.ndarray, first: int, count: int) -> None:
     """Fill the rows X and Y of `count` columns with D's place, from their θ. In two short loops, as in `measure`."""
     for column in range(first * WIDTH, (first + count) * WIDTH, WIDTH):
-        _put_place(table, column, direction(design.linkage, load(table, (THETA, column))))
+        _put_place(table, column, squares_beside_flat(design.linkage, load(table, (THETA, column))))
     for column in range(first * WIDTH, (first + count) * WIDTH, WIDTH):
-        at = at_unit_theta(design.linkage, place_in(table, column), design.branch)
+        at = at_squares(design.linkage, place_in(table, column), design.branch)
         _put_place(table, column, motion(at, design.z).place)
 
 
@@ -167,5 +199,5 @@ def lay_out(linkage: Linkage, table: np.ndarray, start: Lanes, end: Lanes, least
 def tabulate(design: Design, rows: int, table: np.ndarray, start: Lanes, end: Lanes, least_steps: int) -> int:
     """Measure some rows from `start` to `end`, and return the number of columns."""
     count = lay_out(design.linkage, table, start, end, least_steps)
-    measure(design, rows, table, 0, count, 0 * start)
+    measure_all(design, rows, table, count)
     return count

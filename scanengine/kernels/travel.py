@@ -6,10 +6,10 @@ import numpy as np
 
 from .compiler import formula
 from .compiler.lanes import Lanes, Mask, copysign, floor, maximum, minimum, seldom, sqrt, where
-from .coupler import beside_flat, reach
+from .coupler import BESIDE_FLAT, beside_flat, reach
 from .linkage import UNASSEMBLABLE, Linkage
-from .plane import Vector, acute_angle, signed_angle, unit
-from .position import Position, at_unit_theta
+from .plane import Vector, acute_angle, signed_angle, squares, unit
+from .position import Position, at_squares, at_unit_theta
 
 # At a limit itself the crank stands still, and derivatives by its angle are infinite.
 _SHORT_OF_LIMIT = 1e-10
@@ -30,6 +30,19 @@ class Travel(NamedTuple):
 def direction(linkage: Linkage, theta: Lanes) -> Vector:
     exact = unit(theta)
     return seldom(linkage.flat_low | linkage.flat_high, beside_flat(linkage, exact), exact)
+
+
+@formula
+def squares_beside_flat(linkage: Linkage, theta: Lanes) -> Vector:
+    exact = squares(theta)
+    least_cos2, least_sin2 = (where(flat, BESIDE_FLAT**2, 0) for flat in (linkage.flat_high, linkage.flat_low))
+    return Vector(maximum(least_cos2, exact.x), copysign(maximum(least_sin2, abs(exact.y)), exact.y))
+
+
+@formula
+def sampled(linkage: Linkage, theta: Lanes, branch: Lanes) -> Position:
+    """As `position`, but quicker. In a flat position itself, it may take the other side."""
+    return at_squares(linkage, squares_beside_flat(linkage, theta), branch)
 
 
 @formula
@@ -67,7 +80,7 @@ def _onward(degrees: Lanes) -> Lanes:
 @formula
 def crank_turn(linkage: Linkage, travel: Travel, start: Lanes, end: Lanes) -> Lanes:
     """The crank's angle between two values of θ."""
-    first, last = (signed_angle(position(linkage, theta, 1.0).a) for theta in (start, end))
+    first, last = (signed_angle(sampled(linkage, theta, 1.0).a) for theta in (start, end))
     return seldom(~travel.whole_turn, _onward(last - first), minimum(360, 2 * (end - start)))
 
 
@@ -119,7 +132,7 @@ def transmission_cycle(linkage: Linkage) -> Lanes:
 
 @formula
 def least_transmission(linkage: Linkage, start: Lanes, end: Lanes) -> Lanes:
-    least = minimum(*(transmission(position(linkage, theta, 1.0)) for theta in (start, end)))
+    least = minimum(*(transmission(sampled(linkage, theta, 1.0)) for theta in (start, end)))
     for extreme, theta in zip(extreme_transmissions(linkage), (0, 90), strict=True):
         passed = theta + 180 * floor((end - theta) * (1 / 180)) >= start
         least = where(passed, minimum(extreme, least), least)

@@ -128,14 +128,16 @@ class LocalFiles:
                     with _where_supported():
                         os.fsync(handle.fileno())
             for key, path in staged.items():
-                (self.root / key).parent.mkdir(parents=True, exist_ok=True)
-                when_free(os.replace, path, self.root / key)
+                place = self.root / key
+                os.makedirs(os.path.dirname(place), exist_ok=True)
+                when_free(os.replace, path, place)
         except BaseException:
             for path in staged.values():
                 path.unlink(missing_ok=True)
             raise
-        for folder in {parent for key in staged for parent in Path(key).parents}:
-            _sync_folder(self.root / folder)
+        # As text, since a block has some 150 folders and a Path is slow to make.
+        for folder in {key.rsplit("/", up)[0] for key in staged for up in range(1, key.count("/") + 1)} | {""}:
+            _sync_folder(os.path.join(self.root, folder))
 
     def remove(self, key: str, holder: str) -> None:
         """Remove a file or a folder, provided that the run with the folder `holder` still holds the store."""
@@ -185,7 +187,7 @@ def _where_supported() -> Iterator[None]:
             raise
 
 
-def _sync_folder(path: Path) -> None:
+def _sync_folder(path: Path | str) -> None:
     with _where_supported():
         handle = os.open(path, os.O_RDONLY)
         try:

@@ -4,7 +4,10 @@ import pytest
 from support import REGULAR_TYPES, points_of, random_designs
 
 import scanengine as se
+from scanengine.criteria.batch import Batch, Tolerances
+from scanengine.criteria.kinematic import kinematic
 from scanengine.criteria.registry import CRITERIA, USUAL_CRITERIA
+from scanengine.kernels.criteria import RESULTS
 from scanengine.points.kinds import KINDS
 
 HOECKEN = 0.5, 1.25, 1.25, 1.25, 180.0, 180.0
@@ -124,3 +127,24 @@ def test_only_the_named_criteria_are_computed_and_each_is_the_same_alone():
 
 def test_a_ripple_between_two_samples_of_opposite_sign():
     assert_agrees((0.788277, 1.121938, 1.28698, 2.305953, 136.98838, 327.795903), "line")
+
+
+@pytest.mark.parametrize("guide", ["line", "circle"])
+def test_a_design_is_the_same_alone_as_among_cranks_and_rockers(guide):
+    designs = np.random.default_rng(0).uniform([0.1, 0.8, 0.8, 0, 0, 0], [1, 2, 2, 2, 360, 360], (24, 6))
+
+    def results(numbers):
+        found = kinematic(Batch([*numbers[:3], 1.0, *numbers[3:]], guide, Tolerances(), 1), RESULTS)
+        return np.stack(list(found.values()), axis=-1)
+
+    together = results(designs.T)
+    turns = np.isfinite(together[:, RESULTS.index("transmission_cycle")])
+    assert 4 < turns.sum() < 20
+    np.testing.assert_array_equal([results(design) for design in designs], together)
+
+
+def test_each_slot_of_a_swept_kind_has_its_own_criteria():
+    found = se.special_points([0.3, 1.5], 0.9, 1.3, points="burmester", phi1=[-50, 40, 170, 460], criteria=True)
+    alone = se.evaluate(found.r, 0.9, 1.3, found.burmester_k, found.burmester_omega, found.phi1, guide="circle")
+    assert 0 < found.burmester_span.count() < found.burmester_span.size
+    np.testing.assert_array_equal(found.burmester_span, alone.span.transpose(*found.burmester_span.dims))

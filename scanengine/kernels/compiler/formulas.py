@@ -49,6 +49,10 @@ def instruction(builder: Any, name: str, *operands: Any) -> Any:
         return getattr(builder, name)(*operands)
     if name == "invert":
         return builder.xor(*operands, BITS([1] * WIDTH))
+    if name == "rsqrt14":
+        shape = ir.FunctionType(DOUBLES, [DOUBLES, DOUBLES, ir.IntType(WIDTH)])
+        estimate = cgutils.get_or_insert_function(builder.module, shape, "llvm.x86.avx512.rsqrt14.pd.512")
+        return builder.call(estimate, [*operands, *operands, ir.IntType(WIDTH)(-1)])
     shape = ir.FunctionType(DOUBLES, [DOUBLES] * len(operands))
     return builder.call(cgutils.get_or_insert_function(builder.module, shape, f"llvm.{name}.v{WIDTH}f64"), operands)
 

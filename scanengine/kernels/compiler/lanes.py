@@ -14,6 +14,7 @@ import numpy as np
 from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
+from numba.core.registry import cpu_target
 from numba.extending import lower_builtin, type_callable
 
 from .formulas import (
@@ -37,6 +38,7 @@ Lanes: TypeAlias = Any
 Mask: TypeAlias = Any
 # Callers do not pass `typing`, which Numba's own annotation would demand of them.
 intrinsic: Callable[..., Any] = extending.intrinsic
+_ABOVE_ZERO = 1e-300
 
 
 def _lowering(name: str) -> Callable[..., Any]:
@@ -81,6 +83,27 @@ def spread(x: float) -> Lanes:
 @formula
 def sqrt(x: Lanes) -> Lanes:
     return _apply("sqrt", np.sqrt, x)
+
+
+def _estimates_roots(x: Lanes) -> bool:
+    """Whether x is compiled for AVX-512, which refines an estimate of 1/√x sooner than its divider finds a root."""
+    return isinstance(x, Term) and "+avx512f" in cpu_target.target_context.codegen().magic_tuple()[2].split(",")
+
+
+@formula
+def inverse_sqrt(x: Lanes) -> Lanes:
+    """1/√x for 0 < x < ∞, but for the last digit."""
+    if not _estimates_roots(x):
+        return 1 / sqrt(x)
+    estimate = Term("rsqrt14", x)
+    miss = 1 - x * estimate * estimate
+    return estimate + estimate * miss * (1 / 2 + miss * (3 / 8 + miss * (5 / 16)))
+
+
+@formula
+def quick_sqrt(x: Lanes) -> Lanes:
+    """√x for a finite x, but for the last digit."""
+    return x * inverse_sqrt(x + _ABOVE_ZERO) if _estimates_roots(x) else sqrt(x)
 
 
 @formula
