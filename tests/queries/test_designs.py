@@ -70,7 +70,7 @@ def test_where(stores, everything, where, expected):
 @pytest.mark.parametrize(
     ("where", "message"),
     [
-        ("lenght > 1", "Did you mean 'length'. Choose from: linkage_type, dwell_at, r, b, c"),
+        ("lenght > 1", "Did you mean 'length'. Choose from: linkage_type, dwell_at, count, r, b, c"),
         ("radius < 2", "unknown name 'radius'"),
         ("linkage_type == crank", "unknown linkage type"),
         ("linkage_type < 3", "compared with =="),

@@ -214,7 +214,7 @@ def test_a_merged_point_has_its_users_columns():
     np.testing.assert_allclose(merged[["share", "width"]].T, [merged.length / merged["size"], width(merged)])
     beside = se.designs(job, "chebyshev", at={"r": merged.r.iloc[0] + 1e-9})
     assert merged.slope.iloc[0] == pytest.approx(beside.direction.mean(), abs=1e-3)
-    assert found.ratio.tolist() == (found.r / 1.2).tolist() and found.width.count() == len(merged) < len(found)
+    assert found.ratio.tolist() == (found.r / 1.2).tolist() and found.width.count() == len(found) == 2
 
 
 def test_the_better_direction():
