@@ -101,6 +101,7 @@ OF_TARGETS = {"rms": Quantity("root mean square of the targets' distances from D
 
 
 CATEGORIES = {"linkage_type": LINKAGE_TYPES, **{name: one.members for name, one in CRITERIA.items() if one.members}}
+NUMERIC_CRITERIA = tuple(name for name in CRITERIA if name not in CATEGORIES)
 
 QUANTITIES: dict[str, Quantity] = {**PARAMETERS, **CRITERIA, **OF_SIX_BAR, **OF_TARGETS}
 _LABELS = ("name", "kind", "guide", "fit", "unit", "Index", "point", "error", "worst_deviation", "worst_within")

@@ -11,7 +11,7 @@ from bokeh.models import Div, Select
 
 from ..base.quantities import AXES, DEGREE, DYAD, FITS, LENGTHS
 from ..criteria.batch import Tolerances
-from ..criteria.registry import CRITERIA, OF_SIX_BAR, OF_TARGETS, QUANTITIES
+from ..criteria.registry import NUMERIC_CRITERIA, OF_SIX_BAR, OF_TARGETS, QUANTITIES
 from ..design.arguments import CHOOSING, REMEMBERED
 from ..design.design import Design
 from ..design.duties.guiding import Guiding
@@ -246,7 +246,7 @@ class LinkageView:
 
 def _table(cells: Mapping[str, Any]) -> str:
     lines = []
-    for name in ("rod", "lever", "radius", *CRITERIA, *OF_SIX_BAR, *OF_TARGETS):
+    for name in ("rod", "lever", "radius", *NUMERIC_CRITERIA, *OF_SIX_BAR, *OF_TARGETS):
         if name in cells:
             angle = QUANTITIES[name].units == DEGREE and not (name == "within" and "slide" in cells)
             sign = "°" if angle else ""

@@ -221,6 +221,17 @@ def test_a_dwell_with_a_free_ground_has_a_machines_size(board, address):
     x, y = board.joint("F")
     board.drag_pixels((x, y), (x + 12, y + 12))
     board.says("#verdict", "No longer meets")
+    board.page.get_by_role("link", name="Map").click()
+    explorer = Explorer(board.page)
+    explorer.until(lambda: "swing" in explorer.criteria)
+
+
+def test_a_formula_ranks_the_designs(board, address):
+    board.open(f"{address}?{LINE}").has_answered()
+    board.type("need_rank", "size + k")
+    board.until(lambda: board.state.get("need_rank") == "size + k")
+    board.has_answered()
+    assert '--minimize "size + k"' in board.copied("#copy-search")
 
 
 def test_numbers_are_pasted_and_text_stays_text(board, address):

@@ -6,7 +6,7 @@ from typing import Any, Literal, Self
 
 from ...base.checks import Row
 from ...base.quantities import amount
-from ...criteria.registry import CRITERIA, OF_SIX_BAR, OF_TARGETS
+from ...criteria.registry import NUMERIC_CRITERIA, OF_SIX_BAR, OF_TARGETS
 from ...design.arguments import POSITIONAL
 from ...design.design import Design
 from ...design.moved_joint import with_joint_moved
@@ -115,7 +115,7 @@ def _charts(scene: Scene, wanted: Requirement | None) -> list[Chart]:
 
 
 def _criteria(row: Mapping[str, Any]) -> Group:
-    names = dict.fromkeys((*_FIRST_CRITERIA, "radius", *CRITERIA, *OF_SIX_BAR, *OF_TARGETS))
+    names = dict.fromkeys((*_FIRST_CRITERIA, "radius", *NUMERIC_CRITERIA, *OF_SIX_BAR, *OF_TARGETS))
     if "rod" not in row:  # a dwell means little to a design that only guides
         names = {name: None for name in names if name not in ("dwell", "stroke") and not name.startswith("peak_")}
     return Group("Criteria", [criterion(name, row) for name in names if name in row])

@@ -12,7 +12,7 @@ from ...base.plane import cross, dot
 from ...base.quantities import DESIGN_NUMBERS
 from ...criteria.batch import Batch, Tolerances
 from ...criteria.kinematic import best_fits
-from ...criteria.registry import CATEGORIES, CRITERIA
+from ...criteria.registry import NUMERIC_CRITERIA
 from ...design.design import Design
 from ...design.duties.guiding import Guiding
 from ...design.placement import GivenLine
@@ -75,7 +75,7 @@ class LineTask(Task):
 
     @property
     def quantities(self) -> tuple[str, ...]:
-        return (*DESIGN_NUMBERS, *(name for name in CRITERIA if name not in CATEGORIES))
+        return (*DESIGN_NUMBERS, *NUMERIC_CRITERIA)
 
     def check_site(self, site: Site) -> None:
         if self.line:
