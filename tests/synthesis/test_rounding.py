@@ -51,7 +51,7 @@ def test_pareto_names_the_rows_that_rounding_spoils(cli, caplog, name):
     front = pd.read_csv("front.csv")
     rounded = se.evaluate(front.round({own: round(-np.log10(step)) for own, step in STEPS.items()}))
     rows = np.flatnonzero(rounded[name] < 0.95 * front[name]) + 1
-    assert rows.size and f"of their {name}: row {', '.join(map(str, rows))}. Keep every digit\n" in err
+    assert rows.size and f"of their {name}: row {', '.join(map(str, rows))}. Keep every digit, or" in err
 
     caplog.clear()
     se.pareto(se.Job(points="chebyshev", grid={"r": 0.5, "b": 1.25, "c": 1.25}), "chebyshev", maximize=name)
