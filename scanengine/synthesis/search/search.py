@@ -155,18 +155,17 @@ class Search:
         """Come as near to each condition as the others allow. That may meet it after all; if not, say how near.
 
         Effort goes where it tells: the first round's designs are tried first, and then a few starts of a condition's
-        own. Only one that comes near gets many, unless nothing else has been found.
+        own. Many are for one that comes near, and for one that would otherwise be said not to help.
         """
         tried, limits = self.explored(self.rounds, 0).x, self.goal.negotiable
         count = math.ceil(self.rounds.survivors * _RETRIED)
         jobs = [(self.model, self.goal.relaxed(limit), tried, count, self.rounds) for limit in limits]
         found = dict(zip(limits, self.run(_retried, jobs, 0), strict=True))
-        for limit in [limit for limit in limits if found[limit]] or limits:
-            found[limit] += self._nearest_to(limit, self.rounds.starts // 10, thorough=False)
-        is_blind = not any(found.values())
         nearest: dict[Limit, Row | None] = {}
         for limit, own in found.items():
-            if is_blind or any(limit.slack(row) > -_WITHIN_REACH for _, row in own):
+            if own:
+                own += self._nearest_to(limit, self.rounds.starts // 10, thorough=False)
+            if not own or any(limit.slack(row) > -_WITHIN_REACH for _, row in own):
                 own += self._nearest_to(limit, max(self.rounds.starts // 3, 4 * _STARTS_IN_BATCH), thorough=True)
             if met := self.finished([(self.goal, x) for x, row in own if limit.slack(row) > -_MET], 0):
                 return met
