@@ -5,7 +5,6 @@ from __future__ import annotations
 import logging
 import os
 import warnings
-from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal, TypedDict, Unpack, overload
 
@@ -13,7 +12,6 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.font_manager import FontProperties
 
-from ..base.progress import progress_of
 from ..design.arguments import FollowerName, Options, RowLike, RowOptions
 from ..design.design import Design
 from ..design.duties.dwelling import dwell_ripple
@@ -21,11 +19,12 @@ from ..design.followers import guide_for
 from ..design.mechanism import Mechanism
 from ..design.rows.calls import read_call, with_full_signature
 from ..errors import InputError, unknown_name
-from ..files.output import DRAWINGS, PICTURES, TABLES, checked_output, replacing
+from ..files.output import DRAWINGS, PICTURES, TABLES, checked_output
 from ..making.parts import Parts
+from .animation import write_gif
 from .cad import write_dxf, write_sheet
 from .diagrams import output_diagram, ripple_diagram
-from .linkage import draw_curves, draw_linkage
+from .linkage import Move, draw_curves, draw_linkage
 from .parts import parts_sheet
 from .scene import Scene
 from .sheet import save_sheet, sheet_figure
@@ -35,7 +34,6 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _DIAGRAMS = ("deviation", "dwell")
-_FRAMES = 48
 _CURVE_ROWS = 721  # every half degree of a turn
 
 
@@ -137,7 +135,7 @@ def draw(
     if path and suffix == ".dxf":
         write_dxf(scene, constructions, path)
     elif path and suffix == ".gif":
-        _animate(figure, scene, move, path)
+        write_gif(figure, scene, move, path)
     elif path and suffix in TABLES:
         _write_curve(scene, path)
     elif path:
@@ -163,7 +161,7 @@ def _constructions(mechanism: Mechanism) -> xr.Dataset:
     )
 
 
-def _figure(scene: Scene, diagram: str, constructions: xr.Dataset | None) -> tuple[Figure, Callable[[float], None]]:
+def _figure(scene: Scene, diagram: str, constructions: xr.Dataset | None) -> tuple[Figure, Move]:
     """The figure, and a function that moves its linkage to another crank angle."""
     design = scene.design
     six_bar = design.six_bar if diagram == "dwell" else None
@@ -203,27 +201,3 @@ def _write_curve(scene: Scene, path: Path) -> None:
         columns["deviation"] = design.guiding.guide.deviation(places)
     table = pd.DataFrame(columns | {"on_stretch": ((angles - start) % 360 <= end - start).astype(int)}).dropna()
     write_table([table.assign(unit=design.unit) if design.unit else table], path)
-
-
-def _animate(figure: Figure, scene: Scene, move: Callable[[float], None], path: Path) -> None:
-    """Write the motion as a GIF. A rocking crank goes there and back, on its own branch."""
-    from matplotlib.animation import PillowWriter
-
-    if not scene.design.rocks:
-        angles = scene.mechanism.reach(_FRAMES + 1)[:-1] + 180
-    else:
-        there = scene.design.motion_angles(_FRAMES // 2 + 1)
-        angles = np.append(there, there[-2:0:-1])
-    figure.draw_without_rendering()
-    figure.set_layout_engine("none")  # or the moving letters would shake the axes
-    writer = PillowWriter(fps=16)
-    with (
-        replacing(path) as partial,
-        writer.saving(figure, str(partial), dpi=80),
-        progress_of(len(angles), "frames", after=1.0) as advance,
-    ):
-        for phi1 in angles:
-            move(phi1)
-            writer.grab_frame()
-            advance(1)
-    move(scene.mechanism.phi1)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.patches import Polygon
 
@@ -46,6 +47,8 @@ _BOX_STYLES: dict[str, dict[str, Any]] = {
 _BOX_LABELS = {"room": "room", "pivots": "box for the pivots"}
 _POSES_SHOWN = 12
 
+Move = Callable[[float], list[Artist]]  # turns the crank to an angle, and returns what moved, from back to front
+
 
 def _letter_offset(scene: Scene, letter: str) -> complex:
     """Where a joint's letter goes, in points: into the widest gap between what meets at the joint."""
@@ -60,8 +63,8 @@ def _letter_offset(scene: Scene, letter: str) -> complex:
     return _LETTER_DISTANCE * widest_gap(taken)
 
 
-def draw_linkage(ax: Axes, scene: Scene) -> Callable[[float], None]:
-    """Draw the linkage with its path and guide. Returns a function that moves the links to another crank angle."""
+def draw_linkage(ax: Axes, scene: Scene) -> Move:
+    """Draw the linkage with its path and guide."""
     design = scene.design
     for letter in scene.travels.keys() & {"A", "E"}:
         trace(ax, scene.travels[letter], color="#bbbbbb", linewidth=0.7)
@@ -95,7 +98,7 @@ def draw_linkage(ax: Axes, scene: Scene) -> Callable[[float], None]:
         for letter in scene.travels
     }
 
-    def move(phi1: float) -> None:
+    def move(phi1: float) -> list[Artist]:
         joints = scene.design.joints(phi1)
         shown: list[Any] = [[joints[letter] for letter in group] for group in ("OABC", "".join(joints), "D")]
         for line, points in zip([links, pins, point, *parts], shown + scene.follower(phi1), strict=True):
@@ -103,6 +106,7 @@ def draw_linkage(ax: Axes, scene: Scene) -> Callable[[float], None]:
         plate.set_xy([(joints[letter].real, joints[letter].imag) for letter in "ABD"])
         for letter, text in letters.items():
             text.xy = float(joints[letter].real), float(joints[letter].imag)
+        return [plate, *parts, links, pins, point, *letters.values()]
 
     move(design.mechanism.phi1)
     frame(ax, scene.outline)

@@ -122,7 +122,7 @@ def test_a_rocking_crank_is_judged_over_its_arc(row, caplog):
 
 @pytest.mark.parametrize("row", [ROCKING, JAMMING_SLIDER], ids=["four-bar", "slider"])
 def test_a_rocking_crank_is_drawn(row, cli, monkeypatch):
-    monkeypatch.setattr("scanengine.plots.drawing._FRAMES", 4)
+    monkeypatch.setattr("scanengine.plots.animation._FRAMES", 4)
     pd.DataFrame([row]).to_csv("row.csv", index=False)
     for output in "a.gif", "a.dxf", "a.csv":
         status, _, err = cli("draw", "row.csv", "-o", output)
