@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     from .queries.boundary import boundary
     from .queries.census import census
     from .queries.designs import designs
-    from .queries.pareto import pareto
+    from .queries.fronts.pareto import pareto
     from .queries.special_points import special_points
     from .scan.job import Job
     from .scan.reading import open_scan

@@ -29,7 +29,7 @@ PACKAGES = [
     "base",
 ]
 FOR_EVERYONE = ["errors", "_version"]
-QUESTIONS = ["queries.boundary", "queries.designs", "queries.extract", "queries.pareto"]
+QUESTIONS = ["queries.boundary", "queries.designs", "queries.extract", "queries.fronts.pareto"]
 
 
 def name_of(source):

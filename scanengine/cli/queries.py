@@ -243,8 +243,8 @@ def pareto(
         minimize: One of which less is better. Repeatable.
     """
     output, plot = output and checked_output(output, TABLES), plot and checked_output(plot, PICTURES)
-    from ..queries.design_table import is_table
-    from ..queries.pareto import choice_from
+    from ..queries.fronts.design_table import is_table
+    from ..queries.fronts.pareto import choice_from
     from ..queries.several import Scans
     from .tables import deliver_front
 

@@ -138,8 +138,8 @@ def _compromise(front: "list[Row]", requirement: "Requirement", plot: Path | Non
     """That row of a requirement's front, which is drawn first if there is a `plot`."""
     import pandas as pd
 
-    from ..queries.choice import Choice
-    from ..queries.objectives import Objectives
+    from ..queries.fronts.choice import Choice
+    from ..queries.fronts.objectives import Objectives
     from ..synthesis.search.goal import MAXIMIZE, MINIMIZE
 
     up, down = (tuple(term for term, own in requirement.objectives if own == sense) for sense in (MAXIMIZE, MINIMIZE))

@@ -17,7 +17,7 @@ from .printing import cell, print_json, print_table, say, wrote
 if TYPE_CHECKING:
     import pandas as pd
 
-    from ..queries.choice import Choice
+    from ..queries.fronts.choice import Choice
 
 _SETTINGS = ("kind", "ground", "branch", "linkage_type", "tolerance", "dwell_tolerance", "fit", "unit", "axis")
 _ALL_DIGITS = 17

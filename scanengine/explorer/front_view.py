@@ -14,8 +14,8 @@ from ..criteria.formulas import Term, best_of
 from ..criteria.registry import CRITERIA
 from ..plots.style import BLUE, RED, label
 from ..points.kinds import KINDS
-from ..queries.objectives import Objectives
-from ..queries.pareto import find_front
+from ..queries.fronts.objectives import Objectives
+from ..queries.fronts.pareto import find_front
 from ..queries.query import ask
 from .address import number
 from .commands import flags, where_words

@@ -11,8 +11,8 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from ..base.checks import Floats
-from ..queries.choice import Choice
-from ..queries.objectives import WORST
+from ..queries.fronts.choice import Choice
+from ..queries.fronts.objectives import WORST
 from .style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, annotate, label
 from .thumbnail import draw_small
 

@@ -12,8 +12,8 @@ from scanengine.design.design import Design
 from scanengine.plots.fronts import front_figure
 from scanengine.plots.scene import Scene
 from scanengine.points.kinds import KINDS
-from scanengine.queries.choice import Choice
-from scanengine.queries.objectives import Objectives
+from scanengine.queries.fronts.choice import Choice
+from scanengine.queries.fronts.objectives import Objectives
 
 SIGNATURES = {"png": b"\x89PNG", "svg": b"<?xml", "pdf": b"%PDF"}
 

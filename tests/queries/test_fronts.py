@@ -10,7 +10,7 @@ import pytest
 
 import scanengine as se
 from scanengine.files.writing import write_table
-from scanengine.queries.corners import CORNERS, made_parts
+from scanengine.queries.fronts.corners import CORNERS, made_parts
 
 DESIGN = ["r", "b", "c", "phi1", "k"]
 LINE = {"maximize": "length", "minimize": "size"}

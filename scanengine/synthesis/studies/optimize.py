@@ -15,11 +15,11 @@ from ...base.quantities import AXES
 from ...criteria.conditions import parse_conditions
 from ...criteria.registry import CATEGORIES
 from ...errors import InputError
-from ...queries.choice import Choice
-from ...queries.corners import with_worst
-from ...queries.pareto import chosen, find_front
+from ...queries.fronts.choice import Choice
+from ...queries.fronts.corners import with_worst
+from ...queries.fronts.pareto import chosen, find_front
+from ...queries.fronts.rounding import warn_of_rounding
 from ...queries.query import ask
-from ...queries.rounding import warn_of_rounding
 from ...queries.selection import take
 from .hypervolume import LAST_SHARE, convergence
 from .refine import refined

@@ -15,8 +15,8 @@ from ...base.parallel import in_parallel
 from ...base.quantities import AXES
 from ...criteria.conditions import Condition, Either
 from ...errors import InputError, import_extra
-from ...queries.corners import CORNERS, made_points, with_worst
-from ...queries.objectives import Objectives
+from ...queries.fronts.corners import CORNERS, made_points, with_worst
+from ...queries.fronts.objectives import Objectives
 from ...queries.selection import Selection, take
 from .study import Study, limits_of, objectives_of, selection_of
 

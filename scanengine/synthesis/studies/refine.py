@@ -12,7 +12,7 @@ from ...base.parallel import in_parallel
 from ...base.progress import share_done
 from ...criteria.kinematic import best_spans
 from ...points.kinds import LINKAGE_TYPES
-from ...queries.rounding import at_corners
+from ...queries.fronts.rounding import at_corners
 from ...queries.selection import Selection
 from ..models.seeds import Seeds
 from ..models.site import Placing, Site

@@ -12,7 +12,7 @@ from ...criteria.registry import USUAL_CRITERIA, criteria_named
 from ...errors import InputError
 from ...files.settings import Integer, Location, Names, Number, Section, Settings
 from ...points.kinds import kind_named
-from ...queries.objectives import Objectives
+from ...queries.fronts.objectives import Objectives
 from ...queries.selection import Selection
 from ...scan.job import Criteria, Unit
 

@@ -5,9 +5,9 @@ from collections.abc import Collection
 
 import pandas as pd
 
-from ..criteria.registry import CRITERIA
-from ..design.arguments import POSITIONAL
-from ..design.evaluate import evaluate
+from ...criteria.registry import CRITERIA
+from ...design.arguments import POSITIONAL
+from ...design.evaluate import evaluate
 from .choice import rows_named
 from .objectives import Objectives
 

@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..base.checks import Arrays, Floats
-from ..criteria.formulas import Term, Vocabulary, names_in, value_of
-from ..errors import InputError
+from ...base.checks import Arrays, Floats
+from ...criteria.formulas import Term, Vocabulary, names_in, value_of
+from ...errors import InputError
 
 WORST = "worst_"  # heads the column of an objective at its worst corner
 _FEW_LEADERS = 16  # each costs a pass over all points

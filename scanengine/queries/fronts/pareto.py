@@ -6,21 +6,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from ..base.checks import Arrays, Floats, check_positive
-from ..criteria.conditions import Condition, Where
-from ..criteria.formulas import Define
-from ..errors import InputError
-from ..points.kinds import KINDS
+from ...base.checks import Arrays, Floats, check_positive
+from ...criteria.conditions import Condition, Where
+from ...criteria.formulas import Define
+from ...errors import InputError
+from ...points.kinds import KINDS
+from ..query import Criteria, Query
+from ..selection import Selection, take
+from ..several import Scans, ask_each
+from ..streaming import Piece, stream
 from .choice import Choice, check_pick
 from .corners import judge_of, with_worst, worst_costs
 from .design_table import DesignTable, is_table
 from .jamming import warn_of_jamming, with_output_angle
 from .objectives import Objectives, unbeaten_by
-from .query import Criteria, Query
 from .rounding import warn_of_rounding
-from .selection import Selection, take
-from .several import Scans, ask_each
-from .streaming import Piece, stream
 
 _SAMPLE_STEP = 17  # a prime, so that the sample does not keep step with the slots or the grid
 

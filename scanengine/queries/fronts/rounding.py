@@ -9,15 +9,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..base.checks import Arrays, Floats
-from ..base.quantities import AXES, DESIGN_NUMBERS
-from ..criteria.formulas import names_in, value_of
-from ..criteria.kinematic import best_fits
-from ..criteria.registry import CRITERIA, measure
+from ...base.checks import Arrays, Floats
+from ...base.quantities import AXES, DESIGN_NUMBERS
+from ...criteria.formulas import names_in, value_of
+from ...criteria.kinematic import best_fits
+from ...criteria.registry import CRITERIA, measure
+from ..selection import Selection
 from .choice import rows_named
 from .corners import CORNERS
 from .objectives import Objectives
-from .selection import Selection
 
 _ROUNDED = (*AXES, "k", "omega", "phi1")
 _LENGTH_STEP, _ANGLE_STEP = 1e-4, 0.01  # of the power of ten that is nearest to the ground, and in degrees

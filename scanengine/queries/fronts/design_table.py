@@ -11,23 +11,23 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..base.checks import Arrays, Floats
-from ..base.quantities import DESIGN_NUMBERS, DYAD, LENGTHS
-from ..criteria.batch import Tolerances
-from ..criteria.conditions import Where, parse_conditions
-from ..criteria.formulas import Define, Term, Vocabulary, names_in, value_of
-from ..criteria.registry import CATEGORIES, CRITERIA, USUAL_CRITERIA, criteria_named
-from ..design.arguments import POSITIONAL
-from ..design.evaluate import evaluate
-from ..design.rows.frames import read_frame
-from ..errors import InputError
-from ..files.output import TABLES
-from ..points.kernel_calls import linkage_types
-from ..points.kinds import KINDS, kind_named
+from ...base.checks import Arrays, Floats
+from ...base.quantities import DESIGN_NUMBERS, DYAD, LENGTHS
+from ...criteria.batch import Tolerances
+from ...criteria.conditions import Where, parse_conditions
+from ...criteria.formulas import Define, Term, Vocabulary, names_in, value_of
+from ...criteria.registry import CATEGORIES, CRITERIA, USUAL_CRITERIA, criteria_named
+from ...design.arguments import POSITIONAL
+from ...design.evaluate import evaluate
+from ...design.rows.frames import read_frame
+from ...errors import InputError
+from ...files.output import TABLES
+from ...points.kernel_calls import linkage_types
+from ...points.kinds import KINDS, kind_named
+from ..query import Criteria
+from ..selection import ROWS_OF_A_CALL, called
 from .corners import made_parts, with_worst, worst_costs
 from .objectives import Objectives
-from .query import Criteria
-from .selection import ROWS_OF_A_CALL, called
 
 _SUFFIXES = (*TABLES, ".xlsm", ".tsv", ".txt", ".dat", ".md")
 

@@ -13,13 +13,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..base.checks import Arrays, Floats, within_turn
-from ..base.quantities import LENGTHS
-from ..criteria.kinematic import kinematic
-from ..points.fourbar import arm_and_bend, coupler_place
-from ..points.kernel_calls import linkage_types
+from ...base.checks import Arrays, Floats, within_turn
+from ...base.quantities import LENGTHS
+from ...criteria.kinematic import kinematic
+from ...points.fourbar import arm_and_bend, coupler_place
+from ...points.kernel_calls import linkage_types
+from ..selection import MOST_ROWS, Selection, take
 from .objectives import Objectives, unbeaten, unbeaten_by
-from .selection import MOST_ROWS, Selection, take
 
 CORNERS = np.array(list(itertools.product((-1.0, 1.0), repeat=6)))  # a row of signs for each
 _STAGES = (1, 2, 4, 8, 16)  # corners that are judged before each further test. The rest follow at once

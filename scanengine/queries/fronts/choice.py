@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from ..base.checks import Floats
-from ..errors import InputError
+from ...base.checks import Floats
+from ...errors import InputError
 from .objectives import Objectives
 
 _ROWS_NAMED = 30
