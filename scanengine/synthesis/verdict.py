@@ -6,8 +6,7 @@ import math
 from ..base.checks import Row
 from ..design.design import Design
 from ..errors import InputError
-from .search.finishing import IN_HAND
-from .search.goal import Limit
+from .search.goal import IN_HAND, Limit
 from .tasks.task import Requirement
 
 _ROUNDING = 1e-6  # of a limit, or of the scale

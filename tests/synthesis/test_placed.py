@@ -142,7 +142,7 @@ def test_contradictions(given, message):
 
 
 def test_a_box_that_is_too_tight_says_by_how_much():
-    with pytest.raises(se.InputError, match=r"`room = -5,-5,105,5` is overstepped by \d"):
+    with pytest.raises(se.InputError, match=r"`room = -5,-5,105,5`: the linkage leaves its room by \d"):
         se.synthesize("line", start=(0, 0), end=(100, 0), tolerance=0.01, room=(-5, -5, 105, 5), effort=0.02)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
+from functools import partial
 from numbers import Real
 from typing import Any, Literal, Self
 
@@ -18,6 +19,7 @@ from ..search.model import ANY_ANGLE, Evaluator, Range
 
 BEYOND = {"pivots": "_beyond_pivots", "room": "_beyond_room"}  # how far a design leaves each box
 _BOX_MARGINS = {"pivots": 5e-6, "room": 5e-5}  # of the scale, for what samples of the motion miss
+_WORDINGS = {"pivots": "a pivot lies {:.4g} outside its box", "room": "the linkage leaves its room by {:.4g}"}
 _SHARES = {False: np.linspace(0, 1, 37), True: np.linspace(0, 1, 361)}  # of the motion, coarse and fine
 _FAR: Range = (-100.0, 100.0)  # scales
 _THINNEST = 1e-4  # of the scale: a box with no width is given this much
@@ -181,9 +183,11 @@ class Placing:
     @property
     def limits(self) -> list[Limit]:
         """That keep a design within the boxes."""
-        shared: dict[str, Any] = {"negotiable": True, "size": self.scale, "wording": "is overstepped by {:.4g}"}
-        boxes = self.site.boxes.items()
-        return [Limit(f"{name} = {box}", BEYOND[name], 0.0, margin=_BOX_MARGINS[name], **shared) for name, box in boxes]
+        limit = partial(Limit, large=0.0, negotiable=True, size=self.scale)
+        return [
+            limit(f"{name} = {box}", BEYOND[name], margin=_BOX_MARGINS[name], wording=_WORDINGS[name])
+            for name, box in self.site.boxes.items()
+        ]
 
     def reserve(self, evaluator: Evaluator, names: Collection[str], fine: bool) -> Callable[[], None]:
         """Reserve the rows of the space. Their kernel must run last, so it is added by the function returned."""

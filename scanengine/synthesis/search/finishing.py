@@ -16,7 +16,6 @@ from .goal import Goal, Limit
 from .model import Model
 from .polish import evaluator_for, polish
 
-IN_HAND = 0.01  # of the tolerance
 _DIGITS = range(5, 15)
 _TRIALS, _ATTEMPTS = 200, 6
 _LENGTHENINGS, _LENGTHENING = 6, 1.2

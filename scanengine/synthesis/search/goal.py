@@ -12,6 +12,7 @@ from ...errors import InputError
 from ...making.stacking import Stock
 
 MINIMIZE, MAXIMIZE = 1, -1
+IN_HAND = 0.01  # of a tolerance
 
 
 class Objective(NamedTuple):
@@ -47,7 +48,7 @@ class Limit:
     keeps_in_hand: bool = False  # whether it is a little tighter than the tolerance that the user gave
     size: float | None = None  # what misses are shares of, if not of the limit itself
     soft: bool = False  # whether it is dropped if no design can keep it
-    wording: str = ""  # how to tell the value reached, of a quantity that users do not know by name
+    wording: str = ""  # a clause that tells the value reached, of a quantity that users do not know by name
 
     @property
     def terms(self) -> list[Term]:
@@ -71,11 +72,24 @@ class Limit:
         return (large - small) / (self.size or size or 1.0)
 
     def reached(self, row: Row) -> str:
-        """The limit and the value that a design has, for a message."""
+        """The limit as it was written, and the value that a design has."""
         if self.wording:
-            return f"`{self.text}` {self.wording.format(row[min(self.names)])}"
+            return f"`{self.text}`: {self.wording.format(row[min(self.names)])}"
+        return f"`{self.text}` comes to {self._values(row)}"
+
+    def verdict(self, row: Row) -> str:
+        """A plain sentence on a design that fails it."""
+        if self.wording:
+            return self.wording.format(row[min(self.names)])
+        if self.number is None or not str(term := self.terms[0]):
+            return f"{self.text} does not hold, since {self._values(row)}"
+        bound = "" if self.equal else "at most " if term == self.small else "at least "
+        asked = self.number / (1 - IN_HAND) if self.keeps_in_hand else self.number
+        return f"{term} is {value_of(term, row):.4g}, and must be {bound}{asked:.4g}"
+
+    def _values(self, row: Row) -> str:
         shown = [term for term in self.terms if str(term)] or sorted(self.names)  # the slack of an `or` has no text
-        return f"`{self.text}` comes to " + ", ".join(f"{term} = {value_of(term, row):.4g}" for term in shown)
+        return ", ".join(f"{term} = {value_of(term, row):.4g}" for term in shown)
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, NamedTuple, Self, TypeVar
@@ -11,11 +11,11 @@ import numpy as np
 
 from ...base.checks import Floats, Row
 from ...base.parallel import in_parallel
-from ...errors import InputError
 from .finishing import Finished, finish
 from .goal import Goal, Limit
 from .model import Model
 from .polish import Polished, merits_of, polish
+from .refusal import refusal
 
 R = TypeVar("R")
 Report = Callable[[float], None]  # hears what share of the work has just been done, and may raise to stop it
@@ -170,7 +170,7 @@ class Search:
             if met := self.finished([(self.goal, x) for x, row in own if limit.slack(row) > -_MET], 0):
                 return met
             nearest[limit] = max((row for _, row in own if limit.slack(row) < 0), key=limit.slack, default=None)
-        raise InputError(_why_none(self.goal, nearest))
+        raise refusal(self.goal, nearest)
 
     def _nearest_to(self, limit: Limit, starts: int, thorough: bool) -> list[Finished]:
         rounds = self.rounds._replace(starts=max(starts, 1), survivors=_SURVIVORS_IN_BATCH)
@@ -229,21 +229,3 @@ def distinct_places(shapes: Floats, apart: float, most: int) -> list[int]:
         for twin in shape, shape[_EXCHANGED[: shape.size]]:
             left = left[abs(shapes[left] - twin).max(axis=1) > apart]
     return kept
-
-
-def _why_none(goal: Goal, nearest: Mapping[Limit, Row | None]) -> str:
-    """From the best design that was found without each condition, or None where that did not help."""
-    nearly = [f"  {limit.reached(row)}" for limit, row in nearest.items() if row]
-    useless = [limit.text for limit, row in nearest.items() if not row]
-    advice = f"raise the effort{goal.advice}"
-    if not nearly:
-        without_any = f", not even without {_listed(useless, 'or')}" if useless else ""
-        return f"no design meets the requirement{without_any}. Ask for less, or {advice}"
-    lines = ["no design meets the requirement. With all the other conditions held,", *nearly]
-    if useless:
-        lines.append(f"Giving up {_listed(useless, 'or')} alone does not help.")
-    return "\n".join([*lines, f"Relax one that far, or {advice}"])
-
-
-def _listed(texts: Sequence[str], word: str) -> str:
-    return f" {word} ".join(f"`{text}`" for text in dict.fromkeys(texts))

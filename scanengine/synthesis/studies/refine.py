@@ -16,9 +16,9 @@ from ...queries.fronts.rounding import at_corners
 from ...queries.selection import Selection
 from ..models.seeds import Seeds
 from ..models.site import Placing, Site
-from ..search.finishing import IN_HAND, finish
+from ..search.finishing import finish
 from ..search.front import along_levels
-from ..search.goal import MAXIMIZE, MINIMIZE, Goal, Limit, Objective, checked_only, floor_of, limits_in
+from ..search.goal import IN_HAND, MAXIMIZE, MINIMIZE, Goal, Limit, Objective, checked_only, floor_of, limits_in
 from ..search.search import Search
 from ..tasks.guide import GuideModel
 from ..tasks.limits import LEAST_TRANSMISSION, off_dead_points

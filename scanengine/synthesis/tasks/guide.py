@@ -94,7 +94,7 @@ class LineTask(Task):
         )
         at_least, *at_most = requirement.at_least("length", self.length)
         if self.line:
-            wording = "come to a covered length of {:.4g}"
+            wording = f"D covers only {{:.4g}} of the {self.length:.4g} from start to end"
             at_least = Limit("start and end", self.length, _COVERED, negotiable=True, wording=wording)
         own = [at_least, *at_most, within_tolerance("tolerance", self.tolerance, model.worst("deviation"))]
         own += four_bar_proportions(requirement.limits, model.ranges) + requirement.size_cap("length", self.length)

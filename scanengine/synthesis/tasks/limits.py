@@ -17,8 +17,7 @@ from ...criteria.registry import CATEGORIES
 from ...errors import InputError
 from ...making.stacking import Stock
 from ...points.kinds import LINKAGE_TYPES
-from ..search.finishing import IN_HAND
-from ..search.goal import Goal, Limit, Objective, TieBreak, floor_of
+from ..search.goal import IN_HAND, Goal, Limit, Objective, TieBreak, floor_of
 
 _USUAL_TRANSMISSION = 10.0  # degrees
 LEAST_TRANSMISSION = 0.5  # degrees, whatever the user allows
