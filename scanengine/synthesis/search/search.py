@@ -20,11 +20,12 @@ from .refusal import refusal
 R = TypeVar("R")
 Report = Callable[[float], None]  # hears what share of the work has just been done, and may raise to stop it
 
-_STARTS_IN_BATCH, _SURVIVORS_IN_BATCH = 48, 16
+_STARTS_IN_BATCH, _STARTS_IN_APPROACH, _SURVIVORS_IN_BATCH = 48, 96, 16
 _FIRST_BATCHES, _FIRST_PAIRS = 4, 2  # of starts, and of designs that are finished at once
 _NEARLY_MET = 0.1  # of a limit: what further polishing can still mend
 _FINALISTS_FOR_EACH = 4  # design that is wanted
-_MET, _WITHIN_REACH = 2e-3, 0.1  # of a limit
+_MET, _ALL_BUT_MET, _WITHIN_REACH = 2e-3, 0.02, 0.1  # of a limit
+_LOST = 0.9  # of a limit: a design that misses by more has shrunk to nothing, or never came near
 _RETRIED = 0.4  # of the usual number of survivors
 ALIKE = 0.04  # of the size
 # What it costs a candidate's merit that others of its family come before it: at first by their logarithm.
@@ -154,33 +155,61 @@ class Search:
     def by_relaxing(self) -> list[Finished]:
         """Come as near to each condition as the others allow. That may meet it after all; if not, say how near.
 
-        Effort goes where it tells: the first round's designs are tried first, and then a few starts of a condition's
-        own. Many are for one that comes near, and for one that would otherwise be said not to help.
+        Each condition gets a tenth of the starts, with the first round's designs. A third more go to those in doubt.
         """
-        tried, limits = self.explored(self.rounds, 0).x, self.goal.negotiable
-        count = math.ceil(self.rounds.survivors * _RETRIED)
-        jobs = [(self.model, self.goal.relaxed(limit), tried, count, self.rounds) for limit in limits]
-        found = dict(zip(limits, self.run(_retried, jobs, 0), strict=True))
-        nearest: dict[Limit, Row | None] = {}
-        for limit, own in found.items():
-            if own:
-                own += self._nearest_to(limit, self.rounds.starts // 10, thorough=False)
-            if not own or any(limit.slack(row) > -_WITHIN_REACH for _, row in own):
-                own += self._nearest_to(limit, max(self.rounds.starts // 3, 4 * _STARTS_IN_BATCH), thorough=True)
-            if met := self.finished([(self.goal, x) for x, row in own if limit.slack(row) > -_MET], 0):
+        tried, quick = self.explored(self.rounds, 0).x, math.ceil(self.rounds.starts / 10 / _STARTS_IN_APPROACH)
+        thorough = max(math.ceil(self.rounds.starts / 3 / _STARTS_IN_APPROACH), 2)
+        approaches: dict[Limit, list[_Approach]] = {limit: [] for limit in self.goal.negotiable}
+        for numbers in range(quick), range(quick, quick + thorough):
+            wanted = [(limit, n) for limit, own in approaches.items() if _is_in_doubt(limit, own) for n in numbers]
+            jobs = [(self.model, self.goal, limit, self.rounds, (self.seed, n), tried) for limit, n in wanted]
+            near = []
+            for (limit, _), approach in zip(wanted, self.run(_approach, jobs, 0), strict=True):
+                approaches[limit].append(approach)
+                near += [(self.goal, x) for x, row in approach.found if limit.slack(row) > -_MET]
+            if met := self.finished(near, 0):
                 return met
-            nearest[limit] = max((row for _, row in own if limit.slack(row) < 0), key=limit.slack, default=None)
-        raise refusal(self.goal, nearest)
+        missing = {
+            limit: [row for approach in own for _, row in approach.found if limit.slack(row) < 0]
+            for limit, own in approaches.items()
+        }
+        raise refusal(self.goal, {limit: max(rows, key=limit.slack, default=None) for limit, rows in missing.items()})
 
-    def _nearest_to(self, limit: Limit, starts: int, thorough: bool) -> list[Finished]:
-        rounds = self.rounds._replace(starts=max(starts, 1), survivors=_SURVIVORS_IN_BATCH)
-        relaxed = replace(self, goal=self.goal.relaxed(limit))
-        finalists = relaxed.narrowed(relaxed.explored(rounds, 0), rounds, 0)
-        if thorough and not len(finalists.x):
-            # Starts that suit this limit may all be far from the others. The usual objective chooses other starts.
-            usual = replace(self, goal=replace(relaxed.goal, objective=self.goal.objective))
-            finalists = usual.narrowed(usual.explored(rounds, 0), rounds, 0)
-        return relaxed.finish_best(finalists, 2, 0)
+
+class _Approach(NamedTuple):
+    """The design that came nearest to a limit, if one met all the others; and the least that those were missed by."""
+
+    found: list[Finished]
+    violation: float
+
+
+def _approach(
+    model: Model, goal: Goal, limit: Limit, rounds: Rounds, seed: tuple[int, int], tried: Floats
+) -> _Approach:
+    """A small search without this limit, and toward it. The first one also starts from the designs `tried` so far."""
+    relaxed, starts = goal.relaxed(limit), []
+    # Starts that suit this limit may all be far from the others. The usual objective chooses other starts.
+    for own in relaxed, replace(relaxed, objective=goal.objective):
+        pools = [explore(model, own, seed, _STARTS_IN_APPROACH, rounds.first_trials)]
+        if own is relaxed and seed[1] == 0:
+            x = tried[np.argsort(merits_of(model, own, tried), kind="stable")]
+            x = x[distinct_places(model.shapes(x), 4 * ALIKE, math.ceil(rounds.survivors * _RETRIED))]
+            pools.append(polish(model, own, x, 2 * rounds.first_trials))
+        first = ranked(model, own, pools)
+        starts.append(first.x[distinct_places(model.shapes(first.x), ALIKE, _SURVIVORS_IN_BATCH // 2)])
+        if (first.violation < _ALL_BUT_MET).any():
+            break
+    best = ranked(model, relaxed, [polish(model, relaxed, np.vstack(starts), rounds.later_trials)])
+    finished = (finish(model, relaxed, x) for x in best.x[best.violation < _ALL_BUT_MET][:2])
+    return _Approach(list(itertools.islice(filter(None, finished), 1)), best.violation.min(initial=np.inf))
+
+
+def _is_in_doubt(limit: Limit, approaches: list[_Approach]) -> bool:
+    """Whether more starts may meet the limit after all, or be the first to come near the others."""
+    if rows := [row for approach in approaches for _, row in approach.found]:
+        return max(map(limit.slack, rows)) > -_WITHIN_REACH
+    least = min((approach.violation for approach in approaches), default=np.inf)
+    return not _ALL_BUT_MET < least < _LOST
 
 
 def ranked(model: Model, goal: Goal, batches: Iterable[Polished]) -> Polished:
@@ -190,15 +219,6 @@ def ranked(model: Model, goal: Goal, batches: Iterable[Polished]) -> Polished:
     far = found.violation >= _NEARLY_MET
     penalized = found.cost + abs(found.cost) * found.violation
     return found.take(np.lexsort((np.where(far, found.violation, penalized), far)))
-
-
-def _retried(model: Model, goal: Goal, x: Floats, count: int, rounds: Rounds) -> list[Finished]:
-    """The best design for this goal, from those that were polished for another."""
-    x = x[np.argsort(merits_of(model, goal, x), kind="stable")]
-    found = polish(model, goal, x[distinct_places(model.shapes(x), 4 * ALIKE, count)], 2 * rounds.first_trials)
-    best = ranked(model, goal, [found])
-    finished = (finish(model, goal, x) for x in best.x[best.violation < _NEARLY_MET][:2])
-    return list(itertools.islice(filter(None, finished), 1))
 
 
 def explore(model: Model, goal: Goal, seed: tuple[int, int], count: int, trials: int) -> Polished:
