@@ -21,6 +21,7 @@ _DESIGNS, _SCOUTED = 20, 9  # levels of the result, and of the first pass that f
 _END_EFFORT, _LEVEL_EFFORT = 0.6, 1 / 6  # of a single search's starts
 _CARRIED, _FINALISTS, _TRIES = 16, 4, 3  # basins: from level to level, into the last pass, and to be finished
 _TIE = 1e-3  # of an objective
+_FINEST = 1e-6  # of the scale, or radians. No part is made that well, and a descent loses its way in less
 _DECADES = 3  # over which levels are spread by their ratios
 
 
@@ -63,7 +64,9 @@ def _end(search: Search, best: Objective, then: Objective) -> tuple[Finished, Fl
     pool = own.narrowed(own.explored(own.rounds, 0.12), own.rounds, 0.03)
     found = own.finish_best(pool, 1, 0) or own.by_relaxing()
     x, row = own.best_distinct(found, 1)[0]
-    tied = replace(own, goal=replace(goal, objective=then).with_limits(best.as_good_as(row, _TIE)))
+    measured = evaluator_for(own.model, goal, fine=False).quantities[best.quantity]
+    level = max(best.cost(row, _TIE), _FINEST * measured.unit if measured.ripple else -np.inf)
+    tied = replace(own, goal=replace(goal, objective=then).with_limits(best.no_worse_than(level)))
     basins = np.vstack([x, pool.x[:_CARRIED]])
     better = tied.finish_best(tied.polished(basins, own.rounds.later_trials, 0), 1, 0)
     return min([*better, Finished(x, row)], key=lambda one: then.cost(one.row)), basins
