@@ -8,6 +8,7 @@ from typing import NamedTuple, Self
 
 from ..base.checks import check_positive
 from ..design.design import Design
+from .mounting import Mounting
 from .plates import Plates, round_size
 from .stacking import Approach, Stack, best_stack
 
@@ -53,6 +54,15 @@ class Parts:
         return cls(plates, thickness, round_size(_GAP * thickness) if gap is None else check_positive("gap", gap))
 
     @cached_property
+    def mounting(self) -> Mounting:
+        return Mounting(self.plates.design)
+
+    @property
+    def has_motor(self) -> bool:
+        """Whether O is a motor's shaft. In a linkage that rocks, such as a hinge, it is a pin like any other."""
+        return not self.plates.design.rocks
+
+    @cached_property
     def _best(self) -> Stack:
         return best_stack(self.plates)
 
@@ -92,12 +102,15 @@ class Parts:
 
     @property
     def summary(self) -> str:
-        """The order of layers, in a sentence."""
+        """The order of layers and the mounting, a line for each fact."""
         if not self.stack:
-            return "No order of layers works on one frame."
-        design = self.plates.design
-        motion = " They hold while the crank rocks from phi1 = {:.1f}° to {:.1f}°.".format(*design.motion)
-        return f"Layers, from the motor's side: {_listed(self.stack)}.{motion if design.rocks else ''}"
+            layers = "No order of layers works on one frame."
+        elif self.has_motor:
+            layers = f"Layers, from the motor's side: {_listed(self.stack)}."
+        else:
+            motion = "They hold while the crank rocks from phi1 = {:.1f}° to {:.1f}°".format(*self.plates.design.motion)
+            layers = f"Layers, from the back: {_listed(self.stack)}. {motion}."
+        return "\n".join([layers, *self.mounting.sentences])
 
     @cached_property
     def warnings(self) -> list[str]:
@@ -109,17 +122,21 @@ class Parts:
             nearest = self._best.nearest(pin.joint)
             if nearest and nearest.room < _LEAST_ROOM * plates.pin:
                 found.append(
-                    f"the {nearest.link} passes within {plates.with_unit(nearest.room, 2)} of {_pin_name(nearest)} "
-                    f"at phi1 = {nearest.phi1:.1f}°, which leaves hardly any room for a spacer"
+                    f"the {nearest.link} passes within {plates.with_unit(nearest.room, 2)} of "
+                    f"{self._pin_name(nearest)} at phi1 = {nearest.phi1:.1f}°, "
+                    "which leaves hardly any room for a spacer"
                 )
         if plates.mechanism.slotted:
             name = "slotted rocker" if "F" in plates.mechanism.slotted else "yoke"
             found.append(f"the {name} is not among the parts; its layer is kept free, in front of the others")
         return found
 
+    def _pin_name(self, approach: Approach) -> str:
+        return "the motor's shaft O" if approach.pin == "O" and self.has_motor else f"the pin {approach.pin}"
+
     def _why_no_stack(self) -> str:
         hits = ", and ".join(
-            f"the {hit.link} hits {_pin_name(hit)} at phi1 = {hit.phi1:.1f}°" for hit in self._best.collisions
+            f"the {hit.link} hits {self._pin_name(hit)} at phi1 = {hit.phi1:.1f}°" for hit in self._best.collisions
         )
         between = best_stack(self.plates, both_sides=True)
         if between.works:
@@ -135,10 +152,6 @@ class Parts:
 
 def _listed(stack: Stack) -> str:
     return ", ".join(("frame", *stack.order))
-
-
-def _pin_name(approach: Approach) -> str:
-    return "the motor's shaft O" if approach.pin == "O" else f"the pin {approach.pin}"
 
 
 def _rounded_down(size: float) -> float:

@@ -3,6 +3,7 @@
 import cmath
 import itertools
 import math
+import re
 import textwrap
 from dataclasses import dataclass
 
@@ -18,8 +19,8 @@ from .style import widest_gap
 
 _LETTERS_IN_WIDTH = 5  # the plates' labels are this many times lower than a plate is wide
 _LETTERS_IN_DIAGONAL = 105  # the views' text grows with the sheet, to stay legible beside slender plates
-_WARNING_WIDTH = 80  # characters
-_FRONT_VIEW = 22  # letter heights
+_TEXT_WIDTH = 80  # characters
+_FRONT_VIEW, _ARROW = 22, 3  # letter heights
 _DECIMALS = 9  # so that a point on the axis is at 0, and neither at 1e-15 nor at -0
 # The side view has a column for each pin and a bar for each plate. Its sizes are in letter heights:
 _MARGIN = 9.0  # for the layers' names
@@ -98,46 +99,62 @@ def _dimension_slot(sheet: Sheet, plates: Plates, frame: Plate, slot: Outline, s
 
 
 def _draw_assembly(sheet: Sheet, parts: Parts) -> None:
-    """To the right of the plates: the side view, any warnings, and the front view."""
+    """To the right of the plates: the side view, any warnings, the mounting, and the front view."""
     low, high = sheet.bounds
     letter_height = max(parts.plates.width / _LETTERS_IN_WIDTH, abs(high - low) / _LETTERS_IN_DIAGONAL)
     corner, line = complex(high.real + 4 * letter_height, -letter_height), 1j * LINE_SPACING * letter_height
     if parts.stack:
         corner = _draw_side_view(sheet, parts, parts.stack, corner, letter_height) - line
-    for warning in parts.warnings:
-        lines = textwrap.wrap(f"Warning: {warning}.", _WARNING_WIDTH)
+    for paragraph in *(f"Warning: {warning}." for warning in parts.warnings), *parts.mounting.sentences:
+        lines = _wrapped(paragraph)
         sheet.write(lines, corner, letter_height, "STACK")
-        corner -= (len(lines) + 1) * line
-    _draw_front_view(sheet, parts.plates, corner, letter_height)
+        corner -= (len(lines) + 0.5) * line
+    _draw_front_view(sheet, parts, corner - line / 2, letter_height)
 
 
-def _draw_front_view(sheet: Sheet, plates: Plates, corner: complex, letter_height: float) -> None:
+def _wrapped(paragraph: str) -> list[str]:
+    """No line ends within a place, such as "O (12, 30)"."""
+    tied = re.sub(r"(\b[A-Z] )?\(\S+, \S+\)", lambda place: place[0].replace(" ", "\0"), paragraph)
+    return [line.replace("\0", " ") for line in textwrap.wrap(tied, _TEXT_WIDTH)]
+
+
+def _draw_front_view(sheet: Sheet, parts: Parts, corner: complex, letter_height: float) -> None:
     """The links as lines. Plates can be pinned together on either branch, and this shows which is meant."""
-    mechanism = plates.mechanism
-    title = f"Front view at a crank angle of {mechanism.phi1:.6g}°, not to scale."
-    sheet.write([f"{title} The plates are drawn from this side."], corner, letter_height, "STACK")
-    places = np.array(list(mechanism.here.values()))
+    mechanism, mounting = parts.plates.mechanism, parts.mounting
+    title = f"Front view at phi1 = {mounting.phi1:.6g}°, as in your drawing, but not to scale."
+    sheet.write([title, "The plates are drawn from this side."], corner, letter_height, "STACK")
+    places = np.array(list(mounting.joints.values()))
     scale = _FRONT_VIEW * letter_height / max(np.ptp(places.imag), np.ptp(places.real) / 2)
     upper_left = complex(places.real.min(), places.imag.max())
-    start = corner + letter_height * (4 - 4j)
-    joints = {letter: start + scale * (place - upper_left) for letter, place in mechanism.here.items()}
+    start = corner + letter_height * (4 - 7j)
+    joints = {letter: start + scale * (place - upper_left) for letter, place in mounting.joints.items()}
     for link, letters in mechanism.links.items():
         around = letters + letters[0] if len(letters) > 2 else letters
         sheet.polyline([joints[letter] for letter in around], "STACK", dashed=link == "frame")
     if "slider" in mechanism.links:
-        step = 3 * letter_height * mechanism.slide
+        step = 3 * letter_height * mounting.slide
         sheet.polyline([joints["E"] - step, joints["E"] + step], "STACK", dashed=True)
-    for letter in dict.fromkeys(plates.hole_of.values()):
+    if mounting.sense:
+        _draw_arrow(sheet, joints["O"], joints["A"] - joints["O"], mounting.sense, letter_height)
+    for letter in dict.fromkeys(parts.plates.hole_of.values()):
         sheet.polyline(joints[letter] + 0.3 * letter_height * np.exp(2j * np.pi * np.linspace(0, 1, 13)), "STACK")
-        outward = _free_side(mechanism, letter)
+        outward = _free_side(mechanism, joints, letter)
         sheet.write([letter], joints[letter] + letter_height * (1.4 * outward - 0.5j), letter_height, "STACK", "center")
 
 
-def _free_side(mechanism: Mechanism, letter: str) -> complex:
+def _draw_arrow(sheet: Sheet, pivot: complex, crank: complex, sense: int, letter_height: float) -> None:
+    """An arc across the crank, which points the way that it turns."""
+    outward = crank / abs(crank) * np.exp(1j * sense * np.radians(np.linspace(-35, 55, 19)))
+    arc = pivot + _ARROW * letter_height * outward
+    barbs = arc[-1] + 0.8 * letter_height * outward[-1] * (np.array([0.3, -0.5]) - 1j * sense)
+    sheet.polyline(arc, "LABELS")
+    sheet.polyline([barbs[0], arc[-1], barbs[1]], "LABELS")
+
+
+def _free_side(mechanism: Mechanism, joints: dict[str, complex], letter: str) -> complex:
     """The direction from a joint that is farthest from its links, for its letter."""
-    here = mechanism.here
     others = {other for letters in mechanism.links.values() if letter in letters for other in letters} - {letter}
-    return widest_gap([here[other] - here[letter] for other in others])
+    return widest_gap([joints[other] - joints[letter] for other in others])
 
 
 @dataclass(frozen=True)
@@ -167,13 +184,13 @@ def _draw_side_view(sheet: Sheet, parts: Parts, stack: Stack, corner: complex, l
         sheet.write([link], view.at(-_OVERHANG - 1, layer * _PITCH + 0.6), letter_height, "STACK", "right")
         _draw_plate(view, stack, columns, link, layer)
     for pin in parts.pins:
-        _draw_pin(view, stack, pin, columns[pin.joint], height)
-    sheet.write(["to the motor"], view.at(columns["O"], -_SHAFT - 1.5), letter_height, "STACK", "center")
+        _draw_pin(view, stack, pin, columns[pin.joint], height, is_shaft=parts.has_motor and pin.joint == "O")
 
     lines = [f"Pins, and what goes on each from the back ({plates.design.unit or 'diameter × length'}):"]
     lines += [_described(pin, plates.pin) for pin in parts.pins]
+    if parts.has_motor:
+        lines.append("O is the motor's shaft: fix the crank to it, and add what the motor needs.")
     lines += [
-        "O is the motor's shaft: fix the crank to it, and add what the motor needs.",
         "Pins end flush. A head or a clip must be thinner than the gap.",
         "All sizes are nominal: add the play that your fits need.",
     ]
@@ -218,11 +235,13 @@ def _draw_plate(view: _SideView, stack: Stack, columns: dict[str, float], link: 
         view.sheet.box(view.at(start, low), view.at(end, high), "STACK")
 
 
-def _draw_pin(view: _SideView, stack: Stack, pin: Pin, x: float, height: float) -> None:
+def _draw_pin(view: _SideView, stack: Stack, pin: Pin, x: float, height: float, is_shaft: bool) -> None:
     """A pin with its spacers, and its name above the stack."""
     sheet, backs = view.sheet, [stack.layer(link, pin.joint) * _PITCH for link in pin.links]
     top = backs[-1] + _THICKNESS
-    view.block(x, _HALF_PIN, -_SHAFT if pin.joint == "O" else backs[0], top, "PINS")
+    view.block(x, _HALF_PIN, -_SHAFT if is_shaft else backs[0], top, "PINS")
+    if is_shaft:
+        sheet.write(["to the motor"], view.at(x, -_SHAFT - 1.5), view.letter_height, "STACK", "center")
     for (back, front), side in itertools.product(itertools.pairwise(backs), (-1, 1)):
         middle, half = x + side * (_HALF_SPACER + _HALF_PIN) / 2, (_HALF_SPACER - _HALF_PIN) / 2
         view.block(middle, half, back + _THICKNESS, front, "SPACERS")

@@ -154,7 +154,7 @@ def test_a_double_crank_needs_bearings_on_both_sides(cli):
 
 
 def test_a_rocking_crank_is_stacked_over_its_arc(cli):
-    assert "Layers, from the motor's side" in cli("draw", *options(ROCKING), "--parts", "--pin", 6, "--gap", 2).err
+    assert "Layers, from the back" in cli("draw", *options(ROCKING), "--parts", "--pin", 6, "--gap", 2).err
     limit = np.degrees(np.arccos((80**2 + 100**2 - 130**2) / (2 * 80 * 100))) - 1e-6
     check_the_side_view(Drawing("parts.dxf", ROCKING, np.linspace(-limit, limit, 3601)), 6, 2)
     assert Stock(6, 15).can_stack(Design.of(ROCKING))
