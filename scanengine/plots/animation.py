@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from ..base.checks import Floats
+from ..base.progress import progress_of
 from ..files.output import replacing
 from .linkage import Move
 from .scene import Scene
@@ -25,12 +26,16 @@ def write_gif(figure: Figure, scene: Scene, move: Move, path: Path) -> None:
     canvas.draw()
     background = canvas.copy_from_bbox(figure.bbox)
 
-    frames = []
-    for phi1 in _angles(scene):
-        canvas.restore_region(background)
-        for artist in move(phi1):
-            figure.draw_artist(artist)
-        frames.append(Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB"))
+    frames, angles = [], _angles(scene)
+    with progress_of(len(angles), "frames", after=1.0) as advance:
+        for phi1 in angles:
+            canvas.restore_region(background)
+            for artist in move(phi1):
+                figure.draw_artist(artist)
+            # Choosing the palette takes longest, so it is done here and not in saving.
+            picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+            frames.append(picture.convert("P", palette=Image.Palette.ADAPTIVE))
+            advance(1)
 
     figure.set_dpi(own_dpi)
     for artist in move(scene.mechanism.phi1):
