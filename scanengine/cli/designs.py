@@ -1,7 +1,7 @@
 """The commands about one design."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from cyclopts import Parameter
 
@@ -11,6 +11,9 @@ from ..files.output import DRAWINGS, PICTURES, TABLES, checked_output
 from .choosing import CHOICE, Choice, Source, three_lengths
 from .options import Json, Output, Picture, Table, given, numbers
 from .printing import print_json, print_table, say, wrote
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 Follower = Annotated[
     Literal["yoke", "slider", "rocker", "lever"] | None,
@@ -247,17 +250,21 @@ def loads(
     masses: Path | None = None,
     force: _Vector = None,
     load: float | None = None,
+    during: Literal["turn", "stretch"] | None = None,
+    profile: Path | None = None,
+    fluctuation: float | None = None,
     gravity: _Vector = None,
+    angles: _Vector = None,
     follower: Annotated[Follower, Parameter(help="By default a six-bar's own; a four-bar has none.")] = None,
     pivot: Pivot = None,
     output: Output = None,
     plot: Picture = None,
     json: Json = False,
 ) -> None:
-    """Give the motor's torque, each pin's force and the shaking force at a constant speed, in SI units.
+    """Give the crank's torque, each pin's force and the shaking force, at a constant speed or at rest, in SI units.
 
     Args:
-        rpm: The crank's turns in a minute.
+        rpm: The crank's turns in a minute, anticlockwise. At 0 the loads are static, and only --gravity needs masses.
         thickness: Of the plates of draw --parts, in the design's unit. With --density it gives the masses.
         density: Of the plates, in kg/m³: 7850 for steel, 2700 for aluminium.
         pin: The diameter of the plates' holes, as for draw --parts.
@@ -265,7 +272,11 @@ def loads(
         masses: In place of the plates: a table with the columns link, mass (kg), inertia (kg·m²), x and y.
         force: A force on D in newtons, in the drawing's frame, as in 12,-30.
         load: On the last link: a torque in N·m, anticlockwise, or a force in newtons along a slide.
+        during: With stretch, --force and --load act only there.
+        profile: Further loads that vary: a table with the column phi1, and any of force_x, force_y and load.
+        fluctuation: The speed's range over its mean, as in 0.05. It gives the flywheel.
         gravity: In m/s², in the drawing's frame, as in 0,-9.81. By default there is none.
+        angles: Give the loads at these crank angles, as in 30,45,60.
         output: A table of the whole motion; or the picture, as for --plot.
     """
     output, plot = _table_and_picture(output, plot)
@@ -273,13 +284,16 @@ def loads(
     from ..files.writing import write_table
 
     options = given(thickness=thickness, density=density, pin=pin, width=width, masses=masses, load=load)
-    options |= {name: numbers(f"--{name}", text) for name, text in given(force=force, gravity=gravity).items()}
-    found = analyse(**choice.design(source), rpm=rpm, **options, **given(follower=follower, pivot=pivot))
+    options |= given(during=during, profile=profile, fluctuation=fluctuation, follower=follower, pivot=pivot)
+    lists = given(force=force, gravity=gravity, angles=angles)
+    options |= {name: numbers(f"--{name}", text) for name, text in lists.items()}
+    found = analyse(**choice.design(source), rpm=rpm, **options)
     turn = [str(name) for name in found.data_vars if found[name].dims == ("phi1",)]
+    rows = found[turn].to_dataframe().reset_index()
     if output:
-        write_table([found[turn].to_dataframe().reset_index()], output)
+        write_table([rows], output)
     if plot:
-        from ..plots.diagrams import loads_figure
+        from ..plots.loads import loads_figure
         from ..plots.style import save
 
         save(loads_figure(found), plot)
@@ -287,14 +301,38 @@ def loads(
     peaks = {name: float(found[f"peak_{name}"]) for name in turn}
     links = found[["mass", "inertia", "x", "y"]].to_dataframe().reset_index()
     if json:
-        result: dict[str, Any] = {"rpm": rpm, "rms_torque": float(found.rms_torque), "peaks": peaks}
-        print_json(result | {"masses": links.to_dict("records"), "output": output and str(output)})
+        result = {name: float(value) for name, value in found.items() if not value.ndim and "peak" not in str(name)}
+        tables = {"masses": links.to_dict("records")} | ({"angles": rows.to_dict("records")} if angles else {})
+        print_json({**found.attrs, **result, "peaks": peaks, **tables, "output": output and str(output)})
         return
-    say(
-        f"At {rpm:g} rpm the motor's torque peaks at {peaks['torque']:.4g} N m, "
-        f"and its RMS is {float(found.rms_torque):.4g} N m."
-    )
+    _say_what_drives(found)
     print_table({"quantity": turn, "peak": list(peaks.values()), "units": [found[name].units for name in turn]}, 4)
-    print()
-    print_table({"link": links.link.tolist(), "mass (kg)": links.mass.tolist()}, digits=4)
+    if angles:
+        print()
+        print_table({name: rows[name].tolist() for name in rows}, digits=5)
+    if links.mass.any():
+        print()
+        print_table({"link": links.link.tolist(), "mass (kg)": links.mass.tolist()}, digits=4)
     wrote(output, plot)
+
+
+def _say_what_drives(found: "xr.Dataset") -> None:
+    """What a motor, or whatever holds the crank, must give."""
+    peak, rms, mean, power = (float(found[name]) for name in ("peak_torque", "rms_torque", "mean_torque", "power"))
+    if "motion" in found.attrs and found.motion[0] < found.motion[1]:
+        say("The crank rocks from phi1 = {:.2f}° to {:.2f}°.".format(*found.motion))
+    if "during" in found.attrs:
+        say("The force and the load act from phi1 = {:.2f}° to {:.2f}°.".format(*found.during))
+    if not found.rpm:
+        say(f"At rest the torque that holds the crank peaks at {peak:.4g} N m.")
+    else:
+        whose = "crank" if "motion" in found.attrs else "motor"
+        say(f"At {found.rpm:g} rpm the {whose}'s torque peaks at {peak:.4g} N m, and its RMS is {rms:.4g} N m.")
+    if mean:
+        text = f"Its mean is {mean:.4g} N m ({'anticlockwise' if mean > 0 else 'clockwise'})"
+        if power:
+            text += f", and the mean power is {power:.4g} W" + (": the loads drive the crank" if power < 0 else "")
+        say(f"{text}.")
+    if "flywheel" in found:
+        inertia, share = float(found.flywheel), 100 * found.fluctuation
+        say(f"A flywheel of {inertia:.4g} kg·m² on the crank keeps the speed's range to {share:g}% of its mean.")

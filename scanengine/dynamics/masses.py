@@ -35,7 +35,7 @@ class _DataFrame(Protocol):
     def iloc(self) -> Any: ...
 
 
-MassTable = str | os.PathLike[str] | _DataFrame | Mapping[str, Any] | Sequence[Mapping[str, Any]]
+UserTable = str | os.PathLike[str] | _DataFrame | Mapping[str, Any] | Sequence[Mapping[str, Any]]
 
 
 class Mass(NamedTuple):
@@ -74,7 +74,7 @@ def plate_masses(plates: Plates, thickness: float, density: float) -> dict[str, 
     return found
 
 
-def table_masses(table: MassTable, design: Design) -> dict[str, Mass]:
+def table_masses(table: UserTable, design: Design) -> dict[str, Mass]:
     """The checked masses of a table with a row for each link, or of a file that holds one."""
     is_file = isinstance(table, str | os.PathLike)
     source = str(table) if is_file else "masses"

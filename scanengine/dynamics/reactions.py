@@ -25,8 +25,8 @@ class Operation:
 
     speed: float
     acceleration: float = 0.0
-    force: complex = 0j  # on D
-    load: float = 0.0  # on the last link: a torque, or a force along its slide
+    force: complex | Complex = 0j  # on D. Like the load, it may have a value for each crank angle
+    load: float | Floats = 0.0  # on the last link: a torque, or a force along its slide
     gravity: complex = 0j
 
 
@@ -72,7 +72,7 @@ class _Load(NamedTuple):
     force: Complex
     moment: Floats
 
-    def plus(self, force: Any = 0j, arm: Any = 0j, moment: float = 0.0) -> "_Load":
+    def plus(self, force: Any = 0j, arm: Any = 0j, moment: Any = 0.0) -> "_Load":
         return _Load(self.force + force, self.moment + cross(arm, force) + moment)
 
 
@@ -115,7 +115,7 @@ def _pair(one: _Load, first: Complex, two: _Load, second: Complex) -> tuple[Comp
 
 
 def _follower_forces(
-    follower: Follower, place: Mapping[str, Complex], loads: Mapping[str, _Load], load: float
+    follower: Follower, place: Mapping[str, Complex], loads: Mapping[str, _Load], load: float | Floats
 ) -> tuple[Complex, dict[str, Complex]]:
     """The follower's force on the coupler at D, and the forces in its own joints."""
     if follower.turns:

@@ -211,9 +211,8 @@ TABLE = random_masses(MOVING["four-bar"], np.random.default_rng(0))
     ("change", "cause"),
     [
         ({"unit": None}, "unit of length"),
-        ({"r": 90, "b": 50, "phi1": 90}, "crank that turns fully, but .* only rocks"),
         ({"r": 40, "b": 80, "c": 40, "phi1": 90}, "lies flat"),
-        ({"pivot_x": 0, "pivot_y": 160, "rod": 30, "slide": 0}, "too short to follow"),
+        ({"pivot_x": 0, "pivot_y": 260, "rod": 30, "slide": 0}, "too short to follow"),
         ({"masses": TABLE[:2]}, "no row for the rocker"),
         ({"masses": TABLE.assign(mass=[1, -2, 1])}, "the coupler's mass cannot be negative"),
         ({"masses": TABLE.assign(inertia=[1, 1, np.nan])}, "the rocker's inertia must be finite"),
