@@ -195,7 +195,8 @@ class Running:
         angles = np.unique(np.concatenate([self._knots, breaks - _BESIDE, breaks + _BESIDE]).clip(*self.motion))
         for name, values in self._columns(angles).items():
             best = abs(values).argmax()
-            around = np.linspace(*angles.take([best - 1, best + 1], mode="clip"), _AROUND_PEAK)
+            before, after = angles.take([best - 1, best + 1], mode="clip")
+            around = np.linspace(before, after, _AROUND_PEAK)
             found[name] = max(abs(values[best]), abs(self._columns(around)[name]).max())
         return found
 

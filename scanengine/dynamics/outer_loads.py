@@ -2,7 +2,6 @@
 
 import logging
 import os
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,6 +18,8 @@ from ..errors import InputError, unknown_name
 from ..files.columns import IN_MEMORY, Column, Table, name_and_unit
 from ..files.table import read_table
 from .masses import UserTable
+
+log = logging.getLogger("scanengine")
 
 _COLUMNS = (
     Column(
@@ -46,10 +47,10 @@ class Profile(NamedTuple):
             raise InputError(f"{source} has no loads; it needs {_EXPECTED}")
         _check_units(source, table, {"force_x": "N", "force_y": "N", "load": load_unit})
         if table.unused:
-            warnings.warn(f"{source}: {table.unused_note}", stacklevel=2)
+            log.warning(f"Note: {source}: {table.unused_note}.")
         phi1 = np.array(table.columns["phi1"])
         if "phi1" not in table.angle_units and look_like_radians(phi1):
-            logging.getLogger("scanengine").warning(
+            log.warning(
                 f"Note: {source}: phi1 looks like radians, but is read as degrees. "
                 'If it is in radians, add "(rad)" to its heading.'
             )

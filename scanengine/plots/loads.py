@@ -52,8 +52,8 @@ def _torque(ax: Axes, found: "xr.Dataset") -> None:
     if "during" in found.attrs:
         start, end = found.attrs["during"]
         acts = (found.phi1 - start) % 360 <= end - start
-        shade = {"color": ORANGE, "alpha": 0.2, "linewidth": 0, "transform": ax.get_xaxis_transform()}
-        ax.fill_between(found.phi1, 0, 1, where=acts, label="the stretch", **shade)
+        full_height = ax.get_xaxis_transform()
+        ax.fill_between(found.phi1, 0, 1, acts, transform=full_height, color=ORANGE, alpha=0.2, lw=0, label="stretch")
     ax.set_ylabel("torque on the crank (N·m)")
 
 

@@ -141,7 +141,8 @@ def test_a_crank_that_rocks_against_work_and_energy(row, more, motion):
 
 
 def test_what_may_not_be_meant_is_noted(caplog):
-    se.loads(TRIPLE_ROCKER, rpm=0, load=1, profile={"phi1": [0, 1.57, 3.14], "load": [0, 1, 0]})
+    se.loads(TRIPLE_ROCKER, rpm=0, load=1, profile={"phi1": [0, 1.57, 3.14], "load": [0, 1, 0], "time": [0, 2, 5]})
+    assert "the column 'time' is not used" in caplog.text
     assert "only rocks, from phi1 = -90.00° to 90.00°" in caplog.text and "looks like radians" in caplog.text
     ends = [(place.real, place.imag) for place in joints_of(HOECKEN, np.array([220, 140]))["D"]]
     push = {"span": 80, "start": ends[0], "end": ends[1], "force": (10, 0), "during": "stretch", **STEEL}
