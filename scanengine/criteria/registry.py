@@ -16,6 +16,7 @@ from ..points.kinds import LINKAGE_TYPES
 from .batch import Batch
 from .kinematic import kinematic
 from .kinetostatic import DWELL_PLACES, kinetostatic
+from .lift import lift
 
 # It is asked at once for all of its criteria that are wanted, so that they can share their work.
 Provider = Callable[[Batch, Collection[str]], Arrays]
@@ -28,7 +29,7 @@ class Cost(IntEnum):
     STRETCH = 1
     TURN = 2
     ENVELOPE = 3
-    FORCES = 4  # even a single design's row has these only if they are named
+    SECOND_PASS = 4  # over the turn, once the guide is known. A design's row has these only if they are named
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,7 +54,7 @@ def _further(meaning: str, units: str, best: Better, cost: Cost, provider: Provi
 
 
 def _of_follower(meaning: str, units: str, best: Better = "least", members: tuple[str, ...] = ()) -> Criterion:
-    return Criterion(meaning, units, best, cost=Cost.FORCES, provider=kinetostatic, members=members)
+    return Criterion(meaning, units, best, cost=Cost.SECOND_PASS, provider=kinetostatic, members=members)
 
 
 CRITERIA = {
@@ -77,6 +78,13 @@ CRITERIA = {
         LENGTH,
         "least",
         Cost.ENVELOPE,
+    ),
+    "lift": _further(
+        "distance at which D passes the middle of a line's stretch on its way back",
+        LENGTH,
+        "greatest",
+        Cost.SECOND_PASS,
+        lift,
     ),
     "peak_force_a": _of_follower("greatest force in the joints O and A, for a unit load", NUMBER),
     "peak_force_b": _of_follower("greatest force in the joints B and C, for a unit load", NUMBER),

@@ -74,12 +74,12 @@ class Guiding(Duty):
         return self.fit.rule != "tolerance"
 
     def criteria(self) -> dict[str, float]:
-        """Every criterion but those of forces, after the guide's radius or direction."""
+        """Every criterion but the costliest, after the guide's radius or direction."""
         if self.fit.guide == "circle":
             own = {"radius": 1 / self.guide.curvature}
         else:
             own = {"direction": float(np.angle(self.guide.tangent, deg=True)) % 180}
-        return own | self.named([name for name, criterion in CRITERIA.items() if criterion.cost < Cost.FORCES])
+        return own | self.named([name for name, criterion in CRITERIA.items() if criterion.cost < Cost.SECOND_PASS])
 
     def named(self, names: Collection[str]) -> Row:
         return {name: cell_of(name, value) for name, value in measure(self.batch, names).items()}

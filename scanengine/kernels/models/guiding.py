@@ -6,6 +6,7 @@ from ..compiler import formula, inlined, kernel, reads, writes
 from ..compiler.formulas import WIDTH
 from ..compiler.lanes import Lanes, copysign, load, maximum, scratch, spread, sqrt, store
 from ..guide import Guide, deviation, local, normal_at, turned, turned_back
+from ..lift import lift
 from ..plane import Vector, combine, dot, left_of, norm, scaled, times
 from . import turn
 from .errors import FOUR_BAR_DIMENSIONS, SHIFT_COLUMNS, SHIFT_ROWS, keep_influences, worst_rows
@@ -24,9 +25,10 @@ from .four_bar import (
 from .turn import SAMPLE_COLUMNS, SAMPLE_ROWS
 from .variables import BEND, HALF_SPAN, PHI1, SHIFT, TILT, TOP_SPEED
 
-_ON_STRETCH = ("ripple", "advance", "length", "span", "speed_ratio", "below_top_speed", "sensitivity", "worst")
+_IF_NAMED = ("speed_ratio", "below_top_speed", "sensitivity", "worst", "lift")
+_ON_STRETCH = ("ripple", "advance", "length", "span", *_IF_NAMED)
 ROWS = np.dtype([(name, np.intp) for name in (*FOUR_BAR_ROWS, *turn.OUTPUT_ROWS, *_ON_STRETCH)])
-OPTIONAL = (*OPTIONAL_FOUR_BAR_ROWS, *turn.OUTPUT_ROWS, "speed_ratio", "below_top_speed", "sensitivity", "worst")
+OPTIONAL = (*OPTIONAL_FOUR_BAR_ROWS, *turn.OUTPUT_ROWS, *_IF_NAMED)
 _LEAST_ADVANCE = 1e-3  # per radian at the nodes, so that D does not turn back between them
 _LEAST_BEND = 1e-9  # with which a line is a circle too
 _PIECES = 4  # of the stretch, each of which turns by less than half a circle
@@ -101,6 +103,14 @@ def guiding_output_rows(x: np.ndarray, columns: int, steps: np.ndarray, layout: 
             sine = guide.curvature * place.x
             store(samples, (turn.POSITION, n * WIDTH), place.y - sine * place.x / (1 + sqrt(1 - sine * sine)))
         turn.output_rows(samples, count, layout[0], table, first)
+
+
+@kernel(reads(2), int, int, reads(1, ROWS), writes(2))
+def guiding_lift_rows(x: np.ndarray, columns: int, steps: int, layout: np.ndarray, table: np.ndarray) -> None:
+    for first in range(0, columns, WIDTH):
+        bar, phi1, half_span = load_bar(x, first), load(x, (PHI1, first)), load(x, (HALF_SPAN, first))
+        height = lift(bar, _load_guide(x, first, bar), phi1 - half_span, phi1 + half_span, steps)
+        store(table, (layout[0].lift, first), height)
 
 
 @kernel(reads(2), int, reads(1), float, int, reads(1, ROWS), writes(2))

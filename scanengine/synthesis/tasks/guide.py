@@ -10,6 +10,7 @@ import numpy as np
 from ...base.checks import Floats, Row
 from ...base.plane import cross, dot
 from ...base.quantities import DESIGN_NUMBERS
+from ...criteria import lift
 from ...criteria.batch import Batch, Tolerances
 from ...criteria.kinematic import best_fits
 from ...criteria.registry import NUMERIC_CRITERIA
@@ -31,6 +32,7 @@ from .task import Place, Requirement, Task, length_between
 # Coarse and fine.
 _NODES = {False: chebyshev_nodes(25), True: chebyshev_nodes(var.MOST_NODES)}
 _STEPS = {False: turn_steps(48), True: turn_steps(var.MOST_TURN_STEPS)}
+_LIFT_STEPS = {False: 18, True: lift.STEPS}
 _CANDIDATES = 3000
 _SPANS = {False: (40.0, 280.0), True: (15.0, 280.0)}  # degrees, of cranks that turn and of those that may rock
 _FITTED_AT = np.array([-0.5, -0.25, 0, 0.25, 0.5])[:, None]  # shares of the span
@@ -84,6 +86,11 @@ class LineTask(Task):
             site.check_length("length", self.length)
 
     def search(self, requirement: Requirement) -> Search:
+        if requirement.names("lift") and (self.radius or self.rocking):
+            why = (
+                "an arc has none" if self.radius else "a crank that rocks comes back the way that it went; drop rocking"
+            )
+            raise InputError(f"lift is the height of D's way back over a line, and {why}")
         model = GuideModel(
             **requirement.model_settings(self.length, is_held=self.line is not None),
             guide=self.name,
@@ -176,6 +183,8 @@ class GuideModel(FourBarModel):
             evaluator.floors.append(reserve("below_top_speed", nodes.size))
         if of_output := not {"stroke", "peak_velocity", "peak_acceleration"}.isdisjoint(names):
             add_output(evaluator, names, "stroke", self.scale, self.scale)
+        if "lift" in names:
+            quantities["lift"] = reserve("lift", unit=self.scale)
         if of_errors := self.error is not None or "sensitivity" in names:
             quantities["sensitivity"] = reserve("sensitivity", nodes.size)
         if self.error is not None:
@@ -187,6 +196,8 @@ class GuideModel(FourBarModel):
         evaluator.add_kernel(guiding.guiding_rows, nodes, layout)
         if of_output:
             evaluator.add_kernel(guiding.guiding_output_rows, _STEPS[fine], layout)
+        if "lift" in names:
+            evaluator.add_kernel(guiding.guiding_lift_rows, _LIFT_STEPS[fine], layout)
         if of_errors:
             moves = 0 if self.is_held_as_drawn else 3 if self._bends_freely else 2
             evaluator.add_kernel(guiding.guiding_error_rows, nodes, (self.error or 0) / self.scale, moves, layout)
