@@ -36,15 +36,44 @@ def assert_within(points, box):
     assert points.real.min() >= x0 and points.real.max() <= x1 and points.imag.min() >= y0 and points.imag.max() <= y1
 
 
-def assert_placed(row, pivots=None, room=None, fixed=(), rocking=False, **others):
+def assert_placed(row, pivots=None, room=None, fixed=(), avoid=(), rocking=False, **others):
     moving = motion(row, rocking)
     assert all(np.isfinite(places).all() for places in moving.values())
-    for letter, place in zip("OC", fixed, strict=False):
-        assert abs(moving[letter][0] - complex(*place)) < 1e-9 * row["size"]
+    for letter, place in zip("OCF", fixed, strict=False):
+        assert place is None or abs(moving[letter][0] - complex(*place)) < 1e-9 * row["size"]
     if pivots:
         assert_within(np.array([moving[letter][0] for letter in "OCF" if letter in moving]), pivots)
     if room:
         assert_within(np.concatenate(list(moving.values())), room)
+    for box in avoid:
+        for one, two in "OA", "CB", "AB", "AD", "BD", "DE", "FE":
+            assert not ({one, two} <= moving.keys() and enters(moving[one], moving[two], box).any()), (one, two, box)
+
+
+def enters(starts, ends, box):
+    """For each segment, by clipping it to the box's slabs."""
+    sides = [edge if side is None else side for side, edge in zip(box, [-np.inf] * 2 + [np.inf] * 2, strict=True)]
+    first, last = 0, 1
+    for part, low, high in (np.real, *sides[::2]), (np.imag, *sides[1::2]):
+        with np.errstate(all="ignore"):
+            shares = np.array([low - part(starts), high - part(starts)]) / part(ends - starts)
+        first, last = np.maximum(first, shares.min(axis=0)), np.minimum(last, shares.max(axis=0))
+    return first <= last
+
+
+def lift(row, line=None):
+    """The least distance from its line at which D passes the stretch's middle on its way back.
+
+    The line runs through the point `line`, or else midway between the stretch's extremes.
+    """
+    along = np.exp(1j * np.radians(row["direction"] + row["rotation"]))
+    there = joints(row, stretch(row))["D"] / along
+    back = joints(row, row["phi1"] + np.linspace(row["span"] / 2, 360 - row["span"] / 2, DENSE))["D"] / along
+    level = (there.imag.min() + there.imag.max()) / 2 if line is None else (line / along).imag
+    back -= complex((there[0].real + there[-1].real) / 2, level)
+    before = np.flatnonzero(np.diff(np.sign(back.real)))
+    steps = back[before + 1] - back[before]
+    return abs(back[before].imag - back[before].real * steps.imag / steps.real).min()
 
 
 def measured(row, rocking=False):

@@ -50,6 +50,7 @@ class Choice(CriteriaOptions):
     end: Annotated[str | None, _place("That line's end.")] = None
     pivots: Annotated[str | None, _place("A box x0,y0,x1,y1 for the fixed pivots, to draw.")] = None
     room: Annotated[str | None, _place("A box for all joints, to draw.")] = None
+    avoid: Annotated[list[str] | None, _place("A box to avoid, to draw. Repeatable.")] = None
     targets: Annotated[str | None, _place("A path's points or poses, as a row keeps them.")] = None
     motion: Annotated[Literal["turn", "stretch"] | None, _place("What the envelope covers.")] = None
     pivot_x: Annotated[float | None, _number("The lever's pivot F, with O at 0 and C on +x.", "Six-bar")] = None

@@ -77,8 +77,9 @@ class Search:
     seed: Annotated[int, Parameter(help="The same seed gives the same rows.")] = 0
     effort: Annotated[float, Parameter(help="How long to search, against the usual.")] = 1.0
     pivots: Annotated[str | None, _place("A box x0,y0,x1,y1 for every fixed pivot. An empty side is open.")] = None
-    fixed: Annotated[list[str] | None, _place("The pivot O as x,y; given again, the pivot C.")] = None
+    fixed: Annotated[list[str] | None, _place("The pivot O as x,y or none; given again, C; then a dwell's F.")] = None
     room: Annotated[str | None, _place("A box that no joint, nor D, leaves during the motion.")] = None
+    avoid: Annotated[list[str] | None, _place("A box that the links stay out of. Repeatable.")] = None
     unit: Unit = None
     output: Table = None
     plot: Annotated[Path | None, Parameter(help="Draw the front of two objectives, to a .png, .svg or .pdf.")] = None

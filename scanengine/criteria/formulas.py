@@ -19,7 +19,7 @@ from .registry import QUANTITIES, ROW_NAMES
 Function = Callable[[Any], Any]  # of a user: a DataFrame of designs in, a number for each out
 Define = Mapping[str, str | Function] | None
 
-_WORKING_COLUMNS = ("row", "count", "exists", "start", "end", "pivots", "room", "targets", "motion")
+_WORKING_COLUMNS = ("row", "count", "exists", "start", "end", "pivots", "room", "avoid", "targets", "motion")
 _LONGEST = 1000  # characters; Python's parser gives up on deep nesting
 _MOST_STEPS = 2000  # with all definitions written out
 _TYPED = {"≤": "<=", "≥": ">=", "≠": "!=", "−": "-", "°": "", "×": "*", "·": "*", "²": "**2"}

@@ -72,6 +72,7 @@ class Remembered(TypedDict, total=False):
     end: Point | str | None
     pivots: Sides | str | None
     room: Sides | str | None
+    avoid: Sequence[Sides | str] | str | None
     targets: str | None
     motion: Literal["turn", "stretch"] | None
 

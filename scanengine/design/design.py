@@ -20,7 +20,7 @@ from .duties.guiding import Guiding
 from .duties.meeting import Meeting
 from .followers import Dyad, added_follower, follower_name
 from .mechanism import Mechanism, rocking_angles
-from .placement import Box, GivenLine, Placement
+from .placement import Box, GivenLine, Placement, box_columns, checked_obstacles
 from .six_bar import SixBar, check_crank_turns
 from .targets import Targets
 
@@ -37,6 +37,7 @@ class Design:
     unit: str
     boxes: dict[str, Box]
     rocking: bool
+    avoid: tuple[Box, ...] = ()
 
     @classmethod
     def of(cls, given: Mapping[str, Any]) -> Self:
@@ -46,7 +47,8 @@ class Design:
         duty, unit = _duty(given), check_unit(given.get("unit"))
         boxes = {name: Box.checked(name, given.get(name)) for name in ("pivots", "room")}
         closed = {name: box for name, box in boxes.items() if not box.is_open}
-        return cls(duty.mechanism, duty, duty.placement, unit, closed, given.get("motion") == "stretch")
+        rocking, avoid = given.get("motion") == "stretch", checked_obstacles(given.get("avoid"))
+        return cls(duty.mechanism, duty, duty.placement, unit, closed, rocking, avoid)
 
     @cached_property
     def guiding(self) -> Guiding:
@@ -97,12 +99,15 @@ class Design:
         """The joints on the frame, in the drawing."""
         return self.placement(self.mechanism.pivots)
 
-    def swept_points(self) -> Complex:
-        """The places of every moving joint, and of D, in the drawing: on the stretch if it rocks."""
+    @property
+    def swept_angles(self) -> Floats:
+        """Dense crank angles over all of its motion: on the stretch if it rocks."""
         on_stretch = self.rocks and self.duty.may_rock
-        joints = self.joints(
-            np.linspace(*self.duty.stretch, _SAMPLES) if on_stretch else self.mechanism.reach(_SAMPLES)
-        )
+        return np.linspace(*self.duty.stretch, _SAMPLES) if on_stretch else self.mechanism.reach(_SAMPLES)
+
+    def swept_points(self) -> Complex:
+        """The places of every moving joint, and of D, in the drawing."""
+        joints = self.joints(self.swept_angles)
         return np.concatenate([places for letter, places in joints.items() if letter not in "OCF"])
 
     def criteria(self, also: Collection[str] = ()) -> Row:
@@ -129,7 +134,7 @@ class Design:
         if placement != Placement():
             row |= placement.columns
         row |= self.duty.trailing_columns | ({"unit": self.unit} if self.unit else {})
-        row |= {name: box.text for name, box in self.boxes.items()}
+        row |= box_columns(self.boxes, self.avoid)
         return row | ({"motion": "stretch"} if self.rocking and linkage.turns_fully else {})
 
 

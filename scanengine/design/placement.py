@@ -3,8 +3,9 @@
 import cmath
 import json
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any, NamedTuple, Self
 
 import numpy as np
@@ -102,8 +103,8 @@ class Box(NamedTuple):
         return ",".join(f"{side:g}" if math.isfinite(side) else "" for side in self)
 
     @property
-    def text(self) -> str:
-        return as_text([side if math.isfinite(side) else None for side in self])
+    def given(self) -> list[float | None]:
+        return [side if math.isfinite(side) else None for side in self]
 
     @property
     def is_open(self) -> bool:
@@ -144,6 +145,24 @@ class Box(NamedTuple):
         """Anticlockwise, and back to the first."""
         x, y = [self.x0, self.x1, self.x1, self.x0, self.x0], [self.y0, self.y0, self.y1, self.y1, self.y0]
         return np.array(x) + 1j * np.array(y)
+
+
+def checked_obstacles(value: Any) -> tuple[Box, ...]:
+    """The boxes of `avoid`: from a list of them, or from a single one."""
+    given = [] if value is None else from_text("avoid", value)
+    boxes = list(given) if isinstance(given, Iterable) else [given]
+    if boxes and all(part is None or isinstance(part, Real) for part in boxes):
+        boxes = [given]
+    found = tuple(dict.fromkeys(Box.checked("a box to avoid", box) for box in boxes))
+    if any(box.is_open for box in found):
+        raise InputError(f"a box to avoid that is open on all sides leaves no place; avoid is {value!r}")
+    return found
+
+
+def box_columns(boxes: Mapping[str, Box], avoid: Sequence[Box]) -> dict[str, str]:
+    """As a row remembers them."""
+    columns = {name: as_text(box.given) for name, box in boxes.items()}
+    return columns | ({"avoid": as_text([box.given for box in avoid])} if avoid else {})
 
 
 class GivenLine(NamedTuple):

@@ -112,9 +112,10 @@ def _add_guide(dxf: _Dxf, scene: Scene) -> None:
 def _add_requirement(dxf: _Dxf, scene: Scene) -> None:
     """Its layers exist only in a drawing that needs them."""
     design = scene.design
-    if scene.boxes:
+    boxes = [*scene.boxes.values(), *scene.obstacles]
+    if boxes:
         dxf.document.layers.add("BOXES", color=_REQUIREMENT["BOXES"])
-    for corners in scene.boxes.values():
+    for corners in boxes:
         dxf.polyline(corners, "BOXES")
     places = design.duty.marks
     if places.size:

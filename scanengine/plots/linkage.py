@@ -151,6 +151,9 @@ def draw_curves(ax: Axes, scene: Scene, curves: "xr.Dataset") -> None:
 def _draw_requirement(ax: Axes, scene: Scene) -> None:
     for name, corners in scene.boxes.items():
         trace(ax, corners, **_BOX_STYLES[name], label=_BOX_LABELS[name], zorder=1.4)
+    for n, corners in enumerate(scene.obstacles):
+        label = "_" * bool(n) + "to avoid"  # once in the legend
+        ax.fill(corners.real, corners.imag, facecolor=(GREY, 0.2), edgecolor=GREY, hatch="///", label=label, zorder=1.3)
     if scene.meeting:
         _draw_targets(ax, scene, scene.meeting)
     elif (ends := scene.design.duty.marks).size:

@@ -80,6 +80,11 @@ class Scene:
         return {name: box.closed_around(middle, 5 * self.extent).corners for name, box in self.design.boxes.items()}
 
     @property
+    def obstacles(self) -> list[Complex]:
+        """Likewise, of the boxes to avoid."""
+        return [box.closed_around(complex(self.outline.mean()), 5 * self.extent).corners for box in self.design.avoid]
+
+    @property
     def miss_lines(self) -> Complex:
         """From each target to D, parted by NaN."""
         if not self.meeting:
@@ -172,7 +177,7 @@ class Scene:
         """The targets, and the sides of the boxes as far as they lie near the linkage."""
         wanted = [self.design.duty.marks]
         middle, reach = complex(outline.mean()), _BOXES_IN_VIEW * abs(outline - outline.mean()).max()
-        for box in self.design.boxes.values():
+        for box in (*self.design.boxes.values(), *self.design.avoid):
             sides = [
                 box.x0 + 1j * middle.imag,
                 box.x1 + 1j * middle.imag,

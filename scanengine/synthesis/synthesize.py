@@ -52,8 +52,9 @@ def synthesize(
     start: Point | str | None = None,
     end: Point | str | None = None,
     pivots: Sides | str | None = None,
-    fixed: Sequence[Point | str] | None = None,
+    fixed: Sequence[Point | str | None] | None = None,
     room: Sides | str | None = None,
+    avoid: Sequence[Sides | str] | None = None,
     where: Where = None,
     minimize: str | Sequence[str] | None = None,
     maximize: str | Sequence[str] | None = None,
@@ -82,7 +83,8 @@ def synthesize(
         start, end: In place of `length` or `stroke`: this very line. An arc runs anticlockwise between them.
         pivots, room: Boxes (x0, y0, x1, y1) that hold every fixed pivot, and every joint throughout the motion.
             A side that is None is open.
-        fixed: The pivot O, or O and C.
+        fixed: The pivots O, C and a dwell's F, as far as the list goes. One that is None is free.
+        avoid: Boxes that the links OA, CB, AB, AD and BD, and a follower's, stay out of during the motion.
         where: Conditions on lengths, criteria and formulas of those, judged on the required stretch.
         minimize, maximize: What ranks the designs. By default the least `size`; of a path with no tolerance the
             least `rms`; and of a dwell or poses the greatest transmission angle. Two objectives give about twenty
@@ -111,8 +113,9 @@ def checked_requirement(
     task: str,
     *,
     pivots: Sides | str | None = None,
-    fixed: Sequence[Point | str] | None = None,
+    fixed: Sequence[Point | str | None] | None = None,
     room: Sides | str | None = None,
+    avoid: Sequence[Sides | str] | None = None,
     where: Where = None,
     minimize: str | Sequence[str] | None = None,
     maximize: str | Sequence[str] | None = None,
@@ -128,7 +131,7 @@ def checked_requirement(
 ) -> Requirement:
     """From the arguments of `synthesize`: those that all tasks share, and the task's `own`."""
     chosen = _task(task, {name: value for name, value in own.items() if value is not None and value is not False})
-    site = Site.checked(chosen.line, pivots, room, fixed)
+    site = Site.checked(chosen.line, pivots, room, fixed, avoid)
     chosen.check_site(site)
     if isinstance(seed, bool) or not isinstance(seed, int | np.integer) or seed < 0:
         raise InputError(f"seed must be a whole number from 0 up, but is {seed!r}")

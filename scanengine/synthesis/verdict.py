@@ -27,7 +27,8 @@ def unmet(requirement: Requirement, arguments: Row) -> list[str]:
     faults += [limit.reached(judged) for limit in failed]
     told = {limit.text for limit in failed}
     faults += [f"`{test.text}` does not hold" for test in goal.failed_tests(judged) if test.text not in told]
-    for letter, wanted, place in zip("OC", requirement.site.fixed, design.pivots, strict=False):
+    for letter, wanted in requirement.site.fixed.items():
+        place = design.pivots["OCF".index(letter)]
         if not cmath.isclose(place, wanted, abs_tol=_ROUNDING * model.scale):
             faults.append(f"the pivot {letter} is {abs(place - wanted):.4g} from its given place")
     if requirement.ground and not math.isclose(linkage.ground, requirement.ground, rel_tol=_ROUNDING):

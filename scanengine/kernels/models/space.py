@@ -8,20 +8,21 @@ from ..compiler import Record, formula, inlined, kernel, reads, routine, writes
 from ..compiler.formulas import WIDTH
 from ..compiler.lanes import Lanes, load, maximum, scratch, spread, store
 from ..plane import Vector, combine, minus, norm, over, scaled, times
-from .dwelling import follow, load_dyad
-from .four_bar import angle_between, heading, joints, load_bar, load_vector, store_vector
+from .dwelling import Dyad, follow, load_dyad
+from .four_bar import Bar, angle_between, heading, joints, load_bar, load_vector, store_vector
 from .variables import CENTRE_X, ORIGIN_X, ROTATION, WAY
 
-ROWS = np.dtype(
-    [(name, np.intp) for name in ("stretch", "anchor", "frame", "on_fixed", "beyond_pivots", "beyond_room", "envelope")]
-)
-OPTIONAL = ("anchor", "on_fixed", "envelope")
+OPTIONAL = ("anchor", "on_fixed", "envelope", "into_obstacles")
+ROWS = np.dtype([(name, np.intp) for name in ("stretch", "frame", "beyond_pivots", "beyond_room", *OPTIONAL)])
+JOINTS = "OCFABDE"  # without a lever O stands for F, and without a rod D for E
+PIVOTS = 3
 SITE = np.dtype(
     [
-        ("middle", float, 2),  # of the given line
-        ("direction", float, 2),
-        ("fixed", np.intp),  # how many pivots are given
-        ("origin", float, 2),
+        ("direction", float, 2),  # of the given line, whose middle is at 0
+        ("is_given", np.int8, PIVOTS),
+        ("is_held", np.int8, PIVOTS),  # by rows, since bounds cannot do it
+        ("places", float, (PIVOTS, 2)),
+        ("holds_rotation", bool),
         ("rotation", float),
         ("has_rod", bool),
         ("has_lever", bool),
@@ -29,9 +30,8 @@ SITE = np.dtype(
     ],
     align=True,
 )
-PIVOTS = 3  # O, C and F. Without a lever, O stands for F
 _EXACT = 1e-12
-_MOVING = 4  # A, B, D and E
+_JOINT_COLUMNS = len(JOINTS) * WIDTH
 
 
 class Frame(NamedTuple):
@@ -67,16 +67,37 @@ def _beyond(sides: np.ndarray, side: int, point: Vector) -> Lanes:
     return sides[side, 0] * point.x + sides[side, 1] * point.y - sides[side, 2]
 
 
-@routine
+@inlined
 def _anchored_frame(way: Lanes, site: Record, rows: Record, table: np.ndarray, first: int) -> Frame:
-    """The frame that puts the model's anchor on the given line. Given pivots then become rows that must be zero."""
+    """The frame that puts the model's anchor on the given line."""
     turn = over(scaled(way, _given(site.direction)), load_vector(table, rows.anchor + 2, first))
-    frame = Frame(minus(_given(site.middle), times(turn, load_vector(table, rows.anchor, first))), turn)
-    off = minus(frame.origin, _given(site.origin))
-    misses = off.x, off.y, angle_between(heading(spread(site.rotation)), turn)
-    for n in range(site.fixed + 1 if site.fixed else 0):
-        store_vector(table, rows.on_fixed + 2 * n, first, Vector(_EXACT + misses[n], _EXACT - misses[n]))
-    return frame
+    return Frame(scaled(-1.0, times(turn, load_vector(table, rows.anchor, first))), turn)
+
+
+@inlined
+def _hold_at_zero(miss: Lanes, table: np.ndarray, row: int, first: int) -> int:
+    """By two rows that must not be negative. Returns the next row."""
+    store_vector(table, row, first, Vector(_EXACT + miss, _EXACT - miss))
+    return row + 2
+
+
+@inlined
+def motion_of(site: Record, rows: Record, table: np.ndarray, first: int) -> tuple[Lanes, Lanes]:
+    start, end = load_vector(table, rows.stretch, first)
+    if site.whole_turn:
+        start, end = 0.5 * (start + end), 0.5 * (start + end) + 2 * np.pi
+    return start, end
+
+
+@routine
+def keep_joints(bar: Bar, dyad: Dyad, phi1: Lanes, site: Record, points: np.ndarray) -> None:
+    """Write the JOINTS side by side, in the linkage's own frame."""
+    at, o = joints(bar, heading(phi1)), Vector(spread(0), spread(0))
+    e = combine(1.0, dyad.pivot, 1.0, follow(dyad, at.d, site.has_lever).arm) if site.has_rod else at.d
+    c, f, b = Vector(bar.ground, o.y), dyad.pivot if site.has_lever else o, combine(1.0, at.crank, 1.0, at.coupler)
+    places = o, c, f, at.crank, b, at.d, e
+    for n in range(len(places)):
+        store_vector(points, 0, n * WIDTH, places[n])
 
 
 @routine
@@ -101,9 +122,6 @@ def _envelope_row(points: np.ndarray, start: int, stop: int, centre: Vector) -> 
     return 2 * reach
 
 
-_POINT_COLUMNS = _MOVING * WIDTH
-
-
 @kernel(reads(2), int, reads(1), reads(1, SITE), reads(2), reads(2), reads(1, ROWS), writes(2))
 def space_rows(
     x: np.ndarray,
@@ -119,7 +137,8 @@ def space_rows(
 
     `beyond_room` and `envelope` have parts for each of the PIVOTS, and then for each sample.
     """
-    site, rows, points = sites[0], layout[0], scratch(2, _POINT_COLUMNS)
+    site, rows, points = sites[0], layout[0], scratch(2, _JOINT_COLUMNS)
+    joint_count = _JOINT_COLUMNS // WIDTH - (not site.has_rod)
     for first in range(0, columns, WIDTH):
         bar, centre, frame = load_bar(x, first), load_vector(x, CENTRE_X, first), load_frame(x, first)
         if rows.anchor >= 0:
@@ -127,31 +146,25 @@ def space_rows(
         store_vector(table, rows.frame, first, frame.origin)
         store_vector(table, rows.frame + 2, first, frame.turn)
 
-        dyad, o = load_dyad(x, first, bar, site.has_lever), Vector(spread(0), spread(0))
-        store_vector(points, 0, 0, o)
-        store_vector(points, 0, WIDTH, Vector(bar.ground, o.y))
-        store_vector(points, 0, 2 * WIDTH, dyad.pivot if site.has_lever else o)
+        dyad, (start, end) = load_dyad(x, first, bar, site.has_lever), motion_of(site, rows, table, first)
+        keep_joints(bar, dyad, start, site, points)
+        held = rows.on_fixed
         for n in range(PIVOTS):
+            if site.is_held[n]:
+                off = minus(in_machine(frame, load_vector(points, 0, n * WIDTH)), _given(site.places[n]))
+                held = _hold_at_zero(off.y, table, _hold_at_zero(off.x, table, held, first), first)
             # A given pivot is known to be within the boxes, and may lie on their very edge.
-            stop = n if n < site.fixed or (n == PIVOTS - 1 and not site.has_lever) else n + 1
+            stop = n if site.is_given[n] or (n == PIVOTS - 1 and not site.has_lever) else n + 1
             _box_rows(points, n, stop, frame, pivots, table, rows.beyond_pivots + n * pivots.shape[0], first)
             _box_rows(points, n, stop, frame, room, table, rows.beyond_room + n * room.shape[0], first)
             if rows.envelope >= 0:
                 store(table, (rows.envelope + n, first), _envelope_row(points, n, n + 1, centre))
+        if site.holds_rotation:
+            _hold_at_zero(angle_between(heading(spread(site.rotation)), frame.turn), table, held, first)
 
-        start, end = load_vector(table, rows.stretch, first)
-        if site.whole_turn:
-            start, end = 0.5 * (start + end), 0.5 * (start + end) + 2 * np.pi
-        moving = _MOVING if site.has_rod else _MOVING - 1
         for n in range(shares.size):
-            at = joints(bar, heading(start + shares[n] * (end - start)))
-            store_vector(points, 0, 0, at.crank)
-            store_vector(points, 0, WIDTH, combine(1.0, at.crank, 1.0, at.coupler))
-            store_vector(points, 0, 2 * WIDTH, at.d)
-            if site.has_rod:
-                store_vector(
-                    points, 0, 3 * WIDTH, combine(1.0, dyad.pivot, 1.0, follow(dyad, at.d, site.has_lever).arm)
-                )
-            _box_rows(points, 0, moving, frame, room, table, rows.beyond_room + (PIVOTS + n) * room.shape[0], first)
+            keep_joints(bar, dyad, start + shares[n] * (end - start), site, points)
+            row = rows.beyond_room + (PIVOTS + n) * room.shape[0]
+            _box_rows(points, PIVOTS, joint_count, frame, room, table, row, first)
             if rows.envelope >= 0:
-                store(table, (rows.envelope + PIVOTS + n, first), _envelope_row(points, 0, moving, centre))
+                store(table, (rows.envelope + PIVOTS + n, first), _envelope_row(points, PIVOTS, joint_count, centre))

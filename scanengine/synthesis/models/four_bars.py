@@ -21,8 +21,8 @@ from ...points.fourbar import Pose, arm_and_bend, coupler_place
 from ...points.kernel_calls import linkage_types
 from ..search.goal import Goal, floor_of
 from ..search.model import ANY_ANGLE, CARRIED, LEAST, Evaluator, Range, Rows, Starts
+from .placing import Placing
 from .seeds import Ranges, Sampler, Seeds
-from .site import Placing
 
 SHORTEST, LONGEST = 1e-3, 30.0  # in units of a model's scale
 _CANDIDATES = 3000
@@ -63,8 +63,12 @@ class FourBarModel:
 
     @property
     def given(self) -> Row:
-        lengths = {name: low for name, (low, high) in self.ranges.items() if low == high}
-        return lengths | self.placing.given
+        """The arguments that the requirement fixes."""
+        return {name: low for name, (low, high) in self.ranges.items() if low == high}
+
+    def settled(self, arguments: Row) -> Row:
+        arguments = arguments | self.given
+        return arguments | self.placing.on_fixed(arguments)
 
     @property
     def sampler(self) -> Sampler:

@@ -56,7 +56,7 @@ def _within_limits(model: Model, goal: Goal, x: Floats) -> Finished | None:
     for attempt in range(_ATTEMPTS):
         limits = tuple(replace(one, margin=margin) for one, margin in zip(goal.limits, margins.tolist(), strict=True))
         x = polish(model, replace(goal, limits=limits), x[None], _TRIALS, fine=True).x[0]
-        arguments = model.arguments(x)
+        arguments = model.settled(model.arguments(x))
         if not (row := _judged(model, goal, arguments)):
             break
         slacks = np.array([0.0 if limit.equal else limit.slack(row) for limit in goal.limits])
@@ -73,7 +73,7 @@ def _within_limits(model: Model, goal: Goal, x: Floats) -> Finished | None:
 
 def as_it_is(model: Model, goal: Goal, x: Floats) -> Finished | None:
     """For a design that meets the limits already, though it is no optimum."""
-    arguments = model.arguments(x)
+    arguments = model.settled(model.arguments(x))
     row = _judged(model, goal, arguments)
     printed = row and _as_printed(model, goal, arguments, row)
     return Finished(x, printed) if printed and can_be_built(goal, printed) else None
@@ -91,16 +91,16 @@ def _as_printed(model: Model, goal: Goal, arguments: Row, reached: Row) -> Row |
     """With the fewest decimals at which it still meets its goal, and is nearly as good as what it has `reached`."""
     worst_cost = goal.objective.cost(reached, _ROUNDING_COST) + goal.negligible / 2
     magnitude = math.floor(math.log10(max(arguments[name] for name in (*LENGTHS, "k"))))
-    given = model.given
-    free = [name for name, value in arguments.items() if value is not None and name in QUANTITIES and name not in given]
+    free = [name for name, value in arguments.items() if value is not None and name in QUANTITIES]
     units = {name: QUANTITIES[name].units for name in free}
     for digits in _DIGITS:
         decimals = {LENGTH: digits - 1 - magnitude, DEGREE: digits - 3}
         rounded = {name: round(arguments[name], decimals[units[name]]) for name in free if units[name] in decimals}
-        row = _judged(model, goal, arguments | rounded)
+        rounded = model.settled(arguments | rounded)
+        row = _judged(model, goal, rounded)
         if row and _meets(goal, row) and goal.objective.cost(row) <= worst_cost:
             try:
-                row = model.confirmed(arguments | rounded, row)
+                row = model.confirmed(rounded, row)
             except InputError:
                 return None
             if _meets(goal, row):

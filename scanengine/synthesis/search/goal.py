@@ -48,6 +48,7 @@ class Limit:
     keeps_in_hand: bool = False  # whether it is a little tighter than the tolerance that the user gave
     size: float | None = None  # what misses are shares of, if not of the limit itself
     soft: bool = False  # whether it is dropped if no design can keep it
+    is_barrier: bool = False  # whether a descent seldom gets through from the wrong side, so starts should keep it
     wording: str = ""  # a clause that tells the value reached, of a quantity that users do not know by name
 
     @property

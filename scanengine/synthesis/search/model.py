@@ -118,10 +118,6 @@ class Model(Protocol):
     def bounds(self) -> Floats:
         """The least and the greatest of each variable, as two rows. One with infinite bounds stays as it starts."""
 
-    @property
-    def given(self) -> Row:
-        """The arguments that the requirement fixes, and that are never rounded."""
-
     def evaluator(self, names: Collection[str], fine: bool) -> Evaluator:
         """What measures at least the named quantities: at few samples, or if `fine` at many."""
 
@@ -139,6 +135,9 @@ class Model(Protocol):
 
     def arguments(self, x: Floats) -> Row:
         """The design, as `evaluate` takes it."""
+
+    def settled(self, arguments: Row) -> Row:
+        """With what the requirement decides of them made exact, which polishing and rounding leave a little off."""
 
     def judged(self, arguments: Row, names: Collection[str]) -> Row:
         """Its row with at least these quantities, measured exactly. An `InputError` says that it does not work."""

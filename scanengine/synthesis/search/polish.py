@@ -21,6 +21,7 @@ RIPPLE_WEIGHT = 1 / 6  # a ripple falls like the sixth power of the stretch, and
 _RESIDUAL_WEIGHT = 0.5  # polishing lowers a root mean square a lot too
 _NOTICEABLE_SHARE = 0.3  # of its typical size, for an objective that may pass through zero
 _MENDABLE = 30  # times the tolerance; a greater ripple is seldom polished away
+_BARRIER_WEIGHT, _SHALLOW = 1.5, 0.05  # the second in scales
 _FIRST_WEIGHTS = (1.0, 0.5, 10.0)  # of the objective, the ripple and the other limits
 _FIRST_CURVATURE, _FIRST_DAMPING = 1.0, 3.0
 _LEAST_GAIN = {False: 1e-6, True: 1e-10}
@@ -107,6 +108,7 @@ def merits_of(model: Model, goal: Goal, x: Floats) -> Floats:
     name, merits = goal.objective.quantity, np.empty(len(x))
     weight = RIPPLE_WEIGHT if evaluator.quantities[name].ripple else 1
     weight = _RESIDUAL_WEIGHT if name in evaluator.residuals else weight
+    barriers = [evaluator.quantities[limit.terms[0]] for limit in goal.limits if limit.is_barrier]
     at_a_time = _MEASURED_AT_A_TIME // evaluator.lanes
     for first in range(0, len(x), at_a_time):
         designs = np.repeat(x[first : first + at_a_time], evaluator.lanes, axis=0)
@@ -115,6 +117,9 @@ def merits_of(model: Model, goal: Goal, x: Floats) -> Floats:
         levels_of(table, constraints, levels)
         cost, ripple, shortfall = levels[:, : len(designs) : evaluator.lanes]
         merit = weight * np.arcsinh(cost / _noticeable(name, evaluator, model)) + RIPPLE_WEIGHT * np.log1p(ripple)
+        for rows in barriers:
+            depth = table[rows.first : rows.stop, : len(designs) : evaluator.lanes].max(axis=0, initial=0)
+            merit += _BARRIER_WEIGHT * np.log1p(depth / _SHALLOW)
         merits[first : first + at_a_time] = merit + np.log1p(2 * shortfall + ripple / _MENDABLE)
     return merits
 

@@ -14,8 +14,9 @@ from ...criteria.kinematic import best_spans
 from ...points.kinds import LINKAGE_TYPES
 from ...queries.fronts.rounding import at_corners
 from ...queries.selection import Selection
+from ..models.placing import Placing
 from ..models.seeds import Seeds
-from ..models.site import Placing, Site
+from ..models.site import Site
 from ..search.finishing import finish
 from ..search.front import along_levels
 from ..search.goal import IN_HAND, MAXIMIZE, MINIMIZE, Goal, Limit, Objective, checked_only, floor_of, limits_in

@@ -161,6 +161,8 @@ class DwellTask(Task):
             return 5 * least
         if not self.turns:
             return 2 * self.travel
+        if len(fixed := list(requirement.site.fixed.values())) > 1 and fixed[0] != fixed[1]:
+            return abs(fixed[1] - fixed[0])
         if (diagonal := requirement.site.for_pivots.diagonal) < np.inf:
             return diagonal / 3
         if requirement.stock:

@@ -137,9 +137,9 @@ class PathModel(TargetModel):
         if self.placing.site.confines:
             o, c = self.placing.random_pivots(rng, count)
             guesses[: path_scan.WEIGHT_O] = o.real, o.imag, c.real, c.imag
-            for n, row in enumerate((path_scan.WEIGHT_O, path_scan.WEIGHT_C)):
+            for letter, row in ("O", path_scan.WEIGHT_O), ("C", path_scan.WEIGHT_C):
                 in_box = 0 if self.placing.site.for_pivots.is_open else _BOX_WEIGHT * rng.random(count) ** 3
-                guesses[row] = _GIVEN_WEIGHT if n < len(self.placing.site.fixed) else in_box
+                guesses[row] = _GIVEN_WEIGHT if letter in self.placing.site.fixed else in_box
         path_scan.scan_path(x, self.packed(targets, np.zeros(len(targets))), targets.timed, guesses, rms)
 
         x = np.ascontiguousarray(x[:, np.argsort(np.nan_to_num(rms * self._handicap(x), nan=np.inf))[:_KEPT]])

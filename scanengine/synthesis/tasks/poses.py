@@ -160,9 +160,9 @@ class PoseModel(TargetModel):
         places, axes = self.placing.normalized(targets.places)[:, None], np.exp(1j * _radians(targets))[:, None]
         nearest, furthest = np.log(_PIN_REACHES)
         site, links = self.placing.site, []
-        for n, pivots in enumerate(self.placing.random_pivots(rng, _LINKS)):
+        for letter, pivots in zip("OC", self.placing.random_pivots(rng, _LINKS), strict=True):
             pins = np.exp(rng.uniform(nearest, furthest, _LINKS) + 2j * np.pi * rng.random(_LINKS))
-            is_held = n < len(site.fixed) or (site.confines and len(targets) <= _ANY_PIVOT_SERVES)
+            is_held = letter in site.fixed or (site.confines and len(targets) <= _ANY_PIVOT_SERVES)
             fitted = _fitted_links(places, axes, pins, pivots, is_held)
             links.append(fitted[:, rng.integers(_KEPT_LINKS, size=_CANDIDATES)])
         (pin_a, o), (pin_b, c) = links

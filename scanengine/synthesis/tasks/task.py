@@ -21,8 +21,9 @@ from ...errors import InputError
 from ...making.stacking import Stock
 from ...points.compiling import POINTS
 from ..models.four_bars import LONGEST, FourBarModel
+from ..models.placing import Placing
 from ..models.seeds import Ranges
-from ..models.site import Placing, Site
+from ..models.site import Site
 from ..search.goal import MAXIMIZE, MINIMIZE, Goal, Limit, Objective, TieBreak, checked_only, floor_of, limits_in
 from ..search.search import Rounds, Search
 from .limits import OnGround, judged_transmission, just_met, off_dead_points, refuse_contradictions, stackable
@@ -197,7 +198,7 @@ class Requirement:
         if self.ground or any(limit.names & {"size", "envelope", "shortest", "ground"} for limit in self.limits):
             return {}
         corners = list(self.site.pivots.corners) if math.isfinite(self.site.pivots.diagonal) else []
-        drawn = np.array([*places, *self.site.fixed, *corners], complex)
+        drawn = np.array([*places, *self.site.fixed.values(), *corners], complex)
         size = max(least, _SIZE_IN_EXTENTS * max(np.ptp(drawn.real), np.ptp(drawn.imag))) if drawn.size else least
         return {"size": float(f"{size:.2g}")} if size else {}
 
