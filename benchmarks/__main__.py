@@ -28,6 +28,7 @@ BENCHMARKS = QUOTED | {
     "census": scans.census,
     "billion": scans.billion,
     "fronts": synthesis.fronts,
+    "clearing": synthesis.clearing,
     "waits": synthesis.waits,
     "five-points": synthesis.five_points,
     "s3": s3.s3,

@@ -80,6 +80,14 @@ def fronts() -> Benchmark:
         yield Workload(f"the front of {name}", partial(call, **two, where=_DRIVEN), rounds=2, peer=single)
 
 
+def clearing() -> Benchmark:
+    """With `lift`, and with two boxes to avoid; each beside the same placed line without."""
+    for case in _cases("clearing"):
+        name, plain = case.pop("name"), {"where": case["where"][:1], "avoid": None}
+        call = partial(se.synthesize, **case, effort=scaled(1, 0.1), progress=False)
+        yield Workload(name, call, peer=Workload("the placed line", partial(call, **plain)))
+
+
 def waits() -> Benchmark:
     """A refusal, and the made parts of a long path."""
     hopeless = ["stroke >= 60", "span >= 230", "speed_ratio >= 0.9", "transmission_cycle >= 45"]

@@ -55,7 +55,7 @@ def test_a_query_asks_for_lift():
     "given",
     [
         {"task": "poses", **LID, "pivots": (-80, -60, -10, -10), "avoid": [(2, None, 8, 0), (-100, None, -90, 0)]},
-        LINE | {"avoid": [(30, -50, 31, -49), (None, 1, None, None)], "pivots": (-80, -160, 180, -60)},
+        LINE | {"avoid": [(59, -71, 61, -69), (None, 1, None, None)]},
         DWELL | {"fixed": [(0, 0), (100, 0)], "avoid": [(None, None, None, -45), (-10, 60, 40, 200)]},
         DWELL | {"fixed": [(0, 0), (100, 0), (60, 110)]},
         DWELL | {"fixed": [(0, 0), None, (60, 110)]},

@@ -53,7 +53,7 @@ class LineTask(Task):
 
     name = "line"
     kernels = (*JUDGING, *Task.kernels)
-    columns = ("span", *Task.columns, "deviation", "worst_deviation", "speed_ratio")
+    columns = ("span", *Task.columns, "deviation", "worst_deviation", "speed_ratio", "lift")
     tolerance: float
     radius: float | None = None
 
