@@ -8,7 +8,7 @@ from contextlib import nullcontext
 import llvmlite.binding as llvm
 import numba
 
-from . import explorer, internals, kernels, level, s3, scans, synthesis
+from . import explorer, internals, kernels, level, outputs, s3, scans, synthesis
 from .report import report
 from .versions import unpacked, version
 from .workload import ROOT, TINY
@@ -29,6 +29,7 @@ BENCHMARKS = QUOTED | {
     "billion": scans.billion,
     "fronts": synthesis.fronts,
     "clearing": synthesis.clearing,
+    "outputs": outputs.outputs,
     "waits": synthesis.waits,
     "five-points": synthesis.five_points,
     "s3": s3.s3,

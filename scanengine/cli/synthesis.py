@@ -41,7 +41,7 @@ if TYPE_CHECKING:
 
 synthesize = App(
     name="synthesize",
-    help="From a requirement to ranked designs: a line, a circle, a path, poses or a dwell.",
+    help="From a requirement to ranked designs: a line, a circle, a path, poses, a dwell, a function or a swing.",
     sort_key=-1,
 )
 _TARGETS_IN_A_CELL = 400

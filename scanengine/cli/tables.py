@@ -95,9 +95,10 @@ def deliver_designs(
     if output:
         write_columns(columns, output)
     exact = (*LENGTHS, "k", "omega", "phi1", "span", *DYAD, *PLACEMENT)
+    point = ("k", "omega") if any(columns["k"]) else ()  # a function or a swing has none
     table = {
         name: [float(f"{one:.6g}") if isinstance(one, float) and name not in exact else one for one in columns[name]]
-        for name in (*LENGTHS, "k", "omega", "phi1", *shown, "unit")
+        for name in (*LENGTHS, *point, "phi1", *shown, "unit")
         if name in columns
     }
     show(table | _marks(range(len(designs)), compromise), len(designs), what, digits=12, settings=("unit",))

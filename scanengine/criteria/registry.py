@@ -17,6 +17,7 @@ from .batch import Batch
 from .kinematic import kinematic
 from .kinetostatic import DWELL_PLACES, kinetostatic
 from .lift import lift
+from .rocker import rocker
 
 # It is asked at once for all of its criteria that are wanted, so that they can share their work.
 Provider = Callable[[Batch, Collection[str]], Arrays]
@@ -79,6 +80,12 @@ CRITERIA = {
         "least",
         Cost.ENVELOPE,
     ),
+    "swing": _further(
+        "whole range of a crank-rocker's rocker, or of a six-bar's lever", DEGREE, "greatest", Cost.CLOSED_FORM, rocker
+    ),
+    "time_ratio": _further(
+        "crank angle of a crank-rocker's slower stroke over its faster", NUMBER, "greatest", Cost.CLOSED_FORM, rocker
+    ),
     "lift": _further(
         "distance at which D passes the middle of a line's stretch on its way back",
         LENGTH,
@@ -100,10 +107,7 @@ USUAL_CRITERIA = tuple(name for name, criterion in CRITERIA.items() if criterion
 
 # What only a design with another duty has.
 
-OF_SIX_BAR = {
-    "swing": Quantity("whole range of the lever", DEGREE, "greatest"),
-    "within": Quantity("how far the output strays from its middle place in the dwell", DEGREE),
-}
+OF_SIX_BAR = {"within": Quantity("how far the output strays from its middle place in the dwell", DEGREE)}
 
 OF_TARGETS = {"rms": Quantity("root mean square of the targets' distances from D", LENGTH)}
 

@@ -18,6 +18,7 @@ from .duties.duty import Duty, Fit
 from .duties.dwelling import Dwelling, check_dwell
 from .duties.guiding import Guiding
 from .duties.meeting import Meeting
+from .duties.turning import turning_duty
 from .followers import Dyad, added_follower, follower_name
 from .mechanism import Mechanism, rocking_angles
 from .placement import Box, GivenLine, Placement, box_columns, checked_obstacles
@@ -63,6 +64,8 @@ class Design:
 
     def driving(self, follower: str | None, pivot: float | None) -> "Design":
         """With a follower on D. By default that is its own, or the one that its guide or a `pivot` implies."""
+        if not self.mechanism.has_point:
+            raise InputError("a function or a swing has no coupler point to drive a follower; its output is the rocker")
         name = follower_name(self.mechanism.follower, follower, pivot, self.duty.fit.guide)
         if self.six_bar:
             return self
@@ -139,7 +142,7 @@ class Design:
 
 
 def _duty(given: Mapping[str, Any]) -> Duty:
-    """A dyad makes it a dwell, and targets a meeting. Any other design guides."""
+    """A dyad makes it a dwell, and targets a meeting or a duty of the rocker. Any other design guides."""
     four_bar, dyad = Mechanism.checked(given), Dyad.checked(given)
     numbers = {name: optional_number(given, name) for name in CHOOSING}
     dwell, within = numbers["dwell"], numbers["within"]
@@ -153,5 +156,6 @@ def _duty(given: Mapping[str, Any]) -> Duty:
     if dyad:
         return Dwelling(SixBar.of(four_bar, dyad), placement, fit, dyad, dwell, within)
     if given.get("targets") is not None:
-        return Meeting(four_bar, placement, fit, Targets.of_row(given["targets"]))
+        of_rocker = turning_duty(four_bar, placement, fit, given["targets"])
+        return of_rocker or Meeting(four_bar, placement, fit, Targets.of_row(given["targets"]))
     return Guiding(four_bar, placement, fit, line)

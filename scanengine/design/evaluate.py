@@ -33,7 +33,8 @@ def evaluate(*positional: Any, **keywords: Any) -> xr.Dataset:
 
     A row, or a DataFrame of rows, serves in place of the numbers. Plain arrays all lie along `mechanism`, one entry a
     design; DataArrays broadcast by name. A design with a NaN, or one whose crank does not reach `phi1`, gives NaN.
-    A row with targets is judged by those, with their `rms`, and its criteria of a guide are NaN.
+    A row with targets is judged by those, with their `rms` or `within`, and
+    its criteria of a guide are NaN.
 
     Args:
         tolerance, dwell_tolerance: A length, and a share of the stroke.

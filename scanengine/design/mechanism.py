@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -31,6 +31,8 @@ class Mechanism:
     omega: float
     phi1: float
     follower: Follower | None = None  # only a SixBar has one
+
+    has_point: ClassVar[bool] = True
 
     @classmethod
     def checked(cls, given: Mapping[str, Any]) -> Self:
@@ -131,3 +133,16 @@ class Mechanism:
     def warn_of_high_forces(self) -> None:
         for warning in self.warnings:
             warnings.warn(warning, stacklevel=3)
+
+
+class BareFourBar(Mechanism):
+    """With no coupler point. Where a D is asked for, it is the rocker's pin B."""
+
+    has_point = False
+
+    def __str__(self) -> str:
+        return f"{self.linkage};  φ1 = {self.phi1:.6g}°"
+
+    @property
+    def lengths(self) -> list[float]:
+        return list(self.linkage.lengths)

@@ -22,7 +22,8 @@ def dimensions(mechanism: Mechanism) -> dict[str, float]:
     """The dimensions that a machinist makes. D's two are on the coupler: along AB from A, and to its left."""
     linkage, place, dyad = mechanism.linkage, mechanism.on_coupler, mechanism.follower
     found = {"ground": linkage.ground, "r": linkage.r, "b": linkage.b, "c": linkage.c}
-    found |= {"along": place.real, "across": place.imag}
+    if mechanism.has_point:
+        found |= {"along": place.real, "across": place.imag}
     if isinstance(dyad, Dyad):
         found |= {"pivot_x": dyad.pivot.real, "pivot_y": dyad.pivot.imag, **dyad.lengths}
     return found
@@ -60,7 +61,8 @@ class Variants:
         """Each part's lengths, k and omega, as columns. A link that the error has eaten is NaN."""
         made = self._made
         lengths = [np.where(made[name] > 0, made[name], np.nan) for name in LENGTHS]
-        return [*lengths, *arm_and_bend(made["b"], made["along"], made["across"])]
+        along, across = made.get("along", made["b"]), made.get("across", 0 * made["b"])
+        return [*lengths, *arm_and_bend(made["b"], along, across)]
 
     def pose(self, angles: Floats) -> Pose:
         return poses([*self.numbers, angles], self.nominal.linkage.branch)

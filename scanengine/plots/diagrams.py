@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from ..base.quantities import DEGREE, amount
-from ..design.duties.duty import Ripple
+from ..design.duties.duty import Ripple, angles_around
+from ..design.duties.turning import Generating
 from ..design.six_bar import Dwell, SixBar
 from .linkage import NUMBERED_UP_TO
 from .style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, NotebookFigure, annotate, with_unit
@@ -54,7 +55,19 @@ def _misses_diagram(ax: Axes, ripple: Ripple) -> None:
         ax.plot(ripple.angles, ripple.values, "o", color=PURPLE, clip_on=False)
         for number, place in enumerate(zip(ripple.angles, ripple.values, strict=True), 1):
             annotate(ax, number, complex(*place), 6j, ha="center", fontsize="x-small")
-    ax.set(ylim=(0, 1.15 * ripple.limit), ylabel=with_unit(ripple.label, ripple.unit))
+    top = 1.15 * ripple.limit
+    ax.set(ylim=(-top if ripple.values.min() < 0 else 0, top), ylabel=with_unit(ripple.label, ripple.unit))
+
+
+def function_diagram(ax: Axes, duty: Generating) -> None:
+    """The rocker's angle, from the zero that the targets count from."""
+    angles, targets = angles_around(*duty.stretch, duty.mechanism), duty.targets.angles
+    ax.axvspan(*duty.stretch, color=ORANGE, alpha=0.2, linewidth=0)
+    ax.plot(angles, duty.angles(angles) - duty.wanted[0] + targets[0], color=BLUE)
+    ax.plot(duty.checked_angles, targets, ".", color=PURPLE)
+    ax.set_ylabel("rocker's angle (°)")
+    ax.margins(x=0)
+    crank_axis(ax)
 
 
 def output_diagram(ax: Axes, six_bar: SixBar, dwell: Dwell, unit: str) -> None:

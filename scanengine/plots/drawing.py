@@ -15,6 +15,7 @@ from matplotlib.font_manager import FontProperties
 from ..design.arguments import FollowerName, Options, RowLike, RowOptions
 from ..design.design import Design
 from ..design.duties.dwelling import dwell_ripple
+from ..design.duties.turning import Generating
 from ..design.followers import guide_for
 from ..design.mechanism import Mechanism
 from ..design.rows.calls import read_call, with_full_signature
@@ -23,7 +24,7 @@ from ..files.output import DRAWINGS, PICTURES, TABLES, checked_output
 from ..making.parts import Parts
 from .animation import write_gif
 from .cad import write_dxf, write_sheet
-from .diagrams import output_diagram, ripple_diagram
+from .diagrams import function_diagram, output_diagram, ripple_diagram
 from .linkage import Move, draw_curves, draw_linkage
 from .parts import parts_sheet
 from .scene import Scene
@@ -166,7 +167,8 @@ def _figure(scene: Scene, diagram: str, constructions: xr.Dataset | None) -> tup
     design = scene.design
     six_bar = design.six_bar if diagram == "dwell" else None
     figure = NotebookFigure(figsize=(11, 6.2), layout="constrained")
-    panels: Any = [["linkage", "output"], ["linkage", "ripple"]] if six_bar else [["linkage", "ripple"]]
+    has_output = six_bar or isinstance(design.duty, Generating)
+    panels: Any = [["linkage", "output"], ["linkage", "ripple"]] if has_output else [["linkage", "ripple"]]
     axes = figure.subplot_mosaic(panels, width_ratios=(1.2, 1))
     move = draw_linkage(axes["linkage"], scene)
     if constructions is not None:
@@ -176,7 +178,10 @@ def _figure(scene: Scene, diagram: str, constructions: xr.Dataset | None) -> tup
         output_diagram(axes["output"], six_bar, dwell, design.unit)
         ripple = dwell_ripple(six_bar, dwell, design.unit)
     else:
-        ripple = (scene.meeting or design.guiding).ripple(design.unit)
+        ripple = (scene.meeting or scene.turning or design.guiding).ripple(design.unit)
+    if isinstance(design.duty, Generating):
+        function_diagram(axes["output"], design.duty)
+        axes["ripple"].sharex(axes["output"])
     ripple_diagram(axes["ripple"], ripple, design.mechanism.phi1)
     entries = axes["linkage"].get_legend_handles_labels()
     legend = figure.legend(*entries, loc="outside lower center", ncols=5, frameon=False, fontsize="small")
@@ -187,7 +192,7 @@ def _figure(scene: Scene, diagram: str, constructions: xr.Dataset | None) -> tup
 
 
 def _write_curve(scene: Scene, path: Path) -> None:
-    """Write the coupler curve as a table. A whole turn starts and ends at φ1 = 0, so the curve is closed."""
+    """Write the coupler curve, or the rocker's angle. A whole turn starts and ends at φ1 = 0, so it is closed."""
     import pandas as pd
 
     from ..files.writing import write_table
@@ -195,9 +200,11 @@ def _write_curve(scene: Scene, path: Path) -> None:
     design = scene.design
     angles = np.linspace(0, 360, _CURVE_ROWS) if design.mechanism.turns_fully else design.mechanism.reach(_CURVE_ROWS)
     places = design.mechanism.pose(angles).d
-    placed, (start, end) = design.placement(places), (scene.meeting or design.guiding).stretch
+    placed, (start, end) = design.placement(places), (scene.meeting or scene.turning or design.guiding).stretch
     columns = {"phi1": angles, "x": placed.real, "y": placed.imag}
+    if scene.turning:
+        columns = {"phi1": angles, "angle": scene.turning.angles(angles)}
     if scene.shows_guide:
-        columns["deviation"] = design.guiding.guide.deviation(places)
+        columns["deviation"] = design.guiding.deviation(places)
     table = pd.DataFrame(columns | {"on_stretch": ((angles - start) % 360 <= end - start).astype(int)}).dropna()
     write_table([table.assign(unit=design.unit) if design.unit else table], path)

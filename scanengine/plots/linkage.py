@@ -10,6 +10,7 @@ from matplotlib.patches import Polygon
 
 from ..design.duties.dwelling import Dwelling
 from ..design.duties.meeting import Meeting
+from ..design.duties.turning import Generating, Turning
 from ..points.kinds import CURVES, KINDS
 from .scene import FOOT, Scene
 from .style import (
@@ -54,7 +55,7 @@ def _letter_offset(scene: Scene, letter: str) -> complex:
     """Where a joint's letter goes, in points: into the widest gap between what meets at the joint."""
     joints = scene.design.joints(scene.design.mechanism.phi1)
     taken: list[Any] = [
-        joints[bar.replace(letter, "")] - joints[letter] for bar in _BARS if letter in bar and joints.keys() >= set(bar)
+        joints[bar.replace(letter, "")] - joints[letter] for bar in scene.links if letter in bar and bar in _BARS
     ]
     if letter in "OCF":
         taken += list(FOOT[1:])
@@ -69,8 +70,11 @@ def draw_linkage(ax: Axes, scene: Scene) -> Move:
     for letter in scene.travels.keys() & {"A", "E"}:
         trace(ax, scene.travels[letter], color="#bbbbbb", linewidth=0.7)
     name = "dwell" if isinstance(design.duty, Dwelling) else "stretch"
-    trace(ax, scene.stretch, color=ORANGE, linewidth=5, solid_capstyle="butt", label=name)
-    trace(ax, scene.path, color=BLUE, linewidth=1.2, label="coupler curve")
+    if scene.turning:
+        _draw_rocker(ax, scene, scene.turning)
+    else:
+        trace(ax, scene.stretch, color=ORANGE, linewidth=5, solid_capstyle="butt", label=name)
+    trace(ax, scene.path, color=BLUE, linewidth=1.2, label="path of B" if scene.turning else "coupler curve")
     if scene.other_path is not None:
         trace(ax, scene.other_path, color=BLUE, linewidth=0.9, linestyle="--", label="the other way from flat")
     if scene.shows_guide:
@@ -92,10 +96,10 @@ def draw_linkage(ax: Axes, scene: Scene) -> Move:
         parts[0].set_label(design.mechanism.follower.name)
     links = trace(ax, [0], color="black", linewidth=2.2, zorder=4)
     pins = mark(ax, [0], "o", color="black", markerfacecolor="white", zorder=4.5)
-    point = trace(ax, [0], color=RED, marker="o", zorder=5)
+    point = trace(ax, [0], color=RED, marker="o", zorder=5, visible="D" in scene.letters)
     letters = {
         letter: annotate(ax, letter, 0, _letter_offset(scene, letter), ha="center", va="center", zorder=6)
-        for letter in scene.travels
+        for letter in scene.letters
     }
 
     def move(phi1: float) -> list[Artist]:
@@ -146,6 +150,19 @@ def draw_curves(ax: Axes, scene: Scene, curves: "xr.Dataset") -> None:
         where = ", at infinity"
     mark(ax, pole, "x", markersize=8, color="black", label=f"pole{where}", zorder=6)
     frame(ax, np.append(scene.outline, marked[abs(marked - middle) < near]), 0.15)
+
+
+def _draw_rocker(ax: Axes, scene: Scene, duty: Turning) -> None:
+    """The sector that the rocker covers on the stretch, the crank's arc meanwhile, and a function's targets."""
+    crank = np.linspace(*duty.stretch, 181)
+    angles, is_function = duty.angles(crank), isinstance(duty, Generating)
+    pivot, arc = scene.design.pivots[1], scene.rocker_pins(np.linspace(angles.min(), angles.max(), 181))
+    sector, label = np.append(pivot, arc), f"the rocker's {np.ptp(angles):.4g}°"
+    ax.fill(sector.real, sector.imag, facecolor=(ORANGE, 0.2), edgecolor=ORANGE, linewidth=0.8, label=label)
+    label = f"the crank's {np.ptp(crank):.4g}°" + ("" if is_function else " of the slower stroke")
+    trace(ax, scene.design.joints(crank)["A"], color=ORANGE, linewidth=3, solid_capstyle="butt", label=label)
+    if is_function:
+        mark(ax, scene.rocker_pins(duty.wanted), ".", color=PURPLE, markersize=4, label="targets", zorder=3.6)
 
 
 def _draw_requirement(ax: Axes, scene: Scene) -> None:

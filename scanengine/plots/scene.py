@@ -10,6 +10,7 @@ from ..base.checks import Floats
 from ..base.plane import Complex
 from ..design.design import Design
 from ..design.duties.meeting import Meeting
+from ..design.duties.turning import Turning
 from ..design.guide import Guide
 from ..design.mechanism import Mechanism
 
@@ -32,6 +33,20 @@ class Scene:
     @property
     def meeting(self) -> Meeting | None:
         return self.design.duty if isinstance(self.design.duty, Meeting) else None
+
+    @property
+    def turning(self) -> Turning | None:
+        return self.design.duty if isinstance(self.design.duty, Turning) else None
+
+    @property
+    def letters(self) -> str:
+        """The joints that are shown."""
+        return "".join(letter for letter in self.mechanism.here if letter != "D" or self.mechanism.has_point)
+
+    def rocker_pins(self, angles: Floats) -> Complex:
+        """B, with the rocker in these directions."""
+        linkage = self.mechanism.linkage
+        return self.design.placement(linkage.ground + linkage.c * np.exp(1j * np.radians(angles)))
 
     @cached_property
     def angles(self) -> Floats:
@@ -194,7 +209,7 @@ class Scene:
     @cached_property
     def links(self) -> dict[str, float]:
         """Each fixed distance, by its two joints."""
-        joints = self.mechanism.here
+        joints = {letter: self.mechanism.here[letter] for letter in self.letters}
         names = ["OA", "AB", "BC", "OC", "BD", "AD", "DE", "FE", "OF", "CF"]
         return {name: float(abs(joints[name[0]] - joints[name[1]])) for name in names if joints.keys() >= set(name)}
 
@@ -205,7 +220,9 @@ class Scene:
         b = self.mechanism.linkage.b
         # Rounded, so that a point on AB is 0 to its left, and neither 1e-15 nor -0.
         along, across = (round(part / b, 12) * b + 0 for part in (place.real, place.imag))
-        return [
-            ",  ".join(f"{name} = {length:.6g}" for name, length in self.links.items()) + unit,
-            f"D on the coupler, from A: {along:.6g}{unit} along AB, {across:.6g}{unit} to its left",
-        ]
+        second = f"D on the coupler, from A: {along:.6g}{unit} along AB, {across:.6g}{unit} to its left"
+        if self.turning:
+            crank, rocker = np.mod(self.turning.stretch, 360), self.turning.wanted[[0, -1]] % 360
+            second = f"From OC, anticlockwise: OA at {crank[0]:.5g}° and {crank[1]:.5g}°"
+            second += f" puts CB at {rocker[0]:.5g}° and {rocker[1]:.5g}°"
+        return [",  ".join(f"{name} = {length:.6g}" for name, length in self.links.items()) + unit, second]

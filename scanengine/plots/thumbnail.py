@@ -27,7 +27,8 @@ def draw_small(ax: Axes, row: Row) -> None:
         trace(ax, part, color=GREEN, linewidth=1.4)
     trace(ax, [joints[letter] for letter in "OABC"], color="black", linewidth=1.4)
     mark(ax, design.pivots, "^", color="black", markersize=5)
-    mark(ax, joints["D"], "o", color=RED, markersize=3.5)
+    if scene.mechanism.has_point:
+        mark(ax, joints["D"], "o", color=RED, markersize=3.5)
 
     shown = np.concatenate([np.array(list(joints.values())), path, *follower])
     shown = shown[np.isfinite(shown)]

@@ -39,13 +39,14 @@ class _OfOtherTasks(TypedDict):
 
 
 def synthesize(
-    task: Literal["line", "circle", "dwell", "path", "poses"],
+    task: Literal["line", "circle", "dwell", "path", "poses", "function", "swing"],
     *,
     length: float | None = None,
     radius: float | None = None,
     tolerance: float | None = None,
     dwell: float | None = None,
     swing: float | None = None,
+    time_ratio: float | None = None,
     stroke: float | None = None,
     within: float | None = None,
     targets: ArrayLike | Mapping[str, ArrayLike] | pd.DataFrame | None = None,
@@ -77,9 +78,11 @@ def synthesize(
 
     Args:
         task: A "line" needs `length` and `tolerance`, and a "circle" its `radius` too. A "dwell" needs `dwell`,
-            `within`, and a lever's `swing` or a slider's `stroke`. A "path" and "poses" need `targets`.
+            `within`, and a lever's `swing` or a slider's `stroke`. A "path", "poses" and a "function" need
+            `targets`. A "swing" needs the rocker's `swing`, and takes a `time_ratio`.
         targets: Of a path, a table of `x`, `y` and perhaps `phi1`; with a `tolerance`, the least size within it is
             sought. Of poses, a table of `x`, `y` and `angle`; over five need `tolerance` and `within`, in degrees.
+            Of a function, a table of `phi1` and the rocker's `angle`; with a `within`, the best driven comes first.
         start, end: In place of `length` or `stroke`: this very line. An arc runs anticlockwise between them.
         pivots, room: Boxes (x0, y0, x1, y1) that hold every fixed pivot, and every joint throughout the motion.
             A side that is None is open.
@@ -87,8 +90,9 @@ def synthesize(
         avoid: Boxes that the links OA, CB, AB, AD and BD, and a follower's, stay out of during the motion.
         where: Conditions on lengths, criteria and formulas of those, judged on the required stretch.
         minimize, maximize: What ranks the designs. By default the least `size`; of a path with no tolerance the
-            least `rms`; and of a dwell or poses the greatest transmission angle. Two objectives give about twenty
-            designs along their front; the argument for `deviation`, `within`, `length` or `dwell` is then its bound.
+            least `rms`; of a function the least `within`; and of a dwell, poses or a swing the greatest transmission
+            angle. Two objectives give about twenty designs along their front; the argument for `deviation`,
+            `within`, `length` or `dwell` is then its bound.
         define: Names for formulas, each of which gets a column.
         ground: The distance OC, which is otherwise free.
         rocking: Allow a crank that cannot turn fully.

@@ -12,6 +12,7 @@ from ...base.checks import Floats, Row
 from ...base.quantities import LENGTH, NUMBER, amount
 from ...criteria.kinetostatic import FORCES, dwell_place
 from ...criteria.registry import cell_of
+from ...criteria.rocker import OF_ROCKER
 from ...errors import InputError
 from ...points.kernel_calls import cycle_transmissions
 from ..followers import Dyad
@@ -67,6 +68,7 @@ class Dwelling(Duty):
         forces = [force for force in FORCES if f"peak_{force}" in names]
         peaks = self.dyad.driven(self.mechanism.numbers, self.mechanism.linkage.branch).peaks(forces) if forces else {}
         found = {f"peak_{force}": float(peaks[force]) for force in forces}
+        found |= {name: math.nan for name in OF_ROCKER if name in names}  # its output is not the rocker
         return found | (self.trailing_columns if "dwell_at" in names else {})
 
     @property

@@ -64,6 +64,17 @@ class Guiding(Duty):
         return Guide.from_rows([self._found(name) for name in GUIDE_RESULTS]).forward
 
     @property
+    def _side(self) -> float:
+        """−1 where the guide's normal points to the right of a given line, seen from its start."""
+        if not self.line or self.line.radius is not None:
+            return 1.0
+        return float(np.sign(dot(self.guide.normal * self.placement.turn, self.line.guide.normal)))
+
+    def deviation(self, places: Complex) -> Floats:
+        """Positive to the left of a given line, and otherwise along the guide's normal."""
+        return self._side * self.guide.deviation(places)
+
+    @property
     def stretch(self) -> tuple[float, float]:
         start = self.mechanism.phi1 - self._found("lead")
         low, high = (-math.inf, math.inf) if self.mechanism.turns_fully else self.mechanism.arc
@@ -109,11 +120,11 @@ class Guiding(Duty):
         limit = float(found["deviation"]) if self.is_stretch_given else self.fit.tolerances.tolerance
         angles, length = angles_around(start, end, self.mechanism), amount(float(found["length"]), unit)
         title = f"Within {amount(limit, unit, 4)} for {end - start:.1f}°, over a length of {length}"
-        deviation = self.guide.deviation(self.mechanism.pose(angles).d)
+        deviation = self.deviation(self.mechanism.pose(angles).d)
         return Ripple(angles, deviation, start, end, limit, title, f"deviation from the {self.fit.guide}", unit)
 
     def drawn_misses(self, made: Variants) -> Floats:
-        return self.guide.deviation(made.pose(self.checked_angles).d)
+        return self.deviation(made.pose(self.checked_angles).d)
 
     def own_misses(self, made: Variants, drawn: Floats) -> Floats:
         """From each part's own best guide."""
@@ -122,5 +133,5 @@ class Guiding(Duty):
             [*made.numbers, (start + end) / 2], self.fit.guide, branch, "span", end - start, self.fit.radius
         )
         guide = Guide.from_rows(fits)
-        same_side = dot(guide.normal, self.guide.normal) >= 0
+        same_side = dot(guide.normal, self._side * self.guide.normal) >= 0
         return np.where(same_side, 1, -1) * guide.deviation(made.pose(self.checked_angles).d)

@@ -36,6 +36,11 @@ POSE_COLUMNS = (
 
 PATH_COLUMNS = (*POSE_COLUMNS[:2], Column("phi1", "angle", aliases=("phi1", "φ1", "crankangle", "crank", "timing")))
 
+FUNCTION_COLUMNS = (
+    Column("phi1", "angle", required=True, aliases=("phi1", "φ1", "phi", "φ", "crankangle", "crank", "input")),
+    Column("angle", "angle", required=True, aliases=("angle", "psi", "ψ", "rockerangle", "rocker", "output")),
+)
+
 JOINT_COLUMNS = (Column("joint", "text", required=True, aliases=("joint", "point", "name", "pin")), *POSE_COLUMNS[:2])
 
 _HOLDS: dict[str, Any] = {LENGTH: "length", DEGREE: "angle", NUMBER: "number"}

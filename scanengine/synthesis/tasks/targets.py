@@ -8,6 +8,7 @@ import numpy as np
 
 from ...base.checks import Floats, Row, within_turn
 from ...criteria.formulas import value_of
+from ...criteria.rocker import OF_ROCKER
 from ...design.design import Design
 from ...design.duties.meeting import Meeting
 from ...design.targets import Targets
@@ -33,7 +34,7 @@ class TargetTask(Task):
 
     @property
     def quantities(self) -> tuple[str, ...]:
-        return (*super().quantities, *MISSES, "span", "transmission")
+        return (*super().quantities, *OF_ROCKER, *MISSES, "span", "transmission")
 
     def check_site(self, site: Site) -> None:
         site.check_reach("a target", self.targets.places, self.tolerance or 0)

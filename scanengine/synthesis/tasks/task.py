@@ -14,6 +14,7 @@ from ...base.quantities import LENGTH, LENGTHS
 from ...criteria.conditions import Condition
 from ...criteria.formulas import Formula, Term, names_in, value_of
 from ...criteria.registry import QUANTITIES, Cost, costing
+from ...criteria.rocker import OF_ROCKER
 from ...design.arguments import Point
 from ...design.design import Design
 from ...design.placement import GivenLine
@@ -70,7 +71,8 @@ class Task(ABC):
     @property
     def quantities(self) -> tuple[str, ...]:
         """The names that `where`, `minimize` and `maximize` may use."""
-        return (*LENGTHS, "k", "omega", *costing(Cost.CLOSED_FORM), "envelope")
+        of_any_mechanism = [name for name in costing(Cost.CLOSED_FORM) if name not in OF_ROCKER]
+        return (*LENGTHS, "k", "omega", *of_any_mechanism, "envelope")
 
     @abstractmethod
     def search(self, requirement: "Requirement") -> Search:
