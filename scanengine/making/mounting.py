@@ -7,7 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from ..design.design import Design
+from ..design.duties.turning import Swinging
+from .plates import named_joints
 
+_SAMPLES = 37  # enough to follow a rocker that goes round
 _DIGITS = 6  # of the longest link; a place is given as finely as that
 
 
@@ -57,7 +60,7 @@ class Mounting:
     def sentences(self) -> list[str]:
         mechanism, unit = self.design.mechanism, f", in {self.design.unit}" if self.design.unit else ""
         fixed = mechanism.links["frame"]
-        moving = [letter for letter in self.joints if letter not in fixed]
+        moving = [letter for letter in named_joints(mechanism) if letter not in fixed]
         found = [
             self._turning,
             f"The fixed pivots in your drawing{unit}: {self._places(list(fixed))}.",
@@ -71,13 +74,28 @@ class Mounting:
     @property
     def _turning(self) -> str:
         if not self.course:
-            return "The crank rocks to and fro." if self.design.rocks else "The crank may turn either way."
+            motion = "The crank rocks to and fro." if self.design.rocks else "The crank may turn either way."
+            has_stroke = self.design.duty.is_stretch_given and not self.design.mechanism.follower
+            return f"{motion} {self._stroke}" if has_stroke else motion
         first, last = self.design.duty.marks[[0, -1]]
         return (
             f"Seen from the front, the crank turns {self.way}, from phi1 = {self.course[0]:.1f}° to "
             f"{self.course[1]:.1f}°, to take D from {self._place(first)} to {self._place(last)}. "
             f"Then it goes {'back' if self.design.rocks else 'on round'}."
         )
+
+    @property
+    def _stroke(self) -> str:
+        """What the output does on the stretch, where the user gave no order."""
+        design, (start, end) = self.design, self.design.duty.stretch
+        joints = design.joints(np.linspace(start, end, _SAMPLES))
+        if design.mechanism.has_point:
+            effect = f"D from {self._place(joints['D'][0])} to {self._place(joints['D'][-1])}"
+        else:
+            first, last = np.unwrap(np.angle(joints["B"] - joints["C"], deg=True), period=360)[[0, -1]]
+            effect = f"the rocker from {first:.2f}° to {last:.2f}° against your x axis"
+        part = "slower stroke" if isinstance(design.duty, Swinging) else "stretch"
+        return f"On the {part}, anticlockwise from phi1 = {start:.2f}° to {end:.2f}°, it takes {effect}."
 
     def _places(self, letters: list[str]) -> str:
         return ", ".join(f"{letter} {self._place(self.joints[letter])}" for letter in letters)

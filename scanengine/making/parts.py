@@ -9,7 +9,7 @@ from typing import NamedTuple, Self
 from ..base.checks import check_positive
 from ..design.design import Design
 from .mounting import Mounting
-from .plates import Plates, round_size
+from .plates import Plates, named_joints, round_size
 from .stacking import Approach, Stack, best_stack
 
 _GAP = 1 / 6  # of the thickness, by default
@@ -78,11 +78,12 @@ class Parts:
         return [self._pin(stack, joint) for joint in stack.pins] if stack else []
 
     def _pin(self, stack: Stack, joint: str) -> Pin:
+        plates = self.plates
         links = sorted(stack.pins[joint], key=lambda link: stack.layer(link, joint))
         backs = [stack.layer(link, joint) * (self.thickness + self.gap) for link in links]
         return Pin(
             joint=joint,
-            name="=".join(letter for letter, hole in self.plates.hole_of.items() if hole == joint),
+            name="=".join(letter for letter in named_joints(plates.mechanism) if plates.hole_of[letter] == joint),
             length=backs[-1] - backs[0] + self.thickness,
             links=links,
             spacers=[front - back - self.thickness for back, front in itertools.pairwise(backs)],

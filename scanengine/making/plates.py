@@ -41,6 +41,11 @@ def round_size(size: float) -> float:
     return float(f"{size:.1g}")
 
 
+def named_joints(mechanism: Mechanism) -> list[str]:
+    """The joints that a builder is told of. With no coupler point there is no D."""
+    return [letter for letter in mechanism.here if letter != "D" or mechanism.has_point]
+
+
 @dataclass(frozen=True)
 class Plate:
     """One part, in its link's own frame. Joints at one place share the hole of the first."""
@@ -107,7 +112,10 @@ class Plates:
         if link == "slider":
             half = complex(_HALF_SLIDER * self.width)
             return Plate({"E": 0j}, {"E": 0j}, Outline((-half, half), radius))
-        letters, here = mechanism.links[link], mechanism.here
+        letters, here = (
+            [letter for letter in mechanism.links[link] if letter in named_joints(mechanism)],
+            mechanism.here,
+        )
         origin, along = here[letters[0]], here[letters[1]] - here[letters[0]]
         joints = {letter: (here[letter] - origin) * abs(along) / along for letter in letters}
         holes = {

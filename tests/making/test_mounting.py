@@ -72,3 +72,26 @@ def test_a_hinge_has_no_motor(cli):
     pd.DataFrame([through([200, 170, 150], "path") | {"motion": "stretch"}]).to_csv("hinge.csv", index=False)
     for said in cli("draw", "hinge.csv", "--parts", "--pin", 6).err.replace("\n", " "), words_of("parts.dxf"):
         assert "motor" not in said and "turns clockwise" in said and "Then it goes back" in said
+
+
+def test_with_no_order_it_says_where_the_stretch_leads(cli):
+    pd.DataFrame([HOECKEN | PLACED]).to_csv("row.csv", index=False)
+    said = cli("draw", "row.csv", "--span", 100, "--parts", "--pin", 6).err
+    numbers = map(float, re.search(r"takes D from \((\S+), (\S+)\) to \((\S+), (\S+)\)", said).groups())
+    assert list(numbers) == pytest.approx(placed_joints(HOECKEN, [130, 230])["D"].view(float), abs=1e-3)
+
+
+def test_a_wiper_has_a_plain_bar_and_works_on_its_slower_stroke(cli):
+    wiper = HOECKEN | PLACED | {"c": 70, "k": 0, "omega": 0, "targets": '{"swing":90}'}
+    pd.DataFrame([wiper]).to_csv("wiper.csv", index=False)
+    said = cli("draw", "wiper.csv", "--parts", "--pin", 6).err
+    on_sheet = " ".join(text.dxf.text for text in ezdxf.readfile("parts.dxf").query("TEXT"))
+    assert not re.search(r"\bD\b", said + on_sheet) and len(ezdxf.readfile("parts.dxf").query("CIRCLE")) == 8
+
+    start, end, first, last = map(float, re.search(r"(\S+)° to (\S+)°, it .* from (\S+)° to (\S+)°", said).groups())
+    joints = placed_joints(wiper, np.linspace(start, start + 360, 3601))
+    rocker = np.angle((joints["B"] - joints["C"]) / cmath.exp(1j * np.radians(first)), deg=True)
+    assert end - start > 180 and "On the slower stroke" in said
+    assert (rocker[0], np.ptp(rocker)) == pytest.approx((0, abs(last - first)), abs=0.02)
+    found = se.loads(wiper, rpm=45, thickness=3, density=7850, load=-2, during="stretch")
+    assert float(found.mean_torque) == pytest.approx(2 * (last - first) / 360, rel=1e-3)
