@@ -25,11 +25,17 @@ def end_angles(r: Any, b: Any, c: Any, ground: Any) -> tuple[Any, Any]:
     return corner(b + r, ground, c), 180 + corner(b - r, ground, c)
 
 
+def stroke_ratio(r: Any, b: Any, c: Any, ground: Any) -> Any:
+    """The crank's angle from stretched to folded, over that on the way back."""
+    stretched, folded = end_angles(r, b, c, ground)
+    return (folded - stretched) / (360 - folded + stretched)
+
+
+@np.errstate(all="ignore")
 def rocker(batch: Batch, names: Collection[str]) -> Arrays:
     """NaN for every other type of linkage."""
     r, b, c, ground = lengths = batch.numbers[:4]
-    stretched, folded = end_angles(*lengths)
-    slower = 180 + abs(folded - stretched - 180)
-    found = {"swing": corner(c, ground, b + r) - corner(c, ground, b - r), "time_ratio": slower / (360 - slower)}
+    ratio = stroke_ratio(*lengths)
+    found = {"swing": corner(c, ground, b + r) - corner(c, ground, b - r), "time_ratio": np.maximum(ratio, 1 / ratio)}
     applies = (linkage_types(lengths) == LINKAGE_TYPES.index("crank_rocker")) & ~np.isnan(sum(batch.numbers))
     return {name: np.where(applies, found[name], np.nan) for name in names}

@@ -146,3 +146,7 @@ class BareFourBar(Mechanism):
     @property
     def lengths(self) -> list[float]:
         return list(self.linkage.lengths)
+
+    @property
+    def links(self) -> dict[str, str]:
+        return super().links | {"coupler": "AB"}

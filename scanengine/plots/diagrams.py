@@ -54,9 +54,9 @@ def _misses_diagram(ax: Axes, ripple: Ripple) -> None:
         ax.vlines(ripple.angles, 0, ripple.values, color=PURPLE)
         ax.plot(ripple.angles, ripple.values, "o", color=PURPLE, clip_on=False)
         for number, place in enumerate(zip(ripple.angles, ripple.values, strict=True), 1):
-            annotate(ax, number, complex(*place), 6j, ha="center", fontsize="x-small")
-    top = 1.15 * ripple.limit
-    ax.set(ylim=(-top if ripple.values.min() < 0 else 0, top), ylabel=with_unit(ripple.label, ripple.unit))
+            annotate(ax, number, complex(*place), -12j if place[1] < 0 else 6j, ha="center", fontsize="x-small")
+    room = (-1.3, 1.3) if ripple.values.min() < 0 else (0, 1.15)
+    ax.set(ylim=np.multiply(room, ripple.limit), ylabel=with_unit(ripple.label, ripple.unit))
 
 
 def function_diagram(ax: Axes, duty: Generating) -> None:

@@ -223,6 +223,6 @@ class Scene:
         second = f"D on the coupler, from A: {along:.6g}{unit} along AB, {across:.6g}{unit} to its left"
         if self.turning:
             crank, rocker = np.mod(self.turning.stretch, 360), self.turning.wanted[[0, -1]] % 360
-            second = f"From OC, anticlockwise: OA at {crank[0]:.5g}° and {crank[1]:.5g}°"
-            second += f" puts CB at {rocker[0]:.5g}° and {rocker[1]:.5g}°"
+            second = f"Anticlockwise from OC: OA goes from {crank[0]:.6g}° to {crank[1]:.6g}°, "
+            second += f"and CB from {rocker[0]:.6g}° to {rocker[1]:.6g}°"
         return [",  ".join(f"{name} = {length:.6g}" for name, length in self.links.items()) + unit, second]

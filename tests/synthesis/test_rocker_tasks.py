@@ -67,7 +67,7 @@ def test_records_are_met(case, seed):
         assert transmission >= 30 and all(0.25 <= best[name] <= 4 for name in "rbc")
 
 
-@pytest.mark.parametrize(("swing", "time_ratio"), [(60, 1), (140, None), (20, 2)])
+@pytest.mark.parametrize(("swing", "time_ratio"), [(60, 1), (140, None), (20, 2), (3, 1.1)])
 def test_odd_swings(swing, time_ratio):
     for _, row in search("swing", swing=swing, time_ratio=time_ratio).iterrows():
         found = swing_of(row)
@@ -86,6 +86,15 @@ def test_a_planted_function_is_found_from_shuffled_targets(lengths, span, branch
 def test_few_targets_are_met_exactly_and_well_driven():
     within, transmission = miss_of(search("function", targets=PAIRS, rocking=True).iloc[0], PAIRS)
     assert within <= 1e-6 and transmission > 60
+
+
+def test_equal_strokes_come_near_the_best_transmission_angle():
+    assert search("swing", swing=120, time_ratio=1).transmission_cycle[0] > 90 - 120 / 2 - 0.1
+
+
+def test_a_front_of_exact_targets_ends_at_a_microradian():
+    front = search("function", targets=PAIRS, minimize="within", maximize="transmission_cycle", effort=0.3)
+    assert front.within.is_monotonic_decreasing and miss_of(front.iloc[-1], PAIRS)[0] <= np.degrees(1e-6)
 
 
 def test_a_within_holds_for_made_parts():
@@ -137,6 +146,14 @@ def test_the_criteria_are_those_of_crank_rockers_alone():
         assert (found.swing.values[n], found.time_ratio.values[n]) == pytest.approx(dense[:2], rel=3e-4)
 
 
+def test_queries_take_the_criteria():
+    points = se.special_points([0.2, 0.37, 0.45], 1.2, 1.4)
+    found = se.designs(points, "chebyshev", where="swing > 30 and time_ratio > 1.2")
+    assert set(found.r) == {0.37, 0.45}
+    for _, row in found.iterrows():
+        assert (row.swing, row.time_ratio) == pytest.approx(swing_of(row)[:2], rel=3e-4)
+
+
 def test_rows_come_back_from_a_file(wiper, sine, tmp_path):
     pd.DataFrame([wiper, sine]).to_csv(tmp_path / "rows.csv", index=False)
     found = se.evaluate(pd.read_csv(tmp_path / "rows.csv"))
@@ -149,6 +166,11 @@ def test_a_swings_stretch_is_its_slower_stroke(wiper, branch):
     row = {**wiper, "branch": branch, "phi1": branch * wiper.phi1}
     phi1 = se.machining(row, error=0.1, samples=1).phi1.values
     assert np.ptp(phi1) > 180 and np.ptp(stepped(row, phi1[[0, -1]])[0]) == pytest.approx(wiper.swing)
+
+
+def test_a_load_on_the_rocker_takes_its_work_from_the_motor(wiper):
+    found = se.loads(wiper, rpm=0, load=-2, during="stretch")
+    assert abs(float(found.mean_torque)) == pytest.approx(2 * 90 / 360, rel=1e-3)
 
 
 def test_drawings_have_no_coupler_point(wiper, sine):

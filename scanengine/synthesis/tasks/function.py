@@ -19,7 +19,7 @@ from ...errors import InputError
 from ...files.table import read_table
 from ...kernels.models import variables as var
 from ..models.four_bars import add_cycle
-from ..search.goal import MAXIMIZE, MINIMIZE, Limit, Objective, TieBreak
+from ..search.goal import MAXIMIZE, MINIMIZE, Goal, Limit, Objective, TieBreak
 from ..search.model import ANY_ANGLE, Evaluator, Starts
 from ..search.search import Rounds, Search
 from .limits import judged_transmission, within_tolerance
@@ -103,6 +103,10 @@ class FunctionTask(RockerTask):
         advice = "" if self.rocking else ". Rocking allows a crank that cannot turn fully"
         return requirement.search(model, replace(goal, advice=advice + goal.advice))
 
+    def presented(self, row: Row, goal: Goal) -> Row:
+        """Errors below rounding are shown as 0."""
+        return row | {"within": 0.0} if row["within"] <= EXACT else row
+
     def is_duty_of(self, design: Design) -> bool:
         return isinstance(design.duty, Generating) and design.duty.targets.text == self.targets.text
 
@@ -169,12 +173,13 @@ class FunctionModel(RockerModel):
 
     def row_of(self, design: Design, names: Collection[str]) -> Row:
         row = design.as_row(names)
-        return row | {_MISS: row["within"]}
+        # Rounding must not rank exact designs, nor decide how many digits they keep.
+        return row | {"within": max(row["within"], EXACT / 100), _MISS: row["within"]}
 
 
 def _turning(rng: np.random.Generator) -> Floats:
     """Random linkages whose crank turns fully, as few fitted ones do."""
-    r = np.exp(rng.uniform(*np.log(_CRANKS), _TURNING))
+    r = np.exp(rng.uniform(np.log(_CRANKS[0]), np.log(_CRANKS[1]), _TURNING))
     total, difference = (1 + r) * (1 + rng.exponential(0.4, _TURNING)), (1 - r) * rng.uniform(-1, 1, _TURNING)
     phi1, branch = rng.uniform(0, 2 * np.pi, _TURNING), rng.choice([-1, 1], _TURNING)
     return np.array([r, (total + difference) / 2, (total - difference) / 2, phi1, branch])

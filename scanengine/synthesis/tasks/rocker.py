@@ -42,8 +42,13 @@ class RockerTask(Task):
             raise InputError("a linkage of any size avoids a box by shrinking; give the ground, or bound shortest")
         return replace(requirement, ground=1.0), 1.0
 
-    def goal(self, requirement: Requirement, model: "RockerModel", own: list[Limit]) -> Goal:
-        goal = requirement.goal(model, [*own, *four_bar_proportions(requirement.limits, model.ranges)])
+    def goal(self, requirement: Requirement, model: "RockerModel", own: list[Limit], crank: float = 1.0) -> Goal:
+        """The `crank` may be this share of the size, if that is less than the safeguard's."""
+        proportions = [
+            replace(limit, factor=max(limit.factor, 1 / crank)) if limit.large == "r" else limit
+            for limit in four_bar_proportions(requirement.limits, given=())
+        ]
+        goal = requirement.goal(model, [*own, *proportions])
         would_vanish = not (requirement.ground or _length_bounds(requirement)[0])
         return replace(goal, tie_break=None) if would_vanish else goal
 

@@ -1,25 +1,29 @@
 """The task `swing`: a crank-rocker with a given swing and time ratio."""
 
+import math
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...base.checks import Floats, Row
 from ...base.quantities import LENGTHS
+from ...criteria.rocker import stroke_ratio
 from ...design.design import Design
 from ...design.duties.turning import Swinging, slower_stroke
 from ...design.placement import as_text
 from ...errors import InputError
 from ...kernels.models import variables as var
 from ..search.goal import MAXIMIZE, Limit, Objective
-from ..search.model import CARRIED, Starts
+from ..search.model import CARRIED, Evaluator, Rows, Starts
 from ..search.search import Rounds, Search
 from .rocker import RockerModel, RockerTask
 from .task import Requirement
 
+_LINKS = [var.R, var.B, var.C, var.GROUND]
 _CANDIDATES = 500
 _EXCESS = 2e-4  # of the swing and the time ratio
-_ROUNDING = 1e-3  # by which a changed design may miss them
+_LEAST_ROCKER = 0.25  # of the size. A small swing needs a crank that is short even against that
 _FREE_TIME_RATIOS = (1.0, 2.0)  # of the starts
 
 
@@ -42,7 +46,7 @@ class SwingTask(RockerTask):
         if time_ratio is not None and time_ratio < 1:
             raise InputError(
                 f"time_ratio is the slower stroke's time over the faster's, so at least 1; for {time_ratio:g}, "
-                f"give {1 / time_ratio:.4g} and turn the crank the other way"
+                f"give {1 / time_ratio:.4g}"
             )
         self.asked = {"swing": swing} | ({} if time_ratio is None else {"time_ratio": time_ratio})
 
@@ -51,19 +55,20 @@ class SwingTask(RockerTask):
             raise InputError("a swing has no tolerance to hold under an error; `machining` tells how its ends shift")
         requirement, scale = self.scaled(requirement)
         model = SwingModel(**requirement.model_settings(scale), asked=self.asked)
-        own: list[Limit] = []
-        for name, required in self.asked.items():
-            floor, *ceilings = requirement.at_least(name, required)
-            own += [floor, *(replace(ceiling, large=required * (1 + _EXCESS)) for ceiling in ceilings)]
-        goal = self.goal(requirement, model, own)
+        own = [limit for name in self.asked for limit in self._limits(requirement, name)]
+        goal = self.goal(requirement, model, own, _LEAST_ROCKER * math.sin(math.radians(self.asked["swing"]) / 2))
         # A wide swing or a quick return leaves so poor an angle that the safeguard may be what stands in the way.
         limits = [replace(one, negotiable=True) if one.large == "transmission_cycle" else one for one in goal.limits]
         return requirement.search(model, replace(goal, limits=tuple(limits)))
 
-    def faults(self, requirement: Requirement, design: Design, row: Row) -> list[str]:
-        exact = {name: value for name, value in self.asked.items() if len(requirement.at_least(name, value)) > 1}
-        beyond = [name for name, value in exact.items() if row[name] > value * (1 + _ROUNDING)]
-        return [f"`{name} = {exact[name]:g}` comes to {name} = {row[name]:.4g}" for name in beyond]
+    def _limits(self, requirement: Requirement, name: str) -> list[Limit]:
+        """Either more or less of it may be easier, so a refusal tries both."""
+        required = self.asked[name]
+        floor, *ceilings = requirement.at_least(name, required)
+        limits = [] if (name, required) == ("time_ratio", 1) else [replace(floor, text=f"{name} >= {required:g}")]
+        if ceilings:
+            limits.append(Limit(f"{name} <= {required:g}", name, required * (1 + _EXCESS), negotiable=True))
+        return limits
 
     def is_duty_of(self, design: Design) -> bool:
         return isinstance(design.duty, Swinging)
@@ -76,6 +81,14 @@ class SwingModel(RockerModel):
     @property
     def bounds(self) -> Floats:
         return self.bounds_with({var.PHI1: CARRIED})
+
+    def add_rows(self, evaluator: Evaluator, names: Collection[str], fine: bool) -> None:
+        """The time ratio has a kink at 1, so it gets a row for either stroke being the slower."""
+        super().add_rows(evaluator, names, fine)
+        if "time_ratio" in names:
+            evaluator.derive("_out", lambda x: stroke_ratio(*x[_LINKS]))
+            evaluator.derive("_back", lambda x: 1 / stroke_ratio(*x[_LINKS]))
+            evaluator.quantities["time_ratio"] = Rows(evaluator.height - 2, evaluator.height)
 
     def starts(self, rng: np.random.Generator) -> Starts:
         """The textbook's construction: from O, the rocker's two ends lie an angle apart that the time ratio decides."""
