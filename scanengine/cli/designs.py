@@ -207,9 +207,9 @@ def machining(
         print_json({"error": error, "influence": influence, **scalars})
         return
     unit = found.attrs.get("unit", "")
-    what = "the output strays in its dwell" if "dwell" in found.attrs else "D strays"
-    if found.nominal.units == DEGREE:
-        what += " (°)"
+    what = "the rocker strays (°)" if found.nominal.units == DEGREE else "D strays"
+    if "dwell" in found.attrs:
+        what = "the output strays in its dwell" + " (°)" * (found.nominal.units == DEGREE)
     say(f"With each dimension off by up to ±{error:g} {unit}".rstrip() + f", this is how far {what}.")
     say(f"As designed: {scalars['nominal']:.4g}. To first order, each dimension adds at most:")
     print_table({"dimension": list(influence), "shift": [error * value for value in influence.values()]}, digits=3)

@@ -45,10 +45,11 @@ synthesize = App(
     sort_key=-1,
 )
 _TARGETS_IN_A_CELL = 400
+_PLACEMENT = Parameter(group="Placement", allow_leading_hyphen=True)
 
 
-def _place(text: str | None) -> Any:
-    return Parameter(help=text, group="Placement", allow_leading_hyphen=True)
+def _place(text: str) -> Any:
+    return Parameter.combine(_PLACEMENT, Parameter(help=text))
 
 
 def _ranking(first: str) -> Any:
@@ -186,7 +187,7 @@ def _command(task: "type[Task]") -> Callable[..., None]:
             parameters.append(option("radians", Annotated[bool | None, Parameter(negative="--degrees")]))
     for name, own in inspect.signature(task).parameters.items():
         if name in ("start", "end"):
-            parameters.append(option(name, Annotated[str | None, _place(None)]))
+            parameters.append(option(name, Annotated[str | None, _PLACEMENT]))
         elif name != "targets":
             parameters.append(own)
     parameters.append(option("search", Search, _SEARCH))

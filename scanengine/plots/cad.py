@@ -72,12 +72,12 @@ def write_dxf(scene: Scene, curves: "xr.Dataset | None", path: Path) -> None:
     """Write the assembled linkage with its path, its guide and any `curves`, each on a layer."""
     design, joints = scene.design, scene.design.joints(scene.design.mechanism.phi1)
     dxf = _Dxf(design.unit, _ASSEMBLY, scene.extent / 60)
-    for link in ["OA", "AB", "BC", "CO", "BD", "AD", *(name for name in ("DE", "FE") if name in scene.links)]:
+    for link in (name for name in scene.links if name not in ("OF", "CF")):
         dxf.space.add_line(_xy(joints[link[0]]), _xy(joints[link[1]]), dxfattribs={"layer": "LINKS"})
     radius = 0.02 * design.mechanism.linkage.ground
-    for letter, joint in joints.items():
-        dxf.circle(joint, radius, "PIVOTS")
-        dxf.text([letter], joint + radius * (1 + 1j), "DIMENSIONS")
+    for letter in scene.letters:
+        dxf.circle(joints[letter], radius, "PIVOTS")
+        dxf.text([letter], joints[letter] + radius * (1 + 1j), "DIMENSIONS")
     for line in (*scene.follower(design.mechanism.phi1), *scene.rails):
         dxf.polyline(line, "FOLLOWER")
     dxf.polyline(scene.path, "PATH")

@@ -148,8 +148,7 @@ def _report(parts: Parts) -> None:
     """Warn of what is wrong with the parts. They are written by then, so a warning that raises loses nothing."""
     for warning in parts.warnings:
         warnings.warn(warning, stacklevel=3)
-    if parts.stack:
-        logging.getLogger("scanengine").warning(parts.summary)
+    logging.getLogger("scanengine").warning(parts.summary)
 
 
 def _constructions(mechanism: Mechanism) -> xr.Dataset:
