@@ -20,11 +20,14 @@ from .sampling import (
     ROD_SINE,
     ROWS,
     SENSITIVITY,
+    SPARE,
     SPEED2,
+    THETA,
     VELOCITY,
     Design,
     lay_out,
     load_design,
+    measure,
     measure_all,
     tabulate,
 )
@@ -54,6 +57,7 @@ _ROD_SHARE = 1e-7  # finer, since it decides whether the rod follows at all
 _BEHIND_ROWS, _RESULT_ROWS = DEVIATION + 1, len(RESULTS)
 _TIGHT = 0.95  # the sine of the rod's lean, from which the output's peaks may be narrow
 _BESIDE_TIGHT = 4  # degrees of θ to each side of the greatest lean, which are then sampled anew
+_PROBES = 4  # samples of a turn, at which the rod is tried first
 _AT_REST = 1e-13  # an output that moves only by rounding dwells all the time
 RIPPLE_STEPS = 32  # on a stretch whose deviation swings to and fro
 
@@ -80,6 +84,18 @@ def _around(travel: Travel, back: Lanes, on: Lanes) -> tuple[Lanes, Lanes]:
 def _lead(branch: Lanes, back: Lanes, span: Lanes) -> Lanes:
     """The part of the span below φ1, from the part `back` at lower θ. On branch −1, φ1 falls as θ rises."""
     return where(span < 360, where(branch > 0, back, span - back), 180)
+
+
+@inlined
+def _may_follow(design: Design, travel: Travel, table: np.ndarray, count: int) -> bool:
+    """False if a few of the table's θ show that the rod follows in no lane, which spares measuring the others."""
+    for n in range(_PROBES):
+        store(table, (THETA, (SPARE + n) * WIDTH), load(table, (THETA, (n + 1) * count // (_PROBES + 1) * WIDTH)))
+    measure(design, 1 << ROD_SINE, table, SPARE, _PROBES, spread(0))
+    jams = ~travel.whole_turn
+    for n in range(_PROBES):
+        jams = jams | (abs(load(table, (ROD_SINE, (SPARE + n) * WIDTH))) >= 1)
+    return bits(~jams) != 0
 
 
 @inlined
@@ -229,6 +245,8 @@ def design_criteria(
             walks = (wanted & _STRETCH_RESULTS) != 0 and not fitted
             turns = (wanted & _OUTPUT_RESULTS) != 0 and bits(travel.whole_turn) != 0
             count = lay_out(linkage, table, travel.theta, travel.high, WIDTH - 1) if walks or turns else 0
+            if turns and circle:
+                turns = _may_follow(design, travel, table, count)
             for result in range(_STROKE, _ACCELERATION + 1):
                 _put(results, result, spread(np.nan))
             if turns:
