@@ -60,13 +60,15 @@ def confirm_hold(files: "Files", folder: str) -> None:
 @dataclass(frozen=True)
 class LocalFiles:
     root: Path
+    # The folders of the latest write, whose own entries are on the disk. The next block shares most of them.
+    durable: set[str] = field(default_factory=set, compare=False, repr=False)
     remote: ClassVar[bool] = False
 
     def __str__(self) -> str:
         return str(self.root)
 
     def probed(self, folder: str) -> Self:
-        return self
+        return replace(self, durable=set())
 
     def each(self, request: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
         return map(request, items)
@@ -136,12 +138,16 @@ class LocalFiles:
                 path.unlink(missing_ok=True)
             raise
         # As text, since a block has some 150 folders and a Path is slow to make.
-        for folder in {key.rsplit("/", up)[0] for key in staged for up in range(1, key.count("/") + 1)} | {""}:
-            _sync_folder(os.path.join(self.root, folder))
+        folders = {key.rsplit("/", up)[0] for key in staged for up in range(1, key.count("/") + 1)}
+        for parent in {entry.rpartition("/")[0] for entry in (*staged, *(folders - self.durable))}:
+            _sync_folder(f"{self.root}/{parent}")
+        self.durable.clear()
+        self.durable.update(folders)
 
     def remove(self, key: str, holder: str) -> None:
         """Remove a file or a folder, provided that the run with the folder `holder` still holds the store."""
         confirm_hold(self, holder)
+        self.durable.clear()
         path = self.root / key
         if path.is_dir() and not path.is_symlink():
             when_free(shutil.rmtree, path)

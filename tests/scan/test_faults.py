@@ -171,6 +171,21 @@ def test_a_block_is_marked_only_after_its_data_is_flushed(job, store, monkeypatc
     assert {path.stat().st_ino for path in store.glob("*/c/**/*")} <= flushed
 
 
+def test_each_name_is_flushed_although_blocks_share_folders(job, store, monkeypatch):
+    flushed = set()
+
+    def fsync(handle):
+        if stat.S_ISDIR(os.fstat(handle).st_mode):
+            flushed.update((os.fstat(handle).st_ino, name) for name in os.listdir(handle))
+
+    monkeypatch.setattr(os, "fsync", fsync)
+    for _ in range(2):
+        flushed.clear()
+        se.run(job, block_size=2000, overwrite=True)
+        paths = [*store.glob("*/c"), *store.glob("*/c/**/*")]
+        assert len(paths) > 100 and {(path.parent.stat().st_ino, path.name) for path in paths} <= flushed
+
+
 @pytest.mark.parametrize("keys", [["chebyshev_k/c/0/0/0/0"], ["chebyshev_count/c/0/0/0", "progress/done/0"], ["r/c/0"]])
 def test_a_chunk_of_another_job(cli, job, store, undisturbed, tmp_path, keys):
     other = tmp_path / "other.toml"
