@@ -12,13 +12,31 @@ from typing import Any
 
 from .workload import Benchmark, Measured, Workload
 
-# From the user's event to the first frame that is drawn after the source has its new data.
+# From the user's event to the first frame that is drawn with another path, or other regions.
 _WATCH = """([source, event]) => {
-    window.answered = new Promise((resolve) => addEventListener(event, (own) => {
-        const model = Bokeh.documents[0].get_model_by_name(source)
-        model.properties.data.change.connect(() =>
-            requestAnimationFrame(() => setTimeout(() => resolve(performance.now() - own.timeStamp))))
-    }, {once: true, capture: true}))
+    const selector = {path: "#curves .path", regions: ".region[data-count='2']"}[source]
+    const drawn = () => document.querySelector(selector)?.getAttribute("d")
+    const watch = (changed) => {
+        if (window.Bokeh) return Bokeh.documents[0].get_model_by_name(source).properties.data.change.connect(changed)
+        const before = drawn()
+        const observer = new MutationObserver(() => drawn() !== before && (observer.disconnect(), changed()))
+        observer.observe(document.body, {subtree: true, childList: true})
+    }
+    window.answered = new Promise((resolve) => addEventListener(event, (own) => watch(() =>
+        requestAnimationFrame(() => setTimeout(() => resolve(performance.now() - own.timeStamp)))
+    ), {once: true, capture: true}))
+}"""
+# The pixel of a place on the map. Releases up to 1.2 drew it with Bokeh.
+_PIXEL = """([x, y]) => {
+    if (window.Bokeh) {
+        const view = Bokeh.index.find_one(Bokeh.documents[0].get_model_by_name("map"))
+        const box = view.canvas_view.el.getBoundingClientRect()
+        return [box.left + view.frame.x_scale.compute(x), box.top + view.frame.y_scale.compute(y)]
+    }
+    const plot = document.querySelector("#plot")
+    const [box, {ranges, sides}] = [plot.getBoundingClientRect(), JSON.parse(plot.dataset.view)]
+    const along = (value, n) => sides[n] + (value - ranges[n]) / (ranges[n + 1] - ranges[n]) * (sides[n + 1] - sides[n])
+    return [box.left + along(x, 0), box.top + along(y, 2)]
 }"""
 # From the pointer's release to the first frame with the new linkage on the board, and to the final list.
 _WATCH_BOARD = """() => {
@@ -51,10 +69,10 @@ def _map(page: Any, address: str) -> Benchmark:
     page.set_viewport_size({"width": 1280, "height": 720})
     page.goto(f"{address}?view=map")
     page.get_by_text("Click a mechanism").wait_for()
-    places = itertools.count(220, 9)
-    click = partial(_wait, page, "path", "pointerup", lambda: page.mouse.click(next(places), 340))
+    places = (page.evaluate(_PIXEL, [r, 1.3]) for r in itertools.count(0.45, 0.04))
+    click = partial(_wait, page, "path", "pointerup", lambda: page.mouse.click(*next(places)))
     yield _median_of_five("a click on the map, to its linkage", click)
-    step = partial(_wait, page, "regions", "keydown", lambda: page.locator(".noUi-handle").press("ArrowRight"))
+    step = partial(_wait, page, "regions", "keydown", lambda: page.locator("#slider, .noUi-handle").press("ArrowRight"))
     yield _median_of_five("a step of the slider, to its slice", step)
 
 

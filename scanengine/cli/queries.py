@@ -7,7 +7,7 @@ from typing import Annotated
 from cyclopts import Parameter
 
 from ..base.quantities import AXES
-from ..errors import InputError, import_extra
+from ..errors import InputError
 from ..files.output import ARRAYS, MAPS, PICTURES, TABLES, checked_output
 from ..points.kinds import KINDS
 from .options import (
@@ -310,7 +310,6 @@ def explore(store: str | None = None, /, *, port: int = 5006, no_browser: bool =
         port: The port on 127.0.0.1; 0 takes any that is free.
         no_browser: Only print the address.
     """
-    import_extra("bokeh", "explore", "The explorer")
     from ..explorer.server import serve
 
     serve(store, port, open_browser=not no_browser)

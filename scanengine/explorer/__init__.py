@@ -1,1 +1,4 @@
-"""Clicks in, pictures out: the explorer's page and its server. No mathematics."""
+"""Clicks in, pictures out: one page, in static/, and its server. No mathematics.
+
+The page sends its address with each question, so the server keeps no session.
+"""

@@ -6,11 +6,11 @@ from typing import Any
 
 from ..design.arguments import ARGUMENTS, REMEMBERED
 from ..errors import InputError
+from ..files.numerals import Notation
 
 Address = Mapping[str, str]
 
-BOARD = "requirement"  # the `view` that is the drawing board
-BOARD_KEYS = ("need", "make")  # how the keys start that only the board reads
+_DRAWN = "the drawn requirement"  # a front's `scope`
 _WORDS = ("guide", "fit", "unit", *REMEMBERED)
 _SIGNS = ("branch", "side")
 
@@ -20,18 +20,38 @@ def address_of(arguments: Mapping[str, list[bytes]]) -> dict[str, str]:
     return {key: values[-1].decode(errors="replace") for key, values in arguments.items()}
 
 
+def is_drawn_front(address: Address) -> bool:
+    return address.get("view") == "front" and address.get("scope") == _DRAWN
+
+
+def is_of_scan(address: Address) -> bool:
+    """Whether the view is the map, or its front."""
+    return address.get("view") in ("map", "front") and not is_drawn_front(address)
+
+
 def number(name: str, text: str) -> float:
+    """With a decimal point or a decimal comma."""
     try:
-        if math.isfinite(value := float(text)):
+        if math.isfinite(value := Notation.of([text], ",").read(text) if "," in text else float(text)):
             return value
-    except ValueError:
-        pass
+    except ValueError as error:
+        if "ambiguous" in str(error):
+            raise InputError(f"{name}: {error}") from None
     raise InputError(f"{name}: {text!r:.60} is not a number")
 
 
 def optional_number(address: Address, key: str, name: str) -> float | None:
     text = address.get(key, "").strip()
     return number(name, text) if text else None
+
+
+def definitions(address: Address) -> dict[str, str]:
+    """From a text such as `share = length / size; wide = 2 * k`."""
+    parts = [part.partition("=") for part in address.get("define", "").split(";") if part.strip()]
+    found = {name.strip(): " ".join(formula.split()) for name, equals, formula in parts if equals}
+    if len(found) < len(parts):
+        raise InputError("define each name once, as in `share = length / size; wide = 2 * k`")
+    return found
 
 
 def as_text(value: object) -> str:

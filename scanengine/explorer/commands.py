@@ -10,7 +10,9 @@ from typing import Any
 
 from ..base.quantities import AXES
 from ..criteria.conditions import Condition
-from ..design.targets import Targets
+from ..criteria.formulas import Term, best_of
+from ..design.design import Design
+from ..design.placement import Box, checked_obstacles
 from ..files.shell import quoted
 from .address import as_text
 
@@ -32,11 +34,29 @@ def where_words(conditions: Iterable[Condition]) -> list[str]:
     return flags({"where": [condition.text for condition in conditions]})
 
 
+def define_words(define: Mapping[str, str]) -> list[str]:
+    """Of definitions that a `Vocabulary` has checked."""
+    return flags({"define": [f"{name} = {formula}" for name, formula in define.items()]})
+
+
+def objective_options(terms: Iterable[Term]) -> dict[str, list[str]]:
+    """Each in its better direction."""
+    options: dict[str, list[str]] = {"maximize": [], "minimize": []}
+    for term in dict.fromkeys(terms):
+        options["maximize" if best_of(term) == "greatest" else "minimize"].append(str(term))
+    return options
+
+
+def box_text(box: Box) -> str:
+    return ",".join("" if side is None else as_text(side + 0.0) for side in box.given)
+
+
 def design_words(arguments: Mapping[str, Any]) -> list[str]:
     """A design, as `draw`, `machining` and `loads` take it."""
     options = {name: value for name, value in arguments.items() if name not in AXES}
     if options.get("targets"):
-        options["targets"] = Targets.of_row(options["targets"]).text
+        options["targets"] = Design.of(arguments).duty.trailing_columns.get("targets")
+    options["avoid"] = [box_text(box) for box in checked_obstacles(options.get("avoid"))]
     return [*(as_text(arguments[name]) for name in AXES), *flags(options)]
 
 

@@ -1,29 +1,24 @@
-"""A server for this machine's own browser, and no other: the drawing board, and Bokeh's page of the map and front."""
+"""A server for this machine's own browser, and no other."""
 
 import asyncio
 import logging
 import webbrowser
-from functools import partial
+from pathlib import Path
 from typing import Any
 
-from bokeh.application import Application
-from bokeh.application.handlers import FunctionHandler
-from bokeh.server.server import BaseServer
-from bokeh.server.tornado import BokehTornado
-from bokeh.settings import settings
 from tornado.httpserver import HTTPServer
-from tornado.ioloop import IOLoop
 from tornado.netutil import bind_sockets
-from tornado.web import OutputTransform, RequestHandler
+from tornado.web import Application, OutputTransform, RequestHandler, StaticFileHandler
 
 from ..errors import InputError
-from .address import BOARD, address_of
-from .board.handlers import BoardPage, routes
-from .page import build_page
+from .questions import routes
 from .subject import Subject
 from .warming import WarmUp
 
-_POLICY = "default-src 'self' 'unsafe-inline' 'unsafe-eval' data: blob:; frame-ancestors 'none'"
+_STATIC = Path(__file__).with_name("static")
+# Not from the system's table, which on Windows may call a script plain text.
+_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml"}
+_POLICY = "default-src 'self' data: blob:; style-src 'self' 'unsafe-inline'; script-src 'self'; frame-ancestors 'none'"
 _NAMES = ("127.0.0.1", "localhost")
 _LONGEST_HEADER = 2**22  # bytes; an address holds a path's points
 _OTHER_HOST = """\
@@ -58,18 +53,27 @@ class _Refusal(RequestHandler):
         self.finish(self.reason)
 
 
-class _Explorer(BokehTornado):
-    """Chooses the page by the address, and refuses all to another site. Bokeh checks only its websocket."""
+class _Page(RequestHandler):
+    def get(self) -> None:
+        self.write((_STATIC / "page.html").read_bytes())
+
+
+class _Static(StaticFileHandler):
+    def get_content_type(self) -> str:
+        return _TYPES.get(Path(self.path).suffix, "application/octet-stream") + "; charset=utf-8"
+
+    def set_extra_headers(self, path: str) -> None:
+        self.set_header("Cache-Control", "no-cache")
+
+
+class _Explorer(Application):
+    """It refuses all to another site."""
 
     port = 0
-    first_view = BOARD
 
     def find_handler(self, request: Any, **keys: Any) -> Any:
         if reason := self._why_refused(request):
             return self.get_handler_delegate(request, _Refusal, {"reason": reason})
-        address = address_of(request.query_arguments)
-        if request.path == "/" and (address.get("view") if address else self.first_view) == BOARD:
-            return self.get_handler_delegate(request, BoardPage)
         return super().find_handler(request, **keys)
 
     def _why_refused(self, request: Any) -> str:
@@ -95,27 +99,19 @@ def serve(store: str | None, port: int, *, open_browser: bool) -> None:
         sockets = bind_sockets(port, "127.0.0.1")
     except OSError as error:
         raise InputError(f"cannot listen on port {port}: {error.strerror}. Choose another with --port") from None
-    settings.resources = "server"
     logging.getLogger("tornado.access").setLevel(logging.ERROR)
     asyncio.run(_run(subject, sockets, open_browser))
 
 
 async def _run(subject: Subject, sockets: list[Any], open_browser: bool) -> None:
     port = sockets[0].getsockname()[1]
-    application = _Explorer(
-        {"/": Application(FunctionHandler(partial(build_page, subject)))},
-        extra_patterns=routes(subject),
-        extra_websocket_origins=_hosts(port),
-        transforms=[_Confined],
-        include_cookies=[],
-    )
-    application.port, application.first_view = port, "map" if subject.source else BOARD
-    http = HTTPServer(application, max_header_size=_LONGEST_HEADER)
-    http.add_sockets(sockets)
-    BaseServer(IOLoop.current(), application, http).start()
+    handlers: Any = [("/", _Page), ("/static/(.*)", _Static, {"path": str(_STATIC)}), *routes(subject)]
+    application = _Explorer(handlers, transforms=[_Confined])
+    application.port = port
+    HTTPServer(application, max_header_size=_LONGEST_HEADER).add_sockets(sockets)
     WarmUp(subject).start()
     home = f"http://{_hosts(port)[0]}/"
     print(f"The explorer is at {home} (Ctrl-C stops it)", flush=True)
     if open_browser:
-        IOLoop.current().run_in_executor(None, webbrowser.open, home)
+        asyncio.get_running_loop().run_in_executor(None, webbrowser.open, home)
     await asyncio.Event().wait()

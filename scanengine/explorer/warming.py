@@ -5,17 +5,16 @@ import threading
 from collections.abc import Callable
 from functools import partial
 
-from ..design.design import Design
-from ..queries.existence.chart import Chart
-from ..queries.numbered import numbered_points
-from ..queries.query import ask
 from ..synthesis.synthesize import compile_for, designs_for
+from .atlas.layers import Layers
+from .atlas.points import chosen_design
+from .atlas.view import MapView
 from .board.needs import FORMS
 from .board.sketch import Sketch
-from .subject import FIRST_LINKAGE, Subject
+from .subject import Subject
+from .viewer.shown import Shown
 
 _EFFORT = "0.01"
-_HOECKEN = {"r": 0.5, "b": 1.25, "c": 1.25, "k": 1.25, "omega": 180, "phi1": 180, "fit": "best"}
 
 
 class _WarmError(Exception):
@@ -26,9 +25,9 @@ class WarmUp(threading.Thread):
     def __init__(self, subject: Subject) -> None:
         super().__init__(daemon=True)
         of_board: list[Callable[[], object]] = [partial(_search, name) for name in FORMS]
-        of_board.insert(1, lambda: Design.of(_HOECKEN).as_row())
-        of_map: list[Callable[[], object]] = [partial(_map, subject)]
-        self._steps = of_map + of_board if subject.source else of_board + of_map
+        of_board.insert(1, partial(_design, subject))
+        of_map: list[Callable[[], object]] = [lambda: Layers.of(MapView.of(subject, {}), rough=True)]
+        self._steps = [*of_map, partial(_design, subject), *of_board] if subject.source else of_board + of_map
 
     def run(self) -> None:
         for step in self._steps:
@@ -40,11 +39,8 @@ class WarmUp(threading.Thread):
                 logging.getLogger("scanengine").debug("The explorer could not warm up", exc_info=True)
 
 
-def _map(subject: Subject) -> None:
-    numbered_points(list(FIRST_LINKAGE.values()), 90.0, 1.0, 1)
-    Design.of(_HOECKEN).as_row()
-    job = subject.job("chebyshev", {name: list(subject.ranges[name]) for name in "rc"} | {"b": subject.ranges["b"][1]})
-    Chart.of(ask(job, "chebyshev", None, None, None)).walls()
+def _design(subject: Subject) -> None:
+    Shown.of(chosen_design(subject, {"view": "map", "sweep": "90", "fit": "best"}))
 
 
 def _search(name: str) -> None:

@@ -3,6 +3,8 @@
 import cmath
 import math
 
+import numpy as np
+
 from ..base.checks import Row
 from ..design.design import Design
 from ..errors import InputError
@@ -10,6 +12,9 @@ from .search.goal import IN_HAND, Limit
 from .tasks.task import Requirement
 
 _ROUNDING = 1e-6  # of a limit, or of the scale
+_LINKS = ("OA", "CB", "AB", "AD", "BD", "DE", "FE")
+_SAMPLES = 721
+_ALONG_LINK = np.linspace(0, 1, 41)[:, None]
 
 
 def unmet(requirement: Requirement, arguments: Row) -> list[str]:
@@ -24,9 +29,11 @@ def unmet(requirement: Requirement, arguments: Row) -> list[str]:
     if not (requirement.task.rocking or linkage.turns_fully):
         faults.append("the crank cannot turn fully")
     failed = [limit for limit in goal.negotiable if _fails(limit, judged)]
-    faults += [limit.reached(judged) for limit in failed]
+    faults += [limit.verdict(judged) for limit in failed]
     told = {limit.text for limit in failed}
-    faults += [f"`{test.text}` does not hold" for test in goal.failed_tests(judged) if test.text not in told]
+    faults += [
+        f"the condition {test.text} does not hold" for test in goal.failed_tests(judged) if test.text not in told
+    ]
     for letter, wanted in requirement.site.fixed.items():
         place = design.pivots["OCF".index(letter)]
         if not cmath.isclose(place, wanted, abs_tol=_ROUNDING * model.scale):
@@ -36,6 +43,28 @@ def unmet(requirement: Requirement, arguments: Row) -> list[str]:
     if goal.stock and not goal.stock.can_stack(design):
         faults.append(f"it cannot be stacked with {goal.stock}")
     return faults
+
+
+def faulty_places(requirement: Requirement, design: Design) -> list[complex]:
+    """Where a design leaves its boxes or enters one to avoid the most, and the given places that it misses."""
+    site, rounding = requirement.site, _ROUNDING * max(design.mechanism.linkage.lengths)
+    pivots, joints = dict(zip("OCF", design.pivots, strict=False)), design.joints(design.swept_angles[::10])
+    found = [place for place in pivots.values() if site.pivots.beyond(place) > rounding]
+    found += [place for letter, place in site.fixed.items() if abs(pivots.get(letter, place) - place) > rounding]
+    if tolerance := requirement.task.tolerance:
+        path = design.joints(np.linspace(*design.duty.stretch, _SAMPLES))["D"]
+        within = tolerance + np.nanmax(abs(np.diff(path)))
+        found += [mark for mark in design.duty.marks if np.nanmin(abs(path - mark)) > within]
+    swept = np.concatenate(list(joints.values()))
+    for normal, reach in site.room.sides:
+        beyond = (swept / normal).real - reach
+        found += [swept[np.nanargmax(beyond)]] if np.nanmax(beyond) > rounding else []
+    for box in site.avoid:
+        ends = [(joints[one], joints[two]) for one, two in _LINKS if one in joints and two in joints]
+        places = np.concatenate([(start + _ALONG_LINK * (end - start)).ravel() for start, end in ends])
+        depths = np.min([reach - (places / normal).real for normal, reach in box.sides], axis=0)
+        found += [places[np.nanargmax(depths)]] if np.nanmax(depths) > rounding else []
+    return [complex(place) for place in found]
 
 
 def _fails(limit: Limit, row: Row) -> bool:

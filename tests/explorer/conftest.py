@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from .pages import LAPTOP, Board, Explorer, serving
+from .pages import LAPTOP, PATIENCE, Explorer, ask, serving
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 # The browser itself must reach nothing beyond loopback either.
@@ -15,6 +15,9 @@ OFFLINE = ["--disable-background-networking", "--host-resolver-rules=MAP * ~NOTF
 @pytest.fixture(scope="session")
 def address():
     with serving() as url:
+        # What has to be compiled is compiled here, so that the tests' own waits can be short.
+        ask(url, "search", need_length=100, need_tolerance=1, need_effort=0.01)
+        ask(url, "map")
         yield url
 
 
@@ -34,14 +37,13 @@ def page(browser):
     """With reduced motion, so that the board's view and its linkage hold still."""
     permissions = ["clipboard-read", "clipboard-write"]
     context = browser.new_context(viewport=LAPTOP, permissions=permissions, reduced_motion="reduce")
-    context.set_default_timeout(120_000)
+    context.set_default_timeout(1000 * PATIENCE)
     page, faults = context.new_page(), []
     page.on("console", lambda message: message.type == "error" and faults.append(message.text))
     page.on("pageerror", lambda error: faults.append(str(error)))
     page.on(
         "request", lambda sent: re.match(r"(blob:)?http://127\.0\.0\.1:|data:", sent.url) or faults.append(sent.url)
     )
-    page.on("websocket", lambda opened: opened.url.startswith("ws://127.0.0.1:") or faults.append(opened.url))
     page.faults = faults
     yield page
     context.close()
@@ -51,8 +53,3 @@ def page(browser):
 @pytest.fixture
 def explorer(page):
     return Explorer(page)
-
-
-@pytest.fixture
-def board(page):
-    return Board(page)

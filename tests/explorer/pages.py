@@ -1,20 +1,23 @@
-"""The explorer's server, and its two pages as a user works them."""
+"""The explorer's server, and its page as a user works it."""
 
 import contextlib
+import http.client
 import json
 import os
 import re
 import shlex
 import subprocess
 import sys
+import time
 from pathlib import Path
-from urllib.parse import parse_qsl, urlsplit
+from urllib.parse import parse_qsl, urlencode, urlsplit
 
+import numpy as np
 import pytest
 from support import finish, start
 
 LAPTOP = {"width": 1366, "height": 700}
-PATIENCE = 180  # seconds; a kernel may have to be compiled
+PATIENCE = 40  # seconds; a small kernel may have to be compiled
 
 
 @contextlib.contextmanager
@@ -25,6 +28,14 @@ def serving(*arguments, port=0):
     finally:
         server.terminate()
     assert "could not show" not in (err := finish(server)[2]) and "rror" not in err, err
+
+
+def ask(url, question, **address):
+    """The server's last word on it."""
+    with contextlib.closing(http.client.HTTPConnection(urlsplit(url).netloc, timeout=600)) as connection:
+        form = {"Content-Type": "application/x-www-form-urlencoded"}
+        connection.request("POST", f"/ask/{question}", urlencode(address), form)
+        return json.loads(connection.getresponse().read().splitlines()[-1])
 
 
 def in_shell(command, folder):
@@ -42,12 +53,13 @@ def words_of(command):
     return words
 
 
-class Page:
+class Explorer:
     def __init__(self, page):
         self.page = page
 
     def until(self, condition):
-        for _ in range(20 * PATIENCE):
+        deadline = time.monotonic() + PATIENCE
+        while time.monotonic() < deadline and not getattr(self.page, "faults", None):
             if found := condition():
                 return found
             self.page.wait_for_timeout(50)
@@ -88,57 +100,9 @@ class Page:
 
         return self.until(agrees)
 
-
-class Explorer(Page):
-    """The map, the front and their linkage."""
-
-    def open(self, url):
-        self.page.goto(url if "?" in url else f"{url}?view=map")
-        self.says("linkage", r"\w")
-        return self
-
-    def text(self, selector):
-        return self.page.locator(f"{selector} .bk-clearfix").inner_text()
-
-    def says(self, view, pattern):
-        return self.until(lambda: re.search(pattern, self.text(f".note-{view}")))
-
-    def type(self, key, text):
-        self.page.locator(f".field-{key} input").fill(str(text))
-        self.page.keyboard.press("Enter")
-
-    def choose(self, key, option):
-        self.page.locator(f".field-{key} select").select_option(option)
-
-    def data(self, source, column):
-        return self.page.evaluate(
-            """([source, column]) => Array.from(Bokeh.documents[0].get_model_by_name(source).data[column] ?? [],
-                (cell) => typeof cell === "object" ? Array.from(cell) : cell)""",
-            [source, column],
-        )
-
-    def pixel(self, figure, x, y):
-        return self.page.evaluate(
-            """([name, x, y]) => {
-                const view = Bokeh.index.find_one(Bokeh.documents[0].get_model_by_name(name))
-                const box = view.canvas_view.el.getBoundingClientRect()
-                return [box.left + view.frame.x_scale.compute(x), box.top + view.frame.y_scale.compute(y)]
-            }""",
-            [figure, x, y],
-        )
-
-    @property
-    def criteria(self):
-        cells = [line.split("\t") for line in self.text(".criteria").splitlines() if "\t" in line]
-        return {name: float(value.rstrip("°").replace("–", "nan")) for name, value in cells}
-
-
-class Board(Page):
-    """The drawing board."""
-
     def open(self, url):
         self.page.goto(url)
-        self.page.locator("[data-need][aria-pressed=true]").wait_for()
+        self.page.locator("nav [aria-current]").wait_for()
         return self
 
     def text(self, selector):
@@ -156,6 +120,25 @@ class Board(Page):
         field = self.page.locator(f"[name={key}]")
         field.fill(str(text))
         field.blur()
+
+    def choose(self, key, option):
+        self.page.locator(f"[name={key}]").select_option(option)
+
+    def has_map(self):
+        self.says("#plot-hint", "Click a mechanism")
+        self.says("#status", "special point")
+        return self
+
+    @property
+    def counts(self):
+        """Of the map's regions."""
+        return set(self.page.evaluate("[...document.querySelectorAll('.region')].map((own) => +own.dataset.count)"))
+
+    def on_plot(self, x, y):
+        plot = self.page.locator("#plot")
+        box, view = plot.bounding_box(), json.loads(plot.get_attribute("data-view"))
+        ranges, sides = view["ranges"], view["sides"]
+        return box["x"] + np.interp(x, ranges[:2], sides[:2]), box["y"] + np.interp(y, ranges[2:], sides[2:])
 
     def pixel(self, x, y):
         canvas = self.page.locator("#canvas")

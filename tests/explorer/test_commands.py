@@ -1,12 +1,12 @@
 """A link's text reaches no command line: only what was parsed from it does."""
 
 import shlex
-from urllib.parse import urlencode
 
-import pytest
-
+from scanengine.explorer.atlas.view import MapView
 from scanengine.explorer.board.sketch import Sketch
 from scanengine.explorer.commands import design_words
+from scanengine.explorer.fronts import scan_front
+from scanengine.explorer.subject import Subject
 
 WHERE = "0.1 ≤ k < 200 # a remark"
 
@@ -22,14 +22,13 @@ def test_the_boards_conditions():
     assert sorted(conditions_in(sketch.command)) == ["0.1 <= k", "k < 200", "size <= 300"]
 
 
-@pytest.mark.parametrize(("view", "key"), [("map", "where"), ("front", "front_where")])
-def test_the_conditions_of_the_map_and_the_front(explorer, address, view, key):
-    explorer.open(f"{address}?{urlencode({'view': view, key: WHERE})}")
-    explorer.until(lambda: explorer.text(f".command-{view}"))
-    assert conditions_in(explorer.copied(f".copy-{view} button")) == ["0.1 <= k", "k < 200"]
+def test_the_conditions_of_the_map_and_the_front():
+    subject, small = Subject.of(None), {"scope": "the map's view", "x0": "0.01", "x1": "0.02", "y0": "2.9"}
+    for found in MapView.of(subject, {"where": WHERE}), scan_front(subject, small | {"front_where": WHERE}):
+        assert conditions_in(found.command) == ["0.1 <= k", "k < 200"]
 
 
 def test_a_designs_targets():
     targets = '{"x": [1], "y": [2], "phi1": [3], "note": "a remark"}'
-    words = design_words({"r": 1.0, "b": 2.0, "c": 3.0, "targets": targets})
-    assert words == ["1", "2", "3", "--targets", '{"x":[1.0],"y":[2.0],"phi1":[3.0]}']
+    words = design_words({"r": 1.0, "b": 2.0, "c": 2.0, "k": 1.0, "omega": 9.0, "phi1": 90.0, "targets": targets})
+    assert "remark" not in words[-1] and words[-1].startswith('{"x":[1.0],"y":[2.0],"phi1":')

@@ -72,3 +72,9 @@ def test_a_moved_joint_leaves_the_others_where_they_are(dyad):
 def test_a_formula_ranks_in_its_better_direction():
     for text, flag in ("transmission_cycle / size", "--maximize"), ("2 * envelope", "--minimize"):
         assert f'{flag} "{text}"' in Sketch.of(LEVER | {"need_rank": text}).command
+
+
+def test_a_number_may_have_a_decimal_comma_unless_that_is_ambiguous():
+    assert Sketch.of(LEVER | {"need_within": "0,1"}).command == Sketch.of(LEVER).command
+    with pytest.raises(InputError, match="'1,250' is ambiguous"):
+        Sketch.of(LEVER | {"need_ground": "1,250"})

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import scanengine as se
-from scanengine.explorer.board.making import Making
+from scanengine.explorer.viewer.making import Making
 
 SVG = "{http://www.w3.org/2000/svg}"
 MILLIMETRES = {"mm": 1, "cm": 10, "m": 1000, "in": 25.4}

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 from support import ROOT
 
+from scanengine.design.design import Design
 from scanengine.design.rows.cells import row_arguments
 from scanengine.synthesis import verdict
 from scanengine.synthesis.synthesize import checked_requirement, designs_for
@@ -41,4 +42,12 @@ def test_each_fault_has_its_sentence():
     assert unmet(requirement, row | {"origin_x": 2}) == ["the pivot O is 2 from its given place"]
     longer = checked_requirement("line", length=120, tolerance=0.3, where="linkage_type == triple_rocker")
     first, second = unmet(longer, row)
-    assert first.startswith("`length = 120` comes to length = 100") and "triple_rocker` does not hold" in second
+    assert first == "length is 100, and must be at least 120"
+    assert second == "the condition linkage_type == triple_rocker does not hold"
+
+    design = Design.of(row_arguments(row, {}))
+    crank, rocker = design.pivots
+    box = [crank.real - 1, crank.imag - 1, crank.real + 1, crank.imag + 1]
+    for site, place in ({"pivots": box}, rocker), ({"avoid": [box]}, crank), ({"fixed": [(5, 6)]}, 5 + 6j):
+        confined = checked_requirement("line", length=100, tolerance=0.3, **site)
+        assert verdict.faulty_places(confined, design) == [place]

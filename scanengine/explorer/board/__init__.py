@@ -1,1 +1,1 @@
-"""The drawing board. Its page, in static/, sends its address with each question, so the server keeps no session."""
+"""The drawing board: from what is drawn to a requirement, and to its designs."""
