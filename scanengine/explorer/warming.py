@@ -24,10 +24,11 @@ class _WarmError(Exception):
 class WarmUp(threading.Thread):
     def __init__(self, subject: Subject) -> None:
         super().__init__(daemon=True)
-        of_board: list[Callable[[], object]] = [partial(_search, name) for name in FORMS]
-        of_board.insert(1, partial(_design, subject))
-        of_map: list[Callable[[], object]] = [lambda: Layers.of(MapView.of(subject, {}), rough=True)]
-        self._steps = [*of_map, partial(_design, subject), *of_board] if subject.source else of_board + of_map
+        design = partial(_design, subject)
+        line, *others = (partial(_search, name) for name in FORMS)
+        of_board: list[Callable[[], object]] = [line, design, *others]
+        of_map = [lambda: Layers.of(MapView.of(subject, {}), rough=True), design]
+        self._steps: list[Callable[[], object]] = [*of_map, *of_board] if subject.source else [*of_board, *of_map]
 
     def run(self) -> None:
         for step in self._steps:

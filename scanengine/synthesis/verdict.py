@@ -12,7 +12,7 @@ from .search.goal import IN_HAND, Limit
 from .tasks.task import Requirement
 
 _ROUNDING = 1e-6  # of a limit, or of the scale
-_LINKS = ("OA", "CB", "AB", "AD", "BD", "DE", "FE")
+_LINKS = [tuple(link) for link in ("OA", "CB", "AB", "AD", "BD", "DE", "FE")]
 _SAMPLES = 721
 _ALONG_LINK = np.linspace(0, 1, 41)[:, None]
 

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -46,7 +47,7 @@ Tell = Callable[[Begun | Progress | Found], None]  # it may raise, to stop the s
 
 class Searches:
     def __init__(self) -> None:
-        self._finished: dict[str, list[Row]] = {}  # by the command
+        self._finished: dict[str, list[Row] | NoDesign] = {}  # by the command
         self._lock = threading.Lock()
 
     def run(self, address: Address, tell: Tell) -> Found:
@@ -57,14 +58,13 @@ class Searches:
         requirement, assumed = sketch.requirement, {f"need_{name}": text for name, text in sketch.assumed.items()}
         status = "Compiling for this processor. That takes a minute, once …" if _must_compile(requirement) else ""
         tell(Begun(sketch.command, assumed, requirement.task.notes, status or "Searching …"))
-        try:
-            rows = self._finished.get(sketch.command) or _search(requirement, tell)
-        except NoDesign as refusal:
-            return _refused(sketch, refusal)
+        rows = self._finished.get(sketch.command) or _search(requirement, tell)
         with self._lock:
             self._finished[sketch.command] = rows
             if len(self._finished) > _REMEMBERED:
                 del self._finished[next(iter(self._finished))]
+        if isinstance(rows, NoDesign):
+            return _refused(sketch, rows)
         if sketch.front:
             return requirement_front(requirement, sketch.front, rows, sketch.command)
         ranked = _cards(rows, requirement)
@@ -78,11 +78,11 @@ def _must_compile(requirement: Requirement) -> bool:
     from ...kernels.descent import advance
 
     search = requirement.task.search(requirement)
-    kernels = [advance, *search.model.evaluator(search.goal.names, fine=False).kernels]
+    kernels: list[Any] = [advance, *search.model.evaluator(search.goal.names, fine=False).kernels]
     return any(kernel.needs_compiling for kernel in kernels)
 
 
-def _search(requirement: Requirement, tell: Tell) -> list[Row]:
+def _search(requirement: Requirement, tell: Tell) -> list[Row] | NoDesign:
     done, status = 0.0, "Searching …"
 
     def report(share: float) -> None:
@@ -96,7 +96,10 @@ def _search(requirement: Requirement, tell: Tell) -> list[Row]:
         status = "Looking for better designs …"
         tell(Found(_cards(rows, requirement), status, final=False))
 
-    return designs_for(requirement, report, preview)
+    try:
+        return designs_for(requirement, report, preview)
+    except NoDesign as refusal:
+        return refusal.with_traceback(None)
 
 
 def _refused(sketch: Sketch, refusal: NoDesign) -> Found:

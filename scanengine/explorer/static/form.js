@@ -13,6 +13,8 @@ const LENGTHS = ["need_length", "need_stroke"]
 const NO_TOLERANCE = {path: "nearest", poses: "exact", function: "nearest"}
 const SWITCHED_BY_ROCKING = /\btransmission(_cycle)?\b/g
 
+const shownUnit = () => address.get(address.isDrawn() ? "need_unit" : "unit").replace("none", "")
+
 export class Form {
   #assumed = {}
 
@@ -51,7 +53,6 @@ export class Form {
 
   show() {
     const [need, mode] = [this.listener.need(), address.mode()]
-    const unit = address.get("need_unit") === "none" ? "" : address.get("need_unit")
     const own = ["unit", ...Object.keys(need.usual), ...this.setup.shared].map((name) => `need_${name}`)
     const isHeld = need.task === "path" && address.get("need_tolerance")
     $("[name=need_rank]").dataset.hint = `as usual: ${isHeld ? "the shortest links" : need.ranked_by}`
@@ -71,14 +72,14 @@ export class Form {
     }
     // The ends and the radius of a placed arc leave no choice of its length.
     if (need.task === "circle" && this.sketch.ends) $("[name=need_length]").closest("label").hidden = true
-    for (const small of all(".unit")) small.textContent = unit
-    $("#within-unit").textContent = "stroke" in need.usual ? unit : "°"
+    $("#within-unit").textContent = "stroke" in need.usual ? shownUnit() : "°"
     $("#rows-error").hidden = true
     this.showDesign()
   }
 
   showDesign() {
-    for (const field of all(".of-design [name]")) {
+    for (const small of all(".unit")) small.textContent = shownUnit()
+    for (const field of all(".of-design [name]:not(:focus)")) {
       const [text, value] = [address.get(field.name), address.number(field.name)]
       const digits = ["r", "b", "c", "ground"].includes(field.name) ? 10 : 6
       field.value = Number.isFinite(value)
@@ -121,11 +122,7 @@ export class Form {
   #changes(key, text) {
     if (LENGTHS.includes(key) && this.sketch.ends) return this.#stretched(key, text)
     if (LISTS.includes(key)) text = text.replace(/\s*,\s*/g, ",")
-    if (LISTS_OF_LISTS.includes(key))
-      text = text
-        .split(";")
-        .map((list) => list.replace(/\s*,\s*/g, ",").trim())
-        .join(" ")
+    if (LISTS_OF_LISTS.includes(key)) text = text.replace(/ *, */g, ",").replace(/ *; */g, " ")
     // A blank stays in the address, where it differs from the usual text.
     const hasUsual = key === "front_where" || this.listener.need().usual[key.slice("need_".length)]
     const changes = {[key]: text || (hasUsual ? " " : null)}

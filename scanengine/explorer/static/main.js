@@ -106,7 +106,9 @@ const page = new Page(setup)
 $("#subject").textContent = setup.subject
 for (const button of all("[data-need]")) button.addEventListener("click", () => switchTo(button.dataset.need))
 for (const link of all("nav a")) {
+  link.addEventListener("pointerdown", () => (link.search = address.query({view: link.dataset.view}))) // for a new tab
   link.addEventListener("click", (event) => {
+    if (event.ctrlKey || event.metaKey) return
     event.preventDefault()
     goTo(link.dataset.view)
   })
