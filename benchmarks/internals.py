@@ -24,11 +24,11 @@ def published_sweep() -> Benchmark:
 
 def assembly() -> Benchmark:
     """What the compiler made of the kernels. Counts x86 instructions; elsewhere only the calls to libm say anything."""
-    from scanengine.kernels.criteria import design_criteria
-    from scanengine.kernels.fitting import best_fits
-    from scanengine.kernels.isolated import isolated_points
-    from scanengine.kernels.swept import swept_points
-    from scanengine.kernels.walls import wall_values
+    from scanengine.kernels.finding.isolated import isolated_points
+    from scanengine.kernels.finding.swept import swept_points
+    from scanengine.kernels.finding.walls import wall_values
+    from scanengine.kernels.judging.criteria import design_criteria
+    from scanengine.kernels.judging.fitting import best_fits
 
     for kernel in [isolated_points, swept_points, design_criteria, best_fits, wall_values][: scaled(5, 1)]:
         (text,) = kernel.compile().inspect_asm().values()

@@ -114,7 +114,8 @@ def test_the_architecture_names_files_that_exist():
 def test_the_kernels_agree_with_the_declarations():
     from scanengine.criteria.kinematic import kinematic
     from scanengine.criteria.registry import CRITERIA
-    from scanengine.kernels import criteria, linkage
+    from scanengine.kernels import linkage
+    from scanengine.kernels.judging import criteria
     from scanengine.points.kinds import LINKAGE_TYPES
 
     assert [getattr(linkage, name.upper()) for name in LINKAGE_TYPES] == list(range(len(LINKAGE_TYPES)))

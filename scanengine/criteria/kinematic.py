@@ -1,4 +1,4 @@
-"""The provider of the criteria that kernels/criteria.py computes, and the best guides that it may judge by."""
+"""The provider of the criteria that kernels/judging/criteria.py computes, and the best guides that it may judge by."""
 
 from collections.abc import Collection, Sequence
 
@@ -15,7 +15,7 @@ _OF_LINKS_ALONE = {"size", "shortest", "transmission_cycle"}
 
 def kinematic(batch: Batch, names: Collection[str]) -> Arrays:
     """Any of the kernel's RESULTS: its criteria, and the guides and stretches that they belong to."""
-    from ..kernels import criteria
+    from ..kernels.judging import criteria
 
     fits, tolerances = batch.fits, batch.tolerances
     if fits is None and tolerances.fit == "best" and not set(names) <= _OF_LINKS_ALONE:
@@ -38,8 +38,8 @@ def best_fits(
     radius: ArrayLike | None = None,
 ) -> Floats:
     """The best guide and its span, as the kernels' FIT_ROWS. The `rule` says what the target is, such as "length"."""
-    from ..kernels import fitting
-    from ..kernels.criteria import FIT_ROWS, FITTED
+    from ..kernels.judging import fitting
+    from ..kernels.judging.criteria import FIT_ROWS, FITTED
 
     rules = {"tolerance": fitting.BY_TOLERANCE, "length": fitting.BY_LENGTH, "span": fitting.BY_SPAN}
 
@@ -59,6 +59,6 @@ def best_fits(
 
 
 def best_spans(design: Sequence[ArrayLike], guide: str, branch: float, tolerance: float) -> Floats:
-    from ..kernels.criteria import FITTED
+    from ..kernels.judging.criteria import FITTED
 
     return best_fits(design, guide, branch, "tolerance", tolerance)[FITTED.index("span")]

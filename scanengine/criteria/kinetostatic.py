@@ -46,7 +46,7 @@ class Driven:
 
     @property
     def _kind(self) -> int:
-        from ..kernels.followers import LEVER, SLIDER, SLOTTED
+        from ..kernels.judging.followers import LEVER, SLIDER, SLOTTED
 
         return LEVER if self.lever else SLOTTED if self.turns else SLIDER
 
@@ -60,7 +60,7 @@ class Driven:
 
     def peaks(self, names: Collection[str]) -> Arrays:
         """These of the kernel's PEAKS, and `lean`."""
-        from ..kernels.followers import PEAKS, output_peaks
+        from ..kernels.judging.followers import PEAKS, output_peaks
 
         (packed, shape, size), names = self._packed, list({"lean", *names})
         out = np.empty((len(names), packed.shape[1]))
@@ -76,7 +76,7 @@ class Driven:
     def motion(self, angles: Floats, works: NDArray[np.bool_]) -> Arrays:
         """The kernel's STATE, with these crank angles on a last axis; NaN unless a design `works`."""
         from ..kernels.compiler.formulas import WIDTH
-        from ..kernels.followers import STATE, output_motion
+        from ..kernels.judging.followers import STATE, output_motion
 
         (packed, shape, size), padded = self._packed, np.resize(angles, -(-angles.size // WIDTH) * WIDTH)
         out = np.empty((len(STATE), size, padded.size))
@@ -90,7 +90,7 @@ class Driven:
 
     def dwells(self, angle: Any, within: Any, centred: bool) -> tuple[Floats, Floats]:
         """`dwell` and `within`. Where no `angle` is given, the dwell lasts while the output stays `within`."""
-        from ..kernels.followers import output_dwells
+        from ..kernels.judging.followers import output_dwells
 
         (packed, shape, size), unit = self._packed, self._unit("position")
         dwells = packed_rows([np.broadcast_to(angle, shape), np.maximum(within / unit, _AT_REST)])[0]

@@ -17,7 +17,7 @@ def lift(batch: Batch, names: Collection[str]) -> Arrays:
     """NaN unless the guide is a line, and the crank turns fully."""
     if batch.guide != "line":
         return {"lift": np.full(np.broadcast(*batch.numbers).shape, np.nan)}
-    from ..kernels.lift import lifts
+    from ..kernels.judging.lift import lifts
 
     *lengths, k, omega, phi1 = batch.numbers
     *line, _, lead, span = kinematic(batch, (*GUIDE_RESULTS, "lead", "span")).values()

@@ -104,7 +104,7 @@ class Targets:
         With `alignments`, each design is first moved as a whole, so many times, to suit the targets.
         """
         from ..kernels.compiler.formulas import WIDTH
-        from ..kernels.misses import target_misses
+        from ..kernels.judging.misses import target_misses
 
         own, shape = placement.undone(self.places), np.broadcast(*numbers).shape[:-1]
         targets, _, count = packed_rows([own.real, own.imag, self.crank_angles])

@@ -7,13 +7,13 @@ from typing import Any
 from ..base.cluster import current_client
 from ..base.parallel import local_threads
 
-ISOLATED, SWEPT = POINTS = "isolated.isolated_points", "swept.swept_points"
-BEST_FITS, CRITERIA = JUDGING = "fitting.best_fits", "criteria.design_criteria"
+ISOLATED, SWEPT = POINTS = "finding.isolated.isolated_points", "finding.swept.swept_points"
+BEST_FITS, CRITERIA = JUDGING = "judging.fitting.best_fits", "judging.criteria.design_criteria"
 PATHS = "coupler.coupler_paths"
 
 
 def compile_ahead(kernels: Iterable[Any], *, show: bool = True, cores: int | None = None) -> None:
-    """Of kernels or their names, such as "descent.advance", the longest first. Any other compiles at its first call."""
+    """Of kernels, or their names within `kernels`, the longest first. Any other compiles at its first call."""
     from .. import kernels as package
     from ..kernels.compiler.side_by_side import compile_together
 

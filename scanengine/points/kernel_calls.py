@@ -46,7 +46,7 @@ def _call(kernel: Callable[..., Any], rows: Sequence[ArrayLike], *settings: Any,
 
 def linkage_types(lengths: Sequence[ArrayLike]) -> NDArray[np.int8]:
     """The types' codes, for r, b, c and ground, which broadcast."""
-    from ..kernels.isolated import linkage_types as kernel
+    from ..kernels.finding.isolated import linkage_types as kernel
 
     packed, shape, size = packed_rows(lengths)
     codes = np.empty(packed.shape[1], np.int8)
@@ -91,7 +91,7 @@ _Found = dict[str, tuple[NDArray[Any], Floats]]
 
 
 def _isolated(packed: Floats, request: Request, slots: dict[str, int]) -> tuple[NDArray[np.int8], _Found]:
-    from ..kernels.isolated import ISOLATED, isolated_points
+    from ..kernels.finding.isolated import ISOLATED, isolated_points
 
     columns = packed.shape[1]
     found: _Found = {}
@@ -108,8 +108,8 @@ def _isolated(packed: Floats, request: Request, slots: dict[str, int]) -> tuple[
 def _swept(packed: Floats, size: int, angles: int, request: Request) -> _Found:
     """The swept kinds' counts and points. Each mechanism takes the next `angles` of the request's, in a cycle."""
     from ..kernels.compiler.formulas import WIDTH
-    from ..kernels.points import SWEPT
-    from ..kernels.swept import swept_points
+    from ..kernels.finding.points import SWEPT
+    from ..kernels.finding.swept import swept_points
 
     found: _Found = {}
     for name in SWEPT:
@@ -134,7 +134,7 @@ def points_at_own_angles(lengths: Sequence[Floats], phi1: Floats, kind: Kind, br
 
 def cycle_transmissions(lengths: Sequence[ArrayLike]) -> Floats:
     """`transmission_cycle`, from r, b, c and ground alone."""
-    from ..kernels.criteria import cycle_transmissions as kernel
+    from ..kernels.judging.criteria import cycle_transmissions as kernel
 
     packed, shape, size = packed_rows(lengths)
     out = np.empty(packed.shape[1])
@@ -151,7 +151,7 @@ def coupler_paths(design: Sequence[ArrayLike], branch: float) -> Floats:
 
 def _wall_values(lengths: Sequence[ArrayLike], guide: str) -> tuple[Floats, Floats]:
     """The wall functions as the kernel writes them, with a vector's room after each row; and in the lengths' shape."""
-    from ..kernels import walls
+    from ..kernels.finding import walls
 
     packed, shape, size = packed_rows(lengths)
     out = np.empty((walls.POSITIONS, packed.shape[1] + walls.WIDTH))
@@ -168,7 +168,7 @@ def suspect_steps(
     lengths: Sequence[ArrayLike], guide: str, sought: NDArray[np.bool_], caution: float
 ) -> tuple[Floats, tuple[Any, ...], Floats]:
     """`wall_values` by (position, sample, line); the steps that may hold a zero; and their second differences."""
-    from ..kernels.walls import suspect_steps as kernel
+    from ..kernels.finding.walls import suspect_steps as kernel
 
     out, values = _wall_values(lengths, guide)
     places, bends = np.empty(values.size + 1, np.intp), np.empty(values.size + 1)
@@ -178,7 +178,7 @@ def suspect_steps(
 
 def merged_points(lengths: Sequence[ArrayLike], position: ArrayLike, guide: str, branch: float) -> Floats:
     """φ1, k and Ω on the wall of a fifth-order position, or with −1 on a Cardan quadric."""
-    from ..kernels.walls import merged_points as kernel
+    from ..kernels.finding.walls import merged_points as kernel
 
     return _call(kernel, [*lengths, position], branch, guide == "circle", results=3)
 
@@ -193,6 +193,6 @@ class DoublePoints(NamedTuple):
 
 def double_points(lengths: Sequence[ArrayLike], phi1: float, branch: float) -> DoublePoints:
     """At one crank angle, for r, b, c and ground, which broadcast. NaN where the crank does not reach that angle."""
-    from ..kernels.walls import double_points as kernel
+    from ..kernels.finding.walls import double_points as kernel
 
     return DoublePoints(*_call(kernel, lengths, phi1, branch, results=len(DoublePoints._fields)))

@@ -121,8 +121,8 @@ def load_kernels(space: Space, show: bool = False, cores: int | None = None) -> 
     request = space.request
     judging = [BEST_FITS] * ("fit" in space.attributes) + [CRITERIA] * bool(request.criteria)
     finding = [SWEPT if kind.swept else ISOLATED for kind in request.kinds]
-    types = [] if ISOLATED in finding else ["isolated.linkage_types"]
-    compile_ahead([*judging, *finding, *types, "tally.tally_by_type"], show=show, cores=cores)
+    types = [] if ISOLATED in finding else ["finding.isolated.linkage_types"]
+    compile_ahead([*judging, *finding, *types, "finding.tally.tally_by_type"], show=show, cores=cores)
     find_points(space.lengths((slice(0, 1),) * len(space.dims)), request)
 
 

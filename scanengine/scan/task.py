@@ -157,7 +157,7 @@ def _intact_counts(task: BlockTask) -> Arrays | None:
 
 
 def _outcome(task: BlockTask, arrays: Arrays, *, computed: bool) -> Outcome:
-    from ..kernels.tally import tally_by_type
+    from ..kernels.finding.tally import tally_by_type
 
     request = task.request
     inside = tuple(map(slice, task.store.header.blocks.extent(task.block)))

@@ -209,8 +209,8 @@ def compile_for(requirement: Requirement, progress: bool) -> None:
     """Compile the kernels of its search, if this is their first use."""
     search = requirement.task.search(requirement)
     of_model = search.model.evaluator(search.goal.names, fine=False).kernels
-    short = PATHS, "descent.levels_of", "criteria.cycle_transmissions"
-    compile_ahead(["descent.advance", *requirement.task.kernels, *of_model, *short], show=progress)
+    short = PATHS, "optimiser.descent.levels_of", "judging.criteria.cycle_transmissions"
+    compile_ahead(["optimiser.descent.advance", *requirement.task.kernels, *of_model, *short], show=progress)
 
 
 def designs_for(

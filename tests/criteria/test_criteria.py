@@ -7,7 +7,7 @@ import scanengine as se
 from scanengine.criteria.batch import Batch, Tolerances
 from scanengine.criteria.kinematic import kinematic
 from scanengine.criteria.registry import CRITERIA, USUAL_CRITERIA
-from scanengine.kernels.criteria import RESULTS
+from scanengine.kernels.judging.criteria import RESULTS
 from scanengine.points.kinds import KINDS
 
 HOECKEN = 0.5, 1.25, 1.25, 1.25, 180.0, 180.0

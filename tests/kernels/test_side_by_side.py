@@ -13,8 +13,8 @@ LINE = "Compiling kernels for this processor (once); still to do: 2 1 0\n"
 PROGRAM = """
 import multiprocessing, subprocess, sys
 import psutil
-from scanengine.kernels.isolated import linkage_types
-from scanengine.kernels.tally import tally_by_type
+from scanengine.kernels.finding.isolated import linkage_types
+from scanengine.kernels.finding.tally import tally_by_type
 from scanengine.points import compiling, kernel_calls
 
 def work():
@@ -31,7 +31,7 @@ LONG = """
 import contextlib, signal
 signal.signal(signal.SIGINT, signal.default_int_handler)
 with contextlib.suppress(KeyboardInterrupt):
-    compiling.compile_ahead(["descent.advance", *compiling.JUDGING], cores=2)
+    compiling.compile_ahead(["optimiser.descent.advance", *compiling.JUDGING], cores=2)
 """
 POOL = "worker = multiprocessing.get_context('fork').Process(target=work, daemon=True); worker.start(); worker.join()"
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals and fork")

@@ -187,7 +187,7 @@ def test_more_points_than_slots_is_no_loss():
 
 
 def test_the_kernel_lets_other_threads_run():
-    from scanengine.kernels.isolated import isolated_points
+    from scanengine.kernels.finding.isolated import isolated_points
 
     se.special_points(0.2, 1.2, 1.4)
     size = 2_000_000

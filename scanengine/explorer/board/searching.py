@@ -75,7 +75,7 @@ class Searches:
 
 
 def _must_compile(requirement: Requirement) -> bool:
-    from ...kernels.descent import advance
+    from ...kernels.optimiser.descent import advance
 
     search = requirement.task.search(requirement)
     kernels: list[Any] = [advance, *search.model.evaluator(search.goal.names, fine=False).kernels]

@@ -6,7 +6,7 @@ from ..compiler import formula, inlined, kernel, reads, writes
 from ..compiler.formulas import WIDTH
 from ..compiler.lanes import Lanes, copysign, load, maximum, scratch, spread, sqrt, store
 from ..guide import Guide, deviation, local, normal_at, turned, turned_back
-from ..lift import lift
+from ..judging.lift import lift
 from ..plane import Vector, combine, dot, left_of, norm, scaled, times
 from . import turn
 from .errors import FOUR_BAR_DIMENSIONS, SHIFT_COLUMNS, SHIFT_ROWS, keep_influences, worst_rows

@@ -86,7 +86,7 @@ def _constraints_of(limit: Limit, evaluator: Evaluator, model: Model) -> list[tu
 
 
 def _constraints(goal: Goal, evaluator: Evaluator, model: Model) -> Any:
-    from ...kernels.descent import CONSTRAINT, LIMITS, OBJECTIVE, RIPPLE
+    from ...kernels.optimiser.descent import CONSTRAINT, LIMITS, OBJECTIVE, RIPPLE
 
     name, sense = goal.objective
     constraints = [(OBJECTIVE, 0.0, term, _NO_TERM) for term in _terms(evaluator.quantities[name], -sense)]
@@ -100,7 +100,7 @@ def _constraints(goal: Goal, evaluator: Evaluator, model: Model) -> Any:
 
 def merits_of(model: Model, goal: Goal, x: Floats) -> Floats:
     """For rows of variables: the logarithm of the cost, with what meeting the limits may add to it."""
-    from ...kernels.descent import GROUPS, levels_of
+    from ...kernels.optimiser.descent import GROUPS, levels_of
 
     evaluator = evaluator_for(model, goal, fine=False)
     constraints, columns = _constraints(goal, evaluator, model), padded_size(_MEASURED_AT_A_TIME)
@@ -126,8 +126,8 @@ def merits_of(model: Model, goal: Goal, x: Floats) -> Floats:
 
 def polish(model: Model, goal: Goal, starts: Floats, trials: int, fine: bool = False) -> Polished:
     """Descend from each row of variables, measuring at most so many trial points for each."""
-    from ...kernels import descent
     from ...kernels.compiler.formulas import WIDTH
+    from ...kernels.optimiser import descent
 
     low, high = model.bounds
     free = np.array([(n, low[n], high[n]) for n in np.flatnonzero((low < high) & np.isfinite(low))], descent.VARIABLE)

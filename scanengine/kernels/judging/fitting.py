@@ -8,10 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .compiler import formula, kernel, reads, routine, writes
-from .compiler.formulas import WIDTH
-from .compiler.lanes import Lanes, bits, either, load, maximum, minimum, scratch, spread, sqrt, store, where
-from .coupler import PHI1, motion
+from ..compiler import formula, kernel, reads, routine, writes
+from ..compiler.formulas import WIDTH
+from ..compiler.lanes import Lanes, bits, either, load, maximum, minimum, scratch, spread, sqrt, store, where
+from ..coupler import PHI1, motion
+from ..guide import starting_at, touching
+from ..linkage import GROUND, Linkage
+from ..plane import Vector, dot, minus
 from .criteria import (
     FIT_END,
     FIT_ROWS,
@@ -23,11 +26,8 @@ from .criteria import (
     store_guide,
 )
 from .extremes import excess
-from .guide import starting_at, touching
 from .levelling import Four
-from .linkage import GROUND, Linkage
 from .minimax import EXACT, PLAINLY, QUICKLY, ROUGHLY, Fit, best_fit
-from .plane import Vector, dot, minus
 from .sampling import ALONG, COLUMNS, ROWS, Design, lay_out, load_design, measure_all, trace
 from .travel import Travel, centred, position, room, travel_from
 

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from .compiler import inlined, routine
-from .compiler.formulas import WIDTH
-from .compiler.lanes import Lanes, bits, lane, load, scratch, spread, store, where
+from ..compiler import inlined, routine
+from ..compiler.formulas import WIDTH
+from ..compiler.lanes import Lanes, bits, lane, load, scratch, spread, store, where
+from ..linkage import TRIPLE_ROCKER, Linkage, has_points
+from ..plane import Vector, angle
+from ..position import at_crank_limit, at_flat_position, at_theta
+from ..roots import sort_rows
 from .fifth_order import POSITIONS
-from .linkage import TRIPLE_ROCKER, Linkage, has_points
-from .plane import Vector, angle
 from .points import Point, burmester_pair, needs_solving, solved_pair
-from .position import at_crank_limit, at_flat_position, at_theta
-from .roots import sort_rows
 
 _LOWEST_KEY = -1e300  # for tan θ = 0; finite, so that it converts back to a tangent
 _PHI1, _K, _OMEGA, _RADIUS = range(4)  # the fields of `out`

@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .compiler import formula, inlined, kernel, reads, routine, writes
-from .compiler.formulas import WIDTH
-from .compiler.lanes import Lanes, bits, load, maximum, minimum, scratch, spread, sqrt, store, where
-from .coupler import PHI1, Motion, motion, position_at
-from .guide import Guide, against, output, turned_back
-from .linkage import Linkage
-from .plane import RADIAN, Vector, combine, cross, dot, left_of, minus, norm, over, scaled, signed_angle, times
-from .position import Position
+from ..compiler import formula, inlined, kernel, reads, routine, writes
+from ..compiler.formulas import WIDTH
+from ..compiler.lanes import Lanes, bits, load, maximum, minimum, scratch, spread, sqrt, store, where
+from ..coupler import PHI1, Motion, motion, position_at
+from ..guide import Guide, against, output, turned_back
+from ..linkage import Linkage
+from ..plane import RADIAN, Vector, combine, cross, dot, left_of, minus, norm, over, scaled, signed_angle, times
+from ..position import Position
 from .sampling import load_design
 
 SLIDER, SLOTTED, LEVER = range(3)  # a yoke is a slider on a guide with no curvature

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from .compiler import inlined, kernel, reads, routine, writes
-from .compiler.formulas import WIDTH
-from .compiler.lanes import Lanes, bits, load, maximum, minimum, spread, store, where
-from .coupler import Motion, motion, position_at
-from .linkage import GROUND, Linkage
-from .plane import RADIAN, Vector, combine, dot, minus, scaled, times
+from ..compiler import inlined, kernel, reads, routine, writes
+from ..compiler.formulas import WIDTH
+from ..compiler.lanes import Lanes, bits, load, maximum, minimum, spread, store, where
+from ..coupler import Motion, motion, position_at
+from ..linkage import GROUND, Linkage
+from ..plane import RADIAN, Vector, combine, dot, minus, scaled, times
 from .sampling import load_design
 
 X, Y, ANGLE = range(3)  # the rows of the targets, and of a design's misses

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .compiler import kernel, reads, writes
+from ..compiler import kernel, reads, writes
 
 _MECHANISMS, _WITH_POINTS, _POINTS = range(3)
 

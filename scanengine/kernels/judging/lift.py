@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from .compiler import inlined, kernel, reads, routine, writes
-from .compiler.formulas import WIDTH
-from .compiler.lanes import Lanes, bits, minimum, spread, store, where
-from .guide import Guide, local, turned
-from .models.four_bar import Bar, heading, joints, load_vector
-from .plane import Vector
+from ..compiler import inlined, kernel, reads, routine, writes
+from ..compiler.formulas import WIDTH
+from ..compiler.lanes import Lanes, bits, minimum, spread, store, where
+from ..guide import Guide, local, turned
+from ..models.four_bar import Bar, heading, joints, load_vector
+from ..plane import Vector
 
 _NEWTON_STEPS = 6
 

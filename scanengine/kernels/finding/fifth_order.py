@@ -6,11 +6,11 @@ both come from one arithmetic-geometric mean, with a fixed number of steps.
 
 import numpy as np
 
-from .compiler import formula, routine
-from .compiler.lanes import Lanes, copysign, minimum, spread, sqrt, store, where
-from .linkage import Linkage, least_diagonal2
-from .plane import Vector, signed_angle, unit
-from .position import snapped
+from ..compiler import formula, routine
+from ..compiler.lanes import Lanes, copysign, minimum, spread, sqrt, store, where
+from ..linkage import Linkage, least_diagonal2
+from ..plane import Vector, signed_angle, unit
+from ..position import snapped
 
 POSITIONS = 6
 _STEPS = 8  # enough for a complementary modulus of 1e-18, which stands in for a change point

@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from .compiler import formula, inlined, kernel, reads, tuple_of, writes
-from .compiler.formulas import WIDTH
-from .compiler.lanes import Lanes, Mask, lane, load, scratch, spread, store, where
-from .linkage import Linkage, has_points, load_linkage
-from .plane import Vector, unit
+from ..compiler import formula, inlined, kernel, reads, tuple_of, writes
+from ..compiler.formulas import WIDTH
+from ..compiler.lanes import Lanes, Mask, lane, load, scratch, spread, store, where
+from ..linkage import Linkage, has_points, load_linkage
+from ..plane import Vector, unit
+from ..position import Position, at_phi1, crank_clearance, limit_rounding
 from .points import SWEPT, Point
-from .position import Position, at_phi1, crank_clearance, limit_rounding
 
 # What the lanes hold: the four lengths that `load_linkage` reads, then which mechanism that is.
 _GROUND, _MECHANISM, _ROWS = 3, 4, 5

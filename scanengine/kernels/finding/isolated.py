@@ -6,13 +6,13 @@
 
 import numpy as np
 
+from ..compiler import inlined, kernel, reads, writes
+from ..compiler.formulas import WIDTH
+from ..compiler.lanes import Lanes, bits, lane, load, scratch, spread, store
+from ..linkage import GROUND, has_points, load_linkage
 from .burmester5 import collect
 from .chebyshev import QUEUE_FULL, QUEUE_ROOM, QUEUE_ROWS, isolate, polish
-from .compiler import inlined, kernel, reads, writes
-from .compiler.formulas import WIDTH
-from .compiler.lanes import Lanes, bits, lane, load, scratch, spread, store
 from .fifth_order import POSITIONS, fifth_order_tangents
-from .linkage import GROUND, has_points, load_linkage
 
 _COUNTS = writes(1, np.int8)
 _TILE = 32 * WIDTH  # mechanisms whose slots are blanked at once

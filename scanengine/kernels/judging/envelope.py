@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .compiler import formula, routine
-from .compiler.formulas import WIDTH
-from .compiler.lanes import Lanes, bits, either, load, scratch, spread, store, where
-from .coupler import motion
+from ..compiler import formula, routine
+from ..compiler.formulas import WIDTH
+from ..compiler.lanes import Lanes, bits, either, load, scratch, spread, store, where
+from ..coupler import motion
+from ..guide import Guide
+from ..plane import Vector, combine, cross, dot, left_of, minus, norm, times
 from .extremes import LEAST, extreme
-from .guide import Guide
-from .plane import Vector, combine, cross, dot, left_of, minus, norm, times
 from .sampling import COLUMNS, DEVIATION, THETA, Design, lay_out
 from .travel import position
 

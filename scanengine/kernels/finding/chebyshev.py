@@ -9,9 +9,9 @@ import math
 
 import numpy as np
 
-from .compiler import formula, inlined, routine
-from .compiler.formulas import WIDTH
-from .compiler.lanes import (
+from ..compiler import formula, inlined, routine
+from ..compiler.formulas import WIDTH
+from ..compiler.lanes import (
     Lanes,
     Mask,
     bits,
@@ -26,14 +26,14 @@ from .compiler.lanes import (
     store,
     where,
 )
-from .contact import line_determinant
+from ..contact import line_determinant
+from ..flat import line_determinant_beside_flat
+from ..linkage import Linkage, has_points, load_linkage
+from ..plane import Vector, angle, combine, norm, scaled
+from ..position import VERTICAL, Position, at_crank_limit, at_flat_position, at_theta, snapped
+from ..roots import narrowed, sort_rows, unit_bracket
 from .fifth_order import POSITIONS
-from .flat import line_determinant_beside_flat
-from .linkage import Linkage, has_points, load_linkage
-from .plane import Vector, angle, combine, norm, scaled
 from .points import chebyshev
-from .position import VERTICAL, Position, at_crank_limit, at_flat_position, at_theta, snapped
-from .roots import narrowed, sort_rows, unit_bracket
 
 _DEAD_CENTRES = 4
 _SEPARATORS = POSITIONS + _DEAD_CENTRES + 2  # with θ = 0 and 90°

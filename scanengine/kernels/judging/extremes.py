@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .compiler import formula, inlined, routine
-from .compiler.formulas import WIDTH
-from .compiler.lanes import (
+from ..compiler import formula, inlined, routine
+from ..compiler.formulas import WIDTH
+from ..compiler.lanes import (
     Lanes,
     Mask,
     bits,
@@ -24,7 +24,7 @@ from .compiler.lanes import (
     store,
     where,
 )
-from .roots import Bracket, narrowed
+from ..roots import Bracket, narrowed
 from .sampling import BATCH, SPARE, THETA, Design, measure
 
 # A value's height is its greater product with the two.

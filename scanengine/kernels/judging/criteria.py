@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from .compiler import formula, inlined, kernel, reads, routine, writes
-from .compiler.formulas import WIDTH
-from .compiler.lanes import Lanes, Mask, bits, load, maximum, minimum, scratch, spread, sqrt, store, where
-from .coupler import PHI1, K, motion
+from ..compiler import formula, inlined, kernel, reads, routine, writes
+from ..compiler.formulas import WIDTH
+from ..compiler.lanes import Lanes, Mask, bits, load, maximum, minimum, scratch, spread, sqrt, store, where
+from ..coupler import PHI1, K, motion
+from ..guide import Guide, local, touching
+from ..linkage import GROUND, B, load_linkage
+from ..plane import Vector, norm, scaled
 from .envelope import envelope
 from .extremes import DOWN, GREATEST, LEAST, MAGNITUDE, UP, Peak, extent, extreme, first_exit, largest_sample
-from .guide import Guide, local, touching
-from .linkage import GROUND, B, load_linkage
-from .plane import Vector, norm, scaled
 from .sampling import (
     ACCELERATION,
     ALONG,

@@ -7,10 +7,9 @@ scaled to a size of about 1.
 
 import numpy as np
 
-from .chebyshev import cardan_defect, dead_centres
-from .compiler import formula, kernel, reads, writes
-from .compiler.formulas import WIDTH
-from .compiler.lanes import (
+from ..compiler import formula, kernel, reads, writes
+from ..compiler.formulas import WIDTH
+from ..compiler.lanes import (
     Lanes,
     bits,
     copysign,
@@ -25,12 +24,13 @@ from .compiler.lanes import (
     store,
     where,
 )
-from .contact import centre_terms, osculation, rate_weights
+from ..contact import centre_terms, osculation, rate_weights
+from ..linkage import GROUND, TRIPLE_ROCKER, Linkage, load_linkage
+from ..plane import Vector, angle, unit
+from ..position import VERTICAL, Position, at_phi1, at_theta, crank_clearance
+from .chebyshev import cardan_defect, dead_centres
 from .fifth_order import POSITIONS, fifth_order_tangents
-from .linkage import GROUND, TRIPLE_ROCKER, Linkage, load_linkage
-from .plane import Vector, angle, unit
 from .points import Point, chebyshev, double_point, pair_terms
-from .position import VERTICAL, Position, at_phi1, at_theta, crank_clearance
 
 _INSIDE_LIMIT = 1e-6  # in θ, which is 1e-12 in φ1: enough for the crank to reach a rounded angle
 _POSITION = GROUND + 1  # the row of `walls` after the lengths

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .compiler import inlined, routine
-from .compiler.formulas import WIDTH
-from .compiler.lanes import lane, load, scratch, spread, store
+from ..compiler import inlined, routine
+from ..compiler.formulas import WIDTH
+from ..compiler.lanes import lane, load, scratch, spread, store
 
 MOST_UNKNOWNS = 3 * WIDTH
 _SATISFIED = -1e-11  # a slack above this is negative only by rounding

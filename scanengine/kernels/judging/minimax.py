@@ -12,13 +12,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .compiler import formula, inlined, routine
-from .compiler.formulas import WIDTH
-from .compiler.lanes import Lanes, Mask, bits, copysign, either, load, maximum, minimum, spread, store, where
+from ..compiler import formula, inlined, routine
+from ..compiler.formulas import WIDTH
+from ..compiler.lanes import Lanes, Mask, bits, copysign, either, load, maximum, minimum, spread, store, where
+from ..guide import LEAST_CURVATURE, Guide, deviation, local
+from ..plane import Vector, dot, minus, norm
 from .extremes import CLEAR_OF_LEVEL, MAGNITUDE, Peak, extreme_against
-from .guide import LEAST_CURVATURE, Guide, deviation, local
 from .levelling import Four, levelled, replaced_by, through
-from .plane import Vector, dot, minus, norm
 from .sampling import DEVIATION, SPARE, THETA, Design, place_in, trace
 
 # The ways to fit: by the samples alone; exactly, from any start; and exactly, in the fixed way.

@@ -13,9 +13,9 @@ import math
 
 import numpy as np
 
-from .compiler import Record, inlined, kernel, reads, routine, writes
-from .compiler.formulas import WIDTH
-from .compiler.lanes import Lanes, bits, load, maximum, scratch, spread, store, where
+from ..compiler import Record, inlined, kernel, reads, routine, writes
+from ..compiler.formulas import WIDTH
+from ..compiler.lanes import Lanes, bits, load, maximum, scratch, spread, store, where
 from .quadratic import (
     ACTIVE,
     MOST_UNKNOWNS,

@@ -5,10 +5,10 @@ That level is a lower bound on how far any path through the points strays from a
 
 from typing import Any, NamedTuple
 
-from .compiler import formula
-from .compiler.lanes import Lanes, Mask, copysign, either, sqrt, where
-from .guide import Guide, deviation, local, turned_back
-from .plane import Vector, combine, dot, minus, norm, scaled
+from ..compiler import formula
+from ..compiler.lanes import Lanes, Mask, copysign, either, sqrt, where
+from ..guide import Guide, deviation, local, turned_back
+from ..plane import Vector, combine, dot, minus, norm, scaled
 
 _Row = tuple[Lanes, Lanes, Lanes]
 

@@ -2,13 +2,13 @@
 
 from typing import Any, NamedTuple
 
-from .compiler import formula, inlined
-from .compiler.formulas import F
-from .compiler.lanes import Lanes, Mask, bits, copysign, either, minimum, seldom, sqrt, where
-from .contact import Osculation, accelerations, centre_terms, osculation
-from .linkage import Linkage
-from .plane import Vector, angle, combine, cross, dot, left_of, line_angle, norm, over, scaled, times
-from .position import Position
+from ..compiler import formula, inlined
+from ..compiler.formulas import F
+from ..compiler.lanes import Lanes, Mask, bits, copysign, either, minimum, seldom, sqrt, where
+from ..contact import Osculation, accelerations, centre_terms, osculation
+from ..linkage import Linkage
+from ..plane import Vector, angle, combine, cross, dot, left_of, line_angle, norm, over, scaled, times
+from ..position import Position
 
 # Nearer than this to a singular place, only rounding has put a point or a position.
 _TINY = 1e-12

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .compiler import formula
-from .compiler.lanes import Lanes, Mask, copysign, floor, maximum, minimum, seldom, sqrt, where
-from .coupler import BESIDE_FLAT, beside_flat, reach
-from .linkage import UNASSEMBLABLE, Linkage
-from .plane import Vector, acute_angle, signed_angle, squares, unit
-from .position import Position, at_squares, at_unit_theta
+from ..compiler import formula
+from ..compiler.lanes import Lanes, Mask, copysign, floor, maximum, minimum, seldom, sqrt, where
+from ..coupler import BESIDE_FLAT, beside_flat, reach
+from ..linkage import UNASSEMBLABLE, Linkage
+from ..plane import Vector, acute_angle, signed_angle, squares, unit
+from ..position import Position, at_squares, at_unit_theta
 
 # At a limit itself the crank stands still, and derivatives by its angle are infinite.
 _SHORT_OF_LIMIT = 1e-10

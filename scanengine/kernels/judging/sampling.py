@@ -4,14 +4,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .compiler import formula, inlined, routine
-from .compiler.formulas import WIDTH
-from .compiler.lanes import Lanes, bits, floor, load, maximum, minimum, scratch, seldom, spread, sqrt, store, where
-from .coupler import OMEGA, K, Motion, coupler_point, motion
-from .guide import Guide, against, along, deviation, local, normal_at, output, output_place, sensitivity
-from .linkage import GROUND, Linkage, load_linkage
-from .plane import RADIAN, Vector, dot
-from .position import Position, at_squares, of_links
+from ..compiler import formula, inlined, routine
+from ..compiler.formulas import WIDTH
+from ..compiler.lanes import Lanes, bits, floor, load, maximum, minimum, scratch, seldom, spread, sqrt, store, where
+from ..coupler import OMEGA, K, Motion, coupler_point, motion
+from ..guide import Guide, against, along, deviation, local, normal_at, output, output_place, sensitivity
+from ..linkage import GROUND, Linkage, load_linkage
+from ..plane import RADIAN, Vector, dot
+from ..position import Position, at_squares, of_links
 from .travel import squares_beside_flat
 
 # The rows of a table. A set of them is a sum of 1 << row.

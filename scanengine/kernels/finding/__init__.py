@@ -1,0 +1,1 @@
+"""The special points of mechanisms, and the walls at which their number changes."""

@@ -1,0 +1,1 @@
+"""The criteria of designs: their stretches, best guides, outputs, forces and misses."""
