@@ -26,7 +26,7 @@ from ...queries.existence.seams import Triangles
 from ...queries.query import ask
 from .view import MapView
 
-_ROUGH = 0.3  # the first picture's detail
+_ROUGH_EDGES, _ROUGH_PIXELS = 0.1, 0.3  # the first picture's detail
 _THINNEST = 0.008  # of the view; a thinner region gets a stroke of its colour
 _FAR = 20  # times the view's height: no line is followed further
 _SHORTEST_LABELLED = 0.12  # of the view
@@ -106,17 +106,18 @@ class Layers:
     @classmethod
     def of(cls, view: MapView, rough: bool) -> Self:
         command, selection = view.command, view.query.selection
-        chart = replace(Chart.of(view.query, view.resolution), detail=_ROUGH if rough else 1)
         palette = Palette.of(selection, str(view.color), pale=bool(view.contours))
         # The edges of conditions and of swept kinds take a while, so their first picture is only pixels.
         has_edges = not rough or has_plain_walls(selection)
+        detail = _ROUGH_EDGES if has_edges and not palette.graded else _ROUGH_PIXELS
+        chart = replace(Chart.of(view.query, view.resolution), detail=detail if rough else 1)
         walls = [] if rough else chart.walls(inner=not view.best)
         layers = cls(
             command=command,
             axes=[with_unit(side_label(side.name), selection.unit) for side in (chart.plane.across, chart.plane.up)],
             regions=_regions(chart, palette, has_edges, with_slivers=not (rough or palette.graded)),
-            walls=_near(chart, [*walls, *chart.planes(assembly=True)]),
-            types=_near(chart, chart.planes(assembly=False)),
+            walls=_near(chart, [*walls, *_planes(chart, assembly=True)]),
+            types=_near(chart, _planes(chart, assembly=False)),
         )
         triangles = None
         if view.best and view.terms and not rough:
@@ -151,6 +152,11 @@ def _joined(lines: Iterable[Any]) -> Complex:
     points = np.concatenate([np.empty(0, complex), *(np.append(line, np.nan) for line in lines)])
     missing = np.isnan(points)
     return points[~missing | np.append(False, ~missing[:-1])]
+
+
+def _planes(chart: Chart, assembly: bool) -> list[Complex]:
+    """They are straight, so few points serve."""
+    return [np.append(line[:-1:20], line[-1]) for line in chart.planes(assembly)]
 
 
 def _near(chart: Chart, lines: Iterable[Complex]) -> Complex:
