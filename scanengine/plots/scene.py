@@ -222,7 +222,7 @@ class Scene:
         along, across = (round(part / b, 12) * b + 0 for part in (place.real, place.imag))
         second = f"D on the coupler, from A: {along:.6g}{unit} along AB, {across:.6g}{unit} to its left"
         if self.turning:
-            crank, rocker = np.mod(self.turning.stretch, 360), self.turning.wanted[[0, -1]] % 360
+            crank, rocker = np.mod(self.turning.stretch, 360), self.turning.angles(self.turning.stretch) % 360
             second = f"Anticlockwise from OC: OA goes from {crank[0]:.6g}° to {crank[1]:.6g}°, "
             second += f"and CB from {rocker[0]:.6g}° to {rocker[1]:.6g}°"
         return [",  ".join(f"{name} = {length:.6g}" for name, length in self.links.items()) + unit, second]

@@ -192,3 +192,11 @@ def test_the_deviation_is_positive_to_the_left_of_a_given_line(rotation, way, tm
     assert curve.deviation.to_numpy() == pytest.approx(left, abs=1e-6)
     angles, plotted = figure.axes[1].lines[2].get_data()
     assert plotted == pytest.approx(np.interp(angles, curve.phi1, left), abs=1e-3)
+
+
+@pytest.mark.parametrize("branch", [1, -1])
+@pytest.mark.parametrize("b", [201.835, 201.837])
+def test_of_even_strokes_the_stretch_is_the_rockers_anticlockwise_one(b, branch):
+    wiper = {"r": 35, "b": b, "c": 45.689, "ground": 203.96078, "k": 0, "omega": 0, "phi1": 0, "branch": branch}
+    drag = se.loads(wiper, targets='{"swing":100}', unit="mm", rpm=0, load=-1, during="stretch")
+    assert drag.mean_torque == pytest.approx(100 / 360, rel=1e-4)

@@ -21,6 +21,7 @@ from ..variants import Variants, centred
 from .duty import Duty, Fit, Ripple
 
 EXACT = 1e-6  # degrees: a smaller miss is rounding
+_EVEN = 0.1  # degrees: strokes this near to half a turn have a time ratio of 1, to 0.1%
 
 
 @dataclass(frozen=True, eq=False)
@@ -150,10 +151,12 @@ class Swinging(Turning):
 
 
 def slower_stroke(lengths: Any, branch: int) -> tuple[float, float]:
-    """Of a crank-rocker: φ1 in its middle, and its crank angle."""
+    """Of a crank-rocker: φ1 in its middle, and its crank angle. Of two even ones, the rocker's anticlockwise one."""
     stretched, folded = map(float, end_angles(*lengths))
     middle, span = (stretched + folded) / 2, folded - stretched
-    return branch * (middle if span >= 180 else middle + 180) % 360, max(span, 360 - span)
+    if span < 180 - _EVEN:
+        middle, span = middle + 180, 360 - span
+    return branch * middle % 360, span
 
 
 def turning_duty(four_bar: Mechanism, placement: Placement, fit: Fit, targets: Any) -> Turning | None:
