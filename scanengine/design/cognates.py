@@ -33,7 +33,8 @@ def cognates(*positional: Any, **keywords: Any) -> pd.DataFrame:
     >>> se.cognates(0.5, 1.25, 1.25, 1.25, 180, 180).linkage_type.tolist()
     ['double_rocker', 'crank_rocker']
     """
-    design = Design.of(read_call(cognates, positional, keywords))
+    given = read_call(cognates, positional, keywords)
+    design = Design.of(given)
     a, b, c, d = (design.mechanism.here[letter] for letter in "ABCD")
     z = design.mechanism.on_coupler / design.mechanism.linkage.b  # the shape of the triangle ABD
     if min(abs(z), abs(z - 1)) < _ON_PIN:
@@ -42,6 +43,9 @@ def cognates(*positional: Any, **keywords: Any) -> pd.DataFrame:
         logging.getLogger("scanengine").warning("Note: these are the cognates of the four-bar, without its rod.")
     if isinstance(design.duty, Meeting):
         note = "Note: the cognates trace the same curve at other crank angles, so their rows do not keep the targets."
+        logging.getLogger("scanengine").warning(note)
+    if dropped := [name for name in ("start", "end", "pivots", "room", "avoid") if given.get(name) is not None]:
+        note = f"Note: the cognates have other pivots and links, so their rows do not keep {', '.join(dropped)}."
         logging.getLogger("scanengine").warning(note)
     third_pivot = z * c
     from_o = (0, d - a, d - a + z * a, third_pivot)

@@ -161,6 +161,8 @@ class Running:
         ]
         if not (self.rpm or self.gravity or self.outer.force or self.outer.load or self.outer.profile):
             found.append("at rest nothing loads the linkage; give it gravity, a force or a load")
+        if design.rocking and not design.rocks:
+            found.append('a dwell or a swing goes round, so these are the loads of a turn, and not of the "stretch"')
         if self.is_cut_short:
             found.append(
                 "the crank only rocks, from phi1 = {:.2f}° to {:.2f}°, and at those limits the loads have no bound. "

@@ -200,7 +200,7 @@ def noted_designs(requirement: Requirement, progress: bool = True) -> list[Row]:
     compile_for(requirement, progress)
     with share_done("Searching", show=progress) as report:
         designs = designs_for(requirement, report)
-    for note in requirement.task.notes_on(designs):
+    for note in *requirement.task.notes_on(designs), *requirement.site.notes_on(designs):
         logging.getLogger("scanengine").warning("Note: %s", note)
     return designs
 

@@ -9,6 +9,7 @@ import pytest
 from support import DATA, ROOT
 
 import scanengine as se
+from scanengine.synthesis.models.site import Site
 
 QUICK = {"effort": 0.1, "progress": False}
 CASES = [json.loads(line) for line in (DATA / "clearing.jsonl").read_text().splitlines()]
@@ -115,3 +116,16 @@ def test_the_command_takes_them_and_a_drawing_shows_them(cli, tmp_path):
 def test_what_cannot_be(given, cause):
     with pytest.raises(se.InputError, match=cause):
         se.synthesize(**LINE | given, progress=False)
+
+
+def test_a_note_tells_of_a_box_inside_the_coupler():
+    site = Site.checked(None, None, None, None, [(50, 50, 60, 60), (None, None, None, -9)])
+    row = {"r": 1, "b": 20, "c": 20, "ground": 21, "k": 20, "omega": 300, "phi1": 0}
+    middle = np.mean(
+        [
+            dense.joints(row | {"branch": 1, "origin_x": 0, "origin_y": 0, "rotation": 0}, [0])[letter]
+            for letter in "ABD"
+        ]
+    )
+    inside = Site.checked(None, None, None, None, [(middle.real, middle.imag, middle.real + 1, middle.imag + 1)])
+    assert "inside the triangle ABD of row 1" in inside.notes_on([row])[0] and not site.notes_on([row])

@@ -1,5 +1,6 @@
 """Where in the machine a linkage must go, as it is asked for."""
 
+import cmath
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from numbers import Real
@@ -7,8 +8,11 @@ from typing import Any, Self
 
 import numpy as np
 
-from ...base.plane import Complex
+from ...base.checks import Row
+from ...base.plane import Complex, cross
+from ...design.design import Design
 from ...design.placement import Box, GivenLine, checked_obstacles, checked_point
+from ...design.rows.cells import row_arguments
 from ...errors import InputError
 
 _FREE = ("", ",", "none")  # a pivot that is not fixed, as text
@@ -93,6 +97,18 @@ class Site:
             if box.beyond(place) < -tolerance:
                 raise InputError(f"{what} lies in a box to avoid, {box}, at {_shown(place)}")
 
+    def notes_on(self, designs: list[Row]) -> list[str]:
+        """Of couplers that go right round a box to avoid. Their edges clear it, but a solid plate would not."""
+        notes = []
+        for box in self.avoid:
+            numbers = [str(n) for n, row in enumerate(designs, 1) if _encloses(row, complex(box.x0, box.y0))]
+            if numbers:
+                notes.append(
+                    f"the box to avoid {box} lies inside the triangle ABD of row {', '.join(numbers)}. "
+                    "Such a coupler must be an open frame, and not the plate that `draw` cuts."
+                )
+        return notes
+
     def check_length(self, name: str, length: float) -> None:
         if length > self.room.diagonal:
             raise InputError(f"a {name} of {length:g} does not fit the room, {self.room}")
@@ -111,6 +127,14 @@ def _fixed(given: Any) -> dict[str, complex]:
         for letter, point in zip("OCF", points, strict=False)
         if point is not None and not (isinstance(point, str) and point.strip().lower() in _FREE)
     }
+
+
+def _encloses(row: Row, place: complex) -> bool:
+    if not cmath.isfinite(place):
+        return False
+    joints = Design.of(row_arguments(row, {})).joints(row["phi1"])
+    sides = [cross(joints[two] - joints[one], place - joints[one]) for one, two in ("AB", "BD", "DA")]
+    return bool(min(sides) > 0 or max(sides) < 0)
 
 
 def _shown(place: complex) -> str:
