@@ -157,7 +157,7 @@ export class Page {
     this.viewer.linkage.resting = false
     if (this.#isMap || !this.#follows || this.designs.cards.length) return this.viewer.fitWhenIdle()
     this.viewer.set({})
-    if (!this.#midStep) address.replace()
+    this.#displayed()
     if (this.designs.failed || !address.isDrawn()) this.viewer.showNone("No design", "The reason is given below.")
     else this.viewer.showNone("No design yet", this.need.draws ? "Draw what you need." : "Fill in what you need.")
   }
@@ -184,9 +184,9 @@ export class Page {
     this.viewer.show(special)
   }
 
-  /** The tolerance and the fit stay, unless they were those of a requirement. */
+  /** The unit, the tolerance and the fit stay, unless they were those of a requirement. */
   #chooseMechanism(lengths) {
-    const kept = address.has("span") || address.has("rod") ? ["unit"] : ["unit", "tolerance", "fit"]
+    const kept = address.has("span") || address.has("rod") ? [] : ["unit", "tolerance", "fit"]
     const sweep = this.setup.kinds[address.get("kind")].swept ? address.get("angle") : null
     const own = Object.fromEntries(kept.map((key) => [key, address.get(key) || null]))
     this.#pick({...own, ...lengths, sweep}, {special: address.get("kind")})
