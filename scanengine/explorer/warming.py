@@ -24,11 +24,10 @@ class _WarmError(Exception):
 class WarmUp(threading.Thread):
     def __init__(self, subject: Subject) -> None:
         super().__init__(daemon=True)
-        design = partial(_design, subject)
-        line, *others = (partial(_search, name) for name in FORMS)
-        of_board: list[Callable[[], object]] = [line, design, *others]
-        of_map = [lambda: Layers.of(MapView.of(subject, {}), rough=True), design]
-        self._steps: list[Callable[[], object]] = [*of_map, *of_board] if subject.source else [*of_board, *of_map]
+        of_board: list[Callable[[], object]] = [partial(_search, name) for name in FORMS]
+        of_board.insert(1, partial(_design, subject))
+        of_map: list[Callable[[], object]] = [partial(_map, subject), partial(_design, subject)]
+        self._steps = of_map + of_board if subject.source else of_board + of_map
 
     def run(self) -> None:
         for step in self._steps:
@@ -38,6 +37,10 @@ class WarmUp(threading.Thread):
                 pass
             except Exception:  # the page says so, if a click meets the same fault
                 logging.getLogger("scanengine").debug("The explorer could not warm up", exc_info=True)
+
+
+def _map(subject: Subject) -> None:
+    Layers.of(MapView.of(subject, {}), rough=True)
 
 
 def _design(subject: Subject) -> None:

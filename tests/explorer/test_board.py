@@ -100,6 +100,7 @@ def test_a_path_is_clicked_and_its_points_are_moved_and_removed(explorer, addres
     assert_shown(explorer.has_answered(), designs, 1)
 
 
+@pytest.mark.slow
 def test_three_poses_are_placed_and_a_dragged_joint_misses_them(explorer, address, cli):
     explorer.open(f"{address}?{QUICK}&need=poses")
     for x, y, angle in (0, 0, 0), (50, 35, 15), (110, 30, 60):
@@ -117,10 +118,10 @@ def test_three_poses_are_placed_and_a_dragged_joint_misses_them(explorer, addres
     explorer.says("#verdict", r"(?s)Misses the requirement.*poses")
 
 
-def test_any_joint_can_be_dragged_and_the_verdict_follows(explorer, address, tmp_path):
+def test_a_joint_can_be_dragged_and_the_verdict_follows(explorer, address, tmp_path):
     explorer.open(f"{address}?{LINE}").has_answered().press("Show everything")
     first = explorer.state
-    for letter in "OABCD":
+    for letter in "OD":  # a pivot and a moving joint; test_sketches.py moves them all
         before = {name: explorer.joint(name) for name in "OABCD"}
         x, y = before[letter]
         explorer.drag_pixels((x, y), (x + 9, y - 12))
