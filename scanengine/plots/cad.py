@@ -72,7 +72,7 @@ def write_dxf(scene: Scene, curves: "xr.Dataset | None", path: Path) -> None:
     """Write the assembled linkage with its path, its guide and any `curves`, each on a layer."""
     design, joints = scene.design, scene.design.joints(scene.design.mechanism.phi1)
     dxf = _Dxf(design.unit, _ASSEMBLY, scene.extent / 60)
-    for link in (name for name in scene.links if name not in ("OF", "CF")):
+    for link in (name for name in ("OA", "AB", "BC", "CO", "BD", "AD", "DE", "FE") if set(name) <= set(scene.letters)):
         dxf.space.add_line(_xy(joints[link[0]]), _xy(joints[link[1]]), dxfattribs={"layer": "LINKS"})
     radius = 0.02 * design.mechanism.linkage.ground
     for letter in scene.letters:
