@@ -41,9 +41,10 @@ RELEASED_DEFAULTS = {
 
 
 def test_mypy_accepts_a_program_and_rejects_its_misuses():
-    command = [sys.executable, "-m", "mypy", "--follow-imports=silent", str(PROGRAM)]
+    command = [sys.executable, "-m", "mypy", str(PROGRAM)]  # with the usual options, so that it can use their cache
     result = subprocess.run(command, cwd=ROOT, capture_output=True, text=True, check=False)
-    found = {(int(line), code) for line, code in re.findall(r":(\d+): error: .*\[([a-z-]+)\]$", result.stdout, re.M)}
+    errors = re.findall(rf"{PROGRAM.name}:(\d+): error: .*\[([a-z-]+)\]$", result.stdout, re.M)
+    found = {(int(line), code) for line, code in errors}
     lines = enumerate(PROGRAM.read_text("utf-8").splitlines(), 1)
     expected = {(number, line.split()[-1]) for number, line in lines if "# rejected:" in line}
     assert expected and found == expected, result.stdout + result.stderr

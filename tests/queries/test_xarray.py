@@ -112,6 +112,7 @@ def test_a_join_with_a_scan_that_stores_less(scan, leaner):
     pd.testing.assert_frame_equal(se.designs(joined, "chebyshev"), se.designs(scan(criteria={}), "chebyshev"))
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore:Increasing number of chunks")
 def test_a_join_with_gaps(scan):
     parts = [scan(LOW), scan(grid={"r": HIGH, "b": 1.2, "c": 1.4})]

@@ -18,7 +18,9 @@ def directly(scan, **options):
     return se.special_points(scan.r, scan.b, scan.c, **options)
 
 
-@pytest.mark.parametrize(("block_size", "workers"), [(None, 1), (1, 2), (7, 3), (24, 2)])
+@pytest.mark.parametrize(
+    ("block_size", "workers"), [(None, 1), pytest.param(1, 2, marks=pytest.mark.slow), (7, 3), (24, 2)]
+)
 def test_a_scan_equals_special_points(tmp_path, block_size, workers):
     job = se.Job(points=list(KINDS), grid=GRID | {"phi1": {"step": 72}}, criteria={"tolerance": 0.01}, branch=-1)
     scan = se.run(job, tmp_path / "scan.zarr", block_size=block_size, workers=workers).load()

@@ -117,6 +117,7 @@ def test_a_line_that_survives_machining():
     assert 0.095 < worst <= 0.099 and worst == pytest.approx(row.worst_deviation, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_a_dwell_that_survives_machining():
     row = se.synthesize("dwell", dwell=100, swing=30, within=0.1, ground=100, error=0.05, effort=0.04).iloc[0]
     outputs = [brute_force.six_bar(made, stretch(row, "dwell")[::10])[0] for made in brute_force.corners(row, 0.05)]
@@ -185,6 +186,7 @@ def test_a_refined_study_reaches_the_best_there_is(tolerance, size, cycle, best)
     assert row["size"] <= size and row.transmission_cycle >= cycle and row.ground == 1
 
 
+@pytest.mark.slow
 def test_rounding_spoils_a_plain_front_and_not_a_refined_one(cli, tmp_path):
     err = cli("optimize", INPUTS / "loader-study.toml", "-o", "plain.csv").err
     plain = pd.read_csv("plain.csv")
