@@ -1,6 +1,5 @@
-"""Diagrams against the crank angle: a design's deviation, output and loads, and the effect of machining errors."""
+"""Diagrams against the crank angle: a design's deviation and output, and the effect of machining errors."""
 
-import itertools
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,15 +12,13 @@ from ..design.duties.duty import Ripple, angles_around
 from ..design.duties.turning import Generating
 from ..design.six_bar import Dwell, SixBar
 from .linkage import NUMBERED_UP_TO
-from .style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, NotebookFigure, annotate, with_unit
+from .style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, annotate, with_unit
 
 if TYPE_CHECKING:
     import xarray as xr
 
 _HEADROOM = 2.5  # of the output's travel
 _LEAST_LIMIT = 1e-15  # an exact guide still needs an axis with a height
-_COLOURS = ("black", BLUE, ORANGE, SKY, GREEN, RED, PURPLE)
-_DASHES = ("-", "--")  # the two ends of a light link carry almost the same force
 
 
 def crank_axis(ax: Axes) -> None:
@@ -89,36 +86,6 @@ def output_diagram(ax: Axes, six_bar: SixBar, dwell: Dwell, unit: str) -> None:
     ax.set_title(f"The {name} has a {travel} of {amount(six_bar.travel, unit, 4)}", fontsize="medium")
     ax.legend(fontsize="x-small", frameon=False)
     crank_axis(ax)
-
-
-def loads_figure(found: "xr.Dataset") -> Figure:
-    """Draw the result of `loads`: the torque, the pins' forces and the shaking force."""
-    found = found.sortby("phi1")
-    figure = NotebookFigure(figsize=(9, 7), layout="constrained")
-    torque, pins, shaking = figure.subplots(3, sharex=True, height_ratios=(1, 1.3, 0.8))
-    torque.plot(found.phi1, found.torque, color=BLUE, label=f"peak {float(found.peak_torque):.3g}, either way")
-    torque.axhline(float(found.rms_torque), color=GREY, linestyle=":", label=f"RMS {float(found.rms_torque):.3g}")
-    torque.axhline(0, color=GREY, linewidth=0.6)
-    forces = [str(name) for name in found.data_vars if str(name).startswith("force_")]
-    for name, colour, dashes in zip(forces, _COLOURS, itertools.cycle(_DASHES), strict=False):
-        joint = name.removeprefix("force_")
-        label = f"{joint.upper() if len(joint) == 1 else joint}: peak {float(found[f'peak_{name}']):.4g}"
-        pins.plot(found.phi1, found[name], color=colour, linestyle=dashes, label=label)
-    shaking.plot(found.phi1, found.shaking, color=RED, label=f"peak {float(found.peak_shaking):.4g}")
-    for ax, label in (
-        (torque, "motor's torque (N·m)"),
-        (pins, "force in each joint (N)"),
-        (shaking, "shaking force (N)"),
-    ):
-        crank_axis(ax)
-        ax.set_ylabel(label)
-        ax.margins(x=0)
-        ax.label_outer()
-        ax.legend(loc="upper left", bbox_to_anchor=(1, 1), frameon=False, fontsize="small")
-    for ax in pins, shaking:
-        ax.set_ylim(bottom=0)
-    figure.suptitle(f"Loads at {found.rpm:g} rpm, with {float(found.mass.sum()):.3g} kg moving", fontsize="medium")
-    return figure
 
 
 def band_figure(found: "xr.Dataset") -> Figure:

@@ -20,7 +20,8 @@ from ...making.mounting import Mounting
 from ...making.parts import Parts
 from ...making.plates import round_size
 from ...plots.cad import write_sheet
-from ...plots.diagrams import band_figure, loads_figure
+from ...plots.diagrams import band_figure
+from ...plots.loads import loads_figure
 from ...plots.parts import parts_sheet
 from ...plots.sheet import save_sheet
 from ...plots.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, save, with_unit
