@@ -12,7 +12,7 @@ from support import INPUTS
 import scanengine as se
 from scanengine.design.design import Design
 from scanengine.design.rows.cells import row_arguments
-from scanengine.explorer.stage import picture_of
+from scanengine.explorer.viewer.pictures import Picture
 from scanengine.plots.scene import Scene
 
 SLIDER = {
@@ -117,7 +117,7 @@ def test_a_rocking_crank_is_judged_over_its_arc(row, caplog):
     assert ("the rod jams" in caplog.text) == (row is not ROCKING)
     made = se.machining(row, within=0.5, error=0.01, samples=5)
     assert made.nominal == pytest.approx(0.5, rel=1e-3) and made.cannot_turn == 0
-    assert np.isfinite(picture_of(Design.of(row), [])["pins"]["x"]).all()
+    assert np.isfinite([*Picture.of(Scene(Design.of(row)), row["phi1"], False, []).joints.values()]).all()
 
 
 @pytest.mark.parametrize("row", [ROCKING, JAMMING_SLIDER], ids=["four-bar", "slider"])

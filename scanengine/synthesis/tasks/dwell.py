@@ -173,7 +173,7 @@ class DwellTask(Task):
     def faults(self, requirement: Requirement, design: Design, row: Row) -> list[str]:
         name, faults, (_, *at_most) = self.travel_name, [], self._travel_limits(requirement)
         if at_most and row[name] > (1 + _TRAVEL_ROUNDING) * self.travel:
-            faults.append(f"`{name} = {self.travel:g}` comes to {name} = {row[name]:.4g}")
+            faults.append(f"{name} is {row[name]:.4g}, and must be {self.travel:g}")
         if self.line and design.six_bar:
             places = design.placement(design.six_bar.turn.joint)
             along = self.line.along(places)
@@ -181,7 +181,7 @@ class DwellTask(Task):
                 abs(places[np.nanargmin(along)] - self.line.start), abs(places[np.nanargmax(along)] - self.line.end)
             )
             if miss > _TRAVEL_ROUNDING * self.travel:
-                faults.append(f"the slider turns back up to {miss:.3g} from `start` and `end`")
+                faults.append(f"the slider turns back up to {miss:.3g} from the line's ends")
         return faults
 
     def is_duty_of(self, design: Design) -> bool:
