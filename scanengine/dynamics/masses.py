@@ -115,15 +115,19 @@ def _checked(row: Mapping[str, Any], whose: str) -> Mass:
     return Mass(numbers["mass"], numbers["inertia"], complex(numbers["x"], numbers["y"]))
 
 
-def _frame(table: Any) -> pd.DataFrame:
-    names = [column.name for column in _COLUMNS]
-    expected = f"masses must be a table with the columns {', '.join(names)}"
+def user_frame(table: Any, key: str, expected: str) -> pd.DataFrame:
+    """A table in memory, whose `key` column may be its index. An error says what was `expected`."""
     try:
         rows = pd.DataFrame(table)
     except (TypeError, ValueError) as error:
         raise InputError(f"{expected}: {error}") from None
-    if rows.index.name == "link" and "link" not in rows:
-        rows = rows.reset_index()
+    return rows.reset_index() if rows.index.name == key and key not in rows else rows
+
+
+def _frame(table: Any) -> pd.DataFrame:
+    names = [column.name for column in _COLUMNS]
+    expected = f"masses must be a table with the columns {', '.join(names)}"
+    rows = user_frame(table, "link", expected)
     if missing := [name for name in names if name not in rows]:
         raise InputError(f"{expected}, but it lacks {', '.join(missing)}")
     return rows

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any, NamedTuple, Self
 
 import numpy as np
-import pandas as pd
 
 from ..base.checks import Floats, check_finite, look_like_radians, optional_number
 from ..base.plane import Complex
@@ -17,7 +16,7 @@ from ..design.design import Design
 from ..errors import InputError, unknown_name
 from ..files.columns import IN_MEMORY, Column, Table, name_and_unit
 from ..files.table import read_table
-from .masses import UserTable
+from .masses import UserTable, user_frame
 
 log = logging.getLogger("scanengine")
 
@@ -114,12 +113,7 @@ def _read(given: UserTable) -> tuple[str, Table]:
     """The table, and its name for messages."""
     if isinstance(given, str | os.PathLike):
         return str(given), read_table(Path(given).expanduser(), _COLUMNS)
-    try:
-        rows = pd.DataFrame(given)
-    except (TypeError, ValueError) as error:
-        raise InputError(f"profile must be a table with {_EXPECTED}: {error}") from None
-    if rows.index.name == "phi1" and "phi1" not in rows:
-        rows = rows.reset_index()
+    rows = user_frame(given, "phi1", f"profile must be a table with {_EXPECTED}")
     values = {str(heading): column.tolist() for heading, column in rows.items()}
     if len(values) < len(rows.columns):
         raise InputError("profile: two columns have the same heading")
