@@ -1,4 +1,4 @@
-"""The command that gives what a view shows. It is one line, and needs no file.
+"""The command that gives what a view shows. It is one line, and needs no file but a profile of loads.
 
 A link can fill any field, so a command is written from what was parsed, and never from a field's own text.
 """

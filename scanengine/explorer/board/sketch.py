@@ -1,21 +1,19 @@
 """What is drawn, typed or pasted on the board, as a requirement and as the command that searches for it."""
 
-import tempfile
 from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import Path
 from typing import Any, Self
 
 from ...criteria.formulas import Term, Vocabulary
 from ...criteria.registry import QUANTITIES
 from ...design.rows.headings import FUNCTION_COLUMNS, PATH_COLUMNS, POSE_COLUMNS
 from ...errors import InputError, unknown_name
-from ...files.table import read_table
 from ...synthesis.synthesize import checked_requirement
 from ...synthesis.tasks.limits import judged_transmission
 from ...synthesis.tasks.task import Requirement
 from ..address import Address, as_text, definitions, is_drawn_front, number
 from ..commands import command_line, define_words, flags, objective_options, where_words
+from ..pasted import pasted_table
 from .needs import FORMS, SHARED, Form
 
 BOUNDS = {"size": "<=", "lift": ">="}  # the fields that are conditions
@@ -116,15 +114,7 @@ def pasted_rows(kind: str, text: str, unit: str) -> str:
     if kind not in _COLUMNS:
         raise unknown_name("table", kind, _COLUMNS)
     columns = _COLUMNS[kind]
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "table.csv")
-        path.write_text(text, "utf-8")
-        try:
-            table = read_table(path, columns, in_order=True)
-        except InputError as error:
-            raise InputError(str(error).removeprefix(f"{path}, ").replace(str(path), "the table")) from None
-    if table.unused:
-        raise InputError(f"expected only {_EXPECTED[kind]}; leave out the column {', '.join(table.unused)}")
+    table = pasted_table(text, columns, _EXPECTED[kind])
     if table.unit and table.unit != unit:
         raise InputError(f"the table is in {table.unit}, and a unit converts nothing; choose {table.unit} first")
     found = [table.columns[column.name] for column in columns if column.name in table.columns]

@@ -35,10 +35,7 @@ export class Form {
       field.dataset.hint = field.placeholder ?? ""
       field.addEventListener("change", () => this.#typed(field))
     }
-    for (const key of ROWS) {
-      const field = $(`[name=${key}]`)
-      field.addEventListener("paste", () => setTimeout(() => this.#typedRows(field)))
-    }
+    for (const field of all("textarea")) field.addEventListener("paste", () => setTimeout(() => this.#typed(field)))
     $("#more").open = all("#more [name]").some(
       (field) => address.get(field.name) && address.get(field.name) !== field.placeholder,
     )

@@ -158,7 +158,7 @@ export class Page {
     if (this.#isMap || !this.#follows || this.designs.cards.length) return this.viewer.fitWhenIdle()
     this.viewer.set({})
     this.#displayed()
-    if (this.designs.failed || !address.isDrawn()) this.viewer.showNone("No design", "The reason is given below.")
+    if (this.designs.failed || !address.isDrawn()) this.viewer.showNone("No design", "The reason is under the drawing.")
     else this.viewer.showNone("No design yet", this.need.draws ? "Draw what you need." : "Fill in what you need.")
   }
 

@@ -9,11 +9,13 @@ from typing import Any, cast
 import numpy as np
 import xarray as xr
 
+from ...base.checks import look_like_radians
 from ...base.quantities import DEGREE, amount
 from ...design.design import Design
 from ...design.placement import checked_point
 from ...dynamics.loads import LoadOptions, Running
 from ...errors import unknown_name
+from ...files.columns import Table
 from ...files.writing import write_table
 from ...making.machining import machining, references
 from ...making.mounting import Mounting
@@ -27,6 +29,7 @@ from ...plots.sheet import save_sheet
 from ...plots.style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, SKY, save, with_unit
 from ..address import Address, as_text, optional_number
 from ..commands import command_line, design_words, flags
+from ..pasted import pasted_profile
 from .downloads import content_of, write_design
 from .reports import Chart, Figure, Group, Plate, Report, Series, sentence
 from .shown import arguments_in, requirement_for
@@ -36,6 +39,7 @@ _USUAL_RPM, _STEEL = 300.0, 7850.0
 _GRAVITY = (0.0, -9.81)
 _JOINT_COLOURS = (GREY, BLUE, ORANGE, SKY, GREEN, RED, PURPLE)
 _LOAD_SAMPLES = 241
+_PROFILE_FILE = "profile.csv"
 _DESIGN_FILES = ("design.csv", "design.png", "design.dxf")
 
 
@@ -163,7 +167,7 @@ class Making:
 
     @cached_property
     def _load_options(self) -> dict[str, Any]:
-        """The keywords of `loads`."""
+        """The keywords of `loads`, but for the profile."""
         options: dict[str, Any] = {"rpm": self._field("rpm", _USUAL_RPM), **self._sizes}
         options["density"] = self._field("density", _STEEL)
         if force := self.address.get("make_force", "").strip():
@@ -180,8 +184,18 @@ class Making:
         return options
 
     @cached_property
+    def _profile(self) -> Table | None:
+        text = self.address.get("make_profile", "").strip()
+        return pasted_profile(text) if text else None
+
+    @cached_property
     def _running(self) -> Running:
-        return Running.of(self._design, cast(LoadOptions, self._load_options))
+        options = dict(self._load_options)
+        if table := self._profile:
+            # The angles are in degrees by now. The loads keep their headings, whose units are still to be checked.
+            headings = table.headings | {"phi1": "phi1"}
+            options["profile"] = {headings[name]: column for name, column in table.columns.items()}
+        return Running.of(self._design, cast(LoadOptions, options))
 
     def _loads_report(self) -> Report:
         running = self._running
@@ -211,11 +225,18 @@ class Making:
             name: ",".join(map(as_text, value)) if isinstance(value, tuple) else value
             for name, value in self._load_options.items()
         }
+        warnings = [sentence(note) for note in (*running.design.mechanism.warnings, *running.notes)]
+        if table := self._profile:
+            options["profile"] = _PROFILE_FILE
+            header = f", under the header {', '.join(table.columns)}" if table.assumed else ""
+            warnings.append(f"The copied command needs a file: save the profile's rows as {_PROFILE_FILE}{header}.")
+            if not table.angle_units and look_like_radians(np.array(table.columns["phi1"])):
+                warnings.append('The profile is read in degrees. If it is in radians, add "(rad)" to its heading.')
         return Report(
             command=self._command("loads", options),
             charts=charts,
             groups=[Group("Over the motion", whole), Group("Peak forces (N)", peaks, 3)],
-            warnings=[sentence(note) for note in (*running.design.mechanism.warnings, *running.notes)],
+            warnings=warnings,
             assumed=_assumed(options),
         )
 
