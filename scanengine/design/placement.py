@@ -34,7 +34,7 @@ def from_text(name: str, value: Any) -> Any:
             return json.loads(value)
         return [float(part) if part.strip() else None for part in value.strip("() ").split(",")]
     except (ValueError, RecursionError):
-        raise InputError(f"{name} must be numbers between commas, or as a row keeps it, but is {value!r:.60}") from None
+        raise InputError(f"{name} must be numbers between commas, but is {value!r:.60}") from None
 
 
 def checked_point(name: str, value: Any) -> complex:
@@ -94,7 +94,9 @@ class Box(NamedTuple):
         except InputError:
             raise
         except (TypeError, ValueError):
-            raise InputError(f"{name} must be x0, y0, x1, y1, with None for an open side, but is {value!r}") from None
+            raise InputError(
+                f"{name} must be x0, y0, x1, y1, with an open side empty or None, but is {value!r}"
+            ) from None
         if box.is_empty:
             raise InputError(f"{name} must be x0, y0, x1, y1 with x0 ≤ x1 and y0 ≤ y1, but is {value!r}")
         return box

@@ -28,6 +28,7 @@ from .reactions import Operation, reactions
 
 _INTERVALS = 3600  # of the motion, for the peaks and the means
 _GAUSS = 0.5 + np.array([-0.5, 0.5]) / math.sqrt(3)  # the nodes of an interval, as shares of it
+_MOST_RPM = 1e30  # its square must stay a number
 _AROUND_PEAK = 201  # samples
 _ROUNDING = 1e-9  # of the RMS torque; a mean below it is 0
 # In degrees:
@@ -140,6 +141,8 @@ class Running:
         motion = _motion(design, given.get("angles"))
         is_cut_short = design.rocks and not design.keeps_to_stretch and given.get("angles") is None
         rpm = one_number("rpm", check_finite("rpm", given["rpm"]))
+        if abs(rpm) > _MOST_RPM:
+            raise InputError(f"rpm must be at most {_MOST_RPM:g} either way, but is {rpm:g}")
         gravity = checked_vector("gravity", given.get("gravity"))
         masses = _masses(design, given, needed=bool(rpm or gravity))
         fluctuation = _fluctuation(design, rpm, given.get("fluctuation"))

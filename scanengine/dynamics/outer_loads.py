@@ -20,7 +20,7 @@ from .masses import UserTable, user_frame
 
 log = logging.getLogger("scanengine")
 
-_COLUMNS = (
+PROFILE_COLUMNS = (
     Column(
         "phi1", "angle", required=True, aliases=("phi1", "φ1", "phi", "φ", "crankangle"), guesses=("angle", "theta")
     ),
@@ -54,7 +54,7 @@ class Profile(NamedTuple):
                 'If it is in radians, add "(rad)" to its heading.'
             )
         rows = _once_round(source, phi1)
-        x, y, load = (np.array(table.columns.get(column.name, 0 * phi1))[rows] for column in _COLUMNS[1:])
+        x, y, load = (np.array(table.columns.get(column.name, 0 * phi1))[rows] for column in PROFILE_COLUMNS[1:])
         return cls(np.append(phi1[rows[:-1]], max(phi1.min() + 360, phi1.max())), x + 1j * y, load)
 
     def at(self, angles: Floats) -> tuple[Complex, Floats]:
@@ -112,13 +112,13 @@ def _onward_from(start: float, angles: Floats) -> Floats:
 def _read(given: UserTable) -> tuple[str, Table]:
     """The table, and its name for messages."""
     if isinstance(given, str | os.PathLike):
-        return str(given), read_table(Path(given).expanduser(), _COLUMNS)
+        return str(given), read_table(Path(given).expanduser(), PROFILE_COLUMNS)
     rows = user_frame(given, "phi1", f"profile must be a table with {_EXPECTED}")
     values = {str(heading): column.tolist() for heading, column in rows.items()}
     if len(values) < len(rows.columns):
         raise InputError("profile: two columns have the same heading")
     try:
-        return "profile", read_table(IN_MEMORY, _COLUMNS, values=values)
+        return "profile", read_table(IN_MEMORY, PROFILE_COLUMNS, values=values)
     except InputError as error:  # the masses may be a table in memory too
         raise InputError(str(error).replace(str(IN_MEMORY), "profile")) from None
 

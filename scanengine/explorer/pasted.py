@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from ..dynamics.outer_loads import _COLUMNS as PROFILE_COLUMNS
+from ..dynamics.outer_loads import PROFILE_COLUMNS
 from ..errors import InputError
 from ..files.columns import Column, Table
 from ..files.table import read_table
