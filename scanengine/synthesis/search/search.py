@@ -20,7 +20,7 @@ from .refusal import refusal
 R = TypeVar("R")
 Report = Callable[[float], None]  # hears what share of the work has just been done, and may raise to stop it
 
-_STARTS_IN_BATCH, _STARTS_IN_APPROACH, _SURVIVORS_IN_BATCH = 48, 96, 16
+_STARTS_IN_BATCH, _SURVIVORS_IN_BATCH = 48, 16
 _FIRST_BATCHES, _FIRST_PAIRS = 4, 2  # of starts, and of designs that are finished at once
 _NEARLY_MET = 0.1  # of a limit: what further polishing can still mend
 _FINALISTS_FOR_EACH = 4  # design that is wanted
@@ -155,10 +155,10 @@ class Search:
     def by_relaxing(self) -> list[Finished]:
         """Come as near to each condition as the others allow. That may meet it after all; if not, say how near.
 
-        Each condition gets a tenth of the starts, with the first round's designs. A third more go to those in doubt.
+        Each condition gets a twentieth of the starts, with the first round's designs. Those in doubt get a third more.
         """
-        tried, quick = self.explored(self.rounds, 0).x, math.ceil(self.rounds.starts / 10 / _STARTS_IN_APPROACH)
-        thorough = max(math.ceil(self.rounds.starts / 3 / _STARTS_IN_APPROACH), 2)
+        tried, quick = self.explored(self.rounds, 0).x, math.ceil(self.rounds.starts / 20 / _STARTS_IN_BATCH)
+        thorough = max(math.ceil(self.rounds.starts / 3 / _STARTS_IN_BATCH), 4)
         approaches: dict[Limit, list[_Approach]] = {limit: [] for limit in self.goal.negotiable}
         for numbers in range(quick), range(quick, quick + thorough):
             wanted = [(limit, n) for limit, own in approaches.items() if _is_in_doubt(limit, own) for n in numbers]
@@ -190,16 +190,16 @@ def _approach(
     relaxed, starts = goal.relaxed(limit), []
     # Starts that suit this limit may all be far from the others. The usual objective chooses other starts.
     for own in relaxed, replace(relaxed, objective=goal.objective):
-        pools = [explore(model, own, seed, _STARTS_IN_APPROACH, rounds.first_trials)]
+        pools = [explore(model, own, seed, _STARTS_IN_BATCH, rounds.first_trials)]
         if own is relaxed and seed[1] == 0:
             x = tried[np.argsort(merits_of(model, own, tried), kind="stable")]
             x = x[distinct_places(model.shapes(x), 4 * ALIKE, math.ceil(rounds.survivors * _RETRIED))]
             pools.append(polish(model, own, x, 2 * rounds.first_trials))
         first = ranked(model, own, pools)
-        starts.append(first.x[distinct_places(model.shapes(first.x), ALIKE, _SURVIVORS_IN_BATCH // 2)])
+        starts.append(first.x[distinct_places(model.shapes(first.x), ALIKE, _SURVIVORS_IN_BATCH // 4)])
         if (first.violation < _ALL_BUT_MET).any():
             break
-    best = ranked(model, relaxed, [polish(model, relaxed, np.vstack(starts), rounds.later_trials)])
+    best = ranked(model, relaxed, [polish(model, relaxed, np.vstack(starts), rounds.later_trials // 2)])
     finished = (finish(model, relaxed, x) for x in best.x[best.violation < _ALL_BUT_MET][:2])
     return _Approach(list(itertools.islice(filter(None, finished), 1)), best.violation.min(initial=np.inf))
 
