@@ -46,6 +46,7 @@ def test_a_dead_point_on_the_stretch_is_refused():
         se.loads(**HOECKEN | {"b": 60, "c": 60}, span=40, motion="stretch", **STEEL)
 
 
+@pytest.mark.slow
 def test_an_animation_goes_there_and_back(tmp_path):
     se.draw(**HOECKEN, span=100, motion="stretch", output=tmp_path / "rocking.gif")
     with Image.open(tmp_path / "rocking.gif") as gif:

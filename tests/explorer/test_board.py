@@ -78,6 +78,7 @@ def test_a_line_and_its_boxes_are_drawn_and_the_designs_follow(explorer, address
     assert explorer.state == state
 
 
+@pytest.mark.slow
 def test_a_path_is_clicked_and_its_points_are_moved_and_removed(explorer, address, cli):
     explorer.open(f"{address}?{QUICK}&need=path")
     points = [[0, 0], [40, 0], [90, 0], [150, -60], [110, 20], [80, 40], [40, 44], [4, 26]]

@@ -55,6 +55,7 @@ def test_one_line_says_so_and_the_kernel_is_cached(fault, tmp_path):
     assert list(tmp_path.rglob("*.nbc"))
 
 
+@pytest.mark.slow
 def test_the_reference_cases(tmp_path):
     status, out, err = run(CHANGED_LIBRARY + REFERENCE_CASES, tmp_path)
     assert (status, out, err.count(NOTE)) == (0, "all hold\n", 1) and "cache" not in err

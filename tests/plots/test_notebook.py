@@ -1,11 +1,13 @@
 """Pictures in a real notebook, with no magic and no pyplot of the user's."""
 
 import nbformat
+import pytest
 from nbclient import NotebookClient
 
 DRAW = "se.draw(0.5, 1.25, 1.25, 1.25, 180, 180)"
 
 
+@pytest.mark.slow
 def test_each_picture_shows_once(stores, monkeypatch, tmp_path):
     monkeypatch.delenv("MPLBACKEND")
     monkeypatch.setenv("IPYTHONDIR", str(tmp_path))

@@ -22,6 +22,7 @@ np.savez(sys.argv[1], **{name: found[name].values for found in (isolated, swept)
 """
 
 
+@pytest.mark.slow
 def test_counts_and_order_are_the_same_on_any_processor(tmp_path):
     for name, environment in ("own", {}), ("generic", {"NUMBA_CPU_NAME": "generic"}):
         subprocess.run([sys.executable, "-c", GRIDS, tmp_path / name], env=os.environ | environment, check=True)

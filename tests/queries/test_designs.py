@@ -184,6 +184,7 @@ def test_a_query_reads_only_what_it_needs(stores, tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_dropping_what_cannot_win_leaves_the_same_front(stores):
     every = se.designs(stores["points"], "burmester5", where="dwell > 60")
     front = se.pareto(

@@ -74,6 +74,7 @@ def test_a_client(cluster, job, undisturbed):
     assert_same_values(job.with_suffix(".zarr"), undisturbed)
 
 
+@pytest.mark.slow
 def test_a_worker_killed(cluster, job, undisturbed):
     victim, _ = cluster.workers(2)
     process = start("run", job, "--scheduler", cluster.address, *SMALL_BLOCKS)
@@ -84,6 +85,7 @@ def test_a_worker_killed(cluster, job, undisturbed):
     assert_same_values(job.with_suffix(".zarr"), undisturbed)
 
 
+@pytest.mark.slow
 def test_the_scheduler_lost(cluster, job, undisturbed):
     cluster.workers(2)
     process = start("run", job, "--scheduler", cluster.address, *SMALL_BLOCKS)
@@ -243,6 +245,7 @@ def bucket(monkeypatch):
 
 
 @pytest.mark.filterwarnings("ignore::DeprecationWarning")
+@pytest.mark.slow
 def test_a_store_on_s3(bucket, cluster, job, undisturbed):
     (system, options), url = bucket, "s3://scans/scan.zarr"
     cluster.workers(2)

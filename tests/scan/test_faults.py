@@ -104,6 +104,7 @@ rm disk/filler
 """
 
 
+@pytest.mark.slow
 def test_a_full_disk(job, tmp_path, undisturbed):
     (tmp_path / "disk").mkdir()
     private = ["unshare", "--map-root-user", "--mount"]

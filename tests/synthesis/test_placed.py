@@ -67,6 +67,7 @@ def test_pivots_on_a_rail():
     dense.assert_placed(found.iloc[0], pivots=(None, -80.006, None, -79.994))
 
 
+@pytest.mark.slow
 def test_a_lever_between_given_pivots_in_a_room():
     site = {"fixed": [(0, 0), (80, 60)], "room": (-40, -40, 100, 110), "pivots": (0, 0, 100, 100)}
     for _, row in se.synthesize("dwell", dwell=90, swing=30, within=0.1, **site, effort=0.05).iterrows():
