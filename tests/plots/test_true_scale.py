@@ -1,11 +1,12 @@
 """Parts, as measured in the files that are written."""
 
 import re
-import subprocess
 from xml.etree import ElementTree
 
 import numpy as np
 import pytest
+from pdfminer.high_level import extract_pages
+from pdfminer.layout import LTCurve
 
 import scanengine as se
 from scanengine.explorer.viewer.making import Making
@@ -23,19 +24,22 @@ def drawn(path, scale=1, **keys):
 
 def closed_shapes(path):
     """The points of each closed stroke, in millimetres on the page."""
-    if path.suffix == ".pdf":
-        subprocess.run(
-            ["pdftocairo", "-svg", "-noshrink", "-nocenter", path, path := path.with_suffix(".pdf.svg")], check=True
-        )
+    return [points * 25.4 / 72 for points in (pdf_shapes if path.suffix == ".pdf" else svg_shapes)(path)]
+
+
+def pdf_shapes(path):
+    (page,) = extract_pages(path)
+    for shape in page:
+        if isinstance(shape, LTCurve) and not shape.fill and shape.original_path[-1] == ("h",):
+            yield np.array([point for _, *points in shape.original_path for point in points])
+
+
+def svg_shapes(path):
     root = ElementTree.parse(path).getroot()
     assert float(root.get("width").removesuffix("pt")) == pytest.approx(float(root.get("viewBox").split()[2]), abs=1)
     for shape in root.iter(f"{SVG}path"):
-        if "z" in shape.get("d").lower() and (
-            shape.get("fill") == "none" or re.search("fill: ?none", shape.get("style", ""))
-        ):
-            points = np.array(re.findall(r"-?[\d.]+", shape.get("d")), float).reshape(-1, 2)
-            matrix = np.array(re.findall(r"-?[\d.]+", shape.get("transform", "1 0 0 1"))[:4], float).reshape(2, 2)
-            yield points @ matrix * 25.4 / 72
+        if "z" in shape.get("d") and "fill: none" in shape.get("style", ""):
+            yield np.array(re.findall(r"-?[\d.]+", shape.get("d")), float).reshape(-1, 2)
 
 
 def assert_true(path, scale=1):
