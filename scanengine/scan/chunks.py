@@ -11,7 +11,11 @@ import numpy as np
 from numcodecs import VLenUTF8, blosc
 from numpy.typing import NDArray
 
+Codec = dict[str, Any]
+
 _CRC_BYTES = 4
+_CRC: Codec = {"name": "crc32c"}
+_LITTLE_ENDIAN: Codec = {"name": "bytes", "configuration": {"endian": "little"}}
 
 
 def slot_first(dims: tuple[str, ...]) -> tuple[int, ...]:
@@ -19,16 +23,13 @@ def slot_first(dims: tuple[str, ...]) -> tuple[int, ...]:
     return tuple(sorted(range(len(dims)), key=lambda axis: not dims[axis].endswith("_slot")))
 
 
-def codecs(dims: tuple[str, ...]) -> dict[str, Any]:
-    """The arguments that tell zarr what `encode` does."""
-    from zarr.codecs import BloscCodec, BytesCodec, Crc32cCodec, TransposeCodec
-
-    order = slot_first(dims)
-    return {
-        "filters": [TransposeCodec(order=order)] if order != tuple(sorted(order)) else [],
-        "serializer": BytesCodec(endian="little"),
-        "compressors": [BloscCodec(cname="lz4", clevel=1, shuffle="shuffle"), Crc32cCodec()],
-    }
+def codecs(dims: tuple[str, ...], dtype: str) -> list[Codec]:
+    """What `encode` does, as zarr's metadata says it."""
+    order, size = slot_first(dims), np.dtype(dtype).itemsize
+    transposed = [{"name": "transpose", "configuration": {"order": order}}] if order != tuple(sorted(order)) else []
+    packing = {"typesize": size, "cname": "lz4", "clevel": 1, "shuffle": "shuffle", "blocksize": 0}
+    serialised = _LITTLE_ENDIAN if size > 1 else {"name": "bytes"}
+    return [*transposed, serialised, {"name": "blosc", "configuration": packing}, _CRC]
 
 
 def encode(values: NDArray[Any], dims: tuple[str, ...], dtype: str) -> tuple[bytes, bytes]:
@@ -58,11 +59,18 @@ def checksum(chunk: bytes) -> str:
     return chunk[-_CRC_BYTES:].hex()
 
 
-def coordinate_checksum(values: NDArray[Any]) -> str:
-    """The checksum of the one uncompressed chunk which zarr makes of these values."""
+def coordinate_codecs(values: NDArray[Any]) -> list[Codec]:
+    """What `encode_coordinate` does."""
+    return [{"name": "vlen-utf8", "configuration": {}} if values.dtype == object else _LITTLE_ENDIAN, _CRC]
+
+
+def encode_coordinate(values: NDArray[Any]) -> bytes:
+    """A coordinate's one chunk, which is not compressed."""
     if values.dtype == object:
-        return _crc(bytes(VLenUTF8().encode(values))).hex()
-    return _crc(values.astype(values.dtype.newbyteorder("<")).tobytes()).hex()
+        content = bytes(VLenUTF8().encode(values))
+    else:
+        content = values.astype(values.dtype.newbyteorder("<")).tobytes()
+    return content + _crc(content)
 
 
 def decode_axis(chunk: bytes) -> NDArray[np.float64]:

@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Self
 
@@ -23,6 +24,8 @@ DONE = f"{PROGRESS}/done"
 DAMAGED = f"{PROGRESS}/damaged"
 RUNS = f"{PROGRESS}/runs"
 LOCK = f"{RUNS}/lock"
+
+_FILL_VALUES: dict[str, str | int] = {"name": "", "branch": 0}  # of the coordinates that are no floats
 
 
 @dataclass(frozen=True)
@@ -80,7 +83,8 @@ class Header:
             for variable in space.request.variables
         }
         coordinates = {name: f"{name}/c" + "/0" * len(dims) for name, (dims, _) in space.labels.items()}
-        checksums = {name: chunks.coordinate_checksum(values) for name, (_, values) in space.labels.items()}
+        encoded = {name: chunks.encode_coordinate(values) for name, (_, values) in space.labels.items()}
+        checksums = {name: chunks.checksum(chunk) for name, chunk in encoded.items()}
         return cls(
             describe(job),
             space.fingerprint(with_unit=bool(job.unit)),
@@ -166,48 +170,55 @@ class Header:
 
 
 def metadata_files(header: Header, space: Space) -> dict[str, bytes]:
-    """The files of an empty store, by key: the header's copy, zarr's metadata and the coordinates."""
-    import zarr
-    from zarr.codecs import Crc32cCodec
+    """The files of an empty store, by key: the header's copy, zarr's metadata and the coordinates.
 
-    documents: dict[str, Any] = {}
-    request = space.request
+    Importing zarr for these few documents would take a third of a small scan's time.
+    """
+    files = {CLAIM: header.claim()}
+    arrays = {}
     labels = {name: space.labels[name] for name in header.coordinates}
-    attrs = header.attributes() | space.attributes
-    attrs["coordinates"] = " ".join(name for name, (dims, _) in labels.items() if dims != (name,))
-    root = zarr.create_group(zarr.storage.MemoryStore(documents), attributes=attrs)
-
     for name, (dims, values) in labels.items():
-        root.create_array(
-            name,
-            shape=values.shape,
-            chunks=values.shape,
-            dtype=str if name == "name" else values.dtype,
-            fill_value={"name": "", "branch": 0}.get(name, np.nan),
-            dimension_names=dims,
-            attributes={"long_name": "name of the mechanism"} if name == "name" else QUANTITIES[name].attributes,
-            compressors=[Crc32cCodec()],
-            config={"write_empty_chunks": True},
-        )[...] = values
+        stored = Stored(dims, "string" if name == "name" else values.dtype.name)
+        attrs = {"long_name": "name of the mechanism"} if name == "name" else QUANTITIES[name].attributes
+        fill = _FILL_VALUES.get(name, "NaN")
+        arrays[name] = _array(stored, values.shape, values.shape, fill, chunks.coordinate_codecs(values), attrs)
+        files[header.coordinates[name]] = chunks.encode_coordinate(values)
 
-    whole = {"phi1": request.phi1.size} | {f"{kind.name}_slot": kind.slots for kind in KINDS.values()}
+    whole = {"phi1": space.request.phi1.size} | {f"{kind.name}_slot": kind.slots for kind in KINDS.values()}
     described = {variable.name: variable.attrs for variable in space.request.variables}
     for name, stored in header.variables.items():
         trailing = tuple(whole[dim] for dim in stored.dims[len(space.dims) :])
-        root.create_array(
-            name,
-            shape=header.blocks.shape + trailing,
-            chunks=header.blocks.block_shape + trailing,
-            dtype=stored.dtype,
-            fill_value=np.nan if stored.dtype.startswith("float") else NOT_COMPUTED,
-            dimension_names=stored.dims,
-            attributes=described[name],
-            **chunks.codecs(stored.dims),
-        )
+        shapes = header.blocks.shape + trailing, header.blocks.block_shape + trailing
+        fill_value = "NaN" if stored.dtype.startswith("float") else NOT_COMPUTED
+        arrays[name] = _array(stored, *shapes, fill_value, chunks.codecs(stored.dims, stored.dtype), described[name])
 
-    files = {key: buffer.to_bytes() for key, buffer in documents.items()}
-    # zarr's own consolidation warns at each call that version 3 has not specified it yet.
-    metadata = {name: json.loads(files[f"{name}/{ROOT}"]) for name in header.arrays}
-    consolidated = {"kind": "inline", "must_understand": False, "metadata": metadata}
-    files[ROOT] = json.dumps(json.loads(files.pop(ROOT)) | {"consolidated_metadata": consolidated}).encode()
-    return {CLAIM: header.claim()} | files
+    attrs = header.attributes() | space.attributes
+    attrs["coordinates"] = " ".join(name for name, (dims, _) in labels.items() if dims != (name,))
+    consolidated = {"kind": "inline", "must_understand": False, "metadata": arrays}
+    group = {"attributes": attrs, "zarr_format": 3, "node_type": "group", "consolidated_metadata": consolidated}
+    files |= {f"{name}/{ROOT}": json.dumps(document, indent=2).encode() for name, document in arrays.items()}
+    return files | {ROOT: json.dumps(group).encode()}
+
+
+def _array(
+    stored: Stored,
+    shape: tuple[int, ...],
+    chunk_shape: tuple[int, ...],
+    fill_value: str | int,
+    codecs: list[chunks.Codec],
+    attributes: Mapping[str, Any],
+) -> dict[str, Any]:
+    """An array's zarr.json."""
+    return {
+        "shape": shape,
+        "data_type": stored.dtype,
+        "chunk_grid": {"name": "regular", "configuration": {"chunk_shape": chunk_shape}},
+        "chunk_key_encoding": {"name": "default", "configuration": {"separator": "/"}},
+        "fill_value": fill_value,
+        "codecs": codecs,
+        "attributes": attributes,
+        **({"dimension_names": stored.dims} if stored.dims else {}),
+        "zarr_format": 3,
+        "node_type": "array",
+        "storage_transformers": [],
+    }

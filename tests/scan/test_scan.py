@@ -146,6 +146,18 @@ def test_each_format_opens_whole(version, name, variables, tmp_path, cli):
 
 
 @pytest.mark.parametrize("name", ["grid", "table"])
+def test_metadata_and_coordinates_are_those_that_zarr_wrote(name, tmp_path):
+    sample, store = DATA / f"format2-{name}.zarr", tmp_path / "new.zarr"
+    scan = se.run(sample.with_suffix(".toml"), store)
+    old, new = (json.loads((path / "zarr.json").read_text())["consolidated_metadata"] for path in (sample, store))
+    for array, document in old["metadata"].items():
+        written = json.loads((store / array / "zarr.json").read_text())
+        assert written == new["metadata"][array] == document | {"attributes": written["attributes"]}
+    for key in json.loads(scan.attrs["layout"])["coordinates"].values():
+        assert (store / key).read_bytes() == (sample / key).read_bytes()
+
+
+@pytest.mark.parametrize("name", ["grid", "table"])
 @pytest.mark.parametrize("lost", ["progress/done/0", "zarr.json", "r/c/0"])
 def test_an_unfinished_store_of_format_1_resumes_as_it_was(name, lost, tmp_path):
     original = DATA / f"format1-{name}.zarr"
