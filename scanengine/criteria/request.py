@@ -44,19 +44,14 @@ class JudgingRequest(Request):
         radius = fields["radius"][filled] if kind.guide == "circle" else k
         order = np.argsort(_likeness(lengths, mechanism, phi1, radius), kind="stable")
 
-        # One array is large enough for huge pages, and small batches reuse their memory. Both spare page faults.
-        criteria = np.empty((len(self.criteria), filled.size))
+        criteria = np.full((len(self.criteria), filled.size), np.nan)
         for start in range(0, order.size, _DESIGNS_AT_A_TIME):
             part = order[start : start + _DESIGNS_AT_A_TIME]
             numbers = [*lengths.take(mechanism.take(part), axis=1), k.take(part), omega.take(part), phi1.take(part)]
             found = measure(Batch(numbers, kind.guide, self.tolerances, self.branch), self.criteria)
+            slots = places.take(part)
             for row, values in zip(criteria, found.values(), strict=True):
-                row[start : start + part.size] = values
-        # Each slot fetches its design's values, and an empty one the NaN that follows them.
-        source = np.full(filled.size, order.size)
-        source[places.take(order)] = np.arange(order.size)
-        for row in criteria:
-            np.append(row[: order.size], np.nan).take(source, out=row, mode="clip")
+                row[slots] = values
         return {name: row.reshape(shape) for row, name in zip(criteria, self.criteria, strict=True)}
 
 
