@@ -129,6 +129,7 @@ def local_threads() -> int:
 def _on_threads(
     tasks: Iterable[Call], graph: Graph, threads: int, *, ordered: bool, read_ahead: bool = False
 ) -> Iterator[Any]:
+    _keep_freed_memory()
     pool = ThreadPoolExecutor(threads, "scanengine")
     readers = ThreadPoolExecutor(_READERS_PER_THREAD * threads, "scanengine-reader") if read_ahead else pool
     due: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()  # in the order in which results are yielded
@@ -151,6 +152,15 @@ def _on_threads(
     finally:
         pool.shutdown(cancel_futures=True)
         readers.shutdown(cancel_futures=True)
+
+
+@cache
+def _keep_freed_memory() -> None:
+    """Let each task reuse the memory of the one before, since fresh pages take a tenth of a scan's time.
+
+    glibc keeps up to twice the largest block that was ever freed, and counts none above 32 MiB.
+    """
+    bytes(31 * 2**20)
 
 
 def _call(function: Any, arguments: list[Future[Any]]) -> Any:
