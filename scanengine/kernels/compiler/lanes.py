@@ -169,6 +169,20 @@ def lane(typing: Any, x: Any, number: Any) -> Any:
     return types.float64(x, types.intp), lambda context, builder, _, values: builder.extract_element(*values)
 
 
+@intrinsic
+def lane_sum(typing: Any, x: Any) -> Any:
+    """The sum of all lanes, as a float."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        sums, width = values[0], WIDTH
+        while width := width // 2:
+            halves = (ir.VectorType(INT32, width)(list(range(first, first + width))) for first in (0, width))
+            sums = builder.fadd(*(builder.shuffle_vector(sums, sums, half) for half in halves))
+        return builder.extract_element(sums, INT32(0))
+
+    return types.float64(x), emit
+
+
 def entry_pointer(context: Any, builder: Any, array_type: Any, array: Any, index: list[Any]) -> Any:
     """The address of an array's entry. No index may be negative."""
     model = context.data_model_manager[array_type]

@@ -12,7 +12,7 @@ import numpy as np
 
 from ..compiler import inlined, routine
 from ..compiler.formulas import WIDTH
-from ..compiler.lanes import lane, load, scratch, spread, store
+from ..compiler.lanes import lane_sum, load, scratch, spread, store
 
 MOST_UNKNOWNS = 3 * WIDTH
 _SATISFIED = -1e-11  # a slack above this is negative only by rounding
@@ -36,28 +36,30 @@ class Program(NamedTuple):
     shortlist: np.ndarray  # of constraints to try first, with room for all
 
 
+# Loops over a row have a constant count, so that they are unrolled: it is two or three vectors long.
 @inlined
 def row_product(one: np.ndarray, i: int, two: np.ndarray, j: int, size: int) -> float:
     """Row i of one array times row j of another."""
-    sums = spread(0)
-    for first in range(0, size, WIDTH):
-        sums = sums + load(one, (i, first)) * load(two, (j, first))
-    even = (lane(sums, 0) + lane(sums, 4)) + (lane(sums, 2) + lane(sums, 6))
-    odd = (lane(sums, 1) + lane(sums, 5)) + (lane(sums, 3) + lane(sums, 7))
-    return even + odd
+    products = load(one, (i, 0)) * load(two, (j, 0))
+    for first in range(WIDTH, MOST_UNKNOWNS, WIDTH):
+        if first < size:
+            products = products + load(one, (i, first)) * load(two, (j, first))
+    return lane_sum(products)
 
 
 @inlined
 def add_row(target: np.ndarray, i: int, factor: float, source: np.ndarray, j: int, size: int) -> None:
     """Add a multiple of the source's row j to the target's row i."""
-    for first in range(0, size, WIDTH):
-        store(target, (i, first), load(target, (i, first)) + factor * load(source, (j, first)))
+    for first in range(0, MOST_UNKNOWNS, WIDTH):
+        if first < size:
+            store(target, (i, first), load(target, (i, first)) + factor * load(source, (j, first)))
 
 
 @inlined
 def clear_row(target: np.ndarray, i: int, size: int) -> None:
-    for first in range(0, size, WIDTH):
-        store(target, (i, first), spread(0))
+    for first in range(0, MOST_UNKNOWNS, WIDTH):
+        if first < size:
+            store(target, (i, first), spread(0))
 
 
 @routine
@@ -123,7 +125,7 @@ def _directions(program: Program, basis: np.ndarray, triangle: np.ndarray, held:
             outside += part * part
             add_row(vectors, _PRIMAL_STEP, part, basis, i, size)
     for i in range(held - 1, -1, -1):
-        rate = vectors[_DUAL_STEP, i] / triangle[i, i]
+        rate = vectors[_DUAL_STEP, i] * (1 / triangle[i, i])  # so that no row waits for its division
         vectors[_DUAL_STEP, i] = rate
         for j in range(i):
             vectors[_DUAL_STEP, j] -= rate * triangle[i, j]
