@@ -12,6 +12,7 @@ from .kinds import KINDS, Kind
 from .request import Request
 
 _CACHE_STRIDE = 32  # vectors. Rows a multiple of these 2 kB long would all fall into the same cache sets
+_CACHE_LINE = 64  # bytes
 _PATH_ROWS = 11  # five vectors, and μ
 
 
@@ -23,6 +24,12 @@ def padded_size(size: int) -> int:
     if vectors % _CACHE_STRIDE == 0:
         vectors += 1
     return vectors * WIDTH
+
+
+def aligned_zeros(rows: int, columns: int) -> Floats:
+    """A table in which no vector lies across two cache lines, as every one does in NumPy's own."""
+    room = np.zeros(rows * columns + _CACHE_LINE // 8)
+    return room[-room.ctypes.data % _CACHE_LINE // 8 :][: rows * columns].reshape(rows, columns)
 
 
 def packed_rows(rows: Sequence[ArrayLike]) -> tuple[Floats, tuple[int, ...], int]:

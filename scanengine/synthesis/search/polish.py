@@ -9,7 +9,7 @@ from ...base.checks import Floats
 from ...base.quantities import DEGREE, LENGTH
 from ...criteria.formulas import Formula, Term, names_in
 from ...criteria.registry import QUANTITIES
-from ...points.kernel_calls import padded_size
+from ...points.kernel_calls import aligned_zeros, padded_size
 from .formula_rows import add_formula
 from .goal import MINIMIZE, Goal, Limit
 from .model import LEAST, Evaluator, Model, Rows, Trials
@@ -104,7 +104,7 @@ def merits_of(model: Model, goal: Goal, x: Floats) -> Floats:
 
     evaluator = evaluator_for(model, goal, fine=False)
     constraints, columns = _constraints(goal, evaluator, model), padded_size(_MEASURED_AT_A_TIME)
-    trials, table, levels = (np.zeros((rows, columns)) for rows in (x.shape[1], evaluator.height, GROUPS))
+    trials, table, levels = (aligned_zeros(rows, columns) for rows in (x.shape[1], evaluator.height, GROUPS))
     name, merits = goal.objective.quantity, np.empty(len(x))
     weight = RIPPLE_WEIGHT if evaluator.quantities[name].ripple else 1
     weight = _RESIDUAL_WEIGHT if name in evaluator.residuals else weight
@@ -145,8 +145,8 @@ def polish(model: Model, goal: Goal, starts: Floats, trials: int, fine: bool = F
 
     lanes = WIDTH * -(-(free.size + descent.GROUPS) // WIDTH)
     height, columns = constraints.size + descent.GROUPS + 2 * free.size, padded_size(lanes * _RUNNING_AT_A_TIME)
-    points, table = np.zeros((low.size, columns)), np.zeros((evaluator.height, columns))
-    room = np.zeros((height, lanes)), np.zeros(height), np.zeros(height, np.intp)
+    points, table = aligned_zeros(low.size, columns), aligned_zeros(evaluator.height, columns)
+    room = aligned_zeros(height, lanes), np.zeros(height), np.zeros(height, np.intp)
     fixed = table, constraints, free, settings, *room, points
     for first in range(0, len(starts), _RUNNING_AT_A_TIME):
         running = np.arange(first, min(first + _RUNNING_AT_A_TIME, len(starts)))
