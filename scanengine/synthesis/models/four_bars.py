@@ -175,6 +175,9 @@ class FourBarModel:
     def row_of(self, design: Design, names: Collection[str]) -> Row:
         return design.as_row(names)
 
+    def least_digits(self, row: Row) -> int:
+        return 5
+
     def confirmed(self, arguments: Row, row: Row) -> Row:
         return row
 

@@ -16,7 +16,7 @@ from .goal import Goal, Limit
 from .model import Model
 from .polish import evaluator_for, polish
 
-_DIGITS = range(5, 15)
+_MOST_DIGITS = 14
 _TRIALS, _ATTEMPTS = 200, 6
 _LENGTHENINGS, _LENGTHENING = 6, 1.2
 _BETWEEN_NODES = 3e-3  # of a ripple, what the fine nodes miss at most
@@ -93,7 +93,7 @@ def _as_printed(model: Model, goal: Goal, arguments: Row, reached: Row) -> Row |
     magnitude = math.floor(math.log10(max(arguments[name] for name in (*LENGTHS, "k"))))
     free = [name for name, value in arguments.items() if value is not None and name in QUANTITIES]
     units = {name: QUANTITIES[name].units for name in free}
-    for digits in _DIGITS:
+    for digits in range(model.least_digits(reached), _MOST_DIGITS + 1):
         decimals = {LENGTH: digits - 1 - magnitude, DEGREE: digits - 3}
         rounded = {name: round(arguments[name], decimals[units[name]]) for name in free if units[name] in decimals}
         rounded = model.settled(arguments | rounded)

@@ -142,5 +142,8 @@ class Model(Protocol):
     def judged(self, arguments: Row, names: Collection[str]) -> Row:
         """Its row with at least these quantities, measured exactly. An `InputError` says that it does not work."""
 
+    def least_digits(self, row: Row) -> int:
+        """The fewest significant digits with which this design may be printed."""
+
     def confirmed(self, arguments: Row, row: Row) -> Row:
         """The row, with its criteria checked by dense sampling."""

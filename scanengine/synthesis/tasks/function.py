@@ -176,6 +176,10 @@ class FunctionModel(RockerModel):
         # Rounding must not rank exact designs, nor decide how many digits they keep.
         return row | {"within": max(row["within"], EXACT / 100), _MISS: row["within"]}
 
+    def least_digits(self, row: Row) -> int:
+        """With fewer than nine, an exact design seldom stays so, and trying them would double the search's time."""
+        return 9 if row["within"] <= EXACT else super().least_digits(row)
+
 
 def _turning(rng: np.random.Generator) -> Floats:
     """Random linkages whose crank turns fully, as few fitted ones do."""
