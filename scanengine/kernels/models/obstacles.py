@@ -17,7 +17,7 @@ from .four_bar import load_bar, load_vector, store_vector
 from .space import JOINTS, ROWS, SITE, Frame, in_machine, keep_joints, motion_of
 
 LINKS = tuple((JOINTS.index(one), JOINTS.index(two)) for one, two in ("OA", "CB", "AB", "AD", "BD", "DE", "FE"))
-OF_FOUR_BAR = 5  # links
+_OF_FOUR_BAR = 5  # links
 _FAR = 0.1  # scales: a link that is further beyond a side needs no closer look
 _STILL = 1e-24  # a squared length that has no direction, such as the chord of a pivot
 _JOINT_COLUMNS = len(JOINTS) * WIDTH
@@ -117,7 +117,7 @@ def obstacle_rows(
     """Each of the `boxes` is a centre and half widths. It has a part for each step between `shares` of the motion."""
     site, rows, steps = sites[0], layout[0], shares.size - 1
     own, placed = scratch(2, _JOINT_COLUMNS), scratch(4, _JOINT_COLUMNS)
-    links = OF_FOUR_BAR + site.has_rod + site.has_lever
+    links = _OF_FOUR_BAR + site.has_rod + site.has_lever
     for first in range(0, columns, WIDTH):
         bar = load_bar(x, first)
         frame = Frame(load_vector(table, rows.frame, first), load_vector(table, rows.frame + 2, first))
