@@ -12,7 +12,7 @@ import numpy as np
 
 from ...base.checks import Floats, Row
 from .finishing import Finished, finish
-from .goal import Goal, Objective
+from .goal import Goal, Limit, Objective
 from .model import Model
 from .polish import Polished, evaluator_for, polish
 from .search import ALIKE, Search, distinct_places, ranked
@@ -53,7 +53,7 @@ def front(search: Search, other: Objective) -> list[Row]:
     found = [loosest, tightest]
     if held.cost(tightest.row, _TIE) < held.cost(loosest.row):
         plain = replace(search, goal=replace(search.goal, objective=free, tie_break=None))
-        found += _between(plain, held, (loosest.row, tightest.row), (first_pool, last_pool))
+        found = _spanning(plain, held, found, (first_pool, last_pool))
     return _unbeaten([one.row for one in found], objectives)
 
 
@@ -66,16 +66,21 @@ def _end(search: Search, best: Objective, then: Objective) -> tuple[Finished, Fl
     x, row = own.best_distinct(found, 1)[0]
     measured = evaluator_for(own.model, goal, fine=False).quantities[best.quantity]
     level = max(best.cost(row, _TIE), _FINEST * measured.unit if measured.ripple else -np.inf)
-    tied = replace(own, goal=replace(goal, objective=then).with_limits(best.no_worse_than(level)))
     basins = np.vstack([x, pool.x[:_CARRIED]])
-    better = tied.finish_best(tied.polished(basins, own.rounds.later_trials, 0), 1, 0)
-    return min([*better, Finished(x, row)], key=lambda one: then.cost(one.row)), basins
+    return _improved(own, Finished(x, row), then, best.no_worse_than(level), basins), basins
 
 
-def _between(search: Search, held: Objective, ends: tuple[Row, Row], pools: tuple[Floats, Floats]) -> list[Finished]:
-    """Designs at levels between the two ends, which are evenly spaced along the front."""
+def _improved(search: Search, known: Finished, objective: Objective, limit: Limit, basins: Floats) -> Finished:
+    """A design from these basins that keeps the limit, if it beats the known one."""
+    own = replace(search, goal=replace(search.goal, objective=objective).with_limits(limit))
+    found = own.finish_best(own.polished(basins, own.rounds.later_trials, 0), 1, 0)
+    return min([*found, known], key=lambda one: objective.cost(one.row))
+
+
+def _spanning(search: Search, held: Objective, ends: list[Finished], pools: tuple[Floats, Floats]) -> list[Finished]:
+    """Designs from the loosest end to the tightest, at levels that are evenly spaced along the front."""
     free = search.goal.objective
-    free_scale, held_scale = (_Scale.between(*map(one.cost, ends)) for one in (free, held))
+    free_scale, held_scale = (_Scale.between(*(one.cost(end.row) for end in ends)) for one in (free, held))
 
     def at(share: float, seed: int = 0) -> Search:
         goal = search.goal.with_limits(held.no_worse_than(held_scale.value(share)))
@@ -97,7 +102,13 @@ def _between(search: Search, held: Objective, ends: tuple[Row, Row], pools: tupl
     levels = [at(share) for share in chosen]
     entries = [np.vstack([basins[n - 1][:_FINALISTS], basins[n][:_FINALISTS]]) for n in beside]
     jobs = [(level.model, level.goal, x, level.rounds.later_trials) for level, x in zip(levels, entries, strict=True)]
-    return [one for one in search.run(_finished, jobs, 0.2) if one]
+    between = [one for one in search.run(_finished, jobs, 0.2) if one]
+
+    # Each end was sought for one objective. The level beside it may know a basin that is better in the other.
+    loosest, tightest = ends
+    loosest = _improved(search, loosest, held, free.no_worse_than(free.cost(loosest.row)), scouted[0].x)
+    tightest = _improved(search, tightest, free, held.no_worse_than(held.cost(tightest.row)), scouted[-1].x)
+    return [loosest, *between, tightest]
 
 
 def _finished(model: Model, goal: Goal, starts: Floats, trials: int) -> Finished | None:
