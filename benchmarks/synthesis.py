@@ -98,7 +98,7 @@ def waits() -> Benchmark:
             se.synthesize("line", **line, where=hopeless, effort=scaled(1, 0.1), progress=False)
             raise AssertionError("a design was found")
 
-    yield Workload("a placed line that nothing meets", refuse, rounds=2)
+    yield Workload("a placed line that nothing meets", refuse, rounds=5)
     design, phi1 = {"r": 20, "b": 70, "c": 60, "ground": 65, "k": 50, "omega": 120}, np.linspace(0, 340, 1000)
     path = se.coupler_path(**design, phi1=phi1)
     x, y = np.array([path.x, path.y]) + np.random.default_rng(0).normal(0, 0.01, (2, phi1.size))
